@@ -6,14 +6,14 @@ import warnings
 import afmslip
 import numpy as np
 import pytest
-from afmslip import _info
+from afmslip._command import info
 
 
 def test_counts_ranges_and_signs(shared):
     folder = shared / "instruments"
     for name, expected in json.loads((folder / "expected.json").read_text()).items():
         curves = afmslip.read(folder / name)
-        for record, wanted in zip(_info.records(curves), expected, strict=True):
+        for record, wanted in zip(info.records(curves), expected, strict=True):
             for branch, values in wanted.items():
                 assert abs(record[branch]["samples"] - values["samples"]) <= 2, name
                 for key in ("piezo_range", "voltage_range"):

@@ -6,8 +6,9 @@ import os
 import afmslip
 import instrument_files as files
 import pytest
-from afmslip import DataError, _core, _info, _read_options
-from afmslip._units import parse_quantity
+from afmslip import DataError, _core
+from afmslip._arguments.units import parse_quantity
+from afmslip._command import info, read_options
 from afmslip.reading import read_reporting
 from reading_helpers import notes, write
 
@@ -111,18 +112,18 @@ def test_an_interrupt_stops_a_map():
 
 def test_info(tmp_path):
     curves = afmslip.read(write(tmp_path, files.bruker(files.ramp(300, 400)), "ramp.spm"))
-    text = _info.describe(curves)
+    text = info.describe(curves)
     for fact in ("Bruker", "300 / 400", "20 / 20 µm/s", "1.995 µm", "62 nm/V", "no sensor"):
         assert fact in text
-    (record,) = json.loads(json.dumps(_info.records(curves)))
+    (record,) = json.loads(json.dumps(info.records(curves)))
     assert record["extend"]["piezo_range"] == pytest.approx(1.495e-6)
 
 
 def test_command_options():
     parser = argparse.ArgumentParser()
-    _read_options.add_read_options(parser)
+    read_options.add_read_options(parser)
     args = parser.parse_args(["--piezo-column", "2", "--time-unit", "ms", "--speed", "5um/s"])
-    assert _read_options.read_options(args) == {"piezo": "2", "time_unit": "ms", "speed": 5e-6}
+    assert read_options.read_options(args) == {"piezo": "2", "time_unit": "ms", "speed": 5e-6}
     with pytest.raises(DataError, match="piezo_unit"):
         afmslip.read("anything", piezo_unit="V")
 

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
-from . import _checks, _core, _series, settings
+from . import _core, settings
+from ._arguments import checks, series
 from .curve import Curve
 from .errors import DataError
 from .probe import Probe
@@ -132,15 +133,15 @@ def analyze(
         calibration: ``"nonlinear"`` is the paper's. ``"tangent"`` (the slope at first contact) and
             ``"average"`` (the mean slope) are the conventional ones.
     """
-    calibration = _checks.choice("calibration", calibration, ("nonlinear", "tangent", "average"))
-    given, *others = _series.gather(curve)
+    calibration = checks.choice("calibration", calibration, ("nonlinear", "tangent", "average"))
+    given, *others = series.gather(curve)
     if others:
         raise DataError(f"analyze takes one curve, not {len(others) + 1}; fit takes a series")
-    if isinstance(given, _series.Unusable):
+    if isinstance(given, series.Unusable):
         raise DataError(f"{given.name}: {given.reason}")
     chosen = settings.Settings(method="attard", friction=friction)
     found, tables = _core.analyze(
-        _series.for_core(given, _checks.number("viscosity", viscosity)),
+        series.for_core(given, checks.number("viscosity", viscosity)),
         settings.for_core(chosen, probe, calibration),
     )
     ramp = found.pop("ramp")

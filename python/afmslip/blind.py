@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
+from ._arguments import checks
 from .curve import Curve
 from .curve_result import CurveResult
 from .errors import DataError
@@ -64,7 +64,7 @@ class BlindTest:
         """Compare an answer, from any analysis, with the hidden slip length."""
         if isinstance(answer, FitResult):
             return Reveal(self._truth, answer.slip_length, answer.interval())
-        return Reveal(self._truth, _checks.number("slip_length", answer), None)
+        return Reveal(self._truth, checks.number("slip_length", answer), None)
 
 
 def blind_test(
@@ -96,7 +96,7 @@ def blind_test(
         raise DataError("a blind test from a Probe needs viscosity and speeds too")
     if "slip_length" in options:
         raise DataError("the blind test chooses the slip length; give its range as between=")
-    low, high = sorted(_checks.for_each("slip_length", between, 2))
+    low, high = sorted(checks.for_each("slip_length", between, 2))
 
     generator = np.random.default_rng(seed)
     truth = float(generator.uniform(low, high))
@@ -106,7 +106,7 @@ def blind_test(
     return BlindTest(
         curves,
         Probe(probe.radius, probe.length, tilt_deg=probe.tilt_deg),
-        tuple(_checks.for_each("viscosity", plan["viscosity"], len(curves))),
+        tuple(checks.for_each("viscosity", plan["viscosity"], len(curves))),
         {"probe_slip": probe_slip, "double_layer": plan.get("double_layer") is not None},
         truth,
     )

@@ -13,14 +13,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from . import _demo, _info
+from ._command import demo as _demo
+from ._command import info as _info
+from ._command.fit_options import add_fit_options, fit_options, probe_of, viscosity_of
+from ._command.read_options import add_read_options, read_options
+from ._command.terminal import show, tell
 from ._core import __version__
-from ._digits import counted
-from ._fit_options import add_fit_options, fit_options, probe_of, viscosity_of
-from ._json import jsonable
-from ._read_options import add_read_options, read_options
-from ._summary import printable, table_text
-from ._terminal import show, tell
+from ._results.digits import counted
+from ._results.summary import printable, table_text
+from ._saving.strict_json import jsonable
 from .errors import DataError
 from .fitting import fit
 from .reading import read_reporting

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _frames
-from ._units import checked_speed
+from . import _core
+from ._arguments.units import checked_speed
+from ._reading import frames
 from .errors import DataError
 
 if TYPE_CHECKING:
@@ -105,7 +106,7 @@ class Curve:
         """
         try:
             options = {"speed": checked_speed(speed)}
-            columns, segments = _frames.extract(df, piezo, voltage, time, segment)
+            columns, segments = frames.extract(df, piezo, voltage, time, segment)
             parts = _core.curve_from_columns(columns, segments, options)
             if parts[2] is None:
                 raise DataError(
@@ -113,7 +114,7 @@ class Curve:
                 )
         except DataError as error:
             raise DataError(str(error) if name is None else f"{name}: {error}") from None
-        return from_parts(_frames.own_name(df) if name is None else str(name), parts)
+        return from_parts(frames.own_name(df) if name is None else str(name), parts)
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each sample, with its time, piezo, voltage and segment."""
@@ -137,9 +138,9 @@ def split_dataframe(df: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
     A dataframe without a ``curve`` column is one curve.
     """
-    labels = _frames.curve_labels(df)
+    labels = frames.curve_labels(df)
     if labels is None or df.empty:
-        return [(_frames.own_name(df), df)]
+        return [(frames.own_name(df), df)]
     if labels.isna().any():
         raise DataError("some rows have no value in the curve column; fill them in or drop them")
     codes, names = labels.factorize()

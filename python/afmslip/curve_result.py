@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core, _series
+from . import _core
+from ._arguments import series
 from .analysis import Regions, regions_of
 from .curve import Curve
 
@@ -104,14 +105,14 @@ class CurveResult:
 
 
 def build(
-    given: _series.Given, viscosity: float, excluded: bool, found: Mapping[str, Any], table: Array
+    given: series.Given, viscosity: float, excluded: bool, found: Mapping[str, Any], table: Array
 ) -> CurveResult:
     """From the extension's outcome for one curve."""
     flags = tuple(flag["reason"] for flag in found["flags"]) + ("excluded by the user",) * excluded
-    if isinstance(given, _series.Unusable):
+    if isinstance(given, series.Unusable):
         return CurveResult(given.name, None, viscosity, False, flags)
     numbers: dict[str, Any] = {"speed": given.speed}
-    objects: dict[str, Any] = {"acquired": _series.acquired(given)}
+    objects: dict[str, Any] = {"acquired": series.acquired(given)}
     if fit := found["fit"]:
         for name in ("slip_length", "k_eff"):
             numbers |= {name: fit[name]["value"], f"{name}_error": fit[name]["error"]}

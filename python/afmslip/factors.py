@@ -8,13 +8,14 @@ from typing import overload
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks, _core
+from . import _core
+from ._arguments import checks
 from .errors import DataError
 
 Array = NDArray[np.float64]
 
 # The factors depend on ratios alone, so any one unit will do.
-_ANY_UNIT = _checks.Limits(0, 1e100, "")
+_ANY_UNIT = checks.Limits(0, 1e100, "")
 
 
 def _elementwise(function: Callable[[Array], Array], values: Array) -> float | Array:
@@ -33,10 +34,10 @@ def slip_factor(
 
     ``b1`` and ``b2`` are the slip lengths of the two surfaces, which are alike without ``b2``.
     """
-    slip = [_checks.number("b1", b1, _ANY_UNIT)] * 2
+    slip = [checks.number("b1", b1, _ANY_UNIT)] * 2
     if b2 is not None:
-        slip[1] = _checks.number("b2", b2, _ANY_UNIT)
-    separations = _checks.array("h", h)
+        slip[1] = checks.number("b2", b2, _ANY_UNIT)
+    separations = checks.array("h", h)
     if (separations < 0).any():
         raise DataError("h is a separation, and cannot be negative")
     return _elementwise(lambda values: _core.slip_factor(values, slip), separations)
@@ -48,7 +49,7 @@ def brenner_factor(gap: float) -> float: ...
 def brenner_factor(gap: Sequence[float] | Array) -> Array: ...
 def brenner_factor(gap: float | Sequence[float] | Array) -> float | Array:
     """Brenner's λ: the drag on a sphere ``gap`` radii from a wall, over its Stokes drag."""
-    gaps = _checks.array("gap", gap)
+    gaps = checks.array("gap", gap)
     if not ((gaps >= 1e-100) & (gaps <= 1e30)).all():
         raise DataError("gap is the separation over the radius, and must be positive")
     return _elementwise(_core.brenner_factor, gaps)

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from . import _checks, _core, _series
+from . import _core
+from ._arguments import checks
+from ._arguments import series as _series
 from ._progress import progress_bar
 from .curve import Curve
 from .errors import DataError
@@ -86,14 +88,14 @@ def fit(
         raise DataError(f"{series[index].name} is in both include and exclude; choose one")
     choices = dict.fromkeys(settings.include, "include")
     choices |= dict.fromkeys(settings.exclude, "exclude")
-    viscosities = _checks.for_each("viscosity", viscosity, len(series))
+    viscosities = checks.for_each("viscosity", viscosity, len(series))
     inputs = [
         _series.for_core(curve, viscosities[index], choices.get(index, "auto"))
         for index, curve in enumerate(series)
     ]
     with progress_bar("Fitting", progress) as report:
         outcome, traces = _core.fit(
-            inputs, for_core(settings, probe), _checks.threads(threads), report
+            inputs, for_core(settings, probe), checks.threads(threads), report
         )
     outcome["warnings"] += _instrument_warnings(series, outcome["curves"])
     return FitResult(

@@ -6,7 +6,8 @@ import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from . import _checks, _core
+from . import _core
+from ._arguments import checks
 from .errors import DataError
 
 
@@ -38,9 +39,9 @@ class Probe:
 
     def __post_init__(self) -> None:
         for name in ("radius", "length", "tilt_deg"):
-            object.__setattr__(self, name, _checks.number(name, getattr(self, name)))
+            object.__setattr__(self, name, checks.number(name, getattr(self, name)))
         for name in ("k_eff", "k0", "drag_length"):
-            object.__setattr__(self, name, _checks.optional(name, getattr(self, name)))
+            object.__setattr__(self, name, checks.optional(name, getattr(self, name)))
         ratio = _core.stiffness_ratio(self.radius, self.length, math.radians(self.tilt_deg))
         if self.k_eff is None:
             object.__setattr__(self, "k_eff", None if self.k0 is None else self.k0 * ratio)

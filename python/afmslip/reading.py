@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from . import _core
+from ._arguments.units import checked_speed
 from ._progress import progress_bar
-from ._sources import Source, distinct_names, find_files, natural_key
-from ._units import checked_speed
+from ._reading.sources import Source, distinct_names, find_files, natural_key
 from .curve import Curve, from_parts
 from .errors import DataError, DataWarning
 

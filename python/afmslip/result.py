@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks, _core, _series, curve_result
-from ._json import jsonable
+from . import _core, curve_result
+from ._arguments import checks, series
+from ._saving.strict_json import jsonable
 from .analysis import polynomial_of
 from .curve_result import CurveResult
 from .errors import DataError
@@ -30,7 +31,7 @@ _COLUMNS = (
     *("slip_length_error", "k_eff_error", "model_first_contact", "model_adhesion"),
     *("viscosity", "sensitivity", "misfit"),
 )
-_LEVELS = _checks.Limits(1e-6, 1 - 1e-12, "", "95 % is 0.95")
+_LEVELS = checks.Limits(1e-6, 1 - 1e-12, "", "95 % is 0.95")
 
 
 class Fringe(NamedTuple):
@@ -50,7 +51,7 @@ class FitResult:
         version: Of the package that made it.
     """
 
-    _given: tuple[_series.Given, ...]
+    _given: tuple[series.Given, ...]
     probe: Probe
     viscosity: tuple[float, ...]
     settings: Settings
@@ -151,11 +152,11 @@ class FitResult:
         """A curve by name or position; by default the fastest used, which shows slip best."""
         if key is None:
             return max((curve for curve in self.curves if curve.used), key=lambda c: c.speed)
-        return self.curves[_series.positions("curve", key, self._given)[0]]
+        return self.curves[series.positions("curve", key, self._given)[0]]
 
     def _estimate(self, name: str) -> dict[str, Any]:
         estimates: dict[str, dict[str, Any]] = self._outcome["estimates"]
-        return estimates[_checks.choice("name", name, list(estimates))]
+        return estimates[checks.choice("name", name, list(estimates))]
 
     def value(self, name: str = "slip_length") -> float:
         return float(self._estimate(name)["value"])
@@ -166,7 +167,7 @@ class FitResult:
 
     def interval(self, name: str = "slip_length", level: float = 0.95) -> tuple[float, float]:
         """The range that holds the true value with probability ``level``, from the whole budget."""
-        return _core.interval(self._estimate(name), _checks.number("level", level, _LEVELS))
+        return _core.interval(self._estimate(name), checks.number("level", level, _LEVELS))
 
     def upper_limit(self, level: float = 0.95) -> float:
         """The top of the slip length's interval."""
@@ -228,7 +229,7 @@ class FitResult:
         arguments = {"probe": self.probe, "viscosity": self.viscosity, **asdict(self.settings)}
         # Putting back a curve that was excluded, or the reverse, overrides the earlier choice.
         for new, old in (("include", "exclude"), ("exclude", "include")):
-            moved = _series.positions(new, changes.get(new, ()), self._given)
+            moved = series.positions(new, changes.get(new, ()), self._given)
             arguments[old] = tuple(index for index in arguments[old] if index not in moved)
         if changes.get("method", "joint") != "joint":
             arguments["double_layer"] = False
@@ -261,12 +262,12 @@ class FitResult:
         return write_report(self, path)
 
     def __repr__(self) -> str:
-        from ._summary import as_text
+        from ._results.summary import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from ._summary import as_html
+        from ._results.summary import as_html
 
         return as_html(self)
 

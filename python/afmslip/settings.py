@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
+from ._arguments import checks
 from .errors import DataError
 from .probe import Probe, geometry
 
@@ -34,13 +34,13 @@ class Settings:
     exclude: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        _checks.choice("method", self.method, METHODS)
+        checks.choice("method", self.method, METHODS)
         if not isinstance(self.double_layer, bool | np.bool_):
             raise DataError("double_layer is True or False; its force and decay length are fitted")
         object.__setattr__(self, "double_layer", bool(self.double_layer))
         for item in fields(self):
-            if item.name in _checks.LIMITS:
-                check = _checks.optional if item.default is None else _checks.number
+            if item.name in checks.LIMITS:
+                check = checks.optional if item.default is None else checks.number
                 object.__setattr__(self, item.name, check(item.name, getattr(self, item.name)))
         for name in ("include", "exclude"):
             object.__setattr__(self, name, tuple(getattr(self, name)))

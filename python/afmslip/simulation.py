@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _core, _system
+from . import _core
+from ._arguments import checks
+from ._arguments import system as _system
+from ._arguments.system import SlipLength
 from ._progress import progress_bar
-from ._system import SlipLength
 from .errors import DataError
 from .probe import Probe
 
@@ -137,7 +139,7 @@ def simulate(
     if (speed is None) == (path is None):
         raise DataError("give either speed, for an even ramp, or path, for a measured one")
     if path is None:
-        samples = _checks.count("samples", samples, 1, _MOST_SAMPLES)
+        samples = checks.count("samples", samples, 1, _MOST_SAMPLES)
         table, landmarks = _core.simulate(system, _system.ramp(speed, start, depth), samples)
     else:
         table, landmarks = _core.simulate_path(system, *_checked_path(path))
@@ -145,13 +147,13 @@ def simulate(
 
 
 def _checked_path(path: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Array, int]:
-    both = _checks.array("path", path)
+    both = checks.array("path", path)
     if both.ndim != 2 or len(both) != 2 or both.size == 0:
         raise DataError("path must be a pair (time, piezo) of arrays of one length")
     time, piezo = np.ascontiguousarray(both)
     if not (np.diff(time) > 0).all():
         raise DataError("the path's time must rise from each sample to the next")
-    _checks.number("the path's first piezo position", piezo[0], _checks.LIMITS["start"])
+    checks.number("the path's first piezo position", piezo[0], checks.LIMITS["start"])
     return time, piezo, int(piezo.argmin()) + 1
 
 
@@ -173,7 +175,7 @@ def sweep(
     """
     known = ("start", "depth", "slip_length", "hamaker", "friction", "drag", "hydrodynamics")
     for name in options:
-        _checks.choice("an option of sweep", name, (*known, "double_layer"))
+        checks.choice("an option of sweep", name, (*known, "double_layer"))
     given = {"probe": probe, "viscosity": viscosity, "speed": speed, **options}
     varied = {name: list(value) for name, value in given.items() if _varies(name, value)}
     lengths = {len(values) for values in varied.values()} or {1}
@@ -181,7 +183,7 @@ def sweep(
     if len(lengths) > 1 or ramps == 0:
         sizes = ", ".join(f"{name} has {len(values)}" for name, values in varied.items())
         raise DataError(f"the lists of a sweep need one value for each ramp, but {sizes}")
-    samples = _checks.count("samples", samples, 1, max(_MOST_SWEPT_SAMPLES // ramps, 1))
+    samples = checks.count("samples", samples, 1, max(_MOST_SWEPT_SAMPLES // ramps, 1))
 
     drives = ("speed", "start", "depth")
     descriptions = []
@@ -193,7 +195,7 @@ def sweep(
         descriptions.append(built or [build(**own)] * ramps)
     with progress_bar("Simulating", progress) as report:
         jobs = list(zip(*descriptions, strict=True))
-        table, landmarks = _core.sweep(jobs, samples, _checks.threads(threads), report)
+        table, landmarks = _core.sweep(jobs, samples, checks.threads(threads), report)
     return Sweep(
         **{name: table[:, row] for row, name in enumerate(_CHANNELS)},
         first_contact=np.array([each["first_contact"] for each in landmarks], dtype=np.float64),
@@ -226,11 +228,11 @@ def lever_shape(
     """
     ramp = _system.ramp(speed, start, depth)
     system = _system.system(probe, viscosity, **options)
-    moments = _checks.array("times", times).ravel()
+    moments = checks.array("times", times).ravel()
     duration = 2 * (ramp["start"] + ramp["depth"]) / ramp["speed"]
     if not ((moments >= 0) & (moments <= duration * (1 + 1e-9))).all():
         raise DataError(f"times must lie within the ramp, from 0 to {duration:g} s")
-    points = _checks.count("points", points, 2, 10_000)
+    points = checks.count("points", points, 2, 10_000)
     order = np.argsort(moments)
     shapes = _core.lever_shapes(system, ramp, moments[order], points)
     return np.linspace(0, probe.length, points), shapes[np.argsort(order)]

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._files import replacing
-from ._json import jsonable
-from ._series import Given, Unusable
+from ._arguments.series import Given, Unusable
+from ._saving.files import replacing
+from ._saving.strict_json import jsonable
 from .curve import Branch, Curve
 from .errors import DataError
 from .probe import Probe

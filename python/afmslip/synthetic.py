@@ -10,9 +10,11 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from . import _checks, _core, _system
-from ._checks import Limits
-from ._system import SlipLength
+from . import _core
+from ._arguments import checks
+from ._arguments import system as _system
+from ._arguments.checks import Limits
+from ._arguments.system import SlipLength
 from .curve import Branch, Curve
 from .errors import DataError
 from .probe import Probe
@@ -74,7 +76,7 @@ class Instrument:
         for name, limits in _LIMITS.items():
             value = getattr(self, name)
             if value is not None or name not in ("detector_range", "voltage_limit"):
-                object.__setattr__(self, name, _checks.number(name, value, limits))
+                object.__setattr__(self, name, checks.number(name, value, limits))
         if self.detector is not None and not isinstance(self.detector, Polynomial):
             raise DataError("detector must be a numpy.polynomial.Polynomial of volts in metres")
 
@@ -84,7 +86,7 @@ def _for_core(instrument: Instrument) -> dict[str, Any]:
         "spot": {"sensitivity": instrument.sensitivity, "range": instrument.detector_range}
     }
     if instrument.detector is not None:
-        coefficients = _checks.array("detector", instrument.detector.convert().coef).tolist()
+        coefficients = checks.array("detector", instrument.detector.convert().coef).tolist()
         domain = sorted(np.asarray(instrument.detector.domain, dtype=np.float64).tolist())
         detector = {"polynomial": {"coefficients": coefficients, "domain": domain}}
     return vars(instrument) | {"detector": detector}
@@ -116,17 +118,17 @@ def synthesize(
         samples: On each branch.
         seed: The same seed gives the same noise; ``None`` gives fresh noise.
     """
-    speeds = _checks.array("speeds", speeds).ravel()
-    count = _checks.count("the number of speeds", len(speeds), 1, 100_000)
-    samples = _checks.count("samples", samples, 2, 100_000_000 // count)
+    speeds = checks.array("speeds", speeds).ravel()
+    count = checks.count("the number of speeds", len(speeds), 1, 100_000)
+    samples = checks.count("samples", samples, 2, 100_000_000 // count)
     instruments = instrument if isinstance(instrument, Sequence) else [instrument] * count
     if len(instruments) != count or not all(isinstance(i, Instrument | None) for i in instruments):
         raise DataError("instrument must be one Instrument, or one for each curve")
     each = {"viscosity": viscosity, "particle": particle, "start": start, "depth": depth}
     viscosities, particles, starts, depths = (
-        _checks.for_each(name, value, count) for name, value in each.items()
+        checks.for_each(name, value, count) for name, value in each.items()
     )
-    seed = None if seed is None else _checks.count("seed", seed, 0, 2**128)
+    seed = None if seed is None else checks.count("seed", seed, 0, 2**128)
     seeds = np.random.SeedSequence(seed).generate_state(count, np.uint64).tolist()
 
     curves = []

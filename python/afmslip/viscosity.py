@@ -8,7 +8,8 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks, _core
+from . import _core
+from ._arguments import checks
 from .errors import DataError
 
 Array = NDArray[np.float64]
@@ -29,10 +30,9 @@ def viscosity_at(
             Between them, and up to 2 K beyond, ln(viscosity) is taken as linear in 1/T.
     """
     points = None if isinstance(liquid, str) and liquid.lower() == "water" else _points(liquid)
-    temperatures = _checks.array("temperature", temperature)
+    temperatures = checks.array("temperature", temperature)
     values = [
-        _core.viscosity_at(_checks.number("temperature", each), points)
-        for each in temperatures.flat
+        _core.viscosity_at(checks.number("temperature", each), points) for each in temperatures.flat
     ]
     return values[0] if temperatures.ndim == 0 else np.reshape(values, temperatures.shape)
 
@@ -46,7 +46,7 @@ def _points(liquid: Any) -> list[tuple[float, float]]:
         if not {"temperature", "viscosity"} <= set(liquid.columns):
             raise DataError("a viscosity table needs the columns temperature and viscosity")
         liquid = liquid[["temperature", "viscosity"]]
-    table = _checks.array("the viscosity table", liquid)
+    table = checks.array("the viscosity table", liquid)
     if table.ndim != 2 or table.shape[1] != 2:
         raise DataError("a viscosity table is a list of (kelvin, Pa s) pairs")
-    return [(_checks.number("temperature", t), _checks.number("viscosity", v)) for t, v in table]
+    return [(checks.number("temperature", t), checks.number("viscosity", v)) for t, v in table]

@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import _checks
-from .._digits import counted
-from .._summary import interval_text
+from .._arguments import checks
+from .._results.digits import counted
+from .._results.summary import interval_text
 from ..curve_result import CurveResult, Trace
 from ..result import FitResult
 from . import _style
 from ._style import NANO
 
-_SEPARATIONS = _checks.Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9")
+_SEPARATIONS = checks.Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9")
 _NARROWEST = 40 * NANO
 # The view ends where the drainage has fallen to this share of its peak.
 _TAIL = 0.18
@@ -80,7 +80,7 @@ def _fit_label(result: FitResult) -> str:
 def view_reach(curve: CurveResult, trace: Trace, given: float | None) -> float:
     """The largest separation worth showing."""
     if given is not None:
-        return _checks.number("max_separation", given, _SEPARATIONS)
+        return checks.number("max_separation", given, _SEPARATIONS)
     strong = ~trace.retracting & (trace.stick_deflection > _TAIL * _peak(curve, trace))
     drainage = np.max(trace.stick_separation[strong], initial=0.0)
     # A soft lever lets go far from the wall. Show that too, unless it would crowd out the drainage.

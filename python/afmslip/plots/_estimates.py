@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from .._digits import counted, rounded
-from .._summary import QUANTITIES, interval_text, value_text
+from .._results.digits import counted, rounded
+from .._results.summary import QUANTITIES, interval_text, value_text
 from ..errors import DataError
 from ..result import FitResult
 from ..settings import METHODS

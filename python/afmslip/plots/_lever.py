@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import _checks, simulation
+from .. import simulation
+from .._arguments import checks
 from ..errors import DataError
 from ..probe import Probe
 from ..result import FitResult
@@ -117,7 +118,7 @@ def _ramp(
 ) -> dict[str, Any]:
     """The arguments of `simulate`."""
     for name in options:
-        _checks.choice("an option of this plot", name, _OPTIONS)
+        checks.choice("an option of this plot", name, _OPTIONS)
     if not isinstance(like, FitResult):
         if not {"viscosity", "speed"} <= options.keys():
             raise DataError("give a result, or a Probe with viscosity= and speed=")

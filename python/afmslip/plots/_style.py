@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from .._summary import printable, value_text
+from .._results.summary import printable, value_text
 from ..curve_result import CurveResult, Trace
 from ..errors import DataError
 from ..result import FitResult

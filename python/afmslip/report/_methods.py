@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._digits import counted
-from .._summary import interval_text, surface_text, synthetic_text, value_text
+from .._results.digits import counted
+from .._results.summary import interval_text, surface_text, synthetic_text, value_text
 from ..result import FitResult
 
 REFERENCES = (

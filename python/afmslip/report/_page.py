@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
-from .._digits import plus_minus, rounded
-from .._summary import printable, table_html
+from .._results.digits import plus_minus, rounded
+from .._results.summary import printable, table_html
 from ..curve_result import CurveResult
 from ..result import FitResult
 from . import _methods

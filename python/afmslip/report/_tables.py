@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._summary import notes
+from .._results.summary import notes
 from ..result import FitResult
 
 _UNITS = {"k_eff": "N/m", "k0": "N/m", "double_layer_force": "N", "hamaker": "J", "friction": ""}

@@ -6,7 +6,7 @@ import itertools
 import os
 from pathlib import Path
 
-from .._files import replacing
+from .._saving.files import replacing
 from ..errors import DataError
 from ..result import FitResult
 from . import _figures, _page, _tables

@@ -6,10 +6,10 @@ import textwrap
 from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
-from ._digits import counted, rounded, span
+from .digits import counted, rounded, span
 
 if TYPE_CHECKING:
-    from .result import FitResult
+    from ..result import FitResult
 
 
 class Quantity(NamedTuple):

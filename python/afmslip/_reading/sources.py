@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from .errors import DataError
+from ..errors import DataError
 
 Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .curve import Curve, split_dataframe
-from .errors import DataError
+from ..curve import Curve, split_dataframe
+from ..errors import DataError
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from ._units import parse_quantity
-from .curve import Curve
-from .errors import DataError
-from .probe import Probe
-from .settings import METHODS, Settings
-from .viscosity import viscosity_at
+from .._arguments.units import parse_quantity
+from ..curve import Curve
+from ..errors import DataError
+from ..probe import Probe
+from ..settings import METHODS, Settings
+from ..viscosity import viscosity_at
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .curve import Curve
+from ..curve import Curve
 
 Record = dict[str, Any]
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
-from .errors import DataError
+from .. import _core
+from ..errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd

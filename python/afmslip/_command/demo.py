@@ -8,11 +8,11 @@ import shlex
 import subprocess
 from pathlib import Path
 
-from ._files import replacing
-from .curve import Curve
-from .probe import Probe
-from .reading import read
-from .synthetic import synthesize
+from .._saving.files import replacing
+from ..curve import Curve
+from ..probe import Probe
+from ..reading import read
+from ..synthetic import synthesize
 
 PROBE = Probe(10.11e-6, 110e-6)
 LEVER = {"k_eff": 1.69, "drag_length": 85e-6}

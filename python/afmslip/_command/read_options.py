@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from ._units import parse_quantity
-from .errors import DataError
+from .._arguments.units import parse_quantity
+from ..errors import DataError
 
 _COLUMNS = ("piezo", "voltage", "time", "segment")
 _UNITS = {"piezo": "nm", "voltage": "mV", "time": "ms"}

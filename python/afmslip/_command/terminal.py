@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import TextIO
 
-from ._summary import printable
+from .._results.summary import printable
 
 _IN_ASCII = str.maketrans(
     {"µ": "u", "μ": "u", "±": "+/-", "×": "x", "−": "-", "…": "...", "²": "^2", "°": "deg "}

@@ -8,7 +8,7 @@ import unicodedata
 from decimal import Decimal
 from numbers import Real
 
-from .errors import DataError
+from ..errors import DataError
 
 _PREFIXES = {"": 0, "c": -2, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15, "a": -18, "z": -21}
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import _checks
-from .errors import DataError
-from .probe import Probe, geometry
+from ..errors import DataError
+from ..probe import Probe, geometry
+from . import checks
 
 SlipLength = float | tuple[float, float]
 
@@ -32,7 +32,7 @@ def system(
     particle: float = 0.0,
 ) -> dict[str, Any]:
     lever = geometry(probe)
-    drag = _checks.choice("drag", drag, ("variable", "constant"))
+    drag = checks.choice("drag", drag, ("variable", "constant"))
     if probe.k_eff is None:
         raise DataError("a simulation needs the spring constant; give the Probe k_eff or k0")
     if probe.drag_length is None and drag == "variable":
@@ -43,28 +43,28 @@ def system(
     layer = {"force": 0.0, "debye_length": 1.0}
     if double_layer is not None:
         force, decay = _pair("double_layer", double_layer, "a pair (force, Debye length)")
-        layer["force"] = _checks.number("double layer force", force)
-        layer["debye_length"] = _checks.number("Debye length", decay)
+        layer["force"] = checks.number("double layer force", force)
+        layer["debye_length"] = checks.number("Debye length", decay)
     return {
         "lever": lever | {"k_eff": probe.k_eff, "drag_length": probe.drag_length or 0.0},
         "forces": {
-            "viscosity": _checks.number("viscosity", viscosity),
-            "slip": [_checks.number("slip_length", each) for each in slip],
-            "hamaker": _checks.number("hamaker", hamaker),
+            "viscosity": checks.number("viscosity", viscosity),
+            "slip": [checks.number("slip_length", each) for each in slip],
+            "hamaker": checks.number("hamaker", hamaker),
             "double_layer": layer,
-            "standoff": _checks.number("particle", particle),
-            "hydrodynamics": _checks.choice("hydrodynamics", hydrodynamics, ("brenner", "taylor")),
+            "standoff": checks.number("particle", particle),
+            "hydrodynamics": checks.choice("hydrodynamics", hydrodynamics, ("brenner", "taylor")),
         },
-        "friction": _checks.number("friction", friction),
+        "friction": checks.number("friction", friction),
         "drag": drag,
     }
 
 
 def ramp(speed: Any, start: float = 5e-6, depth: float = 500e-9) -> dict[str, float]:
     checked = {
-        "speed": _checks.number("speed", speed),
-        "start": _checks.number("start", start),
-        "depth": _checks.number("depth", depth),
+        "speed": checks.number("speed", speed),
+        "start": checks.number("start", start),
+        "depth": checks.number("depth", depth),
     }
     if checked["start"] + checked["depth"] < 1e-9:
         raise DataError(

@@ -1,0 +1,1 @@
+"""Finding files, and taking columns from dataframes."""

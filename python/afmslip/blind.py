@@ -15,6 +15,7 @@ from .errors import DataError
 from .fitting import fit
 from .probe import Probe
 from .result import FitResult
+from .settings import METHODS
 from .synthetic import Instrument, synthesize
 
 
@@ -55,10 +56,11 @@ class BlindTest:
 
     def fit(self, **options: Any) -> FitResult:
         """Fit the curves, with any arguments of `fit`."""
-        known = dict(self._options)
-        if options.get("method", "joint") != "joint":
+        checks.keywords(fit, options, but=("data",))
+        known = {"probe": self.probe, "viscosity": self.viscosity, **self._options}
+        if checks.choice("method", options.get("method", "joint"), METHODS) != "joint":
             known["double_layer"] = False
-        return fit(self.curves, self.probe, self.viscosity, **known | options)
+        return fit(self.curves, **known | options)
 
     def reveal(self, answer: FitResult | float) -> Reveal:
         """Compare an answer, from any analysis, with the hidden slip length."""
@@ -87,6 +89,7 @@ def blind_test(
         seed: By default each test is a new one.
         options: Further arguments of `synthesize`.
     """
+    probe_slip = checks.optional("probe_slip", probe_slip)
     plan: dict[str, Any] = {"probe": like}
     if isinstance(like, FitResult):
         plan = _copy_of(like if like.method == "joint" else like.refit(method="joint"))
@@ -96,9 +99,10 @@ def blind_test(
         raise DataError("a blind test from a Probe needs viscosity and speeds too")
     if "slip_length" in options:
         raise DataError("the blind test chooses the slip length; give its range as between=")
+    checks.keywords(synthesize, options)
     low, high = sorted(checks.for_each("slip_length", between, 2))
 
-    generator = np.random.default_rng(seed)
+    generator = np.random.default_rng(checks.seed(seed))
     truth = float(generator.uniform(low, high))
     plan |= options | {"seed": int(generator.integers(2**63))}
     curves = synthesize(**plan, slip_length=truth if probe_slip is None else (probe_slip, truth))

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
 from ._arguments import series
+from ._saving.schema import TRACE_COLUMNS
 from .analysis import Regions, regions_of
 from .curve import Curve
 
@@ -111,7 +111,7 @@ def build(
     flags = tuple(flag["reason"] for flag in found["flags"]) + ("excluded by the user",) * excluded
     if isinstance(given, series.Unusable):
         return CurveResult(given.name, None, viscosity, False, flags)
-    numbers: dict[str, Any] = {"speed": given.speed}
+    numbers: dict[str, Any] = {"speed": given.speed or math.nan}
     objects: dict[str, Any] = {"acquired": series.acquired(given)}
     if fit := found["fit"]:
         for name in ("slip_length", "k_eff"):
@@ -120,8 +120,7 @@ def build(
             numbers |= {prefix + name: value for name, value in fit[key].items()}
         numbers |= {name: fit[name] for name in ("misfit", "drift", "noise_correlation")}
         numbers |= {name: value for name, value in fit["ramp"].items() if name != "regions"}
-        columns: dict[str, Any] = dict(zip(_core.TRACE_COLUMNS, table.T, strict=True))
+        columns: dict[str, Any] = dict(zip(TRACE_COLUMNS, table.T, strict=True))
         columns |= {name: columns[name] > 0 for name in ("retracting", "fitted")}
         objects |= {"regions": regions_of(given, fit["ramp"]["regions"]), "trace": Trace(**columns)}
-    known = {name: value for name, value in numbers.items() if value is not None}
-    return CurveResult(given.name, given, viscosity, found["used"], flags, **known, **objects)
+    return CurveResult(given.name, given, viscosity, found["used"], flags, **numbers, **objects)

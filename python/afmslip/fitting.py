@@ -9,6 +9,7 @@ from . import _core
 from ._arguments import checks
 from ._arguments import series as _series
 from ._progress import progress_bar
+from ._saving.checking import outcome_of_fit
 from .curve import Curve
 from .errors import DataError
 from .probe import Probe
@@ -97,6 +98,7 @@ def fit(
         outcome, traces = _core.fit(
             inputs, for_core(settings, probe), checks.threads(threads), report
         )
+    outcome = outcome_of_fit(outcome)
     outcome["warnings"] += _instrument_warnings(series, outcome["curves"])
     return FitResult(
         tuple(series), probe, tuple(viscosities), settings, _core.__version__, outcome, traces

@@ -19,7 +19,7 @@ from .analysis import polynomial_of
 from .curve_result import CurveResult
 from .errors import DataError
 from .probe import Probe
-from .settings import Settings
+from .settings import METHODS, Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -152,7 +152,9 @@ class FitResult:
         """A curve by name or position; by default the fastest used, which shows slip best."""
         if key is None:
             return max((curve for curve in self.curves if curve.used), key=lambda c: c.speed)
-        return self.curves[series.positions("curve", key, self._given)[0]]
+        for position in series.positions("curve", key, self._given):
+            return self.curves[position]
+        raise DataError("no curve is named; give one's name or position")
 
     def _estimate(self, name: str) -> dict[str, Any]:
         estimates: dict[str, dict[str, Any]] = self._outcome["estimates"]
@@ -177,7 +179,7 @@ class FitResult:
         """Each source of error, with its standard uncertainty and its share of the variance."""
         import pandas as pd
 
-        parts, total = self._estimate(name)["budget"], self.uncertainty(name)
+        parts, total = self._estimate(name)["budget"], self.uncertainty(name) or math.inf
         rows = [(p["source"], p["uncertainty"], (p["uncertainty"] / total) ** 2) for p in parts]
         return pd.DataFrame(rows, columns=["source", "uncertainty", "share"])
 
@@ -218,7 +220,7 @@ class FitResult:
             "friction": self.friction,
             "method": self.method,
             "warnings": self.warnings,
-            "curves": jsonable([_row(curve) for curve in self.curves]),
+            "curves": jsonable([_row(curve) | _origin(curve) for curve in self.curves]),
             "version": self.version,
         }
 
@@ -229,9 +231,10 @@ class FitResult:
         arguments = {"probe": self.probe, "viscosity": self.viscosity, **asdict(self.settings)}
         # Putting back a curve that was excluded, or the reverse, overrides the earlier choice.
         for new, old in (("include", "exclude"), ("exclude", "include")):
-            moved = series.positions(new, changes.get(new, ()), self._given)
-            arguments[old] = tuple(index for index in arguments[old] if index not in moved)
-        if changes.get("method", "joint") != "joint":
+            if new in changes:
+                changes[new] = moved = series.positions(new, changes[new], self._given)
+                arguments[old] = tuple(index for index in arguments[old] if index not in moved)
+        if checks.choice("method", changes.get("method", "joint"), METHODS) != "joint":
             arguments["double_layer"] = False
         unknown = set(changes) - set(arguments) - {"threads", "progress"}
         if unknown:
@@ -270,6 +273,12 @@ class FitResult:
         from ._results.summary import as_html
 
         return as_html(self)
+
+
+def _origin(curve: CurveResult) -> dict[str, Any]:
+    """The path and the hash of the file that a curve was read from, if it was."""
+    metadata = curve.curve.metadata if curve.curve else {}
+    return {name: metadata.get(name) for name in ("source", "sha256")}
 
 
 def _row(curve: CurveResult) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,6 +25,12 @@ Array = NDArray[np.float64]
 
 _MOST_SAMPLES = 5_000_000
 _MOST_SWEPT_SAMPLES = 20_000_000
+_MOST_TIMES = 1_000_000
+_MOST_SHAPE_VALUES = 20_000_000
+
+
+class _NoSuchRamp(DataError, IndexError):
+    """Also what ends a loop over any sequence."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +84,7 @@ class Simulation(_Channels):
 class Sweep(_Channels):
     """Many ramps. Each array has a row for each; ``sweep[i]`` is one as a `Simulation`.
 
-    ``first_contact`` is NaN for a ramp that never touches.
+    A slice is a `Sweep`. ``first_contact`` is NaN for a ramp that never touches.
     """
 
     first_contact: Array
@@ -87,9 +94,22 @@ class Sweep(_Channels):
     def __len__(self) -> int:
         return len(self.adhesion)
 
-    def __getitem__(self, index: int) -> Simulation:
-        rows = {name: getattr(self, name)[index] for name in _CHANNELS}
-        return Simulation(**rows, **self._landmarks[index])
+    @overload
+    def __getitem__(self, index: int) -> Simulation: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sweep: ...
+    def __getitem__(self, index: int | slice) -> Simulation | Sweep:
+        try:
+            landmarks = self._landmarks[index]
+        except IndexError:
+            raise _NoSuchRamp(f"there is no ramp {index} in a sweep of {len(self)}") from None
+        except (TypeError, ValueError):
+            raise DataError("a sweep takes one position or a slice, as a list does") from None
+        if isinstance(landmarks, dict):
+            rows = {name: getattr(self, name)[operator.index(index)] for name in _CHANNELS}  # type: ignore[arg-type]
+            return Simulation(**rows, **landmarks)
+        names = (*_CHANNELS, "first_contact", "adhesion")
+        return Sweep(**{name: getattr(self, name)[index] for name in names}, _landmarks=landmarks)
 
     def __iter__(self) -> Iterator[Simulation]:
         return (self[index] for index in range(len(self)))
@@ -224,15 +244,18 @@ def lever_shape(
     """The lever's bending at some ``times`` of the ramp that `simulate` gives for these arguments.
 
     Returns the positions from the base to the sphere, and for each time a row of the displacement
-    across the lever's axis there.
+    across the lever's axis there. There may be a million times, and 20 million values in all.
     """
     ramp = _system.ramp(speed, start, depth)
+    checks.keywords(_system.system, options)
     system = _system.system(probe, viscosity, **options)
     moments = checks.array("times", times).ravel()
     duration = 2 * (ramp["start"] + ramp["depth"]) / ramp["speed"]
     if not ((moments >= 0) & (moments <= duration * (1 + 1e-9))).all():
         raise DataError(f"times must lie within the ramp, from 0 to {duration:g} s")
     points = checks.count("points", points, 2, 10_000)
+    checks.count("the number of times", len(moments), 0, _MOST_TIMES)
+    checks.count("times × points", len(moments) * points, 0, _MOST_SHAPE_VALUES)
     order = np.argsort(moments)
     shapes = _core.lever_shapes(system, ramp, moments[order], points)
     return np.linspace(0, probe.length, points), shapes[np.argsort(order)]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import math
 import os
 import zipfile
 import zlib
@@ -15,15 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments.series import Given, Unusable
+from ._saving import checking
 from ._saving.files import replacing
+from ._saving.schema import FORMAT_VERSION
 from ._saving.strict_json import jsonable
 from .curve import Branch, Curve
 from .errors import DataError
 from .probe import Probe
 from .result import FitResult
 from .settings import Settings
-
-FORMAT_VERSION = 1
 
 _DESCRIPTION = "afmslip.json"
 _LARGEST_UNPACKED = 4 * 1024**3
@@ -45,7 +46,9 @@ def save(result: FitResult, path: str | os.PathLike[str], *, overwrite: bool = F
         "curves": [_describe(curve) for curve in result._given],
         "outcome": result._outcome,
     }
-    text = json.dumps(jsonable(description), indent=1, allow_nan=False)
+    text = json.dumps(
+        jsonable(checking.description(jsonable(description))), indent=1, allow_nan=False
+    )
     with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, True, 1) as pack:
         pack.writestr(_DESCRIPTION, text)
         for index, (curve, trace) in enumerate(zip(result._given, result._traces, strict=True)):
@@ -80,31 +83,33 @@ def load(path: str | os.PathLike[str]) -> FitResult:
 def _unpack(pack: zipfile.ZipFile) -> FitResult:
     if sum(member.file_size for member in pack.infolist()) > _LARGEST_UNPACKED:
         raise DataError("unpacks to more than the limit of 4 GiB; save fewer curves in one result")
-    description = json.loads(pack.read(_DESCRIPTION))
-    if description["format_version"] != FORMAT_VERSION:
-        raise DataError(
-            f"has format version {description['format_version']!r}, and this afmslip reads up to "
-            f"{FORMAT_VERSION}; upgrade afmslip"
-        )
-    curves: list[Given] = []
-    for index, entry in enumerate(description["curves"]):
-        if "reason" in entry:
-            curves.append(Unusable(**entry))
-        else:
-            extend, retract = (Branch(*_array(pack, f"{index}/{name}")) for name in _BRANCHES)
-            curves.append(Curve(extend=extend, retract=retract, **entry))
-    result = FitResult(
+    description = checking.description(json.loads(pack.read(_DESCRIPTION), parse_int=_whole))
+    curves = [_given(pack, index, entry) for index, entry in enumerate(description["curves"])]
+    traces = [_array(pack, f"{index}/trace") for index in range(len(curves))]
+    for trace, found in zip(traces, description["outcome"]["curves"], strict=True):
+        checking.trace(trace.shape, found)
+    return FitResult(
         tuple(curves),
         Probe(**description["probe"]),
         tuple(description["viscosity"]),
         Settings(**description["settings"]),
         description["package_version"],
         description["outcome"],
-        [_array(pack, f"{index}/trace") for index in range(len(curves))],
+        traces,
     )
-    # Touches every part, so that damage shows here and not in a later plot.
-    result.to_dict()
-    return result
+
+
+def _whole(digits: str) -> int | float:
+    """Metadata may hold any number, and one too large for a float would fail far from here."""
+    return int(digits) if math.isfinite(float(digits)) else float(digits)
+
+
+def _given(pack: zipfile.ZipFile, index: int, entry: dict[str, Any]) -> Given:
+    if "reason" in entry:
+        return Unusable(**entry)
+    extend, retract = (Branch(*_array(pack, f"{index}/{name}")) for name in _BRANCHES)
+    metadata = entry["metadata"] if isinstance(entry["metadata"], dict) else {}
+    return Curve(str(entry["name"]), extend, retract, entry["speed"], metadata)
 
 
 def _array(pack: zipfile.ZipFile, name: str) -> NDArray[np.float64]:

@@ -19,6 +19,10 @@ from .curve import Branch, Curve
 from .errors import DataError
 from .probe import Probe
 
+# One curve then takes a fraction of a second, and a series under 1 GB.
+_MOST_SAMPLES = 1_000_000
+_MOST_SAMPLES_IN_ALL = 20_000_000
+
 _LIMITS = {
     "sensitivity": Limits(1e-11, 1e-4, "m/V"),
     "detector_range": Limits(1e-8, 1, "m"),
@@ -115,12 +119,13 @@ def synthesize(
 
     Args:
         particle: The size of a particle that touches first, and leaves that much liquid gap.
-        samples: On each branch.
+        samples: On each branch; at most a million, and 20 million over all the speeds.
         seed: The same seed gives the same noise; ``None`` gives fresh noise.
     """
     speeds = checks.array("speeds", speeds).ravel()
     count = checks.count("the number of speeds", len(speeds), 1, 100_000)
-    samples = checks.count("samples", samples, 2, 100_000_000 // count)
+    samples = checks.count("samples", samples, 2, _MOST_SAMPLES)
+    checks.count("samples × speeds", samples * count, 2, _MOST_SAMPLES_IN_ALL)
     instruments = instrument if isinstance(instrument, Sequence) else [instrument] * count
     if len(instruments) != count or not all(isinstance(i, Instrument | None) for i in instruments):
         raise DataError("instrument must be one Instrument, or one for each curve")
@@ -128,8 +133,7 @@ def synthesize(
     viscosities, particles, starts, depths = (
         checks.for_each(name, value, count) for name, value in each.items()
     )
-    seed = None if seed is None else checks.count("seed", seed, 0, 2**128)
-    seeds = np.random.SeedSequence(seed).generate_state(count, np.uint64).tolist()
+    seeds = np.random.SeedSequence(checks.seed(seed)).generate_state(count, np.uint64).tolist()
 
     curves = []
     for index, speed in enumerate(speeds.tolist()):

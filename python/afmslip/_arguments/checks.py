@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ def number(name: str, value: Any, limits: Limits | None = None) -> float:
             raise TypeError
         result = float(value)
     except (TypeError, ValueError, OverflowError):
-        raise DataError(f"{name} must be one number, not {_brief(value)}") from None
+        raise DataError(f"{name} must be one number, not {brief(value)}") from None
     if not low <= result <= high:
         span = f"{low:g} to {high:g} {unit}".rstrip()
         advice = f"; {hint}" if hint and math.isfinite(result) else ""
@@ -76,7 +77,7 @@ def count(name: str, value: Any, low: int, high: int) -> int:
     try:
         result = operator.index(value)
     except TypeError:
-        raise DataError(f"{name} must be a whole number, not {_brief(value)}") from None
+        raise DataError(f"{name} must be a whole number, not {brief(value)}") from None
     if not low <= result <= high:
         raise DataError(f"{name} = {result} is outside {low:,} to {high:,}")
     return result
@@ -84,7 +85,7 @@ def count(name: str, value: Any, low: int, high: int) -> int:
 
 def choice(name: str, value: Any, options: Sequence[str]) -> str:
     if not (isinstance(value, str) and value in options):
-        raise DataError(f"{name} must be one of {', '.join(options)}, not {_brief(value)}")
+        raise DataError(f"{name} must be one of {', '.join(options)}, not {brief(value)}")
     return value
 
 
@@ -93,7 +94,7 @@ def array(name: str, values: Any) -> NDArray[np.float64]:
     try:
         result = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError):
-        raise DataError(f"{name} must be numbers, not {_brief(values)}") from None
+        raise DataError(f"{name} must be numbers, not {brief(values)}") from None
     if not np.isfinite(result).all():
         raise DataError(f"{name} holds NaN or infinity")
     return result
@@ -111,11 +112,22 @@ def for_each(name: str, value: Any, curves: int) -> list[float]:
     return [number(name, each) for each in values.tolist()]
 
 
+def seed(value: int | None) -> int | None:
+    return None if value is None else count("seed", value, 0, 2**128)
+
+
+def keywords(function: Callable[..., Any], given: Iterable[str], but: Sequence[str] = ()) -> None:
+    """Refuse options that are about to be passed on to a ``function`` that does not take them."""
+    known = [name for name in inspect.signature(function).parameters if name not in but]
+    for name in given:
+        choice("an option", name, known)
+
+
 def threads(value: int | None) -> int:
     """The number of threads as the extension takes it, where 0 is one for each core."""
     return 0 if value is None else count("threads", value, 1, 1024)
 
 
-def _brief(value: Any) -> str:
+def brief(value: Any) -> str:
     text = repr(value)
     return text if len(text) <= 40 and "\n" not in text else f"a {type(value).__name__}"

@@ -1,0 +1,127 @@
+"""What ``afmslip.json`` holds. A fit's outcome, a save and a load are all checked against it.
+
+To add a field, raise `FORMAT_VERSION` and write ``name=Since(version, shape, default)``. Any other
+change also needs a function in `MIGRATIONS`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._arguments.checks import LIMITS
+from .shapes import HUGE, ByKey, ListOf, MapOf, Nullable, Number, Plain, Record, Word
+
+FORMAT_VERSION = 1
+
+# Under n, what turns a description of version n into one of n + 1, in place.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], None]] = {}
+
+TRACE_COLUMNS = (
+    *("time", "piezo", "velocity", "retracting", "fitted", "separation", "deflection"),
+    *("model_separation", "model_deflection", "stick_separation", "stick_deflection"),
+)
+ALWAYS_ESTIMATED = ("slip_length", "k_eff", "drag_length")
+DOUBLE_LAYER = ("double_layer_force", "debye_length")
+
+ANYTHING = Plain(object, "anything")
+TEXT = Plain(str, "text")
+TRUTH = Plain(bool, "true or false")
+WHOLE = Plain(int, "a whole number")
+REAL = Number()
+SIZE = Number(0)
+POSITIVE = Number(1 / HUGE)
+# What a fit may fail to find without failing as a whole.
+FOUND = Number(unknown=True)
+ERROR = Number(0, unknown=True)
+
+
+def _argument(name: str) -> Number:
+    return Number(LIMITS[name].low, LIMITS[name].high)
+
+
+_PROBE = Record(
+    **{name: _argument(name) for name in ("radius", "length", "tilt_deg")},
+    **{name: Nullable(SIZE) for name in ("k_eff", "k0", "drag_length")},
+)
+_SETTINGS = Record(
+    method=Word(("joint", "attard", "linear")),
+    probe_slip=Nullable(_argument("probe_slip")),
+    hamaker=Nullable(_argument("hamaker")),
+    double_layer=TRUTH,
+    roughness=_argument("roughness"),
+    friction=Nullable(_argument("friction")),
+    radius_uncertainty=_argument("radius_uncertainty"),
+    viscosity_uncertainty=_argument("viscosity_uncertainty"),
+    tilt_uncertainty_deg=_argument("tilt_uncertainty_deg"),
+    hamaker_uncertainty=_argument("hamaker_uncertainty"),
+    probe_slip_uncertainty=_argument("probe_slip_uncertainty"),
+    include=ListOf(WHOLE),
+    exclude=ListOf(WHOLE),
+)
+_GIVEN = ByKey(
+    "reason",
+    Record(name=TEXT, reason=TEXT),
+    # Version 0.1.0 took any name and any metadata, and saved them as they were.
+    Record(name=ANYTHING, speed=Nullable(POSITIVE), metadata=ANYTHING),
+)
+
+_ESTIMATE = Record(
+    value=REAL,
+    range=Word(("real", "not_negative", "positive")),
+    budget=ListOf(Record(source=Word(), uncertainty=SIZE, freedom=Number(1)), fewest=1),
+    determined=TRUTH,
+)
+_OWN = Record(value=FOUND, error=ERROR)
+_LANDMARKS = Record(first_contact=FOUND, adhesion=FOUND)
+_SPAN = ListOf(REAL, 2, 2)
+_CURVE_FIT = Record(
+    slip_length=_OWN,
+    k_eff=_OWN,
+    measured=_LANDMARKS,
+    modelled=_LANDMARKS,
+    stick=_LANDMARKS,
+    misfit=ERROR,
+    drift=FOUND,
+    noise_correlation=FOUND,
+    ramp=Record(
+        regions=ListOf(Record(steady=_SPAN, baseline=_SPAN, contact=_SPAN), 2, 2),
+        speed=POSITIVE,
+        sensitivity=FOUND,
+        voltage_noise=ERROR,
+        piezo_noise=ERROR,
+        wall=FOUND,
+    ),
+)
+_CURVE = Record(
+    used=TRUTH, flags=ListOf(Record(fault=Word(), reason=TEXT)), fit=Nullable(_CURVE_FIT)
+)
+_TREND = Record(
+    against=Word(("speed", "time", "window")),
+    change=FOUND,
+    uncertainty=ERROR,
+    p_value=Number(0, 1, unknown=True),
+    significant=TRUTH,
+)
+OUTCOME = Record(
+    estimates=MapOf(Word((*ALWAYS_ESTIMATED, *DOUBLE_LAYER, "friction", "hamaker")), _ESTIMATE),
+    hamaker=SIZE,
+    friction=SIZE,
+    virtual_deflection=REAL,
+    fringe=Nullable(Record(amplitude=SIZE, period=REAL, phase=REAL)),
+    detector=Nullable(Record(centre=REAL, scale=REAL, coefficients=ListOf(REAL, 2, 32))),
+    curves=ListOf(_CURVE),
+    windows=ListOf(Record(start=POSITIVE, slip_length=FOUND, uncertainty=ERROR)),
+    trends=ListOf(_TREND),
+    warnings=ListOf(TEXT),
+)
+
+DESCRIPTION = Record(
+    format_version=WHOLE,
+    package_version=Word(),
+    probe=_PROBE,
+    viscosity=ListOf(_argument("viscosity")),
+    settings=_SETTINGS,
+    curves=ListOf(_GIVEN, fewest=1),
+    outcome=OUTCOME,
+)

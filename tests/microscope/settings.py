@@ -1,0 +1,102 @@
+"""Everything that decides a synthetic series. Quantities are SI."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+NM, UM, US = 1e-9, 1e-6, 1e-6
+
+
+class Filter(NamedTuple):
+    """A low-pass filter, by the time that it delays a steady ramp."""
+
+    delay: float = 0.0
+    shape: str = "one pole"
+
+
+NO_FILTER = Filter()
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The paper's silica experiment on a faultless microscope, unless changed.
+
+    The viscosity, slip length, gap, samples, depth, spikes and dropouts take one value, or one for
+    each curve. A ``…_scatter`` is a standard deviation between curves. `SHAPES` lists the choices
+    for each ``…_shape``.
+    """
+
+    # The probe and the liquid
+    radius: float = 10.11 * UM
+    length: float = 110 * UM
+    tilt_deg: float = -11.0
+    k_eff: float = 1.69
+    drag_length: float = 85 * UM  # at the wall
+    wall_share: float = 0.0  # of that drag, lost far from the wall
+    wall_shape: str = "hyperbola"
+    viscosity: float = 0.052
+
+    # The surfaces
+    slip_length: float = 3 * NM
+    probe_slip: float | None = None  # None for like surfaces
+    shear_exponent: float = 0.0
+    gap: float = 0.0  # liquid left at contact, by asperities or a particle
+    hamaker: float = 1.3e-21
+    static_force: tuple = ()  # pairs of force and decay length, over the liquid's gap
+    friction: float = 0.0
+    friction_travel: float = 60 * NM
+    friction_shape: str = "relaxing"
+    adhesion: float = 0.0  # a force that holds the sphere once it has touched
+    adhesion_spread: float = 0.5  # each curve's is within this fraction of it
+    adhesion_range: float = 1 * NM
+
+    # The ramps
+    speeds: tuple = (10 * UM, 20 * UM, 35 * UM, 50 * UM, 65 * UM, 80 * UM)
+    samples: int = 4000  # each way
+    start: float = 5 * UM
+    depth: float = 600 * NM
+    wall_scatter: float = 0.0
+    rounding: float = 0.01  # the share of a branch in which the piezo gathers speed
+    unevenness: float = 0.0  # of the speed, at its peak
+    hysteresis: float = 0.0  # if there is any, the piezo's channel holds only the drive
+    hysteresis_shape: str = "parabola"
+    creep: float = 0.0  # for each decade of time
+    late_turn: int = 0  # samples from the segments' boundary to the turn
+    branch_shift: float = 0.0  # added to the retraction's piezo
+
+    # The optics, as deflections
+    detector_range: float = 1.3 * UM  # the spot's 1/e half-width
+    offset: float = -60 * NM
+    offset_scatter: float = 5 * NM
+    drift_scatter: float = 2 * NM  # a second
+    virtual_deflection: float = 3e-4
+    gain_scatter: float = 0.0
+    bow: float = 0.0  # the furthest that the baseline strays from its chord
+    bow_shape: str = "parabola"
+    fringe: float = 0.0
+    fringe_period: float = 330 * NM
+
+    # The electronics; sizes are deflections at the detector's centre
+    piezo_filter: Filter = NO_FILTER
+    deflection_filter: Filter = NO_FILTER
+    noise: float = 0.15 * NM
+    noise_correlation: float = 0.0  # between neighbouring samples of the deflection
+    piezo_noise: float = 0.15 * NM
+    hum: float = 0.0  # amplitude
+    hum_frequency: float = 50.0
+    hum_shape: str = "sine"
+    random_walk: float = 0.0  # for each root second
+    flicker: float = 0.0  # the rms of 1/f noise in each decade
+    spikes: int = 0
+    spike_height: float = 30 * NM
+    dropouts: int = 0  # runs of up to `dropout_length` lost samples
+    dropout_length: int = 8
+    dropout_shape: str = "missing"
+
+    @property
+    def open_loop(self):
+        return bool(self.hysteresis or self.creep)
+
+    def of_curve(self, name, index):
+        return np.broadcast_to(getattr(self, name), len(self.speeds))[index].item()

@@ -55,3 +55,12 @@ def test_sizes_that_would_exhaust_the_memory_are_refused():
     times = np.linspace(0, 0.1, 10**5)
     with pytest.raises(DataError, match="times × points"):
         afmslip.lever_shape(LEVER, VISCOSITY, speed=50e-6, times=times, points=10**4)
+
+
+def test_a_long_simulation_passes_through_the_points_of_a_short_one():
+    short, long = (
+        afmslip.simulate(LEVER, VISCOSITY, speed=5e-5, samples=n) for n in (300, 300_000)
+    )
+    np.testing.assert_allclose(
+        long.apparent_separation[::1000], short.apparent_separation, atol=1e-15
+    )

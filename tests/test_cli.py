@@ -169,6 +169,7 @@ def test_curves_are_chosen_by_name_before_position(passed, text, keys):
         ("fit DAY PROBE --viscosity 52mPa.s,", "not a number"),
         ("fit DAY PROBE --temperature 23", "C or K"),
         ("fit DAY PROBE --temperature 23K", "temperature"),
+        ("fit DAY PROBE --temperature -5C", "liquid from 0 to 100"),
         ("fit 'no\nwhere' KNOWN --json", "no such file"),
         ("fit DAY KNOWN --json --out FILE", "not a folder"),
         ("demo --out FILE", "cannot be written"),

@@ -4,7 +4,9 @@ import _thread
 import subprocess
 import sys
 import threading
+import time
 from functools import partial
+from types import SimpleNamespace
 
 import afmslip
 import numpy as np
@@ -32,31 +34,73 @@ def test_long_work_draws_a_bar_on_standard_error(label, capsys, monkeypatch):
     assert captured.out == ""
 
 
-@pytest.mark.parametrize("label", WORK)
-def test_another_thread_runs_and_ctrl_c_stops_the_work_early(label, monkeypatch):
-    reports, started = [], threading.Event()
+# Each takes seconds, which is many times the 50 ms after which Python first gets its turn.
+LONG = {
+    "sweep": lambda: partial(
+        afmslip.sweep, LEVER, VISCOSITY, speed=np.linspace(2e-6, 8e-5, 30_000), samples=5, threads=1
+    ),
+    "fit": lambda: partial(
+        silica.fit, silica.curves(np.linspace(1e-5, 8e-5, 600), samples=1500), threads=1
+    ),
+}
 
-    class Bar:
-        n = total = 0
 
-        def __init__(self, **options):
-            pass
+@pytest.mark.parametrize("name", LONG)
+def test_ctrl_c_stops_the_work_early(name, monkeypatch):
+    reports = []
 
-        def update(self, done):
-            reports.append(done / self.total)
-            started.set()
+    def update(done):
+        reports.append(done / bar.total)
+        # Waiting for the other thread keeps the order of events the same on a busy machine.
+        interrupter = threading.Thread(target=_thread.interrupt_main)
+        if len(reports) == 1:
+            interrupter.start()
+            interrupter.join()
 
-        def close(self):
-            pass
-
-    monkeypatch.setattr("tqdm.tqdm", Bar)
-    work = WORK[label]()
-    interrupter = threading.Thread(target=lambda: started.wait(60) and _thread.interrupt_main())
-    interrupter.start()
+    bar = SimpleNamespace(n=0, total=0, update=update, close=lambda: None)
+    monkeypatch.setattr("tqdm.tqdm", lambda **options: bar)
     with pytest.raises(KeyboardInterrupt):
-        work(progress=True)
-    interrupter.join()
-    assert max(reports) < 0.9
+        LONG[name]()(progress=True)
+    assert len(reports) == 1
+    assert reports[0] < 0.9
+
+
+def processor_time(work, *, interrupted):
+    """Unlike the time on the clock, it does not grow with the machine's load."""
+    start, ended = time.process_time(), threading.Event()
+
+    def interrupt():
+        while time.process_time() - start < 0.03 and not ended.wait(0.001):
+            pass
+        _thread.interrupt_main()
+
+    if interrupted:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Thread(target=interrupt).start()
+            work()
+            ended.set()
+            time.sleep(60)
+    else:
+        work()
+    return time.process_time() - start
+
+
+@pytest.mark.parametrize(
+    "name", ["brenner_factor", "lever_shape", "simulate", "synthesize", "save", "sweep"]
+)
+def test_another_thread_runs_and_its_ctrl_c_saves_most_of_the_work(name, tmp_path):
+    if name == "save":
+        work = partial(silica.fit(silica.curves([5e-5], samples=10**6)).save, tmp_path / "result")
+    else:
+        shapes = {"speed": 50e-6, "times": np.linspace(0, 0.2, 600), "points": 10_000}
+        work = {
+            "brenner_factor": partial(afmslip.brenner_factor, np.full(60_000, 2e-4)),
+            "lever_shape": partial(afmslip.lever_shape, LEVER, VISCOSITY, **shapes),
+            "simulate": partial(afmslip.simulate, LEVER, VISCOSITY, speed=5e-5, samples=5 * 10**6),
+            "synthesize": partial(silica.curves, [50e-6] * 100, samples=50_000),
+            "sweep": WORK["Simulating"](),
+        }[name]
+    assert processor_time(work, interrupted=True) < 0.5 * processor_time(work, interrupted=False)
 
 
 def test_importing_loads_neither_matplotlib_nor_pandas():

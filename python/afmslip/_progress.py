@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ._arguments import checks
+
 _DELAY = 0.5  # seconds of work before a bar is worth showing
 
 
@@ -17,7 +19,7 @@ def _watched() -> bool:
 @contextmanager
 def progress_bar(label: str, show: bool | None = None) -> Iterator[Callable[[int, int], None]]:
     """Yield ``report(done, total)``. With ``show=None``, draw in a terminal or a notebook."""
-    if not (_watched() if show is None else show):
+    if not (_watched() if show is None else checks.truth("progress", show)):
         yield lambda done, total: None
         return
     # The text bar needs no widget extension, so it works in every notebook front end.

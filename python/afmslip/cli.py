@@ -10,7 +10,6 @@ import re
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, NoReturn
 
 from ._command import demo as _demo
@@ -21,6 +20,7 @@ from ._command.terminal import show, tell
 from ._core import __version__
 from ._results.digits import counted
 from ._results.summary import printable, table_text
+from ._saving.files import checked_path
 from ._saving.strict_json import jsonable
 from .errors import DataError
 from .fitting import fit
@@ -119,7 +119,7 @@ def _with_negatives_attached(argv: Sequence[str]) -> list[str]:
 
 
 def _run_demo(args: argparse.Namespace) -> None:
-    folder, curves = _demo.write_series(Path(args.out).expanduser())
+    folder, curves = _demo.write_series(checked_path(args.out, "a folder"))
     result = fit(curves, _demo.PROBE, _demo.VISCOSITY)
     page = result.report(folder.parent)
     show(f"{_demo.TRUTH}\n")

@@ -16,10 +16,14 @@ Array = NDArray[np.float64]
 
 # The factors depend on ratios alone, so any one unit will do.
 _ANY_UNIT = checks.Limits(0, 1e100, "")
+# Ctrl-C is heard between batches, and the slowest values take 0.1 ms each.
+_BATCH = 1000
 
 
 def _elementwise(function: Callable[[Array], Array], values: Array) -> float | Array:
-    result = function(np.ascontiguousarray(values).ravel())
+    flat, result = np.ascontiguousarray(values).ravel(), np.empty(values.size)
+    for start in range(0, len(flat), _BATCH):
+        result[start : start + _BATCH] = function(flat[start : start + _BATCH])
     return float(result[0]) if values.ndim == 0 else result.reshape(values.shape)
 
 

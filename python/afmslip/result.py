@@ -256,6 +256,7 @@ class FitResult:
         """Deflection against separation, with the stick and slip curves; see `plots.deflection`."""
         from . import plots
 
+        checks.keywords(plots.deflection, options, but=("result",))
         return plots.deflection(self, ax=ax, **options)
 
     def report(self, path: str | os.PathLike[str]) -> Path:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -43,7 +44,11 @@ class Settings:
                 check = checks.optional if item.default is None else checks.number
                 object.__setattr__(self, item.name, check(item.name, getattr(self, item.name)))
         for name in ("include", "exclude"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+            chosen = checks.items(getattr(self, name))
+            positions = tuple(
+                checks.count(name, each, -sys.maxsize, sys.maxsize) for each in chosen
+            )
+            object.__setattr__(self, name, positions)
 
 
 def for_core(settings: Settings, probe: Probe, calibration: str | None = None) -> dict[str, Any]:

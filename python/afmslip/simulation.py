@@ -102,7 +102,7 @@ class Sweep(_Channels):
         try:
             landmarks = self._landmarks[index]
         except IndexError:
-            raise _NoSuchRamp(f"there is no ramp {index} in a sweep of {len(self)}") from None
+            raise _NoSuchRamp(f"no ramp {checks.brief(index)} is among {len(self)}") from None
         except (TypeError, ValueError):
             raise DataError("a sweep takes one position or a slice, as a list does") from None
         if isinstance(landmarks, dict):

@@ -6,18 +6,21 @@ import io
 import json
 import math
 import os
+import shutil
+import stat
 import zipfile
 import zlib
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arguments import checks
 from ._arguments.series import Given, Unusable
 from ._saving import checking
-from ._saving.files import replacing
+from ._saving.files import checked_path, replacing, writing_to
 from ._saving.schema import FORMAT_VERSION
 from ._saving.strict_json import jsonable
 from .curve import Branch, Curve
@@ -27,16 +30,37 @@ from .result import FitResult
 from .settings import Settings
 
 _DESCRIPTION = "afmslip.json"
+_A_NAME = "a file name, such as result.afmslip"
 _LARGEST_UNPACKED = 4 * 1024**3
 _BRANCHES = ("extend", "retract")
 
 
 def save(result: FitResult, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    path = Path(path)
-    if path.is_dir():
-        raise DataError(f"{path}: is a folder; give a file name, such as result.afmslip")
-    if not overwrite and path.exists() and path.stat().st_size and not _is_saved_result(path):
-        raise DataError(f"{path}: is not a saved result; choose another name, or overwrite=True")
+    path, overwrite = checked_path(path, _A_NAME), checks.truth("overwrite", overwrite)
+    with writing_to(path):
+        if path.is_dir():
+            raise DataError(f"{path}: is a folder; give {_A_NAME}")
+        if not overwrite and path.exists() and path.stat().st_size and not _is_saved_result(path):
+            raise DataError(
+                f"{path}: is not a saved result; choose another name, or overwrite=True"
+            )
+    with replacing(path) as file:
+        write(result, file)
+
+
+def write(result: FitResult, file: BinaryIO) -> None:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as pack:
+        pack.writestr(_DESCRIPTION, _description(result))
+        for index, (curve, trace) in enumerate(zip(result._given, result._traces, strict=True)):
+            _write_array(pack, f"{index}/trace", trace)
+            for name in _BRANCHES if isinstance(curve, Curve) else ():
+                branch = getattr(curve, name)
+                rows = np.stack([branch.time, branch.piezo, branch.voltage])
+                _write_array(pack, f"{index}/{name}", rows)
+        _check_size(pack)
+
+
+def _description(result: FitResult) -> str:
     description = {
         "format_version": FORMAT_VERSION,
         "package_version": result.version,
@@ -46,31 +70,42 @@ def save(result: FitResult, path: str | os.PathLike[str], *, overwrite: bool = F
         "curves": [_describe(curve) for curve in result._given],
         "outcome": result._outcome,
     }
-    text = json.dumps(
-        jsonable(checking.description(jsonable(description))), indent=1, allow_nan=False
-    )
-    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, True, 1) as pack:
-        pack.writestr(_DESCRIPTION, text)
-        for index, (curve, trace) in enumerate(zip(result._given, result._traces, strict=True)):
-            arrays = {"trace": trace}
-            for name in _BRANCHES if isinstance(curve, Curve) else ():
-                branch = getattr(curve, name)
-                arrays[name] = np.stack([branch.time, branch.piezo, branch.voltage])
-            for name, array in arrays.items():
-                buffer = io.BytesIO()
-                np.save(buffer, np.ascontiguousarray(array, dtype="<f8"), allow_pickle=False)
-                pack.writestr(f"{index}/{name}.npy", buffer.getvalue())
+    try:
+        checked = checking.description(jsonable(description))
+    except RecursionError:
+        raise DataError("a curve's metadata contain themselves, and cannot be saved") from None
+    return json.dumps(jsonable(checked), indent=1, allow_nan=False)
+
+
+def _write_array(pack: zipfile.ZipFile, name: str, array: NDArray[np.float64]) -> None:
+    buffer = io.BytesIO()
+    np.save(buffer, np.ascontiguousarray(array, dtype="<f8"), allow_pickle=False)
+    buffer.seek(0)
+    # The copy goes in small pieces, between which Ctrl-C is heard.
+    with pack.open(f"{name}.npy", "w", force_zip64=True) as member:
+        shutil.copyfileobj(buffer, member)
+
+
+def _check_size(pack: zipfile.ZipFile) -> None:
+    if sum(member.file_size for member in pack.infolist()) > _LARGEST_UNPACKED:
+        raise DataError("unpacks to more than the limit of 4 GiB; save fewer curves in one result")
 
 
 def load(path: str | os.PathLike[str]) -> FitResult:
     """Reopen a result that `FitResult.save` wrote. It can be plotted, reported and refitted."""
+    path = checked_path(path, _A_NAME)
     try:
-        with zipfile.ZipFile(path) as pack:
+        # Opening a pipe would wait for ever.
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise DataError(f"{path}: cannot be opened (not a file); give {_A_NAME}")
+        file = path.open("rb")
+    except OSError as error:
+        raise DataError(f"{path}: cannot be opened ({error.strerror}); check the path") from None
+    try:
+        with file, zipfile.ZipFile(file) as pack:
             return _unpack(pack)
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
-    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
-        raise DataError(f"{path}: cannot be opened ({error.strerror}); check the path") from None
     except (
         *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
         *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
@@ -81,8 +116,7 @@ def load(path: str | os.PathLike[str]) -> FitResult:
 
 
 def _unpack(pack: zipfile.ZipFile) -> FitResult:
-    if sum(member.file_size for member in pack.infolist()) > _LARGEST_UNPACKED:
-        raise DataError("unpacks to more than the limit of 4 GiB; save fewer curves in one result")
+    _check_size(pack)
     description = checking.description(json.loads(pack.read(_DESCRIPTION), parse_int=_whole))
     curves = [_given(pack, index, entry) for index, entry in enumerate(description["curves"])]
     traces = [_array(pack, f"{index}/trace") for index in range(len(curves))]

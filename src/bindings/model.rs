@@ -10,6 +10,7 @@ use crate::curve::smoothing;
 use crate::model::slip::SlipFactor;
 use crate::model::{Lever, Path, System, far_field, simulation, viscosity};
 use crate::synthesis;
+use crate::watch::Watch;
 
 type Array<'py> = PyReadonlyArray1<'py, f64>;
 type Object<'py> = Bound<'py, PyAny>;
@@ -27,6 +28,18 @@ struct Ramp {
 fn path(ramp: &Object<'_>) -> PyResult<Path> {
     let Ramp { start, depth, speed, rounding } = depythonize(ramp)?;
     Ok(Path::rounded_ramp(start, depth, speed, rounding))
+}
+
+/// A short simulation takes less time than a thread to watch it would.
+fn watched_if_long<T: Send>(
+    py: Python<'_>,
+    samples: usize,
+    work: impl FnOnce(&Watch) -> crate::error::Result<T> + Send,
+) -> PyResult<T> {
+    if samples > simulation::BLOCK {
+        return waiting::run(py, 1, &py.None(), work);
+    }
+    Ok(py.detach(|| work(&Watch::default()))?)
 }
 
 fn mapped<'py>(
@@ -76,8 +89,9 @@ fn simulate<'py>(
     samples: usize,
 ) -> PyResult<(Table<'py>, Object<'py>)> {
     let (system, path): (System, _) = (depythonize(&system)?, path(&ramp)?);
-    let (table, landmarks) = py
-        .detach(|| simulation::simulate(&system, &path, &simulation::even_times(&path, samples)))?;
+    let (table, landmarks) = watched_if_long(py, 2 * samples, |watch| {
+        simulation::simulate(&system, &path, &simulation::even_times(&path, samples), watch)
+    })?;
     Ok((table.into_pyarray(py), pythonize(py, &landmarks)?))
 }
 
@@ -92,10 +106,10 @@ fn simulate_path<'py>(
 ) -> PyResult<(Table<'py>, Object<'py>)> {
     let (system, time, piezo): (System, _, _) =
         (depythonize(&system)?, time.as_slice()?, piezo.as_slice()?);
-    let (table, landmarks) = py.detach(|| {
+    let (table, landmarks) = watched_if_long(py, time.len(), |watch| {
         let (path, _) =
             smoothing::smooth([(&time[..turn], &piezo[..turn]), (&time[turn..], &piezo[turn..])])?;
-        simulation::simulate(&system, &path, time)
+        simulation::simulate(&system, &path, time, watch)
     })?;
     Ok((table.into_pyarray(py), pythonize(py, &landmarks)?))
 }
@@ -133,7 +147,8 @@ fn lever_shapes<'py>(
 ) -> PyResult<Table<'py>> {
     let (system, path, times): (System, _, _) =
         (depythonize(&system)?, path(&ramp)?, times.as_slice()?);
-    Ok(py.detach(|| simulation::shapes(&system, &path, times, points))?.into_pyarray(py))
+    let work = |watch: &_| simulation::shapes(&system, &path, times, points, watch);
+    Ok(waiting::run(py, 1, &py.None(), work)?.into_pyarray(py))
 }
 
 #[pyfunction]

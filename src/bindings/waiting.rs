@@ -12,7 +12,7 @@ use crate::watch::Watch;
 const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Calls `progress(done, total)` as `work` runs without the GIL, and stops it at Ctrl-C.
-/// `threads = 0` means one for each core.
+/// `threads = 0` means one for each core, and `progress` may be `None`.
 pub fn run<T: Send>(
     py: Python<'_>,
     threads: usize,
@@ -38,7 +38,11 @@ pub fn run<T: Send>(
                     Err(RecvTimeoutError::Timeout) => {}
                 }
                 let report = |py: Python<'_>| {
-                    py.check_signals().and_then(|()| progress.call1(py, watch.progress()))
+                    py.check_signals()?;
+                    if progress.is_none(py) {
+                        return Ok(());
+                    }
+                    progress.call1(py, watch.progress()).map(drop)
                 };
                 Python::attach(report).inspect_err(|_| watch.cancel())?;
             }

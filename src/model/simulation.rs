@@ -14,6 +14,9 @@ use crate::watch::Watch;
 /// deflection and apparent separation.
 pub const CHANNELS: usize = 8;
 
+/// The samples that are worked out between two chances to stop: some tens of milliseconds.
+pub const BLOCK: usize = 1 << 18;
+
 /// Apparent deflections at the two landmarks of a ramp.
 #[derive(Debug, Clone, Copy, Serialize)]
 pub struct Landmarks {
@@ -49,9 +52,24 @@ fn tabulate(
     path: &Path,
     times: &[f64],
     mut table: ArrayViewMut2<f64>,
+    watch: &Watch,
 ) -> Result<Landmarks> {
     system.lever.check(system.friction)?;
     let trajectory = integrate(system, path, Tolerance::FINE)?;
+    for (times, block) in times.chunks(BLOCK).zip(table.axis_chunks_iter_mut(Axis(1), BLOCK)) {
+        watch.tick()?;
+        fill(system, path, &trajectory, times, block);
+    }
+    Ok(Landmarks::of(system, path, &trajectory))
+}
+
+fn fill(
+    system: &System,
+    path: &Path,
+    trajectory: &Trajectory,
+    times: &[f64],
+    mut table: ArrayViewMut2<f64>,
+) {
     let mut rows = table.rows_mut().into_iter().filter_map(|row| row.into_slice());
     let [time, piezo, separation, deflection, force, angle, apparent, apparent_separation] =
         std::array::from_fn(|_| rows.next().unwrap_or_default());
@@ -83,12 +101,16 @@ fn tabulate(
         *out = piezo + *apparent;
         *angle *= alpha;
     });
-    Ok(Landmarks::of(system, path, &trajectory))
 }
 
-pub fn simulate(system: &System, path: &Path, times: &[f64]) -> Result<(Array2<f64>, Landmarks)> {
+pub fn simulate(
+    system: &System,
+    path: &Path,
+    times: &[f64],
+    watch: &Watch,
+) -> Result<(Array2<f64>, Landmarks)> {
     let mut table = Array2::zeros((CHANNELS, times.len()));
-    let landmarks = tabulate(system, path, times, table.view_mut())?;
+    let landmarks = tabulate(system, path, times, table.view_mut(), watch)?;
     Ok((table, landmarks))
 }
 
@@ -99,22 +121,32 @@ pub fn sweep(
     watch: &Watch,
 ) -> Result<Vec<Landmarks>> {
     let samples = table.len_of(Axis(2)) / 2;
-    watch.expect(ramps.len());
+    watch.expect(ramps.len() * (2 * samples + 1).div_ceil(BLOCK));
     let tables: Vec<_> = table.axis_iter_mut(Axis(0)).collect();
     (tables.into_par_iter().zip(ramps).with_max_len(8))
         .map(|(table, (system, path))| {
-            watch.tick()?;
-            tabulate(system, path, &even_times(path, samples), table)
+            tabulate(system, path, &even_times(path, samples), table, watch)
         })
         .collect()
 }
 
 /// The lever's bending ζ at `points` even positions from base to end, for each of the rising `times`.
-pub fn shapes(system: &System, path: &Path, times: &[f64], points: usize) -> Result<Array2<f64>> {
+pub fn shapes(
+    system: &System,
+    path: &Path,
+    times: &[f64],
+    points: usize,
+    watch: &Watch,
+) -> Result<Array2<f64>> {
     system.lever.check(system.friction)?;
     let shares = integrate(system, path, Tolerance::FINE)?.read(times, |state| state.modes.angle);
     let geometry = system.lever.geometry();
-    Ok(Array2::from_shape_fn((times.len(), points), |(row, point)| {
-        beam::shape(&geometry, &shares[row], point as f64 / (points - 1) as f64)
-    }))
+    let mut table = Array2::zeros((times.len(), points));
+    for (mut row, shares) in table.rows_mut().into_iter().zip(&shares) {
+        watch.tick()?;
+        for (point, bending) in row.iter_mut().enumerate() {
+            *bending = beam::shape(&geometry, shares, point as f64 / (points - 1) as f64);
+        }
+    }
+    Ok(table)
 }

@@ -10,7 +10,11 @@ const EXTRAPOLATION: f64 = 2.0;
 /// (2009).
 pub fn of_water(temperature: f64) -> Result<f64> {
     if !(273.15..=373.15).contains(&temperature) {
-        refuse!("water is not liquid at {temperature} K; give kelvin, which is °C + 273.15");
+        refuse!(
+            "water is liquid from 0 to 100 °C, not at {:.2} °C ({temperature:.2} K); check the \
+             temperature, or give the viscosity itself",
+            temperature - 273.15
+        );
     }
     let terms = [(280.68, -1.9), (511.45, -7.7), (61.131, -19.6), (0.459_03, -40.0)];
     Ok(1e-6 * terms.iter().map(|(a, n)| a * (temperature / 300.0).powf(*n)).sum::<f64>())

@@ -6,6 +6,7 @@ import inspect
 import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,8 +80,32 @@ def count(name: str, value: Any, low: int, high: int) -> int:
     except TypeError:
         raise DataError(f"{name} must be a whole number, not {brief(value)}") from None
     if not low <= result <= high:
-        raise DataError(f"{name} = {result} is outside {low:,} to {high:,}")
+        raise DataError(f"{name} = {brief(result)} is outside {low:,} to {high:,}")
     return result
+
+
+def truth(name: str, value: Any) -> bool:
+    if not isinstance(value, int | np.bool_ | np.integer | None):
+        raise DataError(f"{name} must be True or False, not {brief(value)}")
+    return bool(value)
+
+
+def text(name: str, value: Any) -> str:
+    """A word or a number as text that the extension can hold."""
+    try:
+        if isinstance(value, str | Real):
+            return str(value).encode().decode()
+    except ValueError:
+        pass
+    raise DataError(f"{name} must be plain text or a number, not {brief(value)}")
+
+
+def items(value: Any) -> list[Any]:
+    """One thing or many, as a list. Text is one thing."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        return [value.item()]
+    many = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return list(value) if many else [value]
 
 
 def choice(name: str, value: Any, options: Sequence[str]) -> str:
@@ -92,8 +117,11 @@ def choice(name: str, value: Any, options: Sequence[str]) -> str:
 def array(name: str, values: Any) -> NDArray[np.float64]:
     """``values`` as finite floats, of any shape."""
     try:
+        # NumPy would drop an imaginary part or a mask, and count the days of a date.
+        if np.asarray(values).dtype.kind in "cmM" or np.ma.is_masked(values):
+            raise TypeError
         result = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise DataError(f"{name} must be numbers, not {brief(values)}") from None
     if not np.isfinite(result).all():
         raise DataError(f"{name} holds NaN or infinity")
@@ -129,5 +157,9 @@ def threads(value: int | None) -> int:
 
 
 def brief(value: Any) -> str:
-    text = repr(value)
-    return text if len(text) <= 40 and "\n" not in text else f"a {type(value).__name__}"
+    """``value`` for a message."""
+    try:
+        shown = repr(value)
+    except ValueError:  # Python refuses to write out a very long integer.
+        shown = "\n"
+    return shown if len(shown) <= 40 and "\n" not in shown else f"a {type(value).__name__}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timezone
 from numbers import Integral, Real
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..curve import Curve, split_dataframe
 from ..errors import DataError
+from . import checks
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ def gather(data: Any) -> list[Given]:
     if isinstance(data, str | bytes | os.PathLike):
         raise DataError("this takes curves, not a path; pass afmslip.read(path)")
     single = isinstance(data, Curve | Mapping) or hasattr(data, "columns")
-    items = [data] if single or not isinstance(data, Iterable) else list(data)
+    items = [data] if single else checks.items(data)
     series: list[Given] = []
     for item in items:
         if isinstance(item, Curve | Unusable):
@@ -59,16 +60,16 @@ def _from_dataframe(name: str, rows: Any) -> Given:
 
 def positions(argument: str, chosen: Any, series: Sequence[Given]) -> tuple[int, ...]:
     """Where the curves that are ``chosen``, by name or by position, stand in ``series``."""
-    keys = [chosen] if isinstance(chosen, str) or not isinstance(chosen, Iterable) else chosen
     found: set[int] = set()
-    for key in keys:
+    for key in checks.items(chosen):
         if isinstance(key, Integral) and not isinstance(key, bool):
             matches = [int(key) % len(series)] if -len(series) <= int(key) < len(series) else []
         else:
-            matches = [index for index, curve in enumerate(series) if curve.name == key]
+            matches = [i for i, c in enumerate(series) if isinstance(key, str) and c.name == key]
         if not matches:
             names = ", ".join(curve.name for curve in series[:4]) + ", …" * (len(series) > 4)
-            raise DataError(f"{argument} names {key!r}, which is none of the curves ({names})")
+            shown = repr(key) if isinstance(key, str) else checks.brief(key)
+            raise DataError(f"{argument} names {shown}, which is none of the curves ({names})")
         found.update(matches)
     return tuple(sorted(found))
 
@@ -81,7 +82,7 @@ def for_core(
     name = str(curve.name).encode(errors="replace").decode()
     facts: dict[str, Any] = {"name": name, "viscosity": viscosity, "choice": choice}
     if isinstance(curve, Unusable):
-        return [], facts | {"refusal": curve.reason}
+        return [], facts | {"refusal": curve.reason.encode(errors="replace").decode()}
     if curve.speed is None:
         reason = "the file gives neither time nor speed; read it with speed= (--speed)"
         return [], facts | {"refusal": reason}

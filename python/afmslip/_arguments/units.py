@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 
 from ..errors import DataError
+from .checks import brief
 
 _PREFIXES = {"": 0, "c": -2, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15, "a": -18, "z": -21}
 
@@ -72,6 +74,7 @@ def checked_speed(speed: object, name: str = "speed") -> float | None:
     """A speed that was passed as an argument, as a positive float or ``None``."""
     if speed is None:
         return None
-    if isinstance(speed, bool) or not isinstance(speed, Real) or not 0 < float(speed) < math.inf:
-        raise DataError(f"{name} must be a positive number in m/s, such as 10e-6, not {speed!r}")
-    return float(speed)
+    with suppress(OverflowError):
+        if isinstance(speed, Real) and not isinstance(speed, bool) and 0 < float(speed) < math.inf:
+            return float(speed)
+    raise DataError(f"{name} must be a positive number in m/s, such as 10e-6, not {brief(speed)}")

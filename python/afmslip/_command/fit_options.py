@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from .._arguments import checks
 from .._arguments.units import parse_quantity
 from ..curve import Curve
 from ..errors import DataError
@@ -17,6 +18,9 @@ from ..viscosity import viscosity_at
 T = TypeVar("T")
 
 _ZERO_CELSIUS = 273.15
+_WATER = checks.Limits(
+    _ZERO_CELSIUS, _ZERO_CELSIUS + 100, "K", "water is liquid from 0 to 100 °C, so give --viscosity"
+)
 _TEMPERATURE = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))\s*(?:°|deg)?\s*([CK])", re.IGNORECASE)
 
 # For each argument, its kind of quantity and its help.
@@ -155,6 +159,8 @@ def _temperatures(text: str) -> list[float]:
         if match is None:
             raise DataError(f"{part!r} must be a number with C or K, as in 23.5C or 296.65K")
         kelvins.append(float(match[1]) + (_ZERO_CELSIUS if match[2] in "Cc" else 0.0))
+        # The unit was given, so the usual advice on kelvin would miss the cause.
+        checks.number("temperature", kelvins[-1], _WATER)
     return kelvins
 
 

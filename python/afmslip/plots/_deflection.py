@@ -36,6 +36,7 @@ def deflection(
         residuals: Whether to attach a strip of measured less fitted values below.
         max_separation: The end of the view in m; by default where the drainage has died down.
     """
+    force, residuals = checks.truth("force", force), checks.truth("residuals", residuals)
     chosen, trace = _style.traced(result, curve)
     reach = view_reach(chosen, trace, max_separation)
     ax = _style.axes(ax)

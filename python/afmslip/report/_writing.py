@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import itertools
 import os
+from contextlib import ExitStack
 from pathlib import Path
 
-from .._saving.files import replacing
+from .. import storage
+from .._arguments import checks
+from .._saving.files import Draft, checked_path, publish_if_free, writing_to
 from ..errors import DataError
 from ..result import FitResult
 from . import _figures, _page, _tables
@@ -21,35 +24,41 @@ def write_report(
     """Write the report, and return the page's path.
 
     Nothing is overwritten: if any of the files' names is taken, all take the next free suffix.
+    The files appear together, or not at all.
 
     Args:
         path: A folder, for ``report.html``, or a name that ends in ``.html``. A name other than
             ``report.html`` goes in front of the other files' too, as in ``day1-summary.csv``.
         threads: For the fits by the other two methods, which one figure compares.
     """
+    if not isinstance(result, FitResult):
+        raise DataError(f"a report needs the result of fit, not {checks.brief(result)}")
     page = _page_path(path)
+    checks.threads(threads)
     figures = _figures.draw(result, threads)
     contents = _tables.as_csv(result)
-    page, places = _free_places(page, [*contents, _FIGURE, _RESULT])
     if figures[0].png is not None:
         contents[_FIGURE] = figures[0].png
-    text = _page.render(result, figures, [places[name].name for name in (*contents, _RESULT)])
 
-    for name, content in contents.items():
-        with replacing(places[name]) as file:
-            file.write(content)
-    result.save(places[_RESULT])
-    # Last, so that a page never names a file that is missing.
-    with replacing(page) as file:
-        file.write(text.encode())
-    return page
+    with writing_to(page), ExitStack() as stack:
+        # The page is last, so that it never names a file that is missing.
+        drafts = [stack.enter_context(Draft(page.parent)) for _ in (*contents, _RESULT, page)]
+        *tables, saved, html = drafts
+        for draft, content in zip(tables, contents.values(), strict=True):
+            draft.file.write(content)
+        storage.write(result, saved.file)
+        while True:
+            places = _free_places(page, [*contents, _RESULT])
+            html.file.seek(0)
+            html.file.write(_page.render(result, figures, [p.name for p in places[:-1]]).encode())
+            html.file.truncate()
+            if publish_if_free(drafts, places):
+                return places[-1]
 
 
 def _page_path(path: str | os.PathLike[str]) -> Path:
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise DataError(f"the report needs a folder or a name ending in .html, not {path!r}")
+    given = checked_path(path, "a folder or a name ending in .html")
     # The os.path functions never raise; writing will name what is wrong with the place.
-    given = Path(os.path.expanduser(path))  # noqa: PTH111
     is_folder = os.path.isdir(given)  # noqa: PTH112
     if given.suffix.lower() == ".html" and not is_folder:
         return given
@@ -58,14 +67,14 @@ def _page_path(path: str | os.PathLike[str]) -> Path:
     return given / "report.html"
 
 
-def _free_places(page: Path, names: list[str]) -> tuple[Path, dict[str, Path]]:
+def _free_places(page: Path, names: list[str]) -> list[Path]:
+    """For the files of these names, and then the page."""
     prefix = "" if page.stem == "report" else f"{page.stem}-"
 
     def numbered(number: int) -> list[Path]:
         suffix = f"-{number}" if number > 1 else ""
-        paths = [page, *(page.with_name(prefix + name) for name in names)]
+        paths = [*(page.with_name(prefix + name) for name in names), page]
         return [path.with_stem(path.stem + suffix) for path in paths]
 
     sets = map(numbered, itertools.count(1))
-    first, *others = next(paths for paths in sets if not any(map(os.path.lexists, paths)))
-    return first, dict(zip(names, others, strict=True))
+    return next(paths for paths in sets if not any(map(os.path.lexists, paths)))

@@ -1,0 +1,152 @@
+"""Whatever a public function or method is given, it returns a result or raises a `DataError`.
+
+Functions are found from ``__all__``, and their arguments from their signatures. A new one needs at
+most a sound value in `sound` for each required argument, and an entry in `PASSED_ON` for ``**``.
+"""
+
+import inspect
+import math
+import random
+from dataclasses import is_dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import afmslip
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+import silica
+from afmslip import DataError, plots
+from afmslip.report import _figures
+from silica import LEVER, VISCOSITY
+
+# Raise it to len(wrong_values()) to try every value in every argument.
+TRIES = 20
+
+NOT_YET = {"Branch", "Curve", "Curve.from_dataframe", "read"}
+
+# The function whose arguments a ** takes.
+PASSED_ON = {
+    "sweep": afmslip.simulate,
+    "lever_shape": afmslip.simulate,
+    "blind_test": afmslip.synthesize,
+    "FitResult.refit": afmslip.fit,
+    "FitResult.plot": plots.deflection,
+    "BlindTest.fit": afmslip.fit,
+    "plots.lever_shape": afmslip.simulate,
+    "plots.drag": afmslip.simulate,
+}
+
+
+def wrong_values():
+    loop = []
+    loop.append(loop)
+    numbers = [0, -1, 3, 1.5, 1e-320, 1e308, 10**30, 10**5000, math.nan, -math.inf, 1j, True]
+    numbers += [np.float32(2), np.array(0.5), Decimal("sNaN"), Fraction(1, 3), np.ma.masked, pd.NA]
+    texts = ["", "x", "3e-9", "a\0b", "\ud800", "x" * 5000, b"x", Path("absent")]
+    groups = [[], (), {}, [None], ["a", "b"], [[1], [1, 2]], [10**400], (1, 2, 3), {1, 2}, loop]
+    groups += [{"a": 1}, {1: None}, (None, None), range(3), iter([0]), slice(1), [[0, 1], [2, 3]]]
+    arrays = [np.zeros(0), np.zeros(2), np.zeros((2, 2)), np.array(["a"]), np.array([1j, 2])]
+    tables = [pd.Series([1.0, 2.0]), pd.DataFrame(), pd.DataFrame({"a": [1, 2]})]
+    others = [None, object(), len, afmslip.Probe, silica.PROBE, np.datetime64("2013-02-04")]
+    return numbers + texts + groups + arrays + tables + others
+
+
+@cache
+def examples():
+    """An object of each public class that has methods."""
+    curves = silica.curves([40e-6, 70e-6], samples=400, start=2e-6)
+    result = silica.fit(curves)
+    ramps = afmslip.sweep(LEVER, VISCOSITY, speed=[40e-6, 70e-6], samples=20)
+    blind = afmslip.blind_test(result, seed=0)
+    analysis = afmslip.analyze(curves[0], LEVER, VISCOSITY)
+    made = [curves[0], result, ramps, ramps[0], blind, analysis, result.fringe, LEVER]
+    return {type(each).__name__: each for each in made}
+
+
+def sound(name):
+    """Arguments that work: some by their own name, and some for one function only."""
+    curve, result = examples()["Curve"], examples()["FitResult"]
+    shared = {
+        **{"probe": LEVER, "viscosity": VISCOSITY, "speed": 50e-6, "speeds": [50e-6]},
+        **{"radius": 1e-5, "length": 1e-4, "h": 1.0, "b1": 1.0, "gap": 1.0, "temperature": 293.0},
+        **{"data": [curve], "curve": curve, "df": curve.to_dataframe(), "times": [0.01]},
+        **{"result": result, "like": result, "source": result, "answer": result, "index": 0},
+        **{"name": "a", "path": "saved.afmslip", **vars(curve.extend)},
+        **{"extend": curve.extend, "retract": curve.retract},
+    }
+    own = {
+        "Curve": {"speed": curve.speed},
+        "simulate": {"speed": 50e-6, "samples": 20},
+        "read": {"source": "curve.csv"},
+        "synthesize": {"samples": 50},
+        "FitResult.report": {"path": "report"},
+    }
+    return shared, own.get(name, {})
+
+
+def public():
+    """The name of every function, class and method that takes an argument."""
+    names = [f"plots.{name}" for name in plots.__all__]
+    for name in afmslip.__all__:
+        thing = getattr(afmslip, name)
+        if not inspect.isclass(thing):
+            names += [name] * callable(thing)
+        elif is_dataclass(thing):
+            # The other classes only hold what a function found.
+            names += [name] * hasattr(thing, "__post_init__")
+            for method, function in inspect.getmembers(thing, callable):
+                if not method.startswith("_") or method == "__getitem__":
+                    takes = set(inspect.signature(function).parameters) - {"self"}
+                    names += [f"{name}.{method}"] * bool(takes)
+    return names
+
+
+def find(name):
+    owner, _, last = name.rpartition(".")
+    return getattr({"": afmslip, "plots": plots, **examples()}[owner], last)
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    matplotlib.use("Agg")
+    from matplotlib import pyplot
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+    examples()["FitResult"].save("saved.afmslip")
+    examples()["Curve"].to_dataframe().to_csv("curve.csv", index=False)
+    yield lambda: pyplot.close("all")
+    pyplot.close("all")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", public())
+def test_only_a_result_or_a_data_error_comes_back(name, scratch):
+    function, (shared, own) = find(name), sound(name)
+    parameters = inspect.signature(function).parameters.values()
+    names = [p.name for p in parameters if p.kind is not p.VAR_KEYWORD]
+    if len(names) < len(parameters):
+        more = [*inspect.signature(PASSED_ON[name]).parameters, "misspelt"]
+        names += [each for each in more if each not in names]
+    required = [p.name for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
+    arguments = {each: own[each] if each in own else shared[each] for each in required} | own
+    function(**arguments)
+
+    escaped = {}
+    for argument in names:
+        values = list(enumerate(wrong_values()))
+        for index, value in random.Random(f"{name} {argument}").sample(values, TRIES):
+            try:
+                repr(function(**arguments | {argument: value}))
+            except DataError:
+                pass
+            except Exception as error:
+                escaped.setdefault(f"{argument}: {error!r:.90}", []).append(index)
+            scratch()
+    if escaped and name in NOT_YET:
+        pytest.xfail("some odd values still raise other exceptions")
+    assert not escaped, "\n".join(f"{text} for values {where}" for text, where in escaped.items())

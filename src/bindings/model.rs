@@ -17,6 +17,7 @@ type Object<'py> = Bound<'py, PyAny>;
 type Table<'py> = Bound<'py, PyArray2<f64>>;
 
 #[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Ramp {
     start: f64,
     depth: f64,

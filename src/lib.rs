@@ -1,13 +1,16 @@
 //! Slip lengths from colloid-probe drainage curves, after P. Attard, *More Reliable Measurements
 //! of the Slip Length with the Atomic Force Microscope* (2013). Units are SI throughout.
 
+pub mod assessment;
 pub mod calibration;
 pub mod curve;
 pub mod error;
 pub mod fit;
 pub mod formats;
+pub mod instrument;
 pub mod model;
 pub mod numerics;
+pub mod optimise;
 pub mod synthesis;
 pub mod watch;
 

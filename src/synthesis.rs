@@ -1,52 +1,21 @@
 //! Synthetic raw curves: the model's angle as an imperfect microscope would record it.
 
-use std::f64::consts::{PI, TAU};
-
 use ndarray::Array2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use serde::Deserialize;
-use statrs::function::erf::erf;
 
 use crate::error::Result;
+use crate::instrument::{Detector, Fringes, GivenResponse, Microscope, Optics, Places};
 use crate::model::integrator::{Tolerance, integrate};
 use crate::model::{Path, System};
 
-/// Volts for a deflection.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Detector {
-    /// A Gaussian spot on a split diode, with this slope in m/V at its centre. Its voltage levels
-    /// off over deflections of about `range`; without one it is linear.
-    Spot { sensitivity: f64, range: Option<f64> },
-    /// Coefficients of rising powers of the deflection, continued straight outside `domain`.
-    Polynomial { coefficients: Vec<f64>, domain: (f64, f64) },
-}
-
-impl Detector {
-    fn voltage(&self, deflection: f64) -> f64 {
-        match self {
-            Self::Spot { sensitivity, range: None } => deflection / sensitivity,
-            Self::Spot { sensitivity, range: Some(range) } => {
-                0.5 * PI.sqrt() * range * erf(deflection / range) / sensitivity
-            }
-            Self::Polynomial { coefficients, domain } => {
-                let inside = deflection.max(domain.0).min(domain.1);
-                let horner = |(value, slope): (f64, f64), c: &f64| {
-                    (value * inside + c, slope * inside + value)
-                };
-                let (value, slope) = coefficients.iter().rev().fold((0.0, 0.0), horner);
-                value + slope * (deflection - inside)
-            }
-        }
-    }
-}
-
 /// Lengths are deflections, as the detector sees them.
 #[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Instrument {
-    pub detector: Detector,
+    pub detector: GivenResponse,
     pub offset: f64,
     /// Per second.
     pub drift: f64,
@@ -63,6 +32,21 @@ pub struct Instrument {
     pub voltage_limit: Option<f64>,
 }
 
+impl Instrument {
+    fn microscope(&self) -> Microscope<GivenResponse> {
+        Microscope {
+            optics: Optics {
+                origin: (0.0, 0.0),
+                offset: self.offset,
+                drift: self.drift,
+                virtual_deflection: self.virtual_deflection,
+                fringes: Fringes::new(self.fringe_amplitude, self.fringe_period, self.fringe_phase),
+            },
+            detector: Detector { response: self.detector.clone() },
+        }
+    }
+}
+
 /// Rows of time, piezo and voltage, with `samples` on each branch.
 pub fn record(
     system: &System,
@@ -73,29 +57,23 @@ pub fn record(
 ) -> Result<Array2<f64>> {
     system.lever.check(system.friction)?;
     let interval = path.end / (2 * samples - 1) as f64;
-    let times: Vec<f64> = (0..2 * samples).map(|index| index as f64 * interval).collect();
-    let motion = integrate(system, path, Tolerance::FINE)?.angle_and_separation(&times);
+    let time: Vec<f64> = (0..2 * samples).map(|index| index as f64 * interval).collect();
+    let piezo = time.iter().map(|&time| path.at(time).0).collect();
+    let places = Places { width: vec![0.0; time.len()], time, piezo };
+    let trajectory = integrate(system, path, Tolerance::FINE)?;
+    let clean = instrument.microscope().record(&trajectory, system.forces.gap, &places).voltage;
 
     let mut generator = ChaCha8Rng::seed_from_u64(seed);
     let mut normal = || -> f64 { StandardNormal.sample(&mut generator) };
     let memory = instrument.noise_correlation;
     let limit = instrument.voltage_limit.unwrap_or(f64::MAX);
     let mut noise = normal();
-    let mut table = Array2::zeros((3, times.len()));
-    for (index, (&time, [angle, separation])) in times.iter().zip(motion).enumerate() {
-        let piezo = path.at(time).0;
-        let phase = TAU * (separation + system.forces.standoff) / instrument.fringe_period
-            + instrument.fringe_phase;
-        let seen = angle
-            + instrument.offset
-            + instrument.drift * time
-            + instrument.virtual_deflection * piezo
-            + instrument.fringe_amplitude * phase.sin();
+    let mut table = Array2::zeros((3, clean.len()));
+    for (index, voltage) in clean.into_iter().enumerate() {
         noise = memory * noise + (1.0 - memory * memory).sqrt() * normal();
-        table[(0, index)] = time;
-        table[(1, index)] = piezo + instrument.piezo_noise * normal();
-        table[(2, index)] =
-            (instrument.detector.voltage(seen) + instrument.noise * noise).clamp(-limit, limit);
+        table[(0, index)] = places.time[index];
+        table[(1, index)] = places.piezo[index] + instrument.piezo_noise * normal();
+        table[(2, index)] = (voltage + instrument.noise * noise).clamp(-limit, limit);
     }
     Ok(table)
 }

@@ -11,6 +11,7 @@ from .curve import Branch, Curve
 from .curve_result import CurveResult, Trace
 from .errors import DataError, DataWarning
 from .factors import brenner_factor, slip_factor
+from .findings import Finding
 from .fitting import fit
 from .probe import Probe
 from .reading import read
@@ -33,6 +34,7 @@ __all__ = [
     "CurveResult",
     "DataError",
     "DataWarning",
+    "Finding",
     "FitResult",
     "Fringe",
     "Instrument",

@@ -16,6 +16,7 @@ __all__ = [
     "fit",
     "interval",
     "lever_shapes",
+    "parameter_rows",
     "read_curves",
     "record",
     "simulate",
@@ -70,4 +71,5 @@ def analyze(curve: _Given, settings: _Record) -> tuple[_Record, list[_Array]]: .
 def fit(
     curves: list[_Given], settings: _Record, threads: int, progress: _Progress
 ) -> tuple[_Record, list[_Array]]: ...
+def parameter_rows() -> list[tuple[str, _Record]]: ...
 def interval(estimate: _Record, level: float) -> tuple[float, float]: ...

@@ -9,7 +9,6 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NoReturn
 
 from ._command import demo as _demo
@@ -137,7 +136,7 @@ def _run_fit(args: argparse.Namespace) -> None:
         # A skipped file may be why a name is unknown, or a list of viscosities too long.
         more = f", and {len(skipped) - 1} more" if len(skipped) > 1 else ""
         raise DataError(f"{error} ({skipped[0]}{more})" if skipped else str(error)) from None
-    result = replace(result, _outcome=result._outcome | {"warnings": result.warnings + skipped})
+    result = result._with_skipped(skipped)
 
     page = None
     if args.out is not None:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from . import _core
 from ._arguments import checks
 from ._arguments import series as _series
 from ._progress import progress_bar
+from ._results.wording import worded
 from ._saving.checking import outcome_of_fit
 from .curve import Curve
 from .errors import DataError
@@ -98,18 +99,7 @@ def fit(
         outcome, traces = _core.fit(
             inputs, for_core(settings, probe), checks.threads(threads), report
         )
-    outcome = outcome_of_fit(outcome)
-    outcome["warnings"] += _instrument_warnings(series, outcome["curves"])
+    outcome = outcome_of_fit(outcome | {"findings": worded(outcome, [c.name for c in series])})
     return FitResult(
         tuple(series), probe, tuple(viscosities), settings, _core.__version__, outcome, traces
     )
-
-
-def _instrument_warnings(series: Sequence[_series.Given], found: list[dict[str, Any]]) -> list[str]:
-    used = [curve for curve, each in zip(series, found, strict=True) if each["used"]]
-    if all(isinstance(c, Curve) and c.metadata.get("piezo_measured", True) for c in used):
-        return []
-    return [
-        "The piezo's position was not measured, only its drive. Creep and hysteresis then distort "
-        "the calibration, and the interval does not allow for that."
-    ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,6 +18,7 @@ from ._saving.strict_json import jsonable
 from .analysis import polynomial_of
 from .curve_result import CurveResult
 from .errors import DataError
+from .findings import Finding
 from .probe import Probe
 from .settings import METHODS, Settings
 
@@ -119,9 +120,26 @@ class FitResult:
         return self.settings.method
 
     @property
+    def findings(self) -> list[Finding]:
+        """The warnings, most serious first, and then notes of what was found and dealt with."""
+        return [
+            Finding(**found | {"curves": tuple(self._given[i].name for i in found["curves"])})
+            for found in self._outcome["findings"]
+        ]
+
+    @property
     def warnings(self) -> list[str]:
-        """What to read before the number, most serious first."""
-        return list(self._outcome["warnings"])
+        """The text of the findings that are not notes: what to read before the number."""
+        return [finding.text for finding in self.findings if finding.severity != "note"]
+
+    def _with_skipped(self, reasons: list[str]) -> FitResult:
+        """With a warning for each file that could not be read."""
+        more = [
+            {"code": "skipped_file", "severity": "warning", "text": text, "curves": []}
+            for text in reasons
+        ]
+        findings = sorted(self._outcome["findings"] + more, key=lambda f: f["severity"] == "note")
+        return replace(self, _outcome=self._outcome | {"findings": findings})
 
     @property
     def parameters(self) -> list[str]:
@@ -220,6 +238,7 @@ class FitResult:
             "friction": self.friction,
             "method": self.method,
             "warnings": self.warnings,
+            "findings": jsonable([asdict(finding) for finding in self.findings]),
             "curves": jsonable([_row(curve) | _origin(curve) for curve in self.curves]),
             "version": self.version,
         }

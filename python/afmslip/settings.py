@@ -53,20 +53,22 @@ class Settings:
 
 def for_core(settings: Settings, probe: Probe, calibration: str | None = None) -> dict[str, Any]:
     """``settings`` in the form that the extension takes."""
+    held = {name: getattr(settings, name) for name in ("probe_slip", "hamaker", "friction")}
+    doubts = [
+        ("gap", "roughness", settings.roughness),
+        ("radius", "radius", settings.radius_uncertainty),
+        ("viscosity", "viscosity", settings.viscosity_uncertainty),
+        ("tilt", "tilt", math.radians(settings.tilt_uncertainty_deg)),
+        ("hamaker", "hamaker", settings.hamaker_uncertainty),
+    ]
+    if settings.probe_slip is not None:
+        doubts.append(("probe_slip", "probe_slip", settings.probe_slip_uncertainty))
     return geometry(probe) | {
         "method": settings.method,
         "conversion": calibration or ("average" if settings.method == "linear" else "nonlinear"),
         "k_eff": probe.k_eff,
-        "probe_slip": settings.probe_slip,
-        "hamaker": settings.hamaker,
-        "friction": settings.friction,
-        "double_layer": settings.double_layer,
-        "uncertainties": {
-            "roughness": settings.roughness,
-            "radius": settings.radius_uncertainty,
-            "viscosity": settings.viscosity_uncertainty,
-            "hamaker": settings.hamaker_uncertainty,
-            "tilt": math.radians(settings.tilt_uncertainty_deg),
-            "probe_slip": settings.probe_slip_uncertainty,
-        },
+        "held": {name: value for name, value in held.items() if value is not None},
+        "measured": {},
+        "free": ["double_layer_force", "debye_length"] if settings.double_layer else [],
+        "doubts": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in doubts],
     }

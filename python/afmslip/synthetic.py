@@ -93,7 +93,10 @@ def _for_core(instrument: Instrument) -> dict[str, Any]:
         coefficients = checks.array("detector", instrument.detector.convert().coef).tolist()
         domain = sorted(np.asarray(instrument.detector.domain, dtype=np.float64).tolist())
         detector = {"polynomial": {"coefficients": coefficients, "domain": domain}}
-    return vars(instrument) | {"detector": detector}
+    elsewhere = ("sensitivity", "detector_range", "rounding")
+    return {k: v for k, v in vars(instrument).items() if k not in elsewhere} | {
+        "detector": detector
+    }
 
 
 def synthesize(

@@ -5,10 +5,11 @@ use pyo3::prelude::*;
 use pythonize::{depythonize, pythonize};
 
 use super::waiting;
+use crate::assessment::outcome::TRACE_COLUMNS;
+use crate::assessment::{self, estimate::Estimate};
 use crate::curve::Branch;
-use crate::fit::outcome::TRACE_COLUMNS;
-use crate::fit::uncertainty::Estimate;
-use crate::fit::{self as fitting, Input, Settings, analysis};
+use crate::fit::table::Parameter;
+use crate::fit::{Input, Settings, analysis};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Tables<'py> = Vec<Bound<'py, PyArray2<f64>>>;
@@ -46,7 +47,7 @@ fn fit<'py>(
     let inputs = curves.iter().map(input).collect::<PyResult<Vec<_>>>()?;
     let settings: Settings = depythonize(&settings)?;
     let outcome =
-        waiting::run(py, threads, &progress, |watch| fitting::fit(&inputs, &settings, watch))?;
+        waiting::run(py, threads, &progress, |watch| assessment::fit(&inputs, &settings, watch))?;
     let summary = pythonize(py, &outcome)?;
     Ok((summary, outcome.curves.into_iter().map(|curve| curve.trace.into_pyarray(py)).collect()))
 }
@@ -56,9 +57,17 @@ fn interval(estimate: Object<'_>, level: f64) -> PyResult<(f64, f64)> {
     Ok(depythonize::<Estimate>(&estimate)?.interval(level))
 }
 
+#[pyfunction]
+fn parameter_rows(py: Python<'_>) -> PyResult<Object<'_>> {
+    let rows: Vec<_> =
+        Parameter::ALL.iter().map(|parameter| (parameter, parameter.row())).collect();
+    Ok(pythonize(py, &rows)?)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("TRACE_COLUMNS", TRACE_COLUMNS)?;
     module.add_function(wrap_pyfunction!(analyze, module)?)?;
+    module.add_function(wrap_pyfunction!(parameter_rows, module)?)?;
     module.add_function(wrap_pyfunction!(fit, module)?)?;
     module.add_function(wrap_pyfunction!(interval, module)?)
 }

@@ -3,11 +3,10 @@
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::member::{Member, first_values};
-use super::outcome::RampSummary;
+use super::member::{Member, RampSummary, first_model};
 use super::paper::{free_parameters, solver};
-use super::parameters::Parameter::*;
 use super::settings::{Input, Settings};
+use super::table::Parameter::*;
 use crate::calibration::{Calibration, ContactLine, drag};
 use crate::curve::{Branch, Curve, EXTEND, Flag, RETRACT};
 use crate::error::{Error, Result};
@@ -44,9 +43,9 @@ pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
         Error::Data(reason) => Error::Data(format!("{}: {reason}", input.facts.name)),
         other => other,
     })?;
-    let start = first_values(&[&member], settings)?;
+    let start = first_model(&[&member], settings)?;
     let solution =
-        solver::solve(&[&member], &start, free_parameters(settings), settings, &Watch::default())?;
+        solver::solve(&[&member], &start, &free_parameters(settings), settings, &Watch::default())?;
     let comparison = &solution.comparisons[0];
     let (curve, calibration, lever) =
         (&member.curve, &comparison.measured.calibration, comparison.system.lever);
@@ -57,7 +56,7 @@ pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
         drag_length: member.drag_length(baseline.drag, lever.k_eff),
         drag_length_from_ends: drag::from_ends(curve, calibration, &baseline)
             .map(|drag| member.drag_length(drag, lever.k_eff)),
-        slip_length: comparison.values[Slip],
+        slip_length: comparison.model[Slip],
         friction: calibration.contact.friction,
         first_contact: calibration.first_contact(curve),
         adhesion: calibration.adhesion(curve),

@@ -6,8 +6,8 @@ use std::f64::consts::TAU;
 use nalgebra::Complex;
 
 use super::member::Member;
-use super::outcome::Fringe;
 use super::residuals::Residual;
+use crate::instrument::Fringes;
 use crate::numerics::statistics::median;
 
 /// Half the wavelength of any AFM laser, in any liquid and at any tilt, lies well inside these.
@@ -21,7 +21,7 @@ const THRESHOLD: f64 = 12.0;
 
 pub fn detect<'a>(
     curves: impl Iterator<Item = (&'a Member<'a>, &'a [Residual])>,
-) -> Option<Fringe> {
+) -> Option<Fringes> {
     let mut cells = vec![0.0; (SEPARATIONS[1] / CELL) as usize + 1];
     let (mut total_weight, mut furthest) = (0.0, 0.0f64);
     for (member, residuals) in curves {
@@ -57,9 +57,9 @@ pub fn detect<'a>(
     let peak = (0..power.len()).max_by(|&a, &b| power[a].total_cmp(&power[b]))?;
     let around = peak.saturating_sub(8 * OVERSAMPLING)..(peak + 8 * OVERSAMPLING).min(power.len());
     let background = median(power[around].iter().copied()) / std::f64::consts::LN_2;
-    (peak > 0 && power[peak] > THRESHOLD * background.max(1.0)).then(|| Fringe {
-        amplitude: 2.0 * (power[peak] / total_weight).sqrt(),
-        period: TAU / wavenumber(peak),
-        phase: spectrum[peak].re.atan2(-spectrum[peak].im),
+    (peak > 0 && power[peak] > THRESHOLD * background.max(1.0)).then(|| {
+        let amplitudes =
+            [-spectrum[peak].im, spectrum[peak].re].map(|sum| 2.0 * sum / total_weight);
+        Fringes { amplitudes, wavenumber: wavenumber(peak) }
     })
 }

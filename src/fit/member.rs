@@ -3,13 +3,16 @@
 use std::cmp::Ordering;
 
 use rayon::prelude::*;
+use serde::Serialize;
 
-use super::parameters::{Parameter::*, Values};
+use super::model::Model;
 use super::settings::{Choice, Facts, Input, Settings};
+use super::table::Parameter::*;
 use crate::calibration::stiffness::{self, Compliance};
 use crate::calibration::{Calibration, drag};
-use crate::curve::{Curve, EXTEND, RETRACT};
+use crate::curve::{Curve, EXTEND, RETRACT, Regions};
 use crate::error::Result;
+use crate::instrument::Places;
 use crate::model::forces::{ForceLaw, hamaker_for_pull, stokes_drag};
 use crate::model::integrator::{Tolerance, integrate};
 use crate::model::{NANOMETRE, System, Trajectory};
@@ -25,6 +28,8 @@ pub struct Member<'a> {
     pub index: usize,
     pub facts: &'a Facts,
     pub curve: Curve,
+    /// Its bins, as the instrument takes them.
+    pub places: Places,
     pub calibration: Calibration,
     pub compliance: Compliance,
     pub baseline: drag::Baseline,
@@ -36,12 +41,17 @@ impl<'a> Member<'a> {
             refuse!("{reason}");
         }
         let curve = Curve::new(&input.ramp)?;
-        let geometry = settings.lever(1.0, 0.0).geometry();
+        let geometry = settings.lever().geometry();
         let voltages = curve.bins.voltages();
-        let bare =
-            Calibration::new(&curve, &voltages, &geometry, settings.conversion, settings.friction)?;
+        let bare = Calibration::new(
+            &curve,
+            &voltages,
+            &geometry,
+            settings.conversion,
+            settings.known(Friction),
+        )?;
         let forces =
-            Values::default().with(Slip, FIRST_SLIP).system(settings, input.facts.viscosity).forces;
+            Model::new(settings, input.facts.viscosity).with(Slip, FIRST_SLIP).system().forces;
         let law = ForceLaw::new(&forces, settings.radius);
         let compliance = stiffness::compliance(&curve, &bare, &law)?;
         let calibration =
@@ -49,7 +59,13 @@ impl<'a> Member<'a> {
         let Some(baseline) = drag::from_baselines(&curve, &calibration) else {
             refuse!("no baseline: too few samples lie far from the wall; start further out");
         };
-        Ok(Self { index, facts: &input.facts, curve, calibration, compliance, baseline })
+        let bins = &curve.bins.all;
+        let places = Places {
+            time: curve.bins.times.clone(),
+            piezo: bins.iter().map(|bin| bin.piezo).collect(),
+            width: bins.iter().map(|bin| bin.width).collect(),
+        };
+        Ok(Self { index, facts: &input.facts, curve, places, calibration, compliance, baseline })
     }
 
     pub fn canonical_order(&self, other: &Self) -> Ordering {
@@ -107,10 +123,6 @@ impl<'a> Member<'a> {
         }
     }
 
-    pub fn system(&self, values: &Values, settings: &Settings) -> System {
-        values.system(settings, self.facts.viscosity)
-    }
-
     pub fn integrate(&self, system: &System) -> Result<Trajectory> {
         integrate(system, &self.curve.path, Tolerance::FIT)
     }
@@ -118,6 +130,33 @@ impl<'a> Member<'a> {
     /// The drag length that a drag deflection per unit speed stands for.
     pub fn drag_length(&self, drag: f64, k_eff: f64) -> f64 {
         drag * k_eff / stokes_drag(self.facts.viscosity, 1.0)
+    }
+}
+
+/// What was found in the raw curve, whatever the method.
+#[derive(Debug, Clone, Serialize)]
+pub struct RampSummary {
+    pub regions: Regions,
+    pub speed: f64,
+    pub sensitivity: f64,
+    /// Of one recorded sample, in volts and in metres.
+    pub voltage_noise: f64,
+    pub piezo_noise: f64,
+    /// The piezo position at which the unbent lever touches the wall.
+    pub wall: f64,
+}
+
+impl RampSummary {
+    pub fn of(member: &Member) -> Self {
+        let curve = &member.curve;
+        Self {
+            regions: curve.regions,
+            speed: member.speed(),
+            sensitivity: member.calibration.contact.sensitivity,
+            voltage_noise: curve.noise.voltage * curve.merged.sqrt(),
+            piezo_noise: curve.noise.piezo * curve.merged.sqrt(),
+            wall: member.wall(),
+        }
     }
 }
 
@@ -143,7 +182,7 @@ pub fn eligible(members: &[Member]) -> Vec<bool> {
 }
 
 /// Starting values of the shared physics.
-pub fn first_values(members: &[&Member], settings: &Settings) -> Result<Values> {
+pub fn first_model(members: &[&Member], settings: &Settings) -> Result<Model> {
     let weight = |member: &Member| member.compliance.error.powi(-2);
     let compliance = weighted_median(members.iter().map(|m| (m.compliance.value, weight(m))));
     let error = members.iter().map(|member| weight(member)).sum::<f64>().sqrt().recip();
@@ -156,17 +195,21 @@ pub fn first_values(members: &[&Member], settings: &Settings) -> Result<Values> 
             members[0].facts.name
         );
     }
-    let mut values = Values::default().with(Slip, FIRST_SLIP);
     let drag_length = |m: &&Member| (m.drag_length(m.baseline.drag, 1.0 / compliance), weight(m));
-    let friction = median(members.iter().map(|member| member.calibration.contact.friction));
-    values.shift(LogStiffness, -compliance.ln(), settings);
-    values.shift(DragLength, weighted_median(members.iter().map(drag_length)), settings);
-    values.shift(Friction, friction, settings);
     // Drainage only adds to the adhesion, so the least of them comes nearest to van der Waals alone.
     let adhesion = members.iter().map(|member| member.rough_adhesion()).fold(f64::MAX, f64::min);
-    let from_adhesion =
-        hamaker_for_pull(0.7 * adhesion / compliance, settings.radius).clamp(1e-22, 1e-19);
-    values[LogHamaker] =
-        settings.hamaker.filter(|&hamaker| hamaker > 0.0).unwrap_or(from_adhesion).ln();
-    Ok(values)
+    let mut model = Model::new(settings, members[0].facts.viscosity);
+    for (parameter, value) in [
+        (Slip, FIRST_SLIP),
+        (Stiffness, 1.0 / compliance),
+        (DragLength, weighted_median(members.iter().map(drag_length))),
+        (Friction, median(members.iter().map(|member| member.calibration.contact.friction))),
+        (
+            Hamaker,
+            hamaker_for_pull(0.7 * adhesion / compliance, settings.radius).clamp(1e-22, 1e-19),
+        ),
+    ] {
+        model[parameter] = settings.first_value(parameter, value);
+    }
+    Ok(model)
 }

@@ -1,11 +1,16 @@
 //! What the user gives a fit.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
+use super::row::{Scale, Scope, Treatment};
+use super::table::Parameter::{self, *};
 use crate::calibration::Conversion;
 use crate::curve::Ramp;
 use crate::error::Result;
 use crate::model::Lever;
+use crate::optimise::{Prior, Variable};
 use crate::refuse;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -18,46 +23,104 @@ pub enum Method {
     Linear,
 }
 
-/// Standard uncertainties of the inputs.
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
-pub struct Uncertainties {
-    /// Of the plane of contact.
-    pub roughness: f64,
-    /// These three are fractions of the value.
-    pub radius: f64,
-    pub viscosity: f64,
-    pub hamaker: f64,
-    /// In radians.
-    pub tilt: f64,
-    pub probe_slip: f64,
+/// An uncertainty that enters the interval, and not the value.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Doubt {
+    pub parameter: Parameter,
+    /// Its name in the budget.
+    pub source: String,
+    /// A standard uncertainty; a fraction of the value if the parameter's scale is logarithmic.
+    pub uncertainty: f64,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+impl Doubt {
+    /// In the coordinate of its parameter, which has this `value`.
+    pub fn deviation(&self, value: f64) -> f64 {
+        match self.parameter.row().scale {
+            Scale::Log => self.uncertainty,
+            scale => self.uncertainty / scale.slope(value),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Settings {
     pub method: Method,
     pub radius: f64,
     pub length: f64,
     pub tilt: f64,
-    /// The user's value. It is only compared with the fitted one.
+    /// The probe's value. It is only compared with the fitted one.
     pub k_eff: Option<f64>,
-    pub probe_slip: Option<f64>,
-    pub hamaker: Option<f64>,
-    pub friction: Option<f64>,
-    pub double_layer: bool,
     pub conversion: Conversion,
-    pub uncertainties: Uncertainties,
+    pub held: BTreeMap<Parameter, f64>,
+    /// Values with their standard uncertainties, on which the data may improve.
+    pub measured: BTreeMap<Parameter, (f64, f64)>,
+    pub free: Vec<Parameter>,
+    pub doubts: Vec<Doubt>,
 }
 
 impl Settings {
-    pub fn lever(&self, k_eff: f64, drag_length: f64) -> Lever {
-        Lever { radius: self.radius, length: self.length, tilt: self.tilt, k_eff, drag_length }
+    /// The lever's geometry, with a unit spring constant and no drag.
+    pub fn lever(&self) -> Lever {
+        Lever {
+            radius: self.radius,
+            length: self.length,
+            tilt: self.tilt,
+            k_eff: 1.0,
+            drag_length: 0.0,
+        }
+    }
+
+    /// The value that the user gave, whether it is held or not.
+    pub fn known(&self, parameter: Parameter) -> Option<f64> {
+        match parameter {
+            Radius => Some(self.radius),
+            Tilt => Some(self.tilt),
+            _ => (self.held.get(&parameter).copied())
+                .or_else(|| self.measured.get(&parameter).map(|given| given.0)),
+        }
+    }
+
+    /// Whether `parameter` is fitted from the start.
+    pub fn fits(&self, parameter: Parameter) -> bool {
+        let asked = self.free.contains(&parameter) || self.measured.contains_key(&parameter);
+        !self.held.contains_key(&parameter)
+            && (asked || parameter.row().treatment == Treatment::Fitted)
+    }
+
+    pub fn has_like_surfaces(&self) -> bool {
+        self.known(ProbeSlip).is_none() && !self.fits(ProbeSlip)
+    }
+
+    /// The bounds and the prior of a parameter's coordinate.
+    pub fn variable(&self, parameter: Parameter) -> Variable {
+        let (mut variable, scale) = (parameter.row().variable(), parameter.row().scale);
+        if let Some(&(value, uncertainty)) = self.measured.get(&parameter) {
+            let deviation = uncertainty / scale.slope(value);
+            variable.prior = Some(Prior { mean: scale.coordinate(value), deviation });
+        } else if self.held.contains_key(&parameter) {
+            variable.prior = None;
+        }
+        if parameter == Friction {
+            variable.high = self.lever().geometry().friction_limit();
+            variable.low *= variable.high.min(1.0);
+        }
+        variable
+    }
+
+    /// `value` within the bounds of `parameter`, or what the user gave for it.
+    pub fn first_value(&self, parameter: Parameter, value: f64) -> f64 {
+        let (Variable { low, high, .. }, scale) = (self.variable(parameter), parameter.row().scale);
+        self.known(parameter).unwrap_or(value.max(scale.value(low)).min(scale.value(high)))
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.double_layer && self.method != Method::Joint {
-            refuse!("only the joint method models a double layer; use it, or drop double_layer");
+        if self.fits(LayerForce) && self.method != Method::Joint {
+            refuse!("only the joint method models a double layer; use it, or fit none");
         }
-        self.lever(1.0, 0.0).check(self.friction.unwrap_or(0.0))
+        self.lever().check(self.known(Friction).unwrap_or(0.0))
     }
 }
 
@@ -72,18 +135,43 @@ pub enum Choice {
     Exclude,
 }
 
+/// The groups to which a curve belongs, each counted from zero.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Groups {
+    pub alignment: usize,
+    pub surface: usize,
+    pub spot: usize,
+}
+
+impl Groups {
+    /// `None` for what each curve has for itself.
+    pub fn of(&self, scope: Scope) -> Option<usize> {
+        match scope {
+            Scope::Series => Some(0),
+            Scope::Alignment => Some(self.alignment),
+            Scope::Surface => Some(self.surface),
+            Scope::Spot => Some(self.spot),
+            Scope::Curve => None,
+        }
+    }
+}
+
 /// What is known of a curve besides its samples.
 #[derive(Debug, Clone, Default, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Facts {
     pub name: String,
     pub viscosity: f64,
     pub choice: Choice,
+    pub groups: Groups,
     /// Seconds on any clock.
     pub acquired: Option<f64>,
     /// As stored in the file: the spring constant may be k₀ or k_eff.
     pub spring_constant: Option<f64>,
     pub sensitivity: Option<f64>,
+    /// Whether the piezo's channel is its drive, and not a sensor.
+    pub open_loop: bool,
     /// Why it could not even be read as a curve.
     pub refusal: Option<String>,
 }

@@ -25,6 +25,7 @@ pub enum Hydrodynamics {
 
 /// A static force `force · exp(−h / debye_length)`.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct DoubleLayer {
     pub force: f64,
     pub debye_length: f64,
@@ -35,6 +36,7 @@ impl DoubleLayer {
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Forces {
     pub viscosity: f64,
     /// b₁ of the probe and b₂ of the substrate.
@@ -42,7 +44,7 @@ pub struct Forces {
     pub hamaker: f64,
     pub double_layer: DoubleLayer,
     /// The liquid gap that is left at contact, because a particle or an asperity touches first.
-    pub standoff: f64,
+    pub gap: f64,
     pub hydrodynamics: Hydrodynamics,
 }
 
@@ -97,7 +99,7 @@ impl ForceLaw {
     /// The drainage force per unit of closing speed: 6πηR [R v(h)/h + e((h + b₁ + b₂)/R)].
     #[inline(always)]
     pub fn resistance(&self, separation: f64) -> Sloped {
-        let gap = separation + self.forces.standoff;
+        let gap = separation + self.forces.gap;
         let inverse = 1.0 / gap;
         let (factor, factor_slope) = self.slip.with_slope(inverse);
         let mut value = self.radius * inverse * factor;

@@ -222,7 +222,7 @@ mod tests {
                 slip: [3e-9; 2],
                 hamaker: 1.3e-21,
                 double_layer: DoubleLayer::NONE,
-                standoff: 0.0,
+                gap: 0.0,
                 hydrodynamics: Hydrodynamics::Brenner,
             },
             friction,

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::refuse;
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Lever {
     /// R.
     pub radius: f64,

@@ -34,6 +34,7 @@ pub enum Drag {
 
 /// Everything that decides how the lever answers a given piezo path.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct System {
     pub lever: Lever,
     pub forces: Forces,

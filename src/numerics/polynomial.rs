@@ -13,6 +13,12 @@ pub struct Polynomial<const N: usize> {
     pub coefficients: [f64; N],
 }
 
+impl<const N: usize> Default for Polynomial<N> {
+    fn default() -> Self {
+        Self { centre: 0.0, scale: 1.0, coefficients: [0.0; N] }
+    }
+}
+
 impl<const N: usize> Polynomial<N> {
     /// The best polynomial of `terms` terms through `(x, y, weight)` points.
     pub fn fit(

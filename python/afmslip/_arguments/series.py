@@ -91,6 +91,7 @@ def for_core(
         if isinstance(value, Real) and 0 < float(value) < math.inf:
             facts[key] = float(value)
     facts["acquired"] = acquired(curve)
+    facts["open_loop"] = not curve.metadata.get("piezo_measured", True)
     branches = (curve.extend, curve.retract)
     return [array for b in branches for array in (b.time, b.piezo, b.voltage)], facts
 

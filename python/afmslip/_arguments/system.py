@@ -52,7 +52,7 @@ def system(
             "slip": [checks.number("slip_length", each) for each in slip],
             "hamaker": checks.number("hamaker", hamaker),
             "double_layer": layer,
-            "standoff": checks.number("particle", particle),
+            "gap": checks.number("particle", particle),
             "hydrodynamics": checks.choice("hydrodynamics", hydrodynamics, ("brenner", "taylor")),
         },
         "friction": checks.number("friction", friction),

@@ -8,6 +8,7 @@ from typing import Any
 from .. import _core
 from ..errors import DataError
 from . import schema
+from .migrations import MIGRATIONS
 from .shapes import Mismatch, OutOfRange
 
 
@@ -39,8 +40,8 @@ def description(found: Any) -> dict[str, Any]:
             f"{schema.FORMAT_VERSION}; upgrade afmslip"
         )
     for step in range(version, schema.FORMAT_VERSION):
-        if step in schema.MIGRATIONS:
-            schema.MIGRATIONS[step](found)
+        if step in MIGRATIONS:
+            MIGRATIONS[step](found)
     checked: dict[str, Any] = schema.DESCRIPTION.conform(found, "result", version)
     for holds, rule in _rules(checked):
         if not holds:
@@ -61,6 +62,8 @@ def _rules(whole: dict[str, Any]) -> Iterator[tuple[bool, str]]:
     yield len(given) == len(curves) == len(whole["viscosity"]), "each list has every curve"
     chosen = settings["include"] + settings["exclude"]
     yield all(0 <= index < len(given) for index in chosen), "include and exclude name curves"
+    named = [index for finding in outcome["findings"] for index in finding["curves"]]
+    yield all(0 <= index < len(given) for index in named), "findings name curves"
     yield len(set(chosen)) == len(chosen), "a curve is included or excluded only once"
     yield any(curve["used"] for curve in curves), "some curve is used"
     yield not any(curves[i]["used"] for i in settings["exclude"]), "no excluded curve is used"

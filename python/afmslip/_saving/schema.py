@@ -1,21 +1,15 @@
 """What ``afmslip.json`` holds. A fit's outcome, a save and a load are all checked against it.
 
 To add a field, raise `FORMAT_VERSION` and write ``name=Since(version, shape, default)``. Any other
-change also needs a function in `MIGRATIONS`.
+change also needs a function in `migrations`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 from .._arguments.checks import LIMITS
 from .shapes import HUGE, ByKey, ListOf, MapOf, Nullable, Number, Plain, Record, Word
 
-FORMAT_VERSION = 1
-
-# Under n, what turns a description of version n into one of n + 1, in place.
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], None]] = {}
+FORMAT_VERSION = 2
 
 TRACE_COLUMNS = (
     *("time", "piezo", "velocity", "retracting", "fitted", "separation", "deflection"),
@@ -113,7 +107,9 @@ OUTCOME = Record(
     curves=ListOf(_CURVE),
     windows=ListOf(Record(start=POSITIVE, slip_length=FOUND, uncertainty=ERROR)),
     trends=ListOf(_TREND),
-    warnings=ListOf(TEXT),
+    findings=ListOf(
+        Record(code=Word(), severity=Word(("warning", "note")), text=TEXT, curves=ListOf(WHOLE))
+    ),
 )
 
 DESCRIPTION = Record(

@@ -28,7 +28,7 @@ impl Adhesion {
             // so the lever has followed the piezo.
             modelled - (curve.path.at(curve.dip.time).0 - curve.path.at(time).0)
         } else {
-            signal.angle(signal.point_at(curve.dip.time), curve.dip.voltage)
+            signal.angle_at((curve.dip.time, curve.dip.voltage))
         };
         let scale = member.rough_adhesion().max(10.0 * NANOMETRE);
         Self {

@@ -1,199 +1,114 @@
-//! The joint model of one curve's raw voltage:
-//! V = D(θ/α + offset + drift·t + virtual·z_p + fringe(h)).
+//! The joint model of one curve's raw voltage, and its derivatives.
 
 use nalgebra::DMatrix;
 
-use crate::curve::{Bin, RETRACT};
+use super::weights::Weights;
+use crate::curve::RETRACT;
 use crate::error::Result;
 use crate::fit::member::Member;
-use crate::fit::parameters::{DETECTOR_TERMS, Parameter, Parameter::*, Values};
+use crate::fit::model::Model;
 use crate::fit::residuals::Residual;
-use crate::fit::settings::Settings;
+use crate::fit::table::{Parameter::Gap, Term};
+use crate::instrument::{Record, Stage};
 use crate::model::{System, Trajectory};
-use crate::numerics::Polynomial;
 
-pub type DetectorCurve = Polynomial<DETECTOR_TERMS>;
-
-/// What stays fixed throughout a joint fit.
-#[derive(Clone, Copy)]
-pub struct Frame<'a> {
-    pub settings: &'a Settings,
-    /// The detector's polynomial runs over deflections from zero to twice this.
-    pub half_range: f64,
-}
-
-impl Frame<'_> {
-    pub fn detector(&self, values: &Values) -> DetectorCurve {
-        let coefficients = std::array::from_fn(|power| values[Detector(power as u8)]);
-        DetectorCurve { centre: self.half_range, scale: self.half_range, coefficients }
-    }
-}
-
-/// What is fitted in a curve, and how much each thing is trusted.
-#[derive(Clone, Default)]
-pub struct Weights {
-    /// The inverse variance of each bin's voltage; zero for those left out. Empty until it is weighed.
-    pub bins: Vec<f64>,
-    /// The measured angle at the deepest pull, and its inverse standard deviation.
-    pub adhesion: Option<(f64, f64)>,
-}
-
-/// One point at which the model meets the data.
-#[derive(Clone, Copy)]
-pub struct Point {
-    pub bin: Bin,
-    pub angle: f64,
-    pub separation: f64,
-    /// What the detector sees, as a deflection, and its answer and slope there.
-    pub seen: f64,
-    pub voltage: f64,
-    pub gain: f64,
-    /// sin and cos of the fringe's phase, damped by the bin's width.
-    ripple: (f64, f64),
-}
-
-/// A curve's model at some values: a point for each bin.
+/// A curve's model at some values, with a record of each bin.
 pub struct Signal<'a> {
-    frame: Frame<'a>,
     pub member: &'a Member<'a>,
-    pub values: Values,
+    pub model: Model,
     pub system: System,
     pub trajectory: Trajectory,
-    pub points: Vec<Point>,
+    pub record: Record,
     /// The time and the angle of its deepest pull.
     pub dip: (f64, f64),
 }
 
 impl<'a> Signal<'a> {
-    pub fn new(frame: Frame<'a>, member: &'a Member<'a>, values: &Values) -> Result<Self> {
-        let system = member.system(values, frame.settings);
+    pub fn new(member: &'a Member<'a>, model: Model) -> Result<Self> {
+        let (system, curve) = (model.system(), &member.curve);
         let trajectory = member.integrate(&system)?;
-        let curve = &member.curve;
         let time = trajectory.lowest(curve.regions[RETRACT].contact.0, 0.0);
         let dip = (time, trajectory.angle_at(time));
-        let mut signal =
-            Self { frame, member, values: *values, system, trajectory, points: Vec::new(), dip };
-        let detector = frame.detector(values);
-        let point = |(bin, [angle, separation]): (&Bin, [f64; 2])| {
-            let ripple = ripple(values[FringeWavenumber], bin, separation);
-            let seen = angle + signal.background(bin, ripple);
-            let (voltage, gain) = (detector.at(seen), detector.slope(seen));
-            Point { bin: *bin, angle, separation, seen, voltage, gain, ripple }
-        };
-        let motion = signal.trajectory.angle_and_separation(&curve.bins.times);
-        signal.points = curve.bins.all.iter().zip(motion).map(point).collect();
-        Ok(signal)
+        let record = model.microscope.record(&trajectory, model[Gap], &member.places);
+        Ok(Self { member, model, system, trajectory, record, dip })
     }
 
-    /// The first point that is not before `time`.
-    pub fn point_at(&self, time: f64) -> &Point {
-        let index = self.points.partition_point(|point| point.bin.time < time);
-        &self.points[index.min(self.points.len() - 1)]
+    pub fn separation(&self, bin: usize) -> f64 {
+        self.record.motion[bin][1]
     }
 
-    /// Everything that the detector sees but the lever's own angle.
-    fn background(&self, bin: &Bin, ripple: (f64, f64)) -> f64 {
-        let values = &self.values;
-        values[Offset]
-            + values[Drift] * (bin.time - self.member.curve.path.turn)
-            + values[VirtualDeflection] * (bin.piezo - self.member.wall())
-            + values[FringeSine] * ripple.0
-            + values[FringeCosine] * ripple.1
+    /// Volts per unit of deflection, where the detector sees `seen`.
+    fn gain_at(&self, seen: f64) -> f64 {
+        // A polynomial can turn over outside the range that fixed it.
+        let least = 0.2 / self.member.calibration.contact.sensitivity;
+        self.model.microscope.detector.response.slope(seen).max(least)
     }
 
-    /// The lever's angle that `voltage` stands for at `point`.
-    pub fn angle(&self, point: &Point, voltage: f64) -> f64 {
-        let detector = self.frame.detector(&self.values);
+    pub fn gain(&self, bin: usize) -> f64 {
+        self.gain_at(self.record.seen[bin])
+    }
+
+    /// The lever's angle that `voltage` stands for in `bin`.
+    pub fn angle(&self, bin: usize, voltage: f64) -> f64 {
+        let detector = &self.model.microscope.detector;
         // Far outside the range that fixed it, the polynomial gives way to its tangent.
-        let half = self.frame.half_range;
-        let lowest = 2.0 * self.system.drag_deflection() * point.bin.velocity.abs() - 0.8 * half;
-        let mut seen = point.seen;
+        let half = detector.response.scale;
+        let speed = self.member.curve.bins.all[bin].velocity.abs();
+        let lowest = 2.0 * self.system.drag_deflection() * speed - 0.8 * half;
+        let mut seen = self.record.seen[bin];
         for _ in 0..4 {
             let inside = seen.max(lowest).min(2.4 * half);
-            seen = inside
-                + (voltage - detector.at(inside)) / self.gain_or_typical(detector.slope(inside));
+            seen = inside + (voltage - detector.voltage(inside)) / self.gain_at(inside);
         }
-        point.angle + seen - point.seen
+        self.record.motion[bin][0] + seen - self.record.seen[bin]
     }
 
-    /// A polynomial can turn over outside the range that fixed it.
-    pub fn gain_or_typical(&self, gain: f64) -> f64 {
-        gain.max(0.2 / self.member.calibration.contact.sensitivity)
+    /// The same for a time and a voltage.
+    pub fn angle_at(&self, (time, voltage): (f64, f64)) -> f64 {
+        let times = &self.member.curve.bins.times;
+        self.angle(times.partition_point(|&bin| bin < time).min(times.len() - 1), voltage)
     }
 
     /// The residuals of the bins that have a weight, as deflections.
-    pub fn residuals(&self, weights: &[f64]) -> Vec<Residual> {
-        let bins = self.points.iter().zip(weights).enumerate();
-        let residual = |(bin, (point, weight)): (usize, (&Point, &f64))| {
-            let gain = self.gain_or_typical(point.gain);
-            let value = (point.bin.voltage - point.voltage) / gain;
-            Residual { bin, separation: point.separation, value, weight: weight * gain * gain }
+    pub fn residuals(&self, weights: &Weights) -> Vec<Residual> {
+        let residual = |(bin, weight): (usize, f64)| {
+            let gain = self.gain(bin);
+            let value = (self.member.curve.bins.all[bin].voltage - self.record.voltage[bin]) / gain;
+            Residual { bin, separation: self.separation(bin), value, weight: weight * gain * gain }
         };
-        bins.filter(|(_, (_, weight))| **weight > 0.0).map(residual).collect()
+        weights.rows().map(residual).collect()
     }
 
-    /// A row for each point that has a weight, and a last one for the adhesion: the derivatives by
-    /// `parameters` and then the residual, all over the standard deviation.
-    pub fn design(&self, weights: &Weights, parameters: &[Parameter]) -> DMatrix<f64> {
-        let rows: Vec<(usize, &Point, f64)> = (self.points.iter().zip(&weights.bins).enumerate())
-            .filter(|(_, (_, weight))| **weight > 0.0)
-            .map(|(index, (point, weight))| (index, point, weight.sqrt()))
-            .collect();
+    /// The voltages and the deepest pull with `term` nudged, from the first stage that it changes.
+    fn nudged(&self, term: Term) -> (Vec<f64>, f64) {
+        let row = term.parameter.row();
+        let model = self.model.moved(term, row.nudge());
+        let moved = (row.stage <= Stage::Motion).then(|| self.trajectory.nudged(&model.system()));
+        let trajectory = moved.as_ref().unwrap_or(&self.trajectory);
+        let places = &self.member.places;
+        let record =
+            model.microscope.record_from(row.stage, &self.record, trajectory, model[Gap], places);
+        (record.voltage, moved.map_or(self.dip.1, |moved| moved.angle_at(self.dip.0)))
+    }
+
+    /// A row for each bin that has a weight, and a last one for the adhesion: the derivatives by
+    /// the coordinates of `terms` and then the residual, all over the standard deviation.
+    pub fn jacobian(&self, weights: &Weights, terms: &[Term]) -> DMatrix<f64> {
+        let rows: Vec<_> = weights.rows().map(|(bin, weight)| (bin, weight.sqrt())).collect();
         let (dip_angle, dip_scale) = weights.adhesion.unwrap_or_default();
-        let values = &self.values;
-        let (turn, wall) = (self.member.curve.path.turn, self.member.wall());
-        let fringe_slope = |point: &Point| {
-            values[FringeSine] * point.ripple.1 - values[FringeCosine] * point.ripple.0
+        let mut columns = Vec::with_capacity((rows.len() + 1) * (terms.len() + 1));
+        let mut add = |voltage: &[f64], dip: f64, factor: f64| {
+            let change = |&(bin, scale): &(usize, f64)| {
+                factor * scale * (voltage[bin] - self.record.voltage[bin])
+            };
+            columns.extend(rows.iter().map(change));
+            columns.push(factor * dip_scale * (dip - self.dip.1));
         };
-
-        let mut columns = Vec::with_capacity((rows.len() + 1) * (parameters.len() + 1));
-        for &parameter in parameters {
-            if let Some(nudge) = parameter.nudge() {
-                let nudged = values.with(parameter, values[parameter] + nudge);
-                let trajectory =
-                    self.trajectory.nudged(&self.member.system(&nudged, self.frame.settings));
-                let motion = trajectory.angle_and_separation(&self.member.curve.bins.times);
-                columns.extend(rows.iter().map(|&(index, point, scale)| {
-                    let [angle, separation] = motion[index];
-                    let fringe = fringe_slope(point)
-                        * values[FringeWavenumber]
-                        * (separation - point.separation);
-                    scale * point.gain * (angle - point.angle + fringe) / nudge
-                }));
-                columns.push(dip_scale * (trajectory.angle_at(self.dip.0) - self.dip.1) / nudge);
-                continue;
-            }
-            columns.extend(rows.iter().map(|&(_, point, scale)| {
-                scale
-                    * match parameter {
-                        Detector(power) => {
-                            (point.seen / self.frame.half_range - 1.0).powi(power.into())
-                        }
-                        Drift => point.gain * (point.bin.time - turn),
-                        VirtualDeflection => point.gain * (point.bin.piezo - wall),
-                        FringeSine => point.gain * point.ripple.0,
-                        FringeCosine => point.gain * point.ripple.1,
-                        FringeWavenumber => point.gain * fringe_slope(point) * point.separation,
-                        _ => point.gain,
-                    }
-            }));
-            columns.push(0.0);
+        for &term in terms {
+            let (voltage, dip) = self.nudged(term);
+            add(&voltage, dip, term.parameter.row().nudge().recip());
         }
-        columns.extend(
-            rows.iter().map(|(_, point, scale)| scale * (point.bin.voltage - point.voltage)),
-        );
-        columns.push(dip_scale * (dip_angle - self.dip.1));
-        DMatrix::from_vec(rows.len() + 1, parameters.len() + 1, columns)
+        add(&self.member.curve.bins.voltages(), dip_angle, 1.0);
+        DMatrix::from_vec(rows.len() + 1, terms.len() + 1, columns)
     }
-}
-
-fn ripple(wavenumber: f64, bin: &Bin, separation: f64) -> (f64, f64) {
-    if wavenumber == 0.0 {
-        return (0.0, 0.0);
-    }
-    // Near the wall the separation moves far less than the piezo does.
-    let half = 0.5 * wavenumber * bin.width.min(separation);
-    let damping = if half > 1e-4 { half.sin() / half } else { 1.0 };
-    let (sine, cosine) = (wavenumber * separation).sin_cos();
-    (damping * sine, damping * cosine)
 }

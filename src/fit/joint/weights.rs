@@ -1,7 +1,7 @@
 //! Which points of a curve are fitted, and how much each is trusted.
 
 use super::adhesion::Adhesion;
-use super::signal::{Signal, Weights};
+use super::signal::Signal;
 use crate::curve::{EXTEND, RETRACT};
 use crate::fit::pull_off::first_relaxed;
 use crate::fit::residuals::{NEAREST_FITTED, long_run_variance};
@@ -9,6 +9,22 @@ use crate::model::{CONTACT_SEPARATION, NANOMETRE};
 
 /// No piezo position is better known than this, even one that was computed.
 const LEAST_PIEZO_NOISE: f64 = 0.02 * NANOMETRE;
+
+/// What is fitted in a curve, and how much each thing is trusted.
+#[derive(Clone, Default)]
+pub struct Weights {
+    /// The inverse variance of each bin's voltage; zero for those left out.
+    pub bins: Vec<f64>,
+    /// The measured angle at the deepest pull, and its inverse standard deviation.
+    pub adhesion: Option<(f64, f64)>,
+}
+
+impl Weights {
+    /// The bins that are fitted, with their weights.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.bins.iter().copied().enumerate().filter(|row| row.1 > 0.0)
+    }
+}
 
 /// How well the current values already fit.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,14 +41,14 @@ fn fitted(signal: &Signal, relaxed: usize) -> Vec<bool> {
     let [steady, contact] = [curve.regions.map(|r| r.steady), curve.regions.map(|r| r.contact)]
         .map(|spans| spans.map(|span| curve.bins.within(span)));
     let is_fitted = |index: usize| {
-        let (point, branch) = (&signal.points[index], curve.bins.branch_of(index));
-        let free = point.separation > NEAREST_FITTED;
+        let branch = curve.bins.branch_of(index);
+        let free = signal.separation(index) > NEAREST_FITTED;
         if contact[branch].contains(&index) {
-            return free || point.separation < 0.95 * CONTACT_SEPARATION;
+            return free || signal.separation(index) < 0.95 * CONTACT_SEPARATION;
         }
         let clear = if branch == EXTEND {
             // The next bin too, or this one could straddle a jump into contact.
-            point.bin.time < curve.touch.0 && signal.points[index + 1].separation > NEAREST_FITTED
+            curve.bins.times[index] < curve.touch.0 && signal.separation(index + 1) > NEAREST_FITTED
         } else {
             index >= relaxed
         };
@@ -54,29 +70,25 @@ pub fn weights(signal: &Signal, stage: Stage, fit_adhesion: bool) -> Weights {
             let held = fit_adhesion && !signal.member.has_deep_dip();
             let leeway = if held { adhesion.deviation(0.0) } else { adhesion.scale };
             let difference = adhesion.residual.hypot(leeway);
-            first_relaxed(signal.member, &signal.system, difference, |i| {
-                signal.points[i].separation
-            })
+            first_relaxed(signal.member, &signal.system, difference, |i| signal.separation(i))
         }
     };
-    let mut weights: Vec<f64> = fitted(signal, relaxed).into_iter().map(f64::from).collect();
-    let baseline = &signal.points[curve.bins.within(curve.regions[EXTEND].baseline).start];
-    let gain = signal.gain_or_typical(baseline.gain);
+    let bins = fitted(signal, relaxed).into_iter().map(f64::from).collect();
+    let mut weights = Weights { bins, adhesion: None };
+    let gain = signal.gain(curve.bins.within(curve.regions[EXTEND].baseline).start);
     let white = signal.member.white_variance();
     let variance = match stage {
         Stage::Rough => white,
         Stage::Settled => long_run_variance(curve, &signal.residuals(&weights), white),
     };
     let piezo_noise = curve.noise.piezo.max(LEAST_PIEZO_NOISE);
-    let last = weights.len() - 1;
-    for (index, weight) in weights.iter_mut().enumerate() {
+    let (bins, voltage) = (&curve.bins.all, &signal.record.voltage);
+    for (index, weight) in weights.bins.iter_mut().enumerate() {
         // Where the voltage is steep, the error of the piezo's path shows in it.
-        let [before, after] = [index.max(1) - 1, (index + 1).min(last)].map(|i| &signal.points[i]);
-        let travel = (after.bin.piezo - before.bin.piezo).abs().max(0.1 * NANOMETRE);
-        let steepness = (after.voltage - before.voltage) / travel;
-        *weight *= signal.points[index].bin.count
-            / (variance * gain * gain + (steepness * piezo_noise).powi(2));
+        let (before, after) = (index.max(1) - 1, (index + 1).min(bins.len() - 1));
+        let travel = (bins[after].piezo - bins[before].piezo).abs().max(0.1 * NANOMETRE);
+        let steepness = (voltage[after] - voltage[before]) / travel;
+        *weight *= bins[index].count / (variance * gain * gain + (steepness * piezo_noise).powi(2));
     }
-
-    Weights { bins: weights, adhesion: None }
+    weights
 }

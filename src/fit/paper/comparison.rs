@@ -9,17 +9,17 @@ use crate::calibration::{Calibration, Conversion};
 use crate::curve::{Bin, EXTEND, RETRACT};
 use crate::error::Result;
 use crate::fit::member::Member;
-use crate::fit::outcome::Fringe;
-use crate::fit::parameters::{Parameter, Parameter::*, Values};
+use crate::fit::model::Model;
 use crate::fit::pull_off::first_relaxed;
 use crate::fit::residuals::{NEAREST_FITTED, Residual, long_run_variance};
-use crate::fit::settings::Settings;
+use crate::fit::table::Parameter::{self, *};
+use crate::instrument::Fringes;
 use crate::model::forces::ForceLaw;
 use crate::model::{NANOMETRE, System, Trajectory};
 
 /// The three things that the paper fits, each to its own part of the data: the slip length to the
 /// approach near the wall, the spring constant far from it, and the Hamaker constant to the adhesion.
-pub const FITTED: [Parameter; 3] = [Slip, LogStiffness, LogHamaker];
+pub const FITTED: [Parameter; 3] = [Slip, Stiffness, Hamaker];
 
 /// About how well this method gives the slip length, which the adhesion of a fast ramp depends on
 /// far more than on the Hamaker constant.
@@ -46,8 +46,7 @@ impl Analysed {
 
 pub struct Comparison<'a> {
     pub member: &'a Member<'a>,
-    settings: &'a Settings,
-    pub values: Values,
+    pub model: Model,
     pub system: System,
     pub trajectory: Trajectory,
     pub measured: Analysed,
@@ -68,10 +67,10 @@ pub struct Equations {
 }
 
 impl<'a> Comparison<'a> {
-    pub fn new(member: &'a Member<'a>, values: &Values, settings: &'a Settings) -> Result<Self> {
+    pub fn new(member: &'a Member<'a>, model: Model) -> Result<Self> {
         let curve = &member.curve;
-        let system = member.system(values, settings);
-        let law = ForceLaw::new(&system.forces, settings.radius);
+        let system = model.system();
+        let law = ForceLaw::new(&system.forces, system.lever.radius);
         let calibration =
             with_far_force(curve, &member.calibration, &law, 1.0 / system.lever.k_eff)?;
         let measured = Analysed::new(
@@ -103,17 +102,7 @@ impl<'a> Comparison<'a> {
         let mut far: Vec<_> = residuals(inwards).chain(residuals(outwards)).collect();
         let variance = long_run_variance(curve, &far, member.white_variance());
         near.iter_mut().chain(&mut far).for_each(|residual| residual.weight /= variance);
-        Ok(Self {
-            member,
-            settings,
-            values: *values,
-            system,
-            trajectory,
-            measured,
-            modelled,
-            near,
-            far,
-        })
+        Ok(Self { member, model, system, trajectory, measured, modelled, near, far })
     }
 
     /// The model without slip, on the same zero.
@@ -128,9 +117,8 @@ impl<'a> Comparison<'a> {
 
     /// The change of the model's deflections, with that of its zero of separation last.
     fn derivative(&self, parameter: Parameter) -> Result<Vec<f64>> {
-        let nudge = parameter.nudge().unwrap_or(1.0);
-        let values = self.values.with(parameter, self.values[parameter] + nudge);
-        let system = self.member.system(&values, self.settings);
+        let nudge = parameter.row().nudge();
+        let system = self.model.moved(parameter.into(), nudge).system();
         let nudged = self.trajectory.nudged(&system);
         let analysed =
             analyse(self.member, &self.measured.calibration, &system, &nudged, &self.trajectory)?;
@@ -143,11 +131,12 @@ impl<'a> Comparison<'a> {
     }
 
     /// What taking out these fringes would change in the data.
-    pub fn without_fringes(&self, fringe: &Fringe) -> Result<Vec<f64>> {
+    pub fn without_fringes(&self, fringe: &Fringes) -> Result<Vec<f64>> {
         let (bins, contact) = (&self.member.curve.bins, &self.measured.calibration.contact);
         let motion = self.trajectory.angle_and_separation(&bins.times);
         let cleaned = |(bin, [_, separation]): (&Bin, [f64; 2])| {
-            bin.voltage - fringe.at(separation) / contact.deflection_per_volt(RETRACT, bin.voltage)
+            bin.voltage
+                - fringe.at(separation, 0.0) / contact.deflection_per_volt(RETRACT, bin.voltage)
         };
         self.reanalysed(
             &bins.all.iter().zip(motion).map(cleaned).collect::<Vec<_>>(),
@@ -182,7 +171,8 @@ impl<'a> Comparison<'a> {
         }
 
         let dip = last - 1;
-        let doubt = (SLIP_DOUBT * columns[0][dip]).hypot(0.02 * self.measured.deflection[dip]);
+        let doubt = (SLIP_DOUBT / self.model.slope(Slip) * columns[0][dip])
+            .hypot(0.02 * self.measured.deflection[dip]);
         let doubt = doubt.hypot(self.member.curve.dip.missed).hypot(0.3 * NANOMETRE);
         let adhesion = [Residual { bin: dip, separation: 0.0, value: 0.0, weight: doubt.powi(-2) }];
         let windows = [&self.near[..], &self.far[..], &adhesion[..]];

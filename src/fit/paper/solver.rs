@@ -3,55 +3,65 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::budget::window_error;
 use super::comparison::{Comparison, Equations, FITTED};
 use crate::calibration::drag;
 use crate::error::{Error, Result};
 use crate::fit::member::{Member, each};
-use crate::fit::parameters::{Parameter, Parameter::*, Values, bounded_step};
+use crate::fit::model::Model;
 use crate::fit::settings::Settings;
+use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::weighted_mean;
+use crate::optimise::{Prior, bounded_solve};
 use crate::watch::Watch;
 
 const MOST_ROUNDS: usize = 30;
+
+/// The standard error of a parameter from its window's information, with the variance inflated.
+///
+/// The calibration adds errors that the window's residuals cannot show: the baseline and the contact
+/// line are both extrapolated. On synthetic curves they make the scatter about three times larger.
+pub fn window_error(information: f64, inflation: f64) -> f64 {
+    3.0 * (inflation / information.max(f64::MIN_POSITIVE)).sqrt()
+}
 
 pub struct Solution<'a> {
     pub comparisons: Vec<Comparison<'a>>,
     pub converged: bool,
 }
 
-/// The sum of some curves' equations, with the prior of the Hamaker constant.
-pub struct Balance {
+/// The sum of some curves' equations, with the priors.
+pub struct Summed {
     pub matrix: DMatrix<f64>,
 }
 
-impl Balance {
-    pub fn new(parts: &[Equations], values: &Values) -> Self {
+impl Summed {
+    pub fn new(parts: &[Equations], model: &Model, settings: &Settings) -> Self {
         let mut matrix: DMatrix<f64> = parts.iter().map(|part| &part.matrix).sum();
         let last = matrix.ncols() - 1;
         for (row, parameter) in FITTED.into_iter().enumerate() {
-            if let Some((mean, deviation)) = parameter.prior() {
+            if let Some(Prior { mean, deviation }) = settings.variable(parameter).prior {
+                let value = parameter.row().scale.coordinate(model[parameter]);
                 matrix[(row, row)] += deviation.powi(-2);
-                matrix[(row, last)] += (mean - values[parameter]) / deviation.powi(2);
+                matrix[(row, last)] += (mean - value) / deviation.powi(2);
             }
         }
         Self { matrix }
     }
 
+    fn solve(
+        &self,
+        right: &DVector<f64>,
+        limits: impl Fn(Parameter) -> Option<(f64, f64)>,
+    ) -> Option<DVector<f64>> {
+        let limits = FITTED.map(|parameter| limits(parameter).unwrap_or_default());
+        bounded_solve(&self.matrix.columns(0, FITTED.len()).into_owned(), right, &limits)
+    }
+
     /// The change in each of [`FITTED`] that answers `right`, with only `free` allowed to move.
     pub fn answer(&self, right: &DVector<f64>, free: &[Parameter]) -> DVector<f64> {
-        let moves = |i: usize| free.contains(&FITTED[i]) && self.matrix[(i, i)] > 0.0;
-        let count = FITTED.len();
-        let scale = DVector::from_fn(count, |i, _| {
-            if moves(i) { self.matrix[(i, i)].sqrt().recip() } else { 0.0 }
-        });
-        let square = DMatrix::from_fn(count, count, |i, j| {
-            if i == j { 1.0 } else { self.matrix[(i, j)] * scale[i] * scale[j] }
-        });
-        let solution = square.lu().solve(&right.component_mul(&scale));
-        let finite = solution.filter(|solution| solution.iter().all(|value| value.is_finite()));
-        finite.map_or(DVector::zeros(count), |solution| solution.component_mul(&scale))
+        let unbounded = |parameter| free.contains(&parameter).then_some((f64::MIN, f64::MAX));
+        self.solve(right, unbounded).unwrap_or(DVector::zeros(FITTED.len()))
     }
 
     pub fn response(&self, column: usize, free: &[Parameter]) -> DVector<f64> {
@@ -63,19 +73,24 @@ impl Balance {
         self.response(self.matrix.ncols() - 1, free)
     }
 
-    /// The same within each parameter's reach and bounds.
+    /// The same within bounds. These fits are linear in the slip length itself, so its step is
+    /// taken along the tangent of its scale.
     fn bounded_step(
         &self,
-        values: &Values,
+        model: &Model,
         free: &[Parameter],
         settings: &Settings,
     ) -> Option<DVector<f64>> {
-        bounded_step(&FITTED, values, settings, |held, stopped| {
-            let right = self.matrix.column(self.matrix.ncols() - 1)
-                - self.matrix.columns(0, FITTED.len()) * stopped;
-            let moving =
-                FITTED.into_iter().zip(held).filter(|(it, held)| !**held && free.contains(it));
-            Some(self.answer(&right, &moving.map(|pair| pair.0).collect::<Vec<_>>()))
+        self.solve(&self.matrix.column(self.matrix.ncols() - 1).into_owned(), |parameter| {
+            let value = parameter.row().scale.coordinate(model[parameter]);
+            let limits = match parameter {
+                Slip => (
+                    -model[Slip] / model.slope(Slip),
+                    f64::from(value < settings.variable(Slip).high),
+                ),
+                _ => settings.variable(parameter).limits(value),
+            };
+            free.contains(&parameter).then_some(limits)
         })
     }
 }
@@ -95,17 +110,18 @@ pub fn drag_weight(comparison: &Comparison) -> f64 {
 /// Fits `free` from `start`. The drag length follows the spring constant.
 pub fn solve<'a>(
     members: &[&'a Member<'a>],
-    start: &Values,
+    start: &Model,
     free: &[Parameter],
-    settings: &'a Settings,
+    settings: &Settings,
     watch: &Watch,
 ) -> Result<Solution<'a>> {
-    let mut jobs: Vec<_> =
-        members.iter().map(|&member| (member, start.with(Zero, member.wall()))).collect();
+    let mut shared = *start;
+    let mut jobs: Vec<_> = members.iter().map(|&member| (member, member.wall())).collect();
     let mut comparisons = Vec::new();
     for round in 0..MOST_ROUNDS {
-        let evaluated = each(&jobs, watch, |(member, values)| {
-            let comparison = Comparison::new(member, values, settings)?;
+        let evaluated = each(&jobs, watch, |&(member, zero)| {
+            let model = shared.for_liquid(member.facts.viscosity).with(Zero, zero);
+            let comparison = Comparison::new(member, model)?;
             Ok((comparison.equations(&FITTED, Vec::new())?, comparison))
         });
         // A step into a model that cannot be analysed ends the search where it was.
@@ -114,30 +130,32 @@ pub fn solve<'a>(
         }
         let equations: Vec<_>;
         (equations, comparisons) = evaluated?.into_iter().unzip();
-        let values = jobs[0].1;
-        let balance = Balance::new(&equations, &values);
-        let Some(step) = balance.bounded_step(&values, free, settings) else { break };
+        let summed = Summed::new(&equations, &shared, settings);
+        let Some(step) = summed.bounded_step(&shared, free, settings) else { break };
         // Shorter steps end the cycles that bins entering and leaving a window can cause.
         let step = step / (1.0 + (round / 8) as f64);
         let drag = weighted_mean(comparisons.iter().map(|c| (drag_length(c), drag_weight(c))))
             * step[1].exp();
         let mut largest_shift = 0.0f64;
-        for ((_, values), equations) in jobs.iter_mut().zip(&equations) {
+        for ((_, zero), equations) in jobs.iter_mut().zip(&equations) {
             let followed: f64 =
                 step.iter().zip(&equations.zero).map(|(step, zero)| step * zero).sum();
             let shift = equations.zero[FITTED.len()] - followed;
             largest_shift = largest_shift.max(shift.abs());
-            values[Zero] += shift;
-            FITTED.iter().zip(&step).for_each(|(&parameter, &change)| values[parameter] += change);
-            if free.contains(&LogStiffness) {
-                values.shift(DragLength, drag - values[DragLength], settings);
-            }
+            *zero += shift;
+        }
+        let per_slip = shared.slope(Slip);
+        shared[Slip] = (shared[Slip] + per_slip * step[0]).max(0.0);
+        shared[Stiffness] *= step[1].exp();
+        shared[Hamaker] *= step[2].exp();
+        if free.contains(&Stiffness) {
+            shared[DragLength] = settings.first_value(DragLength, drag);
         }
         // There is no point in going far below the error of the result.
         let fine =
-            |row: usize, least: f64| least + 0.1 * window_error(balance.matrix[(row, row)], 1.0);
-        let slip_settled = step[0].abs() < fine(0, 0.01 * NANOMETRE)
-            && largest_shift < 0.02 * NANOMETRE + step[0].abs();
+            |row: usize, least: f64| least + 0.1 * window_error(summed.matrix[(row, row)], 1.0);
+        let slip_settled = step[0].abs() < fine(0, 0.01 * NANOMETRE / per_slip)
+            && largest_shift < 0.02 * NANOMETRE + per_slip * step[0].abs();
         if round > 0
             && slip_settled
             && step[1].abs() < fine(1, 1e-3)

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::parameters::Parameter::{self, *};
-use super::settings::Settings;
+use crate::fit::row::Scale;
+use crate::fit::table::Parameter;
 use crate::numerics::statistics::{MANY, coverage_factor};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -23,22 +23,6 @@ impl Part {
     pub fn estimated(source: &str, uncertainty: f64, freedom: f64) -> Self {
         Self { source: source.into(), uncertainty: uncertainty.abs(), freedom: freedom.max(1.0) }
     }
-}
-
-/// The parameter whose derivative carries each uncertain input, its name and its uncertainty.
-pub fn uncertain_inputs(settings: &Settings) -> Vec<(Parameter, &'static str, f64)> {
-    let given = settings.uncertainties;
-    let mut inputs = vec![
-        (Standoff, "roughness", given.roughness),
-        (RadiusError, "radius", given.radius),
-        (ViscosityError, "viscosity", given.viscosity),
-        (TiltError, "tilt", given.tilt),
-        (LogHamaker, "hamaker", given.hamaker),
-    ];
-    if settings.probe_slip.is_some() {
-        inputs.push((ProbeSlipError, "probe_slip", given.probe_slip));
-    }
-    inputs
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,36 +46,28 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// The estimate of `parameter` from its value and budget as fitted, under its public name.
-    pub fn of(
-        parameter: Parameter,
-        value: f64,
-        mut budget: Vec<Part>,
-    ) -> Option<(&'static str, Self)> {
-        // With each name: the half-width that is always small enough to call it determined.
-        let (name, range, small) = match parameter {
-            Slip => ("slip_length", Range::NotNegative, 5e-9),
-            LogStiffness => ("k_eff", Range::Positive, 0.0),
-            DragLength => ("drag_length", Range::NotNegative, 0.0),
-            Friction => ("friction", Range::NotNegative, 0.1),
-            LogHamaker => ("hamaker", Range::Positive, 0.0),
-            LayerForce => ("double_layer_force", Range::Real, 0.0),
-            LogDebyeLength => ("debye_length", Range::Positive, 0.0),
-            _ => return None,
+    /// From a `budget` of the parameter's coordinate.
+    pub fn of(parameter: Parameter, value: f64, mut budget: Vec<Part>) -> Self {
+        let row = parameter.row();
+        let range = match row.scale {
+            Scale::Log => Range::Positive,
+            _ if row.floor.max(row.bounds.0) >= 0.0 => Range::NotNegative,
+            _ => Range::Real,
         };
-        let value = match range {
-            Range::Real => value,
-            Range::NotNegative => value.max(0.0),
-            Range::Positive => {
-                budget.iter_mut().for_each(|part| part.uncertainty *= value.exp());
-                value.exp()
-            }
-        };
-        let mut estimate = Self { value, range, budget, determined: true };
-        // A Hamaker constant is of use even within a factor of three.
-        let share = if parameter == LogHamaker { 1.1 } else { 0.5 };
-        estimate.determined = estimate.half_width(0.95) <= (share * value.abs()).max(small);
-        Some((name, estimate))
+        budget.iter_mut().for_each(|part| part.uncertainty *= row.scale.slope(value));
+        let mut estimate = Self { value: value.max(row.floor), range, budget, determined: true };
+        let (share, small) = row.determined_within;
+        estimate.determined =
+            estimate.half_width(0.95) <= (share * estimate.value.abs()).max(small);
+        estimate
+    }
+
+    /// The part of such a budget that spans from one value to another.
+    pub fn change(parameter: Parameter, from: f64, to: f64) -> f64 {
+        match parameter.row().scale {
+            Scale::Log => (to / from).ln(),
+            scale => (to - from) / scale.slope(from),
+        }
     }
 
     pub fn uncertainty(&self) -> f64 {

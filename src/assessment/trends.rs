@@ -1,7 +1,7 @@
 //! Tests of whether the slip length depends on what real slip should not.
 
-use super::member::Member;
-use super::outcome::{CurveOutcome, Outcome, Own, Trend, Window};
+use super::outcome::{CurveOutcome, Measured, Outcome, Trend, Window};
+use crate::fit::member::Member;
 use crate::model::NANOMETRE;
 use crate::numerics::LinearFit;
 use crate::numerics::statistics::{MANY, mean, p_value};
@@ -36,7 +36,7 @@ pub fn of(members: &[Member], outcome: &Outcome) -> Vec<Trend> {
 }
 
 /// The weighted straight line through the curves' own slip lengths.
-fn regression(against: &'static str, points: &[(f64, Own)]) -> Option<Trend> {
+fn regression(against: &'static str, points: &[(f64, Measured)]) -> Option<Trend> {
     let positions = || points.iter().map(|point| point.0);
     let middle = mean(positions());
     let range = positions().fold(f64::MIN, f64::max) - positions().fold(f64::MAX, f64::min);

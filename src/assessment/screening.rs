@@ -1,10 +1,10 @@
 //! Decides which curves stay in the shared fit, by comparing each with the others.
 
-use super::member::Member;
-use super::outcome::Own;
-use super::residuals::Misfit;
-use super::settings::Choice;
+use super::outcome::Measured;
 use crate::curve::{Fault, Flag, RETRACT};
+use crate::fit::Choice;
+use crate::fit::member::Member;
+use crate::fit::residuals::Misfit;
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
 
@@ -50,18 +50,18 @@ pub fn compare_contacts(members: &mut [Member]) {
 /// What one curve says when its own slip length and spring constant are free.
 #[derive(Debug, Clone, Copy)]
 pub struct Evidence {
-    pub slip_length: Own,
-    pub k_eff: Own,
+    pub slip_length: Measured,
+    pub k_eff: Measured,
     pub misfit: Misfit,
     /// The gap left at contact, if one fits far better than slip does.
-    pub standoff: Option<f64>,
+    pub gap: Option<f64>,
 }
 
 impl Evidence {
     /// Of a curve that no model fits.
     pub const UNKNOWN: Self = {
-        let unknown = Own { value: f64::NAN, error: f64::NAN };
-        Self { slip_length: unknown, k_eff: unknown, misfit: Misfit::NONE, standoff: None }
+        let unknown = Measured { value: f64::NAN, error: f64::NAN };
+        Self { slip_length: unknown, k_eff: unknown, misfit: Misfit::NONE, gap: None }
     };
 }
 
@@ -86,8 +86,8 @@ pub fn judge(
     tolerated: Tolerated,
 ) -> Vec<Verdict> {
     let candidates = || evidence.iter().zip(eligible).filter(|pair| *pair.1).map(|pair| pair.0);
-    let any_clean = candidates().any(|own| own.standoff.is_none());
-    let peers: Vec<_> = candidates().filter(|own| !any_clean || own.standoff.is_none()).collect();
+    let any_clean = candidates().any(|own| own.gap.is_none());
+    let peers: Vec<_> = candidates().filter(|own| !any_clean || own.gap.is_none()).collect();
     let usual = median(peers.iter().map(|own| own.slip_length.value));
     let usual_error = median(peers.iter().map(|own| own.slip_length.error));
     let spread =
@@ -103,7 +103,7 @@ pub fn judge(
         let compared =
             format!("its slip length is {own_nm:.1} nm, and the others' {usual_nm:.1} nm");
 
-        let (flag, stands_out) = if let Some(gap) = own.standoff {
+        let (flag, stands_out) = if let Some(gap) = own.gap {
             let reason =
                 format!("a particle in the gap: contact comes {:.0} nm early", gap / NANOMETRE);
             (Some(Flag::new(Fault::Particle, reason)), any_clean && beyond_error)

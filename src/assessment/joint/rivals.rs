@@ -1,11 +1,14 @@
 //! Richer models, which are fitted to name what a joint fit has missed.
 
-use super::weights::Stage;
-use super::{FINELY, Series, TOLERATED};
+use crate::assessment::Fitted;
+use crate::assessment::findings::Finding;
 use crate::error::{Error, Result};
-use crate::fit::outcome::Finding;
-use crate::fit::parameters::{Parameter, Parameter::*, Values};
+use crate::fit::joint::weights::Stage;
+use crate::fit::joint::{FINELY, Series};
+use crate::fit::member::Member;
+use crate::fit::model::Model;
 use crate::fit::residuals::Misfit;
+use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 
 /// The score, in standard errors, above which a rival is worth fitting.
@@ -13,7 +16,7 @@ const HINT: f64 = 4.0;
 
 pub struct Rival {
     pub finding: Finding,
-    pub values: Values,
+    pub model: Model,
     /// The χ² that it explains.
     pub gain: f64,
 }
@@ -26,29 +29,24 @@ pub fn best(
     score: impl Fn(Parameter) -> f64,
 ) -> Result<Option<Rival>> {
     let mut rivals = Vec::new();
-    if !series.free.contains(&LayerForce)
-        && (misfit.excess() > 0.0 || score(LayerForce).abs() > HINT)
-    {
+    if !series.fits(LayerForce) && (misfit.excess() > 0.0 || score(LayerForce).abs() > HINT) {
         // From one start, the fit can settle on a force of the wrong range and sign.
         for debye_length in [10.0 * NANOMETRE, 60.0 * NANOMETRE] {
             let mut start = series.clone();
-            start
-                .entries
-                .iter_mut()
-                .for_each(|entry| entry.values[LogDebyeLength] = debye_length.ln());
-            rivals.push(fit(start, &[LayerForce, LogDebyeLength], misfit, |values| {
+            start.set(DebyeLength, debye_length);
+            rivals.push(fit(start, &[LayerForce, DebyeLength], misfit, |model| {
                 Finding::DoubleLayer {
-                    force: values[LayerForce],
-                    debye_length: values[LogDebyeLength].exp(),
-                    slip_length: values[Slip],
+                    force: model[LayerForce],
+                    debye_length: model[DebyeLength],
+                    slip_length: model[Slip],
                 }
             }));
         }
     }
-    if score(Standoff) > HINT {
-        rivals.push(fit(series.clone(), &[Standoff], misfit, |values| Finding::Standoff {
-            gap: values[Standoff],
-            slip_length: values[Slip],
+    if score(Gap) > HINT {
+        rivals.push(fit(series.clone(), &[Gap], misfit, |model| Finding::EarlyContact {
+            gap: model[Gap],
+            slip_length: model[Slip],
         }));
     }
     if rivals.iter().any(|rival| matches!(rival, Err(Error::Interrupted))) {
@@ -62,25 +60,24 @@ fn fit(
     mut rival: Series,
     extra: &[Parameter],
     misfit: Misfit,
-    describe: impl Fn(&Values) -> Finding,
+    describe: impl Fn(&Model) -> Finding,
 ) -> Result<Option<Rival>> {
-    let slip_length = rival.entries[0].values[Slip];
-    rival.free.extend(extra);
-    let poor = misfit.exceeds(TOLERATED.misfit);
+    let slip_length = rival.model(0)[Slip];
+    rival.release(extra);
+    let poor = misfit.exceeds(Series::TOLERATED.misfit);
     let gain = if poor {
         // The weights came from a poor fit, so the rival gets its own.
         rival.settle()?;
         let residuals = rival.weigh(Stage::Settled)?;
-        let of_curve = |(entry, residuals): (&super::Entry, &Vec<_>)| {
-            Misfit::of(&entry.member.curve, residuals)
-        };
+        let of_curve =
+            |(member, residuals): (&&Member, &Vec<_>)| Misfit::of(&member.curve, residuals);
         misfit.excess()
-            - rival.entries.iter().zip(&residuals).map(of_curve).sum::<Misfit>().excess()
+            - rival.members.iter().zip(&residuals).map(of_curve).sum::<Misfit>().excess()
     } else {
-        rival.minimise(FINELY)?.gain
+        rival.minimise(&[], FINELY)?.gain
     };
-    let values = rival.entries[0].values;
-    let matters = poor || (values[Slip] - slip_length).abs() > 0.05 * NANOMETRE;
+    let model = rival.model(0);
+    let matters = poor || (model[Slip] - slip_length).abs() > 0.05 * NANOMETRE;
     let explains = gain > 25.0 && gain > 0.7 * misfit.excess();
-    Ok((matters && explains).then(|| Rival { finding: describe(&values), values, gain }))
+    Ok((matters && explains).then(|| Rival { finding: describe(&model), model, gain }))
 }

@@ -5,56 +5,40 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::member::Member;
-use super::uncertainty::Estimate;
-use crate::curve::{Flag, Regions};
+use super::estimate::Estimate;
+use super::findings::Finding;
+use crate::curve::Flag;
+use crate::fit::member::{Member, RampSummary};
+use crate::fit::model::Model;
+use crate::fit::table::Parameter::{self, *};
+use crate::instrument::{FittedResponse, Fringes};
 use crate::model::simulation::Landmarks;
-use crate::numerics::Polynomial;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Outcome {
-    pub estimates: BTreeMap<&'static str, Estimate>,
+    pub estimates: BTreeMap<Parameter, Estimate>,
     /// Fitted or given.
     pub hamaker: f64,
     pub friction: f64,
     pub virtual_deflection: f64,
     pub fringe: Option<Fringe>,
     /// Volts against deflection; the joint fit's only.
-    pub detector: Option<Polynomial<{ super::parameters::DETECTOR_TERMS }>>,
+    pub detector: Option<FittedResponse>,
     pub curves: Vec<CurveOutcome>,
     pub windows: Vec<Window>,
     pub trends: Vec<Trend>,
-    pub warnings: Vec<String>,
-    #[serde(skip)]
     pub findings: Vec<Finding>,
 }
 
-/// Something that a method noticed about the series as a whole.
-#[derive(Debug, Clone, Copy)]
-pub enum Finding {
-    NotConverged,
-    /// The curves' own spring constants differ by this share.
-    StiffnessVaries(f64),
-    /// This many curves repeat another.
-    Copies(usize),
-    /// The root mean square of the residuals that noise does not explain.
-    Misfit(f64),
-    /// A double layer fits better, and would give this slip length.
-    DoubleLayer {
-        force: f64,
-        debye_length: f64,
-        slip_length: f64,
-    },
-    /// A gap left at contact fits better, and would give this slip length.
-    Standoff {
-        gap: f64,
-        slip_length: f64,
-    },
-    /// The data ask for this slip length, well below zero.
-    BelowStick(f64),
-    UnmodelledFringes(Fringe),
-    /// The contact line is this many times steeper under load than at none.
-    Stiffening(f64),
+impl Outcome {
+    pub fn of(model: &Model) -> Self {
+        Self {
+            hamaker: model[Hamaker],
+            friction: model[Friction].max(0.0),
+            virtual_deflection: model[VirtualDeflection],
+            ..Self::default()
+        }
+    }
 }
 
 /// amplitude · sin(2πh/period + phase), as a deflection.
@@ -66,8 +50,10 @@ pub struct Fringe {
 }
 
 impl Fringe {
-    pub fn at(&self, separation: f64) -> f64 {
-        self.amplitude * (std::f64::consts::TAU * separation / self.period + self.phase).sin()
+    pub fn of(fringes: &Fringes) -> Self {
+        let [sine, cosine] = fringes.amplitudes;
+        let period = std::f64::consts::TAU / fringes.wavenumber;
+        Self { amplitude: sine.hypot(cosine), period, phase: cosine.atan2(sine) }
     }
 }
 
@@ -134,15 +120,15 @@ pub fn trace(member: &Member, fitted: &[bool], lines: [&[[f64; 2]]; 3]) -> Array
 /// A curve's own value with its standard error. A slip length may be negative here, so that
 /// scatter about zero can be seen.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub struct Own {
+pub struct Measured {
     pub value: f64,
     pub error: f64,
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub struct CurveFit {
-    pub slip_length: Own,
-    pub k_eff: Own,
+    pub slip_length: Measured,
+    pub k_eff: Measured,
     pub measured: Landmarks,
     pub modelled: Landmarks,
     pub stick: Landmarks,
@@ -152,31 +138,4 @@ pub struct CurveFit {
     /// That of first-order noise which would average down as slowly as this curve's.
     pub noise_correlation: f64,
     pub ramp: RampSummary,
-}
-
-/// What was found in the raw curve, whatever the method.
-#[derive(Debug, Clone, Serialize)]
-pub struct RampSummary {
-    pub regions: Regions,
-    pub speed: f64,
-    pub sensitivity: f64,
-    /// Of one recorded sample, in volts and in metres.
-    pub voltage_noise: f64,
-    pub piezo_noise: f64,
-    /// The piezo position at which the unbent lever touches the wall.
-    pub wall: f64,
-}
-
-impl RampSummary {
-    pub fn of(member: &Member) -> Self {
-        let curve = &member.curve;
-        Self {
-            regions: curve.regions,
-            speed: member.speed(),
-            sensitivity: member.calibration.contact.sensitivity,
-            voltage_noise: curve.noise.voltage * curve.merged.sqrt(),
-            piezo_noise: curve.noise.piezo * curve.merged.sqrt(),
-            wall: member.wall(),
-        }
-    }
 }

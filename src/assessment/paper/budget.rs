@@ -2,28 +2,21 @@
 
 use nalgebra::DVector;
 
-use super::comparison::{Comparison, Equations, FITTED};
-use super::solver::{Balance, Solution, drag_length, drag_weight};
-use super::{SERIES_MISFIT, free_parameters};
+use super::SERIES_MISFIT;
+use crate::assessment::estimate::{Estimate, Part};
+use crate::assessment::findings::Finding;
+use crate::assessment::outcome::{Fringe, Outcome, WINDOW_STARTS, Window};
 use crate::error::Result;
-use crate::fit::fringes;
 use crate::fit::member::each;
-use crate::fit::outcome::{Finding, Outcome, WINDOW_STARTS, Window};
-use crate::fit::parameters::{Parameter, Parameter::*};
+use crate::fit::paper::comparison::{Comparison, Equations, FITTED};
+use crate::fit::paper::free_parameters;
+use crate::fit::paper::solver::{Solution, Summed, drag_length, drag_weight, window_error};
 use crate::fit::residuals::Misfit;
-use crate::fit::settings::Settings;
-use crate::fit::uncertainty::{Estimate, Part, uncertain_inputs};
+use crate::fit::table::Parameter::{self, *};
+use crate::fit::{Settings, fringes};
 use crate::numerics::statistics::weighted_mean;
 use crate::refuse;
 use crate::watch::Watch;
-
-/// The standard error of a parameter from its window's information, with the variance inflated.
-///
-/// The calibration adds errors that the window's residuals cannot show: the baseline and the contact
-/// line are both extrapolated. On synthetic curves they make the scatter about three times larger.
-pub fn window_error(information: f64, inflation: f64) -> f64 {
-    3.0 * (inflation / information.max(f64::MIN_POSITIVE)).sqrt()
-}
 
 pub fn assess(
     solution: &Solution,
@@ -32,9 +25,10 @@ pub fn assess(
     outcome: &mut Outcome,
 ) -> Result<()> {
     let comparisons = &solution.comparisons;
-    let (values, free) = (comparisons[0].values, free_parameters(settings));
-    let inputs = uncertain_inputs(settings);
-    let columns: Vec<_> = FITTED.into_iter().chain(inputs.iter().map(|input| input.0)).collect();
+    let (model, free) = (comparisons[0].model, &free_parameters(settings));
+    let doubts = &settings.doubts;
+    let columns: Vec<_> =
+        FITTED.into_iter().chain(doubts.iter().map(|doubt| doubt.parameter)).collect();
     let finer = !settings.conversion.is_linear();
     let fringe = fringes::detect(comparisons.iter().map(|c| (c.member, &c.far[..])));
     let equations = each(comparisons, watch, |comparison| {
@@ -42,8 +36,8 @@ pub fn assess(
         let cleaned = fringe.as_ref().map(|fringe| comparison.without_fringes(fringe));
         comparison.equations(&columns, finer.into_iter().chain(cleaned).collect::<Result<_>>()?)
     })?;
-    let balance = Balance::new(&equations, &values);
-    if balance.matrix[(0, 0)] <= 0.0 {
+    let summed = Summed::new(&equations, &model, settings);
+    if summed.matrix[(0, 0)] <= 0.0 {
         refuse!(
             "{}: no samples lie between the far field and contact, where slip shows; record more \
              samples, or use a shorter ramp",
@@ -56,24 +50,22 @@ pub fn assess(
     let count = comparisons.len() as f64;
     let mut sources = vec![if comparisons.len() > 1 {
         // A few curves can agree by luck, but never truly better than their noise allows.
-        let scatter = jackknife(&equations, &balance, free).sup(&residual_errors(
-            &balance,
-            Misfit::NONE,
-            free,
-        ));
+        let scatter =
+            jackknife(&equations, &summed, free).sup(&residual_errors(&summed, Misfit::NONE, free));
         ("scatter between curves", scatter, Some(count - 1.0))
     } else {
-        ("residuals", residual_errors(&balance, misfit, free), None)
+        ("residuals", residual_errors(&summed, misfit, free), None)
     }];
     let changes = [finer.then_some("detector polynomial"), fringe.map(|_| "fringes")];
     for (offset, source) in changes.into_iter().flatten().enumerate() {
-        sources.push((source, balance.response(columns.len() + offset, free), None));
+        sources.push((source, summed.response(columns.len() + offset, free), None));
     }
-    for (offset, &(input, source, uncertainty)) in inputs.iter().enumerate() {
+    for (offset, doubt) in doubts.iter().enumerate() {
+        let (input, source) = (doubt.parameter, doubt.source.as_str());
         let others: Vec<_> = free.iter().copied().filter(|&parameter| parameter != input).collect();
         sources.push((
             source,
-            balance.response(FITTED.len() + offset, &others) * uncertainty,
+            summed.response(FITTED.len() + offset, &others) * doubt.deviation(model[input]),
             None,
         ));
     }
@@ -84,40 +76,48 @@ pub fn assess(
         };
         sources.iter().map(part).collect()
     };
-    for (row, &parameter) in free.iter().enumerate() {
-        outcome.estimates.extend(Estimate::of(parameter, values[parameter], budget(row, 1.0)));
+    for (row, parameter) in FITTED.into_iter().enumerate().filter(|it| free.contains(&it.1)) {
+        outcome
+            .estimates
+            .insert(parameter, Estimate::of(parameter, model[parameter], budget(row, 1.0)));
     }
 
     // The drag length is k_eff/η times a measured gap, so it has k_eff's errors but the viscosity's.
-    let mut drag_budget = budget(1, values[DragLength]);
+    let mut drag_budget = budget(1, model[DragLength]);
     drag_budget.retain(|part| part.source != "viscosity");
     let squares =
-        comparisons.iter().map(|c| ((drag_length(c) - values[DragLength]).powi(2), drag_weight(c)));
+        comparisons.iter().map(|c| ((drag_length(c) - model[DragLength]).powi(2), drag_weight(c)));
     let gap_scatter = (weighted_mean(squares) / (count - 1.0).max(1.0)).sqrt();
     drag_budget[0].uncertainty = drag_budget[0].uncertainty.hypot(gap_scatter);
-    outcome.estimates.extend(Estimate::of(DragLength, values[DragLength], drag_budget));
+    outcome.estimates.insert(DragLength, Estimate::of(DragLength, model[DragLength], drag_budget));
 
     outcome.windows = windows(comparisons, &equations, misfit);
     outcome.findings.extend((!solution.converged).then_some(Finding::NotConverged));
     outcome
         .findings
-        .extend(misfit.exceeds(SERIES_MISFIT).then_some(Finding::Misfit(misfit.size())));
-    let wanted = values[Slip] + balance.step(free)[0];
-    outcome.findings.extend((wanted < -SERIES_MISFIT).then_some(Finding::BelowStick(wanted)));
+        .extend(misfit.exceeds(SERIES_MISFIT).then_some(Finding::Misfit { size: misfit.size() }));
+    let wanted = model[Slip] + model.slope(Slip) * summed.step(free)[0];
+    outcome
+        .findings
+        .extend((wanted < -SERIES_MISFIT).then_some(Finding::BelowStick { slip_length: wanted }));
 
     outcome.findings.extend(
         fringe
+            .map(|fringes| Fringe::of(&fringes))
             .filter(|fringe| fringe.amplitude > 0.1 * SERIES_MISFIT)
-            .map(Finding::UnmodelledFringes),
+            .map(|Fringe { amplitude, period, .. }| Finding::UnmodelledFringes {
+                amplitude,
+                period,
+            }),
     );
     Ok(())
 }
 
 /// Standard errors from leaving out each curve in turn.
-fn jackknife(equations: &[Equations], balance: &Balance, free: &[Parameter]) -> DVector<f64> {
-    let whole = balance.step(free);
+fn jackknife(equations: &[Equations], summed: &Summed, free: &[Parameter]) -> DVector<f64> {
+    let whole = summed.step(free);
     let shift =
-        |part: &Equations| Balance { matrix: &balance.matrix - &part.matrix }.step(free) - &whole;
+        |part: &Equations| Summed { matrix: &summed.matrix - &part.matrix }.step(free) - &whole;
     let squares = equations
         .iter()
         .map(shift)
@@ -126,22 +126,23 @@ fn jackknife(equations: &[Equations], balance: &Balance, free: &[Parameter]) -> 
 }
 
 /// Standard errors of a single curve: each window's error, carried to all three parameters.
-fn residual_errors(balance: &Balance, misfit: Misfit, free: &[Parameter]) -> DVector<f64> {
+fn residual_errors(summed: &Summed, misfit: Misfit, free: &[Parameter]) -> DVector<f64> {
     let of_window = |row: usize| {
-        let information = balance.matrix[(row, row)];
+        let information = summed.matrix[(row, row)];
         let error = match FITTED[row] {
-            LogHamaker => information.sqrt().recip(),
+            Hamaker => information.sqrt().recip(),
             _ => window_error(information, 1.0 + misfit.excess()),
         };
         let right =
             DVector::from_fn(FITTED.len(), |i, _| if i == row { information * error } else { 0.0 });
-        balance.answer(&right, free).map(|x| x * x)
+        summed.answer(&right, free).map(|x| x * x)
     };
     (0..FITTED.len()).map(of_window).sum::<DVector<f64>>().map(f64::sqrt)
 }
 
 /// The slip length from each window of the approach, at the fitted spring constant.
 fn windows(comparisons: &[Comparison], equations: &[Equations], misfit: Misfit) -> Vec<Window> {
+    let model = &comparisons[0].model;
     let window = |start: f64| {
         let points =
             comparisons.iter().zip(equations).flat_map(|(c, e)| c.near.iter().zip(&e.slip_slopes));
@@ -152,8 +153,8 @@ fn windows(comparisons: &[Comparison], equations: &[Equations], misfit: Misfit) 
         }
         (information > 0.0).then(|| Window {
             start,
-            slip_length: comparisons[0].values[Slip] + pull / information,
-            uncertainty: window_error(information, misfit.ratio().max(1.0)),
+            slip_length: model[Slip] + model.slope(Slip) * pull / information,
+            uncertainty: model.slope(Slip) * window_error(information, misfit.ratio().max(1.0)),
         })
     };
     WINDOW_STARTS.into_iter().filter_map(window).collect()

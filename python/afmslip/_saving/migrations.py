@@ -1,0 +1,54 @@
+"""What turns a description of one format version into one of the next, in place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .shapes import ListOf, Mismatch, Plain
+
+# Version 1 kept only the warnings' text, from which their codes can be told.
+_CODES_OF_VERSION_1 = {
+    "The linear method": "linear_method",
+    "Undetermined": "undetermined",
+    "The fit did not converge": "not_converged",
+    "own spring constants differ": "stiffness_varies",
+    "does not depend on speed": "double_layer",
+    "fit better if contact comes": "early_contact",
+    "The model does not explain": "misfit",
+    "than even no slip gives": "below_stick",
+    "Optical fringes": "unmodelled_fringes",
+    "repeat another one exactly": "copies",
+    "times stiffer under load": "stiffening",
+    "Flagged but fitted": "flagged_but_fitted",
+    "No usual lever": "unusual_stiffness",
+    "disagrees with the file's": "stored_stiffness_disagrees",
+    "N/m given": "stiffness_disagrees",
+    "The drag length is": "unusual_drag_length",
+    "times more compliant": "compliant_contact",
+    "The slip length depends on": "trend",
+    "Left out": "left_out",
+    "position was not measured": "open_loop",
+}
+
+
+def _give_warnings_codes(description: dict[str, Any]) -> None:
+    outcome = description.get("outcome")
+    if not isinstance(outcome, dict) or "findings" in outcome:
+        raise Mismatch("its outcome is not one of version 1")
+    warnings = ListOf(Plain(str, "text")).conform(outcome.pop("warnings", None), "warnings", 1)
+    outcome["findings"] = [
+        {"code": _code(text), "severity": "warning", "text": text, "curves": []}
+        for text in warnings
+    ]
+
+
+def _code(text: str) -> str:
+    # The earliest phrase, since a curve's name or flag further on may hold any other.
+    found = [
+        (text.find(words), code) for words, code in _CODES_OF_VERSION_1.items() if words in text
+    ]
+    return min(found)[1] if found else "skipped_file"
+
+
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], None]] = {1: _give_warnings_codes}

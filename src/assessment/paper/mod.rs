@@ -1,0 +1,115 @@
+//! How far the paper's fit, or the conventional one, can be trusted.
+
+mod budget;
+
+use super::Fitted;
+use super::outcome::{CurveFit, CurveOutcome, Measured, Outcome, trace};
+use super::screening::{Evidence, Tolerated};
+use crate::curve::Bin;
+use crate::error::Result;
+use crate::fit::Settings;
+use crate::fit::member::{Member, RampSummary, first_model};
+use crate::fit::paper::comparison::{Analysed, Comparison, FITTED};
+use crate::fit::paper::free_parameters;
+use crate::fit::paper::solver::{Solution, Summed, solve, window_error};
+use crate::fit::residuals::{Misfit, noise_correlation};
+use crate::fit::table::Parameter::*;
+use crate::model::NANOMETRE;
+use crate::model::simulation::Landmarks;
+use crate::numerics::statistics::mean;
+use crate::watch::Watch;
+
+/// The paper's cubic leaves residuals of up to a nanometre in a series, and a slow curve's own
+/// calibration can be several nanometres out.
+pub const SERIES_MISFIT: f64 = NANOMETRE;
+
+pub struct Paper<'a> {
+    solution: Solution<'a>,
+    settings: &'a Settings,
+    watch: &'a Watch,
+}
+
+impl<'a> Fitted<'a> for Paper<'a> {
+    const TOLERATED: Tolerated =
+        Tolerated { slip_difference: 6.0 * NANOMETRE, misfit: 2.5 * NANOMETRE };
+
+    fn new(members: &[&'a Member<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
+        let start = first_model(members, settings)?;
+        let solution = solve(members, &start, &free_parameters(settings), settings, watch)?;
+        Ok(Self { solution, settings, watch })
+    }
+
+    /// Its own slip length is at the series' spring constant.
+    fn examine(
+        &self,
+        member: &'a Member<'a>,
+        _: Option<usize>,
+    ) -> Result<(Evidence, CurveOutcome)> {
+        let (model, settings, watch) =
+            (&self.solution.comparisons[0].model, self.settings, self.watch);
+        let own = solve(&[member], model, &[Slip], settings, watch)?.comparisons.remove(0);
+        let summed = Summed { matrix: own.equations(&FITTED, Vec::new())?.matrix };
+        // Errors are those at the series' values, against which the curve is to be tested.
+        let shared = solve(&[member], model, &[], settings, watch)?.comparisons.remove(0);
+        let information = shared.equations(&FITTED, Vec::new())?.matrix;
+        let error = |row: usize| window_error(information[(row, row)], 1.0);
+        let k_eff = model[Stiffness] * summed.step(&[Stiffness])[1].clamp(-1.0, 1.0).exp();
+        let slip_length = own.model[Slip] + own.model.slope(Slip) * summed.step(&[Slip])[0];
+        let evidence = Evidence {
+            slip_length: Measured { value: slip_length, error: model.slope(Slip) * error(0) },
+            k_eff: Measured { value: k_eff, error: k_eff * error(1) },
+            misfit: Misfit::of(&member.curve, &own.near),
+            gap: None,
+        };
+        Ok((evidence, picture(&shared, &evidence)?))
+    }
+
+    fn assess(&self, _: &[&Evidence]) -> Result<Outcome> {
+        let comparisons = &self.solution.comparisons;
+        let mut outcome = Outcome {
+            virtual_deflection: mean(
+                comparisons.iter().map(|c| c.member.baseline.virtual_deflection),
+            ),
+            ..Outcome::of(&comparisons[0].model)
+        };
+        budget::assess(&self.solution, self.settings, self.watch, &mut outcome)?;
+        Ok(outcome)
+    }
+}
+
+fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome> {
+    let (member, curve) = (comparison.member, &comparison.member.curve);
+    let (stick, stick_trajectory, stuck) = comparison.stick()?;
+    let line = |analysed: &Analysed| -> Vec<[f64; 2]> {
+        let point = |(i, (bin, &deflection)): (usize, (&Bin, &f64))| {
+            [
+                bin.piezo + deflection + analysed.calibration.zero[curve.bins.branch_of(i)],
+                deflection,
+            ]
+        };
+        curve.bins.all.iter().zip(&analysed.deflection).enumerate().map(point).collect()
+    };
+    let mut fitted = vec![false; curve.bins.all.len()];
+    comparison.near.iter().chain(&comparison.far).for_each(|residual| fitted[residual.bin] = true);
+    let calibration = &comparison.measured.calibration;
+    let fit = CurveFit {
+        slip_length: evidence.slip_length,
+        k_eff: evidence.k_eff,
+        measured: Landmarks {
+            first_contact: Some(calibration.first_contact(curve)),
+            adhesion: calibration.adhesion(curve),
+        },
+        modelled: Landmarks::of(&comparison.system, &curve.path, &comparison.trajectory),
+        stick: Landmarks::of(&stick, &curve.path, &stick_trajectory),
+        misfit: evidence.misfit.size(),
+        drift: member.baseline.drift,
+        noise_correlation: noise_correlation(curve, &comparison.far, member.white_variance()),
+        ramp: RampSummary::of(member),
+    };
+    let trace = trace(
+        member,
+        &fitted,
+        [&line(&comparison.measured), &line(&comparison.modelled), &line(&stuck)],
+    );
+    Ok(CurveOutcome { fit: Some(fit), trace, ..CurveOutcome::default() })
+}

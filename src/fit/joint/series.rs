@@ -1,0 +1,150 @@
+//! Some curves with the one vector of their parameters, as a problem for the optimiser.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::signal::Signal;
+use super::weights::Weights;
+use crate::error::Result;
+use crate::fit::layout::{Layout, own_first};
+use crate::fit::member::{Member, each};
+use crate::fit::model::Model;
+use crate::fit::row::Scope;
+use crate::fit::table::{Parameter, Term};
+use crate::fit::{Groups, Settings};
+use crate::optimise::{self, Descent, Problem, gram};
+use crate::refuse;
+use crate::watch::Watch;
+
+/// χ² is only smooth to about this, because the integrator's steps move with the parameters.
+const ROUGHNESS: f64 = 2.0;
+
+#[derive(Clone)]
+pub struct Series<'a> {
+    pub settings: &'a Settings,
+    pub watch: &'a Watch,
+    pub members: Vec<&'a Member<'a>>,
+    pub layout: Layout,
+    pub point: DVector<f64>,
+    /// Each curve's first model, which has the constants that are not parameters.
+    starts: Vec<Model>,
+    /// What is fitted, in [`own_first`] order.
+    pub free: Vec<Term>,
+    pub weights: Vec<Weights>,
+    pub converged: bool,
+}
+
+impl<'a> Series<'a> {
+    pub fn new(
+        members: &[&'a Member<'a>],
+        models: Vec<Model>,
+        free: Vec<Term>,
+        settings: &'a Settings,
+        watch: &'a Watch,
+    ) -> Self {
+        let groups = match members {
+            [_] => vec![Groups::default()],
+            _ => members.iter().map(|member| member.facts.groups).collect(),
+        };
+        let layout = Layout::new(groups, settings);
+        Self {
+            settings,
+            watch,
+            members: members.to_vec(),
+            point: layout.point(&models),
+            layout,
+            starts: models,
+            free: own_first(free),
+            weights: vec![Weights::default(); members.len()],
+            converged: false,
+        }
+    }
+
+    /// One curve by itself. What it does not share stays free, and so do `shared`, of which it
+    /// knows nothing beforehand.
+    pub fn alone(&self, member: &'a Member<'a>, model: Model, shared: &[Parameter]) -> Self {
+        let own =
+            self.free.iter().copied().filter(|term| term.parameter.row().scope == Scope::Curve);
+        let free = own.chain(shared.iter().map(|&parameter| parameter.into())).collect();
+        let mut alone = Self::new(&[member], vec![model], free, self.settings, self.watch);
+        for &parameter in shared {
+            let place = alone.layout.place(parameter.into(), 0);
+            alone.layout.variables[place].prior = None;
+        }
+        alone
+    }
+
+    pub fn model(&self, curve: usize) -> Model {
+        self.layout.read(&self.point, curve, self.starts[curve])
+    }
+
+    pub fn signal(&self, curve: usize) -> Result<Signal<'a>> {
+        Signal::new(self.members[curve], self.model(curve))
+    }
+
+    /// Runs `work` for every curve, in parallel.
+    pub fn each<R: Send>(&self, work: impl Fn(usize) -> Result<R> + Sync) -> Result<Vec<R>> {
+        each(&(0..self.members.len()).collect::<Vec<_>>(), self.watch, |&curve| work(curve))
+    }
+
+    pub fn fits(&self, parameter: Parameter) -> bool {
+        self.free.iter().any(|term| term.parameter == parameter)
+    }
+
+    /// Frees every term of `parameters`.
+    pub fn release(&mut self, parameters: &[Parameter]) {
+        let terms = parameters.iter().flat_map(|&parameter| self.layout.terms(parameter));
+        self.free = own_first(self.free.iter().copied().chain(terms));
+    }
+
+    /// Gives `term` this value in every curve.
+    pub fn set(&mut self, term: impl Into<Term>, value: f64) {
+        let term = term.into();
+        for curve in 0..self.members.len() {
+            self.point[self.layout.place(term, curve)] =
+                term.parameter.row().scale.coordinate(value);
+        }
+    }
+
+    /// Fits all that is free but `except`, until a step would gain less than `enough` in χ².
+    pub fn minimise(&mut self, except: &[Parameter], enough: f64) -> Result<Descent> {
+        let terms: Vec<_> =
+            self.free.iter().copied().filter(|term| !except.contains(&term.parameter)).collect();
+        let mut point = self.point.clone();
+        let problem = Varying { series: self, terms: &terms };
+        let descent =
+            optimise::minimise(&problem, &self.layout.unknowns(&terms), &mut point, enough)?;
+        (self.point, self.converged) = (point, descent.converged);
+        Ok(descent)
+    }
+}
+
+pub fn singular<T>(member: &Member) -> Result<T> {
+    refuse!(
+        "{}: too little of the curve follows a drainage model to fit it; check that it is one",
+        member.facts.name
+    )
+}
+
+struct Varying<'s, 'a> {
+    series: &'s Series<'a>,
+    terms: &'s [Term],
+}
+
+impl Problem for Varying<'_, '_> {
+    fn grams(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
+        let Series { members, layout, starts, weights, .. } = self.series;
+        self.series.each(|curve| {
+            let signal = Signal::new(members[curve], layout.read(point, curve, starts[curve]))?;
+            let gram = gram(&signal.jacobian(&weights[curve], self.terms));
+            if gram.diagonal().sum().is_finite() { Ok(gram) } else { singular(members[curve]) }
+        })
+    }
+
+    fn rows(&self) -> usize {
+        self.series.weights.iter().map(|weights| weights.rows().count()).sum()
+    }
+
+    fn roughness(&self) -> f64 {
+        ROUGHNESS
+    }
+}

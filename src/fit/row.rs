@@ -1,0 +1,130 @@
+//! What the table says of each parameter.
+
+use serde::Serialize;
+
+use crate::instrument::Stage;
+use crate::optimise::{Prior, Variable};
+
+/// Which curves have one value in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scope {
+    Series,
+    /// Those taken without touching the laser or the detector.
+    Alignment,
+    Surface,
+    /// Those taken at one place on one surface.
+    Spot,
+    Curve,
+}
+
+/// The coordinate in which a parameter is fitted, chosen to make χ² nearly a parabola.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scale {
+    Linear,
+    Log,
+    /// Linear below this value, and logarithmic above.
+    Knee(f64),
+}
+
+impl Scale {
+    pub fn coordinate(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Log => value.ln(),
+            Self::Knee(knee) => (value / knee).ln_1p(),
+        }
+    }
+
+    pub fn value(self, coordinate: f64) -> f64 {
+        match self {
+            Self::Linear => coordinate,
+            Self::Log => coordinate.exp(),
+            Self::Knee(knee) => knee * coordinate.exp_m1(),
+        }
+    }
+
+    /// The change of the value per unit of the coordinate.
+    pub fn slope(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => 1.0,
+            Self::Log => value,
+            Self::Knee(knee) => knee + value,
+        }
+    }
+}
+
+/// What the joint fit does with a parameter unless it is told otherwise.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Treatment {
+    Fitted,
+    /// Fitted if the curves show it.
+    Sought,
+    Held,
+    /// An argument of the fit. It is never fitted, but its uncertainty counts.
+    Given,
+}
+
+/// Where a result shows a parameter.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Section {
+    Physics,
+    /// It has no estimate of its own.
+    Hidden,
+}
+
+/// The SI unit, and the one in which people read it with its size.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Unit {
+    pub si: &'static str,
+    pub shown: &'static str,
+    pub size: f64,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Row {
+    pub label: &'static str,
+    pub meaning: &'static str,
+    pub unit: Unit,
+    pub scope: Scope,
+    pub treatment: Treatment,
+    pub section: Section,
+    /// Its value where it is held, and where a fit starts.
+    pub neutral: f64,
+    pub bounds: (f64, f64),
+    /// The least value that is reported. A fit may go below it, so that noise does not bias others.
+    pub floor: f64,
+    /// A centre, and a deviation of the coordinate, that hold it when the data do not.
+    pub prior: Option<(f64, f64)>,
+    pub scale: Scale,
+    /// The most that one iteration may change the coordinate.
+    pub reach: f64,
+    /// It is determined if its half-width is under this share of its value, or under this much.
+    pub determined_within: (f64, f64),
+    /// The first link of the chain that it changes.
+    #[serde(skip)]
+    pub stage: Stage,
+}
+
+impl Row {
+    /// The change of the coordinate from which a derivative is taken. It is far below what any
+    /// data resolve, and far above rounding.
+    pub fn nudge(&self) -> f64 {
+        if self.scale == Scale::Linear { 1e-5 * self.unit.size } else { 1e-6 }
+    }
+
+    pub fn variable(&self) -> Variable {
+        let scale = self.scale;
+        Variable {
+            low: scale.coordinate(self.bounds.0),
+            high: scale.coordinate(self.bounds.1),
+            reach: self.reach,
+            prior: self
+                .prior
+                .map(|(centre, deviation)| Prior { mean: scale.coordinate(centre), deviation }),
+        }
+    }
+}

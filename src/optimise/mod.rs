@@ -1,0 +1,25 @@
+//! Bounded least squares for problems whose residuals fall into blocks, each with a few unknowns
+//! of its own and some that it shares.
+//!
+//! General optimisers want the whole Jacobian, which grows as the square of the number of blocks.
+//! Here each block's own unknowns are eliminated by a Schur complement, so the cost is linear.
+
+mod bounded;
+mod descent;
+mod normal;
+mod unknowns;
+
+#[cfg(test)]
+mod tests;
+
+pub use bounded::bounded_solve;
+pub use descent::{Descent, Problem, minimise};
+pub use normal::{Linear, Normal};
+pub use unknowns::{Columns, Eliminated, Prior, Unknowns, Variable};
+
+use nalgebra::DMatrix;
+
+/// JᵀJ. With the residual as J's last column, this holds the gradient and χ² too.
+pub fn gram(jacobian: &DMatrix<f64>) -> DMatrix<f64> {
+    jacobian.transpose() * jacobian
+}

@@ -1,0 +1,94 @@
+//! The normal equations of the shared unknowns, and what can be read from them.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Columns;
+use crate::numerics::invert;
+
+/// A trace of damping, which gives a direction that the data do not fix a vast but finite variance.
+pub(super) const LEAST_DAMPING: f64 = 1e-12;
+
+/// The Gram matrix of the shared columns and then the residual.
+#[derive(Clone)]
+pub struct Normal {
+    pub gram: DMatrix<f64>,
+}
+
+impl Normal {
+    /// Adds a block's Schur complement, or with a `sign` of −1 takes it out.
+    pub fn add(&mut self, columns: &Columns, reduced: &DMatrix<f64>, sign: f64) {
+        let last = self.gram.ncols() - 1;
+        let place = |index: usize| columns.shared.get(index).copied().unwrap_or(last);
+        for j in 0..reduced.ncols() {
+            for i in 0..reduced.nrows() {
+                self.gram[(place(i), place(j))] += sign * reduced[(i, j)];
+            }
+        }
+    }
+
+    /// With only the columns for which `free` holds allowed to move. The others can be probed.
+    pub fn solve(&self, free: impl Fn(usize) -> bool) -> Option<Linear> {
+        let count = self.gram.ncols() - 1;
+        let moving: Vec<_> = (0..count).filter(|&i| free(i) && self.gram[(i, i)] > 0.0).collect();
+        let mut matrix = self.gram.select_rows(&moving).select_columns(&moving);
+        matrix.set_diagonal(&(matrix.diagonal() * (1.0 + LEAST_DAMPING)));
+        let inverse = invert(&matrix)?;
+        let mut covariance = DMatrix::zeros(count, count);
+        for (j, &column) in moving.iter().enumerate() {
+            for (i, &row) in moving.iter().enumerate() {
+                covariance[(row, column)] = inverse[(i, j)];
+            }
+        }
+        Some(Linear { gram: self.gram.clone(), covariance })
+    }
+}
+
+/// Solved normal equations.
+pub struct Linear {
+    gram: DMatrix<f64>,
+    /// Zero in the rows and columns that are held.
+    pub covariance: DMatrix<f64>,
+}
+
+impl Linear {
+    fn last(&self) -> usize {
+        self.gram.ncols() - 1
+    }
+
+    fn coupling(&self, column: usize) -> DVector<f64> {
+        self.gram.column(column).rows(0, self.last()).into_owned()
+    }
+
+    pub fn error(&self, column: usize) -> f64 {
+        self.covariance[(column, column)].sqrt()
+    }
+
+    /// How the free unknowns move to take up one unit of `column`.
+    pub fn response(&self, column: usize) -> DVector<f64> {
+        &self.covariance * self.coupling(column)
+    }
+
+    /// The Gauss–Newton step, without regard to bounds.
+    pub fn step(&self) -> DVector<f64> {
+        self.response(self.last())
+    }
+
+    /// The χ² that this step would gain.
+    pub fn gain(&self) -> f64 {
+        self.step().dot(&self.coupling(self.last()))
+    }
+
+    /// Rao's score test of a held column: the change in it that the residuals ask for, in standard
+    /// errors.
+    pub fn score(&self, column: usize) -> f64 {
+        let response = self.response(column);
+        let left = |other: usize| self.gram[(column, other)] - response.dot(&self.coupling(other));
+        let information = left(column);
+        // Less than this is the rounding error of a column that the free ones already span.
+        if information > 1e-9 * self.gram[(column, column)] {
+            left(self.last()) / information.sqrt()
+        } else {
+            0.0
+        }
+    }
+}

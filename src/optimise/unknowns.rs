@@ -1,0 +1,144 @@
+//! Which entries of a problem's vector vary, in which blocks, and within what limits.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Normal;
+use crate::numerics::invert;
+
+/// One more residual, (mean − x)/deviation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Prior {
+    pub mean: f64,
+    pub deviation: f64,
+}
+
+impl Prior {
+    /// Adds its row to a Gram matrix in which the unknown, now at `value`, has `column`. A `sign`
+    /// of −1 takes it out again.
+    pub fn add_to(&self, gram: &mut DMatrix<f64>, column: usize, value: f64, sign: f64) {
+        let (last, residual) = (gram.ncols() - 1, (self.mean - value) / self.deviation);
+        gram[(column, column)] += sign * self.deviation.powi(-2);
+        gram[(column, last)] += sign * residual / self.deviation;
+        gram[(last, column)] += sign * residual / self.deviation;
+        gram[(last, last)] += sign * residual * residual;
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Variable {
+    pub low: f64,
+    pub high: f64,
+    /// The most that one iteration may change it.
+    pub reach: f64,
+    pub prior: Option<Prior>,
+}
+
+impl Variable {
+    pub const FREE: Self = Self { low: f64::MIN, high: f64::MAX, reach: f64::MAX, prior: None };
+
+    /// The least and the most change that one iteration may make from `value`.
+    pub fn limits(&self, value: f64) -> (f64, f64) {
+        ((self.low - value).clamp(-self.reach, 0.0), (self.high - value).clamp(0.0, self.reach))
+    }
+}
+
+/// The columns of one block's Jacobian: its own unknowns, the shared ones, and the residual.
+#[derive(Debug, Clone, Default)]
+pub struct Columns {
+    /// Places in the vector.
+    pub own: Vec<usize>,
+    /// Places in [`Unknowns::shared`].
+    pub shared: Vec<usize>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Unknowns {
+    /// For every entry of the vector.
+    pub variables: Vec<Variable>,
+    /// The places in the vector of the shared unknowns.
+    pub shared: Vec<usize>,
+    pub blocks: Vec<Columns>,
+}
+
+/// A block without its own unknowns.
+pub struct Eliminated {
+    /// The Schur complement: the Gram matrix of the shared columns and the residual.
+    pub reduced: DMatrix<f64>,
+    /// How the own unknowns answer each of those columns.
+    pub answers: DMatrix<f64>,
+    /// Of the own unknowns, with the shared ones held.
+    pub covariance: DMatrix<f64>,
+    /// The χ² that the own unknowns alone can gain.
+    pub gain: f64,
+}
+
+impl Eliminated {
+    /// Jᵀv for some other column v, with the own unknowns eliminated from it too.
+    pub fn reduce(&self, products: &DVector<f64>) -> DVector<f64> {
+        let (own, rest) = self.answers.shape();
+        products.rows(own, rest) - self.answers.tr_mul(&products.rows(0, own))
+    }
+
+    /// The step of the own unknowns that goes with `step` of the block's shared ones.
+    pub fn own_step(&self, step: &DVector<f64>) -> DVector<f64> {
+        self.answers.column(step.len()) - self.answers.columns(0, step.len()) * step
+    }
+}
+
+impl Unknowns {
+    /// From a block's whole Gram matrix at `point`. `damping` is Marquardt's.
+    pub fn eliminate(
+        &self,
+        block: usize,
+        gram: &DMatrix<f64>,
+        point: &DVector<f64>,
+        damping: f64,
+    ) -> Option<Eliminated> {
+        let mut gram = gram.clone();
+        let places = &self.blocks[block].own;
+        self.add_priors(&mut gram, places, point);
+        let (own, rest) = (places.len(), gram.ncols() - places.len());
+        let mut corner = gram.view((0, 0), (own, own)).into_owned();
+        corner.set_diagonal(&(corner.diagonal() * (1.0 + damping)));
+        let coupling = gram.view((0, own), (own, rest));
+        let covariance = invert(&corner)?;
+        let answers = &covariance * coupling;
+        let explained = coupling.transpose() * &answers;
+        let gain = explained[(rest - 1, rest - 1)];
+        let reduced = gram.view((own, own), (rest, rest)) - explained;
+        Some(Eliminated { reduced, answers, covariance, gain })
+    }
+
+    fn add_priors(&self, gram: &mut DMatrix<f64>, places: &[usize], point: &DVector<f64>) {
+        for (column, &place) in places.iter().enumerate() {
+            if let Some(prior) = self.variables[place].prior {
+                prior.add_to(gram, column, point[place], 1.0);
+            }
+        }
+    }
+
+    /// The shared unknowns' equations, from their priors and each block's Schur complement.
+    pub fn normal<'a>(
+        &self,
+        reduced: impl IntoIterator<Item = &'a DMatrix<f64>>,
+        point: &DVector<f64>,
+    ) -> Normal {
+        let size = self.shared.len() + 1;
+        let mut normal = Normal { gram: DMatrix::zeros(size, size) };
+        self.add_priors(&mut normal.gram, &self.shared, point);
+        for (columns, part) in self.blocks.iter().zip(reduced) {
+            normal.add(columns, part, 1.0);
+        }
+        normal
+    }
+
+    /// The priors' part of χ².
+    pub fn penalty(&self, point: &DVector<f64>) -> f64 {
+        let places = self.shared.iter().chain(self.blocks.iter().flat_map(|block| &block.own));
+        let square = |&place: &usize| {
+            let prior = self.variables[place].prior?;
+            Some(((prior.mean - point[place]) / prior.deviation).powi(2))
+        };
+        places.filter_map(square).sum()
+    }
+}

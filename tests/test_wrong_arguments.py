@@ -83,6 +83,7 @@ def sound(name):
         "simulate": {"speed": 50e-6, "samples": 20},
         "read": {"source": "curve.csv"},
         "synthesize": {"samples": 50},
+        "contact_gap": {"heights": np.zeros((8, 8)), "pixel": 5e-9},
         "FitResult.report": {"path": "report"},
     }
     return shared, own.get(name, {})

@@ -20,6 +20,7 @@ from .settings import Settings
 from .simulation import Simulation, Sweep, lever_shape, simulate, sweep
 from .storage import load
 from .synthetic import Instrument, synthesize
+from .topography import ContactGap, contact_gap
 from .viscosity import viscosity_at
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ __all__ = [
     "Analysis",
     "BlindTest",
     "Branch",
+    "ContactGap",
     "Curve",
     "CurveResult",
     "DataError",
@@ -49,6 +51,7 @@ __all__ = [
     "analyze",
     "blind_test",
     "brenner_factor",
+    "contact_gap",
     "fit",
     "lever_shape",
     "load",

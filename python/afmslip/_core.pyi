@@ -11,6 +11,7 @@ __all__ = [
     "brenner_factor",
     "check_file_size",
     "check_read_options",
+    "contact_gap",
     "curve_from_columns",
     "find_columns",
     "fit",
@@ -54,6 +55,14 @@ TRACE_COLUMNS: list[str]
 
 def slip_factor(separations: _Array, slip: list[float]) -> _Array: ...
 def brenner_factor(gaps: _Array) -> _Array: ...
+def contact_gap(
+    wall: _Array,
+    probe: _Array | None,
+    pixel: list[float],
+    radius: float,
+    threads: int,
+    progress: _Progress,
+) -> tuple[float, float]: ...
 def stiffness_ratio(radius: float, length: float, tilt: float) -> float: ...
 def viscosity_at(temperature: float, points: list[tuple[float, float]] | None) -> float: ...
 def simulate(system: _Record, ramp: _Record, samples: int) -> tuple[_Array, _Record]: ...

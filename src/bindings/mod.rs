@@ -4,6 +4,7 @@ mod errors;
 mod fitting;
 mod model;
 mod reading;
+mod topography;
 mod waiting;
 
 use pyo3::prelude::*;
@@ -13,5 +14,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     model::register(module)?;
     fitting::register(module)?;
+    topography::register(module)?;
     reading::register(module)
 }

@@ -10,6 +10,7 @@ pub mod path;
 pub mod simulation;
 pub mod slip;
 mod step;
+pub mod topography;
 pub mod trajectory;
 pub mod viscosity;
 

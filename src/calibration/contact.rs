@@ -20,6 +20,9 @@ pub enum Conversion {
     /// Six terms, which only serve to show how much the four miss.
     #[serde(skip)]
     Finer,
+    /// Three terms, which bear being carried well beyond the contact.
+    #[serde(skip_deserializing)]
+    Quadratic,
     /// One slope: the tangent at first contact.
     Tangent,
     /// One slope: the average in contact.
@@ -67,11 +70,15 @@ impl ContactLines {
                 }
             }
         };
-        let terms = if conversion == Conversion::Finer { 6 } else { 4 };
+        let terms = match conversion {
+            Conversion::Finer => 6,
+            Conversion::Quadratic => 3,
+            _ => 4,
+        };
         let curved = [fit(EXTEND, terms)?, fit(RETRACT, terms)?];
         let straight = [fit(EXTEND, 2)?, fit(RETRACT, 2)?];
         let lines = match conversion {
-            Conversion::Nonlinear | Conversion::Finer => curved,
+            Conversion::Nonlinear | Conversion::Finer | Conversion::Quadratic => curved,
             Conversion::Average => straight,
             Conversion::Tangent => {
                 let touch = signal[ranges[EXTEND].start];

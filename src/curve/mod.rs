@@ -9,13 +9,14 @@ mod samples;
 pub mod smoothing;
 
 pub use bins::{Bin, Bins};
+pub use contact::{NO_CONTACT, dip};
 pub use flag::{Fault, Flag};
-pub use regions::{BranchRegions, Regions, Span};
+pub use regions::{BranchRegions, Found, Regions, Span, steady};
+pub use samples::Samples;
 
 use crate::error::Result;
 use crate::model::Path;
 use crate::numerics::statistics::mean;
-use samples::Samples;
 
 /// Indices of the two branches, wherever there is one of something for each.
 pub const EXTEND: usize = 0;
@@ -64,12 +65,17 @@ pub struct Curve {
 
 impl Curve {
     pub fn new(ramp: &Ramp) -> Result<Self> {
+        Self::found_by(ramp, regions::find)
+    }
+
+    /// With another rule for its regions than that of a drainage curve.
+    pub fn found_by(ramp: &Ramp, find: fn(&[Samples; 2]) -> Result<Found>) -> Result<Self> {
         let mut samples = Samples::of(ramp)?;
         let (path, piezo_noise) = smoothing::smooth(
             samples.each_ref().map(|branch| (&branch.time[..], &branch.piezo[..])),
         )?;
         samples.iter_mut().for_each(|branch| branch.follow(&path));
-        let found = regions::find(&samples)?;
+        let found = find(&samples)?;
         Ok(Self {
             bins: Bins::new(&samples, &path, &found.regions, [found.touch.0, found.dip.time]),
             noise: Noise { voltage: found.noise, piezo: piezo_noise },

@@ -138,7 +138,7 @@ fn outer(steady: &[Range<usize>; 2], branch: usize, count: usize) -> Range<usize
 }
 
 /// The samples between the two ends of a branch at which the piezo changes speed.
-fn steady(samples: &Samples, branch: usize) -> Result<Range<usize>> {
+pub fn steady(samples: &Samples, branch: usize) -> Result<Range<usize>> {
     let count = samples.len();
     // From the far end inwards, and from the turn outwards.
     let index =

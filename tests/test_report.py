@@ -16,6 +16,7 @@ from numpy.testing import assert_allclose
 LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 BESIDE = [
     "budget.csv",
+    "covariance.csv",
     "curves.csv",
     "deflection.png",
     "result.afmslip",
@@ -174,8 +175,8 @@ def test_a_figure_that_cannot_be_made_is_left_out_with_the_reason(result, tmp_pa
         ({}, ["raw detector signal", "from the adhesion", "1 was left out as faulty"], "double"),
         ({"method": "attard"}, ["non-linear analysis"], "raw detector signal"),
         ({"method": "linear"}, ["average slope"], "non-linear"),
-        ({"hamaker": 1e-20}, ["fixed at 1e-20 J"], "from the adhesion"),
-        ({"friction": 0.0}, ["coefficient was fixed at 0"], "two contact lines"),
+        ({"hamaker": 1e-20}, ["fixed at 10 zJ"], "from the adhesion"),
+        ({"friction": 0.0}, ["coefficient fixed at 0"], "two contact lines"),
         ({"double_layer": True}, ["double-layer force"], "fringes"),
         ({"probe_slip": 3e-9}, ["substrate, with the probe's taken as 3 nm"], "like surfaces"),
         ({"roughness": 2e-9}, ["2 nm in the plane of contact"], "probe's slip"),

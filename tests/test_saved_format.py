@@ -16,7 +16,7 @@ import afmslip
 import pytest
 import silica
 from afmslip import DataError, _core
-from afmslip._saving import schema, shapes
+from afmslip._saving import migrations, schema, shapes
 from silica import NM
 
 DATA = Path(__file__).parent / "data"
@@ -129,8 +129,8 @@ def test_only_older_files_may_lack_a_later_field():
 
 def test_a_migration_runs_before_the_check(editor, monkeypatch):
     def migrate(description):
-        description["outcome"]["warnings"] = []
+        description["outcome"]["windows"] = []
 
-    monkeypatch.setitem(schema.MIGRATIONS, schema.FORMAT_VERSION, migrate)
+    monkeypatch.setitem(migrations.MIGRATIONS, schema.FORMAT_VERSION, migrate)
     monkeypatch.setattr(schema, "FORMAT_VERSION", schema.FORMAT_VERSION + 1)
-    assert editor.load(("outcome", "warnings"), DELETED).warnings == []
+    assert editor.load(("outcome", "windows"), DELETED).windows().empty

@@ -45,6 +45,18 @@ def test_an_interval_that_excludes_zero_is_not_rounded_to_it():
     assert plus_minus(-9.44, 2.2) == "-9.4 ± 2.2"
 
 
+def test_no_number_is_printed_that_says_nothing():
+    assert span(2e-15, 2e11, 9.0, "zJ", (0.02, 1000)) == "no limit found"
+    assert span(0.02, 31.4, 9.0, "zJ", (0.02, 1000)) == "under 31.4 zJ"
+    assert span(412.0, 1000.0, 250.0, "nm", (1, 1000)) == "over 410 nm"
+    assert span(45.0, 9000.0, 3000.0) == "40 to 9000"
+    assert span(2e-15, 1.5, 0.38) == "almost 0 to 1.50"
+    assert plus_minus(0.3, 0.004) == "0.3000 ± 0.0040"
+    assert plus_minus(0.3, 1e-12) == "0.300000 ± 0.000001"
+    assert plus_minus(0.3, 0.0) == "0.3"
+    assert plus_minus(0.3, 2e11) == "unknown"
+
+
 def test_a_slip_length_is_given_in_nanometres_with_its_interval():
     result = fitted(4e-9)
     low, high = result.interval()

@@ -13,6 +13,7 @@ from .errors import DataError, DataWarning
 from .factors import brenner_factor, slip_factor
 from .findings import Finding
 from .fitting import fit
+from .parameters import parameter_table
 from .probe import Probe
 from .reading import read
 from .result import FitResult, Fringe
@@ -55,6 +56,7 @@ __all__ = [
     "fit",
     "lever_shape",
     "load",
+    "parameter_table",
     "read",
     "simulate",
     "slip_factor",

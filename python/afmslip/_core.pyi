@@ -17,6 +17,7 @@ __all__ = [
     "fit",
     "interval",
     "lever_shapes",
+    "parameter_bounds",
     "parameter_rows",
     "read_curves",
     "record",
@@ -81,4 +82,5 @@ def fit(
     curves: list[_Given], settings: _Record, threads: int, progress: _Progress
 ) -> tuple[_Record, list[_Array]]: ...
 def parameter_rows() -> list[tuple[str, _Record]]: ...
+def parameter_bounds(name: str, settings: _Record) -> tuple[float, float]: ...
 def interval(estimate: _Record, level: float) -> tuple[float, float]: ...

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import checks
+from ._arguments.changes import changed
 from .curve import Curve
 from .curve_result import CurveResult
 from .errors import DataError
 from .fitting import fit
 from .probe import Probe
 from .result import FitResult
-from .settings import METHODS
 from .synthetic import Instrument, synthesize
 
 
@@ -57,10 +57,8 @@ class BlindTest:
     def fit(self, **options: Any) -> FitResult:
         """Fit the curves, with any arguments of `fit`."""
         checks.keywords(fit, options, but=("data",))
-        known = {"probe": self.probe, "viscosity": self.viscosity, **self._options}
-        if checks.choice("method", options.get("method", "joint"), METHODS) != "joint":
-            known["double_layer"] = False
-        return fit(self.curves, **known | options)
+        planned = {"probe": self.probe, "viscosity": self.viscosity, **self._options}
+        return fit(self.curves, **changed(planned, options))
 
     def reveal(self, answer: FitResult | float) -> Reveal:
         """Compare an answer, from any analysis, with the hidden slip length."""
@@ -93,7 +91,7 @@ def blind_test(
     plan: dict[str, Any] = {"probe": like}
     if isinstance(like, FitResult):
         plan = _copy_of(like if like.method == "joint" else like.refit(method="joint"))
-        probe_slip = like.settings.probe_slip if probe_slip is None else probe_slip
+        probe_slip = like.probe_slip if probe_slip is None else probe_slip
     plan |= {k: v for k, v in (("viscosity", viscosity), ("speeds", speeds)) if v is not None}
     if not {"viscosity", "speeds"} <= plan.keys():
         raise DataError("a blind test from a Probe needs viscosity and speeds too")

@@ -18,7 +18,7 @@ from ._command.read_options import add_read_options, read_options
 from ._command.terminal import show, tell
 from ._core import __version__
 from ._results.digits import counted
-from ._results.summary import printable, table_text
+from ._results.summary import finding_lines, printable, table_text
 from ._saving.files import checked_path
 from ._saving.strict_json import jsonable
 from .errors import DataError
@@ -144,7 +144,7 @@ def _run_fit(args: argparse.Namespace) -> None:
 
         page = write_report(result, args.out, threads=args.threads)
     if args.json:
-        _warn(result.warnings)
+        _tell_findings(result)
         _show_json(result.to_dict())
     else:
         _show_summary(result)
@@ -166,8 +166,13 @@ def _warn(warnings: Sequence[str]) -> None:
         tell(f"Warning: {warning}")
 
 
+def _tell_findings(result: FitResult) -> None:
+    for line in finding_lines(result):
+        tell(line)
+
+
 def _show_summary(result: FitResult) -> None:
-    _warn(result.warnings)
+    _tell_findings(result)
     # A table that is sent to a file must not look cleaner than it is.
     reminder = f"\nThis result has {counted(len(result.warnings), 'warning')} (on standard error)."
     show(table_text(result) + (reminder if result.warnings else ""))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from . import _core
 from ._arguments import checks
 from ._arguments import series as _series
+from ._arguments.known import checked_free, checked_known
 from ._progress import progress_bar
 from ._results.wording import worded
 from ._saving.checking import outcome_of_fit
@@ -30,6 +31,8 @@ def fit(
     viscosity: ArrayLike,
     *,
     method: str = Settings.method,
+    known: Mapping[str, float | Sequence[float]] | None = None,
+    free: str | Iterable[str] = (),
     probe_slip: float | None = None,
     hamaker: float | None = None,
     double_layer: bool = False,
@@ -55,10 +58,15 @@ def fit(
         probe: Its spring constant, if it has one, is only compared with the fitted one.
         viscosity: One number, or one for each curve.
         method: ``"joint"``, ``"attard"`` (the paper's) or ``"linear"`` (the conventional one).
+        known: For names of `parameter_table`, a value, which is held, or (value, standard
+            uncertainty), which the data may improve on. It overrides the arguments below, with
+            their uncertainties; ``"gap"`` overrides ``roughness``.
+        free: Names of parameters to fit that are held by default.
         probe_slip: The probe's known slip length. With it the result is the substrate's; without,
             that of each of two like surfaces.
         hamaker: By default estimated from the adhesion.
-        double_layer: Whether to fit an exponential repulsion too.
+        double_layer: Whether to fit an exponential force too. Knowing or freeing its force or its
+            Debye length also switches it on, and fits whichever is not known.
         roughness: The standard uncertainty of the plane of contact. Like the other uncertainties
             it enters the interval, not the value.
         friction: The coefficient in contact; by default fitted.
@@ -73,6 +81,8 @@ def fit(
     series = _series.gather(data)
     settings = Settings(
         method=method,
+        known=checked_known(known),
+        free=checked_free(free),
         probe_slip=probe_slip,
         hamaker=hamaker,
         double_layer=double_layer,
@@ -99,6 +109,7 @@ def fit(
         outcome, traces = _core.fit(
             inputs, for_core(settings, probe), checks.threads(threads), report
         )
+    outcome.setdefault("covariance", None)
     outcome = outcome_of_fit(outcome | {"findings": worded(outcome, [c.name for c in series])})
     return FitResult(
         tuple(series), probe, tuple(viscosities), settings, _core.__version__, outcome, traces

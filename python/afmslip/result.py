@@ -14,24 +14,20 @@ from numpy.typing import NDArray
 
 from . import _core, curve_result
 from ._arguments import checks, series
-from ._saving.strict_json import jsonable
+from ._arguments.changes import changed
+from ._results import tables
 from .analysis import polynomial_of
 from .curve_result import CurveResult
 from .errors import DataError
 from .findings import Finding
 from .probe import Probe
-from .settings import METHODS, Settings
+from .settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
     from numpy.polynomial import Polynomial
 
-_COLUMNS = (
-    *("name", "speed", "slip_length", "k_eff", "first_contact", "adhesion", "used", "flags"),
-    *("slip_length_error", "k_eff_error", "model_first_contact", "model_adhesion"),
-    *("viscosity", "sensitivity", "misfit"),
-)
 _LEVELS = checks.Limits(1e-6, 1 - 1e-12, "", "95 % is 0.95")
 
 
@@ -62,8 +58,13 @@ class FitResult:
 
     @property
     def slip_length(self) -> float:
-        """Of the substrate if ``probe_slip`` was given; otherwise of each of two like surfaces."""
+        """Of the substrate if there is a `probe_slip`; otherwise of each of two like surfaces."""
         return self.value("slip_length")
+
+    @property
+    def probe_slip(self) -> float | None:
+        """The probe's own slip length, if it was known or freed."""
+        return None if self.settings.has_like_surfaces else self._found_or_known("probe_slip")
 
     @property
     def k_eff(self) -> float:
@@ -84,8 +85,7 @@ class FitResult:
     @property
     def hamaker(self) -> float:
         """As given, or estimated from the adhesion."""
-        given = self.settings.hamaker
-        return float(self._outcome["hamaker"]) if given is None else given
+        return float(self.settings.held.get("hamaker", self._outcome["hamaker"]))
 
     @property
     def friction(self) -> float:
@@ -93,10 +93,10 @@ class FitResult:
 
     @property
     def double_layer(self) -> tuple[float, float] | None:
-        """The force at contact and the Debye length, if they were fitted."""
-        if not self.settings.double_layer:
+        """The force at contact and the Debye length, if there is a double layer."""
+        if not self.settings.has_double_layer:
             return None
-        return self.value("double_layer_force"), self.value("debye_length")
+        return self._found_or_known("double_layer_force"), self._found_or_known("debye_length")
 
     @property
     def fringe(self) -> Fringe | None:
@@ -154,8 +154,11 @@ class FitResult:
 
     @property
     def no_slip_rejected(self) -> bool:
-        """Whether zero lies outside the 95 % interval. If not, its top is an upper limit."""
-        return self.interval()[0] > 0
+        """Whether zero lies outside the 95 % interval. If not, its top is an upper limit.
+
+        A slip length that was held rejects nothing.
+        """
+        return "slip_length" not in self.settings.held and self.interval()[0] > 0
 
     @cached_property
     def curves(self) -> tuple[CurveResult, ...]:
@@ -178,6 +181,9 @@ class FitResult:
         estimates: dict[str, dict[str, Any]] = self._outcome["estimates"]
         return estimates[checks.choice("name", name, list(estimates))]
 
+    def _found_or_known(self, name: str) -> float:
+        return self.value(name) if name in self.parameters else self.settings.all_known[name].value
+
     def value(self, name: str = "slip_length") -> float:
         return float(self._estimate(name)["value"])
 
@@ -195,56 +201,40 @@ class FitResult:
 
     def budget(self, name: str = "slip_length") -> pd.DataFrame:
         """Each source of error, with its standard uncertainty and its share of the variance."""
-        import pandas as pd
+        return tables.budget(self, name)
 
-        parts, total = self._estimate(name)["budget"], self.uncertainty(name) or math.inf
-        rows = [(p["source"], p["uncertainty"], (p["uncertainty"] / total) ** 2) for p in parts]
-        return pd.DataFrame(rows, columns=["source", "uncertainty", "share"])
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of `parameters` from the whole budget, indexed both ways by name.
+
+        A file of format version 1 kept only the variances, so the rest is NaN until it is refitted.
+        """
+        return tables.covariance(self)
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each curve given, in order. `CurveResult` explains the columns."""
-        import pandas as pd
-
-        return pd.DataFrame([_row(curve) for curve in self.curves])
+        return tables.curves(self)
 
     def windows(self) -> pd.DataFrame:
         """The slip length from separations above each ``window_start``, with its standard error."""
-        import pandas as pd
-
-        rows = [(w["start"], w["slip_length"], w["uncertainty"]) for w in self._outcome["windows"]]
-        return pd.DataFrame(rows, columns=["window_start", "slip_length", "uncertainty"])
+        return tables.windows(self)
 
     def trends(self) -> pd.DataFrame:
         """Tests of whether the slip length depends on speed, time or the window fitted.
 
         There is a row for each that the data allow, with the ``change`` across its range.
         """
-        import pandas as pd
-
-        columns = ["against", "change", "uncertainty", "p_value", "significant"]
-        return pd.DataFrame(self._outcome["trends"], columns=columns)
+        return tables.trends(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The headline values as plain numbers and text, as ``afmslip fit --json`` prints them."""
-        return {
-            **{name: self.value(name) for name in self.parameters},
-            "interval": list(self.interval()),
-            "intervals": {name: list(self.interval(name)) for name in self.parameters},
-            "surface": "each" if self.settings.probe_slip is None else "substrate",
-            "no_slip_rejected": self.no_slip_rejected,
-            "undetermined": self.undetermined,
-            "k0": self.k0,
-            "hamaker": self.hamaker,
-            "friction": self.friction,
-            "method": self.method,
-            "warnings": self.warnings,
-            "findings": jsonable([asdict(finding) for finding in self.findings]),
-            "curves": jsonable([_row(curve) | _origin(curve) for curve in self.curves]),
-            "version": self.version,
-        }
+        return tables.headline(self)
 
     def refit(self, **changes: Any) -> FitResult:
-        """Fit the same curves again, with any arguments of `fit` changed."""
+        """Fit the same curves again, with any arguments of `fit` changed.
+
+        A new ``known`` or ``free`` replaces the old one. Earlier choices that a change contradicts,
+        or that a new method cannot use, are dropped.
+        """
         from .fitting import fit
 
         arguments = {"probe": self.probe, "viscosity": self.viscosity, **asdict(self.settings)}
@@ -253,13 +243,11 @@ class FitResult:
             if new in changes:
                 changes[new] = moved = series.positions(new, changes[new], self._given)
                 arguments[old] = tuple(index for index in arguments[old] if index not in moved)
-        if checks.choice("method", changes.get("method", "joint"), METHODS) != "joint":
-            arguments["double_layer"] = False
         unknown = set(changes) - set(arguments) - {"threads", "progress"}
         if unknown:
             raise DataError(f"fit has no argument {', '.join(sorted(unknown))}")
         given: Any = self._given
-        return fit(given, **arguments | changes)
+        return fit(given, **changed(arguments, changes))
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one file with the inputs, settings and results, which `load` reopens.
@@ -293,13 +281,3 @@ class FitResult:
         from ._results.summary import as_html
 
         return as_html(self)
-
-
-def _origin(curve: CurveResult) -> dict[str, Any]:
-    """The path and the hash of the file that a curve was read from, if it was."""
-    metadata = curve.curve.metadata if curve.curve else {}
-    return {name: metadata.get(name) for name in ("source", "sha256")}
-
-
-def _row(curve: CurveResult) -> dict[str, Any]:
-    return {name: getattr(curve, name) for name in _COLUMNS} | {"flags": "; ".join(curve.flags)}

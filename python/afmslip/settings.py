@@ -4,23 +4,36 @@ from __future__ import annotations
 
 import math
 import sys
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from ._arguments import checks
+from ._arguments.known import Known, checked_free, checked_known
 from .errors import DataError
+from .parameters import ROWS
 from .probe import Probe, geometry
 
 METHODS = ("joint", "attard", "linear")
+# The parameters whose value has an argument of its own.
+SHORTHANDS = ("probe_slip", "hamaker", "friction")
+DOUBLE_LAYER = ("double_layer_force", "debye_length")
+# All that the paper's method and the conventional one can be told.
+_KNOWN_TO_EVERY_METHOD = (*SHORTHANDS, "slip_length", "k_eff", "drag_length", "gap", "lag")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The arguments of `fit`, which explains them. Curves are named by their position."""
+    """The arguments of `fit`, which explains them. Curves are named by their position.
+
+    Each entry of ``known`` becomes a pair, ``(value, uncertainty)``.
+    """
 
     method: str = "joint"
+    known: Mapping[str, Any] = field(default_factory=dict)
+    free: tuple[str, ...] = ()
     probe_slip: float | None = None
     hamaker: float | None = None
     double_layer: bool = False
@@ -49,11 +62,55 @@ class Settings:
                 checks.count(name, each, -sys.maxsize, sys.maxsize) for each in chosen
             )
             object.__setattr__(self, name, positions)
+        object.__setattr__(self, "known", checked_known(self.known))
+        object.__setattr__(self, "free", checked_free(self.free))
+        for name in self.free:
+            if name in self.all_known:
+                raise DataError(f"{name} is both known and free; choose one")
+        refused = [name for name in self.known if not can_know(self.method, name)]
+        refused += [name for name in self.free if not can_free(self.method, name)]
+        if refused:
+            raise DataError(
+                f"only the joint method can take {' or '.join(refused)} as "
+                f"{'known' if refused[0] in self.known else 'free'}; use it, or leave that out"
+            )
+
+    @property
+    def all_known(self) -> dict[str, Known]:
+        """``known``, and the shorthands that it does not override."""
+        short = {name: getattr(self, name) for name in SHORTHANDS}
+        return {name: Known(it) for name, it in short.items() if it is not None} | dict(self.known)
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The known values that the data may not move."""
+        return {name: it.value for name, it in self.all_known.items() if not it.uncertainty}
+
+    @property
+    def all_free(self) -> tuple[str, ...]:
+        """``free``, and what is not known of a double layer."""
+        layer = DOUBLE_LAYER if self.has_double_layer else ()
+        return checked_free([*self.free, *(name for name in layer if name not in self.known)])
+
+    @property
+    def has_double_layer(self) -> bool:
+        return self.double_layer or any(name in DOUBLE_LAYER for name in (*self.known, *self.free))
+
+    @property
+    def has_like_surfaces(self) -> bool:
+        return "probe_slip" not in (*self.all_known, *self.free)
+
+
+def can_know(method: str, name: str) -> bool:
+    return method == "joint" or name in _KNOWN_TO_EVERY_METHOD
+
+
+def can_free(method: str, name: str) -> bool:
+    return method == "joint" or ROWS[name].treatment == "fitted"
 
 
 def for_core(settings: Settings, probe: Probe, calibration: str | None = None) -> dict[str, Any]:
     """``settings`` in the form that the extension takes."""
-    held = {name: getattr(settings, name) for name in ("probe_slip", "hamaker", "friction")}
     doubts = [
         ("gap", "roughness", settings.roughness),
         ("radius", "radius", settings.radius_uncertainty),
@@ -63,12 +120,15 @@ def for_core(settings: Settings, probe: Probe, calibration: str | None = None) -
     ]
     if settings.probe_slip is not None:
         doubts.append(("probe_slip", "probe_slip", settings.probe_slip_uncertainty))
+    # What is known has the uncertainty given with it, and what is freed has the fit's.
+    settled = {*settings.known, *(n for n in settings.free if ROWS[n].treatment == "held")}
+    doubts = [doubt for doubt in doubts if doubt[0] not in settled]
     return geometry(probe) | {
         "method": settings.method,
         "conversion": calibration or ("average" if settings.method == "linear" else "nonlinear"),
         "k_eff": probe.k_eff,
-        "held": {name: value for name, value in held.items() if value is not None},
-        "measured": {},
-        "free": ["double_layer_force", "debye_length"] if settings.double_layer else [],
+        "held": settings.held,
+        "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
+        "free": list(settings.all_free),
         "doubts": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in doubts],
     }

@@ -3,13 +3,17 @@
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pythonize::{depythonize, pythonize};
+use serde::Serialize;
 
 use super::waiting;
 use crate::assessment::outcome::TRACE_COLUMNS;
 use crate::assessment::{self, estimate::Estimate};
+use crate::calibration::Conversion;
 use crate::curve::Branch;
+use crate::fit::model::Model;
+use crate::fit::row::Row;
 use crate::fit::table::Parameter;
-use crate::fit::{Input, Settings, analysis};
+use crate::fit::{Input, Method, Settings, analysis};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Tables<'py> = Vec<Bound<'py, PyArray2<f64>>>;
@@ -57,17 +61,49 @@ fn interval(estimate: Object<'_>, level: f64) -> PyResult<(f64, f64)> {
     Ok(depythonize::<Estimate>(&estimate)?.interval(level))
 }
 
+#[derive(Serialize)]
+struct CountedRow {
+    #[serde(flatten)]
+    row: Row,
+    terms: usize,
+}
+
 #[pyfunction]
 fn parameter_rows(py: Python<'_>) -> PyResult<Object<'_>> {
-    let rows: Vec<_> =
-        Parameter::ALL.iter().map(|parameter| (parameter, parameter.row())).collect();
-    Ok(pythonize(py, &rows)?)
+    // Any model has the same terms.
+    let any = Settings {
+        method: Method::Joint,
+        radius: 1.0,
+        length: 1.0,
+        tilt: 0.0,
+        k_eff: None,
+        conversion: Conversion::Nonlinear,
+        held: Default::default(),
+        measured: Default::default(),
+        free: Vec::new(),
+        doubts: Vec::new(),
+    };
+    let model = Model::new(&any, 1.0);
+    let counted = |&parameter: &Parameter| {
+        (parameter, CountedRow { row: *parameter.row(), terms: model.terms(parameter).len() })
+    };
+    Ok(pythonize(py, &Parameter::ALL.iter().map(counted).collect::<Vec<_>>())?)
+}
+
+/// Those of a fit with these `settings`, whose lever may move the table's.
+#[pyfunction]
+fn parameter_bounds(name: Object<'_>, settings: Object<'_>) -> PyResult<(f64, f64)> {
+    let parameter: Parameter = depythonize(&name)?;
+    let variable = depythonize::<Settings>(&settings)?.variable(parameter);
+    let scale = parameter.row().scale;
+    Ok((scale.value(variable.low), scale.value(variable.high)))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("TRACE_COLUMNS", TRACE_COLUMNS)?;
     module.add_function(wrap_pyfunction!(analyze, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(parameter_bounds, module)?)?;
     module.add_function(wrap_pyfunction!(fit, module)?)?;
     module.add_function(wrap_pyfunction!(interval, module)?)
 }

@@ -10,9 +10,21 @@ from decimal import Decimal
 from numbers import Real
 
 from ..errors import DataError
+from ..parameters import Row
 from .checks import brief
 
-_PREFIXES = {"": 0, "c": -2, "m": -3, "u": -6, "n": -9, "p": -12, "f": -15, "a": -18, "z": -21}
+_PREFIXES = {
+    "": 0,
+    "k": 3,
+    "c": -2,
+    "m": -3,
+    "u": -6,
+    "n": -9,
+    "p": -12,
+    "f": -15,
+    "a": -18,
+    "z": -21,
+}
 
 
 def _prefixed(symbol: str, *prefixes: str) -> dict[str, Decimal]:
@@ -24,6 +36,8 @@ _LENGTHS = _prefixed("m", *"cmunp") | {
     "micron": Decimal("1e-6"),
     "microns": Decimal("1e-6"),
 }
+
+_INVERSES = ("/{}", "1/{}", "{}-1", "{}^-1")
 
 # For each kind, an example and the size of each unit. Decimals keep 10.11um equal to 10.11e-6.
 _KINDS: dict[str, tuple[str, dict[str, Decimal]]] = {
@@ -39,6 +53,13 @@ _KINDS: dict[str, tuple[str, dict[str, Decimal]]] = {
         _prefixed("N/m", "m")
         | {"nN/nm": Decimal(1), "pN/nm": Decimal("0.001"), "nN/um": Decimal("0.001")},
     ),
+    "time": ("0.1ms", _prefixed("s", *"mun")),
+    "force": ("3nN", _prefixed("N", *"munp")),
+    "frequency": ("50Hz", _prefixed("Hz", "k")),
+    "wavenumber": (
+        "20/um",
+        {form.format(unit): 1 / size for unit, size in _LENGTHS.items() for form in _INVERSES},
+    ),
     "angle": (
         "-11deg",
         dict.fromkeys(("deg", "degrees", "°"), Decimal(1)) | {"rad": Decimal(180 / math.pi)},
@@ -46,23 +67,67 @@ _KINDS: dict[str, tuple[str, dict[str, Decimal]]] = {
     "fraction": ("2%", {"%": Decimal("0.01")}),
 }
 
+_KIND_OF_UNIT = {
+    **{"m": "length", "s": "time", "N": "force", "J": "energy", "N/m": "stiffness"},
+    **{"Hz": "frequency", "m/s": "speed", "1/m": "wavenumber", "Pa s": "viscosity", "": "fraction"},
+}
+
+_PLUS_MINUS = re.compile(r"±|\+/?-")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.DOTALL)
 
 
 def parse_quantity(text: str, kind: str) -> float:
     """The value of ``text`` in SI, or in degrees for an angle. A bare number is already so."""
-    example, units = _KINDS[kind]
-    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("μ", "u")
+    return _parse(text, kind, *_KINDS[kind])
+
+
+def parse_known(text: str, row: Row) -> tuple[float, float]:
+    """A parameter's value and standard uncertainty in SI, from such as ``1.5N/m+-0.1``.
+
+    A unit on one of the two serves both, and an uncertainty in % is a share of the value.
+    """
+    shown = _plain(row.shown).replace(" ", "")
+    units = {row.unit.replace(" ", ""): Decimal(1), shown: Decimal(repr(row.size))}
+    if row.unit in _KIND_OF_UNIT:
+        units |= _KINDS[_KIND_OF_UNIT[row.unit]][1]
+    example = f"{row.name}=1.5{shown.removeprefix('1')}+-0.1"
+
+    value, *rest = _PLUS_MINUS.split(_plain(text), maxsplit=1)
+    spread = rest[0] if rest else "0"
+    value_unit, spread_unit = (_unit_of(part) for part in (value, spread))
+    if spread_unit == "%" and value_unit != "%":
+        number = _parse(value, row.noun, example, units)
+        return number, abs(number) * parse_quantity(spread, "fraction")
+    return (
+        _parse(value, row.noun, example, units, spread_unit),
+        _parse(spread, row.noun, example, units, value_unit),
+    )
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("μ", "u")
+
+
+def _unit_of(text: str) -> str:
+    match = _QUANTITY.fullmatch(text.strip())
+    return match[2] if match else ""
+
+
+def _parse(
+    text: str, kind: str, example: str, units: dict[str, Decimal], implied: str = ""
+) -> float:
+    plain = _plain(text)
     if re.search(r"\d,\d", plain):
         raise DataError(f"{text!r} has a comma; write the {kind} with a point, as in {example}")
     match = _QUANTITY.fullmatch(plain)
     if match is None:
         raise DataError(f"{text!r} is not a number; write the {kind} as in {example}")
-    unit = re.sub(r"(?<=[^\W\d])[\s.*·⋅-]+(?=s$)|\s+", "", match[2])
+    unit = re.sub(r"(?<=[^\W\d])[\s.*·⋅-]+(?=s$)|\s+", "", match[2] or implied)
     # Letter case is forgiven, except where it would turn mega into milli.
     folded = {name.lower(): size for name, size in units.items() if not unit.startswith("M")}
     size = units.get(unit, folded.get(unit.lower())) if unit else Decimal(1)
     if size is None:
+        text += "" if match[2] else implied
         raise DataError(f"{text!r} has no known unit of {kind}; write it as in {example}")
     value = float(Decimal(match[1]) * size)
     if not math.isfinite(value):

@@ -8,9 +8,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from .._arguments import checks
-from .._arguments.units import parse_quantity
+from .._arguments.known import KNOWABLE, checked_free, knowable
+from .._arguments.units import parse_known, parse_quantity
 from ..curve import Curve
 from ..errors import DataError
+from ..parameters import ROWS
 from ..probe import Probe
 from ..settings import METHODS, Settings
 from ..viscosity import viscosity_at
@@ -69,6 +71,24 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
         default=Settings.method,
         help="joint (the default), attard (the paper's) or linear (the conventional one)",
     )
+    model.add_argument(
+        "--known",
+        action="append",
+        default=[],
+        type=_argument(_known),
+        metavar="NAME=VALUE",
+        help="hold a parameter, as in debye_length=9.6nm, or give it a standard uncertainty, as in "
+        f"k_eff=1.5N/m+-0.1 or +-5%%; once for each of {', '.join(KNOWABLE)}",
+    )
+    off = ", ".join(name for name, row in ROWS.items() if row.treatment == "held")
+    model.add_argument(
+        "--free",
+        action="extend",
+        default=[],
+        type=_argument(lambda text: checked_free(map(_name, text.split(",")))),
+        metavar="NAMES",
+        help=f"fit what is held by default, with commas between: {off}",
+    )
     _add_quantities(model, _MODEL)
     model.add_argument("--double-layer", action="store_true", help="fit an exponential force too")
     for name, text in (("include", "to fit even if flagged"), ("exclude", "to leave out")):
@@ -105,7 +125,12 @@ def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, 
         name: getattr(args, name) for name in ("method", "double_layer", "threads", "progress")
     }
     chosen = {name: _chosen(getattr(args, name), names) for name in ("include", "exclude")}
-    return _given(args, _MODEL | _UNCERTAINTIES) | plain | chosen
+    known = dict(args.known)
+    for name, value in args.known:
+        if known[name] != value:
+            raise DataError(f"--known gives {name} twice; choose one")
+    table = {name: given for name, given in (("known", known), ("free", args.free)) if given}
+    return _given(args, _MODEL | _UNCERTAINTIES) | plain | chosen | table
 
 
 def _add_quantities(group: argparse._ArgumentGroup, table: dict[str, tuple[str, str]]) -> None:
@@ -137,6 +162,19 @@ def _argument(parse: Callable[[str], T]) -> Callable[[str], T]:
 
 def _quantity(kind: str) -> Callable[[str], float]:
     return _argument(lambda text: parse_quantity(text, kind))
+
+
+def _name(text: str) -> str:
+    """A parameter may be spelt like an option."""
+    return text.strip().replace("-", "_")
+
+
+def _known(text: str) -> tuple[str, tuple[float, float]]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise DataError(f"{text!r} must be a name and a value, as in k_eff=1.5N/m+-0.1")
+    row = knowable(_name(name))
+    return row.name, parse_known(value, row)
 
 
 def _viscosities(text: str) -> list[float]:

@@ -16,8 +16,14 @@ from ..errors import DataError
 Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
-_OUTPUT_HEADERS = (b"quantity,value", b"name,speed,slip_length", b"source,", b"window_start,")
-_OUTPUT_TABLE = re.compile(r"(.*[-_. ])?(summary|curves|budget|windows)([-_. ].*)?\.csv")
+_OUTPUT_HEADERS = (
+    b"quantity,value",
+    b"quantity,slip_length",
+    b"name,speed,slip_length",
+    b"source,",
+    b"window_start,",
+)
+_OUTPUT_TABLE = re.compile(r"(.*[-_. ])?(summary|curves|budget|covariance|windows)([-_. ].*)?\.csv")
 
 
 def natural_key(name: str) -> tuple[list[str | int], str]:

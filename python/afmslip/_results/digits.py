@@ -3,40 +3,71 @@
 from __future__ import annotations
 
 import math
+from decimal import Decimal
 
-_LARGEST_WRITTEN_OUT = 1e6
 _MOST_DECIMALS = 6
+# Numbers come in the unit that suits them, so one beyond these says only "nothing" or "no limit".
+_SMALLEST = 10.0**-_MOST_DECIMALS
+_LARGEST = 1e6
+# An end of an interval this near a bound, as a share, is on it.
+_ON_BOUND = 1e-6
+
+
+def significant(value: float, digits: int) -> str:
+    """``value`` to at most so many digits, written out unless it is extreme."""
+    text = f"{value + 0.0:.{digits}g}"
+    return format(Decimal(text), "f") if _SMALLEST <= abs(float(text)) <= _LARGEST else text
 
 
 def rounded(value: float, uncertainty: float) -> str:
     """``value`` to the second significant digit of ``uncertainty``."""
     if not math.isfinite(value):
         return "unknown"
-    if not 0 < uncertainty < math.inf:
-        return f"{value:.3g}"
+    if not 0 < uncertainty < math.inf or abs(value) >= _LARGEST:
+        return significant(value, 3)
     # Rounding first makes 0.0996 count as 0.10.
-    decimals = 1 - math.floor(math.log10(float(f"{uncertainty:.1e}")))
-    if abs(value) >= _LARGEST_WRITTEN_OUT or decimals > _MOST_DECIMALS:
-        return f"{value:.3g}"
+    decimals = min(1 - math.floor(math.log10(float(f"{uncertainty:.1e}"))), _MOST_DECIMALS)
     return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
 
 
-def span(low: float, high: float, uncertainty: float) -> str:
-    """An interval. An end that would round to zero, but is not zero, keeps one digit."""
+def span(
+    low: float,
+    high: float,
+    uncertainty: float,
+    unit: str = "",
+    bounds: tuple[float, float] = (-_LARGEST, _LARGEST),
+) -> str:
+    """An interval. An end on one of the ``bounds``, unless that is zero, is left open."""
 
     def end(value: float) -> str:
-        if value == 0:
-            return "0"
-        text = rounded(value, uncertainty)
-        return f"{value:.1g}" if text.strip("0.") == "" else text
+        if abs(value) < _SMALLEST:
+            return "almost 0" if value else "0"
+        # An end that is small beside the uncertainty still keeps a digit.
+        text = rounded(value, min(uncertainty, high - low))
+        return text if float(text) else significant(value, 1)
 
-    return f"{end(low)} to {end(high)}"
+    least, most = max(bounds[0], -_LARGEST), min(bounds[1], _LARGEST)
+    open_below = least != 0 and not low > least + _ON_BOUND * abs(least)
+    open_above = not high < most - _ON_BOUND * abs(most)
+    if open_above and (open_below or low == least):
+        return "no limit found"
+    if open_above or open_below:
+        return (f"over {end(low)} {unit}" if open_above else f"under {end(high)} {unit}").rstrip()
+    return f"{end(low)} to {end(high)} {unit}".rstrip()
 
 
 def plus_minus(value: float, uncertainty: float) -> str:
-    if not math.isfinite(value):
+    if not abs(value) < _LARGEST or uncertainty >= _LARGEST:
         return "unknown"
+    if uncertainty == 0:
+        return significant(value, 3)
+    # Rounded up, so that it never reads as zero.
+    uncertainty = max(uncertainty, _SMALLEST)
     return f"{rounded(value, uncertainty)} ± {rounded(uncertainty, uncertainty)}"
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def counted(number: int, noun: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from .. import _core
 from ..errors import DataError
+from ..settings import DOUBLE_LAYER, Settings
 from . import schema
 from .migrations import MIGRATIONS
 from .shapes import Mismatch, OutOfRange
@@ -71,12 +72,17 @@ def _rules(whole: dict[str, Any]) -> Iterator[tuple[bool, str]]:
         yield bool(curve["fit"] or not curve["used"]), "a used curve has a fit"
         yield bool(entry.get("speed") or not curve["fit"]), "a fitted curve has samples and a speed"
 
-    joint, layer = settings["method"] == "joint", settings["double_layer"]
+    asked = Settings(**settings)
+    joint, layer = asked.method == "joint", asked.has_double_layer
     yield joint == bool(outcome["detector"]), "the joint method, and no other, fits a detector"
     yield not joint or outcome["detector"]["scale"] != 0, "the detector has a range"
     yield joint or not layer, "only the joint method fits a double layer"
-    needed = schema.ALWAYS_ESTIMATED + (schema.DOUBLE_LAYER if layer else ())
+    needed = [*schema.ALWAYS_ESTIMATED, *(name for name in DOUBLE_LAYER if name in asked.all_free)]
     yield all(name in estimates for name in needed), f"{', '.join(needed)} are estimated"
+    if outcome["covariance"]:
+        names, matrix = outcome["covariance"]["names"], outcome["covariance"]["matrix"]
+        yield len(set(names) & set(estimates)) == len(names), "the covariance is of estimates"
+        yield all(len(row) == len(names) for row in (matrix, *matrix)), "the covariance is square"
     for name, estimate in estimates.items():
         value, kind = estimate["value"], estimate["range"]
         within = {"real": True, "not_negative": value >= 0, "positive": value > 0}[kind]

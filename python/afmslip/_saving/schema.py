@@ -7,7 +7,8 @@ change also needs a function in `migrations`.
 from __future__ import annotations
 
 from .._arguments.checks import LIMITS
-from .shapes import HUGE, ByKey, ListOf, MapOf, Nullable, Number, Plain, Record, Word
+from ..parameters import ROWS
+from .shapes import HUGE, ByKey, ListOf, MapOf, Nullable, Number, Plain, Record, Since, Word
 
 FORMAT_VERSION = 2
 
@@ -16,7 +17,6 @@ TRACE_COLUMNS = (
     *("model_separation", "model_deflection", "stick_separation", "stick_deflection"),
 )
 ALWAYS_ESTIMATED = ("slip_length", "k_eff", "drag_length")
-DOUBLE_LAYER = ("double_layer_force", "debye_length")
 
 ANYTHING = Plain(object, "anything")
 TEXT = Plain(str, "text")
@@ -28,6 +28,7 @@ POSITIVE = Number(1 / HUGE)
 # What a fit may fail to find without failing as a whole.
 FOUND = Number(unknown=True)
 ERROR = Number(0, unknown=True)
+PARAMETER = Word(tuple(ROWS))
 
 
 def _argument(name: str) -> Number:
@@ -40,6 +41,8 @@ _PROBE = Record(
 )
 _SETTINGS = Record(
     method=Word(("joint", "attard", "linear")),
+    known=Since(2, MapOf(PARAMETER, ListOf(REAL, 2, 2)), {}),
+    free=Since(2, ListOf(PARAMETER), []),
     probe_slip=Nullable(_argument("probe_slip")),
     hamaker=Nullable(_argument("hamaker")),
     double_layer=TRUTH,
@@ -66,6 +69,7 @@ _ESTIMATE = Record(
     budget=ListOf(Record(source=Word(), uncertainty=SIZE, freedom=Number(1)), fewest=1),
     determined=TRUTH,
 )
+_COVARIANCE = Record(names=ListOf(PARAMETER), matrix=ListOf(ListOf(FOUND)))
 _OWN = Record(value=FOUND, error=ERROR)
 _LANDMARKS = Record(first_contact=FOUND, adhesion=FOUND)
 _SPAN = ListOf(REAL, 2, 2)
@@ -98,7 +102,8 @@ _TREND = Record(
     significant=TRUTH,
 )
 OUTCOME = Record(
-    estimates=MapOf(Word((*ALWAYS_ESTIMATED, *DOUBLE_LAYER, "friction", "hamaker")), _ESTIMATE),
+    estimates=MapOf(PARAMETER, _ESTIMATE),
+    covariance=Since(2, Nullable(_COVARIANCE), None),
     hamaker=SIZE,
     friction=SIZE,
     virtual_deflection=REAL,

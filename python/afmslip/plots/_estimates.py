@@ -5,10 +5,11 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from .._results.digits import counted, rounded
-from .._results.summary import QUANTITIES, interval_text, value_text
+from .._results.summary import interval_text, value_text
 from ..errors import DataError
+from ..parameters import ROWS
 from ..result import FitResult
-from ..settings import METHODS
+from ..settings import DOUBLE_LAYER, METHODS
 from . import _style
 from ._style import NANO
 
@@ -48,7 +49,7 @@ def windows(result: FitResult, ax: Axes | None = None) -> Axes:
 def budget(result: FitResult, ax: Axes | None = None, *, name: str = "slip_length") -> Axes:
     """The standard uncertainty from each source of error, and their total, for a parameter."""
     table = _style.checked(result).budget(name).sort_values("uncertainty", ascending=False)
-    label, unit, size = QUANTITIES[name]
+    label, unit, size = ROWS[name].label, ROWS[name].shown, ROWS[name].size
     parts, total = (table["uncertainty"] / size).tolist(), result.uncertainty(name) / size
     ax = _style.axes(ax)
     ax.barh(0, total, 0.7, facecolor="0.85", edgecolor="0.2", hatch="////", linewidth=0.6)
@@ -109,4 +110,7 @@ def _note(result: FitResult, found: FitResult | None) -> str:
         parts.append(counted(len(found.warnings), "warning"))
     if result.double_layer and not found.double_layer:
         parts.append("no double layer")
+    before, after = ({*fit.settings.known, *fit.settings.free} for fit in (result, found))
+    if dropped := sorted(before - after - set(DOUBLE_LAYER)):
+        parts.append(f"default {', '.join(dropped)}")
     return ", ".join(parts)

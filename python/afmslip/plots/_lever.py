@@ -129,7 +129,7 @@ def _ramp(
             "simulate; give a Probe in place of the result"
         )
     curve, trace = _style.traced(like, key)
-    probe, probe_slip = like.probe, like.settings.probe_slip
+    probe, probe_slip = like.probe, like.probe_slip
     lever = {"tilt_deg": probe.tilt_deg, "k_eff": like.k_eff, "drag_length": like.drag_length}
     return {
         "probe": Probe(probe.radius, probe.length, **lever),

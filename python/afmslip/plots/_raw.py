@@ -92,9 +92,9 @@ def calibration(
     if chosen.curve is None:
         raise _style.unanalysed(chosen)
     known = (chosen.curve, result.probe, chosen.viscosity)
+    friction = result.settings.held.get("friction")
     analysed = {
-        name: analyze(*known, friction=result.settings.friction, calibration=name).retract
-        for name in _CALIBRATIONS
+        name: analyze(*known, friction=friction, calibration=name).retract for name in _CALIBRATIONS
     }
     branch, found = chosen.curve.retract, analysed["nonlinear"]
     contact = _within(branch, found.regions.contact)

@@ -41,7 +41,7 @@ def speed_over_force(
     line that is drawn comes from the fit; it is not a fit to these points.
     """
     chosen, trace = _style.traced(result, curve)
-    probe_slip = result.settings.probe_slip
+    probe_slip = result.probe_slip
     total = result.slip_length + (result.slip_length if probe_slip is None else probe_slip)
     reach = view_reach(chosen, trace, max_separation)
     if max_separation is None:

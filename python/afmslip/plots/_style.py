@@ -116,7 +116,7 @@ def curve_title(curve: CurveResult) -> str:
 
 def slip_label(result: FitResult) -> str:
     """The model's name in a legend, which claims no more than the summary does."""
-    symbol = "b" if result.settings.probe_slip is None else "substrate's b"
+    symbol = "b" if result.probe_slip is None else "substrate's b"
     text = value_text(result)
     return f"{result.method.capitalize()} fit, {symbol} {'= ' if text[0].isdigit() else ''}{text}"
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._results.digits import counted
-from .._results.summary import interval_text, surface_text, synthetic_text, value_text
+from .._results.digits import counted, listed
+from .._results.summary import interval_text, is_given, surface_text, synthetic_text, value_text
+from ..parameters import ROWS
 from ..result import FitResult
+from . import _assumptions
 
 REFERENCES = (
     "P. Attard, More Reliable Measurements of the Slip Length with the Atomic Force Microscope, "
@@ -26,6 +28,10 @@ _SEPARATE_FITS = (
     "the approach near the wall and the spring constant to the force far from it, and the drag "
     "length was taken from the gap between the two baselines."
 )
+_ESTIMATED = {
+    "hamaker": "estimated from the adhesion",
+    "friction": "estimated from the two contact lines",
+}
 _FITS = {
     "joint": (
         "The raw detector signal was fitted by least squares, with one slip length, spring "
@@ -52,6 +58,7 @@ def paragraph(result: FitResult) -> str:
         _MODEL,
         _FITS[result.method],
         *_options(result),
+        *_assumptions.sentences(result),
         _selection(result),
         _uncertainty(result),
         _finding(result),
@@ -78,15 +85,13 @@ def _experiment(result: FitResult) -> str:
 
 def _options(result: FitResult) -> list[str]:
     settings = result.settings
-    sentences = ["The Hamaker constant was estimated from the adhesion."]
-    if settings.hamaker is not None:
-        sentences = [f"The Hamaker constant was fixed at {settings.hamaker:g} J."]
-    if settings.friction is not None:
-        sentences.append(f"The friction coefficient was fixed at {settings.friction:g}.")
-    else:
-        sentences.append("The friction coefficient was estimated from the two contact lines.")
-    if settings.double_layer:
-        sentences.append("An exponential double-layer force was fitted too.")
+    sentences = [
+        f"The {ROWS[name].noun} was {how}."
+        for name, how in _ESTIMATED.items()
+        if name not in settings.held
+    ]
+    if settings.has_double_layer:
+        sentences.append("The model had an exponential double-layer force too.")
     if result.fringe is not None:
         period = result.fringe.period * 1e9
         sentences.append(f"Optical fringes with a period of {period:.0f} nm were modelled.")
@@ -106,6 +111,8 @@ def _selection(result: FitResult) -> str:
 
 
 def _uncertainty(result: FitResult) -> str:
+    if is_given(result, "slip_length"):
+        return ""
     settings = result.settings
     inputs = {
         "roughness": f"{settings.roughness * 1e9:g} nm in the plane of contact",
@@ -115,26 +122,26 @@ def _uncertainty(result: FitResult) -> str:
         "hamaker": f"{settings.hamaker_uncertainty * 100:g} % in the Hamaker constant",
         "probe_slip": f"{settings.probe_slip_uncertainty * 1e9:g} nm in the probe's slip length",
     }
+    for name, known in settings.known.items():
+        inputs[name] = f"{ROWS[name].text(known.uncertainty, 3)} in the {ROWS[name].noun}"
     sources = list(result.budget()["source"])
-    own = _listed([source for source in sources if source not in inputs])
-    given = _listed([inputs[source] for source in sources if source in inputs])
+    own = listed([source for source in sources if source not in inputs])
+    given = listed([inputs[source] for source in sources if source in inputs])
     return (
         f"The interval combines in quadrature the errors of the fit ({own}) with standard "
         f"uncertainties of {given}."
     )
 
 
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
 def _finding(result: FitResult) -> str:
-    surface = surface_text(result) + ("" if result.settings.probe_slip is None else ",")
+    surface = surface_text(result) + ("" if result.probe_slip is None else ",")
     text = (
         f"The slip length of {surface} was {value_text(result)} (95 % interval "
         f"{interval_text(result)})"
     )
-    if not result.no_slip_rejected:
+    if is_given(result, "slip_length"):
+        text = f"The slip length of {surface} was given, not measured"
+    elif not result.no_slip_rejected:
         text += ", and no-slip was not rejected"
     if result.warnings:
         text += f"; the analysis gave {counted(len(result.warnings), 'warning')}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -65,7 +65,8 @@ def render(result: FitResult, pictures: Sequence[Picture], files: Sequence[str])
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         f"<title>Slip length report</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n"
-        f"<h1>Slip length report</h1>\n{_warnings(result)}\n{body}\n</body>\n</html>\n"
+        f"<h1>Slip length report</h1>\n{_warnings(result)}{_notes(result)}\n"
+        f"{body}\n</body>\n</html>\n"
     )
 
 
@@ -101,6 +102,11 @@ def _warnings(result: FitResult) -> str:
     if not result.warnings:
         return _tag("p", "The analysis gave no warnings.")
     return f'<section class="warnings"><h2>Warnings</h2>{_list("ul", result.warnings)}</section>'
+
+
+def _notes(result: FitResult) -> str:
+    notes = [finding.text for finding in result.findings if finding.severity == "note"]
+    return f'<section id="notes"><h2>Notes</h2>{_list("ul", notes)}</section>' if notes else ""
 
 
 def _curves(result: FitResult) -> str:
@@ -163,8 +169,14 @@ def _trends(result: FitResult) -> str:
 
 def _settings(result: FitResult) -> str:
     def shown(value: Any) -> str:
+        if isinstance(value, Mapping):
+            texts = (
+                f"{k} = {shown(v)}" + (f" ± {shown(u)}" if u else "") for k, (v, u) in value.items()
+            )
+            return ", ".join(texts) or "none"
         if isinstance(value, tuple):
-            return ", ".join(result.curves[index].name for index in value) or "none"
+            names = (each if isinstance(each, str) else result.curves[each].name for each in value)
+            return ", ".join(names) or "none"
         if isinstance(value, float):
             return f"{value:.10g}"
         return "not given" if value is None else str(value)

@@ -5,15 +5,16 @@ from __future__ import annotations
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
-from .._results.summary import notes
+from .._results.summary import is_given, remarks
+from ..parameters import ROWS
 from ..result import FitResult
 
-_UNITS = {"k_eff": "N/m", "k0": "N/m", "double_layer_force": "N", "hamaker": "J", "friction": ""}
+_SUMMARY = ("quantity", "value", "uncertainty", "low", "high", "unit", "note", "code")
 
 
 def as_csv(result: FitResult) -> dict[str, bytes]:
@@ -21,31 +22,40 @@ def as_csv(result: FitResult) -> dict[str, bytes]:
     frames = {
         "curves.csv": result.to_dataframe(),
         "budget.csv": result.budget(),
+        "covariance.csv": result.covariance().reset_index(names="quantity"),
         "windows.csv": result.windows(),
     }
-    summary = _csv(
-        ("quantity", "value", "uncertainty", "low", "high", "unit", "note"), _rows(result)
-    )
+    summary = _csv(_SUMMARY, ([row.get(name) for name in _SUMMARY] for row in _rows(result)))
     return {"summary.csv": summary} | {name: _frame(frame) for name, frame in frames.items()}
 
 
-def _rows(result: FitResult) -> list[tuple[Any, ...]]:
-    """Words go in the last column, so that the others hold only numbers."""
-    blank = (None,) * 5
-    rows: list[tuple[Any, ...]] = [("warning", *blank, text) for text in result.warnings]
-    for name in result.parameters:
-        numbers = (result.value(name), result.uncertainty(name), *result.interval(name))
-        note = "undetermined" if name in result.undetermined else ""
-        if name == "slip_length" and not (note or result.no_slip_rejected):
-            note = "high is an upper limit"
-        rows.append((name, *numbers, _UNITS.get(name, "m"), note))
-    for name in ("k0", "hamaker", "friction"):
-        if name not in result.parameters:
-            note = "" if getattr(result.settings, name, None) is None else "given"
-            if name == "k0" and "k_eff" in result.undetermined:
-                note = "undetermined"
-            rows.append((name, getattr(result, name), None, None, None, _UNITS[name], note))
-    return rows + [("note", *blank, text) for text in notes(result)]
+def _rows(result: FitResult) -> Iterator[dict[str, Any]]:
+    """Words go in the last columns, so that the others hold only numbers."""
+    for finding in result.findings:
+        yield {"quantity": finding.severity, "note": finding.text, "code": finding.code}
+    # Not every method gives the last two an uncertainty.
+    for name in dict.fromkeys(
+        [*result.parameters, *result.settings.all_known, "hamaker", "friction"]
+    ):
+        yield {"quantity": name, "unit": ROWS[name].unit} | _numbers(result, name)
+    note = "undetermined" if "k_eff" in result.undetermined else ""
+    yield {"quantity": "k0", "value": result.k0, "unit": "N/m", "note": note}
+    for text in remarks(result):
+        yield {"quantity": "note", "note": text}
+
+
+def _numbers(result: FitResult, name: str) -> dict[str, Any]:
+    if is_given(result, name):
+        value, uncertainty = result.settings.all_known[name]
+        return {"value": value, "uncertainty": uncertainty or None, "note": "given"}
+    if name not in result.parameters:
+        return {"value": getattr(result, name)}
+    note = "undetermined" if name in result.undetermined else ""
+    if name == "slip_length" and not (note or result.no_slip_rejected):
+        note = "high is an upper limit"
+    low, high = result.interval(name)
+    numbers = {"value": result.value(name), "uncertainty": result.uncertainty(name)}
+    return numbers | {"low": low, "high": high, "note": note}
 
 
 def _frame(frame: pd.DataFrame) -> bytes:

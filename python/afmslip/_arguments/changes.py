@@ -1,0 +1,30 @@
+"""The arguments of a fit that repeats an earlier one with some changes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..settings import DOUBLE_LAYER, METHODS, SHORTHANDS, can_free, can_know
+from . import checks
+from .known import checked_free, checked_known
+
+
+def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """``earlier`` with ``changes``, less what those contradict or their method cannot use."""
+    method = checks.choice("method", (earlier | changes).get("method", "joint"), METHODS)
+    known, free = checked_known(changes.get("known")), checked_free(changes.get("free"))
+    decided = {*known, *free, *(name for name in SHORTHANDS if name in changes)}
+    if "double_layer" in changes and not checks.truth("double_layer", changes["double_layer"]):
+        decided |= set(DOUBLE_LAYER)
+
+    kept = earlier | {name: None for name in SHORTHANDS if name in free}
+    kept["known"] = {
+        name: value
+        for name, value in earlier.get("known", {}).items()
+        if name not in decided and can_know(method, name)
+    }
+    kept["free"] = [n for n in earlier.get("free", ()) if n not in decided and can_free(method, n)]
+    if method != "joint":
+        kept["double_layer"] = False
+    # The names may have come from an iterator, which is now spent.
+    return kept | changes | ({"free": free} if "free" in changes else {})

@@ -1,0 +1,117 @@
+"""The table of parameters, from which the checks, the summary and the command follow."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import _core
+from ._results.digits import significant
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A million of the unit in which a quantity is read can only be a slip of units.
+_MOST_UNITS = 1e6
+
+
+@dataclass(frozen=True)
+class Row:
+    """What the table says of one parameter. Numbers are SI.
+
+    Attributes:
+        unit, shown, size: The SI unit, and the one in which people read it, with its size.
+        floor: The least value that is reported, which may lie above the fit's lower bound.
+        prior: A centre and a standard deviation, which is a factor if ``logarithmic``.
+        terms: How many numbers it has.
+    """
+
+    name: str
+    label: str
+    meaning: str
+    unit: str
+    shown: str
+    size: float
+    scope: str
+    treatment: str
+    section: str
+    bounds: tuple[float, float]
+    floor: float
+    logarithmic: bool
+    prior: tuple[float, float] | None
+    terms: int
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The finite range of the values that may be given or reported."""
+        most = _MOST_UNITS * self.size
+        low, high = max(self.bounds[0], self.floor), self.bounds[1]
+        return (low if math.isfinite(low) else -most), (high if math.isfinite(high) else most)
+
+    @property
+    def noun(self) -> str:
+        """The label within a sentence. A person's name keeps its capital."""
+        first = self.label.partition(" ")[0]
+        proper = first in ("Debye", "Hamaker") or not first[1:].islower()
+        return self.label if proper else self.label[0].lower() + self.label[1:]
+
+    def text(self, value: float, digits: int = 6) -> str:
+        """``value`` as people read it."""
+        return f"{significant(value / self.size, digits)} {self.shown}".rstrip()
+
+    def known_text(self, value: float, uncertainty: float) -> str:
+        if not uncertainty:
+            return self.text(value)
+        return f"{significant(value / self.size, 6)} ± {self.text(uncertainty, 3)}"
+
+    def prior_text(self) -> str:
+        if self.prior is None:
+            return ""
+        if self.logarithmic:
+            return f"{self.text(self.prior[0])} within a factor of {significant(self.prior[1], 2)}"
+        return self.known_text(*self.prior)
+
+
+def _row(name: str, found: dict[str, Any]) -> Row:
+    scale, prior, unit = found["scale"], found["prior"], found["unit"]
+    if prior is not None:
+        # The extension's deviation is of the coordinate in which it fits.
+        centre, deviation = prior
+        if scale == "log":
+            deviation = math.exp(deviation)
+        elif scale != "linear":
+            deviation *= scale["knee"] + centre
+        prior = (centre, deviation)
+    plain = ("label", "meaning", "scope", "treatment", "section", "floor", "terms")
+    return Row(
+        name=name,
+        unit=unit["si"],
+        shown=unit["shown"],
+        size=unit["size"],
+        bounds=(found["bounds"][0], found["bounds"][1]),
+        logarithmic=scale == "log",
+        prior=prior,
+        **{key: found[key] for key in plain},
+    )
+
+
+ROWS = {name: _row(name, found) for name, found in _core.parameter_rows()}
+
+
+def parameter_table() -> pd.DataFrame:
+    """A row for each parameter of the joint fit. ``known`` and ``free`` of `fit` take its names.
+
+    The columns are ``name``, the SI ``unit``, ``meaning``, ``scope`` (which curves share one
+    value), ``default``, the bounds ``low`` and ``high``, and ``prior`` in words, as one standard
+    deviation. By default a parameter is ``"fitted"``, ``"sought"`` (fitted if the curves show it),
+    ``"held"`` (off unless it is known or freed) or ``"given"`` (an argument of its own).
+    """
+    import pandas as pd
+
+    rows = [
+        (row.name, row.unit, row.meaning, row.scope, row.treatment, *row.bounds, row.prior_text())
+        for row in ROWS.values()
+    ]
+    columns = ["name", "unit", "meaning", "scope", "default", "low", "high", "prior"]
+    return pd.DataFrame(rows, columns=columns)

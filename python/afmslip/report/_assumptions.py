@@ -1,0 +1,60 @@
+"""The methods paragraph's sentences on what was known, freed, bounded and given a prior."""
+
+from __future__ import annotations
+
+import math
+
+from .. import _core
+from .._results.digits import listed, significant
+from ..parameters import ROWS, Row
+from ..result import FitResult
+from ..settings import for_core
+
+
+def sentences(result: FitResult) -> list[str]:
+    settings = result.settings
+    known = {ROWS[name]: given for name, given in settings.all_known.items()}
+    fitted = [row for row in ROWS.values() if _was_fitted(result, row)]
+    clauses = {
+        "We held {}.": [
+            f"the {row.noun} fixed at {row.text(value)}"
+            for row, (value, uncertainty) in known.items()
+            if not uncertainty
+        ],
+        "We took as known, with standard uncertainties, {}.": [
+            f"the {row.noun} ({row.known_text(*given)})"
+            for row, given in known.items()
+            if given.uncertainty
+        ],
+        "We also fitted {}.": [
+            f"the {ROWS[name].noun}" for name in settings.all_free if ROWS[name].treatment == "held"
+        ],
+        "Weak normal priors, given here by one standard deviation, applied to {}.": [
+            f"the {'logarithm of the ' * row.logarithmic}{row.noun} ({row.prior_text()})"
+            for row in fitted
+            if row.prior and row not in known
+        ],
+        "The fit was bounded in {}.": [
+            f"the {row.noun} ({bounds})" for row in fitted if (bounds := _bounds(result, row))
+        ],
+    }
+    return [sentence.format(listed(items)) for sentence, items in clauses.items() if items]
+
+
+def _was_fitted(result: FitResult, row: Row) -> bool:
+    settings = result.settings
+    if row.name in settings.held:
+        return False
+    if row.section != "hidden":
+        return row.name in result.parameters
+    # It has no estimate to tell by.
+    return result.method == "joint" and (row.treatment == "fitted" or row.name in settings.all_free)
+
+
+def _bounds(result: FitResult, row: Row) -> str:
+    low, high = _core.parameter_bounds(row.name, for_core(result.settings, result.probe))
+    if math.isinf(low):
+        return "" if math.isinf(high) else f"at most {row.text(high, 3)}"
+    if math.isinf(high):
+        return f"at least {row.text(low, 3)}"
+    return f"{significant(low / row.size, 3)} to {row.text(high, 3)}"

@@ -3,27 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import re
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
-from .._arguments import checks
-from .._arguments.known import KNOWABLE, checked_free, knowable
-from .._arguments.units import parse_known, parse_quantity
+from .._arguments.known import KNOWABLE
 from ..curve import Curve
 from ..errors import DataError
 from ..parameters import ROWS
 from ..probe import Probe
 from ..settings import METHODS, Settings
 from ..viscosity import viscosity_at
-
-T = TypeVar("T")
-
-_ZERO_CELSIUS = 273.15
-_WATER = checks.Limits(
-    _ZERO_CELSIUS, _ZERO_CELSIUS + 100, "K", "water is liquid from 0 to 100 °C, so give --viscosity"
-)
-_TEMPERATURE = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))\s*(?:°|deg)?\s*([CK])", re.IGNORECASE)
+from . import parsing
 
 # For each argument, its kind of quantity and its help.
 _PROBE = {
@@ -55,12 +45,12 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
     liquid = parser.add_argument_group("the liquid").add_mutually_exclusive_group(required=True)
     liquid.add_argument(
         "--viscosity",
-        type=_argument(_viscosities),
+        type=parsing.argument(parsing.viscosities),
         help="such as 52mPa.s, or one for each curve: 52mPa.s,51.6mPa.s",
     )
     liquid.add_argument(
         "--temperature",
-        type=_argument(_temperatures),
+        type=parsing.argument(parsing.temperatures),
         help="if the liquid is water: such as 23C or 296.15K, or one for each curve",
     )
 
@@ -75,7 +65,7 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
         "--known",
         action="append",
         default=[],
-        type=_argument(_known),
+        type=parsing.argument(parsing.known),
         metavar="NAME=VALUE",
         help="hold a parameter, as in debye_length=9.6nm, or give it a standard uncertainty, as in "
         f"k_eff=1.5N/m+-0.1 or +-5%%; once for each of {', '.join(KNOWABLE)}",
@@ -85,7 +75,7 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
         "--free",
         action="extend",
         default=[],
-        type=_argument(lambda text: checked_free(map(_name, text.split(",")))),
+        type=parsing.argument(parsing.free),
         metavar="NAMES",
         help=f"fit what is held by default, with commas between: {off}",
     )
@@ -124,7 +114,7 @@ def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, 
     plain = {
         name: getattr(args, name) for name in ("method", "double_layer", "threads", "progress")
     }
-    chosen = {name: _chosen(getattr(args, name), names) for name in ("include", "exclude")}
+    chosen = {name: parsing.chosen(getattr(args, name), names) for name in ("include", "exclude")}
     known = dict(args.known)
     for name, value in args.known:
         if known[name] != value:
@@ -137,7 +127,7 @@ def _add_quantities(group: argparse._ArgumentGroup, table: dict[str, tuple[str, 
     for name, (kind, text) in table.items():
         group.add_argument(
             f"--{name.replace('_', '-')}",
-            type=_quantity(kind),
+            type=parsing.quantity(kind),
             required=name in ("radius", "length"),
             metavar=kind.upper(),
             help=text.replace("%", "%%"),
@@ -146,67 +136,3 @@ def _add_quantities(group: argparse._ArgumentGroup, table: dict[str, tuple[str, 
 
 def _given(args: argparse.Namespace, table: dict[str, tuple[str, str]]) -> dict[str, Any]:
     return {name: getattr(args, name) for name in table if getattr(args, name) is not None}
-
-
-def _argument(parse: Callable[[str], T]) -> Callable[[str], T]:
-    """argparse would put words of its own in the place of a DataError's."""
-
-    def parse_or_refuse(text: str) -> T:
-        try:
-            return parse(text)
-        except DataError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
-
-    return parse_or_refuse
-
-
-def _quantity(kind: str) -> Callable[[str], float]:
-    return _argument(lambda text: parse_quantity(text, kind))
-
-
-def _name(text: str) -> str:
-    """A parameter may be spelt like an option."""
-    return text.strip().replace("-", "_")
-
-
-def _known(text: str) -> tuple[str, tuple[float, float]]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise DataError(f"{text!r} must be a name and a value, as in k_eff=1.5N/m+-0.1")
-    row = knowable(_name(name))
-    return row.name, parse_known(value, row)
-
-
-def _viscosities(text: str) -> list[float]:
-    parts = [part.strip() for part in text.split(",")]
-    values = [parse_quantity(part, "viscosity") for part in parts]
-    # Otherwise 1,5mPa.s would be two values, the first of them 1 Pa s.
-    has_unit = {part[-1].isalpha() for part in parts}
-    if len(has_unit) > 1 or (len(parts) == 2 and all(map(str.isdecimal, parts))):
-        raise DataError(
-            f"{text!r} is ambiguous; write decimals with a point, and give each value of a list "
-            "its unit, as in 52mPa.s,51.6mPa.s"
-        )
-    return values
-
-
-def _temperatures(text: str) -> list[float]:
-    kelvins = []
-    for part in text.split(","):
-        match = _TEMPERATURE.fullmatch(part.strip())
-        if match is None:
-            raise DataError(f"{part!r} must be a number with C or K, as in 23.5C or 296.65K")
-        kelvins.append(float(match[1]) + (_ZERO_CELSIUS if match[2] in "Cc" else 0.0))
-        # The unit was given, so the usual advice on kelvin would miss the cause.
-        checks.number("temperature", kelvins[-1], _WATER)
-    return kelvins
-
-
-def _chosen(lists: list[str], names: set[str]) -> list[str | int]:
-    """A curve's name wins, even if it has a comma or is a number."""
-    keys = [
-        key.strip() if key not in names else key
-        for text in lists
-        for key in ([text] if text in names else text.split(","))
-    ]
-    return [int(k) if k not in names and re.fullmatch(r"-?\d{1,9}", k) else k for k in keys]

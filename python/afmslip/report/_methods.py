@@ -23,29 +23,24 @@ _MODEL = (
     "the far field [3] and a van der Waals force, acting on a tilted lever that also bends under "
     "its own viscous drag [1]."
 )
-_SEPARATE_FITS = (
-    "The model's signal went through the same analysis as the data. The slip length was fitted to "
-    "the approach near the wall and the spring constant to the force far from it, and the drag "
-    "length was taken from the gap between the two baselines."
-)
+# How the paper's method and the conventional one find each of the main parameters.
+_SEPARATE_FITS = {
+    "slip_length": "the slip length was fitted to the approach near the wall",
+    "k_eff": "the spring constant was fitted to the force far from the wall",
+    "drag_length": "the drag length was taken from the gap between the two baselines",
+}
 _ESTIMATED = {
     "hamaker": "estimated from the adhesion",
     "friction": "estimated from the two contact lines",
 }
-_FITS = {
-    "joint": (
-        "The raw detector signal was fitted by least squares, with one slip length, spring "
-        "constant, drag length and polynomial detector response for the series, and a zero of "
-        "separation, an offset and a drift for each curve. The last nanometres of the approach, "
-        "the turn and the pull-off were not fitted."
-    ),
+_CALIBRATIONS = {
     "attard": (
         "Each curve was calibrated from its own baseline and contact line by the non-linear "
-        f"analysis of [1]. {_SEPARATE_FITS}"
+        "analysis of [1]."
     ),
     "linear": (
         "Each curve was calibrated with the average slope of its contact line, which ignores the "
-        f"detector's curvature and can overstate the slip length [1]. {_SEPARATE_FITS}"
+        "detector's curvature and can overstate the slip length [1]."
     ),
 }
 
@@ -56,7 +51,7 @@ def paragraph(result: FitResult) -> str:
         synthetic_text(result),
         _experiment(result),
         _MODEL,
-        _FITS[result.method],
+        _fit(result),
         *_options(result),
         *_assumptions.sentences(result),
         _selection(result),
@@ -80,6 +75,22 @@ def _experiment(result: FitResult) -> str:
         f"{speeds}, for a sphere of radius {probe.radius * 1e6:g} µm on a lever "
         f"{probe.length * 1e6:g} µm long and tilted by {abs(probe.tilt_deg):g}°, in a liquid of "
         f"viscosity {viscosities}."
+    )
+
+
+def _fit(result: FitResult) -> str:
+    fitted = [name for name in _SEPARATE_FITS if name not in result.settings.held]
+    if result.method == "joint":
+        shared = listed([*(ROWS[name].noun for name in fitted), "polynomial detector response"])
+        return (
+            f"The raw detector signal was fitted by least squares, with one {shared} for the "
+            "series, and a zero of separation, an offset and a drift for each curve. The last "
+            "nanometres of the approach, the turn and the pull-off were not fitted."
+        )
+    steps = listed([_SEPARATE_FITS[name] for name in fitted])
+    return (
+        f"{_CALIBRATIONS[result.method]} The model's signal went through the same analysis as the "
+        f"data{': ' if steps else ''}{steps}."
     )
 
 

@@ -1,6 +1,7 @@
 """The plots, on synthetic curves."""
 
 import io
+import re
 from dataclasses import replace
 
 import afmslip
@@ -17,9 +18,15 @@ SLIP = 5e-9
 ODD_NAME = r"_$\bad{$ <b>"
 
 
+def placed(curves):
+    """Two to a spot, along a line."""
+    spots = [{"position": (index // 2 * 1e-5, 2e-6)} for index in range(len(curves))]
+    return [replace(c, metadata=c.metadata | spot) for c, spot in zip(curves, spots, strict=True)]
+
+
 @pytest.fixture(scope="module")
 def curves():
-    return afmslip.synthesize(LEVER, 0.05, SPEEDS, slip_length=SLIP, hamaker=2e-21)
+    return placed(afmslip.synthesize(LEVER, 0.05, SPEEDS, slip_length=SLIP, hamaker=2e-21))
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +53,9 @@ def any_result(request, curves, troubled, tmp_path_factory):
     if request.param == "soft":
         soft = afmslip.Probe(18e-6, 450e-6, k_eff=0.02, drag_length=300e-6)
         ramp = {"start": 50e-6, "depth": 1e-6, "samples": 20_000, "hamaker": 1e-22}
-        return afmslip.fit(afmslip.synthesize(soft, 1e-3, [10e-6, 20e-6], **ramp), soft, 1e-3)
+        return afmslip.fit(
+            placed(afmslip.synthesize(soft, 1e-3, [10e-6, 20e-6], **ramp)), soft, 1e-3
+        )
     if request.param == "loaded":
         path = tmp_path_factory.mktemp("saved") / "result.afmslip"
         troubled.save(path)
@@ -73,7 +82,7 @@ def test_every_plot_draws_on_the_axes_given_with_units(name, any_result):
     before = repr(mpl.rcParams)
     assert getattr(plots, name)(any_result, ax=ax) is ax
     rendered(ax)
-    assert "nm)" in ax.get_xlabel() + ax.get_ylabel() or ax.get_ylabel().endswith("(V)")
+    assert re.search(r"[nµ]m\)|\(V\)", ax.get_xlabel() + ax.get_ylabel())
     assert np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
     assert repr(mpl.rcParams) == before
 
@@ -150,7 +159,10 @@ def test_the_strip_can_be_left_off(result):
 @pytest.mark.parametrize("name", ["deflection", "raw", "calibration", "speed_over_force"])
 def test_a_name_stays_plain_text(troubled, name):
     ax = rendered(getattr(plots, name)(troubled, new_axes(), curve=ODD_NAME))
-    assert ax.get_title("left") == f"{ODD_NAME}, 40 µm/s, left out of the fit, synthetic"
+    assert (
+        ax.get_title("left").replace("\n", " ")
+        == f"{ODD_NAME}, 40 µm/s, left out of the fit, synthetic"
+    )
 
 
 def test_a_curve_without_a_model_is_refused_but_its_raw_signal_is_drawn(troubled):
@@ -172,7 +184,7 @@ def test_speed_over_force_meets_zero_at_the_sum_of_the_slip_lengths(result):
     assert offset / slope == pytest.approx(2 * SLIP * 1e9, abs=3)
     assert slope == pytest.approx(1e-12 / (6 * np.pi * 0.05 * LEVER.radius**2), rel=0.06)
     assert line(ax, "Asymptote")[0] == pytest.approx([-2e9 * result.slip_length, 0])
-    assert any("sum over both surfaces" in text.get_text() for text in ax.texts)
+    assert any("sum over both surfaces" in text.get_text() for text in ax.get_legend().get_texts())
 
 
 def test_the_intercept_of_unlike_surfaces_holds_the_probes_slip(result):
@@ -239,6 +251,6 @@ def test_variable_drag_matters_more_to_a_soft_lever():
     def largest_difference(k_eff):
         probe = afmslip.Probe(10e-6, 200e-6, k_eff=k_eff, drag_length=150e-6)
         ax = plots.drag(probe, new_axes(), viscosity=0.05, speed=10e-6, slip_length=SLIP)
-        return np.nanmax(np.abs(line(ax.figure.axes[1], "In")[:, 1]))
+        return np.nanmax(np.abs(line(ax.figure.axes[1], "Difference, in")[:, 1]))
 
     assert largest_difference(0.1) > 10 * largest_difference(2.0) > 0

@@ -18,7 +18,9 @@ BESIDE = [
     "budget.csv",
     "covariance.csv",
     "curves.csv",
+    "deflection.pdf",
     "deflection.png",
+    "deflection.svg",
     "result.afmslip",
     "summary.csv",
     "windows.csv",
@@ -70,8 +72,10 @@ def test_the_page_stands_alone(page):
     assert page.name == "report.html"
     assert not parsed.tags & {"script", "link", "iframe", "object"}
     assert not re.search(r"https?:|url\(|@import", parsed.text)
-    # Every plot, and the flagged curve's own.
-    assert len(parsed.links) == len(afmslip.plots.__all__) + 1
+    # The main figure and the flagged curve's own, but no map without positions.
+    assert len(parsed.links) == len(_figures._OF_THE_SERIES) + 1
+    drawn = {getattr(entry.plot, "func", entry.plot) for entry in _figures._OF_THE_SERIES}
+    assert drawn == {getattr(afmslip.plots, name) for name in afmslip.plots.__all__}
     for link in parsed.links:
         assert base64.b64decode(link.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
 
@@ -99,6 +103,14 @@ def test_the_files_beside_it_hold_the_result(page, result):
     pd.testing.assert_frame_equal(table("windows.csv"), result.windows(), atol=0)
     assert afmslip.load(page.with_name("result.afmslip")).slip_length == result.slip_length
     assert page.with_name("deflection.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_main_figure_is_saved_for_print(page):
+    pdf = page.with_name("deflection.pdf").read_bytes()
+    width = float(re.search(rb"MediaBox \[ 0 0 ([\d.]+)", pdf)[1])
+    assert width / 72 * 2.54 == pytest.approx(8.5)
+    assert b"Type3" not in pdf
+    assert ">Separation (nm)</text>" in page.with_name("deflection.svg").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("main_figure_only", "page")

@@ -59,6 +59,7 @@ def wrong_values():
 def examples():
     """An object of each public class that has methods."""
     curves = silica.curves([40e-6, 70e-6], samples=400, start=2e-6)
+    curves[0].metadata["position"] = (0.0, 0.0)
     result = silica.fit(curves)
     ramps = afmslip.sweep(LEVER, VISCOSITY, speed=[40e-6, 70e-6], samples=20)
     blind = afmslip.blind_test(result, seed=0)

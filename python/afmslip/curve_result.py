@@ -119,7 +119,8 @@ def build(
         for prefix, key in (("", "measured"), ("model_", "modelled"), ("stick_", "stick")):
             numbers |= {prefix + name: value for name, value in fit[key].items()}
         numbers |= {name: fit[name] for name in ("misfit", "drift", "noise_correlation")}
-        numbers |= {name: value for name, value in fit["ramp"].items() if name != "regions"}
+        # A curve has one speed, its own, whatever the fit measured in its baseline.
+        numbers |= {k: v for k, v in fit["ramp"].items() if k not in ("regions", "speed")}
         columns: dict[str, Any] = dict(zip(TRACE_COLUMNS, table.T, strict=True))
         columns |= {name: columns[name] > 0 for name in ("retracting", "fitted")}
         objects |= {"regions": regions_of(given, fit["ramp"]["regions"]), "trace": Trace(**columns)}

@@ -32,6 +32,8 @@ from .settings import Settings
 _DESCRIPTION = "afmslip.json"
 _A_NAME = "a file name, such as result.afmslip"
 _LARGEST_UNPACKED = 4 * 1024**3
+# In samples. Noisy floats shrink little, and beyond this the attempt would take seconds.
+_MOST_COMPRESSED = 1_000_000
 _BRANCHES = ("extend", "retract")
 
 
@@ -49,7 +51,10 @@ def save(result: FitResult, path: str | os.PathLike[str], *, overwrite: bool = F
 
 
 def write(result: FitResult, file: BinaryIO) -> None:
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as pack:
+    curves = [curve for curve in result._given if isinstance(curve, Curve)]
+    samples = sum(len(curve.extend) + len(curve.retract) for curve in curves)
+    method = zipfile.ZIP_DEFLATED if samples <= _MOST_COMPRESSED else zipfile.ZIP_STORED
+    with zipfile.ZipFile(file, "w", method, compresslevel=1) as pack:
         pack.writestr(_DESCRIPTION, _description(result))
         for index, (curve, trace) in enumerate(zip(result._given, result._traces, strict=True)):
             _write_array(pack, f"{index}/trace", trace)

@@ -43,7 +43,7 @@ def _is_own_output(path: Path) -> bool:
                 return "afmslip.json" in archive.namelist()
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return False  # Reading it will name the fault.
-    return name.endswith((".png", ".html"))
+    return name.endswith((".png", ".pdf", ".svg", ".html"))
 
 
 def _may_hold_curves(path: Path) -> bool:

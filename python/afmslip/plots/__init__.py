@@ -1,23 +1,29 @@
 """Plots. Each draws on ``ax``, or on a new figure, and returns the axes."""
 
+from ._calibration import calibration
+from ._contact_lines import contact_lines_against_speed
 from ._deflection import deflection
 from ._estimates import budget, methods, windows
 from ._lever import drag, lever_shape
-from ._raw import calibration, raw
+from ._map import slip_map
+from ._raw import raw
 from ._series import contact_and_adhesion, slip_against_speed, slip_against_time
-from ._speed_over_force import speed_over_force
+from ._speed_over_force import force_over_speed, speed_over_force
 
 __all__ = [
     "budget",
     "calibration",
     "contact_and_adhesion",
+    "contact_lines_against_speed",
     "deflection",
     "drag",
+    "force_over_speed",
     "lever_shape",
     "methods",
     "raw",
     "slip_against_speed",
     "slip_against_time",
+    "slip_map",
     "speed_over_force",
     "windows",
 ]

@@ -8,118 +8,95 @@ from matplotlib.axes import Axes
 from .._arguments import checks
 from .._results.digits import counted
 from .._results.summary import interval_text
-from ..curve_result import CurveResult, Trace
+from ..errors import DataError
 from ..result import FitResult
-from . import _style
+from . import _choosing, _colours, _residuals, _style, _view
+from ._choosing import Keys
+from ._colours import Colours
 from ._style import NANO
 
-_SEPARATIONS = checks.Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9")
-_NARROWEST = 40 * NANO
-# The view ends where the drainage has fallen to this share of its peak.
-_TAIL = 0.18
+_BRANCHES = {"both": (False, True), "approach": (False,), "retraction": (True,)}
 
 
 def deflection(
     result: FitResult,
     ax: Axes | None = None,
     *,
-    curve: str | int | None = None,
+    curve: Keys = None,
     force: bool = False,
     residuals: bool = True,
     max_separation: float | None = None,
+    branch: str | None = None,
+    log: bool | str = False,
+    colors: Colours = None,
 ) -> Axes:
-    """Deflection against separation, in and out, with the fitted model and that without slip.
+    """Deflection against separation, with the fitted model and that without slip.
 
     Args:
-        curve: By name or position; by default the fastest that was used.
+        curve: A name or a position, a list of them, or ``"all"`` that were used; by default the
+            fastest that was used.
         force: Whether to show the force, k_eff × deflection.
         residuals: Whether to attach a strip of measured less fitted values below.
         max_separation: The end of the view in m; by default where the drainage has died down.
+        branch: ``"approach"``, ``"retraction"`` or ``"both"``. By default both, and on a
+            logarithmic axis the approach.
+        log: The axes that are logarithmic: ``"x"`` (or True), ``"y"`` or ``"xy"``.
+        colors: One, a list or a colour map for the data; or a dict of ``"data"``, ``"fit"`` and
+            ``"stick"``.
     """
     force, residuals = checks.truth("force", force), checks.truth("residuals", residuals)
-    chosen, trace = _style.traced(result, curve)
-    reach = view_reach(chosen, trace, max_separation)
+    log, palette = _view.logarithmic(log), _colours.palette(colors)
+    branch = ("approach" if log else "both") if branch is None else branch
+    directions = _BRANCHES[checks.choice("branch", branch, list(_BRANCHES))]
+    if "y" in log and branch != "approach":
+        raise DataError('the retraction pulls, which a logarithmic axis cannot show; use log="x"')
+    curves = _choosing.several(result, curve)
+    view = _view.of(curves, directions, max_separation, log)
     ax = _style.axes(ax)
     quantity, unit = ("Force", "nN") if force else ("Deflection", "nm")
     scale = (result.k_eff if force else 1.0) / NANO
 
-    branches = (
-        (~trace.retracting, "Approach", _style.APPROACH),
-        (trace.retracting, "Retraction", _style.RETRACTION),
-    )
-    for branch, label, style in branches:
-        x, y = trace.separation[branch] / NANO, trace.deflection[branch] * scale
-        ax.plot(x, y, label=label, **style)
-    models = (
-        (trace.model_separation, trace.model_deflection, _fit_label(result), _style.SLIP),
-        (trace.stick_separation, trace.stick_deflection, "No slip (stick)", _style.STICK),
-    )
-    for x, y, label, style in models:
-        ax.plot(x / NANO, y * scale, label=label, **style)
+    groups: list[_residuals.Group] = []
+    for each, label, style in _choosing.marked(curves, palette):
+        trace = _choosing.trace_of(each)
+        for retracting in directions:
+            if retracting and len(curves) == 1:
+                label, style = "Retraction", palette.retraction
+            points = trace.retracting == retracting
+            x, y = trace.separation[points] / NANO, trace.deflection[points] * scale
+            ax.plot(x, y, label=label, **style)
+            groups.append((trace, points, style))
+            label = None
+    handles = ax.get_legend_handles_labels()[0]
+    fastest = max(curves, key=lambda each: each.speed)
+    # More than one dashed line would be lost among the other curves' points.
+    stick = "No slip (stick)" if len(curves) == 1 else f"No slip, {_choosing.speed_text(fastest)}"
+    for name, label, style, group in (
+        ("model", _fit_label(result), palette.fit, curves),
+        ("stick", stick, palette.stick, [fastest]),
+    ):
+        for trace in map(_choosing.trace_of, group):
+            points = np.isin(trace.retracting, directions)
+            x, y = (getattr(trace, f"{name}_{of}")[points] for of in ("separation", "deflection"))
+            thinner = {"linewidth": 0.7} if len(group) > 1 else {}
+            ax.plot(x / NANO, y * scale, label=label, **style | thinner)
+            label = None
+    models = ax.get_legend_handles_labels()[0][len(handles) :]
     ax.axhline(0, **_style.GUIDE)
 
-    low, high = _deflection_range(chosen, trace, reach)
-    free = (trace.deflection <= high) & (trace.separation <= reach)
-    left = np.min(trace.separation[free], initial=0.0) - 0.03 * reach
-    ax.set_xlim(max(left, -reach) / NANO, reach / NANO)
-    ax.set_ylim(low * scale, high * scale)
+    _style.logarithmic(ax, log)
+    ax.set_xlim(view.left / NANO, view.right / NANO)
+    ax.set_ylim(view.low * scale, view.high * scale)
     ax.set_xlabel("Separation (nm)")
     ax.set_ylabel(f"{quantity} ({unit})")
-    _style.title(ax, _style.curve_title(chosen))
-    _style.legend(ax, loc="best")
+    _style.title(ax, _choosing.heading(curves))
     if residuals:
-        _residuals(_style.strip_below(ax), trace, reach, scale, unit)
+        handles += _residuals.draw(_style.strip_below(ax), groups, view, scale, unit)
+    _style.legend(ax, handles + models)
     return ax
 
 
 def _fit_label(result: FitResult) -> str:
     """This figure travels without the summary, so it carries the doubts itself."""
-    doubts = f"; {counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    doubts = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
     return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{doubts})"
-
-
-def view_reach(curve: CurveResult, trace: Trace, given: float | None) -> float:
-    """The largest separation worth showing."""
-    if given is not None:
-        return checks.number("max_separation", given, _SEPARATIONS)
-    strong = ~trace.retracting & (trace.stick_deflection > _TAIL * _peak(curve, trace))
-    drainage = np.max(trace.stick_separation[strong], initial=0.0)
-    # A soft lever lets go far from the wall. Show that too, unless it would crowd out the drainage.
-    release = 1.5 * max(
-        np.nanmax([curve.adhesion, 0.0]), trace.separation[trace.deflection.argmin()]
-    )
-    reach = min(np.clip(release, drainage, 4 * drainage), trace.separation.max())
-    return float(max(reach, _NARROWEST))
-
-
-def _peak(curve: CurveResult, trace: Trace) -> float:
-    """The largest deflection on the way in, before contact."""
-    free = ~trace.retracting & (trace.stick_separation > NANO)
-    contacts = [curve.first_contact, curve.model_first_contact, curve.stick_first_contact]
-    return float(np.nanmax([np.max(trace.stick_deflection[free], initial=NANO), *contacts]))
-
-
-def _deflection_range(curve: CurveResult, trace: Trace, reach: float) -> tuple[float, float]:
-    """From the deepest pull to a little way into contact."""
-    lines = (trace.deflection, trace.model_deflection, trace.stick_deflection)
-    low = min(float(np.min(line[trace.separation <= reach], initial=0.0)) for line in lines)
-    high = _peak(curve, trace)
-    return low - 0.06 * (high - low), high + 0.2 * (high - low)
-
-
-def _residuals(strip: Axes, trace: Trace, reach: float, scale: float, unit: str) -> None:
-    x, y = trace.separation / NANO, trace.residual * scale
-    for branch, style in (
-        (~trace.retracting, _style.APPROACH),
-        (trace.retracting, _style.RETRACTION),
-    ):
-        fitted, ignored = branch & trace.fitted, branch & ~trace.fitted
-        for points, colour in ((ignored, "0.7"), (fitted, style["color"])):
-            small: _style.Style = {**style, "color": colour, "markersize": 2.5}
-            strip.plot(x[points], y[points], **small)
-    seen = trace.separation <= reach
-    fitted, largest = (np.max(np.abs(y[at]), initial=0.0) for at in (seen & trace.fitted, seen))
-    # The pull-off follows no model, and must not flatten the points that were fitted.
-    limit = 1.2 * max(min(largest, 3 * fitted or largest), 1e-3 * NANO * scale)
-    strip.set_ylim(-limit, limit)
-    strip.set_ylabel(f"Residual\n({unit})")

@@ -12,7 +12,8 @@ from .._arguments import checks
 from ..errors import DataError
 from ..probe import Probe
 from ..result import FitResult
-from . import _style
+from . import _choosing, _colours, _style
+from ._colours import Colours
 from ._style import MICRO, NANO
 
 _SAMPLES = 4000
@@ -28,6 +29,7 @@ def lever_shape(
     ax: Axes | None = None,
     *,
     curve: str | int | None = None,
+    colors: Colours = None,
     **options: Any,
 ) -> Axes:
     """The simulated lever's bending far from the wall, at first contact and at the deepest pull.
@@ -37,16 +39,17 @@ def lever_shape(
             its spring constant and drag length; then give ``viscosity`` and ``speed``.
         options: Arguments of `simulate` for the ramp and the forces, which override a result's.
     """
-    ramp = _ramp(like, curve, options)
+    ramp, palette = _ramp(like, curve, options), _colours.palette(colors)
     run = _simulated(ramp)
     touching = np.flatnonzero(run.separation < _TOUCHING)
     event, nearest = ("first contact", touching[0]) if touching.size else ("the turn", _SAMPLES)
     deepest = _SAMPLES + np.argmin(run.apparent_deflection[_SAMPLES:])
+    inward, outward = palette.approach["color"], palette.retraction["color"]
     moments: list[tuple[str, Any, _style.Style]] = [
-        ("Far away, approaching", 0, {"color": _style.BLUE, "linestyle": ":"}),
-        (f"At {event}", nearest, {"color": _style.BLUE, "linestyle": "-"}),
-        ("At the deepest pull", deepest, {"color": _style.ORANGE, "linestyle": "--"}),
-        ("Far away, retracting", -1, {"color": _style.ORANGE, "linestyle": "-."}),
+        ("Far away, approaching", 0, {"color": inward, "linestyle": ":"}),
+        (f"At {event}", nearest, {"color": inward, "linestyle": "-"}),
+        ("At the deepest pull", deepest, {"color": outward, "linestyle": "--"}),
+        ("Far away, retracting", -1, {"color": outward, "linestyle": "-."}),
     ]
     times = [run.time[index] for _, index, _ in moments]
     positions, shapes = simulation.lever_shape(**ramp, times=times)
@@ -56,9 +59,9 @@ def lever_shape(
     ax.axhline(0, **_style.GUIDE)
     ax.set_xlim(0, positions[-1] / MICRO)
     ax.set_xlabel("Distance from the lever's base (µm)")
-    ax.set_ylabel("Bending, away from the wall (nm)")
+    ax.set_ylabel("Bending away\nfrom the wall (nm)")
     _style.title(ax, _heading(ramp))
-    _style.legend(ax, loc="upper left")
+    _style.legend(ax)
     return ax
 
 
@@ -67,6 +70,7 @@ def drag(
     ax: Axes | None = None,
     *,
     curve: str | int | None = None,
+    colors: Colours = None,
     **options: Any,
 ) -> Axes:
     """A simulated ramp, as the microscope would report it, with variable and with constant drag.
@@ -74,10 +78,10 @@ def drag(
     It takes the arguments of `lever_shape`. The strip below is the difference at equal piezo
     position.
     """
-    ramp = _ramp(like, curve, options)
+    ramp, palette = _ramp(like, curve, options), _colours.palette(colors)
     variable, constant = (_simulated(ramp, drag=kind) for kind in ("variable", "constant"))
     ax = _style.axes(ax)
-    lines = ((variable, "Variable drag", _style.SLIP), (constant, "Constant drag", _style.STICK))
+    lines = ((variable, "Variable drag", palette.fit), (constant, "Constant drag", palette.stick))
     for run, label, style in lines:
         x, y = run.apparent_separation / NANO, run.apparent_deflection / NANO
         ax.plot(x, y, label=label, **style)
@@ -90,18 +94,23 @@ def drag(
     ax.set_ylim(-(1.1 * pull + 0.05 * peak) / NANO, 1.3 * peak / NANO)
     ax.axhline(0, **_style.GUIDE)
     ax.set_xlabel("Apparent separation (nm)")
-    ax.set_ylabel("Apparent deflection (nm)")
+    ax.set_ylabel("Apparent\ndeflection (nm)")
     _style.title(ax, _heading(ramp))
-    _style.legend(ax, loc="upper right")
 
     strip = _style.strip_below(ax)
     difference = variable.apparent_deflection - constant.apparent_deflection
     seen = free & (variable.apparent_separation < nearest + reach)
     x, y = variable.apparent_separation / NANO, np.where(seen, difference / NANO, np.nan)
-    strip.plot(x[:_SAMPLES], y[:_SAMPLES], color=_style.BLUE, label="In")
-    strip.plot(x[_SAMPLES:], y[_SAMPLES:], color=_style.ORANGE, linestyle="--", label="Out")
+    strip.plot(x[:_SAMPLES], y[:_SAMPLES], color=palette.approach["color"], label="Difference, in")
+    strip.plot(
+        x[_SAMPLES:],
+        y[_SAMPLES:],
+        color=palette.retraction["color"],
+        linestyle="--",
+        label="Difference, out",
+    )
     strip.set_ylabel("Difference\n(nm)")
-    _style.legend(strip, ncols=2, loc="best")
+    _style.legend(ax, [*ax.get_legend_handles_labels()[0], *strip.lines[-2:]])
     return ax
 
 
@@ -110,7 +119,7 @@ def _simulated(ramp: dict[str, Any], **changes: Any) -> simulation.Simulation:
 
 
 def _heading(ramp: dict[str, Any]) -> str:
-    return f"Simulated at {ramp['speed'] / MICRO:.3g} µm/s, k_eff = {ramp['probe'].k_eff:.3g} N/m"
+    return f"Simulated: {ramp['probe'].k_eff:.3g} N/m lever at {ramp['speed'] / MICRO:.3g} µm/s"
 
 
 def _ramp(
@@ -128,7 +137,8 @@ def _ramp(
             f"the curves leave {' and '.join(loose)} undetermined, so there is no lever to "
             "simulate; give a Probe in place of the result"
         )
-    curve, trace = _style.traced(like, key)
+    curve = _choosing.one(like, key)
+    trace = _choosing.trace_of(curve)
     probe, probe_slip = like.probe, like.probe_slip
     lever = {"tilt_deg": probe.tilt_deg, "k_eff": like.k_eff, "drag_length": like.drag_length}
     return {

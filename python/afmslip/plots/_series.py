@@ -11,7 +11,8 @@ from matplotlib.axes import Axes
 from ..curve_result import CurveResult
 from ..errors import DataError
 from ..result import FitResult
-from . import _style
+from . import _colours, _style
+from ._colours import Colours
 from ._estimates import draw_series_value
 from ._style import MICRO, NANO
 
@@ -20,11 +21,14 @@ _TIME_UNITS = (("h", 3600.0), ("min", 60.0), ("s", 1.0))
 _FARTHEST = 3
 
 
-def contact_and_adhesion(result: FitResult, ax: Axes | None = None) -> Axes:
+def contact_and_adhesion(
+    result: FitResult, ax: Axes | None = None, *, colors: Colours = None
+) -> Axes:
     """The deflection at first contact and at the deepest pull against speed, with the models'."""
     curves = sorted(_analysed(result), key=lambda curve: curve.speed)
     used = [curve for curve in curves if curve.used]
     left_out = [curve for curve in curves if not curve.used]
+    palette = _colours.palette(colors)
     ax = _style.axes(ax)
 
     def draw(chosen: list[CurveResult], name: str, label: str | None, style: _style.Style) -> None:
@@ -34,33 +38,35 @@ def contact_and_adhesion(result: FitResult, ax: Axes | None = None) -> Axes:
             ax.plot([curve.speed / MICRO for curve in chosen], values, label=label, **style)
 
     large: _style.Style = {"markersize": 6.5, "markeredgewidth": 1.2}
-    draw(used, "first_contact", "First contact", _style.APPROACH | large)
-    draw(used, "adhesion", "Adhesion (deepest pull)", _style.RETRACTION | large)
+    draw(used, "first_contact", "First contact", palette.approach | large)
+    draw(used, "adhesion", "Adhesion\n(deepest pull)", palette.retraction | large)
     others = (
-        (used, "model_", _style.slip_label(result), _style.SLIP | {"marker": "_"}),
-        (used, "stick_", "No slip (stick)", _style.STICK | {"marker": "+"}),
+        (used, "model_", _style.slip_label(result), palette.fit | {"marker": "_"}),
+        (used, "stick_", "No slip (stick)", palette.stick | {"marker": "+"}),
         (left_out, "", "Left out", _style.DOUBTFUL),
     )
     for chosen, prefix, label, style in others:
         draw(chosen, f"{prefix}first_contact", label, style)
         draw(chosen, f"{prefix}adhesion", None, style)
     ax.axhline(0, **_style.GUIDE)
-    _speed_axis(ax, curves)
+    speed_axis(ax, curves)
     ax.set_ylabel("Deflection (nm)")
-    _style.make_room_for_legend(ax, 0.2)
-    _style.legend(ax, ncols=2)
+    _style.title(ax, "Deflection at first contact and adhesion")
+    _style.legend(ax)
     return ax
 
 
-def slip_against_speed(result: FitResult, ax: Axes | None = None) -> Axes:
+def slip_against_speed(
+    result: FitResult, ax: Axes | None = None, *, colors: Colours = None
+) -> Axes:
     """Each curve's own slip length and its standard error, against the piezo's speed."""
     curves = _analysed(result)
-    ax = _own_slip_lengths(result, ax, curves, lambda curve: curve.speed / MICRO)
-    _speed_axis(ax, curves)
+    ax = _own_slip_lengths(result, ax, colors, curves, lambda curve: curve.speed / MICRO)
+    speed_axis(ax, curves)
     return ax
 
 
-def slip_against_time(result: FitResult, ax: Axes | None = None) -> Axes:
+def slip_against_time(result: FitResult, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
     """Each curve's own slip length against the time at which it was taken.
 
     Unless every curve has a time, and they differ, the order of the series stands in for it.
@@ -68,14 +74,15 @@ def slip_against_time(result: FitResult, ax: Axes | None = None) -> Axes:
     curves = _analysed(result)
     times = {curve: curve.acquired for curve in curves if curve.acquired is not None}
     if len(times) < len(curves) or len(set(times.values())) < 2:
-        ax = _own_slip_lengths(result, ax, curves, result.curves.index)
+        places = {curve: index for index, curve in enumerate(result.curves)}
+        ax = _own_slip_lengths(result, ax, colors, curves, places.__getitem__)
         ax.set_xlim(-0.5, len(result.curves) - 0.5)
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-        ax.set_xlabel("Position in the series (times are not known)")
+        ax.set_xlabel("Place in the series (times not known)")
         return ax
     first, last = min(times.values()), max(times.values())
     unit, size = next((u for u in _TIME_UNITS if last - first >= 3 * u[1]), _TIME_UNITS[-1])
-    ax = _own_slip_lengths(result, ax, curves, lambda curve: (times[curve] - first) / size)
+    ax = _own_slip_lengths(result, ax, colors, curves, lambda curve: (times[curve] - first) / size)
     ax.set_xlabel(f"Time since the first curve ({unit})")
     return ax
 
@@ -87,7 +94,7 @@ def _analysed(result: FitResult) -> list[CurveResult]:
     return curves
 
 
-def _speed_axis(ax: Axes, curves: Sequence[CurveResult]) -> None:
+def speed_axis(ax: Axes, curves: Sequence[CurveResult]) -> None:
     ax.set_xlim(0, 1.06 * max(curve.speed for curve in curves) / MICRO)
     ax.set_xlabel("Piezo speed (µm/s)")
 
@@ -95,17 +102,19 @@ def _speed_axis(ax: Axes, curves: Sequence[CurveResult]) -> None:
 def _own_slip_lengths(
     result: FitResult,
     ax: Axes | None,
+    colors: Colours,
     curves: Sequence[CurveResult],
     position: Callable[[CurveResult], float],
 ) -> Axes:
+    palette = _colours.palette(colors)
     ax = _style.axes(ax)
-    draw_series_value(ax, result)
+    draw_series_value(ax, result, palette)
     known = [*result.interval(), *(curve.slip_length for curve in curves if curve.used)]
     low, high = min(known), max(known)
     room = _FARTHEST * (high - low)
     far = [curve for curve in curves if not low - room <= curve.slip_length <= high + room]
     groups = (
-        ("Curve ± standard error", _style.USED, [c for c in curves if c.used and not c.flags]),
+        ("Curve ± standard error", palette.used, [c for c in curves if c.used and not c.flags]),
         (
             "Flagged but fitted",
             _style.USED | {"color": _style.PURPLE, "marker": "s"},
@@ -118,10 +127,10 @@ def _own_slip_lengths(
             values = [curve.slip_length / NANO for curve in group]
             errors = np.nan_to_num([curve.slip_length_error / NANO for curve in group], posinf=0)
             ax.errorbar(list(map(position, group)), values, errors, label=label, **style)
-    _style.make_room_for_legend(ax)
+    ax.margins(y=0.12)
     for label, marker, edge, group in (
-        ("Left out, above the scale", "^", 0.98, [c for c in far if c.slip_length > high]),
-        ("Left out, below the scale", "v", 0.02, [c for c in far if c.slip_length < low]),
+        ("Left out, above the scale", "^", 0.96, [c for c in far if c.slip_length > high]),
+        ("Left out, below the scale", "v", 0.04, [c for c in far if c.slip_length < low]),
     ):
         if group:
             places = list(map(position, group))

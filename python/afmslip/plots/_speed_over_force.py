@@ -1,17 +1,20 @@
-"""The gap's closing speed over the force, whose intercept shows the slip."""
+"""The gap's closing speed and the force: their ratio is the same at every speed."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from ..curve_result import CurveResult
 from ..errors import DataError
 from ..result import FitResult
-from . import _style
-from ._deflection import view_reach
+from . import _choosing, _colours, _style, _view
+from ._choosing import Keys
+from ._colours import Colours, Palette
 from ._style import MICRO, NANO
 
 Array = NDArray[np.float64]
@@ -24,6 +27,7 @@ _ASYMPTOTE: _style.Style = {
     "color": _style.GREEN,
     "linestyle": ":",
     "marker": "D",
+    "markersize": 4,
     "markevery": [0],
 }
 
@@ -32,69 +36,115 @@ def speed_over_force(
     result: FitResult,
     ax: Axes | None = None,
     *,
-    curve: str | int | None = None,
+    curve: Keys = None,
     max_separation: float | None = None,
+    colors: Colours = None,
 ) -> Axes:
     """The gap's closing speed over the force against separation, on the approach.
 
     The straight part, continued, meets zero at minus the sum of both surfaces' slip lengths. The
     line that is drawn comes from the fit; it is not a fit to these points.
     """
-    chosen, trace = _style.traced(result, curve)
+    curves, palette = _choosing.several(result, curve), _colours.palette(colors)
     probe_slip = result.probe_slip
     total = result.slip_length + (result.slip_length if probe_slip is None else probe_slip)
-    reach = view_reach(chosen, trace, max_separation)
+    reach = _view.reach(curves, max_separation)
     if max_separation is None:
         reach = max(0.6 * reach, 6 * total)
+    ax, measured = _draw(result, ax, curves, reach, palette, power=1)
 
-    def ratio(separation: Array, deflection: Array) -> tuple[Array, Array]:
-        free = np.logical_and.accumulate(~trace.retracting & (separation > _NEAREST))
-        gap, force = separation[free], result.k_eff * deflection[free]
+    ends = np.array([-total, reach])
+    drainage = 6 * math.pi * _fastest(curves).viscosity * result.probe.radius**2
+    line = (ends + total) / drainage / _UNIT
+    if "slip_length" not in result.undetermined:
+        label = "Asymptote; zero at −(b₁ + b₂),\nthe sum over both surfaces"
+        label += ";\nwithout the double layer" * bool(result.double_layer)
+        ax.plot(ends / NANO, line, label=label, **_ASYMPTOTE)
+    ax.axvline(0, **_style.GUIDE)
+    ax.axhline(0, **_style.GUIDE)
+    top = 1.15 * max(line[1], float(np.percentile(measured, 90)))
+    ax.set_xlim((-total - 0.05 * reach) / NANO, reach / NANO)
+    ax.set_ylim(-0.04 * top, top)
+    ax.set_ylabel("Closing speed / force\n(µm/s per nN)")
+    _style.legend(ax)
+    return ax
+
+
+def force_over_speed(
+    result: FitResult,
+    ax: Axes | None = None,
+    *,
+    curve: Keys = "all",
+    max_separation: float | None = None,
+    colors: Colours = None,
+) -> Axes:
+    """The force over the gap's closing speed on the approach, on logarithmic axes.
+
+    Drainage alone puts every speed on one line. The piezo's speed would not, as the lever yields.
+    """
+    curves, palette = _choosing.several(result, curve), _colours.palette(colors)
+    reach = _view.reach(curves, max_separation, further=True, with_release=False)
+    ax, measured = _draw(result, ax, curves, reach, palette, power=-1)
+    _style.logarithmic(ax, "xy")
+    ax.set_xlim(min(_NEAREST, reach / 2) / NANO, reach / NANO)
+    low, high = np.percentile(measured, [5, 99])
+    ax.set_ylim(low / 2, 2 * high)
+    ax.set_ylabel("Force / closing speed\n(nN per µm/s)")
+    _style.legend(ax)
+    return ax
+
+
+def _fastest(curves: Sequence[CurveResult]) -> CurveResult:
+    return max(curves, key=lambda curve: curve.speed)
+
+
+def _draw(
+    result: FitResult,
+    ax: Axes | None,
+    curves: Sequence[CurveResult],
+    reach: float,
+    palette: Palette,
+    power: int,
+) -> tuple[Axes, Array]:
+    """A ``power`` of speed over force, with the fastest curve's models. Also returns the values."""
+    fastest = _fastest(curves)
+
+    def ratio(curve: CurveResult, prefix: str = "") -> tuple[Array, Array]:
+        trace = _choosing.trace_of(curve)
+        gap, bent = (getattr(trace, prefix + name) for name in ("separation", "deflection"))
+        free = np.logical_and.accumulate(~trace.retracting & (gap > _NEAREST))
+        gap, force = gap[free], result.k_eff * bent[free] * fastest.viscosity / curve.viscosity
         speed = -_slope(trace.time[free], gap)
-        shown = (force > 0) & np.isfinite(speed) & (gap <= 1.2 * reach)
-        return gap[shown] / NANO, speed[shown] / force[shown] / _UNIT
+        shown = (force > 0) & (speed > 0) & (gap <= 1.2 * reach)
+        return gap[shown] / NANO, (speed[shown] / force[shown] / _UNIT) ** power
 
-    measured = ratio(trace.separation, trace.deflection)
-    if len(measured[0]) < 2:
+    measured = [ratio(curve) for curve in curves]
+    values = np.concatenate([y for _, y in measured])
+    if len(values) < 2:
         raise DataError(
-            f"{chosen.name} has too few samples with a repulsion within {reach / NANO:.0f} nm of "
+            f"{fastest.name} has too few samples with a repulsion within {reach / NANO:.0f} nm of "
             "the wall; choose a faster curve, or a larger max_separation"
         )
     ax = _style.axes(ax)
-    ax.plot(*measured, label="Approach", **_style.APPROACH)
-    model = ratio(trace.model_separation, trace.model_deflection)
-    ax.plot(*model, label=_style.slip_label(result), **_style.SLIP)
-    stick = ratio(trace.stick_separation, trace.stick_deflection)
-    ax.plot(*stick, label="No slip (stick)", **_style.STICK)
-
-    ends = np.array([-total, reach])
-    line = (ends + total) / (6 * math.pi * chosen.viscosity * result.probe.radius**2) / _UNIT
-    if "slip_length" not in result.undetermined:
-        label = "Asymptote" + (", without the double layer" if result.double_layer else "")
-        ax.plot(ends / NANO, line, label=label, **_ASYMPTOTE)
-    note = "The intercept is −(b₁ + b₂),\nthe sum over both surfaces"
-    ax.text(0.98, 0.07, note, transform=ax.transAxes, ha="right", va="bottom", size="small")
-    ax.axvline(0, **_style.GUIDE)
-    ax.axhline(0, **_style.GUIDE)
-    top = 1.15 * max(line[1], float(np.percentile(measured[1], 90)))
-    ax.set_xlim((-total - 0.05 * reach) / NANO, reach / NANO)
-    ax.set_ylim(-0.04 * top, top)
+    for points, (_, label, style) in zip(measured, _choosing.marked(curves, palette), strict=True):
+        ax.plot(*points, label=label, **style)
+    ax.plot(*ratio(fastest, "model_"), label=_style.slip_label(result), **palette.fit)
+    ax.plot(*ratio(fastest, "stick_"), label="No slip (stick)", **palette.stick)
     ax.set_xlabel("Separation (nm)")
-    ax.set_ylabel("Closing speed / force (µm/s per nN)")
-    _style.title(ax, _style.curve_title(chosen))
-    _style.legend(ax, loc="upper left")
-    return ax
+    heading = _choosing.heading(curves)
+    if len({curve.viscosity for curve in curves}) > 1:
+        heading += f", scaled to {fastest.viscosity * 1e3:.3g} mPa s"
+    _style.title(ax, heading)
+    return ax, values
 
 
 def _slope(time: Array, values: Array) -> Array:
     """The derivative of a parabola through each point's neighbours, which tames the noise."""
-    slopes = np.full(len(time), np.nan)
-    if len(time) <= 2 * _NEIGHBOURS:
-        return slopes
-    for index, moment in enumerate(time):
-        first = min(max(index - _NEIGHBOURS, 0), len(time) - 2 * _NEIGHBOURS - 1)
-        near = slice(first, first + 2 * _NEIGHBOURS + 1)
-        duration = np.ptp(time[near])
-        powers = np.vander((time[near] - moment) / duration, 3)
-        slopes[index] = np.linalg.lstsq(powers, values[near], rcond=None)[0][1] / duration
+    count, width = len(time), 2 * _NEIGHBOURS + 1
+    if count < width:
+        return np.full(count, np.nan)
+    near = np.clip(np.arange(count) - _NEIGHBOURS, 0, count - width)[:, None] + np.arange(width)
+    duration = np.ptp(time[near], axis=1)
+    powers = ((time[near] - time[:, None]) / duration[:, None])[..., None] ** np.arange(3)
+    slopes: Array = (np.linalg.pinv(powers)[:, 1] * values[near]).sum(axis=1) / duration
     return slopes

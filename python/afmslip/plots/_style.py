@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._results.summary import printable, value_text
-from ..curve_result import CurveResult, Trace
+from ..curve_result import CurveResult
 from ..errors import DataError
 from ..result import FitResult
+from ._legend import legend as legend
 
 NANO = 1e-9
 MICRO = 1e-6
@@ -37,7 +40,9 @@ GUIDE: Style = {"color": GREY, "linewidth": 0.6, "zorder": 0.5}
 
 FIGURE_SIZE = (6.4, 4.4)
 _LONGEST_NAME = 40
-_STRIP_SHARE = 0.22
+# What a line of a title holds in a journal's column.
+_TITLE_LETTERS = 42
+_STRIP_SHARE = 0.26
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -84,21 +89,31 @@ def _cut_from(ax: Axes) -> Axes:
 
 def title(ax: Axes, text: str) -> None:
     """A title that may hold the user's own text, which is never read as markup."""
-    ax.set_title(printable(text), loc="left", fontsize="medium", parse_math=False, usetex=False)
+    lines = textwrap.fill(printable(text), _TITLE_LETTERS)
+    ax.set_title(lines, loc="left", fontsize="small", pad=3, parse_math=False, usetex=False)
 
 
-def legend(ax: Axes, **options: Any) -> None:
-    ax.legend(**{"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"} | options)
+def logarithmic(ax: Axes, names: str) -> None:
+    """Make the axes of these ``names`` logarithmic, with plain numbers at their ticks."""
+    for name in names:
+        ax.set(**{f"{name}scale": "log"})
+        axis = getattr(ax, f"{name}axis")
+        axis.set_major_locator(_Decades())
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
 
 
-def make_room_for_legend(ax: Axes, share: float = 0.45) -> None:
-    low, high = ax.get_ylim()
-    ax.set_ylim(low - 0.08 * (high - low), high + share * (high - low))
+class _Decades(LogLocator):
+    """Ticks at 2 and 5 too, where the powers of ten alone would be fewer than two."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        few = 0 < vmax < 100 * vmin
+        return LogLocator(subs=(1, 2, 5) if few else (1,), numticks=12).tick_values(vmin, vmax)
 
 
-def short_name(name: str) -> str:
-    half = _LONGEST_NAME // 2
-    return name if len(name) <= _LONGEST_NAME else f"{name[: half - 1]}…{name[-half:]}"
+def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
+    half = longest // 2
+    return name if len(name) <= longest else f"{name[: half - 1]}…{name[-half:]}"
 
 
 def curve_title(curve: CurveResult) -> str:
@@ -118,21 +133,14 @@ def slip_label(result: FitResult) -> str:
     """The model's name in a legend, which claims no more than the summary does."""
     symbol = "b" if result.probe_slip is None else "substrate's b"
     text = value_text(result)
-    return f"{result.method.capitalize()} fit, {symbol} {'= ' if text[0].isdigit() else ''}{text}"
+    value = f"{symbol} {'= ' if text[0].isdigit() else ''}{text}"
+    return (", " if symbol == "b" else ",\n").join([f"{result.method.capitalize()} fit", value])
 
 
 def checked(result: FitResult) -> FitResult:
     if not isinstance(result, FitResult):
         raise DataError(f"this plot takes the result of afmslip.fit, not a {type(result).__name__}")
     return result
-
-
-def traced(result: FitResult, key: str | int | None) -> tuple[CurveResult, Trace]:
-    """A curve that has a model beside it."""
-    curve = checked(result).curve(key)
-    if curve.trace is None:
-        raise unanalysed(curve)
-    return curve, curve.trace
 
 
 def unanalysed(curve: CurveResult) -> DataError:

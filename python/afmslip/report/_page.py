@@ -46,9 +46,9 @@ def render(result: FitResult, pictures: Sequence[Picture], files: Sequence[str])
     main, *others = pictures
     references = _list("ol", _methods.REFERENCES)
     sections = {
-        "Result": table_html(result) + _figure(main),
-        "Curves": _curves(result) + _grid(p for p in others if p.of_flagged_curve),
-        "Checks": _grid(p for p in others if not p.of_flagged_curve),
+        "Result": table_html(result) + _figure(main) + _grid(others, "Result"),
+        "Curves": _curves(result) + _grid(others, "Curves"),
+        "Checks": _grid(others, "Checks") + _grid(others, "Instrument"),
         "Error budget": _budget(result),
         "Trends": _trends(result),
         "Methods": _tag("p", _methods.paragraph(result)) + references,
@@ -94,8 +94,9 @@ def _figure(picture: Picture) -> str:
     return f"<figure>{image}<figcaption>{caption}</figcaption></figure>\n"
 
 
-def _grid(pictures: Iterable[Picture]) -> str:
-    return f'<div class="figures">{"".join(map(_figure, pictures))}</div>'
+def _grid(pictures: Iterable[Picture], section: str) -> str:
+    figures = "".join(_figure(picture) for picture in pictures if picture.section == section)
+    return f'<div class="figures">{figures}</div>'
 
 
 def _warnings(result: FitResult) -> str:
@@ -127,7 +128,8 @@ def _curves(result: FitResult) -> str:
         ]
 
     headings = ["Curve", "Speed (µm/s)", "Viscosity (mPa s)", "Slip length (nm)"]
-    headings += ["First contact (nm)", "Adhesion (nm)", "Used", "Flags"]
+    headings += ["Deflection at first contact (nm)", "Deflection at adhesion (nm)"]
+    headings += ["Used", "Flags"]
     note = (
         "A curve's own slip length has only its standard error beside it, without the errors that "
         "all curves share. Quote the series' interval."

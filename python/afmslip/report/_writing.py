@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import itertools
 import os
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from .. import storage
 from .._arguments import checks
@@ -14,8 +17,11 @@ from ..errors import DataError
 from ..result import FitResult
 from . import _figures, _page, _tables
 
-_FIGURE = "deflection.png"
+_FIGURE = "deflection"
 _RESULT = "result.afmslip"
+
+# A file's bytes, or for a large one a function that writes them piece by piece.
+Content = bytes | Callable[[BinaryIO], None]
 
 
 def write_report(
@@ -36,19 +42,23 @@ def write_report(
     page = _page_path(path)
     checks.threads(threads)
     figures = _figures.draw(result, threads)
-    contents = _tables.as_csv(result)
+    contents: dict[str, Content] = {**_tables.as_csv(result)}
     if figures[0].png is not None:
-        contents[_FIGURE] = figures[0].png
+        for suffix, image in {"png": figures[0].png, **_figures.for_print(result)}.items():
+            contents[f"{_FIGURE}.{suffix}"] = image
+    contents[_RESULT] = partial(storage.write, result)
 
     with writing_to(page), ExitStack() as stack:
         # The page is last, so that it never names a file that is missing.
-        drafts = [stack.enter_context(Draft(page.parent)) for _ in (*contents, _RESULT, page)]
-        *tables, saved, html = drafts
-        for draft, content in zip(tables, contents.values(), strict=True):
-            draft.file.write(content)
-        storage.write(result, saved.file)
+        drafts = [stack.enter_context(Draft(page.parent)) for _ in (*contents, page)]
+        *files, html = drafts
+        for draft, content in zip(files, contents.values(), strict=True):
+            if callable(content):
+                content(draft.file)
+            else:
+                draft.file.write(content)
         while True:
-            places = _free_places(page, [*contents, _RESULT])
+            places = _free_places(page, list(contents))
             html.file.seek(0)
             html.file.write(_page.render(result, figures, [p.name for p in places[:-1]]).encode())
             html.file.truncate()

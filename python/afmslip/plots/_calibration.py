@@ -1,0 +1,67 @@
+"""The calibration of one curve's detector."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..analysis import analyze
+from ..result import FitResult
+from . import _choosing, _colours, _style
+from ._colours import Colours
+from ._raw import signal_unit, within
+from ._style import NANO
+
+_MOST_POINTS = 40
+
+
+def calibration(
+    result: FitResult,
+    ax: Axes | None = None,
+    *,
+    curve: str | int | None = None,
+    colors: Colours = None,
+) -> Axes:
+    """A curve's contact line on retraction, with the non-linear and the two linear calibrations.
+
+    The strip below shows how far the measured travel lies from each.
+    """
+    chosen, palette = _choosing.one(result, curve), _colours.palette(colors)
+    if chosen.curve is None:
+        raise _style.unanalysed(chosen)
+    calibrations = {
+        "nonlinear": ("Non-linear", palette.fit),
+        "tangent": ("Tangent at first contact", {"color": _style.GREEN, "linestyle": "-."}),
+        "average": ("Average slope", palette.stick),
+    }
+    known = (chosen.curve, result.probe, chosen.viscosity)
+    analysed = {
+        name: analyze(*known, friction=result.settings.held.get("friction"), calibration=name).retract
+        for name in calibrations
+    }
+    branch, found = chosen.curve.retract, analysed["nonlinear"]
+    contact = within(branch, found.regions.contact)
+    # Means of neighbouring samples keep the piezo's noise from hiding the differences.
+    groups = min(_MOST_POINTS, max(int(contact.sum()) // 5, 1))
+    voltage, piezo = (
+        np.array([part.mean() for part in np.array_split(values[contact], groups)])
+        for values in (branch.voltage, branch.piezo)
+    )
+    at_rest = float(np.median(branch.voltage[within(branch, found.regions.baseline)]))
+    origin = found.contact_line(at_rest)
+    voltages = np.linspace(min(at_rest, voltage.min()), voltage.max(), 200)
+
+    ax = _style.axes(ax)
+    points: _style.Style = palette.approach | {"markersize": 5}
+    ax.plot(voltage, (origin - piezo) / NANO, label="Measured", **points)
+    ax.set_xlabel(f"Detector signal ({signal_unit(chosen.curve)})", parse_math=False)
+    ax.set_ylabel("Travel in\ncontact (nm)")
+    strip = _style.strip_below(ax)
+    for name, (label, style) in calibrations.items():
+        line = analysed[name].contact_line
+        ax.plot(voltages, (origin - line(voltages)) / NANO, label=label, **style)
+        strip.plot(voltage, (line(voltage) - piezo) / NANO, **style)
+    strip.set_ylabel("Residual\n(nm)")
+    _style.title(ax, _style.curve_title(chosen))
+    _style.legend(ax)
+    return ax

@@ -1,0 +1,101 @@
+"""Which curves a plot shows, and how it tells several apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arguments import checks
+from .._results.digits import counted
+from .._results.summary import printable
+from ..curve_result import CurveResult, Trace
+from ..errors import DataError
+from ..result import FitResult
+from . import _style
+from ._colours import Palette
+from ._style import MICRO, Style
+
+Key = str | int | None
+Keys = Key | Iterable[str | int]
+
+MOST_NAMED = 8
+_MARKERS = "osD^v<>p"
+
+
+class Shown(NamedTuple):
+    """A curve with the label and the style of its points."""
+
+    curve: CurveResult
+    label: str | None
+    style: Style
+
+
+def several(result: FitResult, keys: Keys) -> list[CurveResult]:
+    """Those named, in the order given; for ``"all"`` those that were used, slowest first."""
+    curves = _style.checked(result).curves
+    if isinstance(keys, str) and keys == "all" and all(c.name != keys for c in curves):
+        return sorted((curve for curve in curves if curve.used), key=lambda curve: curve.speed)
+    chosen = list(dict.fromkeys(result.curve(key) for key in checks.items(keys)))
+    if not chosen:
+        raise DataError('no curve is named; give names or positions, or "all"')
+    return chosen
+
+
+def one(result: FitResult, key: Keys) -> CurveResult:
+    first, *others = several(result, key)
+    if others:
+        raise DataError(f"this plot shows one curve, not {len(others) + 1}; call it for each")
+    return first
+
+
+def trace_of(curve: CurveResult) -> Trace:
+    if curve.trace is None:
+        raise _style.unanalysed(curve)
+    return curve.trace
+
+
+def spread(count: int, most: int) -> list[int]:
+    """At most so many of ``count`` positions, evenly spaced from the first to the last."""
+    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
+
+
+def across_speeds(result: FitResult, most: int) -> list[int]:
+    """The positions of at most so many used curves, evenly through their order of speed."""
+    curves = result.curves
+    used = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
+    return [used[place] for place in spread(len(used), most)]
+
+
+def marked(curves: Sequence[CurveResult], palette: Palette) -> list[Shown]:
+    """A lone curve is the approach. Several go by speed, and a legend names some if not all."""
+    if len(curves) == 1:
+        return [Shown(curves[0], "Approach", palette.approach)]
+    labels = {i: speed_text(curves[i]) for i in spread(len(curves), MOST_NAMED)}
+    if len(set(labels.values())) < len(curves) <= MOST_NAMED:
+        labels = {
+            i: f"{text}, {_style.short_name(curves[i].name, 16)}" for i, text in labels.items()
+        }
+    shown = []
+    for index, (curve, colour, marker) in enumerate(
+        zip(curves, palette.series(len(curves)), cycle(_MARKERS))
+    ):
+        label = (
+            printable(labels[index]) + ", left out" * (not curve.used) if index in labels else None
+        )
+        style = _style.APPROACH | {"color": colour, "marker": marker, "markersize": 3}
+        shown.append(Shown(curve, label, style))
+    return shown
+
+
+def speed_text(curve: CurveResult) -> str:
+    return f"{curve.speed / MICRO:.3g} µm/s" if curve.speed > 0 else "Speed unknown"
+
+
+def heading(curves: Sequence[CurveResult]) -> str:
+    if len(curves) == 1:
+        return _style.curve_title(curves[0])
+    synthetic = any(c.curve and c.curve.metadata.get("synthetic") for c in curves)
+    return counted(len(curves), "synthetic curve" if synthetic else "curve")

@@ -36,7 +36,9 @@ def calibration(
     }
     known = (chosen.curve, result.probe, chosen.viscosity)
     analysed = {
-        name: analyze(*known, friction=result.settings.held.get("friction"), calibration=name).retract
+        name: analyze(
+            *known, friction=result.settings.held.get("friction"), calibration=name
+        ).retract
         for name in calibrations
     }
     branch, found = chosen.curve.retract, analysed["nonlinear"]

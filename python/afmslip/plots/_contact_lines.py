@@ -7,6 +7,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.polynomial.polynomial import polyvander
+from numpy.typing import NDArray
 
 from ..curve_result import CurveResult
 from ..errors import DataError
@@ -87,9 +88,9 @@ def distance(curve: CurveResult) -> float:
     signal = (voltage - at_rest) / top
     detector = polyvander(signal, _DETECTOR_DEGREE)
 
-    def fitted(load: np.ndarray) -> np.ndarray:
+    def fitted(load: NDArray[np.float64]) -> NDArray[np.float64]:
         design = np.column_stack([side, side * load, detector])
-        return np.linalg.lstsq(design, piezo - piezo.mean(), rcond=None)[0]
+        return np.asarray(np.linalg.lstsq(design, piezo - piezo.mean(), rcond=None)[0], float)
 
     # Friction goes as the load, which is the travel in contact and not quite the voltage.
     travel = detector[:, 1:] @ fitted(signal)[3:]

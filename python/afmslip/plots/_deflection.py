@@ -78,7 +78,7 @@ def deflection(
         for trace in map(_choosing.trace_of, group):
             points = np.isin(trace.retracting, directions)
             x, y = (getattr(trace, f"{name}_{of}")[points] for of in ("separation", "deflection"))
-            thinner = {"linewidth": 0.7} if len(group) > 1 else {}
+            thinner: _style.Style = {"linewidth": 0.7} if len(group) > 1 else {}
             ax.plot(x / NANO, y * scale, label=label, **style | thinner)
             label = None
     models = ax.get_legend_handles_labels()[0][len(handles) :]

@@ -32,7 +32,7 @@ def draw(strip: Axes, groups: Sequence[Group], view: View, scale: float, unit: s
         seen = points & (x >= view.left) & (x <= view.right)
         for fitted, colour in ((False, _NOT_FITTED), (True, style["color"])):
             at = seen & (trace.fitted == fitted)
-            look = style | {"color": colour, "markersize": 2.5, "zorder": 2 + fitted}
+            look: Style = style | {"color": colour, "markersize": 2.5, "zorder": 2 + fitted}
             strip.plot(x[at] / NANO, y[at], **look)
             largest[fitted] = np.max(np.abs(y[at]), initial=largest[fitted])
     top = max(largest.values())
@@ -42,8 +42,8 @@ def draw(strip: Axes, groups: Sequence[Group], view: View, scale: float, unit: s
         strip.set_yscale("linear")
         strip.set_ylim(-1.25 * top, 1.25 * top)
     strip.set_ylabel(f"Residual\n({unit})")
-    look = groups[0][2] | {"color": _NOT_FITTED, "marker": "o", "markersize": 2.5}
-    return [Line2D([], [], label="Not fitted", **look)] if largest[False] else []
+    grey: Style = groups[0][2] | {"color": _NOT_FITTED, "marker": "o", "markersize": 2.5}
+    return [Line2D([], [], label="Not fitted", **grey)] if largest[False] else []
 
 
 def _compress(strip: Axes, inner: float, top: float) -> None:

@@ -131,8 +131,8 @@ def as_text(result: FitResult) -> str:
     return (f"{findings}\n" if findings else "") + table_text(result)
 
 
-def table_html(result: FitResult) -> str:
-    """The summary without its findings."""
+def html_parts(result: FitResult) -> tuple[str, str, str]:
+    """The physics' table, the instrument's if there is one, and the remarks."""
 
     def row(tag: str, cells: tuple[str, ...]) -> str:
         inner = "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in cells)
@@ -143,7 +143,14 @@ def table_html(result: FitResult) -> str:
         return f"<table><thead>{row('th', rows[0])}</thead><tbody>{body}</tbody></table>"
 
     below = "<br>".join(map(escape, remarks(result)))
-    return f"{'<br>'.join(map(table, _tables(result)))}<p>{below}</p>"
+    physics, *instrument = map(table, _tables(result))
+    return physics, "".join(instrument), f"<p>{below}</p>"
+
+
+def table_html(result: FitResult) -> str:
+    """The summary without its findings."""
+    *tables, below = html_parts(result)
+    return "<br>".join(filter(None, tables)) + below
 
 
 def as_html(result: FitResult) -> str:

@@ -62,7 +62,7 @@ class _OverLegend:
 
     ax: Axes
 
-    def __call__(self, inset: Axes, renderer: Any) -> Bbox:
+    def __call__(self, inset: Artist, renderer: Any) -> Bbox:
         shown = self.ax.get_legend()
         box = (shown if shown and shown.get_visible() else self.ax).get_window_extent(renderer)
         return box.transformed(self.ax.figure.transSubfigure.inverted())

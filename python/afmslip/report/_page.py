@@ -9,7 +9,7 @@ from html import escape
 from typing import Any
 
 from .._results.digits import plus_minus, rounded
-from .._results.summary import printable, table_html
+from .._results.summary import html_parts, printable
 from ..curve_result import CurveResult
 from ..result import FitResult
 from . import _methods
@@ -45,10 +45,12 @@ def render(result: FitResult, pictures: Sequence[Picture], files: Sequence[str])
     """The whole page. ``pictures`` starts with the main one; ``files`` are those beside it."""
     main, *others = pictures
     references = _list("ol", _methods.REFERENCES)
+    physics, instrument, remarks = html_parts(result)
     sections = {
-        "Result": table_html(result) + _figure(main) + _grid(others, "Result"),
+        "Result": physics + remarks + _figure(main) + _grid(others, "Result"),
+        "Instrument": instrument + _grid(others, "Instrument"),
         "Curves": _curves(result) + _grid(others, "Curves"),
-        "Checks": _grid(others, "Checks") + _grid(others, "Instrument"),
+        "Checks": _grid(others, "Checks"),
         "Error budget": _budget(result),
         "Trends": _trends(result),
         "Methods": _tag("p", _methods.paragraph(result)) + references,

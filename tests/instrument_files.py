@@ -57,15 +57,17 @@ def assert_same(curve, expected, *, volts=1e-6, metres=1e-12, timed=True):
 
 
 def igor(columns, note, interval, *, order="<", dtype="f4", layers=0, row_unit=b"s"):
+    """A single column without a label makes a wave of one dimension."""
     rows = len(next(iter(columns.values())))
     data = np.concatenate(list(columns.values()) * max(layers, 1)).astype(order + dtype)
     text = "".join(f"{key}: {value}\r" for key, value in note.items()).encode("latin-1")
-    labels = b"".join(label.encode().ljust(32, b"\0") for label in ["", *columns])
+    labels = b"".join(label.encode().ljust(32, b"\0") for label in ["", *columns] if any(columns))
     header = bytearray(384)
     struct.pack_into(order + "hhiii", header, 0, 5, 0, 320 + data.nbytes, 0, len(text))
     struct.pack_into(order + "i", header, 40, len(labels))
     struct.pack_into(order + "ih", header, 76, data.size, {"f4": 2, "f8": 4}[dtype])
-    struct.pack_into(order + "4i4d", header, 132, rows, len(columns), layers, 0, interval, 1, 1, 1)
+    width = len(columns) if any(columns) else 0
+    struct.pack_into(order + "4i4d", header, 132, rows, width, layers, 0, interval, 1, 1, 1)
     header[216 : 216 + len(row_unit)] = row_unit
     checksum = -int(np.frombuffer(bytes(header), order + "u2").sum()) % 65536
     struct.pack_into(order + "H", header, 2, checksum)
@@ -131,17 +133,22 @@ def bruker_header(ramp, *, version=0x08150308, channels=(), mode="Force"):
     return ["\\" + line for line in [*lines, "*File list end"]]
 
 
-def bruker(ramp, *, version=0x08150308, sensor=False, edits=(), mode="Force"):
+def bruker(ramp, *, version=0x08150308, sensor=False, edits=(), mode="Force", hold=0, more=()):
+    """``hold`` samples follow each retraction, and ``more`` ramps the first."""
     dtype, per_count = ("<i4", 1e-8) if version >= 0x09200000 else ("<i2", 2e-4)
     room = max(map(len, ramp.time))
-    stored = [("Deflection Error", "DeflSens", ramp.voltage)]
+    ramps = [ramp, *more]
+    stored = [("Deflection Error", "DeflSens", [one.voltage for one in ramps])]
     if sensor:
-        stored.insert(0, ("Height Sensor", "ZsensSens", [-z / 400e-9 for z in ramp.piezo]))
+        heights = [[-z / 400e-9 for z in one.piezo] for one in ramps]
+        stored.insert(0, ("Height Sensor", "ZsensSens", heights))
     data, channels = b"", []
-    for name, sensitivity, (extend, retract) in stored:
-        counts = np.full((2, room), -32768, dtype)
-        counts[0, : len(extend)] = np.round(extend[::-1] / per_count)
-        counts[1, : len(retract)] = np.round(retract / per_count)
+    for name, sensitivity, pairs in stored:
+        counts = np.full((len(ramps), 2 * room + hold), -32768, dtype)
+        for row, (extend, retract) in zip(counts, pairs, strict=True):
+            row[: len(extend)] = np.round(extend[::-1] / per_count)
+            row[room : room + len(retract)] = np.round(retract / per_count)
+            row[2 * room :] = row[0]
         channels.append((name, sensitivity, per_count, 4096 + len(data), counts.nbytes))
         data += counts.tobytes()
     text = "\r\n".join(bruker_header(ramp, version=version, channels=channels, mode=mode))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from afmslip import Branch, Curve, DataError
+from afmslip._arguments.series import gather
 from afmslip.curve import split_dataframe
 from instrument_files import SENSITIVITY, SPEED, assert_same, ramp
 from reading_helpers import notes
@@ -40,6 +41,16 @@ SAME_CURVE = {
     "other case": FRAME.rename(columns=str.title),
     "unit in name": FRAME.assign(piezo=FRAME.piezo * 1e9).rename(columns={"piezo": "piezo (nm)"}),
     "NaN tail": FRAME.reindex(range(900)),
+    "usual headings": FRAME.assign(piezo=FRAME.piezo * 1e9).set_axis(
+        ["t", "Z (nm)", "Deflection (V)", "Direction"], axis=1
+    ),
+    "the drive as voltage": FRAME.assign(defl=FRAME.voltage, voltage=FRAME.piezo * 1e7),
+    "piezo before sensor": FRAME.assign(sensor=FRAME.piezo * 2, other=[[1]] * 800),
+    "dates as text": FRAME.assign(time=pd.to_datetime(FRAME.time, unit="s").astype(str)),
+    "side by side": pd.concat(
+        [FRAME[:400].add_prefix("Approach "), FRAME[400:].add_prefix("Retract ").reset_index()],
+        axis=1,
+    ),
     "a row twice": FRAME.iloc[sorted([*range(800), 100])],
 }
 
@@ -175,6 +186,48 @@ def test_a_curve_needs_one_clock():
     branch = Branch([0, 1], [1, 0], [0, 1])
     with pytest.raises(DataError, match="one clock"):
         Curve("a", branch, branch, 1e-6)
+
+
+@pytest.mark.parametrize("factor", [1e-3, 0.5, 0.8, 1.25, 1e3])
+def test_a_speed_must_agree_with_the_times(factor):
+    curve = Curve.from_dataframe(FRAME)
+    assert dataclasses.replace(curve, speed=1.05 * SPEED).speed == 1.05 * SPEED
+    with pytest.raises(DataError, match=r"times and piezo give 2e-05 m/s"):
+        dataclasses.replace(curve, speed=factor * SPEED)
+
+
+def test_a_wholly_rounded_ramp_has_the_speed_of_its_middle():
+    time = np.linspace(0, np.pi, 400)
+    extend = Branch(time, 1e-6 * np.cos(time), time)
+    assert Curve("a", extend, Branch(time + 4, -extend.piezo, time), 1e-6).speed == 1e-6
+
+
+def test_name_and_metadata_are_made_usable():
+    sound = Curve.from_dataframe(FRAME)
+    curve = Curve(0, sound.extend, sound.retract, SPEED, None)
+    assert (curve.name, curve.metadata) == ("0", {})
+    assert dataclasses.replace(curve, metadata={"position": [1, 2]}).metadata["position"] == (1, 2)
+    with pytest.raises(DataError, match="must be a dict"):
+        dataclasses.replace(curve, metadata="glass")
+
+
+def test_a_column_is_given_by_name_or_number_and_not_by_its_values():
+    frame = FRAME.set_axis(list("abcd"), axis=1)
+    assert_same(Curve.from_dataframe(frame, time=1, piezo=2, voltage=3, segment=4), RAMP)
+    with pytest.raises(DataError, match="name of a column, not a Series"):
+        Curve.from_dataframe(FRAME, piezo=FRAME.piezo)
+
+
+def test_polars_frames_are_taken():
+    polars = pytest.importorskip("polars")
+    frame = polars.DataFrame(FRAME.to_dict("list")).rename({"piezo": "Z (m)"})
+    assert_same(Curve.from_dataframe(frame), RAMP)
+    long = polars.concat([frame.with_columns(curve=polars.lit(name)) for name in "ba"])
+    curves = gather(long)
+    assert [curve.name for curve in curves] == ["b", "a"]
+    assert_same(curves[1], RAMP)
+    with pytest.raises(DataError, match="collect"):
+        Curve.from_dataframe(frame.lazy())
 
 
 def test_split_dataframe_keeps_the_order_of_first_appearance():

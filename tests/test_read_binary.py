@@ -34,7 +34,7 @@ def test_asylum(tmp_path, options):
     curve = load(tmp_path, files.asylum(RAMP, **options))
     assert_same(curve, RAMP)
     assert_calibrated(curve)
-    assert curve.metadata["piezo_measured"] == (options != {"sensor": None})
+    assert curve.metadata["piezo_measured"] is True
 
 
 def test_asylum_without_indexes_finds_the_turn(tmp_path):
@@ -50,6 +50,29 @@ def test_asylum_without_invols_stays_in_metres(tmp_path):
     curve = load(tmp_path, files.asylum(RAMP, note={"InvOLS": None}))
     assert curve.metadata["voltage_unit"] == "m"
     np.testing.assert_allclose(curve.extend.voltage, RAMP.voltage[0] * SENSITIVITY, rtol=1e-6)
+
+
+def test_asylum_map_with_a_wave_for_each_channel(tmp_path):
+    ramps = [ramp(seed=seed) for seed in range(2)]
+    for point, one in enumerate(ramps):
+        note = {"XLVDT": 1e-6 * point, "YLVDT": -2e-6, "Indexes": "0,400,800,849,"}
+        channels = {"Defl": (one.voltage, SENSITIVITY), "ZSnsr": (one.piezo, -1)}
+        for name, (pair, factor) in (channels | {"Amp": (one.time, 1)}).items():
+            values = factor * np.pad(np.concatenate(pair), (0, 50), "edge")
+            wave = files.igor({"": values}, note, one.interval)
+            path = write(tmp_path, wave, f"Line0000/Line0000Point000{point}{name}.ibw")
+        one.voltage = [voltage * SENSITIVITY for voltage in one.voltage]
+    curves = afmslip.read(tmp_path)
+    assert [curve.name for curve in curves] == ["Line0000Point0000", "Line0000Point0001"]
+    for curve, expected in zip(curves, ramps, strict=True):
+        assert_same(curve, expected, volts=1e-13)
+    assert (curves[1].metadata["position"], curves[1].metadata["voltage_unit"]) == (
+        (1e-6, -2e-6),
+        "m",
+    )
+    sensor = path.with_name("Line0000Point0001ZSnsr.ibw")
+    assert afmslip.read(sensor) == curves[1:]
+    assert "one channel only" in refusal(tmp_path, sensor.read_bytes())
 
 
 def test_the_made_up_wave_is_one_that_igor2_reads(tmp_path):
@@ -77,14 +100,61 @@ def test_bruker(tmp_path, version, sensor, counts):
         {"Ramp size": "Z scan size", "Samps/line: 400 400": "Samps/line: 400"},
         {"Ramp size": "RAMP SIZE", "Forward vel.": "Forward Vel."},
         {"25.00000 nm/V": "0.025 ~m/V", "0.000200000000 V/LSB": "0.2 mV/LSB"},
+        {"62.000000 nm/V": "62.000000"},
         {"Forward vel.: 800.000000": "Scan rate: 5", "Reverse vel.": "Other"},
     ],
-    ids=["old names", "old keys", "case", "units", "rate for speed"],
+    ids=["old names", "old keys", "case", "units", "bare sensitivity", "rate for speed"],
 )
 def test_bruker_headers_of_other_versions(tmp_path, edits):
     curve = load(tmp_path, files.bruker(RAMP, edits=edits))
     assert_same(curve, RAMP, volts=1.1e-4)
     assert_calibrated(curve)
+
+
+def with_settings(*lines):
+    return {"\\Forward": "".join(f"\\{line}\r\n" for line in lines) + "\\Forward"}
+
+
+@pytest.mark.parametrize("counts", [(400, 400), (310, 400)])
+@pytest.mark.parametrize("hold", [77, 800])
+def test_bruker_hold_follows_the_retraction(tmp_path, counts, hold):
+    expected = ramp(*counts, pause=0.5)
+    edits = with_settings(f"Hold Samples: {hold}", "Hold Time: 0.5")
+    curve = load(tmp_path, files.bruker(expected, sensor=True, hold=hold, edits=edits))
+    assert_same(curve, expected, volts=1.1e-4, metres=1e-10)
+
+
+def test_bruker_ramp_script_is_told_by_its_data(tmp_path):
+    edits = with_settings("Use Ramp Script: Yes")
+    assert_same(load(tmp_path, files.bruker(RAMP, edits=edits)), RAMP, volts=1.1e-4)
+    assert "ramp script" in refusal(tmp_path, files.bruker(RAMP, edits=edits, hold=200))
+
+
+@pytest.mark.parametrize("sensor", [False, True])
+def test_a_speed_that_is_given_overrules_a_bruker_header(tmp_path, sensor):
+    edits = {"vel.: 800.000000": "vel.: 80"} | with_settings("Ramp delay: 0.5")
+    curve = load(tmp_path, files.bruker(RAMP, sensor=sensor, edits=edits), speed=files.SPEED)
+    assert_same(curve, ramp(pause=0.5), volts=1.1e-4, metres=1e-10)
+    assert "overrules" in notes(curve)
+
+
+@pytest.mark.parametrize(("version", "hold"), [(0x08150308, 0), (0x09400000, 30)])
+def test_bruker_force_volume(tmp_path, version, hold):
+    ramps = [ramp(seed=seed) for seed in range(6)]
+    ramps[5].voltage = [np.zeros(400)] * 2
+    edits = with_settings(
+        *("force/line: 3 0", f"Hold Samples: {hold}", "Scan Size: 6 ~m", "Aspect Ratio: 3:2"),
+        *("X Offset: 10000 nm", "Y Offset: 0 nm"),
+    )
+    options = {"version": version, "hold": hold, "edits": edits, "mode": "Force Volume"}
+    content = files.bruker(ramps[0], more=ramps[1:], sensor=True, **options)
+    with pytest.warns(afmslip.DataWarning, match="curve 5: it was never recorded"):
+        curves = afmslip.read(write(tmp_path, content))
+    for curve, expected in zip(curves, ramps[:5], strict=True):
+        assert_same(curve, expected, volts=1.1e-4, metres=1e-10)
+    positions = [curve.metadata["position"] for curve in curves]
+    microns = [(8, -1), (10, -1), (12, -1), (8, 1), (10, 1)]
+    np.testing.assert_allclose(positions, np.array(microns) * 1e-6)
 
 
 def test_bruker_samples_that_were_never_taken_are_dropped(tmp_path):
@@ -118,14 +188,28 @@ def test_jpk_says_which_height_it_used(tmp_path, height):
     assert (metadata["piezo_channel"], metadata["piezo_measured"]) == (height, height != "height")
 
 
+def test_jpk_of_2009(tmp_path):
+    paused = ramp(pause=0.5)
+    members = files.jpk_members(paused, old=True)
+    name = "segments/2/segment-header.properties"
+    members[name] = members[name].replace("style=pause", "style=pause-at-end")
+    (curve,) = afmslip.read(write(tmp_path, files.zipped(members), "old.jpk"))
+    assert_same(curve, paused)
+
+
 def test_jpk_map_loses_only_its_broken_curve(tmp_path):
     ramps = {index: ramp(seed=index) for index in (10, 2, 7)}
     members = files.jpk_map_members(ramps)
+    members["index/10/header.properties"] = "".join(
+        f"quantitative-imaging-series.header.position.{line}\r\n"
+        for line in ("x=1.0E-6", "y=-2E-6")
+    )
     del members["index/7/segments/3/channels/vDeflection.dat"]
     with pytest.warns(afmslip.DataWarning, match=r"grid.jpk-qi-data, curve 7: .*vDeflection"):
         curves = afmslip.read(write(tmp_path, files.zipped(members), "grid.jpk-qi-data"))
     assert [curve.name for curve in curves] == ["grid-2", "grid-10"]
     assert_same(curves[1], ramps[10])
+    assert [curve.metadata.get("position") for curve in curves] == [None, (1e-6, -2e-6)]
 
 
 def test_an_inverted_detector_is_turned_over(tmp_path):
@@ -159,7 +243,7 @@ def jpk_edited(old, new):
 
 REFUSED = {
     "empty": b"",
-    "force volume": files.bruker(RAMP, mode="Force Volume"),
+    "PeakForce": files.bruker(RAMP, mode="Force Volume\r\n\\PeakForce Capture: Allow"),
     "Bruker image": files.bruker(RAMP, mode="Image", edits={"force image": "image"}),
     "Bruker thermal spectrum": files.bruker(RAMP, mode="Thermal Tune"),
     "sweep": files.bruker(RAMP, edits={'[Zsweep] "Z"': '[Bias] "Sample Bias"'}),
@@ -181,6 +265,9 @@ REFUSED = {
     "one branch": jpk_edited("style=retract", "style=pause"),
     "no JPK force curve": files.zipped({"notes.txt": "hello"}),
     "JPK image": b"MM\0*" + bytes(99),
+    "Nanosurf": b"[DataSet]\r\nVersion=2\r\n" + b"Gr0-Name=Spec\r\n" * 500 + bytes(900),
+    "Park": b"II*\0" + struct.pack("<IH" + "H10x" * 2, 8, 2, 256, 50432),
+    "TIFF": b"II*\0" + struct.pack("<IH" + "H10x" * 2, 8, 2, 256, 32768),
     "known format": bytes(range(9, 256)) * 9,
 }
 
@@ -194,6 +281,7 @@ SMALL = ramp(60, 60)
 SOUND = {
     "asylum": files.asylum(SMALL),
     "bruker": files.bruker(SMALL, sensor=True),
+    "bruker volume": files.bruker(SMALL, mode="Force Volume", edits=with_settings("force/line: 1")),
     "jpk": files.jpk(SMALL),
     "jpk stored": files.zipped(files.jpk_members(SMALL, old=True), zipfile.ZIP_STORED),
     "csv": SMALL.frame().to_csv(index=False).encode(),

@@ -23,9 +23,39 @@ def test_counts_ranges_and_signs(shared):
             assert curve.extend.voltage[-1] > np.median(curve.retract.voltage), name
 
 
-def test_a_force_volume_is_refused(shared):
-    with pytest.raises(afmslip.DataError, match="force volume"):
-        afmslip.read(shared / "instruments/refuse/Test.003")
+def test_a_force_volume(shared):
+    curves = afmslip.read(shared / "instruments/refuse/Test.003")
+    assert len(curves) == 256
+    # One sample of the file holds the lowest count, and is dropped.
+    assert sum(len(curve.extend) + len(curve.retract) for curve in curves) == 256 * 1024 - 1
+    ranges = [[np.ptp(b.voltage) for b in (curve.extend, curve.retract)] for curve in curves[:3]]
+    expected = [[0.58125, 0.968625], [0.573375, 0.93225], [0.56625, 0.93675]]
+    np.testing.assert_allclose(ranges, expected, rtol=1e-9)
+    assert np.ptp(curves[0].extend.piezo) == pytest.approx(299.4e-9, abs=1e-10)
+    assert curves[255].speed == pytest.approx(3.348e-6, abs=1e-9)
+    steps = np.array([curves[index].metadata["position"] for index in (1, 16)])
+    np.testing.assert_allclose(steps - curves[0].metadata["position"], np.eye(2) * 125e-9, 0, 1e-15)
+
+
+def test_positions(shared):
+    folder = shared / "instruments"
+    for pattern, position in {
+        "jpk/*reference-points*": (-0.0012197656, -0.0017740625),
+        "jpk/*2023*": (-5.859375e-8, -2.9296875e-7),
+        "text/force-save*": (-1.66666667e-4, -1.66666667e-4),
+        "asylum/*SiN*": (-3.46937223e-5, 2.3016558e-5),
+        "bruker/Test.001": (10e-6, 0),
+    }.items():
+        found = afmslip.read(folder / pattern)[0].metadata["position"]
+        assert found == pytest.approx(position, rel=1e-7), pattern
+
+
+def test_a_nanoscope_export_agrees_with_its_binary_file(shared):
+    (binary,), (text,) = (afmslip.read(shared / "faults/real" / p) for p in ("*.006", "*.006.txt"))
+    ours, theirs = text.to_dataframe(), binary.to_dataframe()
+    np.testing.assert_allclose(ours.voltage, theirs.voltage, rtol=0, atol=1e-6)
+    np.testing.assert_allclose(ours.time, theirs.time, rtol=1e-5)
+    assert np.ptp(ours.piezo - theirs.piezo) < 1e-12
 
 
 def test_asylum_agrees_with_igor2(shared):

@@ -2,6 +2,7 @@ import argparse
 import hashlib
 import json
 import os
+import sys
 
 import afmslip
 import instrument_files as files
@@ -54,7 +55,6 @@ def test_earlier_output_and_hidden_files_are_passed_over_quietly(tmp_path):
     contents = {
         "summary.csv": "quantity,value\nslip_length,3e-9\n",
         "report-curves-2.csv": "\ufeffname,speed,slip_length\n",
-        "budget.csv": "source,size\n",
         "windows.csv": "window_start,b\n",
         "report.html": "<html>",
         "fit.png": b"\x89PNG",
@@ -62,10 +62,12 @@ def test_earlier_output_and_hidden_files_are_passed_over_quietly(tmp_path):
         ".DS_Store": b"\0\0\0\1",
         "older/curve.csv": table(),
         "curves.csv": table(),
+        "day1-budget.csv": "source,uncertainty,share\r\nradius,1e-10,0.5\r\n",
+        "day1-curves.csv": files.ramp().frame().rename_axis("source").to_csv(),
     }
     for name, content in contents.items():
         write(tmp_path, content, name)
-    assert names(tmp_path) == ["curves"]
+    assert names(tmp_path) == ["curves", "day1-curves"]
 
 
 def test_a_bad_file_warns_and_the_rest_load(tmp_path):
@@ -101,6 +103,17 @@ def test_pipes_and_huge_files_are_refused_unread(tmp_path):
         afmslip.read(tmp_path)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_file_name_that_is_not_utf8(tmp_path):
+    paths = [
+        write(tmp_path, table(), os.fsdecode(name)) for name in (b"caf\xe8.csv", b"caf\xe9.csv")
+    ]
+    curves = afmslip.read(tmp_path)
+    assert [curve.name for curve in curves] == ["caf\\xe8", "caf\\xe9"]
+    assert [curve.metadata["source"] for curve in curves] == [str(path) for path in paths]
+    assert b"copy of" in info.describe(curves).encode()
+
+
 def test_an_interrupt_stops_a_map():
     def interrupt(done, total):
         raise KeyboardInterrupt
@@ -113,7 +126,7 @@ def test_an_interrupt_stops_a_map():
 def test_info(tmp_path):
     curves = afmslip.read(write(tmp_path, files.bruker(files.ramp(300, 400)), "ramp.spm"))
     text = info.describe(curves)
-    for fact in ("Bruker", "300 / 400", "20 / 20 µm/s", "1.995 µm", "62 nm/V", "no sensor"):
+    for fact in ("Bruker", "300 / 400", "  20 µm/s", "1.995 µm", "62 nm/V", "no sensor"):
         assert fact in text
     (record,) = json.loads(json.dumps(info.records(curves)))
     assert record["extend"]["piezo_range"] == pytest.approx(1.495e-6)

@@ -1,3 +1,4 @@
+import gzip
 import re
 
 import afmslip
@@ -7,13 +8,17 @@ import pandas as pd
 import pytest
 from instrument_files import SENSITIVITY, SPEED, SPRING_CONSTANT, assert_same, ramp
 from reading_helpers import load, notes, refusal, write
-
-RAMP = ramp()
-FRAME = RAMP.frame()
-
-
-def csv(frame=FRAME, **options):
-    return frame.to_csv(**{"index": False, "lineterminator": "\n"} | options)
+from text_files import (
+    FRAME,
+    RAMP,
+    csv,
+    jpk_export,
+    nanoscope_columns,
+    nt_mdt_export,
+    old_jpk_export,
+    side_by_side,
+    workshop_export,
+)
 
 
 def in_units(*names):
@@ -60,6 +65,23 @@ SAME_CURVE = {
     "separation beside piezo": csv(FRAME.assign(separation=FRAME.piezo / 2)),
     "both signs reversed": csv(FRAME.assign(piezo=-FRAME.piezo, voltage=-FRAME.voltage)),
     "last row first": csv(FRAME[::-1]),
+    "gzip": gzip.compress(csv().encode()),
+    "a title of numbers": "".join(f"Gain {n},{n}.5,{n},0.1,7\n" for n in range(12)) + csv(),
+    "a table of settings": "k,R,L\n" + "0.1,10,110\n" * 6 + "\n" + csv(UNITS),
+    "a title of numbers between blanks": "Lever 3 tip 4\n" * 6 + csv(sep=" "),
+    "many comments": "# 1, 2\n" * 60_000 + csv(),
+    "one long comment": "#" + " remark" * 60_000 + "\n" + csv(),
+    "a long header": "Setting: a long text\n" * 99_000 + csv(),
+    "dates": csv(FRAME.assign(time=pd.to_datetime(FRAME.time, unit="s", utc=True))),
+    "durations": csv(FRAME.assign(time=pd.to_timedelta(FRAME.time, unit="s")), sep=";"),
+    "time in German": csv(in_units("Zeit (ms)", "Z (nm)", "Defl (mV)")),
+    "Igor waves": csv(FRAME.set_axis(["Si0007Time", "Si0007ZSnsr", "Si0007DeflV", "x"], axis=1)),
+    "the drive as voltage": csv(UNITS.assign(Voltage=FRAME.piezo * 1e7)),
+    "a bias as voltage": csv(UNITS.assign(Voltage=np.random.default_rng(0).normal(2, 0.01, 800))),
+    "a dead sensor": csv(FRAME.assign(**{"Z sensor (nm)": 0.0})),
+    "temperature beside time": csv(FRAME.assign(T=295 + FRAME.time)),
+    "T for time": csv().replace("time", "T"),
+    "every column twice": csv(pd.concat([UNITS, UNITS], axis=1)),
     "NaN tail": csv() + "nan,nan,nan,\n" * 30,
     "zero padding": csv(FRAME.drop(columns="segment")) + "0,0,0\n" * 30,
 }
@@ -88,6 +110,10 @@ REFUSED = {
     "several ramps": csv() + csv(),
     "thermal spectrum": csv(in_units("Frequency (Hz)", "Height", "PSD")),
     "one branch": csv(in_units("Time_s_Ex", "Calc_Ramp_Ex_nm", "Defl_V_Ex")),
+    "too few digits": csv(float_format="%.6f"),
+    "saved with too few digits": csv(FRAME.drop(columns="segment").round({"piezo": 6})),
+    "piezo's drive": csv(FRAME.assign(Auslenkung=FRAME.voltage, voltage=FRAME.piezo * 1e7)),
+    "gzip stream is truncated": gzip.compress(csv().encode())[:-99],
     "no headings": csv(UNITS, header=False),
 }
 
@@ -114,6 +140,26 @@ def test_without_times_the_speed_is_unknown_until_given(tmp_path, frame):
     assert_same(load(tmp_path, csv(frame), speed=SPEED), RAMP)
 
 
+@pytest.mark.parametrize("column", [{"T": 23 + FRAME.time}, {"time": "noon"}, {"t": FRAME.voltage}])
+def test_a_column_that_is_no_time_does_not_overrule_the_speed(tmp_path, column):
+    curve = load(tmp_path, csv(FRAME.drop(columns="time").assign(**column)), speed=SPEED)
+    assert_same(curve, RAMP)
+    assert "not taken for the time" in notes(curve)
+
+
+def test_an_unused_column_is_named_if_the_time_is_missing(tmp_path):
+    assert '["Zeit"]' in notes(load(tmp_path, csv().replace("time", "Zeit")))
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+def test_a_noisy_sensor_is_not_taken_for_a_separation(labelled):
+    for seed in range(150):
+        frame = ramp(3000, 3000).frame()
+        frame["piezo"] += np.random.default_rng(seed).normal(0, 8e-9, len(frame))
+        curve = afmslip.Curve.from_dataframe(frame, segment="segment" if labelled else None)
+        assert curve.speed == pytest.approx(SPEED, rel=0.01)
+
+
 def test_a_retraction_may_have_its_own_speed(tmp_path):
     curve = load(tmp_path, csv(FRAME.drop(columns="time")), speed=SPEED, retract_speed=2 * SPEED)
     np.testing.assert_allclose(np.diff(curve.retract.time), RAMP.interval / 2)
@@ -130,19 +176,6 @@ def test_a_curve_column_gives_several_curves(tmp_path):
         curves = afmslip.read(write(tmp_path, csv(pd.concat(frames)), "day.csv"))
     assert [curve.name for curve in curves] == ["day-a", "day-b"]
     assert_same(curves[0], other)
-
-
-def side_by_side(columns):
-    return csv(
-        pd.DataFrame({name: pd.Series(values) for name, values in columns.items()}), sep="\t"
-    )
-
-
-def nanoscope_columns(source=RAMP, unit="V", per_volt=1.0):
-    heights = [(source.piezo[0][0] - z) * 1e9 for z in source.piezo]
-    signals = [voltage * per_volt for voltage in source.voltage]
-    names = ["Calc_Ramp_Ex_nm", "Calc_Ramp_Rt_nm", f"Defl_{unit}_Ex", f"Defl_{unit}_Rt"]
-    return dict(zip(names, heights + signals, strict=True))
 
 
 @pytest.mark.parametrize("counts", [(400, 400), (330, 400)])
@@ -183,52 +216,50 @@ def test_nanoscope_export_prefers_its_sensor_and_its_times(tmp_path):
     assert_same(load(tmp_path, side_by_side(columns)), RAMP)
 
 
+def test_nanoscope_ramps_that_end_a_step_apart_meet_at_the_turn(tmp_path):
+    columns = nanoscope_columns()
+    columns["Calc_Ramp_Rt_nm"] += 5
+    assert_same(load(tmp_path, side_by_side(columns), speed=SPEED), RAMP)
+
+
+@pytest.mark.parametrize("voltage", [5, 6, "Defl_V_Rt"])
+def test_one_branchs_column_names_both(tmp_path, voltage):
+    wrong = pd.DataFrame(nanoscope_columns(per_volt=2.0))
+    right = pd.DataFrame(nanoscope_columns())
+    text = csv(pd.concat([wrong, right.iloc[:, 2:]], axis=1), sep="\t")
+    assert "could both be" in refusal(tmp_path, text)
+    text = csv(right, sep="\t") if isinstance(voltage, str) else text
+    assert_same(load(tmp_path, text, piezo=1, voltage=voltage, speed=SPEED), RAMP)
+
+
 def test_branches_side_by_side_may_share_a_piezo_column(tmp_path):
     columns = {"Z (m)": RAMP.piezo[1], "Approach deflection": RAMP.voltage[0][::-1]}
     columns["Retract deflection"] = RAMP.voltage[1]
     assert_same(load(tmp_path, side_by_side(columns), speed=SPEED), RAMP)
 
 
-def test_afm_workshop(tmp_path):
-    heights = [4000 - z * 1e9 for z in RAMP.piezo]
-    columns = {}
-    for index, branch in enumerate(("Extend", "Retract")):
-        columns |= {
-            f"{branch} Z-Sense(nm)": heights[index],
-            f"{branch} T-B(V)": RAMP.voltage[index],
-        }
-    header = "Force-Distance Curve\nLight Lever Gain, mV/nm:\t20.0\nZ Rate, nm/s:\t20000.0\n\n"
-    curve = load(tmp_path, header + csv(pd.DataFrame(columns)))
+@pytest.mark.parametrize(("signal", "per_volt"), [("T-B(V)", 1), ("Force(nN)", 50 * 0.2)])
+def test_afm_workshop(tmp_path, signal, per_volt):
+    curve = load(tmp_path, workshop_export(RAMP, signal, per_volt))
     assert_same(curve, RAMP)
     assert curve.metadata["sensitivity"] == pytest.approx(50e-9, rel=1e-9)
+    assert curve.metadata["piezo_measured"] is False
 
 
-def test_nt_mdt(tmp_path):
-    signals = [np.pad(v, (30, 0), "edge") for v in (RAMP.voltage[0][::-1], RAMP.voltage[1])]
-    table = pd.DataFrame(np.transpose([np.arange(430) * 5.0 - 3000, *signals]))
-    curve = load(tmp_path, csv(table, sep="\t", decimal=",", header=False), speed=SPEED)
+def test_afm_workshop_hold_is_a_gap_in_time(tmp_path):
+    text = workshop_export(RAMP).replace("Surface:\tNo", "Surface:\tYes")
+    assert_same(load(tmp_path, text), ramp(pause=1.5))
+    assert load(tmp_path, text, speed=SPEED / 2).speed == SPEED / 2
+
+
+@pytest.mark.parametrize("options", [{}, {"piezo": 1, "voltage": 2}])
+def test_nt_mdt(tmp_path, options):
+    curve = load(tmp_path, nt_mdt_export(RAMP), speed=SPEED, **options)
+    assert curve.metadata["piezo_measured"] is False
     expected = ramp()
     expected.voltage = [voltage * 1e-9 for voltage in RAMP.voltage]
     assert_same(curve, expected, volts=1e-15)
     assert curve.metadata["voltage_unit"] == "A"
-
-
-def jpk_export(source, height="measuredHeight", clock="seriesTime"):
-    text = "# TEXT EXPORT\n"
-    for index, style in ((0, "extend"), (None, "pause"), (1, "retract")):
-        text += f"# pauseAtEnd: 0.5\n#\n# segment: {style}\n"
-        if index is None:
-            text += "# columns: vDeflection time\n# units: N s\n1e-9 0.1\n1e-9 0.2\n\n"
-            continue
-        text += f"# recorded-num-points: 400\n# columns: vDeflection {height} {clock}\n"
-        text += (
-            f"# sensitivity: {SENSITIVITY}\n# springConstant: {SPRING_CONSTANT}\n# units: N m s\n"
-        )
-        force = source.voltage[index] * SENSITIVITY * SPRING_CONSTANT
-        time = source.time[index if clock == "seriesTime" else 0]
-        table = pd.DataFrame(np.transpose([force, source.piezo[index], time]))
-        text += "#\n" + csv(table, sep=" ", header=False) + "\n"
-    return text
 
 
 def test_jpk_export(tmp_path):
@@ -238,6 +269,23 @@ def test_jpk_export(tmp_path):
     assert restarted.retract.time[0] == pytest.approx(0.6, abs=1e-3)
     assert "processed" in refusal(tmp_path, jpk_export(paused, height="verticalTipPosition"))
     assert "truncated" in refusal(tmp_path, "\n".join(jpk_export(paused).splitlines()[:-50]))
+
+
+def test_jpk_export_of_2011(tmp_path):
+    assert_same(load(tmp_path, old_jpk_export(RAMP)), RAMP)
+
+
+@pytest.mark.parametrize(("slot", "factor"), [("nominal", 0.7), ("calibrated", 1)])
+def test_jpk_export_calibrates_a_nominal_drive(tmp_path, slot, factor):
+    settings = f"# heightMultiplier: 0.7\n# calibrationSlots: force {slot} elapsed\n# units: N m"
+    text = jpk_export(RAMP, height="height").replace("# units: N m", settings)
+    assert load(tmp_path, text).speed == pytest.approx(factor * SPEED)
+
+
+def test_jpk_export_takes_column_numbers(tmp_path):
+    paused = ramp(pause=0.5)
+    text = jpk_export(paused).replace("vDeflection", "auxiliary").replace("seriesTime", "clock")
+    assert_same(load(tmp_path, text, voltage=1, piezo=2, time=3), paused)
 
 
 def test_a_table_large_enough_to_be_read_in_pieces(tmp_path):

@@ -26,8 +26,6 @@ from silica import LEVER, VISCOSITY
 # Raise it to len(wrong_values()) to try every value in every argument.
 TRIES = 20
 
-NOT_YET = {"Branch", "Curve", "Curve.from_dataframe", "read"}
-
 # The function whose arguments a ** takes.
 PASSED_ON = {
     "sweep": afmslip.simulate,
@@ -149,6 +147,4 @@ def test_only_a_result_or_a_data_error_comes_back(name, scratch):
             except Exception as error:
                 escaped.setdefault(f"{argument}: {error!r:.90}", []).append(index)
             scratch()
-    if escaped and name in NOT_YET:
-        pytest.xfail("some odd values still raise other exceptions")
     assert not escaped, "\n".join(f"{text} for values {where}" for text, where in escaped.items())

@@ -11,19 +11,23 @@ __all__ = [
     "brenner_factor",
     "check_file_size",
     "check_read_options",
+    "column_roles",
     "contact_gap",
-    "curve_from_columns",
     "find_columns",
     "fit",
     "interval",
+    "is_single_wave",
     "lever_shapes",
     "parameter_bounds",
     "parameter_rows",
     "read_curves",
+    "read_frame",
+    "read_waves",
     "record",
     "simulate",
     "simulate_path",
     "slip_factor",
+    "steady_speed",
     "stiffness_ratio",
     "sweep",
     "viscosity_at",
@@ -35,14 +39,23 @@ __version__: str
 _BranchParts: TypeAlias = tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]
 _CurveParts: TypeAlias = tuple[_BranchParts, _BranchParts, float | None, dict[str, Any]]
 
+# The curves that were read, and the causes for the others, each after its label.
+_Entries: TypeAlias = tuple[list[tuple[str | None, _CurveParts]], list[tuple[str | None, str]]]
+# A heading, its numbers or why it has none, and any labels as codes and names.
+_Column: TypeAlias = tuple[
+    str, NDArray[np.float64] | str, tuple[NDArray[np.uint32], list[str]] | None
+]
+
 def read_curves(
     data: bytes, options: dict[str, Any], report: Callable[[int, int], None]
-) -> tuple[list[tuple[str | None, _CurveParts]], list[tuple[str | None, str]]]: ...
-def curve_from_columns(
-    columns: list[tuple[str, NDArray[np.float64]]],
-    segments: tuple[NDArray[np.uint32], list[str]] | None,
-    options: dict[str, Any],
-) -> _CurveParts: ...
+) -> _Entries: ...
+def read_waves(
+    deflection: tuple[str, bytes], piezo: tuple[str, bytes], options: dict[str, Any]
+) -> _Entries: ...
+def read_frame(columns: list[_Column], options: dict[str, Any]) -> _Entries: ...
+def column_roles(names: list[str]) -> list[str | None]: ...
+def is_single_wave(opening: bytes) -> bool: ...
+def steady_speed(time: NDArray[np.float64], piezo: NDArray[np.float64]) -> float: ...
 def find_columns(names: list[str], wanted: str) -> list[int]: ...
 def check_read_options(options: dict[str, Any]) -> None: ...
 def check_file_size(size: int) -> None: ...

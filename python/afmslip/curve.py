@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._arguments import checks
 from ._arguments.units import checked_speed
 from ._reading import frames
+from ._reading.names import as_name
 from .errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = ("time", "piezo", "voltage")
+# A commanded speed differs from the piezo's own by a few per cent, and a wrong unit by far more.
+_SPEED_TOLERANCE = 1.1
+_SPEED_BLOCKS = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,14 +35,9 @@ class Branch:
 
     def __post_init__(self) -> None:
         for name in _COLUMNS:
-            try:
-                values = np.ascontiguousarray(getattr(self, name), dtype=np.float64)
-            except (TypeError, ValueError):
-                raise DataError(f"a branch's {name} must be an array of numbers") from None
+            values = np.ascontiguousarray(checks.array(f"a branch's {name}", getattr(self, name)))
             if values.ndim != 1:
                 raise DataError(f"a branch's {name} must have one dimension, not {values.ndim}")
-            if not np.isfinite(values).all():
-                raise DataError(f"a branch's {name} holds NaN or infinity; drop those samples")
             object.__setattr__(self, name, values)
         if not len(self.time) == len(self.piezo) == len(self.voltage):
             raise DataError("a branch's time, piezo and voltage must be of one length")
@@ -62,9 +62,9 @@ class Branch:
 class Curve:
     """One ramp. ``piezo`` falls and ``voltage`` rises as the probe is pushed into the surface.
 
-    ``speed`` is the approach's steady speed in m/s. It is ``None`` for a file that has neither
-    time nor speed, whose ``time`` then counts samples. ``metadata`` holds what the file says of
-    itself, and under ``"notes"`` what the reader had to drop or assume.
+    ``speed`` is the approach's steady speed in m/s, and must agree with its times. It is ``None``
+    for a file that has neither time nor speed, whose ``time`` then counts samples. ``metadata``
+    holds what the file says of itself, and under ``"notes"`` what was dropped or assumed.
     """
 
     name: str
@@ -81,6 +81,10 @@ class Curve:
                 "the retraction starts before the approach ends; use one clock for both"
             )
         object.__setattr__(self, "speed", checked_speed(self.speed))
+        object.__setattr__(self, "name", as_name(self.name))
+        object.__setattr__(self, "metadata", _checked_metadata(self.metadata))
+        if self.speed is not None:
+            _check_speed(self.name, self.speed, self.extend)
 
     def __repr__(self) -> str:
         speed = "speed unknown" if self.speed is None else f"{self.speed * 1e6:.4g} µm/s"
@@ -98,23 +102,26 @@ class Curve:
         speed: float | None = None,
         name: str | None = None,
     ) -> Curve:
-        """Make a curve from the named columns of a dataframe with a row for each sample.
+        """Make a curve from a pandas or polars dataframe with a row for each sample.
 
+        Columns that are not named here are found by their headings, as `afmslip.read` does.
         Values are SI, unless a column's name gives a unit, as in ``"Z (nm)"``. Either sign of
         piezo and voltage will do. Without a segment column the turn is found from the piezo.
         Without a time column, ``speed`` (m/s) is needed. Rows with NaNs are dropped.
         """
+        name = None if name is None else as_name(name)
+        wanted = {"piezo": piezo, "voltage": voltage, "time": time, "segment": segment}
         try:
-            options = {"speed": checked_speed(speed)}
-            columns, segments = frames.extract(df, piezo, voltage, time, segment)
-            parts = _core.curve_from_columns(columns, segments, options)
+            df = frames.as_pandas(df)
+            own_name = frames.own_name(df)
+            ((_, parts),), _ = _core.read_frame(*frames.extract(df, wanted, checked_speed(speed)))
             if parts[2] is None:
                 raise DataError(
                     "there is no time column in seconds; name it with time=, or give speed in m/s"
                 )
         except DataError as error:
             raise DataError(str(error) if name is None else f"{name}: {error}") from None
-        return from_parts(frames.own_name(df) if name is None else str(name), parts)
+        return from_parts(own_name if name is None else name, parts, format="dataframe")
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each sample, with its time, piezo, voltage and segment."""
@@ -126,11 +133,49 @@ class Curve:
         return pd.DataFrame({**columns, "segment": segment})
 
 
+def _checked_metadata(metadata: object) -> dict[str, Any]:
+    if not isinstance(metadata, Mapping | None):
+        raise DataError(f"a curve's metadata must be a dict, not {checks.brief(metadata)}")
+    checked = metadata if isinstance(metadata, dict) else dict(metadata or {})
+    # JSON has no tuples.
+    if isinstance(checked.get("position"), list):
+        checked = checked | {"position": tuple(checked["position"])}
+    return checked
+
+
+def _check_speed(name: str, speed: float, approach: Branch) -> None:
+    """Fits go by the times, so a speed that they contradict would be ignored in silence."""
+    steady = _core.steady_speed(approach.time, approach.piezo)
+    if steady == 0 or steady / _SPEED_TOLERANCE <= speed <= steady * _SPEED_TOLERANCE:
+        return
+    # A ramp that is rounded over most of its length reaches its speed only in the middle.
+    rows = np.unique(np.linspace(0, len(approach) - 1, _SPEED_BLOCKS + 1).astype(int))
+    with np.errstate(all="ignore"):
+        peak = np.abs(np.diff(approach.piezo[rows]) / np.diff(approach.time[rows])).max()
+    if not steady < speed <= min(peak, 2 * steady) * _SPEED_TOLERANCE:
+        raise DataError(
+            f"{name}: speed is {speed:.3g} m/s, but the approach's times and piezo give "
+            f"{steady:.3g} m/s; put them in s and m, or let Curve.from_dataframe make the times "
+            "from the speed"
+        )
+
+
+def restored(
+    name: str, extend: Branch, retract: Branch, speed: float | None, metadata: dict[str, Any]
+) -> Curve:
+    """A curve that was read or saved, whose speed stands as it is."""
+    curve = Curve(name, extend, retract, None, metadata)
+    object.__setattr__(curve, "speed", checked_speed(speed))
+    return curve
+
+
 def from_parts(name: str, parts: _core._CurveParts, **more_metadata: Any) -> Curve:
-    """Wrap what the compiled readers return."""
-    extend, retract, speed, metadata = parts
-    known = {key: value for key, value in metadata.items() if value is not None and value != []}
-    return Curve(name, Branch(*extend), Branch(*retract), speed, known | more_metadata)
+    """Wrap what the compiled readers return, which they have checked."""
+    extend, retract = object.__new__(Branch), object.__new__(Branch)
+    vars(extend).update(zip(_COLUMNS, parts[0], strict=True))
+    vars(retract).update(zip(_COLUMNS, parts[1], strict=True))
+    known = {key: value for key, value in parts[3].items() if value is not None and value != []}
+    return restored(name, extend, retract, parts[2], known | more_metadata)
 
 
 def split_dataframe(df: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -138,10 +183,11 @@ def split_dataframe(df: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
     A dataframe without a ``curve`` column is one curve.
     """
+    df = frames.as_pandas(df)
     labels = frames.curve_labels(df)
     if labels is None or df.empty:
         return [(frames.own_name(df), df)]
     if labels.isna().any():
         raise DataError("some rows have no value in the curve column; fill them in or drop them")
-    codes, names = labels.factorize()
-    return [(str(names[code]), rows) for code, (_, rows) in enumerate(df.groupby(codes))]
+    codes, names = frames.factorized(labels)
+    return [(names[code], rows) for code, (_, rows) in enumerate(df.groupby(codes))]

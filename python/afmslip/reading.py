@@ -12,9 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from . import _core
+from ._arguments import checks
 from ._arguments.units import checked_speed
 from ._progress import progress_bar
-from ._reading.sources import Source, distinct_names, find_files, natural_key
+from ._reading.names import as_name, distinct_names, natural_key
+from ._reading.sources import Source, find_files
+from ._reading.waves import Pair, paired
 from .curve import Curve, from_parts
 from .errors import DataError, DataWarning
 
@@ -27,8 +30,8 @@ _HASHED_IN_PARALLEL = 1 << 20  # bytes
 
 @dataclass(frozen=True)
 class _Found:
-    file: str
-    sha256: str
+    named_after: str
+    origin: dict[str, str]
     label: str | None
     parts: _core._CurveParts
 
@@ -49,13 +52,13 @@ def read(
     """Read a file, a folder, a glob or a list of those, in natural order of the curves' names.
 
     The format is told from the content: Asylum, Bruker and JPK files, their text exports, and
-    plain tables. Among several files or curves, one that cannot be read gives a `DataWarning`
-    and the others load. If none loads, the cause is raised as a `DataError`.
+    plain tables, gzipped or not. Among several files or curves, one that cannot be read gives a
+    `DataWarning` and the others load. If none loads, the cause is raised as a `DataError`.
 
     The options are for text files that do not describe themselves. ``piezo``, ``voltage``,
     ``time`` and ``segment`` name a column by its heading, or by its number counted from 1. The
     units are texts such as ``"nm"``, ``"mV"`` and ``"ms"``. ``speed`` and ``retract_speed``, in
-    m/s, are used where a file has no times.
+    m/s, are used where a file has no times, and overrule a speed that only its header gives.
     """
     curves, skipped = read_reporting(
         source,
@@ -79,7 +82,8 @@ def read_reporting(
 ) -> tuple[list[Curve], list[str]]:
     """As `read`, but return a message for each thing that was skipped, in place of a warning."""
     options = _checked(options)
-    files, problems = find_files(source)
+    paths, problems = find_files(source)
+    files = paired(paths)
     found: list[_Found] = []
     with progress_bar("Reading", progress) as report:
         for index, file in enumerate(files):
@@ -90,11 +94,17 @@ def read_reporting(
 
             report_part(0, 1)
             try:
-                curves, failures = _read_file(file, options, report_part)
+                if isinstance(file, Pair):
+                    found += _read_pair(file, options)
+                else:
+                    curves, failures = _read_file(file, options, report_part)
+                    found += curves
+                    problems += failures
             except DataError as error:
-                curves, failures = [], [f"{file}: {error}"]
-            found += curves
-            problems += failures
+                problems.append(
+                    f"{file.deflection[1] if isinstance(file, Pair) else file}: {error}"
+                )
+    problems = [as_name(problem) for problem in problems]
     if not found:
         raise DataError(_nothing_loaded(problems))
     return _named(found), [f"skipped {problem}" for problem in problems]
@@ -106,25 +116,40 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
         if name in _SPEED_OPTIONS:
             checked[name] = checked_speed(value, name)
         elif name in _TEXT_OPTIONS:
-            checked[name] = None if value is None else str(value)
+            checked[name] = None if value is None else checks.text(name, value)
         else:
             raise DataError(f"read has no option {name!r}")
     _core.check_read_options(checked)
     return checked
 
 
-def _read_file(
-    file: str, options: dict[str, Any], report: Callable[[int, int], None]
-) -> tuple[list[_Found], list[str]]:
+def _content(file: str) -> bytes:
     try:
         status = Path(file).stat()
         # A pipe or a device could keep the reader waiting for ever.
         if not stat.S_ISREG(status.st_mode):
             raise DataError("it is not a regular file")
         _core.check_file_size(status.st_size)
-        data = Path(file).read_bytes()
+        return Path(file).read_bytes()
     except OSError as error:
         raise DataError(f"it cannot be opened: {error.strerror}") from None
+
+
+def _read_pair(pair: Pair, options: dict[str, Any]) -> list[_Found]:
+    waves = []
+    origin: dict[str, str] = {}
+    for prefix, (channel, file) in (("", pair.deflection), ("piezo_", pair.piezo)):
+        data = _content(file)
+        waves.append((channel, data))
+        origin |= {f"{prefix}source": file, f"{prefix}sha256": hashlib.sha256(data).hexdigest()}
+    curves, _ = _core.read_waves(waves[0], waves[1], options)
+    return [_Found(pair.as_one_file, origin, label, parts) for label, parts in curves]
+
+
+def _read_file(
+    file: str, options: dict[str, Any], report: Callable[[int, int], None]
+) -> tuple[list[_Found], list[str]]:
+    data = _content(file)
     digest = hashlib.sha256()
     # Hashing a large file takes as long as decoding it, and neither holds the GIL.
     hashing = threading.Thread(target=digest.update, args=(data,))
@@ -135,22 +160,23 @@ def _read_file(
     curves, failures = _core.read_curves(data, options, report)
     if hashing.is_alive():
         hashing.join()
-    sha256 = digest.hexdigest()
+    origin = {"source": file, "sha256": digest.hexdigest()}
     return (
-        [_Found(file, sha256, label, parts) for label, parts in curves],
+        [_Found(file, origin, label, parts) for label, parts in curves],
         [f"{file}, curve {label}: {cause}" for label, cause in failures],
     )
 
 
 def _named(found: list[_Found]) -> list[Curve]:
-    names = distinct_names([(item.file, item.label) for item in found])
+    names = distinct_names([(item.named_after, item.label) for item in found])
     originals: dict[str, str] = {}
     curves = []
     for name, item in zip(names, found, strict=True):
-        curve = from_parts(name, item.parts, source=item.file, sha256=item.sha256)
-        original = originals.setdefault(item.sha256, item.file)
-        if original != item.file:
-            curve.metadata.setdefault("notes", []).append(f"The file is a copy of {original}.")
+        curve = from_parts(name, item.parts, **item.origin)
+        original = originals.setdefault(item.origin["sha256"], item.origin["source"])
+        if original != item.origin["source"]:
+            note = f"The file is a copy of {as_name(original)}."
+            curve.metadata.setdefault("notes", []).append(note)
         curves.append(curve)
     return sorted(curves, key=lambda curve: natural_key(curve.name))
 

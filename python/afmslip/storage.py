@@ -23,7 +23,7 @@ from ._saving import checking
 from ._saving.files import checked_path, replacing, writing_to
 from ._saving.schema import FORMAT_VERSION
 from ._saving.strict_json import jsonable
-from .curve import Branch, Curve
+from .curve import Branch, Curve, restored
 from .errors import DataError
 from .probe import Probe
 from .result import FitResult
@@ -148,7 +148,7 @@ def _given(pack: zipfile.ZipFile, index: int, entry: dict[str, Any]) -> Given:
         return Unusable(**entry)
     extend, retract = (Branch(*_array(pack, f"{index}/{name}")) for name in _BRANCHES)
     metadata = entry["metadata"] if isinstance(entry["metadata"], dict) else {}
-    return Curve(str(entry["name"]), extend, retract, entry["speed"], metadata)
+    return restored(entry["name"], extend, retract, entry["speed"], metadata)
 
 
 def _array(pack: zipfile.ZipFile, name: str) -> NDArray[np.float64]:

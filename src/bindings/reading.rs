@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pythonize::{depythonize, pythonize};
 
 use crate::error::Error;
-use crate::formats::{self, Branch, Curve, Labels, Options};
+use crate::formats::{self, Branch, Cells, Curve, Entry, Labels, Options};
 
 /// How often a long read takes the GIL, to report progress and to look for Ctrl-C.
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
@@ -50,8 +51,13 @@ fn read_curves<'py>(
             })
         })
     });
+    sorted(py, entries.map_err(|error| raised.into_inner().unwrap_or_else(|| error.into()))?)
+}
+
+/// The curves that were read, and the causes for those that were not.
+fn sorted(py: Python<'_>, entries: Vec<Entry>) -> PyResult<Entries<'_>> {
     let (mut curves, mut failures) = (Vec::new(), Vec::new());
-    for entry in entries.map_err(|error| raised.into_inner().unwrap_or_else(|| error.into()))? {
+    for entry in entries {
         py.check_signals()?;
         match entry.curve {
             Ok(curve) => curves.push((entry.label, parts(py, curve)?)),
@@ -62,17 +68,63 @@ fn read_curves<'py>(
 }
 
 #[pyfunction]
-fn curve_from_columns<'py>(
+fn read_waves<'py>(
     py: Python<'py>,
-    columns: Vec<(String, PyReadonlyArray1<'py, f64>)>,
-    segments: Option<(PyReadonlyArray1<'py, u32>, Vec<String>)>,
+    deflection: (String, PyBackedBytes),
+    piezo: (String, PyBackedBytes),
     options: &Bound<'py, PyAny>,
-) -> PyResult<Parts<'py>> {
+) -> PyResult<Entries<'py>> {
     let options: Options = depythonize(options)?;
-    let columns =
-        columns.into_iter().map(|(name, values)| (name, values.as_array().to_vec())).collect();
-    let segments = segments.map(|(rows, names)| Labels { rows: rows.as_array().to_vec(), names });
-    parts(py, py.detach(|| formats::from_columns(columns, segments, &options))?)
+    let waves = [&deflection, &piezo].map(|(name, data)| (name.as_str(), &data[..]));
+    sorted(py, py.detach(|| formats::read_waves(waves, &options))?)
+}
+
+/// A column's numbers, or why it has none.
+#[derive(FromPyObject)]
+enum Numbers<'py> {
+    Values(PyReadonlyArray1<'py, f64>),
+    Refused(String),
+}
+
+type Column<'py> = (String, Numbers<'py>, Option<(PyReadonlyArray1<'py, u32>, Vec<String>)>);
+
+#[pyfunction]
+fn read_frame<'py>(
+    py: Python<'py>,
+    columns: Vec<Column<'py>>,
+    options: &Bound<'py, PyAny>,
+) -> PyResult<Entries<'py>> {
+    let options: Options = depythonize(options)?;
+    let cells = |(name, numbers, labels): Column| {
+        let numbers = match numbers {
+            Numbers::Values(values) => Ok(values.as_array().to_vec()),
+            Numbers::Refused(cause) => Err(Error::Data(cause)),
+        };
+        let labels = labels.map(|(rows, names)| Labels { rows: rows.as_array().to_vec(), names });
+        (name, Cells { numbers, labels })
+    };
+    let columns = columns.into_iter().map(cells).collect();
+    sorted(py, py.detach(|| formats::read_frame(columns, &options))?)
+}
+
+#[pyfunction]
+fn column_roles(names: Vec<String>) -> Vec<Option<&'static str>> {
+    formats::column_roles(&names)
+}
+
+#[pyfunction]
+fn steady_speed(time: PyReadonlyArray1<f64>, piezo: PyReadonlyArray1<f64>) -> f64 {
+    let (time, piezo) = (time.as_array().to_vec(), piezo.as_array().to_vec());
+    if time.len() == piezo.len() && !time.is_empty() {
+        formats::steady_speed(&time, &piezo)
+    } else {
+        0.0
+    }
+}
+
+#[pyfunction]
+fn is_single_wave(opening: &[u8]) -> bool {
+    formats::is_single_wave(opening)
 }
 
 #[pyfunction]
@@ -92,7 +144,11 @@ fn check_file_size(size: u64) -> PyResult<()> {
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(read_curves, module)?)?;
-    module.add_function(wrap_pyfunction!(curve_from_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(steady_speed, module)?)?;
+    module.add_function(wrap_pyfunction!(read_waves, module)?)?;
+    module.add_function(wrap_pyfunction!(read_frame, module)?)?;
+    module.add_function(wrap_pyfunction!(column_roles, module)?)?;
+    module.add_function(wrap_pyfunction!(is_single_wave, module)?)?;
     module.add_function(wrap_pyfunction!(find_columns, module)?)?;
     module.add_function(wrap_pyfunction!(check_read_options, module)?)?;
     module.add_function(wrap_pyfunction!(check_file_size, module)?)

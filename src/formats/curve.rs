@@ -5,6 +5,9 @@ use serde::Serialize;
 use super::units::Calibration;
 use crate::error::Result;
 
+/// The seconds that a ramp may wait at the surface: up to a day.
+const WAITS: std::ops::Range<f64> = 0.0..86_400.0;
+
 /// One direction of a ramp: finite values in SI, with `time` rising strictly.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Branch {
@@ -21,6 +24,16 @@ pub struct Curve {
     /// The approach's steady speed. Without one, `time` counts samples.
     pub speed: Option<f64>,
     pub metadata: Metadata,
+}
+
+impl Curve {
+    /// Puts a wait at the surface between branches that were timed without it.
+    pub fn after_wait(mut self, seconds: f64) -> Self {
+        if self.speed.is_some() && WAITS.contains(&seconds) {
+            self.retract.time.iter_mut().for_each(|time| *time += seconds);
+        }
+        self
+    }
 }
 
 /// One curve of a file, or the reason why it could not be read while its neighbours could.
@@ -46,6 +59,8 @@ pub struct Metadata {
     /// The unit of the detector's signal, where it is not the volt.
     pub voltage_unit: Option<&'static str>,
     pub retract_speed: Option<f64>,
+    /// Where on the surface, as x and y in metres.
+    pub position: Option<(f64, f64)>,
     pub notes: Vec<String>,
 }
 
@@ -66,11 +81,16 @@ impl Metadata {
         self.deflection_channel = Some(deflection.to_owned());
         self.piezo_measured = measured;
         if measured == Some(false) {
-            self.note(
-                "There is no height sensor: the piezo is the commanded ramp, which may differ \
-                 from the true one by creep and hysteresis.",
-            );
+            self.set_commanded();
         }
+    }
+
+    pub fn set_commanded(&mut self) {
+        self.piezo_measured = Some(false);
+        self.note(
+            "There is no height sensor: the piezo is the commanded ramp, which may differ \
+             from the true one by creep and hysteresis.",
+        );
     }
 
     /// Keeps the stored calibration, less the values that software writes when it has none.

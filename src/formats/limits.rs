@@ -5,6 +5,8 @@ use crate::refuse;
 
 pub const FILE_BYTES: u64 = 2 << 30;
 pub const UNPACKED_BYTES: u64 = 4 << 30;
+/// The most that a gzipped file, which is held whole, may unpack to.
+pub const GUNZIPPED_BYTES: u64 = 1 << 30;
 /// The most in one header of an archive or of a binary file.
 pub const HEADER_BYTES: u64 = 16 << 20;
 pub const CURVE_SAMPLES: u64 = 20_000_000;

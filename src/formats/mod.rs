@@ -5,33 +5,23 @@ mod binary;
 mod bruker;
 mod curve;
 mod dates;
+mod gzip;
 mod jpk;
 pub mod limits;
 mod options;
+mod other_kinds;
 mod ramp;
 mod text;
 mod units;
 
+pub use asylum::is_single_wave;
 pub use curve::{Branch, Curve, Entry, Metadata};
 pub use options::Options;
-pub use ramp::Labels;
-pub use text::{find_columns, from_columns};
+pub use ramp::{Labels, steady_speed};
+pub use text::{Cells, column_roles, find_columns, read_frame};
 
 use crate::error::Result;
 use crate::refuse;
-
-/// The first bytes of files that lie beside force curves, and what to say of each.
-const OTHER_KINDS: [(&[u8], &str); 9] = [
-    (b"II*\0", "a TIFF or JPK image, not a force curve"),
-    (b"MM\0*", "a TIFF or JPK image, not a force curve"),
-    (b"\x89PNG", "a PNG image, not a force curve"),
-    (b"\xff\xd8\xff", "a JPEG image, not a force curve"),
-    (b"%PDF", "a PDF document, not a force curve"),
-    (b"\xd0\xcf\x11\xe0", "a spreadsheet or an office document; save the curve as CSV"),
-    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
-    (b"\x89HDF", "an HDF5 file, which is not read; export its curves singly"),
-    (b"ARDF", "an Asylum force map (ARDF), which is not read; export its curves as .ibw files"),
-];
 
 /// Hears how much of a long file is done, out of how much, and stops the work with an error.
 pub type Progress<'a> = &'a dyn Fn(usize, usize) -> Result<()>;
@@ -40,16 +30,30 @@ pub type Progress<'a> = &'a dyn Fn(usize, usize) -> Result<()>;
 pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<Entry>> {
     options.check()?;
     limits::check_file_size(bytes.len() as u64)?;
+    if gzip::recognises(bytes) {
+        read_unpacked(&gzip::unpack(bytes, progress)?, options, progress)
+    } else {
+        read_unpacked(bytes, options, progress)
+    }
+}
+
+/// Reads an Asylum curve whose deflection and piezo are each in a file of their own.
+pub fn read_waves(waves: [(&str, &[u8]); 2], options: &Options) -> Result<Vec<Entry>> {
+    options.check()?;
+    single(asylum::read_pair(waves, options))
+}
+
+fn read_unpacked(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<Entry>> {
     if bytes.trim_ascii().is_empty() {
         refuse!("the file is empty");
     }
     if jpk::recognises(bytes) {
         jpk::read(bytes, options, progress)
     } else if bruker::recognises(bytes) {
-        single(bruker::read(bytes, options))
+        bruker::read(bytes, options, progress)
     } else if asylum::recognises(bytes) {
         single(asylum::read(bytes, options))
-    } else if let Some((_, kind)) = OTHER_KINDS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+    } else if let Some(kind) = other_kinds::describe(bytes) {
         refuse!("it is {kind}")
     } else {
         text::read(bytes, options, progress)

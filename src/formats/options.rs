@@ -2,12 +2,14 @@
 
 use serde::Deserialize;
 
+use super::curve::Metadata;
 use super::units::{Dimension, Unit};
 use crate::error::Result;
 use crate::refuse;
 
 /// Columns are named by their heading, or by their number counted from 1.
 #[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Options {
     pub piezo: Option<String>,
     pub voltage: Option<String>,
@@ -21,6 +23,23 @@ pub struct Options {
 }
 
 impl Options {
+    /// These options for a file without times, whose header commands these `speeds` in and out.
+    pub fn or_commanded(&self, speeds: Option<[f64; 2]>, metadata: &mut Metadata) -> Self {
+        let Some([forward, reverse]) = speeds else { return self.clone() };
+        let speed = self.speed.unwrap_or(forward);
+        metadata.note(match self.speed {
+            Some(_) => format!("The speed given overrules the header's, {forward:.3e} m/s."),
+            None => {
+                "The file has no times, so the speed is the one commanded in its header.".into()
+            }
+        });
+        let in_proportion = if self.speed.is_some() { speed * reverse / forward } else { reverse };
+        let retract_speed = self
+            .retract_speed
+            .or((self.speed.is_none() || forward != reverse).then_some(in_proportion));
+        Self { speed: Some(speed), retract_speed, ..self.clone() }
+    }
+
     pub fn check(&self) -> Result<()> {
         for (name, speed) in [("speed", self.speed), ("retract_speed", self.retract_speed)] {
             if let Some(speed) = speed.filter(|speed| !(1e-12..0.1).contains(speed)) {

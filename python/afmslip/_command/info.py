@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._reading.names import as_name
 from ..curve import Curve
 
 Record = dict[str, Any]
@@ -63,13 +64,12 @@ def _calibration(record: Record) -> str:
 
 def _row(record: Record) -> list[str]:
     extend, retract = record["extend"], record["retract"]
-    speeds = [record["speed"], record.get("retract_speed")]
-    speed = " / ".join(f"{value * 1e6:.4g}" for value in speeds if value is not None)
+    speed = record["speed"]
     piezo, voltage = (max(extend[key], retract[key]) for key in ("piezo_range", "voltage_range"))
     return [
         record["name"],
         f"{extend['samples']} / {retract['samples']}",
-        f"{speed} µm/s" if speed else "unknown",
+        f"{speed * 1e6:.4g} µm/s" if speed else "unknown",
         f"{piezo * 1e6:.4g} µm",
         f"{voltage:.4g} {record.get('voltage_unit', 'V')}",
     ]
@@ -90,8 +90,8 @@ def _describe_file(source: str, found: list[Record]) -> str:
         facts.append(("acquired", found[0]["acquired"]))
     notes = dict.fromkeys(note for record in found for note in record.get("notes", []))
     facts += [("note", note) for note in notes]
-    rows = [["curve", "samples in / out", "speed in / out", "piezo range", "signal range"]]
+    rows = [["curve", "samples in / out", "speed", "piezo range", "signal range"]]
     rows += map(_row, found)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return "\n  ".join([source, *(f"{label:<13}{text}" for label, text in facts), *table])
+    return "\n  ".join([as_name(source), *(f"{label:<13}{text}" for label, text in facts), *table])

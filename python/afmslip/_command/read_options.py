@@ -11,7 +11,7 @@ from ..errors import DataError
 _COLUMNS = ("piezo", "voltage", "time", "segment")
 _UNITS = {"piezo": "nm", "voltage": "mV", "time": "ms"}
 _SPEEDS = {
-    "speed": "the approach speed, such as 10um/s, for files without times",
+    "speed": "the approach speed, such as 10um/s, for files without times; it overrules a header's",
     "retract_speed": "the retraction's speed, if it was sampled at another rate",
 }
 

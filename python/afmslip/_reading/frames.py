@@ -1,4 +1,4 @@
-"""Takes a curve's columns out of a dataframe, as arrays for the compiled reader."""
+"""Hands a dataframe's columns to the compiled reader, which chooses among them as in a file."""
 
 from __future__ import annotations
 
@@ -9,96 +9,177 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from .._arguments import checks
 from ..errors import DataError
+from .names import as_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Columns = list[tuple[str, NDArray[np.float64]]]
-Segments = tuple[NDArray[np.uint32], list[str]]
+_Named = list[tuple[str, "pd.Series[Any]"]]
+_ROLES = ("piezo", "voltage", "time", "segment")
 
 
-def _find(df: pd.DataFrame, wanted: Hashable | None) -> pd.Series[Any] | None:
-    """The column or index level of that name, but for letter case, spaces and a unit."""
+def as_pandas(df: Any) -> pd.DataFrame:
     import pandas as pd
 
-    if not isinstance(df, pd.DataFrame):
-        raise DataError(f"expected a pandas DataFrame, not {type(df).__name__}")
-    if wanted is None:
-        return None
-    found = _core.find_columns([str(name) for name in df.columns], str(wanted))
-    if len(found) > 1:
-        raise DataError(f"several columns are called {wanted!r}; keep one, or give its full name")
-    if found:
-        return df.iloc[:, found[0]]
-    if wanted in df.index.names:
-        return df.index.get_level_values(df.index.names.index(wanted)).to_series()
-    return None
+    if isinstance(df, pd.DataFrame):
+        return df
+    package, kind = type(df).__module__.partition(".")[0], type(df).__name__
+    if (package, kind) == ("polars", "DataFrame"):
+        # Its own to_pandas needs pyarrow.
+        columns = {column.name: column.to_numpy() for column in df.get_columns()}
+        return pd.DataFrame({k: v if v.ndim == 1 else list(v) for k, v in columns.items()})
+    if (package, kind) == ("pyarrow", "Table"):
+        return pd.DataFrame(df.to_pandas())
+    advice = "; call its collect() first" if kind == "LazyFrame" else ""
+    raise DataError(f"expected a pandas or polars DataFrame, not {kind}{advice}")
 
 
-def _column(df: pd.DataFrame, role: str, wanted: Hashable | None) -> pd.Series[Any] | None:
-    column = _find(df, wanted)
-    optional = role in ("time", "segment") and wanted in (role, None)
-    if column is None and not optional:
-        names = ", ".join(repr(name) for name in df.columns[:12]) or "none"
-        raise DataError(
-            f"the {role} column {wanted!r} is missing; "
-            f"name it with {role}= (the columns are {names})"
-        )
-    return column
-
-
-def _numbers(column: pd.Series[Any], role: str) -> tuple[str, NDArray[np.float64]]:
-    import pandas as pd
-
-    if column.dtype.kind in "mM" and role == "time":
-        return "time", (column - column.min()).dt.total_seconds().to_numpy(dtype=np.float64)
-    if column.dtype.kind in "mMcb":
-        raise DataError(f"the column {column.name!r} is not numeric: it holds {column.dtype}")
-    numbers = column
-    if column.dtype.kind not in "fiu":
-        cells = column.astype(object)
-        numbers = pd.to_numeric(cells, errors="coerce")
-        for row, cell in cells[numbers.isna() & cells.notna()].items():
-            if str(cell).strip().lower() not in ("", "nan"):
-                raise DataError(
-                    f"the column {column.name!r} is not numeric: row {row} holds {cell!r:.40}, "
-                    "which is not a number; mend it, or load the file with afmslip.read"
-                )
-    return str(column.name), numbers.to_numpy(dtype=np.float64, na_value=np.nan)
+def _named(df: pd.DataFrame) -> _Named:
+    """The columns, and after them the levels of the index that have a name of their own."""
+    columns = [(as_name(name), column) for name, column in df.items()]
+    names = [name for name, _ in columns]
+    levels = [(level, as_name(n)) for level, n in enumerate(df.index.names) if n is not None]
+    return columns + [
+        (name, df.index.get_level_values(level).to_series())
+        for level, name in levels
+        if not _core.find_columns(names, name)
+    ]
 
 
 def curve_labels(df: pd.DataFrame) -> pd.Series[Any] | None:
-    return _find(df, "curve")
+    columns = _named(df)
+    names = [name for name, _ in columns]
+    found = _core.find_columns(names, "curve") or _with_role(_core.column_roles(names), "curve")
+    if len(found) > 1:
+        raise DataError("several columns could label the curves; keep one, and call it 'curve'")
+    return columns[found[0]][1] if found else None
+
+
+def factorized(labels: pd.Series[Any]) -> tuple[NDArray[np.intp], list[str]]:
+    """Each row's place in a list of the distinct labels, or -1 where it has none."""
+    try:
+        codes, names = labels.factorize()
+    except (TypeError, ValueError, NotImplementedError):
+        raise DataError(
+            f"the column {checks.brief(labels.name)} must hold words or numbers"
+        ) from None
+    return codes, [as_name(name) for name in names]
 
 
 def own_name(df: pd.DataFrame) -> str:
     """The name that a one-curve dataframe gives itself."""
     labels = curve_labels(df)
-    named = [] if labels is None else labels.dropna().iloc[:1].tolist()
-    return str(named[0]) if named else "curve"
+    names = [] if labels is None else factorized(labels)[1]
+    if len(names) > 1:
+        raise DataError(
+            f"there are several ramps: the curve column names {len(names)}; "
+            "pass the rows of one, or pass the whole dataframe to fit"
+        )
+    return names[0] if names else "curve"
+
+
+def _with_role(roles: list[str | None], wanted: str) -> list[int]:
+    return [index for index, role in enumerate(roles) if role == wanted]
+
+
+def _missing(role: str, wanted: Any, names: list[str]) -> DataError:
+    listing = ", ".join(map(repr, names[:12])) or "none"
+    return DataError(
+        f"the {role} column {checks.brief(wanted)} is missing; "
+        f"name it with {role}= (the columns are {listing})"
+    )
+
+
+def _pointed_at(role: str, wanted: Any, names: list[str]) -> list[int]:
+    if not isinstance(wanted, Hashable):
+        raise DataError(
+            f"{role} takes the name of a column, not a {type(wanted).__name__}; "
+            "put the values in the dataframe"
+        )
+    found = _core.find_columns(names, as_name(wanted))
+    # Among labels that are numbers, a number is a label.
+    if not (found or any(name.isdigit() for name in names)):
+        found = [index for index in range(len(names)) if as_name(wanted) == str(index + 1)]
+    if not found:
+        raise _missing(role, wanted, names)
+    return found
 
 
 def extract(
-    df: pd.DataFrame,
-    piezo: Hashable,
-    voltage: Hashable,
-    time: Hashable | None,
-    segment: Hashable | None,
-) -> tuple[Columns, Segments | None]:
-    """The piezo, the voltage and any time, each with its name; and any segment labels."""
-    curves = curve_labels(df)
-    if curves is not None and curves.nunique() > 1:
-        raise DataError(
-            f"there are several ramps: the curve column names {curves.nunique()}; "
-            "pass the rows of one, or pass the whole dataframe to fit"
-        )
-    wanted = {"piezo": piezo, "voltage": voltage, "time": time}
-    found = {role: _column(df, role, name) for role, name in wanted.items()}
-    columns = [_numbers(column, role) for role, column in found.items() if column is not None]
-    labels = _column(df, "segment", segment)
-    if labels is None:
-        return columns, None
-    codes, names = labels.factorize()
-    # A missing label has the code -1, and becomes the empty name.
-    return columns, ((codes + 1).astype(np.uint32), ["", *map(str, names)])
+    df: pd.DataFrame, wanted: dict[str, Any], speed: float | None
+) -> tuple[list[_core._Column], dict[str, Any]]:
+    """The columns and the options for the compiled reader.
+
+    ``wanted`` has a column for each role: the role's own name for the usual ones, or ``None``.
+    """
+    columns = _named(df)
+    names = [name for name, _ in columns]
+    roles = _core.column_roles(names)
+    is_usual = {role: isinstance(wanted[role], str) and wanted[role] == role for role in _ROLES}
+    there = {role: not is_usual[role] or _core.find_columns(names, role) for role in _ROLES}
+    # Where the arguments leave nothing wanting, other columns are not searched for more.
+    complete = there["piezo"] and there["voltage"] and (there["time"] or speed is not None)
+    options: dict[str, Any] = {"speed": speed}
+    hidden = _with_role(roles, "curve")
+    needed: dict[int, str] = {}
+    for role in _ROLES:
+        optional = role in ("time", "segment")
+        if optional and (wanted[role] is None or (complete and not there[role])):
+            hidden += _with_role(roles, role)
+        elif is_usual[role]:
+            found = _with_role(roles, role)
+            if not (found or optional or (role == "piezo" and "separation" in roles)):
+                raise _missing(role, role, names)
+            needed = dict.fromkeys(found, role) | needed
+        else:
+            found = _pointed_at(role, wanted[role], names)
+            by_name = _core.find_columns(names, as_name(wanted[role]))
+            options[role] = as_name(wanted[role]) if by_name else str(found[0] + 1)
+            # The other branch's column goes with the one that was named.
+            needed = dict.fromkeys(_with_role(roles, role), role) | needed
+            needed |= dict.fromkeys(found, role)
+    shown = ["" if i in hidden and i not in needed else name for i, name in enumerate(names)]
+    return [
+        _cells(shown[i], column, needed.get(i)) for i, (_, column) in enumerate(columns)
+    ], options
+
+
+def _cells(name: str, column: pd.Series[Any], role: str | None) -> _core._Column:
+    unused = f"the column {name!r} holds no numbers"
+    if role is None:
+        return name, unused, None
+    if role == "time" and column.dtype.kind in "mM":
+        seconds = (column - column.min()).dt.total_seconds()
+        return name, seconds.to_numpy(dtype=np.float64, na_value=np.nan), None
+    numbers = unused if role == "segment" else _numbers(name, column)
+    if role == "segment" or (role == "time" and isinstance(numbers, str)):
+        codes, labels = factorized(column)
+        # A missing label has the code -1, and becomes the empty name.
+        return name, numbers, ((codes + 1).astype(np.uint32), ["", *labels])
+    return name, numbers, None
+
+
+def _numbers(name: str, column: pd.Series[Any]) -> NDArray[np.float64] | str:
+    """The column's numbers, or why it has none."""
+    import pandas as pd
+
+    if column.dtype.kind in "mMcb":
+        return f"the column {name!r} is not numeric: it holds {column.dtype}"
+    if column.dtype.kind in "fiu":
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    numbers = np.full(len(column), np.nan)
+    for index, (row, cell) in enumerate(column.items()):
+        try:
+            if isinstance(cell, complex):
+                raise TypeError
+            numbers[index] = float(cell)
+        except (TypeError, ValueError, OverflowError):
+            if not (pd.isna(cell) is True or (isinstance(cell, str) and not cell.strip())):
+                return (
+                    f"the column {name!r} is not numeric: row {as_name(row)} holds "
+                    f"{checks.brief(cell)}, which is not a number; mend it, or load the file "
+                    "with afmslip.read"
+                )
+    return numbers

@@ -1,23 +1,23 @@
-//! Asylum Research force curves: an Igor wave with labelled columns, and settings in its note.
+//! Asylum Research force curves: an Igor wave with labelled columns, or a wave for each channel.
 
+mod note;
 mod wave;
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 use super::curve::{Curve, Metadata};
-use super::dates;
 use super::options::Options;
 use super::ramp::{self, Origin, Phase, Trace, even_times};
-use super::text::number::header_number;
-use super::units::{Calibration, Dimension, Unit};
+use super::units::{Dimension, Unit};
 use crate::error::Result;
 use crate::refuse;
+use note::Note;
 use wave::Wave;
+pub use wave::is_single_wave;
 
-/// Labels in order of preference, each with whether it is a sensor.
+/// Labels in order of preference, each with whether it is a sensor. `Raw` is one, unsmoothed.
 const PIEZOS: [(&str, bool); 5] =
-    [("ZSnsr", true), ("LVDT", true), ("ZSensor", true), ("Raw", false), ("Drive", false)];
+    [("ZSnsr", true), ("LVDT", true), ("ZSensor", true), ("Raw", true), ("Drive", false)];
 const DEFLECTIONS: [(&str, Dimension); 4] = [
     ("Defl", Dimension::Length),
     ("Deflection", Dimension::Length),
@@ -29,68 +29,44 @@ pub fn recognises(bytes: &[u8]) -> bool {
     wave::version(bytes).is_some()
 }
 
-type Segment = (Phase, Range<usize>);
-
-struct Note<'a>(HashMap<&'a str, &'a str>);
-
-impl<'a> Note<'a> {
-    fn parse(text: &'a str) -> Self {
-        let pairs = text.split(['\r', '\n']).filter_map(|line| line.split_once(':'));
-        Self(pairs.map(|(key, value)| (key.trim(), value.trim())).collect())
-    }
-
-    fn number(&self, key: &str) -> Option<f64> {
-        header_number(self.0.get(key)?)
-    }
-
-    fn list(&self, key: &str) -> Option<Vec<f64>> {
-        self.0.get(key)?.split_terminator(',').map(|item| item.trim().parse().ok()).collect()
-    }
-
-    fn acquired(&self) -> Option<String> {
-        let text = format!("{} {}", self.0.get("Date")?, self.0.get("Time")?);
-        dates::to_iso(
-            &text,
-            &["%Y-%m-%d %I:%M:%S %p", "%Y-%m-%d %H:%M:%S", "%a, %b %d, %Y %I:%M:%S %p"],
-        )
-    }
-
-    /// The rows of each segment, if the note lists them.
-    fn segments(&self, rows: usize) -> Result<Option<Vec<Segment>>> {
-        let Some(indexes) = self.list("Indexes").filter(|indexes| indexes.len() > 1) else {
-            return Ok(None);
-        };
-        let last = indexes[indexes.len() - 1];
-        if !(indexes.is_sorted() && indexes[0] >= 0.0 && last <= rows as f64) {
-            refuse!(
-                "it is corrupt or was edited: the note's Indexes do not fit the wave's {rows} rows"
-            );
-        }
-        let directions = match self.list("Direction") {
-            // The first entry belongs to the first index, where no segment ends.
-            Some(list) if list.len() == indexes.len() => list[1..].to_vec(),
-            Some(list) if list.len() + 1 == indexes.len() => list,
-            _ if indexes.len() == 3 => vec![1.0, -1.0],
-            _ => return Ok(None),
-        };
-        let segments = indexes.windows(2).zip(directions).map(|(ends, direction)| {
-            let phase = match direction {
-                1.0 => Phase::Extend,
-                -1.0 => Phase::Retract,
-                _ => Phase::Pause,
-            };
-            // The last index is that of the last row, not one past it.
-            let end = if ends[1] as usize + 1 == rows { rows } else { ends[1] as usize };
-            (phase, ends[0] as usize..end)
-        });
-        Ok(Some(segments.collect()))
-    }
+/// A column of a wave, and the name of the channel in it.
+struct Channel<'a> {
+    name: &'a str,
+    wave: &'a Wave<'a>,
+    column: usize,
 }
 
 pub fn read(bytes: &[u8], options: &Options) -> Result<Curve> {
-    let wave = Wave::parse(bytes)?;
+    let wave = &Wave::parse(bytes)?;
+    if is_single_wave(bytes) && wave.row_unit == "s" {
+        refuse!(
+            "the Igor wave holds one channel only; a curve needs two in one folder, named alike \
+             but for ending in Defl.ibw and ZSnsr.ibw"
+        );
+    }
+    let labels = wave.labels.iter().enumerate();
+    let channels: Vec<_> = labels.map(|(column, name)| Channel { name, wave, column }).collect();
+    curve(wave, &channels, options)
+}
+
+/// Reads a deflection's wave and a piezo's, each given with the name of its channel.
+pub fn read_pair([deflection, piezo]: [(&str, &[u8]); 2], options: &Options) -> Result<Curve> {
+    let waves = [Wave::parse(deflection.1)?, Wave::parse(piezo.1)?];
+    if (waves[0].rows, waves[0].row_step) != (waves[1].rows, waves[1].row_step) {
+        refuse!(
+            "its {} wave has another length or time step, so the two are not of one curve",
+            piezo.0
+        );
+    }
+    let named = [deflection.0, piezo.0].into_iter().zip(&waves);
+    let channels: Vec<_> = named.map(|(name, wave)| Channel { name, wave, column: 0 }).collect();
+    curve(&waves[0], &channels, options)
+}
+
+/// The curve in `channels`, with the note and the time scale of `wave`.
+fn curve(wave: &Wave, channels: &[Channel], options: &Options) -> Result<Curve> {
     let note = Note::parse(&wave.note);
-    let find = |label: &str| wave.labels.iter().position(|found| found.eq_ignore_ascii_case(label));
+    let find = |label: &str| channels.iter().find(|found| found.name.eq_ignore_ascii_case(label));
     if wave.row_unit.eq_ignore_ascii_case("hz") {
         refuse!("it is an Asylum thermal spectrum or tune, not a force curve");
     }
@@ -104,32 +80,32 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<Curve> {
             &wave.labels[..wave.labels.len().min(12)]
         );
     };
-    let mut metadata = Metadata::new("Asylum");
-    let calibration = Calibration {
-        sensitivity: note.number("InvOLS"),
-        spring_constant: note.number("SpringConstant"),
-    };
-    metadata.set_calibration(calibration);
-    metadata.set_channels(&wave.labels[piezo], Some(measured), &wave.labels[deflection]);
-    metadata.acquired = note.acquired();
-    let to_volts = calibration.to_volts(Unit::si(dimension), &mut metadata)?;
-    let interval = interval(&wave, &note, &mut metadata)?;
+    let mut metadata = note.metadata();
+    metadata.set_channels(piezo.name, Some(measured), deflection.name);
+    let to_volts = note.calibration().to_volts(Unit::si(dimension), &mut metadata)?;
+    let interval = interval(wave, &note, &mut metadata)?;
 
     let trace = |rows: Range<usize>, start: f64| {
+        let values = |of: &Channel, factor| of.wave.column(of.column, rows.clone(), factor);
         let time = match find("Time") {
-            Some(time) => wave.column(time, rows.clone(), 1.0),
+            Some(time) => values(time, 1.0),
             None => even_times(start, interval, rows.len()),
         };
         // The piezo rises towards the sample.
-        Trace::new(
-            Some(time),
-            wave.column(piezo, rows.clone(), -1.0),
-            wave.column(deflection, rows, to_volts),
-        )
+        Trace::new(Some(time), values(piezo, -1.0), values(deflection, to_volts))
     };
-    let branches = if let Some(segments) = note.segments(wave.rows)? {
+    let stretches = note.stretches(wave.rows)?;
+    let phases = match note.phases(stretches.len()) {
+        // The note of a map's wave marks off a dwell, but does not say which segment it is.
+        None if stretches.len() > 2 && !std::ptr::eq(piezo.wave, wave) => {
+            let parts: Vec<_> = stretches.iter().map(|rows| trace(rows.clone(), 0.0)).collect();
+            Some(ramp::phases_by_travel(&parts)?)
+        }
+        phases => phases,
+    };
+    let branches = if let Some(phases) = phases {
         let (mut parts, mut clock) = (Vec::<(Phase, Trace)>::new(), 0.0);
-        for (phase, rows) in segments {
+        for (phase, rows) in phases.into_iter().zip(stretches) {
             let mut duration = interval * rows.len() as f64;
             if phase == Phase::Pause && parts.last().is_some_and(|part| part.0 == Phase::Extend) {
                 // A dwell may be sampled more slowly than the ramp.

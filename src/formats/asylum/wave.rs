@@ -37,6 +37,12 @@ pub fn version(bytes: &[u8]) -> Option<(u8, Order)> {
     [1, 2, 3, 5, 7].contains(&version).then_some((version, order))
 }
 
+/// Whether the bytes start as a wave of one dimension does, which holds a single channel.
+pub fn is_single_wave(bytes: &[u8]) -> bool {
+    let others = bytes.get(DIMENSIONS + 4..DIMENSIONS + 16);
+    matches!(version(bytes), Some((5, _))) && others.is_some_and(|sizes| sizes == [0; 12])
+}
+
 /// A wave of one or two dimensions.
 pub struct Wave<'a> {
     pub rows: usize,
@@ -113,7 +119,7 @@ impl<'a> Wave<'a> {
         })
     }
 
-    /// Some of the rows of a labelled column, times `factor`.
+    /// Some of the rows of a column, times `factor`.
     pub fn column(&self, column: usize, rows: Range<usize>, factor: f64) -> Vec<f64> {
         let at = |row: usize| (column * self.rows + row) * self.sample.width();
         self.sample.decode(

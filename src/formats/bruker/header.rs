@@ -53,6 +53,10 @@ impl<'a> Section<'a> {
         self.get(key)?.split_whitespace().map(|word| word.parse().ok()).collect()
     }
 
+    pub fn count(&self, key: &str) -> Option<usize> {
+        self.counts(key)?.first().copied()
+    }
+
     pub fn scaled(&self, key: &str) -> Option<Scaled<'a>> {
         let text = self.get(key)?;
         Some(Scaled {
@@ -126,11 +130,6 @@ impl<'a> Header<'a> {
         self.channel(|name| name.starts_with("defl")).or_else(|| self.channel(any))
     }
 
-    /// The sensitivity under `key` in m/V, if it is a length.
-    pub fn metres_per_volt(&self, key: &str) -> Option<f64> {
-        in_si(quantity(self.get(key)?)?, Dimension::Length)
-    }
-
     pub fn calibration(&self) -> Calibration {
         let channel = self.deflection().map(|found| found.1);
         let named = channel.and_then(|channel| channel.scaled("z scale")?.sensitivity);
@@ -139,8 +138,11 @@ impl<'a> Header<'a> {
             .chain(["sens. deflsens", "sens. deflection"])
             .find(|key| self.get(key).is_some());
         Calibration {
-            // One that was never measured is a bare 1, which the software takes for nm/V.
-            sensitivity: key.map(|key| self.metres_per_volt(key).unwrap_or(1e-9)),
+            // The software takes a bare number for nm/V. One that was never measured is 1.
+            sensitivity: key.map(|key| {
+                let bare = self.get(key).and_then(quantity).filter(|(_, unit)| unit.is_empty());
+                self.length(key).unwrap_or(1e-9 * bare.map_or(1.0, |bare| bare.0))
+            }),
             // Other channels carry stale spring constants.
             spring_constant: channel.and_then(|channel| channel.number("spring constant")),
         }
@@ -148,7 +150,7 @@ impl<'a> Header<'a> {
 
     /// The scanner's sensitivity to its drive, in m/V.
     pub fn drive_sensitivity(&self) -> Option<f64> {
-        ["sens. zsens", "sens. zscan"].into_iter().find_map(|key| self.metres_per_volt(key))
+        ["sens. zsens", "sens. zscan"].into_iter().find_map(|key| self.length(key))
     }
 
     /// The commanded speeds of the approach and of the retraction.
@@ -159,6 +161,26 @@ impl<'a> Header<'a> {
         };
         let forward = speed("forward vel.")?;
         Some([forward, speed("reverse vel.").unwrap_or(forward)])
+    }
+
+    /// The wait at the surface, in seconds.
+    pub fn surface_delay(&self) -> f64 {
+        let keys = ["ramp delay", "surface delay", "hold time"];
+        keys.into_iter().filter_map(|key| self.ramp()?.number(key)).fold(0.0, f64::max)
+    }
+
+    /// The length under `key` in m, or the sensitivity in m/V.
+    pub fn length(&self, key: &str) -> Option<f64> {
+        in_si(quantity(self.get(key)?)?, Dimension::Length)
+    }
+
+    /// Where the scan is centred: the scanner's offset, and the stage's position, which is in µm.
+    pub fn position(&self) -> Option<(f64, f64)> {
+        let along = |axis| {
+            let stage = self.get(&format!("stage {axis}")).and_then(header_number).unwrap_or(0.0);
+            Some(self.length(&format!("{axis} offset"))? + 1e-6 * stage)
+        };
+        along('x').zip(along('y'))
     }
 
     pub fn acquired(&self) -> Option<String> {

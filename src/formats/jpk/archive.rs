@@ -75,6 +75,17 @@ impl<'a> Archive<'a> {
         Ok(bytes)
     }
 
+    /// Where the curve in `folder` was taken, if its header says.
+    pub fn position(&mut self, folder: &str) -> Option<(f64, f64)> {
+        let header = self.read(&format!("{folder}header.properties"), limits::HEADER_BYTES).ok()?;
+        // Parsing all of each curve's header would slow a map down.
+        let coordinate = |key: &str| {
+            let rest = &header[memchr::memmem::find(&header, key.as_bytes())? + key.len()..];
+            header_number(str::from_utf8(rest.split(|&byte| byte == b'\n').next()?).ok()?)
+        };
+        coordinate("series.header.position.x=").zip(coordinate("series.header.position.y="))
+    }
+
     pub fn properties(&mut self, name: &str) -> Result<Properties> {
         let bytes = self.read(name, limits::HEADER_BYTES)?;
         java_properties::read(&bytes[..]).map(Properties).map_err(|error| corrupt(name, error))

@@ -73,9 +73,9 @@ fn phase(segment: &Scope) -> Result<Phase> {
     let style = ["settings.style", "settings.segment-settings.style"]
         .into_iter()
         .find_map(|key| segment.get(key));
-    // Old headers have only a name, such as "extend-spm".
-    let style = style.or_else(|| segment.get("name.name")?.split('-').next());
-    match style.and_then(Phase::parse) {
+    // Old headers have a style such as "pause-at-end", or only a name such as "extend-spm".
+    let style = style.or_else(|| segment.get("name.name"));
+    match style.and_then(|style| Phase::parse(style.split('-').next()?)) {
         Some(phase) => Ok(phase),
         None => refuse!("a segment has the unknown style {:?}", style.unwrap_or_default()),
     }
@@ -88,6 +88,9 @@ impl Reader<'_> {
         format: &'static str,
     ) -> Result<Curve> {
         let mut metadata = Metadata::new(format);
+        let mut folders = folders.peekable();
+        let curve_folder = folders.peek().and_then(|folder| folder.split_once("segments/"));
+        metadata.position = curve_folder.and_then(|(folder, _)| self.archive.position(folder));
         let (mut parts, mut clock, mut samples) = (Vec::new(), 0.0, 0);
         for folder in folders {
             let own = self.archive.properties(&format!("{folder}/segment-header.properties"))?;

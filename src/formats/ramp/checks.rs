@@ -2,23 +2,47 @@
 
 use super::clock::steady_speed;
 use super::segments::{one_branch, several_ramps};
-use super::stats::{bounds, median, span};
+use super::stats::{PROBES, bounds, mean, noise, smallest_step, span, triples};
 use super::{BRANCH_NAMES, Branches};
 use crate::error::Result;
 use crate::formats::curve::{Branch, Metadata};
+use crate::numerics::statistics::median;
 use crate::refuse;
 
 /// The travels, in metres, of any scanner that takes force curves.
 const TRAVELS: std::ops::Range<f64> = 1e-9..3e-4;
+/// A piezo that is rounded to fewer levels than this does not even give a speed.
+const FEWEST_LEVELS: f64 = 24.0;
+/// A piezo stands still if it surely moves at less than this share of its steady speed.
+const STANDSTILL: f64 = 0.2;
+/// The standard errors by which "surely" is meant.
+const SURELY: f64 = 3.0;
+
+/// Refuses a piezo that stays where it is, or was rounded until it nearly does.
+pub fn piezo_moves(piezo: &[f64], whole: f64) -> Result<()> {
+    let remedy = "save it in nm, or with an exponent";
+    if whole == 0.0 {
+        refuse!(
+            "the piezo does not move, so this is not a force curve, or the piezo was saved with \
+             too few digits; if so, {remedy}"
+        );
+    }
+    let stays: isize = triples(piezo, PROBES).map(|[a, b, _]| if a == b { 1 } else { -1 }).sum();
+    if stays > 0 && whole < FEWEST_LEVELS * smallest_step(piezo) {
+        refuse!(
+            "the piezo was saved with too few digits: it moves in steps of {:.0e} m; {remedy}",
+            smallest_step(piezo)
+        );
+    }
+    Ok(())
+}
 
 /// Checks that the piezo falls once and rises once, by a distance that a piezo can move.
 pub fn is_one_ramp(branches: &Branches, metadata: &mut Metadata) -> Result<()> {
     let [extend, retract] = branches;
     let (travel, back) = (span(&extend.piezo), span(&retract.piezo));
     let whole = travel.max(back);
-    if whole == 0.0 {
-        refuse!("the piezo does not move, so this is not a force curve");
-    }
+    piezo_moves(if travel < back { &retract.piezo } else { &extend.piezo }, whole)?;
     if !TRAVELS.contains(&whole) {
         refuse!(
             "the piezo would travel {whole:.3e} m, so it is not in metres or its unit is wrong; \
@@ -97,20 +121,27 @@ pub fn turns_at_the_surface(extend: &Branch, retract: &Branch) -> Result<()> {
 /// The samples start with the approach. They may run on past the turn, with either sign.
 pub fn is_not_separation(time: &[f64], piezo: &[f64], voltage: &[f64]) -> Result<()> {
     let opening = &voltage[..voltage.len() / 6 + 1];
-    let baseline = median(opening.iter().step_by(opening.len() / 200 + 1).copied().collect());
+    let baseline = median(opening.iter().step_by(opening.len() / 200 + 1).copied());
     let halts_on_the_way_to = |peak: f64| -> Option<bool> {
         let end = voltage.iter().position(|&value| value == peak)?;
         let share = |value: f64| (value - baseline) / (peak - baseline);
         let last_below = |level: f64| voltage[..end].iter().rposition(|&v| share(v) < level);
         let (foot, low, high) = (last_below(0.05)?, last_below(0.4)?, last_below(0.85)?);
-        let speed =
-            |from: usize, to: usize| ((piezo[from] - piezo[to]) / (time[to] - time[from])).abs();
         let width = Some(high - low).filter(|&width| width >= 8)?;
+        // Means of a few samples, and their error, keep a noisy sensor from seeming to halt.
+        let block = width / 4;
+        let at = |values: &[f64], row: usize| mean(&values[(row + 1).saturating_sub(block)..=row]);
+        let speed = |from: usize, to: usize, error: f64| {
+            ((at(piezo, from) - at(piezo, to)).abs() + error)
+                / (at(time, to) - at(time, from)).abs()
+        };
+        let error = SURELY * noise(piezo) * (2.0 / block as f64).sqrt();
         let steady = steady_speed(&time[..end], &piezo[..end]);
         // Drag also changes while a real piezo turns, but that piezo then moves off again.
         let later = (high + width).min(piezo.len() - 1);
-        let arrives = speed(foot.saturating_sub(width), foot) > 0.5 * steady;
-        Some(arrives && speed(low, high).max(speed(high, later)) < 0.2 * steady)
+        let arrives = speed(foot.saturating_sub(width), foot, 0.0) > 0.5 * steady;
+        let fastest = speed(low, high, error).max(speed(high, later, 0.0));
+        Some(arrives && fastest < STANDSTILL * steady)
     };
     if <[f64; 2]>::from(bounds(voltage)).map(halts_on_the_way_to).contains(&Some(true)) {
         refuse!(

@@ -1,11 +1,13 @@
 //! Gives both branches one strictly rising clock, and measures their speeds on it.
 
-use super::stats::{bounds, mean, median};
+use super::stats::{bounds, mean, smallest_step};
 use super::{Branches, Trace, even_times};
 use crate::error::Result;
 use crate::formats::curve::Metadata;
+use crate::formats::limits::FEWEST_SAMPLES;
 use crate::formats::options::Options;
 use crate::formats::units::scale;
+use crate::numerics::statistics::median;
 use crate::refuse;
 
 /// The share of the travel at each end in which the piezo may be speeding up or slowing down.
@@ -13,7 +15,7 @@ const RAMP_END: f64 = 0.15;
 const BLOCKS: usize = 16;
 
 fn rises(time: &[f64]) -> bool {
-    time.windows(2).all(|pair| pair[1] > pair[0])
+    time.windows(2).fold(true, |rises, pair| rises & (pair[1] > pair[0]))
 }
 
 /// Mends times that repeat, because they were rounded or a row was written twice.
@@ -70,7 +72,7 @@ pub fn steady_speed(time: &[f64], piezo: &[f64]) -> f64 {
     let mut speeds: Vec<f64> =
         centres.windows(2).map(|c| ((c[1].1 - c[0].1) / (c[1].0 - c[0].0)).abs()).collect();
     // The median passes over a halt on the way, and the mean then averages the noise.
-    let typical = median(speeds.clone());
+    let typical = median(speeds.iter().copied());
     speeds.retain(|speed| (speed - typical).abs() <= 0.3 * typical);
     mean(&speeds)
 }
@@ -89,10 +91,20 @@ pub fn set(
     if let (false, Some(speed)) = (timed, options.speed) {
         time_by_speed(branches, speed, options.retract_speed, metadata);
     }
+    let lost = [
+        branches[0].lost_at_ends.map(|ends| ends[1]),
+        branches[1].lost_at_ends.map(|ends| ends[0]),
+    ];
     let [Trace { time: extend, .. }, Trace { time: retract, .. }] = branches;
     let end = extend[extend.len() - 1];
     if retract[0] < end {
-        let shift = end - retract[0] + (retract[1] - retract[0]);
+        // Wild samples at the turn leave a gap, as they do elsewhere.
+        let step = if lost[1].is_some() {
+            smallest_step(&retract[..FEWEST_SAMPLES])
+        } else {
+            retract[1] - retract[0]
+        };
+        let shift = end - retract[0] + step * (1 + lost.iter().flatten().sum::<usize>()) as f64;
         retract.iter_mut().for_each(|time| *time += shift);
     }
     if !(rises(extend) && rises(retract) && retract[0] >= end) {

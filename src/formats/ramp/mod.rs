@@ -1,17 +1,22 @@
 //! From recorded samples to a [`Curve`]. Every reader ends here, so all share one set of checks.
 
 mod checks;
+mod cleaning;
 mod clock;
+mod labels;
 mod polarity;
 mod segments;
-mod stats;
+pub(super) mod stats;
+mod strays;
 mod trace;
 mod turn;
 
+pub use clock::steady_speed;
+pub use labels::Labels;
 pub use polarity::{End, contact_end};
-pub use segments::{Labels, Phase, join, one_branch, split};
-pub use stats::span;
-pub use trace::{Trace, even_times};
+pub use segments::{Phase, join, one_branch, phases_by_travel, split};
+pub use strays::{Edge, LONGEST_BURST, blanked, without_strays};
+pub use trace::{Trace, check_length, even_times};
 
 use super::curve::{Branch, Curve, Metadata};
 use super::options::Options;
@@ -30,7 +35,7 @@ pub enum Origin {
 /// The approach and the retraction, each in the order recorded.
 pub type Branches = [Trace; 2];
 
-const BRANCH_NAMES: [&str; 2] = ["approach", "retraction"];
+pub const BRANCH_NAMES: [&str; 2] = ["approach", "retraction"];
 
 /// Cleans, checks, times and orients two branches that are already in SI.
 pub fn assemble(
@@ -40,10 +45,15 @@ pub fn assemble(
     mut metadata: Metadata,
 ) -> Result<Curve> {
     limits::check_samples(branches[0].len() + branches[1].len())?;
-    for (branch, name) in branches.iter_mut().zip(BRANCH_NAMES) {
-        branch.clean(name, &mut metadata)?;
+    let at_turn = |branch: usize| {
+        let ends = stats::ends(&branches[branch].voltage);
+        ends.map_or(Edge::Open, |ends| Edge::Next(ends[1 - branch]))
+    };
+    let edges = [[Edge::Open, at_turn(1)], [at_turn(0), Edge::Open]];
+    for ((branch, name), edges) in branches.iter_mut().zip(BRANCH_NAMES).zip(edges) {
+        branch.clean(name, Some(edges), &mut metadata)?;
         clock::make_strict(branch, name, &mut metadata)?;
-        trace::check_length(branch.len(), name)?;
+        check_length(branch.len(), name)?;
     }
     if branches[0].travel() > 0.0 {
         branches.iter_mut().for_each(|branch| units::scale(&mut branch.piezo, -1.0));

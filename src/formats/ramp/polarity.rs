@@ -1,6 +1,7 @@
 //! Tells from the signal alone which way is into the surface.
 
-use super::stats::{mean, noise, span};
+use super::stats::{level, mean, noise, span};
+use super::strays::without_strays;
 use super::{Branches, Origin};
 
 /// Shares of a branch's range at which the signal's first move away from the turn is judged.
@@ -41,19 +42,15 @@ struct Move {
 }
 
 fn first_moves(signal: &[f64], row: impl Fn(usize) -> usize) -> Vec<Move> {
-    // The median of three, so that one stray sample decides nothing.
-    let at = |step: usize| {
-        let [a, b, c] = [0, 1, 2].map(|offset| signal[row(step + offset)]);
-        a.min(b).max(a.max(b).min(c))
-    };
+    let at = |step: usize| level([0, 1, 2].map(|offset| signal[row(step + offset)]));
     let (range, floor, start) = (span(signal), 8.0 * noise(signal), at(0));
     let mut steps = (1..signal.len() - 2).peekable();
     let mut moves = Vec::new();
-    for level in LEVELS {
-        let threshold = (level * range).max(floor);
+    for share in LEVELS {
+        let threshold = (share * range).max(floor);
         while steps.next_if(|&step| (at(step) - start).abs() <= threshold).is_some() {}
         if let Some(&step) = steps.peek() {
-            let steep = level > 0.15 && (step as f64) < 0.6 * level * signal.len() as f64;
+            let steep = share > 0.15 && (step as f64) < 0.6 * share * signal.len() as f64;
             moves.push(Move { rises: at(step) > start, steep });
         }
     }
@@ -73,6 +70,7 @@ pub enum End {
 
 /// The end of a branch at which the signal changes much more than at the other, if there is one.
 pub fn contact_end(signal: &[f64]) -> Option<End> {
+    let signal = &without_strays(signal)[..];
     let least = (0.05 * span(signal)).max(12.0 * noise(signal));
     // Wider windows get past a detector that is saturated at the deepest point.
     [10, 4, 2].into_iter().find_map(|parts| {

@@ -1,17 +1,15 @@
 //! Sorts labelled stretches of samples into an approach and a retraction.
 
-use std::ops::Range;
+use std::cmp::Ordering;
 
-use super::stats::span;
+use super::stats::{ends, span};
+use super::strays::without_strays;
 use super::trace::check_length;
 use super::turn::split_at_turn;
-use super::{Branches, Trace};
+use super::{Branches, Labels, Trace};
 use crate::error::{Error, Result};
 use crate::formats::curve::Metadata;
 use crate::refuse;
-
-/// More stretches than this are not the parts of one ramp.
-const MOST_STRETCHES: usize = 64;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
@@ -32,50 +30,6 @@ impl Phase {
             "pause" | "dwell" | "hold" | "wait" | "delay" | "modulation" => Self::Pause,
             _ => return None,
         })
-    }
-}
-
-/// A column of labels: each row holds an index into `names`. An empty name is no label.
-#[derive(Debug, Clone, Default)]
-pub struct Labels {
-    pub rows: Vec<u32>,
-    pub names: Vec<String>,
-}
-
-impl Labels {
-    /// The labels of the given rows, with only the names that they use.
-    pub fn pick(&self, rows: &[usize]) -> Self {
-        let mut picked = Self::default();
-        for run in rows.chunk_by(|&a, &b| self.rows[a] == self.rows[b]) {
-            picked.rows.extend(std::iter::repeat_n(picked.names.len() as u32, run.len()));
-            picked.names.push(self.names[self.rows[run[0]] as usize].clone());
-        }
-        picked
-    }
-
-    /// Runs of one label. A row without a label belongs to the run before it.
-    fn stretches(&self) -> Result<Vec<(&str, Range<usize>)>> {
-        let mut stretches: Vec<(&str, Range<usize>)> = Vec::new();
-        let mut end = 0;
-        for run in self.rows.chunk_by(|a, b| a == b) {
-            let name = self.names.get(run[0] as usize).map_or("", |name| name.trim());
-            let start = end;
-            end += run.len();
-            match stretches.last_mut() {
-                Some((last, rows)) if name.is_empty() || name.eq_ignore_ascii_case(last) => {
-                    rows.end = end;
-                }
-                _ if name.is_empty() => {}
-                _ => stretches.push((name, start..end)),
-            }
-            if stretches.len() > MOST_STRETCHES {
-                refuse!(
-                    "the segment label changes again and again: the table holds several ramps, \
-                     which need a `curve` column, or its rows are not in the order recorded"
-                );
-            }
-        }
-        Ok(stretches)
     }
 }
 
@@ -100,17 +54,21 @@ pub fn split(
     metadata: &mut Metadata,
 ) -> Result<Branches> {
     check_length(trace.len(), "curve")?;
-    if trace.time.windows(2).all(|pair| pair[1] <= pair[0]) && span(&trace.time) > 0.0 {
+    if runs_backwards(&trace.time) {
+        trace.blank_strays(None);
         trace.reverse();
         labels.iter_mut().for_each(|labels| labels.rows.reverse());
     }
     let stretches = labels.as_ref().map(Labels::stretches).transpose()?.unwrap_or_default();
     if stretches.is_empty() {
-        trace.clean("curve", metadata)?;
+        trace.clean("curve", None, metadata)?;
         return split_at_turn(trace, metadata);
     }
-    let (names, parts): (Vec<_>, Vec<_>) =
+    let (names, mut parts): (Vec<_>, Vec<_>) =
         stretches.into_iter().map(|(name, rows)| (name, trace.pick(rows))).unzip();
+    for part in &mut parts {
+        part.blank_strays(None);
+    }
     let is_code = |name: &&str| {
         name.replace(',', ".").parse::<f64>().is_ok() || name.to_lowercase().parse::<bool>().is_ok()
     };
@@ -122,6 +80,14 @@ pub fn split(
     join(phases.into_iter().zip(parts).collect(), metadata)
 }
 
+/// Whether the last row comes first, but for a few bad ones.
+fn runs_backwards(time: &[f64]) -> bool {
+    let count =
+        |wanted| time.windows(2).filter(|t| t[1].partial_cmp(&t[0]) == Some(wanted)).count();
+    let falls = count(Ordering::Less);
+    falls > 0 && falls > 10 * count(Ordering::Greater)
+}
+
 fn phase_by_name(name: &str) -> Result<Phase> {
     match Phase::parse(name) {
         Some(phase) => Ok(phase),
@@ -130,11 +96,11 @@ fn phase_by_name(name: &str) -> Result<Phase> {
 }
 
 /// Programs number their segments in different ways, so the piezo says which is which.
-fn phases_by_travel(parts: &[Trace]) -> Result<Vec<Phase>> {
+pub fn phases_by_travel(parts: &[Trace]) -> Result<Vec<Phase>> {
     if parts.len() == 1 {
         return Err(one_branch("every row has the same segment number"));
     }
-    let spans: Vec<f64> = parts.iter().map(|part| span(&part.piezo)).collect();
+    let spans: Vec<f64> = parts.iter().map(|part| span(&without_strays(&part.piezo))).collect();
     let mut longest: Vec<usize> = (0..parts.len()).collect();
     longest.sort_by(|&a, &b| spans[b].total_cmp(&spans[a]));
     if longest.get(2).is_some_and(|&third| spans[third] > 0.25 * spans[longest[0]]) {
@@ -188,22 +154,15 @@ pub fn join(mut parts: Vec<(Phase, Trace)>, metadata: &mut Metadata) -> Result<B
     Ok(branches.map(Option::unwrap_or_default))
 }
 
-fn finite_times(part: &Trace) -> impl DoubleEndedIterator<Item = f64> {
-    part.time.iter().copied().filter(|time| time.is_finite())
-}
-
 fn starts_later(part: &Trace, other: &Trace) -> bool {
-    finite_times(part).next().zip(finite_times(other).next()).is_some_and(|(a, b)| a > b)
+    ends(&part.time).zip(ends(&other.time)).is_some_and(|(a, b)| a[0] > b[0])
 }
 
 /// Where each part has its own clock, sets it to start one sample after the part before.
 fn run_on_one_clock(parts: &mut [(Phase, Trace)]) {
     let mut previous_end = f64::NEG_INFINITY;
     for (_, part) in parts {
-        let (Some(start), Some(end)) = (finite_times(part).next(), finite_times(part).next_back())
-        else {
-            continue;
-        };
+        let Some([start, end]) = ends(&part.time) else { continue };
         let step = (end - start) / (part.len().max(2) - 1) as f64;
         let shift = if start < previous_end { previous_end + step - start } else { 0.0 };
         if shift != 0.0 {

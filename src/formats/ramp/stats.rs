@@ -1,7 +1,15 @@
-//! Small robust statistics of finite samples.
+//! Small robust statistics of samples.
+
+use crate::numerics::statistics;
 
 /// Samples that a noise estimate looks at, however long the branch.
-const PROBES: usize = 512;
+pub const PROBES: usize = 512;
+/// Past this size a value is damage, and sums of such values would overflow.
+const LARGEST_VALUE: f64 = 1e30;
+
+pub fn is_measured(value: f64) -> bool {
+    value.abs() < LARGEST_VALUE
+}
 
 pub fn bounds(values: &[f64]) -> (f64, f64) {
     // Four running pairs, so that each comparison need not wait for the last.
@@ -27,21 +35,47 @@ pub fn span(values: &[f64]) -> f64 {
     (high - low).max(0.0)
 }
 
-pub fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
+/// The last value less the first, passing over those that are missing.
+pub fn travel(values: &[f64]) -> f64 {
+    ends(values).map_or(0.0, |[first, last]| last - first)
 }
 
-pub fn median(mut values: Vec<f64>) -> f64 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+/// The first and the last value that are not missing.
+pub fn ends(values: &[f64]) -> Option<[f64; 2]> {
+    let measured = || values.iter().copied().filter(|&value| is_measured(value));
+    Some([measured().next()?, measured().next_back()?])
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    statistics::mean(values.iter().copied())
+}
+
+/// The smallest change from one value to the next, which is infinite if there is none.
+pub fn smallest_step(values: &[f64]) -> f64 {
+    let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    steps.filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min)
+}
+
+/// Three values in succession, from about `count` places.
+pub fn triples(values: &[f64], count: usize) -> impl Iterator<Item = [f64; 3]> {
+    values.windows(3).step_by(values.len() / count + 1).map(|w| [w[0], w[1], w[2]])
+}
+
+/// The median of three, which one stray sample cannot move far.
+pub fn level([a, b, c]: [f64; 3]) -> f64 {
+    a.min(b).max(a.max(b).min(c))
+}
+
+pub fn levels(values: &[f64], count: usize) -> Vec<f64> {
+    triples(values, count).map(level).collect()
 }
 
 /// The standard deviation of white noise on a smooth signal, from its second differences.
+pub fn noise_of(triples: impl Iterator<Item = [f64; 3]>) -> f64 {
+    let bends = triples.map(|[a, b, c]| (a - 2.0 * b + c).abs());
+    statistics::median(bends) * statistics::MAD_TO_DEVIATION / 6f64.sqrt()
+}
+
 pub fn noise(values: &[f64]) -> f64 {
-    let stride = values.len() / PROBES + 1;
-    let bends = values.windows(3).step_by(stride).map(|w| (w[0] - 2.0 * w[1] + w[2]).abs());
-    median(bends.collect()) / (0.6745 * 6f64.sqrt())
+    noise_of(triples(values, PROBES))
 }

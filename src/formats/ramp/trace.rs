@@ -1,14 +1,11 @@
-//! Samples as they were stored, and the removal of those that hold no measurement.
+//! Samples as they were stored.
 
 use std::ops::Range;
 
+use super::stats::{ends, travel};
 use crate::error::Result;
-use crate::formats::curve::Metadata;
 use crate::formats::limits::FEWEST_SAMPLES;
 use crate::refuse;
-
-/// Past this size a value is damage, and sums of such values would overflow.
-const LARGEST_VALUE: f64 = 1e30;
 
 /// Columns of one length, which may hold NaNs and padding.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -18,6 +15,10 @@ pub struct Trace {
     pub timed: bool,
     pub piezo: Vec<f64>,
     pub voltage: Vec<f64>,
+    /// Whether some of the NaNs stand in place of wild samples.
+    pub has_wild: bool,
+    /// If wild samples were dropped, how many rows that took from the start and from the end.
+    pub lost_at_ends: Option<[usize; 2]>,
 }
 
 pub fn check_length(samples: usize, part: &str) -> Result<()> {
@@ -27,10 +28,6 @@ pub fn check_length(samples: usize, part: &str) -> Result<()> {
         );
     }
     Ok(())
-}
-
-fn is_measured(value: &f64) -> bool {
-    value.abs() < LARGEST_VALUE
 }
 
 /// The times of `count` samples, taken every `interval` from `start`.
@@ -46,6 +43,7 @@ impl Trace {
             timed,
             piezo,
             voltage,
+            ..Self::default()
         }
     }
 
@@ -55,10 +53,10 @@ impl Trace {
 
     /// The piezo's last value less its first.
     pub fn travel(&self) -> f64 {
-        self.piezo.last().zip(self.piezo.first()).map_or(0.0, |(last, first)| last - first)
+        travel(&self.piezo)
     }
 
-    fn columns(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+    pub(super) fn columns(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
         [&mut self.piezo, &mut self.voltage, &mut self.time].into_iter()
     }
 
@@ -70,6 +68,8 @@ impl Trace {
             timed: self.timed,
             piezo: pick(&self.piezo),
             voltage: pick(&self.voltage),
+            has_wild: self.has_wild,
+            lost_at_ends: None,
         }
     }
 
@@ -90,7 +90,7 @@ impl Trace {
     /// Reverses the order of the samples. The clock rises afterwards, whichever way it ran.
     pub fn reverse(&mut self) {
         self.columns().for_each(|column| column.reverse());
-        if let [first, .., last] = self.time[..]
+        if let Some([first, last]) = ends(&self.time)
             && first > last
         {
             self.time.iter_mut().for_each(|time| *time = first + last - *time);
@@ -99,54 +99,7 @@ impl Trace {
 
     pub fn append(&mut self, mut other: Self) {
         self.timed &= other.timed;
+        self.has_wild |= other.has_wild;
         self.columns().zip(other.columns()).for_each(|(ours, theirs)| ours.append(theirs));
-    }
-
-    /// Drops NaNs and padding, and refuses the `part` if next to nothing is left.
-    pub fn clean(&mut self, part: &str, metadata: &mut Metadata) -> Result<()> {
-        check_length(self.len(), part)?;
-        self.drop_missing(part, metadata)?;
-        let padding = self.padding();
-        if padding > 0 {
-            self.keep(0..self.len() - padding);
-            metadata
-                .note(format!("Dropped {padding} samples of padding from the end of the {part}."));
-        }
-        check_length(self.len(), part)
-    }
-
-    fn drop_missing(&mut self, part: &str, metadata: &mut Metadata) -> Result<()> {
-        if self.columns().all(|column| column.iter().all(is_measured)) {
-            return Ok(());
-        }
-        let before = self.len();
-        let mut wanted = vec![true; before];
-        for (column, name) in self.columns().zip(["piezo", "voltage", "time"]) {
-            if !column.iter().any(is_measured) {
-                refuse!("the {name} is NaN or empty throughout the {part}");
-            }
-            wanted.iter_mut().zip(&*column).for_each(|(keep, value)| *keep &= is_measured(value));
-        }
-        self.retain(&wanted);
-        if self.len() < FEWEST_SAMPLES {
-            refuse!("too few samples: all but {} of the {part}'s {before} are NaN", self.len());
-        }
-        let dropped = before - self.len();
-        metadata.note(format!("Dropped {dropped} empty or NaN samples from the {part}."));
-        Ok(())
-    }
-
-    /// The number of rows at the end that are zeros, or copies of the last measured row.
-    fn padding(&self) -> usize {
-        let rows = || self.piezo.iter().zip(&self.voltage).rev();
-        let Some(last) = rows().next() else { return 0 };
-        let run = rows().take_while(|row| *row == last).count();
-        if last == (&0.0, &0.0) {
-            // One row of zeros is a measurement if the piezo was about to get there.
-            let arrived =
-                matches!(self.piezo[..], [.., a, b, _] if b.abs() <= 10.0 * (a - b).abs());
-            return if run == 1 && arrived { 0 } else { run };
-        }
-        if run > FEWEST_SAMPLES && run < self.len() { run - 1 } else { 0 }
     }
 }

@@ -1,25 +1,22 @@
 //! Finds where the piezo turns, in samples that carry no labels.
 
-use super::checks::is_not_separation;
+use super::checks::{is_not_separation, piezo_moves};
 use super::segments::one_branch;
 use super::stats::{bounds, noise};
 use super::{Branches, Trace};
 use crate::error::Result;
 use crate::formats::curve::Metadata;
-use crate::refuse;
 
 /// A stay shorter than this many samples is not told from a rounded turn.
 const SHORTEST_PAUSE: usize = 20;
 
 /// Splits clean samples at the piezo's farthest point from its start.
 pub fn split_at_turn(mut trace: Trace, metadata: &mut Metadata) -> Result<Branches> {
-    // A separation has no turn to find, and its contact would pass for a pause.
-    is_not_separation(&trace.time, &trace.piezo, &trace.voltage)?;
     let piezo = &trace.piezo;
     let (low, high) = bounds(piezo);
-    if low == high {
-        refuse!("the piezo does not move, so this is not a force curve");
-    }
+    piezo_moves(piezo, high - low)?;
+    // A separation has no turn to find, and its contact would pass for a pause.
+    is_not_separation(&trace.time, piezo, &trace.voltage)?;
     let extreme = if high - piezo[0] > piezo[0] - low { high } else { low };
     let turn = piezo.iter().position(|&z| z == extreme).unwrap_or(0);
     // The extreme is itself an outlier, so the band must span the noise on both sides.

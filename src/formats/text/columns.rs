@@ -1,77 +1,19 @@
-//! Chooses the columns of a table, and takes their values to SI.
+//! Takes the values of a table's chosen columns to SI.
 
-use super::heading::{Heading, Role, named};
+use super::heading::Heading;
+use super::naming::texts;
+use super::role::Role;
 use crate::error::{Error, Result};
 use crate::formats::curve::Metadata;
 use crate::formats::options::Options;
-use crate::formats::ramp::{Phase, Trace, one_branch, span};
+use crate::formats::ramp::Trace;
+use crate::formats::ramp::stats::{PROBES, levels, span};
+use crate::formats::ramp::without_strays;
 use crate::formats::units::{Calibration, Dimension, Unit, scale};
 use crate::refuse;
 
 /// A signal without a unit whose range is below this is not in volts.
 const SMALLEST_VOLTS: f64 = 1e-4;
-
-fn option_name(role: Role) -> &'static str {
-    match role {
-        Role::Piezo | Role::Separation => "piezo",
-        Role::Voltage => "voltage",
-        Role::Time => "time",
-        Role::Segment => "segment",
-        Role::Curve => "curve",
-    }
-}
-
-fn listing(headings: &[Heading]) -> String {
-    if headings.iter().all(|heading| heading.text.is_empty()) {
-        return format!("the table has {} columns and no headings", headings.len());
-    }
-    let texts: Vec<String> =
-        headings.iter().take(12).map(|h| h.text.chars().take(40).collect()).collect();
-    format!("the columns are {texts:?}")
-}
-
-/// The column that the user named for `role` or, if they named none, the best one by its name.
-pub fn choose(
-    headings: &[Heading],
-    role: Role,
-    wanted: Option<&str>,
-    branch: Option<Phase>,
-) -> Result<Option<usize>> {
-    let option = option_name(role);
-    let on_branch = |column: &usize| headings[*column].branch == branch;
-    let found: Vec<usize> = if let Some(wanted) = wanted {
-        let mut found = named(headings, wanted);
-        found.retain(|column| branch.is_none() || on_branch(column));
-        if found.is_empty() {
-            match wanted.trim().parse::<usize>() {
-                Ok(number) if (1..=headings.len()).contains(&number) && branch.is_none() => {
-                    found.push(number - 1)
-                }
-                _ => {
-                    refuse!("there is no column {wanted:?} for the {option}; {}", listing(headings))
-                }
-            }
-        }
-        found
-    } else {
-        let rank = |column: usize| {
-            headings[column].role().filter(|found| found.0 == role).map(|found| found.1)
-        };
-        let columns = || (0..headings.len()).filter(on_branch);
-        let best = columns().filter_map(rank).min();
-        columns().filter(|&column| best.is_some() && rank(column) == best).collect()
-    };
-    if let [first, second, ..] = found[..] {
-        refuse!(
-            "columns {} ({:?}) and {} ({:?}) could both be the {option}; name one with {option}= (--{option}-column)",
-            first + 1,
-            headings[first].text,
-            second + 1,
-            headings[second].text
-        );
-    }
-    Ok(found.first().copied())
-}
 
 /// The columns that make up one run of samples.
 #[derive(Debug, Clone, Copy)]
@@ -82,52 +24,6 @@ pub struct Channels {
 }
 
 impl Channels {
-    pub fn choose(headings: &[Heading], options: &Options, branch: Option<Phase>) -> Result<Self> {
-        let signals = || headings.iter().filter(|heading| heading.has_role(Role::Voltage));
-        if branch.is_none()
-            && options.voltage.is_none()
-            && signals().next().is_some()
-            && signals().all(|heading| heading.branch.is_some())
-        {
-            return Err(one_branch("the other has no deflection column"));
-        }
-        let required = |role, wanted: &Option<String>| {
-            // Two branches side by side may share one piezo column.
-            let shares = role == Role::Piezo && branch.is_some();
-            let own = choose(headings, role, wanted.as_deref(), branch);
-            let found = match own {
-                Ok(None) | Err(_) if shares => choose(headings, role, wanted.as_deref(), None)
-                    .ok()
-                    .flatten()
-                    .map_or(own, |shared| Ok(Some(shared)))?,
-                own => own?,
-            };
-            let option = option_name(role);
-            match (found, headings.iter().find(|heading| heading.has_role(Role::Separation))) {
-                (Some(column), _) => Ok(column),
-                (None, Some(processed)) if role == Role::Piezo => Err(already_processed(processed)),
-                (None, _) => refuse!(
-                    "no column was recognised as the {option} ({}); name it, or give its number, with {option}= (--{option}-column)",
-                    listing(headings)
-                ),
-            }
-        };
-        let channels = Self {
-            piezo: required(Role::Piezo, &options.piezo)?,
-            voltage: required(Role::Voltage, &options.voltage)?,
-            time: choose(headings, Role::Time, options.time.as_deref(), branch)?,
-        };
-        if channels.piezo == channels.voltage
-            || [channels.piezo, channels.voltage].map(Some).contains(&channels.time)
-        {
-            refuse!(
-                "one column is named for two of piezo, voltage and time; {}",
-                listing(headings)
-            );
-        }
-        Ok(channels)
-    }
-
     /// The columns in the order in which [`Self::trace`] takes their values.
     pub fn indexes(self) -> Vec<usize> {
         [self.piezo, self.voltage].into_iter().chain(self.time).collect()
@@ -160,9 +56,12 @@ impl Channels {
         };
         let timed = time.as_ref().is_some_and(|time| !(unitless && counts(time)));
         let unit = unit_of(voltage_heading, &options.voltage_unit)?.unwrap_or_else(|| {
-            let range = span(&voltage);
-            let tiny = range > 0.0 && range < SMALLEST_VOLTS;
-            Unit::si(if tiny { Dimension::Arbitrary } else { Dimension::Voltage })
+            let is_tiny = |range: f64| range < SMALLEST_VOLTS;
+            // A few levels show that most signals are volts, without a look at all of them.
+            let range = || span(&without_strays(&voltage));
+            let tiny =
+                is_tiny(span(&levels(&voltage, PROBES))) && is_tiny(range()) && range() > 0.0;
+            Unit::si(if tiny { voltage_heading.dimension_in_si() } else { Dimension::Voltage })
         });
         scale(&mut voltage, calibration.to_volts(unit, metadata)?);
         if metadata.piezo_channel.is_none() {
@@ -176,11 +75,33 @@ impl Channels {
                 &name(self.voltage),
             );
         }
+        if !timed && options.speed.is_none() {
+            note_unused(headings, self, metadata);
+        }
         Ok(Trace { timed, ..Trace::new(time, piezo, voltage) })
     }
 }
 
-fn already_processed(heading: &Heading) -> Error {
+/// One of the columns with unknown names may be the time that is missing.
+fn note_unused(headings: &[Heading], channels: Channels, metadata: &mut Metadata) {
+    let used = channels.indexes();
+    let is_unused = |&(column, heading): &(usize, &Heading)| {
+        !used.contains(&column)
+            && heading.role().is_none()
+            && heading.branch.is_none()
+            && !heading.text.is_empty()
+    };
+    let unused = headings.iter().enumerate().filter(is_unused).map(|(_, heading)| heading);
+    let unused: Vec<Heading> = unused.cloned().collect();
+    if !unused.is_empty() {
+        metadata.note(format!(
+            "If one of the unused columns {:?} is the time, name it with time= (--time-column).",
+            texts(&unused)
+        ));
+    }
+}
+
+pub fn already_processed(heading: &Heading) -> Error {
     Error::Data(format!(
         "the data are already processed: {:?} is the tip-sample separation; export the raw piezo or height sensor instead",
         heading.text

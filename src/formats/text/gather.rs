@@ -147,10 +147,12 @@ impl<'a> Gatherer<'a> {
         let Layout { dialect, headings, .. } = self.layout;
         let cells = record.cells;
         let cell = |column: usize| cells.get(column).copied().unwrap_or_default();
-        let number = |cell| {
-            dialect.decimal.parse_plain(cell).or_else(|| dialect.decimal.parse(&text_of(cell)))
+        let layout = self.layout;
+        let number = |column| {
+            let cell = cell(column);
+            dialect.decimal.parse_plain(cell).or_else(|| layout.number(column, &text_of(cell)))
         };
-        let is_comment = cell(0).starts_with(b"#") && number(cell(0)).is_none();
+        let is_comment = cell(0).starts_with(b"#") && number(0).is_none();
         if record.has_stray_quote {
             refuse!(
                 "line {} opens a quotation mark that it does not close",
@@ -160,12 +162,12 @@ impl<'a> Gatherer<'a> {
         if is_comment || cells.iter().all(|cell| cell.is_empty()) {
             return Ok(());
         }
-        if cells.len() == 1 && number(cell(0)).is_none() {
+        if cells.len() == 1 && number(0).is_none() {
             return self.take_text(record, 0);
         }
         self.row.clear();
         for &(column, _) in &self.numbers {
-            match number(cell(column)) {
+            match number(column) {
                 Some(value) => self.row.push(value),
                 None => return self.take_text(record, column),
             }

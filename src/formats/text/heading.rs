@@ -1,56 +1,11 @@
 //! What a column's heading says: the quantity, its unit, and the branch it belongs to.
 
+use super::role::{DRIVES, NAMES, Role, SENSORS, WAVES, lists};
 use crate::formats::ramp::Phase;
 use crate::formats::units::{Dimension, Unit};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    Piezo,
-    Voltage,
-    Time,
-    Segment,
-    Curve,
-    /// A distance from which the lever's bending has already been taken.
-    Separation,
-}
-
-const SENSORS: &str = "zsensor zsnsr zsense zsens heightsensor sensorheight sensor lvdt zlvdt \
-    measuredheight heightmeasured zmeasured measuredz measuredpiezo piezomeasured piezosensor \
-    capacitivesensorheight straingaugeheight";
-const DRIVES: &str = "calcramp ramp zramp raw drive zdrive piezodrive heightpiezo";
-
-/// The names of each role, in small letters without spaces. An earlier line is preferred.
-const NAMES: [(Role, &str); 13] = [
-    (Role::Piezo, SENSORS),
-    (
-        Role::Piezo,
-        "piezo zpiezo piezoz piezoposition piezodisplacement piezoheight piezoextension piezotravel",
-    ),
-    (Role::Piezo, "z zposition zpos zdisplacement zheight zscanner scanner height displacement"),
-    (Role::Piezo, DRIVES),
-    (Role::Piezo, "position distance zdistance"),
-    (
-        Role::Voltage,
-        "voltage volts v deflv deflectionvoltage photodiodevoltage detectorvoltage deflectionsignal photodiodesignal detectorsignal",
-    ),
-    (
-        Role::Voltage,
-        "deflection defl vdeflection verticaldeflection vertdefl deflectionerror deflerror cantileverdeflection rawdeflection normaldeflection photodiode detector psd tb ab dfl",
-    ),
-    (Role::Voltage, "signal force"),
-    (Role::Time, "seriestime"),
-    (Role::Time, "time t elapsed elapsedtime segmenttime timestamp seconds"),
-    (Role::Segment, "segment seg branch direction phase segmentindex"),
-    (Role::Curve, "curve curveid curvename curvenumber curveindex"),
-    (
-        Role::Separation,
-        "separation sep tipsampleseparation tipsampledistance tss tipposition verticaltipposition indentation ind gap",
-    ),
-];
-
-fn lists(names: &str, name: &str) -> bool {
-    names.split_whitespace().any(|listed| listed == name)
-}
+/// Asylum numbers its waves with so many digits.
+const WAVE_DIGITS: usize = 4;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Heading {
@@ -59,6 +14,8 @@ pub struct Heading {
     pub name: String,
     pub unit: Option<Unit>,
     pub branch: Option<Phase>,
+    /// The channel, if the name is that of an Asylum wave.
+    wave: Option<&'static str>,
 }
 
 impl Heading {
@@ -81,14 +38,46 @@ impl Heading {
             words.pop();
             words.pop_if(|word| *word == "in");
         }
-        Self { text: text.to_owned(), name: words.concat(), unit, branch }
+        let name = words.concat();
+        let after_number = name
+            .rsplit_once(|c: char| c.is_ascii_digit())
+            .filter(|(start, _)| start.len() >= WAVE_DIGITS);
+        let wave = after_number.and_then(|(_, end)| WAVES.split(' ').find(|&wave| wave == end));
+        let unit = unit.or((wave == Some("time")).then_some(Unit::si(Dimension::Time)));
+        Self { text: text.to_owned(), name, unit, branch, wave }
+    }
+
+    /// Marks a column of dates, which are read as seconds.
+    pub fn set_seconds(&mut self) {
+        self.unit = Some(Unit::si(Dimension::Time));
+    }
+
+    fn is_among(&self, names: &str) -> bool {
+        lists(names, self.wave.unwrap_or(&self.name))
+    }
+
+    /// What a signal without a unit is in, if it is too small for volts.
+    pub fn dimension_in_si(&self) -> Dimension {
+        match self.wave {
+            Some("defl") => Dimension::Length,
+            Some("force") => Dimension::Force,
+            _ => Dimension::Arbitrary,
+        }
+    }
+
+    /// Whether it is a single letter, or only its unit, that makes the column a time.
+    pub fn may_be_other_than_time(&self) -> bool {
+        self.name == "t" || !NAMES.iter().any(|(_, names)| self.is_among(names))
     }
 
     /// The role that the name suggests, and its rank: the lowest is the best column for the role.
     pub fn role(&self) -> Option<(Role, usize)> {
-        let line = NAMES.iter().position(|(_, names)| lists(names, &self.name))?;
-        let role = NAMES[line].0;
         let dimension = self.unit.map(|unit| unit.dimension);
+        let Some(line) = NAMES.iter().position(|(_, names)| self.is_among(names)) else {
+            // Seconds are seconds in any language.
+            return (dimension == Some(Dimension::Time)).then_some((Role::Time, NAMES.len()));
+        };
+        let role = NAMES[line].0;
         let demerit = match (role, dimension) {
             (Role::Segment | Role::Curve, Some(_)) => return None,
             (Role::Voltage, Some(Dimension::Length)) => 1,
@@ -106,29 +95,9 @@ impl Heading {
 
     /// Whether the column is a height sensor, if its name tells.
     pub fn is_measured(&self) -> Option<bool> {
-        [(SENSORS, true), (DRIVES, false)]
-            .into_iter()
-            .find(|(names, _)| lists(names, &self.name))
-            .map(|found| found.1)
+        let is_sensor = self.is_among(SENSORS) || self.wave == Some("raw");
+        (is_sensor || self.is_among(DRIVES)).then_some(is_sensor)
     }
-}
-
-/// The columns that a user's `wanted` names: exactly, or else but for case, spaces and the unit.
-pub fn named(headings: &[Heading], wanted: &str) -> Vec<usize> {
-    let loose = Heading::parse(wanted);
-    let matching = |fits: &dyn Fn(&Heading) -> bool| -> Vec<usize> {
-        (0..headings.len()).filter(|&column| fits(&headings[column])).collect()
-    };
-    let exact = matching(&|heading| heading.text == loose.text);
-    if !exact.is_empty() {
-        return exact;
-    }
-    matching(&|heading| {
-        !loose.name.is_empty()
-            && heading.name == loose.name
-            && (loose.unit.is_none() || loose.unit == heading.unit)
-            && (loose.branch.is_none() || loose.branch == heading.branch)
-    })
 }
 
 #[cfg(test)]

@@ -1,100 +1,28 @@
-//! Finds the table in a text file: its delimiter, its decimal mark, its headings and its rows.
+//! Finds the table in a text file: its headings and its rows.
 
-use super::heading::{Heading, Role};
-use super::number::{Decimal, is_number};
-use crate::error::{Error, Result};
+use super::dialect::{Dialect, cells, count_numbers};
+use super::heading::Heading;
+use super::number::is_number;
+use super::role::Role;
+use super::stamps::Clock;
+use super::title::{CONVINCING_ROWS, LONGEST_TITLE, after_title, first_rows};
+use crate::error::Result;
 use crate::formats::limits;
 use crate::formats::units::Unit;
 
-/// A space stands for any run of blanks. On a tie the earlier delimiter wins.
-const DELIMITERS: [u8; 5] = *b"\t;|, ";
-/// Lines above the table that are searched; a NanoScope export can have a few thousand.
-const LONGEST_PREAMBLE: usize = 20_000;
-const LONGEST_LINE: usize = 1 << 16;
-const SAMPLED_LINES: usize = 24;
-/// So many rows of numbers in succession are the table, and not a part of its title.
-const CONVINCING_ROWS: usize = 5;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Dialect {
-    pub delimiter: u8,
-    pub decimal: Decimal,
-}
+/// The most small tables of settings that a title may hold.
+const TITLE_TABLES: usize = 16;
+const COMMENT_MARKS: [&str; 5] = ["#", "%", "//", "!", "\"#"];
 
 #[derive(Debug, Clone)]
 pub struct Layout<'a> {
     pub dialect: Dialect,
-    /// Everything above the rows.
     pub preamble: &'a str,
-    /// One for each column. Their texts are empty in a table without headings.
     pub headings: Vec<Heading>,
     pub rows: &'a str,
-}
-
-/// The trimmed cells of one line, less the empty ones at its end.
-pub fn cells(line: &str, delimiter: u8) -> Vec<&str> {
-    let mut quoted = false;
-    let is_break = |c: char| {
-        quoted ^= c == '"';
-        !quoted && (c == char::from(delimiter) || delimiter == b' ' && c == '\t')
-    };
-    let line = if line.len() > LONGEST_LINE { "" } else { line };
-    let mut cells: Vec<_> =
-        line.split(is_break).map(|cell| cell.trim().trim_matches('"').trim()).collect();
-    if delimiter == b' ' {
-        cells.retain(|cell| !cell.is_empty());
-    }
-    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-    cells
-}
-
-fn no_table() -> Error {
-    Error::Data(
-        "it holds no table of numbers: it is not a force curve, or has too few samples".into(),
-    )
-}
-
-fn count_numbers(cells: &[&str]) -> usize {
-    cells.iter().filter(|cell| is_number(cell)).count()
-}
-
-impl Dialect {
-    /// Judges by lines from all through the text, since the first ones may be a title.
-    pub fn sniff(text: &str) -> Result<Self> {
-        let lines: Vec<&str> = (0..SAMPLED_LINES)
-            .filter_map(|part| {
-                let from = text.len() / SAMPLED_LINES * part;
-                let start = from + memchr::memchr(b'\n', &text.as_bytes()[from..])?;
-                text[start..]
-                    .lines()
-                    .take(50)
-                    .map(str::trim_end)
-                    .find(|line| !line.is_empty() && !line.starts_with('#'))
-            })
-            .collect();
-        let rows = |delimiter| {
-            lines
-                .iter()
-                .filter(move |line| delimiter == b' ' || line.as_bytes().contains(&delimiter))
-                .map(move |line| cells(line, delimiter))
-                .filter(|cells| count_numbers(cells) >= 2)
-        };
-        let score = |delimiter| -> f64 {
-            let filled = |cells: &[&str]| cells.iter().filter(|cell| !cell.is_empty()).count();
-            rows(delimiter)
-                .map(|cells| 1.0 + count_numbers(&cells) as f64 / filled(&cells) as f64)
-                .sum()
-        };
-        // Commas and spaces also occur inside cells, so they need a clear lead.
-        let weighted =
-            DELIMITERS.map(|d| (d, score(d) * if b", ".contains(&d) { 0.7 } else { 1.0 }));
-        let best = weighted.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1));
-        let Some((delimiter, _)) = best.filter(|best| best.1 > 0.0) else {
-            return Err(no_table());
-        };
-        let sampled: Vec<&str> = rows(delimiter).flatten().collect();
-        Ok(Self { delimiter, decimal: Decimal::of(sampled.iter().copied()) })
-    }
+    clock: Option<Clock>,
+    /// Whether each column holds dates.
+    dated: Vec<bool>,
 }
 
 /// The cells of a line of headings, which between blanks may be of several words.
@@ -124,14 +52,55 @@ fn bare_unit(cell: &str) -> &str {
 }
 
 impl<'a> Layout<'a> {
+    pub fn new(dialect: Dialect, text: &'a str, body: usize, mut headings: Vec<Heading>) -> Self {
+        let (preamble, rows) = text.split_at(body);
+        let mut lines = rows.lines().take(LONGEST_TITLE).map(|line| cells(line, dialect.delimiter));
+        let first = lines.find(|cells| count_numbers(cells) >= 2).unwrap_or_default();
+        let (mut clock, mut dated) = (None, vec![false; headings.len()]);
+        for ((cell, heading), dated) in first.iter().zip(&mut headings).zip(&mut dated) {
+            if let Some(start) = Clock::starting_at(cell) {
+                (clock, *dated) = (clock.or(Some(start)), true);
+                if heading.has_role(Role::Time) || heading.text.is_empty() {
+                    heading.set_seconds();
+                }
+            }
+        }
+        Self { dialect, preamble, headings, rows, clock, dated }
+    }
+
+    /// The number in a cell of `column`, which for a date is the seconds since the first.
+    pub fn number(&self, column: usize, cell: &str) -> Option<f64> {
+        let clock = || self.clock.filter(|_| self.dated.get(column) == Some(&true));
+        self.dialect.decimal.parse(cell).or_else(|| clock()?.seconds(cell))
+    }
+
     /// Whether the first column is a frequency.
     pub fn is_spectrum(&self) -> bool {
         self.headings.first().is_some_and(|heading| heading.name.starts_with("freq"))
     }
 
     pub fn find(text: &'a str) -> Result<Self> {
-        let dialect = Dialect::sniff(text)?;
-        let (start, width) = first_rows(text, dialect.delimiter)?;
+        let is_comment = |line: &&str| {
+            line.trim_ascii().is_empty() || COMMENT_MARKS.iter().any(|mark| line.starts_with(mark))
+        };
+        let comments: usize = text.split_inclusive('\n').take_while(is_comment).map(str::len).sum();
+        let dialect = Dialect::sniff(&text[comments..])?;
+        let rows = first_rows(text, comments, dialect.delimiter)?;
+        let layout = Self::above(text, dialect, rows)?;
+        let has = |role| layout.headings.iter().any(|heading| heading.has_role(role));
+        if has(Role::Piezo) && has(Role::Voltage) {
+            return Ok(layout);
+        }
+        let later =
+            std::iter::successors(Some(rows), |rows| after_title(text, rows.0, dialect.delimiter));
+        match later.skip(1).take(TITLE_TABLES).last() {
+            Some(rows) => Self::above(text, dialect, rows),
+            None => Ok(layout),
+        }
+    }
+
+    /// The table whose rows of `width` cells begin at `start`, with the headings above them.
+    fn above(text: &'a str, dialect: Dialect, (start, width): (usize, usize)) -> Result<Self> {
         limits::check(width as u64, limits::COLUMNS, "columns")?;
         let mut end = start;
         let mut above = Vec::new();
@@ -163,7 +132,7 @@ impl<'a> Layout<'a> {
             .or_else(|| above.iter().position(|(cells, _)| is_words(cells) && is_known(cells)));
         let Some(found) = found else {
             let headings = vec![Heading::parse(""); width];
-            return Ok(Self { dialect, preamble: &text[..start], headings, rows: &text[start..] });
+            return Ok(Self::new(dialect, text, start, headings));
         };
         let (mut names, mut body) = above[found].clone();
         for (cells, end) in above[..found].iter().rev().take_while(|(cells, _)| is_words(cells)) {
@@ -182,33 +151,6 @@ impl<'a> Layout<'a> {
             body = *end;
         }
         let headings = names.iter().map(|name| Heading::parse(name)).collect();
-        Ok(Self { dialect, preamble: &text[..body], headings, rows: &text[body..] })
-    }
-}
-
-/// Where the first run of rows of numbers starts, and its number of columns.
-fn first_rows(text: &str, delimiter: u8) -> Result<(usize, usize)> {
-    let (mut offset, mut count) = (0, 0);
-    let mut run = None;
-    for line in text.split_inclusive('\n').take(LONGEST_PREAMBLE) {
-        let cells = cells(line, delimiter);
-        let numbers = count_numbers(&cells);
-        let is_row = numbers >= 2 || numbers == 1 && run.is_some();
-        let is_comment = line.starts_with('#');
-        if is_row && !is_comment {
-            let (_, width) = run.get_or_insert((offset, 0));
-            *width = cells.len().max(*width);
-            count += 1;
-            if count == CONVINCING_ROWS {
-                break;
-            }
-        } else if !cells.is_empty() && !is_comment {
-            (run, count) = (None, 0);
-        }
-        offset += line.len();
-    }
-    match run.filter(|_| count == CONVINCING_ROWS) {
-        Some(run) => Ok(run),
-        None => Err(no_table()),
+        Ok(Self::new(dialect, text, body, headings))
     }
 }

@@ -1,29 +1,40 @@
 //! Text files: the makers' exports, and plain tables.
 
+mod choice;
 mod columns;
 pub(super) mod decode;
+mod dialect;
+mod evidence;
+mod frame;
 mod gather;
 mod heading;
 mod jpk;
 mod layout;
+mod naming;
 mod nanoscope;
 mod ntmdt;
 pub(super) mod number;
 mod paired;
 mod plain;
 mod records;
+mod role;
 mod rows;
+mod stamps;
+mod table;
+mod title;
 mod workshop;
 
-pub use plain::from_columns;
+pub use frame::Cells;
 
 use super::curve::Entry;
 use super::options::Options;
 use super::{Progress, single};
 use crate::error::Result;
 use crate::refuse;
+use frame::Frame;
 use heading::Heading;
 use layout::Layout;
+use table::Table;
 
 pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<Entry>> {
     let text = decode::decode(bytes)?;
@@ -34,23 +45,38 @@ pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<E
     if layout.is_spectrum() {
         refuse!("it is a thermal spectrum or a tune, not a force curve");
     }
-    if paired::recognises(&layout, options) {
-        return single(if nanoscope::recognises(&layout) {
-            nanoscope::read(&layout, options, progress)
-        } else if workshop::recognises(&layout) {
-            workshop::read(&layout, options, progress)
+    read_table(&layout, options, progress)
+}
+
+/// The curves in a dataframe's named columns.
+pub fn read_frame(columns: Vec<(String, Cells)>, options: &Options) -> Result<Vec<Entry>> {
+    options.check()?;
+    read_table(&Frame::new(columns)?, options, &|_, _| Ok(()))
+}
+
+fn read_table(table: &dyn Table, options: &Options, progress: Progress) -> Result<Vec<Entry>> {
+    if paired::recognises(table, options) {
+        return single(if nanoscope::recognises(table) {
+            nanoscope::read(table, options, progress)
+        } else if workshop::recognises(table) {
+            workshop::read(table, options, progress)
         } else {
-            paired::read(&layout, options, progress)
+            paired::read(table, options, progress)
         });
     }
-    if let Some(curve) = ntmdt::read(&layout, options, progress)? {
+    if let Some(curve) = ntmdt::read(table, options, progress)? {
         return single(Ok(curve));
     }
-    plain::read(&layout, options, progress)
+    plain::read(table, options, progress)
 }
 
 /// The columns among `names` that `wanted` names, but for letter case, spaces and a unit.
 pub fn find_columns(names: &[String], wanted: &str) -> Vec<usize> {
     let headings: Vec<Heading> = names.iter().map(|name| Heading::parse(name)).collect();
-    heading::named(&headings, wanted)
+    naming::named(&headings, wanted)
+}
+
+/// What each of `names` suggests that its column is for.
+pub fn column_roles(names: &[String]) -> Vec<Option<&'static str>> {
+    names.iter().map(|name| Some(Heading::parse(name).role()?.0.word())).collect()
 }

@@ -1,27 +1,29 @@
 //! NanoScope's ASCII export: columns such as `Calc_Ramp_Ex_nm` and `Defl_V_Rt`, perhaps under
 //! the header of the binary file.
 
-use super::layout::Layout;
 use super::paired::{self, CONTACT_ENDS};
+use super::table::Table;
 use crate::error::Result;
 use crate::formats::Progress;
 use crate::formats::bruker::header::Header;
 use crate::formats::curve::{Curve, Metadata};
 use crate::formats::options::Options;
+use crate::formats::ramp::stats::travel;
 use crate::formats::ramp::{self, Origin, Trace, contact_end};
 
-pub fn recognises(layout: &Layout) -> bool {
-    let mut texts = layout.headings.iter().map(|heading| heading.text.to_lowercase());
+pub fn recognises(table: &dyn Table) -> bool {
+    let mut texts = table.headings().iter().map(|heading| heading.text.to_lowercase());
     texts.any(|text| text.starts_with("defl") && text.split('_').any(|word| word == "ex"))
 }
 
-pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Curve> {
-    let header = Header::parse(layout.preamble);
+pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<Curve> {
+    let header = Header::parse(table.preamble());
     let mut metadata = Metadata::new("NanoScope text");
     metadata.set_calibration(header.calibration());
     metadata.acquired = header.acquired();
+    metadata.position = header.position();
     let mut branches =
-        paired::branches(layout, header.calibration(), options, &mut metadata, progress)?;
+        paired::branches(table, header.calibration(), options, &mut metadata, progress)?;
     // Any one column may be stored in reverse, so each is turned by its own evidence.
     let mut contact_is_high = [true; 2];
     for ((branch, recorded), high) in
@@ -35,7 +37,7 @@ pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Cu
         if backwards {
             branch.reverse();
         }
-        if branch.time.first() > branch.time.last() {
+        if travel(&branch.time) < 0.0 {
             branch.time.reverse();
         }
         *high = rises_to_contact != backwards;
@@ -49,25 +51,21 @@ pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Cu
         let [extend, retract] = &mut branches;
         meet_at_turn(extend, retract);
     }
-    let options = match (options.speed, header.speeds()) {
-        (None, Some(speeds)) if !branches[0].timed => {
-            metadata
-                .note("The file has no times, so the speed is the one commanded in its header.");
-            &Options { speed: Some(speeds[0]), retract_speed: Some(speeds[1]), ..options.clone() }
-        }
-        _ => options,
-    };
-    ramp::assemble(branches, Origin::Table, options, metadata)
+    let speeds = header.speeds().filter(|_| !branches[0].timed);
+    let wait = if branches[0].timed { 0.0 } else { header.surface_delay() };
+    let options = options.or_commanded(speeds, &mut metadata);
+    Ok(ramp::assemble(branches, Origin::Table, &options, metadata)?.after_wait(wait))
 }
 
 /// A triggered ramp is filled out with zeros, beside a calculated ramp that runs on.
 fn drop_zero_padding(branch: &mut Trace, metadata: &mut Metadata) {
     let padding = |values: &mut dyn Iterator<Item = &f64>| {
-        let mut values = values.peekable();
-        let zeros = std::iter::from_fn(|| values.next_if(|value| **value == 0.0)).count();
+        let mut values = values.enumerate().filter(|(_, value)| !value.is_nan()).peekable();
+        let zeros = std::iter::from_fn(|| values.next_if(|(_, value)| **value == 0.0));
+        let zeros = zeros.last().map_or(0, |(row, _)| row + 1);
         // A baseline may touch zero, but it does not leap from there.
-        let leaps =
-            values.next().zip(values.next()).is_some_and(|(a, b)| a.abs() > 10.0 * (a - b).abs());
+        let next: Vec<f64> = values.take(3).map(|(_, &value)| value).collect();
+        let leaps = next.windows(2).any(|pair| pair[0].abs() > 10.0 * (pair[0] - pair[1]).abs());
         if leaps && zeros > 1 { zeros } else { 0 }
     };
     let (head, tail) =
@@ -78,10 +76,20 @@ fn drop_zero_padding(branch: &mut Trace, metadata: &mut Metadata) {
     }
 }
 
-/// A calculated ramp counts from zero in each branch, so unequal branches do not meet by themselves.
+/// Each branch's calculated ramp has a zero of its own, and both end in the sample at the turn.
 fn meet_at_turn(extend: &Trace, retract: &mut Trace) {
-    let gap = extend.piezo[extend.len() - 1] - retract.piezo[0];
-    if gap.abs() > 2.5 * extend.travel().abs() / extend.len() as f64 {
-        retract.piezo.iter_mut().for_each(|z| *z += gap);
+    // The first value and the step, though the first cells may be empty.
+    let start = |values: &mut dyn Iterator<Item = &f64>| {
+        let mut known = values.enumerate().filter(|(_, value)| !value.is_nan());
+        let ((row, &first), (later, &second)) = known.next().zip(known.next())?;
+        let step = (second - first) / (later - row) as f64;
+        Some((first - step * row as f64, step))
+    };
+    let starts = start(&mut extend.piezo.iter().rev()).zip(start(&mut retract.piezo.iter()));
+    if let Some(((end, step), (start, _))) = starts
+        // Less than this is the rounding of the numbers.
+        && (end - start).abs() > 0.5 * step.abs()
+    {
+        retract.piezo.iter_mut().for_each(|z| *z += end - start);
     }
 }

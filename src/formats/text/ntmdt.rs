@@ -1,12 +1,13 @@
 //! NT-MDT's export. It has no header: height in nm, then the detector's current in nA on
 //! approach and on retraction.
 
-use super::layout::Layout;
+use super::table::Table;
 use crate::error::Result;
 use crate::formats::Progress;
 use crate::formats::curve::{Curve, Metadata};
 use crate::formats::options::Options;
-use crate::formats::ramp::{self, End, Origin, Trace, contact_end, span};
+use crate::formats::ramp::stats::span;
+use crate::formats::ramp::{self, End, Origin, Trace, blanked, contact_end, without_strays};
 use crate::formats::units::{Calibration, Dimension, Unit, scale};
 
 /// The travels, in nm, that are taken for a height.
@@ -15,30 +16,35 @@ const TRAVELS: std::ops::Range<f64> = 20.0..2e5;
 const SHORTEST_FILLING: usize = 3;
 
 /// The curve, if the table has this shape. With no headings to go by, the values must fit too.
-pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Option<Curve>> {
-    let named = options.piezo.is_some() || options.voltage.is_some();
-    if named
-        || layout.headings.len() != 3
-        || layout.headings.iter().any(|heading| !heading.text.is_empty())
+pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<Option<Curve>> {
+    let allows = |wanted: &Option<String>, columns: &[&str]| {
+        wanted.as_deref().is_none_or(|wanted| columns.contains(&wanted.trim()))
+    };
+    let headings = table.headings();
+    if !(allows(&options.piezo, &["1"]) && allows(&options.voltage, &["2", "3"]))
+        || headings.len() != 3
+        || headings.iter().any(|heading| !heading.text.is_empty())
     {
         return Ok(None);
     }
     let mut metadata = Metadata::new("NT-MDT");
-    let columns = layout.read(&[0, 1, 2], &[], &mut metadata, progress)?.numbers;
+    let columns = table.read(&[0, 1, 2], &[], &mut metadata, progress)?.numbers;
     let Ok([mut height, extend, retract]) = <[Vec<f64>; 3]>::try_from(columns) else {
         return Ok(None);
     };
     let given = |unit: &Option<String>| unit.as_deref().and_then(Unit::parse);
     let metres = given(&options.piezo_unit).map_or(1e-9, |unit| unit.factor);
-    let runs_one_way = height.is_sorted() || height.iter().rev().is_sorted();
+    let path = without_strays(&height);
+    let runs_one_way = path.is_sorted() || path.iter().rev().is_sorted();
     if !(runs_one_way
-        && TRAVELS.contains(&(span(&height) * metres * 1e9))
-        && are_two_branches(&extend, &retract))
+        && TRAVELS.contains(&(span(&path) * metres * 1e9))
+        && (are_two_branches(&extend, &retract)
+            || are_two_branches(&without_strays(&extend), &without_strays(&retract))))
     {
         return Ok(None);
     }
     scale(&mut height, metres);
-    metadata.set_channels("column 1", None, "columns 2 and 3");
+    metadata.set_channels("column 1", Some(false), "columns 2 and 3");
     metadata.note("The table has no headings, and was taken for an NT-MDT export by its shape.");
     let unit = given(&options.voltage_unit)
         .unwrap_or(Unit { dimension: Dimension::Current, factor: 1e-9 });
@@ -49,7 +55,9 @@ pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Op
         branches.iter_mut().for_each(Trace::reverse);
     }
     let unchanged = |branch: &Trace| {
-        branch.voltage.iter().take_while(|&&value| value == branch.voltage[0]).count()
+        let signal = blanked(&branch.voltage);
+        let first = signal.iter().find(|value| !value.is_nan());
+        signal.iter().take_while(|&value| value.is_nan() || Some(value) == first).count()
     };
     let filling = unchanged(&branches[0]).min(unchanged(&branches[1]));
     for branch in &mut branches {

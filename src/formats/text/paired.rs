@@ -1,60 +1,86 @@
 //! Tables with the approach and the retraction side by side.
 
+use super::choice::Chooser;
 use super::columns::Channels;
-use super::heading::Role;
-use super::layout::Layout;
+use super::naming::named_or_numbered;
+use super::role::Role;
+use super::table::Table;
 use crate::error::Result;
 use crate::formats::Progress;
 use crate::formats::curve::{Curve, Metadata};
 use crate::formats::options::Options;
-use crate::formats::ramp::{self, Branches, End, Origin, Phase, Trace, contact_end};
+use crate::formats::ramp::stats::travel;
+use crate::formats::ramp::{
+    self, BRANCH_NAMES, Branches, Edge, End, LONGEST_BURST, Origin, Phase, Trace, check_length,
+    contact_end,
+};
 use crate::formats::units::Calibration;
 use crate::refuse;
 
 /// The end at which the approach and the retraction are in contact, in the order recorded.
 pub const CONTACT_ENDS: [End; 2] = [End::Last, End::First];
 
-pub fn recognises(layout: &Layout, options: &Options) -> bool {
-    let has = |phase| {
-        layout.headings.iter().any(|heading| {
-            heading.branch == Some(phase)
-                && (options.voltage.is_some() || heading.has_role(Role::Voltage))
-        })
+pub fn recognises(table: &dyn Table, options: &Options) -> bool {
+    let headings = table.headings();
+    let signals: Vec<usize> = match &options.voltage {
+        Some(wanted) => named_or_numbered(headings, wanted),
+        None => (0..headings.len()).filter(|&at| headings[at].has_role(Role::Voltage)).collect(),
     };
-    has(Phase::Extend) && has(Phase::Retract)
+    let has = |phase| match options.voltage {
+        Some(_) => headings.iter().any(|heading| heading.branch == Some(phase)),
+        None => signals.iter().any(|&column| headings[column].branch == Some(phase)),
+    };
+    let on_a_branch = signals.iter().any(|&column| headings[column].branch.is_some());
+    on_a_branch && has(Phase::Extend) && has(Phase::Retract)
 }
 
-/// Both branches in SI, without empty rows, in the order stored.
+/// Both branches in SI, in the order stored. Bad samples within them are NaN, and keep their
+/// rows, since one column may yet have to be reversed.
 pub fn branches(
-    layout: &Layout,
+    table: &dyn Table,
     calibration: Calibration,
     options: &Options,
     metadata: &mut Metadata,
     progress: Progress,
 ) -> Result<Branches> {
-    let headings = &layout.headings;
-    let extend = Channels::choose(headings, options, Some(Phase::Extend))?;
-    let retract = Channels::choose(headings, options, Some(Phase::Retract))?;
+    let chooser = Chooser::new(table, options);
+    let extend = chooser.channels(Some(Phase::Extend), metadata)?;
+    let retract = chooser.channels(Some(Phase::Retract), metadata)?;
     let wanted = [extend.indexes(), retract.indexes()].concat();
-    let mut values = layout.read(&wanted, &[], metadata, progress)?.numbers.into_iter();
+    let mut values = table.read(&wanted, &[], metadata, progress)?.numbers.into_iter();
     let mut branch = |channels: Channels, name| -> Result<Trace> {
-        let mut trace = channels.trace(headings, &mut values, calibration, options, metadata)?;
-        // The shorter branch leaves its cells empty, which is no loss to report.
-        let filled = trace.voltage.iter().rposition(|value| !value.is_nan());
-        trace.keep(0..filled.map_or(trace.len(), |last| last + 1));
-        trace.clean(name, metadata)?;
+        let mut trace =
+            channels.trace(table.headings(), &mut values, calibration, options, metadata)?;
+        trace.keep(filled_rows(&trace));
+        trace.drop_padding(name, metadata);
+        check_length(trace.len(), name)?;
+        trace.blank_strays(Some([Edge::Kept; 2]));
         Ok(trace)
     };
-    Ok([branch(extend, "approach")?, branch(retract, "retraction")?])
+    Ok([branch(extend, BRANCH_NAMES[0])?, branch(retract, BRANCH_NAMES[1])?])
+}
+
+/// The shorter branch leaves its cells empty, which is no loss to report.
+fn filled_rows(trace: &Trace) -> std::ops::Range<usize> {
+    let filled = |values: &[f64]| {
+        let is_filled = |value: &f64| !value.is_nan();
+        Some((values.iter().position(is_filled)?, values.iter().rposition(is_filled)? + 1))
+    };
+    let Some((signal, piezo)) = filled(&trace.voltage).zip(filled(&trace.piezo)) else {
+        return 0..trace.len();
+    };
+    // A few empty cells beside a piezo that goes on are samples that were dropped.
+    let is_dropout = (signal.1..=signal.1 + LONGEST_BURST).contains(&piezo.1);
+    signal.0.min(piezo.0)..if is_dropout { piezo.1 } else { signal.1 }
 }
 
 /// Reads branches that may each be stored from either end.
-pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Curve> {
+pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<Curve> {
     let mut metadata = Metadata::new("table");
-    let mut branches = branches(layout, Calibration::default(), options, &mut metadata, progress)?;
+    let mut branches = branches(table, Calibration::default(), options, &mut metadata, progress)?;
     for (branch, recorded) in branches.iter_mut().zip(CONTACT_ENDS) {
         let backwards = if branch.timed {
-            branch.time.first() > branch.time.last()
+            travel(&branch.time) < 0.0
         } else {
             contact_end(&branch.voltage).is_some_and(|end| end != recorded)
         };

@@ -1,27 +1,29 @@
 //! A plain table: a row for each sample, and perhaps a label for its segment and its curve.
 
-use super::columns::{Channels, choose};
-use super::heading::{Heading, Role};
-use super::layout::Layout;
+use super::choice::Chooser;
+use super::role::Role;
+use super::table::Table;
 use crate::error::Result;
-use crate::formats::curve::{Curve, Entry, Metadata};
+use crate::formats::curve::{Entry, Metadata};
 use crate::formats::options::Options;
-use crate::formats::ramp::{self, Labels, Origin, Trace};
+use crate::formats::ramp::{self, Labels, Origin};
 use crate::formats::units::Calibration;
 use crate::formats::{Progress, single};
 use crate::refuse;
 
 /// Times without a unit that give a speed below this, in m/s, are more likely in ms than in s.
 const SLOWEST_WITHOUT_UNIT: f64 = 2e-7;
+/// A column called "phase" with more values than this is a channel.
+const MOST_PHASES: usize = 20;
 
-pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Vec<Entry>> {
-    let headings = &layout.headings;
-    let channels = Channels::choose(headings, options, None)?;
-    let segment = choose(headings, Role::Segment, options.segment.as_deref(), None)?;
-    let curve = choose(headings, Role::Curve, None, None)?;
+pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<Vec<Entry>> {
+    let (headings, chooser) = (table.headings(), Chooser::new(table, options));
     let mut metadata = Metadata::new("table");
+    let channels = chooser.channels(None, &mut metadata)?;
+    let segment = chooser.column(Role::Segment, None, None, &mut metadata)?;
+    let curve = chooser.column(Role::Curve, None, None, &mut metadata)?;
     let label_columns: Vec<usize> = segment.into_iter().chain(curve).collect();
-    let columns = layout.read(&channels.indexes(), &label_columns, &mut metadata, progress)?;
+    let columns = table.read(&channels.indexes(), &label_columns, &mut metadata, progress)?;
     let mut values = columns.numbers.into_iter();
     let trace =
         channels.trace(headings, &mut values, Calibration::default(), options, &mut metadata)?;
@@ -29,14 +31,17 @@ pub fn read(layout: &Layout, options: &Options, progress: Progress) -> Result<Ve
     // "Phase" is also a channel of the microscope, so it counts only if it holds few values.
     let is_channel = |labels: &Labels| {
         options.segment.is_none()
-            && labels.names.len() > 20
+            && labels.names.len() > MOST_PHASES
             && segment.is_some_and(|column| headings[column].name == "phase")
     };
     let segments = segment.and_then(|_| labels.next()).filter(|labels| !is_channel(labels));
     let unitless = channels.time.is_some_and(|time| headings[time].unit.is_none())
-        && options.time_unit.is_none();
+        && options.time_unit.is_none()
+        && !table.is_frame();
     let build = |trace, segments| {
-        let curve = assemble(trace, segments, options, metadata.clone())?;
+        let mut metadata = metadata.clone();
+        let branches = ramp::split(trace, segments, &mut metadata)?;
+        let curve = ramp::assemble(branches, Origin::Table, options, metadata)?;
         if let Some(speed) = curve.speed.filter(|&speed| {
             unitless && speed < SLOWEST_WITHOUT_UNIT && curve.speed != options.speed
         }) {
@@ -73,40 +78,4 @@ fn group_rows(curves: &Labels) -> Vec<(&str, Vec<usize>)> {
     }
     groups.retain(|(_, rows)| !rows.is_empty());
     groups
-}
-
-fn assemble(
-    trace: Trace,
-    segments: Option<Labels>,
-    options: &Options,
-    mut metadata: Metadata,
-) -> Result<Curve> {
-    let branches = ramp::split(trace, segments, &mut metadata)?;
-    ramp::assemble(branches, Origin::Table, options, metadata)
-}
-
-/// One curve from the named columns of a dataframe: piezo, voltage and, if there is one, time.
-pub fn from_columns(
-    columns: Vec<(String, Vec<f64>)>,
-    segments: Option<Labels>,
-    options: &Options,
-) -> Result<Curve> {
-    options.check()?;
-    let (headings, values): (Vec<_>, Vec<_>) =
-        columns.into_iter().map(|(name, values)| (Heading::parse(&name), values)).unzip();
-    let lengths =
-        || values.iter().map(Vec::len).chain(segments.iter().map(|labels| labels.rows.len()));
-    if values.len() < 2 || lengths().min() != lengths().max() {
-        refuse!("a curve needs a piezo and a voltage column, and all its columns of one length");
-    }
-    let channels = Channels { piezo: 0, voltage: 1, time: (values.len() > 2).then_some(2) };
-    let mut metadata = Metadata::new("dataframe");
-    let trace = channels.trace(
-        &headings,
-        &mut values.into_iter(),
-        Calibration::default(),
-        options,
-        &mut metadata,
-    )?;
-    assemble(trace, segments, options, metadata)
 }

@@ -1,26 +1,49 @@
 //! Reads chosen columns from the rows of a table.
 
+use super::dialect::cells;
 use super::gather::Gatherer;
-use super::layout::{Layout, cells};
+use super::heading::Heading;
+use super::layout::Layout;
 use super::number::is_number;
 use super::records::{self, Record};
+use super::table::{Columns, GLIMPSES, Glimpse, Table};
 use crate::error::Result;
 use crate::formats::curve::Metadata;
-use crate::formats::ramp::Labels;
 use crate::formats::{Progress, limits};
 use crate::refuse;
 
 const ROWS_PER_REPORT: usize = 1 << 16;
 
-/// The columns asked for, in the order asked, all of one length.
-pub struct Columns {
-    pub numbers: Vec<Vec<f64>>,
-    pub labels: Vec<Labels>,
-}
+impl Table for Layout<'_> {
+    fn headings(&self) -> &[Heading] {
+        &self.headings
+    }
 
-impl Layout<'_> {
-    /// Reads the columns `numbers` as numbers, and the columns `labels` as text.
-    pub fn read(
+    fn preamble(&self) -> &str {
+        self.preamble
+    }
+
+    fn is_frame(&self) -> bool {
+        false
+    }
+
+    fn glimpses(&self) -> Vec<Glimpse> {
+        let mut glimpses = vec![Glimpse::new(); self.headings.len()];
+        for place in 0..GLIMPSES {
+            let from = self.rows.len() * place / GLIMPSES;
+            let Some(end) = memchr::memchr(b'\n', &self.rows.as_bytes()[from..]) else { break };
+            let mut lines = self.rows[from + end + 1..].lines().filter(|line| !line.is_empty());
+            let rows =
+                [(); 3].map(|()| cells(lines.next().unwrap_or_default(), self.dialect.delimiter));
+            for (column, glimpse) in glimpses.iter_mut().enumerate() {
+                let number = |row: &Vec<&str>| self.number(column, row.get(column)?);
+                glimpse.push(rows.each_ref().map(|row| number(row).unwrap_or(f64::NAN)));
+            }
+        }
+        glimpses
+    }
+
+    fn read(
         &self,
         numbers: &[usize],
         labels: &[usize],
@@ -55,7 +78,9 @@ impl Layout<'_> {
             labels: labels.into_iter().map(|(_, column)| column.labels).collect(),
         })
     }
+}
 
+impl Layout<'_> {
     pub(super) fn line_of(&self, record: Record) -> usize {
         let breaks = |text: &[u8]| memchr::memchr_iter(b'\n', text).count();
         breaks(self.preamble.as_bytes()) + breaks(&self.rows.as_bytes()[..record.offset]) + 1

@@ -1,93 +1,41 @@
 //! JPK's text export: for each segment, a header of `# key: value` lines and then its rows.
 
+mod header;
+
+pub use header::recognises;
+
+use super::dialect::Dialect;
 use super::heading::Heading;
-use super::layout::{Dialect, Layout};
-use super::number::header_number;
+use super::layout::Layout;
+use super::table::Table;
 use crate::error::Result;
 use crate::formats::curve::{Curve, Metadata};
 use crate::formats::jpk::{DEFLECTION, HEIGHTS};
 use crate::formats::options::Options;
+use crate::formats::ramp::stats::ends;
 use crate::formats::ramp::{self, Origin, Phase, Trace, even_times};
 use crate::formats::units::{Calibration, Dimension, Unit, scale};
 use crate::formats::{Progress, dates};
 use crate::refuse;
+use header::{Segment, segments};
 
-/// Other than a quotation mark and a delimiter, a spreadsheet adds nothing around a header line.
-const PADDING: [char; 7] = [' ', '\t', '\r', '\n', '"', ',', ';'];
-
-fn entry(line: &str) -> Option<(&str, &str)> {
-    let (key, value) = line.trim_start_matches(PADDING).strip_prefix('#')?.split_once(':')?;
-    Some((key.trim_matches(PADDING), value.trim_matches(PADDING)))
-}
-
-pub fn recognises(text: &str) -> bool {
-    let has = |wanted: &str| {
-        text.lines().take(2000).filter_map(entry).any(|(key, _)| key.eq_ignore_ascii_case(wanted))
-    };
-    has("columns")
-        && (has("fancyNames") || has("segmentIndex") || has("segment") || has("calibrationSlots"))
-}
-
-struct Segment<'a> {
-    /// The whole file up to the rows.
-    preamble: &'a str,
-    header: &'a str,
-    rows: &'a str,
-}
-
-fn segments(text: &str) -> Vec<Segment<'_>> {
-    let mut starts: Vec<(usize, Option<usize>)> = vec![(0, None)];
-    let (mut offset, mut has_columns) = (0, false);
-    for line in text.split_inclusive('\n') {
-        let entry = entry(line);
-        let last = starts.len() - 1;
-        if entry.is_some() && starts[last].1.is_some() {
-            starts.push((offset, None));
-            has_columns = false;
-        }
-        has_columns |= entry.is_some_and(|(key, _)| key.eq_ignore_ascii_case("columns"));
-        let is_row = !matches!(line.trim_start_matches(PADDING).chars().next(), None | Some('#'));
-        if is_row && has_columns {
-            starts[last].1.get_or_insert(offset);
-        }
-        offset += line.len();
-    }
-    let ends = starts.iter().skip(1).map(|start| start.0).chain([text.len()]);
-    let segment = |(&(header, rows), end): (&(usize, Option<usize>), usize)| {
-        let rows = rows.unwrap_or(end);
-        Segment { preamble: &text[..rows], header: &text[header..rows], rows: &text[rows..end] }
-    };
-    starts.iter().zip(ends).map(segment).collect()
-}
-
-impl<'a> Segment<'a> {
-    /// The last value of a key, since a segment without rows leaves its header before the next.
-    fn get(&self, wanted: &str) -> Option<&'a str> {
-        self.header
-            .lines()
-            .rev()
-            .filter_map(entry)
-            .find(|(key, _)| key.eq_ignore_ascii_case(wanted))
-            .map(|entry| entry.1)
-    }
-
-    fn number(&self, key: &str) -> Option<f64> {
-        header_number(self.get(key)?)
-    }
-
-    fn words(&self, key: &str) -> Vec<&'a str> {
-        self.get(key).unwrap_or_default().split(PADDING).filter(|word| !word.is_empty()).collect()
-    }
-
+impl Segment<'_> {
     fn trace(
         &self,
         phase: Phase,
         calibration: Calibration,
+        options: &Options,
         metadata: &mut Metadata,
         progress: Progress,
     ) -> Result<Trace> {
         let (names, units) = (self.words("columns"), self.words("units"));
         let find = |name: &str| names.iter().position(|found| found.eq_ignore_ascii_case(name));
+        // A name that is not here is meant for another file of the folder.
+        let given = |wanted: &Option<String>| {
+            let wanted = wanted.as_deref()?.trim();
+            let numbered = wanted.parse::<usize>().ok().filter(|n| (1..=names.len()).contains(n));
+            find(wanted).or(numbered.map(|number| number - 1))
+        };
         let smoothed = [
             ("smoothedMeasuredHeight", true),
             ("smoothedCapacitiveSensorHeight", true),
@@ -95,13 +43,16 @@ impl<'a> Segment<'a> {
         ];
         let (sensors, drive) = HEIGHTS.split_at(HEIGHTS.len() - 1);
         let chosen = metadata.piezo_channel.clone();
+        let chosen = chosen.or_else(|| Some(names[given(&options.piezo)?].to_owned()));
         let mut heights = sensors
             .iter()
             .chain(&smoothed)
             .chain(drive)
             .filter(|(name, _)| chosen.as_deref().is_none_or(|chosen| chosen == *name));
         let height = heights.find_map(|&(name, measured)| Some((name, measured, find(name)?)));
-        let (Some((name, measured, height)), Some(deflection)) = (height, find(DEFLECTION)) else {
+        let (Some((name, measured, height)), Some(deflection)) =
+            (height, given(&options.voltage).or_else(|| find(DEFLECTION)))
+        else {
             refuse!(
                 "the export is already processed or incomplete: it needs {DEFLECTION} and a measured \
                  height, not the tip-sample separation, and has {names:?}"
@@ -120,19 +71,22 @@ impl<'a> Segment<'a> {
                 "the height must be a length, and the deflection in V, m or N, but the units are {units:?}"
             );
         };
-        metadata.set_channels(name, Some(measured), DEFLECTION);
-        let time = find("seriesTime").or_else(|| find("time"));
-        let layout = Layout {
-            dialect: Dialect::sniff(self.rows)?,
-            preamble: self.preamble,
-            headings: names.iter().map(|name| Heading::parse(name)).collect(),
-            rows: self.rows,
-        };
+        metadata.set_channels(name, Some(measured), names[deflection]);
+        let time = given(&options.time).or_else(|| find("seriesTime")).or_else(|| find("time"));
+        let headings = names.iter().map(|name| Heading::parse(name)).collect();
+        let body = self.text.len() - self.rows.len();
+        let layout = Layout::new(Dialect::sniff(self.rows)?, self.text, body, headings);
         let wanted: Vec<usize> = [height, deflection].into_iter().chain(time).collect();
         let mut columns = layout.read(&wanted, &[], metadata, progress)?.numbers.into_iter();
         let (mut piezo, mut voltage) =
             (columns.next().unwrap_or_default(), columns.next().unwrap_or_default());
         scale(&mut piezo, metres);
+        // The drive is exported without its calibration, unless the slot says otherwise.
+        if !measured && self.words("calibrationSlots").get(height) == Some(&"nominal") {
+            let multiplier = self.number("heightMultiplier").filter(|value| value.is_normal());
+            let offset = self.number("heightOffset").unwrap_or(0.0);
+            piezo.iter_mut().for_each(|z| *z = *z * multiplier.unwrap_or(1.0) + offset);
+        }
         scale(&mut voltage, calibration.to_volts(unit, metadata)?);
         let recorded = self.number("recorded-num-points");
         if recorded.is_some_and(|recorded| (piezo.len() as f64) < recorded - 2.0) {
@@ -148,7 +102,9 @@ impl<'a> Segment<'a> {
             let points = self.number(points).or_else(|| self.number("kLength"))?;
             Some(even_times(0.0, self.number(duration)? / points, piezo.len()))
         };
-        Ok(Trace::new(columns.next().or_else(planned), piezo, voltage))
+        let mut trace = Trace::new(columns.next().or_else(planned), piezo, voltage);
+        trace.blank_strays(None);
+        Ok(trace)
     }
 }
 
@@ -159,6 +115,7 @@ pub fn read(text: &str, options: &Options, progress: Progress) -> Result<Curve> 
     let calibration =
         Calibration { sensitivity: first("sensitivity"), spring_constant: first("springConstant") };
     metadata.set_calibration(calibration);
+    metadata.position = first("xPosition").zip(first("yPosition"));
     // The zone is given by an abbreviation, which fixes no offset.
     if let [_, month, day, time, .., year] = segments[0].words("date")[..] {
         metadata.acquired =
@@ -168,7 +125,9 @@ pub fn read(text: &str, options: &Options, progress: Progress) -> Result<Curve> 
     for (number, segment) in segments.iter().enumerate() {
         let by_position =
             (segments.len() == 2).then_some([Phase::Extend, Phase::Retract][number % 2]);
-        let Some(phase) = segment.get("segment").map_or(by_position, Phase::parse) else {
+        let style = segment.get("segment").or_else(|| segment.get("direction"));
+        let Some(phase) = style.map_or(by_position, |style| Phase::parse(style.split('-').next()?))
+        else {
             refuse!(
                 "segment {number} is not marked as extend, retract or pause; export it with its full header"
             );
@@ -178,13 +137,23 @@ pub fn read(text: &str, options: &Options, progress: Progress) -> Result<Curve> 
             parts.push((phase, Trace::default()));
             continue;
         }
-        let mut trace = segment.trace(phase, calibration, &mut metadata, progress)?;
-        // Without a series time, each segment's clock starts again.
-        let ended =
-            parts.iter().rev().find_map(|part: &(Phase, Trace)| part.1.time.last().copied());
-        if let Some(ended) = ended
-            .filter(|&ended| paused > 0.0 && trace.time.first().is_some_and(|&start| start < ended))
+        let mut trace = segment.trace(phase, calibration, options, &mut metadata, progress)?;
+        // Old exports store the retraction last sample first.
+        let approach = parts.iter().find(|part: &&(Phase, Trace)| part.0 == Phase::Extend);
+        if phase == Phase::Retract
+            && segment.get("segment").is_none()
+            && approach.is_some_and(|approach| approach.1.travel() * trace.travel() > 0.0)
         {
+            trace.reverse();
+        }
+        if segment.get("direction").is_some() && phase == Phase::Retract && paused == 0.0 {
+            paused = segment.number("pauseAtEnd").unwrap_or(0.0);
+        }
+        // Without a series time, each segment's clock starts again.
+        let ended = parts.iter().rev().find_map(|part| Some(ends(&part.1.time)?[1]));
+        if let Some(ended) = ended.filter(|&ended| {
+            paused > 0.0 && ends(&trace.time).is_some_and(|[start, _]| start < ended)
+        }) {
             trace.time.iter_mut().for_each(|time| *time += ended + paused);
         }
         parts.push((phase, trace));

@@ -1,0 +1,181 @@
+//! Chooses a table's columns: by what the user says, or else by their names and their values.
+
+use std::cell::OnceCell;
+
+use super::columns::{Channels, already_processed};
+use super::evidence::{ALIKE, CALCULATED, against_time, are_copies, is_flat, likeness};
+use super::heading::Heading;
+use super::naming::{listing, pointed_at};
+use super::role::Role;
+use super::table::{Glimpse, Table};
+use crate::error::Result;
+use crate::formats::curve::Metadata;
+use crate::formats::options::Options;
+use crate::formats::ramp::{Phase, one_branch};
+use crate::refuse;
+
+pub struct Chooser<'a> {
+    table: &'a dyn Table,
+    options: &'a Options,
+    /// Most tables leave no doubt, and are spared the look.
+    glimpses: OnceCell<Vec<Glimpse>>,
+}
+
+impl<'a> Chooser<'a> {
+    pub fn new(table: &'a dyn Table, options: &'a Options) -> Self {
+        Self { table, options, glimpses: OnceCell::new() }
+    }
+
+    fn glimpse(&self, column: usize) -> &Glimpse {
+        &self.glimpses.get_or_init(|| self.table.glimpses())[column]
+    }
+
+    /// The columns of one run of samples, or of one of two branches that stand side by side.
+    pub fn channels(&self, branch: Option<Phase>, metadata: &mut Metadata) -> Result<Channels> {
+        let (headings, options) = (self.table.headings(), self.options);
+        let with_role = |role| headings.iter().filter(move |heading| heading.has_role(role));
+        if branch.is_none()
+            && options.voltage.is_none()
+            && !self.table.is_frame()
+            && with_role(Role::Voltage).next().is_some()
+            && with_role(Role::Voltage).all(|heading| heading.branch.is_some())
+        {
+            return Err(one_branch("the other has no deflection column"));
+        }
+        let required = |role: Role, found: Option<usize>| {
+            let option = role.word();
+            match (found, with_role(Role::Separation).next()) {
+                (Some(column), _) => Ok(column),
+                (None, Some(processed)) if role == Role::Piezo => Err(already_processed(processed)),
+                (None, _) => refuse!(
+                    "no column was recognised as the {option} ({}); name it, or give its number, with {option}= (--{option}-column)",
+                    listing(headings)
+                ),
+            }
+        };
+        let mut piezo = self.column(Role::Piezo, branch, None, metadata)?;
+        if piezo.is_none() && branch.is_some() {
+            // Two branches side by side may share one piezo column.
+            piezo = self.column(Role::Piezo, None, None, metadata)?;
+        }
+        let piezo = required(Role::Piezo, piezo)?;
+        let voltage = self.column(Role::Voltage, branch, Some(piezo), metadata)?;
+        let voltage = required(Role::Voltage, voltage)?;
+        let time = self.column(Role::Time, branch, None, metadata)?;
+        if piezo == voltage || [piezo, voltage].map(Some).contains(&time) {
+            refuse!(
+                "one column is named for two of piezo, voltage and time; {}",
+                listing(headings)
+            );
+        }
+        let is_rival =
+            |heading: &&Heading| heading.role().is_none_or(|(role, _)| role == Role::Voltage);
+        if options.voltage.is_none()
+            && headings.iter().filter(is_rival).count() > 1
+            && likeness(self.glimpse(piezo), self.glimpse(voltage)) > CALCULATED
+        {
+            refuse!(
+                "{:?} follows the piezo exactly, so it is the piezo's drive; name the deflection with voltage= (--voltage-column); {}",
+                headings[voltage].text,
+                listing(headings)
+            );
+        }
+        Ok(Channels { piezo, voltage, time })
+    }
+
+    /// The column that the user named for `role` or, if they named none, the best one.
+    pub fn column(
+        &self,
+        role: Role,
+        branch: Option<Phase>,
+        piezo: Option<usize>,
+        metadata: &mut Metadata,
+    ) -> Result<Option<usize>> {
+        let (headings, option) = (self.table.headings(), role.word());
+        let mut found = match role.wanted(self.options) {
+            Some(wanted) => pointed_at(headings, wanted, role, branch)?,
+            None => self.best(role, branch, piezo, metadata),
+        };
+        let Some(&first) = found.first() else { return Ok(None) };
+        // Some programs write every column twice.
+        let is_numeric = ![Role::Segment, Role::Curve].contains(&role);
+        found.retain(|&column| {
+            let is_copy = || {
+                headings[column].unit == headings[first].unit
+                    && are_copies(self.glimpse(first), self.glimpse(column))
+            };
+            column != first && !(is_numeric && is_copy())
+        });
+        if let Some(&second) = found.first() {
+            refuse!(
+                "columns {} ({:?}) and {} ({:?}) could both be the {option}; name one, or give its number, with {option}= (--{option}-column)",
+                first + 1,
+                headings[first].text,
+                second + 1,
+                headings[second].text
+            );
+        }
+        Ok(Some(first))
+    }
+
+    /// The columns with the best name for `role`, of those whose values do not speak against it.
+    fn best(
+        &self,
+        role: Role,
+        branch: Option<Phase>,
+        piezo: Option<usize>,
+        metadata: &mut Metadata,
+    ) -> Vec<usize> {
+        let headings = self.table.headings();
+        let rank = |column: usize| {
+            let heading = &headings[column];
+            let (_, rank) = heading.role().filter(|found| found.0 == role)?;
+            let is_default = self.table.is_frame() && heading.name == role.word();
+            let on_branch = heading.branch == branch || is_default && branch.is_none();
+            on_branch.then_some(((!is_default, rank), column))
+        };
+        let mut ranked: Vec<_> = (0..headings.len()).filter_map(rank).collect();
+        ranked.sort_unstable();
+        let Some(&(_, favourite)) = ranked.first() else { return Vec::new() };
+        let is_doubtful =
+            |column: usize| role == Role::Time && headings[column].may_be_other_than_time();
+        let dispensable = role == Role::Time && self.options.speed.is_some();
+        if ranked.len() > 1 || is_doubtful(favourite) || dispensable {
+            let objection = |column| self.objection(role, column, piezo);
+            let against = objection(favourite);
+            // The same signal in another unit is no better.
+            let is_other = |column| {
+                against.is_none()
+                    || role == Role::Time
+                    || likeness(self.glimpse(favourite), self.glimpse(column)) < ALIKE
+            };
+            let is_sound = |column| objection(column).is_none() && is_other(column);
+            if dispensable || ranked.iter().any(|&(_, column)| is_sound(column)) {
+                ranked.retain(|&(_, column)| is_sound(column));
+            } else {
+                ranked.retain(|&(_, column)| !is_doubtful(column));
+            }
+            if let Some(reason) = against.filter(|_| ranked.iter().all(|left| left.1 != favourite))
+            {
+                metadata.note(format!(
+                    "The column {:?} {reason}, so it was not taken for the {option}; name it with {option}= if it is.",
+                    headings[favourite].text,
+                    option = role.word()
+                ));
+            }
+        }
+        ranked.iter().filter(|found| found.0 == ranked[0].0).map(|found| found.1).collect()
+    }
+
+    fn objection(&self, role: Role, column: usize, piezo: Option<usize>) -> Option<&'static str> {
+        let glimpse = self.glimpse(column);
+        match role {
+            Role::Time => against_time(&self.table.headings()[column], glimpse),
+            Role::Piezo | Role::Voltage if is_flat(glimpse) => Some("is flat"),
+            _ => {
+                let follows = likeness(self.glimpse(piezo?), glimpse) > ALIKE;
+                follows.then_some("follows the piezo")
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! What a column can be for, and the names that say so.
+
+use crate::formats::options::Options;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Piezo,
+    Voltage,
+    Time,
+    Segment,
+    Curve,
+    /// A distance from which the lever's bending has already been taken.
+    Separation,
+}
+
+impl Role {
+    /// The option that names the column.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Piezo => "piezo",
+            Self::Voltage => "voltage",
+            Self::Time => "time",
+            Self::Segment => "segment",
+            Self::Curve => "curve",
+            Self::Separation => "separation",
+        }
+    }
+
+    /// What the user gave for that option.
+    pub fn wanted(self, options: &Options) -> Option<&str> {
+        match self {
+            Self::Piezo => options.piezo.as_deref(),
+            Self::Voltage => options.voltage.as_deref(),
+            Self::Time => options.time.as_deref(),
+            Self::Segment => options.segment.as_deref(),
+            Self::Curve | Self::Separation => None,
+        }
+    }
+}
+
+pub const SENSORS: &str = "zsensor zsnsr zsense zsens heightsensor sensorheight sensor lvdt zlvdt \
+    measuredheight heightmeasured zmeasured measuredz measuredpiezo piezomeasured piezosensor \
+    capacitivesensorheight straingaugeheight";
+pub const DRIVES: &str = "calcramp ramp zramp drive zdrive piezodrive heightpiezo";
+/// The ends of the names of Asylum's waves, such as `Image0000ZSnsr`.
+pub const WAVES: &str = "zsnsr lvdt raw drive defl deflv force time sep ind";
+
+/// The names of each role, in small letters without spaces. An earlier line is preferred.
+pub const NAMES: [(Role, &str); 14] = [
+    (Role::Piezo, SENSORS),
+    (
+        Role::Piezo,
+        "piezo zpiezo piezoz piezoposition piezodisplacement piezoheight piezoextension piezotravel",
+    ),
+    (Role::Piezo, "z zposition zpos zdisplacement zheight zscanner scanner height displacement"),
+    (Role::Piezo, "raw"),
+    (Role::Piezo, DRIVES),
+    (Role::Piezo, "position distance zdistance"),
+    (
+        Role::Voltage,
+        "voltage volts v deflv deflectionvoltage photodiodevoltage detectorvoltage deflectionsignal photodiodesignal detectorsignal",
+    ),
+    (
+        Role::Voltage,
+        "deflection defl vdeflection verticaldeflection vertdefl deflectionerror deflerror cantileverdeflection rawdeflection normaldeflection photodiode detector psd tb ab dfl",
+    ),
+    (Role::Voltage, "signal force"),
+    (Role::Time, "seriestime"),
+    (Role::Time, "time t elapsed elapsedtime segmenttime timestamp seconds"),
+    (Role::Segment, "segment seg branch direction phase segmentindex"),
+    (Role::Curve, "curve curveid curvename curvenumber curveindex"),
+    (
+        Role::Separation,
+        "separation sep tipsampleseparation tipsampledistance tss tipposition verticaltipposition indentation ind gap",
+    ),
+];
+
+pub fn lists(names: &str, name: &str) -> bool {
+    names.split_whitespace().any(|listed| listed == name)
+}

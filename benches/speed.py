@@ -9,6 +9,8 @@ import os
 import platform
 import subprocess
 import sys
+import tempfile
+import time
 import timeit
 from collections.abc import Callable
 from functools import partial
@@ -39,7 +41,8 @@ def seconds(*works: Work, rounds: int = 15) -> list[float]:
 
 def row(work: str, baseline: str, ours: float, theirs: float, goal: str) -> None:
     ratio = f"{theirs / ours:.3g} × faster" if ours < theirs else f"{ours / theirs:.3g} × the time"
-    print(f"| {work} | {ours * 1e3:.3g} | {baseline} | {theirs * 1e3:.4g} | {ratio} | {goal} |")
+    ms = [f"{float(f'{taken * 1e3:.3g}'):g}" for taken in (ours, theirs)]
+    print(f"| {work} | {ms[0]} | {baseline} | {ms[1]} | {ratio} | {goal} |")
 
 
 def series(count: int, samples: int, rounding: float = 0.025) -> list[afmslip.Curve]:
@@ -103,16 +106,40 @@ def fits() -> None:
         row(work, baseline, times[0], times[1], "12 × the time, 500 MB")
 
 
+def report(count: int = 2000) -> None:
+    """Once, as it takes a minute. The memory is that of the curves, the fit and the report."""
+    printed, memory = in_new_process(f"print(*speed.fit_and_report({count}))")
+    fitting, reporting, fitting_cpu, reporting_cpu = map(float, printed.split())
+    work = f"Report on {count:,} curves ({reporting_cpu:.0f} s of CPU, peak memory {memory})"
+    row(work, f"Their fit ({fitting_cpu:.0f} s of CPU)", reporting, fitting, "no slower, 1 GB")
+
+
+def fit_and_report(count: int) -> list[float]:
+    """The seconds of each by the clock, and then of the processor."""
+    curves = series(count, 10_000)
+    with tempfile.TemporaryDirectory() as folder:
+        marks = [(time.perf_counter(), time.process_time())]
+        result = afmslip.fit(curves, PROBE, VISCOSITY, progress=False)
+        marks.append((time.perf_counter(), time.process_time()))
+        result.report(folder)
+        marks.append((time.perf_counter(), time.process_time()))
+    return [float(taken) for taken in np.diff(marks, axis=0).T.flat]
+
+
 def peak_memory(count: int, samples: int) -> str:
-    """Of a new process that makes and fits one series."""
+    """Of making and fitting one series."""
+    return in_new_process(f"speed.fit(speed.series({count}, {samples}))")[1]
+
+
+def in_new_process(code: str) -> tuple[str, str]:
+    """What the code prints, and its peak memory."""
     status = Path("/proc/self/status")
-    if not status.exists():
-        return "is measured on Linux only"
-    code = (
-        f"import speed; speed.fit(speed.series({count}, {samples})); print(open('{status}').read())"
-    )
-    report = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent)
-    return f"{int(report.split(b'VmHWM:')[1].split()[0]) / 1024:.0f} MB"
+    code = f"import speed; {code}" + f"; print('|', open('{status}').read())" * status.exists()
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent)
+    printed, _, facts = output.decode().partition("|")
+    if not facts:
+        return printed, "is measured on Linux only"
+    return printed, f"{int(facts.split('VmHWM:')[1].split()[0]) / 1024:.0f} MB"
 
 
 def main() -> None:
@@ -120,6 +147,7 @@ def main() -> None:
     print("| Work | ms | Baseline | ms | Ratio | Goal |\n" + "|---" * 6 + "|")
     ramps()
     fits()
+    report()
     for work, baseline, ours, theirs in reading.rows():
         row(work, baseline, ours, theirs, "no slower" if "CSV" in work else "about the same")
 

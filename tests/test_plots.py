@@ -6,15 +6,20 @@ from dataclasses import replace
 
 import afmslip
 import matplotlib as mpl
+import microscope
 import numpy as np
 import pandas as pd
 import pytest
 from afmslip import plots
+from afmslip.plots._contact_lines import distance
+from matplotlib.colors import same_color
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 SPEEDS = [15e-6, 30e-6, 45e-6, 60e-6]
 SLIP = 5e-9
+COLUMN = (8.5 / 2.54, 7 / 2.54)
 ODD_NAME = r"_$\bad{$ <b>"
 
 
@@ -76,12 +81,31 @@ def rendered(ax):
     return ax
 
 
+def assert_legible(ax):
+    """The legend is clear of every axes and of the title, and no text is off the page."""
+    figure = ax.figure
+    figure.draw_without_rendering()
+    texts = [text for text in ax.get_children() if isinstance(text, Text) and text.get_text()]
+    boxes = [text.get_window_extent() for text in texts]
+    if legend := ax.get_legend():
+        box = legend.get_window_extent().padded(-1)
+        assert not box.count_overlaps([*boxes, *(each.bbox for each in figure.axes)])
+        boxes.append(box)
+    page = figure.bbox.padded(1)
+    assert all(page.contains(*box.min) and page.contains(*box.max) for box in boxes)
+
+
+def labels(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
 @pytest.mark.parametrize("name", plots.__all__)
-def test_every_plot_draws_on_the_axes_given_with_units(name, any_result):
-    ax = new_axes()
+def test_every_plot_fits_a_column_with_its_units(name, any_result):
+    ax = Figure(figsize=COLUMN, layout="constrained").add_subplot()
     before = repr(mpl.rcParams)
     assert getattr(plots, name)(any_result, ax=ax) is ax
-    rendered(ax)
+    assert_legible(ax)
+    assert "k_eff" not in ax.get_title("left")
     assert re.search(r"[nµ]m\)|\(V\)", ax.get_xlabel() + ax.get_ylabel())
     assert np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
     assert repr(mpl.rcParams) == before
@@ -99,6 +123,9 @@ def test_without_axes_a_figure_is_made(result):
     plt.switch_backend("agg")
     ax = result.plot()
     assert plt.gca() is ax
+    ax.figure.set_size_inches(COLUMN)
+    ax.set_title("The user's own")
+    assert_legible(ax)
     plt.close(ax.figure)
 
 
@@ -149,6 +176,7 @@ def test_the_residual_strip_stays_within_the_room_of_the_users_axes(result, layo
     assert neighbour.get_position().y1 < strip.get_position().y0
     assert strip.get_position().y1 < ax.get_position().y0
     assert strip.get_xlim() == ax.get_xlim()
+    assert_legible(ax)
     assert strip.get_xlabel() == "Separation (nm)"
 
 
@@ -254,3 +282,121 @@ def test_variable_drag_matters_more_to_a_soft_lever():
         return np.nanmax(np.abs(line(ax.figure.axes[1], "Difference, in")[:, 1]))
 
     assert largest_difference(0.1) > 10 * largest_difference(2.0) > 0
+
+
+@pytest.mark.parametrize("name", ["deflection", "speed_over_force", "force_over_speed", "raw"])
+def test_several_curves_are_each_drawn_and_named(troubled, name):
+    ax = getattr(plots, name)(troubled, new_axes(), curve=[0, "synthetic-2", ODD_NAME])
+    assert labels(ax)[:3] == ["15 µm/s", "45 µm/s", "40 µm/s, left out"]
+    assert len({each.get_color() for each in ax.lines if "µm/s" in each.get_label()[:8]}) == 3
+    ax = getattr(plots, name)(troubled, new_axes(), curve="all")
+    assert labels(ax)[:4] == ["15 µm/s", "30 µm/s", "45 µm/s", "60 µm/s"]
+
+
+def test_curves_of_one_speed_are_told_apart_by_name(curves):
+    twins = [curves[0], replace(curves[0], name=ODD_NAME)]
+    ax = rendered(afmslip.fit(twins, LEVER, 0.05).plot(new_axes(), curve=[0, 1]))
+    assert labels(ax)[:2] == ["15 µm/s, synthetic-0", f"15 µm/s, {ODD_NAME}"]
+
+
+@pytest.mark.parametrize("name", ["calibration", "lever_shape", "drag"])
+def test_a_plot_of_one_curve_drops_none_in_silence(result, name):
+    with pytest.raises(afmslip.DataError, match="one curve, not 2"):
+        getattr(plots, name)(result, new_axes(), curve=[0, 1])
+
+
+def test_force_over_speed_collapses_on_the_drainage_law():
+    viscosities = [0.03, 0.04, 0.06, 0.05]
+    made = afmslip.synthesize(LEVER, viscosities, SPEEDS, slip_length=SLIP, hamaker=2e-21)
+    ax = plots.force_over_speed(afmslip.fit(made, LEVER, viscosities), new_axes())
+    assert "scaled to 50 mPa s" in ax.get_title("left")
+    for speed in ("15", "30", "45", "60"):
+        gap, ratio = line(ax, f"{speed} µm/s").T
+        # Beyond a few slip lengths, slip only moves the wall back by the sum of both.
+        law = 6 * np.pi * 0.05 * LEVER.radius**2 / (gap * 1e-9 + 2 * SLIP) * 1e3
+        assert np.median((ratio / law)[(gap > 30) & (gap < 100)]) == pytest.approx(1, abs=0.05)
+
+
+def test_a_logarithmic_axis_shows_the_approach_alone(result):
+    ax, trace = result.plot(new_axes(), log=True), result.curve().trace
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "linear")
+    assert "Retraction" not in labels(ax)
+    assert len(line(ax, "stick")) == np.sum(~trace.retracting)
+    assert result.plot(new_axes(), log="y").get_ylim()[0] > 0
+    assert "Approach" not in labels(result.plot(new_axes(), branch="retraction"))
+    with pytest.raises(afmslip.DataError, match="retraction"):
+        result.plot(new_axes(), log="xy", branch="both")
+
+
+@pytest.mark.parametrize("key", [3, ODD_NAME])
+def test_every_residual_in_view_is_on_the_strip_and_in_the_legend(troubled, key):
+    ax, trace = troubled.plot(new_axes(), curve=key), troubled.curve(key).trace
+    strip, (left, right) = ax.figure.axes[1], ax.get_xlim()
+    seen = (trace.separation * 1e9 >= left) & (trace.separation * 1e9 <= right)
+    drawn = np.concatenate([each.get_ydata() for each in strip.lines[1:]])
+    np.testing.assert_allclose(np.sort(drawn), np.sort(trace.residual[seen]) * 1e9)
+    assert strip.get_ylim()[0] < drawn.min() < drawn.max() < strip.get_ylim()[1]
+    assert "Not fitted" in labels(ax)
+
+
+def test_raw_zooms_in_on_contact_with_or_without_a_fit(result):
+    chosen = result.curve()
+    for source in (result, chosen.curve):
+        left, right = plots.raw(source, new_axes(), zoom=100e-9).get_xlim()
+        assert [left, right] == pytest.approx(chosen.wall * 1e6 + np.array([-0.1, 0.1]), abs=0.01)
+        left, right = plots.raw(source, new_axes(), zoom=True).get_xlim()
+        assert left < chosen.curve.extend.piezo.min() * 1e6 < chosen.wall * 1e6 < right < left + 2
+
+
+def test_colours_can_be_chosen(result):
+    ax = result.plot(new_axes(), colors={"data": ["k", "#ff0000"], "stick": "navy"})
+    drawn = {each.get_label(): each.get_color() for each in ax.lines}
+    for label, colour in (("Approach", "k"), ("Retraction", "r"), ("No slip (stick)", "navy")):
+        assert same_color(drawn[label], colour)
+    first = plots.force_over_speed(result, new_axes(), colors="magma").lines[0]
+    assert same_color(first.get_color(), mpl.colormaps["magma"](0.0))
+    assert same_color(plots.budget(result, new_axes(), colors="g").patches[1].get_facecolor(), "g")
+    with pytest.raises(afmslip.DataError, match="nvy"):
+        result.plot(new_axes(), colors=["k", "nvy"])
+
+
+def test_the_map_holds_each_spots_mean(troubled):
+    ax = plots.slip_map(troubled, new_axes())
+    own = np.array([curve.slip_length for curve in troubled.curves[:4]]) * 1e9
+    np.testing.assert_allclose(ax.collections[0].get_offsets(), [[0, 2], [10, 2]])
+    np.testing.assert_allclose(ax.collections[0].get_array(), own.reshape(2, 2).mean(axis=1))
+    assert "no position for 3 of 7" in ax.get_title("left").replace("\n", " ")
+    crossed = plots.slip_map(troubled.refit(exclude=[2, 3]), new_axes())
+    np.testing.assert_allclose(line(crossed, "Left out"), [[10, 2]])
+
+
+@pytest.mark.parametrize("position", [None, "here", (1, 2, 3), (np.nan, 0), [[0, 1], [2, 3]]])
+def test_a_map_needs_positions(curves, position):
+    lost = afmslip.fit(replace(curves[0], metadata={"position": position}), LEVER, 0.05)
+    with pytest.raises(afmslip.DataError, match="position"):
+        plots.slip_map(lost, new_axes())
+
+
+def test_the_methods_can_be_compared_on_a_sample(result):
+    ax = plots.methods(result, new_axes(), max_curves=2)
+    drawn = [container.lines[0].get_xdata()[0] for container in ax.containers]
+    ends = [result.curves[0].curve, result.curves[3].curve]
+    fits = [afmslip.fit(ends, LEVER, 0.05, method=m) for m in ("joint", "attard", "linear")]
+    assert drawn == pytest.approx([fit.slip_length * 1e9 for fit in fits])
+    assert ax.get_title("left") == "A sample of 2 of the 4 curves used"
+
+
+@pytest.mark.parametrize(
+    ("faults", "lag", "shift", "tolerance"),
+    [
+        ({"friction": 0.2, "friction_travel": 20e-9}, 0, 0, 1.0),
+        ({"branch_shift": 3e-9}, 0, 3e-9, 0.7),
+        ({"deflection_filter": microscope.Filter(100e-6)}, 100e-6, 0, 1.0),
+        ({"piezo_filter": microscope.Filter(100e-6), "branch_shift": 3e-9}, -100e-6, 3e-9, 1.0),
+    ],
+)
+def test_contact_lines_part_with_a_delay_or_a_shift_but_not_friction(faults, lag, shift, tolerance):
+    found = microscope.series(1, speeds=(10e-6, 40e-6, 80e-6), **faults).fit()
+    for curve in found.curves:
+        expected = 2 * curve.speed * lag + shift
+        assert distance(curve) * 1e9 == pytest.approx(expected * 1e9, abs=tolerance)

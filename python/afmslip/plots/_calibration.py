@@ -63,7 +63,7 @@ def calibration(
         line = analysed[name].contact_line
         ax.plot(voltages, (origin - line(voltages)) / NANO, label=label, **style)
         strip.plot(voltage, (line(voltage) - piezo) / NANO, **style)
-    strip.set_ylabel("Residual\n(nm)")
+    strip.set_ylabel("Residual\n(nm)", size="small")
     _style.title(ax, _style.curve_title(chosen))
     _style.legend(ax)
     return ax

@@ -109,7 +109,7 @@ def drag(
         linestyle="--",
         label="Difference, out",
     )
-    strip.set_ylabel("Difference\n(nm)")
+    strip.set_ylabel("Difference\n(nm)", size="small")
     _style.legend(ax, [*ax.get_legend_handles_labels()[0], *strip.lines[-2:]])
     return ax
 

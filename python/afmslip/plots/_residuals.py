@@ -41,16 +41,16 @@ def draw(strip: Axes, groups: Sequence[Group], view: View, scale: float, unit: s
     else:
         strip.set_yscale("linear")
         strip.set_ylim(-1.25 * top, 1.25 * top)
-    strip.set_ylabel(f"Residual\n({unit})")
+    strip.set_ylabel(f"Residual\n({unit})", size="small")
     grey: Style = groups[0][2] | {"color": _NOT_FITTED, "marker": "o", "markersize": 2.5}
     return [Line2D([], [], label="Not fitted", **grey)] if largest[False] else []
 
 
 def _compress(strip: Axes, inner: float, top: float) -> None:
-    """Linear up to about ``inner`` and logarithmic beyond, each on half of the strip."""
+    """Linear up to about ``inner`` and logarithmic beyond, with four ticks evenly spaced."""
     inner, top = _round_up(inner / 2), _round_up(top)
-    strip.set_yscale("symlog", linthresh=inner, linscale=0.9 * np.log10(top / inner))
-    limit = top * (top / inner) ** 0.3
+    strip.set_yscale("symlog", linthresh=inner, linscale=0.45 * np.log10(top / inner))
+    limit = top * (top / inner) ** 0.25
     strip.set_ylim(-limit, limit)
     strip.yaxis.set_major_locator(FixedLocator([-top, -inner, inner, top]))
     strip.yaxis.set_major_formatter(FuncFormatter(_signed))

@@ -23,7 +23,7 @@ _MOST_FLAGGED = 4
 # The methods differ by what all curves share, and so many curves show that as well as any number.
 _MOST_REFITTED = 40
 _VECTOR_FORMATS = ("pdf", "svg")
-_COLUMN_SIZE = (8.5 / 2.54, 8 / 2.54)
+_COLUMN_SIZE = (8.5 / 2.54, 7.5 / 2.54)
 # Journals ask for TrueType fonts, and for text that they can edit.
 _PRINT: dict[Any, Any] = {"font.size": 8.5, "pdf.fonttype": 42, "svg.fonttype": "none"}
 
@@ -60,7 +60,8 @@ _OF_THE_SERIES: tuple[_Entry, ...] = (
     _Entry(
         "Force over speed",
         plots.force_over_speed,
-        "Drainage alone puts every speed on one line. The speed is that at which the gap closes.",
+        "Drainage alone puts every speed on one line, and a static force lifts the slow ones off "
+        "it. The speed is that at which the gap closes.",
     ),
     _Entry(
         "Speed over force",

@@ -8,8 +8,10 @@ from dataclasses import replace
 from html.parser import HTMLParser
 
 import afmslip
+import microscope
 import pandas as pd
 import pytest
+from afmslip import storage
 from afmslip.report import _figures, _methods
 from numpy.testing import assert_allclose
 
@@ -199,3 +201,29 @@ def test_the_methods_paragraph_is_true_to_the_options(result, options, said, uns
     paragraph = _methods.paragraph(result.refit(**options))
     assert all(words in paragraph for words in said), paragraph
     assert unsaid not in paragraph
+
+
+def test_a_long_series_says_where_it_shows_a_sample(result, tmp_path, monkeypatch):
+    sampled = ("All speeds", "The three methods", "Map of the slip length")
+    entries = [entry for entry in _figures._OF_THE_SERIES if entry.title in sampled]
+    monkeypatch.setattr(_figures, "_OF_THE_SERIES", entries)
+    monkeypatch.setattr(_figures, "_MOST_REFITTED", 2)
+    monkeypatch.setattr(storage, "_MOST_COMPRESSED", 1000)
+    sound = [curve.curve for curve in result.curves if curve.used] * 3
+    curves = [replace(c, metadata={"position": (i * 1e-6, 0.0)}) for i, c in enumerate(sound)]
+    page = afmslip.fit(curves, LEVER, 0.05).report(tmp_path)
+    parsed = Page(page)
+    assert len(parsed.links) == 4
+    assert "8 of the 9 curves" in parsed.text
+    assert "this is a sample" in parsed.text
+    saved = afmslip.load(page.with_name("result.afmslip"))
+    assert [curve.curve.retract for curve in saved.curves] == [curve.retract for curve in curves]
+
+
+@pytest.mark.usefixtures("main_figure_only")
+def test_a_curve_has_one_speed_even_on_an_uneven_piezo(tmp_path):
+    made = microscope.series(0, speeds=(40e-6, 80e-6), unevenness=0.02)
+    text = Page(made.fit().report(tmp_path)).text
+    speeds = [curve.speed for curve in made.curves]
+    assert_allclose(pd.read_csv(tmp_path / "curves.csv")["speed"], speeds, rtol=1e-12)
+    assert all(f"{curve.name}\n{curve.speed * 1e6:.3g}\n" in text for curve in made.curves)

@@ -226,4 +226,4 @@ def test_a_curve_has_one_speed_even_on_an_uneven_piezo(tmp_path):
     text = Page(made.fit().report(tmp_path)).text
     speeds = [curve.speed for curve in made.curves]
     assert_allclose(pd.read_csv(tmp_path / "curves.csv")["speed"], speeds, rtol=1e-12)
-    assert all(f"{curve.name}\n{curve.speed * 1e6:.3g}\n" in text for curve in made.curves)
+    assert all(f"{curve.name}\n{curve.speed * 1e6:.4g}\n" in text for curve in made.curves)

@@ -20,6 +20,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and pi
 @pytest.fixture(params=["nameless drafts", "named drafts"])
 def result(request, monkeypatch):
     monkeypatch.setattr(_figures, "draw", lambda *_: [_figures.Picture("Main", "", b"")])
+    monkeypatch.setattr(_figures, "for_print", lambda _: {})
     if request.param == "named drafts":
         monkeypatch.setattr(files, "_nameless_file", lambda folder: None)
     return afmslip.load(SAVED)

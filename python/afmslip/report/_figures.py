@@ -34,7 +34,7 @@ class Picture(NamedTuple):
     title: str
     caption: str
     png: bytes | None
-    section: str
+    section: str = "Result"
 
 
 Plot = Callable[..., object]

@@ -120,7 +120,7 @@ def _curves(result: FitResult) -> str:
         own = plus_minus(curve.slip_length * 1e9, curve.slip_length_error * 1e9)
         return [
             curve.name,
-            number(curve.speed * 1e6, ".3g"),
+            number(curve.speed * 1e6, ".4g"),
             number(curve.viscosity * 1e3, ".4g"),
             own if math.isfinite(curve.slip_length) else "–",
             number(curve.first_contact * 1e9, ".1f"),

@@ -98,7 +98,9 @@ def test_a_report_that_is_overtaken_takes_the_next_names(result, tmp_path, monke
     assert "summary-2.csv" in page.read_text(encoding="utf-8")
     assert afmslip.load(tmp_path / "result.afmslip").method == "linear"
     assert afmslip.load(tmp_path / "result-2.afmslip").method == "joint"
-    assert len(list(tmp_path.iterdir())) == 14
+    second = {path.name for path in tmp_path.glob("*-2.*")}
+    first = {path.name for path in tmp_path.iterdir()} - second
+    assert first == {name.replace("-2.", ".") for name in second}
 
 
 def test_a_report_that_fails_at_the_last_file_leaves_none(result, tmp_path, monkeypatch):

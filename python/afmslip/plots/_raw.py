@@ -42,10 +42,7 @@ def raw(
             on either side of where contact begins.
     """
     palette, regions = _colours.palette(colors), None
-    if isinstance(zoom, float | np.floating):
-        zoom = checks.number("zoom", zoom, _ZOOMS)
-    else:
-        zoom = checks.truth("zoom", zoom)
+    zoom = bool(zoom) if isinstance(zoom, bool | np.bool_) else checks.number("zoom", zoom, _ZOOMS)
     looks = [[(palette.approach["color"], "Approach"), (palette.retraction["color"], "Retraction")]]
     if isinstance(source, Curve):
         ramps, heading = [source], _style.short_name(source.name)

@@ -163,7 +163,7 @@ def test_the_figure_claims_no_more_than_the_summary(result):
     assert "warning" in legend
 
 
-@pytest.mark.parametrize("layout", ["constrained", "none", "by hand"])
+@pytest.mark.parametrize("layout", ["constrained", "none", "tight", "by hand"])
 def test_the_residual_strip_stays_within_the_room_of_the_users_axes(result, layout):
     figure = Figure(figsize=(6, 8), layout="constrained" if layout == "constrained" else None)
     if layout == "by hand":
@@ -172,6 +172,8 @@ def test_the_residual_strip_stays_within_the_room_of_the_users_axes(result, layo
         ax, neighbour = figure.subplots(2)
     result.plot(ax, curve=0)
     rendered(result.plot(ax, curve=1))
+    if layout == "tight":
+        figure.tight_layout()
     (strip,) = set(figure.axes) - {ax, neighbour}
     assert neighbour.get_position().y1 < strip.get_position().y0
     assert strip.get_position().y1 < ax.get_position().y0

@@ -15,6 +15,7 @@ from matplotlib.transforms import Bbox
 _WIDEST = 3.2
 _Y_LABELS = 0.55
 _SMALLEST_POINTS = 6.5
+_LARGEST_SHARE = 0.6
 _LOOK: dict[str, Any] = {
     **{"loc": "lower right", "bbox_to_anchor": (1, 1), "frameon": False, "borderaxespad": 0},
     **{"borderpad": 0.35, "labelspacing": 0.25, "columnspacing": 1.0},
@@ -70,8 +71,12 @@ class _OverLegend:
 
 def _lower_top(ax: Axes, pixels: float) -> None:
     """Where no layout engine makes room for the legend, take it from the axes."""
-    figure = ax.figure.figure
-    if figure.get_layout_engine() is None:
+    if ax.figure.figure.get_layout_engine() is not None:
+        return
+    share = min(pixels / ax.bbox.height, _LARGEST_SHARE)
+    # A cell of a grid outlasts a later tight_layout, which would undo a position.
+    if hasattr(ax, "get_subplotspec") and (cell := ax.get_subplotspec()) is not None:
+        ax.set_subplotspec(cell.subgridspec(2, 1, height_ratios=[share, 1 - share], hspace=0)[1])
+    else:
         left, bottom, width, height = ax.get_position().bounds
-        ax.set_position((left, bottom, width, height * max(1 - pixels / ax.bbox.height, 0.4)))
-        ax.set_in_layout(True)
+        ax.set_position((left, bottom, width, height * (1 - share)))

@@ -19,8 +19,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import instrument_files as files
 
 
-def _best(work: Callable[[], object]) -> float:
-    return min(timeit.repeat(work, number=1, repeat=25))
+def _best(*works: Callable[[], object]) -> list[float]:
+    """The works take turns, so that a busy machine slows them alike."""
+    rounds = [[timeit.timeit(work, number=1) for work in works] for _ in range(25)]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
 
 
 def _unzip(path: Path) -> None:
@@ -64,8 +66,10 @@ def rows() -> list[tuple[str, str, float, float]]:
         path = Path(folder) / "sample"
         for name, content, baseline_name, baseline in cases:
             path.write_bytes(content)
-            seconds = _best(partial(afmslip.read, path)), _best(partial(baseline, path))
-            results.append((f"Read: {name}, {len(content) / 1e6:.1f} MB", baseline_name, *seconds))
+            ours, theirs = _best(partial(afmslip.read, path), partial(baseline, path))
+            results.append(
+                (f"Read: {name}, {len(content) / 1e6:.1f} MB", baseline_name, ours, theirs)
+            )
     return results
 
 

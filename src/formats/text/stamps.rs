@@ -1,9 +1,9 @@
-//! Times that are written as ISO 8601 dates, or as times of day.
+//! Times that are written as dates, or as times of day.
 
 use jiff::civil::{DateTime, Time};
 use jiff::{SignedDuration, Timestamp};
 
-const DAY: f64 = 86_400.0;
+const HALF_DAY: f64 = 43_200.0;
 
 /// The first time in a table. The others are counted from it, which keeps their last digits.
 #[derive(Debug, Clone, Copy)]
@@ -15,14 +15,19 @@ pub enum Clock {
 
 impl Clock {
     pub fn starting_at(cell: &str) -> Option<Self> {
-        // pandas writes a duration as "0 days 00:00:01.5".
-        let cell = cell.trim().trim_start_matches("0 days ");
+        let cell = cell.trim();
         cell.contains(':').then_some(())?;
-        let zoned = cell.parse().map(Self::Zoned);
-        zoned
+        // A ramp is too short to need its date, in whatever order that is written, or AM and PM.
+        let of_day = || {
+            let time = cell.split_whitespace().rfind(|word| word.contains(':'))?;
+            let padding = if time.find(':') == Some(1) { "0" } else { "" };
+            format!("{padding}{time}").parse().map(Self::OfDay).ok()
+        };
+        cell.parse()
+            .map(Self::Zoned)
             .or_else(|_| cell.parse().map(Self::Local))
-            .or_else(|_| cell.parse().map(Self::OfDay))
             .ok()
+            .or_else(of_day)
     }
 
     pub fn seconds(self, cell: &str) -> Option<f64> {
@@ -32,8 +37,8 @@ impl Clock {
             (Self::Local(start), Self::Local(now)) => seconds(now.duration_since(start)),
             (Self::OfDay(start), Self::OfDay(now)) => {
                 let elapsed = seconds(now.duration_since(start))?;
-                // A ramp may run past midnight.
-                Some(elapsed - DAY * (elapsed / DAY).round())
+                // A ramp may run past noon or midnight.
+                Some(elapsed - HALF_DAY * (elapsed / HALF_DAY).round())
             }
             _ => None,
         }
@@ -50,6 +55,7 @@ mod tests {
             ("2024-01-01 23:59:59.75", "2024-01-02 00:00:00.250000000"),
             ("2024-03-31T01:59:59.75+01:00", "2024-03-31T01:00:00.25Z"),
             ("23:59:59,75", "00:00:00,25"),
+            ("3/4/2024 12:59:59.75 PM", "3/4/2024 1:00:00.25 PM"),
             ("0 days 00:00:00", "0 days 00:00:00.500000"),
         ] {
             assert_eq!(Clock::starting_at(start).unwrap().seconds(later), Some(0.5), "{start}");

@@ -164,7 +164,7 @@ def test_the_paragraph_names_priors_and_bounds_only_of_what_was_fitted(plain, la
         "Debye length fixed at 9.6 nm",
         "the spring constant k_eff (1.65 ± 0.1 N/m)",
         "also fitted the double-layer force and the gap at contact",
-        "the Hamaker constant (10 zJ within a factor of 12)",
+        f"logarithm of the Hamaker constant ({ROWS['hamaker'].prior_text()})",
         "the Hamaker constant (0.02 to 1000 zJ)",
     ):
         assert words in paragraph
@@ -223,6 +223,13 @@ def test_a_file_of_version_1_has_only_variances():
 def test_a_value_is_read_by_the_unit_of_its_row(unit, text, expected):
     row = replace(ROWS["k_eff"], unit=unit, shown=unit)
     assert parse_known(text, row) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_per_cent_is_never_guessed_to_be_a_unit_or_a_share():
+    row = replace(ROWS["friction"], shown="%", size=0.01)
+    assert parse_known(row.known_text(0.04, 0.01), row) == (0.04, 0.01)
+    with pytest.raises(DataError, match="ambiguous"):
+        parse_known("0.04+-1%", row)
 
 
 @pytest.mark.parametrize("name", KNOWABLE)

@@ -63,7 +63,9 @@ class Row:
     def known_text(self, value: float, uncertainty: float) -> str:
         if not uncertainty:
             return self.text(value)
-        return f"{significant(value / self.size, 6)} ± {self.text(uncertainty, 3)}"
+        # A lone % would read as a share of the value.
+        number = self.text(value) if self.shown == "%" else significant(value / self.size, 6)
+        return f"{number} ± {self.text(uncertainty, 3)}"
 
     def prior_text(self) -> str:
         if self.prior is None:

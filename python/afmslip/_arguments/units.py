@@ -96,6 +96,8 @@ def parse_known(text: str, row: Row) -> tuple[float, float]:
     spread = rest[0] if rest else "0"
     value_unit, spread_unit = (_unit_of(part) for part in (value, spread))
     if spread_unit == "%" and value_unit != "%":
+        if shown == "%":
+            raise DataError(f"{text!r} is ambiguous; give both a %, as in {row.name}=4%+-1%")
         number = _parse(value, row.noun, example, units)
         return number, abs(number) * parse_quantity(spread, "fraction")
     return (

@@ -6,6 +6,7 @@ pub mod calibration;
 pub mod curve;
 pub mod error;
 pub mod fit;
+pub mod forces;
 pub mod formats;
 pub mod instrument;
 pub mod model;

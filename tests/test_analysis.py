@@ -4,7 +4,9 @@ import afmslip
 import numpy as np
 import pytest
 import silica
+import static_curves as static
 from afmslip import Instrument
+from matplotlib.figure import Figure
 from silica import LEVER, NM, PROBE, SLIP, VISCOSITY
 
 analyze = partial(afmslip.analyze, probe=PROBE, viscosity=VISCOSITY)
@@ -76,3 +78,129 @@ def test_practice_curves(practice, name):
     assert found.k_eff == pytest.approx(series.k_eff, rel=0.04)
     assert found.drag_length == pytest.approx(series.drag_length, rel=0.1)
     assert found.friction == pytest.approx(series.friction, abs=0.02)
+
+
+SOFT = afmslip.Probe(10e-6, 200e-6, k_eff=0.2)
+
+
+def stands_upright(found, within):
+    for branch in (found.extend, found.retract):
+        pressed = branch.deflection > 0.6 * branch.deflection.max()
+        assert np.abs(branch.separation[pressed]).mean() < within
+
+
+def force_ratio(found, true):
+    """Of the mean force from 10 to 30 nm on the approach."""
+    gap, force = found.extend.separation, found.extend.force
+    between = (gap > 10 * NM) & (gap < 30 * NM)
+    return force[between].mean() / true(gap[between]).mean()
+
+
+@pytest.mark.parametrize(
+    ("k", "start", "depth"), [(0.2, 1000, 300), (0.2, 200, 50), (0.03, 1000, 200), (1, 3000, 500)]
+)
+@pytest.mark.parametrize("faults", [{}, {"tilt": 0.08}, {"tilt": -0.03, "shift": 4 * NM}])
+def test_a_double_layer_on_any_lever_and_baseline(k, start, depth, faults):
+    curve = static.curve(static.repulsion, k, start=start * NM, depth=depth * NM, **faults)
+    found = afmslip.analyze(curve, afmslip.Probe(10e-6, 200e-6, k_eff=k))
+    assert (found.k_eff, found.k_eff_source) == (k, "probe")
+    assert force_ratio(found, static.repulsion) == pytest.approx(1, abs=0.04)
+    assert found.virtual_deflection == pytest.approx(faults.get("tilt", 0), abs=1e-3)
+    stands_upright(found, 0.5 * NM)
+    top = slice(20, 40)
+    line = found.retract.contact_line(curve.retract.voltage[top])
+    assert np.abs(line - curve.retract.piezo[top]).max() < 0.5 * NM
+
+
+@pytest.mark.parametrize(
+    ("k", "start", "depth", "curvature"), [(1, 200, 20, 0), (0.1, 900, 20, 0), (0.1, 600, 300, 2e5)]
+)
+def test_in_air_the_probe_jumps_in_and_sticks(k, start, depth, curvature):
+    curve = static.curve(
+        static.attraction, k, start=start * NM, depth=depth * NM, curvature=curvature
+    )
+    found = afmslip.analyze(curve, afmslip.Probe(10e-6, 200e-6, k_eff=k))
+    assert found.retract.force.min() == pytest.approx(-40e-9, rel=0.02)
+    assert found.first_contact < 0
+    assert not found.warnings
+    stuck = found.retract.force[: found.retract.force.argmin()]
+    assert np.abs(found.retract.separation[: len(stuck)]).max() < 0.7 * NM
+    stands_upright(found, 0.2 * NM)
+
+
+def test_a_probe_that_never_lets_go_is_refused():
+    curve = static.curve(static.attraction, 0.1, start=300 * NM, depth=100 * NM)
+    with pytest.raises(afmslip.DataError, match="further out than it pulls off"):
+        afmslip.analyze(curve, SOFT)
+
+
+def test_the_spring_constant_is_measured_or_the_probes_or_missing():
+    wrong = afmslip.Probe(PROBE.radius, PROBE.length, k_eff=3.0)
+    measured = analyze(one_curve(), probe=wrong)
+    assert (measured.k_eff, measured.k_eff_source) == (analyze(one_curve()).k_eff, "measured")
+    assert "the probe's is 3 N/m" in measured.warnings[0]
+
+    # At this speed the drainage shows, but gives the spring constant only roughly.
+    slow = silica.curves([0.5e-6])[0]
+    given, neither = analyze(slow, probe=LEVER), analyze(slow)
+    assert given.measured_k_eff_error > 0.04 * given.measured_k_eff
+    assert (given.k_eff, given.k_eff_source) == (1.69, "probe")
+    assert (neither.k_eff_source, np.isnan(neither.extend.force).all()) == (None, True)
+    np.testing.assert_allclose(neither.extend.deflection, given.extend.deflection, atol=0.2 * NM)
+    for found, words in (
+        (measured, "(measured)"),
+        (given, "probe's"),
+        (neither, "deflection only"),
+    ):
+        assert words in repr(found)
+
+
+def test_a_tilt_does_not_spoil_a_drainage_curve():
+    frame = one_curve(instrument=Instrument(detector_range=None)).to_dataframe()
+    level, tilted = analyze(frame), analyze(frame.assign(voltage=frame.voltage + 1e6 * frame.piezo))
+    assert tilted.k_eff == pytest.approx(level.k_eff, rel=0.005)
+    np.testing.assert_allclose(tilted.extend.separation, level.extend.separation, atol=0.3 * NM)
+
+
+def test_only_drainage_needs_a_clock():
+    timed = static.curve(static.repulsion, 0.2, start=1000 * NM, depth=300 * NM)
+    untimed = afmslip.Curve("no clock", timed.extend, timed.retract, None)
+    found = afmslip.analyze(untimed, SOFT)
+    assert force_ratio(found, static.repulsion) == pytest.approx(1, abs=0.02)
+    assert np.isnan(found.drift)
+    with pytest.raises(afmslip.DataError, match="neither time nor speed"):
+        afmslip.analyze(untimed, SOFT, 1e-3)
+
+
+def test_the_plot_shows_force_or_else_deflection():
+    curve = static.curve(static.repulsion, 0.2, start=1000 * NM, depth=300 * NM)
+    found, bare = afmslip.analyze(curve, SOFT), afmslip.analyze(curve, PROBE)
+    ax = found.plot(Figure().add_subplot())
+    assert ax.get_ylabel() == "Force (nN)"
+    np.testing.assert_allclose(ax.lines[0].get_ydata(), found.extend.force * 1e9)
+    assert 30 < ax.get_xlim()[1] < 150
+    assert bare.plot(Figure().add_subplot()).get_ylabel() == "Deflection (nm)"
+    with pytest.raises(afmslip.DataError, match="no spring constant"):
+        bare.plot(force=True)
+
+
+@pytest.mark.parametrize("viscosity", [1e-3, None])
+def test_slow_curves_in_water(shared, viscosity):
+    probe = afmslip.Probe(10.11e-6, 200e-6, k_eff=0.2)
+    for curve in afmslip.read(shared / "laboratory" / "slow"):
+
+        def true(gap, speed=curve.speed):
+            taylor = 6 * np.pi * 1e-3 * probe.radius**2 * speed / gap
+            return static.repulsion(gap) + taylor * afmslip.slip_factor(gap, 5 * NM)
+
+        found = afmslip.analyze(curve, probe, viscosity)
+        assert force_ratio(found, true) == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("pattern", ["asylum/*SiN*", "bruker/*Sapphire*", "bruker/Test.001"])
+def test_real_hard_walls(shared, pattern):
+    (curve,) = afmslip.read(shared / "instruments" / pattern)
+    found = afmslip.analyze(curve, SOFT)
+    stands_upright(found, 0.3 * NM)
+    assert found.extend.separation.min() > -NM
+    assert np.abs(found.extend.deflection[:50]).mean() < 0.1 * NM

@@ -23,6 +23,7 @@ BESIDE = [
     "deflection.pdf",
     "deflection.png",
     "deflection.svg",
+    "forces.csv",
     "result.afmslip",
     "summary.csv",
     "windows.csv",

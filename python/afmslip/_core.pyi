@@ -15,6 +15,7 @@ __all__ = [
     "contact_gap",
     "find_columns",
     "fit",
+    "force_rows",
     "interval",
     "is_single_wave",
     "lever_shapes",
@@ -30,6 +31,7 @@ __all__ = [
     "steady_speed",
     "stiffness_ratio",
     "sweep",
+    "unbin",
     "viscosity_at",
 ]
 
@@ -91,6 +93,8 @@ def record(
     system: _Record, ramp: _Record, instrument: _Record, samples: int, seed: int
 ) -> _Array: ...
 def analyze(curve: _Given, settings: _Record) -> tuple[_Record, list[_Array]]: ...
+def unbin(curve: _Given, trace: list[_Array]) -> _Array: ...
+def force_rows(start: bytes, columns: list[_Array], fitted: NDArray[np.bool_] | None) -> bytes: ...
 def fit(
     curves: list[_Given], settings: _Record, threads: int, progress: _Progress
 ) -> tuple[_Record, list[_Array]]: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -12,14 +13,18 @@ from numpy.typing import NDArray
 
 from . import _core, settings
 from ._arguments import checks, series
+from ._results import analysed
 from .curve import Curve
 from .errors import DataError
 from .probe import Probe
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 Array = NDArray[np.float64]
+
+CALIBRATIONS = ("nonlinear", "tangent", "average")
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,7 @@ class AnalysedBranch:
     Attributes:
         separation: Between the sphere and the wall.
         deflection: Of the contact point, without drift, virtual deflection or constant drag.
-        force: On the sphere, positive when it pushes.
+        force: On the sphere, positive when it pushes. NaN without a spring constant.
         regions: What was taken for the baseline and for contact.
         contact_line: The piezo position in contact, as a function of the voltage.
         zero: The constant in separation = piezo + deflection + zero.
@@ -72,16 +77,22 @@ class AnalysedBranch:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """One curve after Appendix B.
+    """One curve after Appendix B. What cannot be known of it is NaN.
 
     Attributes:
+        calibration: The one used. A contact too short for the cubic of ``"nonlinear"`` gets a
+            ``"quadratic"``, or the ``"average"`` slope.
         sensitivity: The mean contact slope on retraction, in m/V.
-        k_eff: From the drainage far from the wall.
+        k_eff: The spring constant that gave the force.
+        k_eff_source: ``"measured"`` if the drainage far from the wall fixes it to 4 %, or else
+            ``"probe"``. With neither it is ``None``, and there is deflection but no force.
+        measured_k_eff, measured_k_eff_error: What the drainage says, even if it was not used, and
+            the standard error of that.
         drag_length: From the gap between the two baselines.
         drag_length_from_ends: From the steps as the piezo starts and stops, if those were recorded.
         first_contact, adhesion: Apparent deflections.
-        slip_length: The curve's own, for like surfaces, which ``k_eff`` needs. It has no error
-            bar: use `fit` for a slip length.
+        slip_length: The curve's own, for like surfaces, which a measured ``k_eff`` needs. It has
+            no error bar: use `fit` for a slip length.
         drift: In m/s of deflection.
         virtual_deflection: Deflection per unit of piezo travel.
         warnings: What is doubtful about the curve.
@@ -102,13 +113,13 @@ class Analysis:
     drift: float
     virtual_deflection: float
     warnings: list[str]
+    k_eff_source: str | None = "measured"
+    measured_k_eff: float = math.nan
+    measured_k_eff_error: float = math.nan
 
     def __repr__(self) -> str:
         doubts = "".join(f"\n  Warning: {warning}" for warning in self.warnings)
-        return (
-            f"Analysis({self.curve.name!r}, sensitivity {self.sensitivity * 1e9:.1f} nm/V, "
-            f"k_eff {self.k_eff:.3g} N/m, drag length {self.drag_length * 1e6:.0f} µm){doubts}"
-        )
+        return f"Analysis({self.curve.name!r}, {analysed.headline(self)}){doubts}"
 
     def to_dataframe(self) -> pd.DataFrame:
         """The curve's samples with their separation, deflection and force."""
@@ -117,35 +128,56 @@ class Analysis:
             frame[name] = np.concatenate([getattr(self.extend, name), getattr(self.retract, name)])
         return frame
 
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        force: bool | None = None,
+        max_separation: float | None = None,
+    ) -> Axes:
+        """Force against separation, in and out.
+
+        Args:
+            force: ``False`` for the deflection, which is also shown if there is no force.
+            max_separation: The end of the view in m; by default where the force has died down.
+        """
+        from .plots._analysis import draw
+
+        return draw(self, ax, force, max_separation)
+
 
 def analyze(
     curve: Curve | pd.DataFrame,
     probe: Probe,
-    viscosity: float,
+    viscosity: float | None = None,
     *,
     friction: float | None = None,
     calibration: str = "nonlinear",
 ) -> Analysis:
-    """Turn one raw curve into force against separation, and measure the lever.
+    """Turn one raw curve on a hard wall into force against separation.
 
     Args:
+        probe: Its spring constant is used unless the curve's drainage measures one.
+        viscosity: Without one there is taken to be no drainage, as in air or on a slow ramp.
         friction: The coefficient in contact; by default from the two contact slopes.
         calibration: ``"nonlinear"`` is the paper's. ``"tangent"`` (the slope at first contact) and
             ``"average"`` (the mean slope) are the conventional ones.
     """
-    calibration = checks.choice("calibration", calibration, ("nonlinear", "tangent", "average"))
+    calibration = checks.choice("calibration", calibration, CALIBRATIONS)
     given, *others = series.gather(curve)
     if others:
         raise DataError(f"analyze takes one curve, not {len(others) + 1}; fit takes a series")
     if isinstance(given, series.Unusable):
         raise DataError(f"{given.name}: {given.reason}")
-    chosen = settings.Settings(method="attard", friction=friction)
+    viscosity = checks.optional("viscosity", viscosity)
     found, tables = _core.analyze(
-        series.for_core(given, checks.number("viscosity", viscosity)),
-        settings.for_core(chosen, probe, calibration),
+        # Only drainage needs a clock.
+        series.for_core(given, viscosity or 0.0, timed=viscosity is not None),
+        settings.for_core(
+            settings.Settings(method="attard", friction=friction), probe, calibration
+        ),
     )
-    ramp = found.pop("ramp")
-    parts = (regions_of(given, ramp["regions"]), found.pop("contact_lines"), found.pop("zero"))
+    parts = (regions_of(given, found.pop("regions")), found.pop("contact_lines"), found.pop("zero"))
     extend, retract = (
         AnalysedBranch(table[0], table[1], table[2], regions, polynomial_of(line), zero)
         for table, regions, line, zero in zip(tables, *parts, strict=True)
@@ -153,6 +185,8 @@ def analyze(
     warnings = [flag["reason"] for flag in found.pop("flags")]
     if not found.pop("converged"):
         warnings.append("the fit of the spring constant did not converge")
-    return Analysis(
-        given, calibration, extend, retract, ramp["sensitivity"], warnings=warnings, **found
-    )
+    if given.speed is None:
+        found["drift"] = math.nan
+    analysis = Analysis(given, extend=extend, retract=retract, warnings=warnings, **found)
+    warnings += analysed.doubts(analysis, probe)
+    return analysis

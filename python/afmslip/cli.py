@@ -12,10 +12,12 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from ._command import demo as _demo
+from ._command import force as _force
 from ._command import info as _info
 from ._command.fit_options import add_fit_options, fit_options, probe_of, viscosity_of
 from ._command.read_options import add_read_options, read_options
 from ._command.terminal import show, tell
+from ._command.watch import watch
 from ._core import __version__
 from ._results.digits import counted
 from ._results.summary import finding_lines, printable, table_text
@@ -78,7 +80,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="afmslip", description="Slip lengths from colloid-probe AFM curves.")
     parser.add_argument("--version", action="version", version=f"afmslip {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{demo,fit,info}")
+    commands = parser.add_subparsers(required=True, metavar="{demo,fit,force,info}")
 
     demo = commands.add_parser("demo", help="fit a synthetic series and write its report")
     demo.add_argument(
@@ -92,12 +94,16 @@ def _parser() -> argparse.ArgumentParser:
         usage="%(prog)s FILES --radius LENGTH --length LENGTH --viscosity VISCOSITY [options]",
         description="Fit a slip length. A quantity may have a unit; a bare number is SI.",
     )
+    _force.add_options(commands.add_parser("force", help="write force against separation as CSV"))
     info = commands.add_parser("info", help="show what is read from files")
     for command in (fitting, info):
         command.add_argument("files", nargs="+", metavar="FILES", help="files, folders or globs")
         command.add_argument("--json", action="store_true", help="print one JSON object, in SI")
     fitting.add_argument(
         "--out", metavar="FOLDER", help="write the report here; nothing is overwritten"
+    )
+    fitting.add_argument(
+        "--watch", action="store_true", help="judge each new file as it arrives, until Ctrl-C"
     )
     add_fit_options(fitting)
     for command, run in ((fitting, _run_fit), (info, _run_info)):
@@ -129,7 +135,9 @@ def _run_demo(args: argparse.Namespace) -> None:
 
 def _run_fit(args: argparse.Namespace) -> None:
     probe, viscosity = probe_of(args), viscosity_of(args)
-    curves, skipped = read_reporting(args.files, progress=args.progress, **read_options(args))
+    files, unfinished = watch(args) if args.watch else (args.files, [])
+    curves, skipped = read_reporting(files, progress=args.progress, **read_options(args))
+    skipped += unfinished
     try:
         result = fit(curves, probe, viscosity, **fit_options(args, curves))
     except DataError as error:

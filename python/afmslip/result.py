@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from . import _core, curve_result
 from ._arguments import checks, series
 from ._arguments.changes import changed
-from ._results import tables
+from ._results import forces, tables
 from .analysis import polynomial_of
 from .curve_result import CurveResult
 from .errors import DataError
@@ -213,6 +213,15 @@ class FitResult:
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each curve given, in order. `CurveResult` explains the columns."""
         return tables.curves(self)
+
+    def forces(self) -> pd.DataFrame:
+        """A row for every sample of each curve that could be analysed.
+
+        The columns are ``curve``, ``branch``, ``time`` (since the curve's first sample),
+        ``separation``, ``deflection``, ``force`` (``k_eff`` × deflection), ``model_force``, and
+        whether the sample was ``fitted``. The plots show the means of these rows.
+        """
+        return forces.as_dataframe(self)
 
     def windows(self) -> pd.DataFrame:
         """The slip length from separations above each ``window_start``, with its standard error."""

@@ -19,9 +19,9 @@ type Object<'py> = Bound<'py, PyAny>;
 type Tables<'py> = Vec<Bound<'py, PyArray2<f64>>>;
 
 /// Time, piezo and voltage of the approach and then of the retraction, and the curve's facts.
-type Given<'py> = (Vec<PyReadonlyArray1<'py, f64>>, Object<'py>);
+pub type Given<'py> = (Vec<PyReadonlyArray1<'py, f64>>, Object<'py>);
 
-fn input<'a>((arrays, facts): &'a Given<'_>) -> PyResult<Input<'a>> {
+pub fn input<'a>((arrays, facts): &'a Given<'_>) -> PyResult<Input<'a>> {
     let array = |index: usize| arrays.get(index).map_or(Ok(&[][..]), |array| array.as_slice());
     let branch = |first: usize| -> PyResult<_> {
         Ok(Branch { time: array(first)?, piezo: array(first + 1)?, voltage: array(first + 2)? })

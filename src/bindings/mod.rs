@@ -2,6 +2,7 @@
 
 mod errors;
 mod fitting;
+mod forces;
 mod model;
 mod reading;
 mod topography;
@@ -14,6 +15,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     model::register(module)?;
     fitting::register(module)?;
+    forces::register(module)?;
     topography::register(module)?;
     reading::register(module)
 }

@@ -1,22 +1,48 @@
-//! Appendix B on one curve, sample by sample.
+//! Appendix B on one curve, with the spring constant that can best be trusted.
 
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::member::{Member, RampSummary, first_model};
+use super::member::{Member, first_model};
+use super::model::Model;
+use super::paper::comparison::FITTED;
 use super::paper::{free_parameters, solver};
+use super::residuals::Misfit;
 use super::settings::{Input, Settings};
 use super::table::Parameter::*;
-use crate::calibration::{Calibration, ContactLine, drag};
-use crate::curve::{Branch, Curve, EXTEND, Flag, RETRACT};
+use crate::calibration::{Calibration, ContactLine, Conversion, drag, stiffness};
+use crate::curve::{Branch, Curve, EXTEND, Fault, Flag, RETRACT, Regions};
 use crate::error::{Error, Result};
-use crate::model::Lever;
-use crate::model::NANOMETRE;
+use crate::forces::{convert::convert, plain, tilt::Tilt};
+use crate::model::forces::{ForceLaw, stokes_drag};
+use crate::model::{Lever, NANOMETRE};
+use crate::refuse;
 use crate::watch::Watch;
 
+/// A measured spring constant with a larger standard error is no better than a thermal one.
+const FIXED_WITHIN: f64 = 0.04;
+/// With a larger one, the drainage is too weak for the rest of its fit to mean anything.
+const SEEN_WITHIN: f64 = 0.1;
+/// The paper's cubic alone leaves a nanometre or two in one curve.
+const TOLERATED_MISFIT: f64 = 2.5 * NANOMETRE;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Source {
+    Measured,
+    Probe,
+}
+
+/// What needs a spring constant or a viscosity is NaN without it.
 #[derive(Debug, Serialize)]
 pub struct Analysis {
     pub k_eff: f64,
+    pub k_eff_source: Option<Source>,
+    /// What the drainage says, whether or not it was used, and its standard error.
+    pub measured_k_eff: f64,
+    pub measured_k_eff_error: f64,
+    pub calibration: Conversion,
+    pub sensitivity: f64,
     pub drag_length: f64,
     pub drag_length_from_ends: Option<f64>,
     pub slip_length: f64,
@@ -28,7 +54,7 @@ pub struct Analysis {
     pub zero: [f64; 2],
     /// z_pc(V) of each branch.
     pub contact_lines: [ContactLine; 2],
-    pub ramp: RampSummary,
+    pub regions: Regions,
     pub flags: Vec<Flag>,
     pub converged: bool,
     /// Rows of separation, deflection and force, for each branch.
@@ -36,76 +62,133 @@ pub struct Analysis {
     pub branches: [Array2<f64>; 2],
 }
 
-/// The spring constant needs the slip length, so the curve's own is fitted with it.
+/// The paper's fit of one curve. The spring constant needs the slip length, so both are fitted.
+struct Drainage {
+    curve: Curve,
+    calibration: Calibration,
+    model: Model,
+    /// Of the spring constant, as a fraction.
+    error: f64,
+    converged: bool,
+    explains: bool,
+}
+
+impl Drainage {
+    fn of(input: &Input, settings: &Settings) -> Result<Self> {
+        let member = Member::new(0, input, settings)?;
+        let (start, free) = (first_model(&[&member], settings)?, free_parameters(settings));
+        let solution = solver::solve(&[&member], &start, &free, settings, &Watch::default())?;
+        let comparison = &solution.comparisons[0];
+        let information = comparison.equations(&FITTED, Vec::new())?.matrix[(1, 1)];
+        let (mut curve, misfit) =
+            (member.curve.clone(), Misfit::of(&member.curve, &comparison.near));
+        let misfits = misfit.exceeds(TOLERATED_MISFIT);
+        if misfits && curve.flags.is_empty() {
+            let reason = format!(
+                "drainage leaves {:.1} nm unexplained near the wall, so another force or a delay \
+                 may have biased the calibration and the measured spring constant",
+                misfit.size() / NANOMETRE
+            );
+            curve.flags.push(Flag::new(Fault::Residuals, reason));
+        }
+        Ok(Self {
+            curve,
+            calibration: comparison.measured.calibration,
+            model: comparison.model,
+            error: solver::window_error(information, 1.0),
+            converged: solution.converged,
+            explains: solution.converged && !misfits,
+        })
+    }
+}
+
+/// A viscosity of zero means that there is no drainage.
 pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
     settings.check()?;
-    let member = Member::new(0, input, settings).map_err(|error| match error {
+    let tilt = Tilt::of(&input.ramp).unwrap_or_default();
+    let voltages = input.ramp.each_ref().map(|branch| tilt.levelled(branch));
+    let ramp = [EXTEND, RETRACT].map(|i| Branch { voltage: &voltages[i], ..input.ramp[i] });
+    let levelled = Input { ramp, facts: input.facts.clone() };
+    let mut analysis = analyse_level(&levelled, settings).map_err(|error| match error {
         Error::Data(reason) => Error::Data(format!("{}: {reason}", input.facts.name)),
         other => other,
     })?;
-    let start = first_model(&[&member], settings)?;
-    let solution =
-        solver::solve(&[&member], &start, &free_parameters(settings), settings, &Watch::default())?;
-    let comparison = &solution.comparisons[0];
-    let (curve, calibration, lever) =
-        (&member.curve, &comparison.measured.calibration, comparison.system.lever);
-    let baseline = drag::from_baselines(curve, calibration).unwrap_or(member.baseline);
-    let origin = input.ramp[EXTEND].time[0];
+    analysis.contact_lines = analysis.contact_lines.map(|line| tilt.restored(line));
+    analysis.virtual_deflection += tilt.volts_per_metre * analysis.sensitivity;
+    Ok(analysis)
+}
+
+fn analyse_level(input: &Input, settings: &Settings) -> Result<Analysis> {
+    if let Some(reason) = &input.facts.refusal {
+        refuse!("{reason}");
+    }
+    let viscosity = input.facts.viscosity;
+    let drainage = (viscosity > 0.0).then(|| Drainage::of(input, settings).ok()).flatten();
+    // A fit that does not explain its curve is better than nothing, but not than the probe's value.
+    let measured = drainage.as_ref().filter(|drainage| {
+        drainage.error <= FIXED_WITHIN && (drainage.explains || settings.k_eff.is_none())
+    });
+    let (k_eff, k_eff_source) = match (measured, settings.k_eff) {
+        (Some(drainage), _) => (drainage.model[Stiffness], Some(Source::Measured)),
+        (None, Some(k_eff)) => (k_eff, Some(Source::Probe)),
+        (None, None) => (f64::NAN, None),
+    };
+    let (curve, calibration) = match measured {
+        Some(drainage) => (drainage.curve.clone(), drainage.calibration),
+        None => calibrate(input, settings, drainage.as_ref())?,
+    };
+    let Some(baseline) = drag::from_baselines(&curve, &calibration) else {
+        refuse!("no baseline: too few samples lie far from the wall; start further out");
+    };
+    let per_drag = if viscosity > 0.0 { k_eff / stokes_drag(viscosity, 1.0) } else { f64::NAN };
+    let from_ends = drag::from_ends(&curve, &calibration, &baseline).map(|drag| drag * per_drag);
+    let (measured_k_eff, error) =
+        drainage.as_ref().map_or((f64::NAN, f64::NAN), |d| (d.model[Stiffness], d.error));
+    let (lever, origin) = (Lever { k_eff, ..settings.lever() }, input.ramp[EXTEND].time[0]);
     Ok(Analysis {
-        k_eff: lever.k_eff,
-        drag_length: member.drag_length(baseline.drag, lever.k_eff),
-        drag_length_from_ends: drag::from_ends(curve, calibration, &baseline)
-            .map(|drag| member.drag_length(drag, lever.k_eff)),
-        slip_length: comparison.model[Slip],
+        k_eff,
+        k_eff_source,
+        measured_k_eff,
+        measured_k_eff_error: error * measured_k_eff,
+        calibration: calibration.contact.conversion,
+        sensitivity: calibration.contact.sensitivity,
+        drag_length: baseline.drag * per_drag,
+        drag_length_from_ends: from_ends.filter(|length| length.is_finite()),
+        slip_length: measured.map_or(f64::NAN, |drainage| drainage.model[Slip]),
         friction: calibration.contact.friction,
-        first_contact: calibration.first_contact(curve),
-        adhesion: calibration.adhesion(curve),
+        first_contact: calibration.first_contact(&curve),
+        adhesion: calibration.adhesion(&curve),
         drift: baseline.drift,
         virtual_deflection: baseline.virtual_deflection,
         zero: calibration.zero,
         contact_lines: calibration.contact.lines,
-        ramp: RampSummary::of(&member),
-        flags: curve.flags.clone(),
-        converged: solution.converged,
+        regions: curve.regions,
+        converged: measured.is_none_or(|drainage| drainage.converged),
         branches: [EXTEND, RETRACT]
-            .map(|branch| convert(curve, calibration, &lever, branch, &input.ramp[branch], origin)),
+            .map(|i| convert(&curve, &calibration, &lever, i, &input.ramp[i], origin)),
+        flags: curve.flags,
     })
 }
 
-fn convert(
-    curve: &Curve,
-    calibration: &Calibration,
-    lever: &Lever,
-    branch: usize,
-    samples: &Branch,
-    origin: f64,
-) -> Array2<f64> {
-    let geometry = lever.geometry();
-    let contact = &calibration.contact;
-    let friction = if branch == EXTEND { contact.friction } else { -contact.friction };
-    let sliding_stiffness = lever.k0() * geometry.stiffness_ratio(friction);
-    let mut table = Array2::zeros((3, samples.time.len()));
-    for (index, (time, &voltage)) in samples.time.iter().zip(samples.voltage).enumerate() {
-        let time = time - origin;
-        let piezo = curve.path.at(time).0;
-        let sliding = calibration.sliding_deflection(branch, piezo, voltage);
-        let on_wall = match branch {
-            EXTEND => time >= curve.touch.0,
-            // Adhesion keeps the sphere sliding after the force has begun to pull.
-            _ => {
-                time <= curve.regions[RETRACT].contact.1
-                    || (time < curve.dip.time
-                        && piezo + sliding + calibration.zero[branch] < NANOMETRE)
-            }
-        };
-        let (deflection, stiffness) = if on_wall && !contact.conversion.is_linear() {
-            (sliding, sliding_stiffness)
-        } else {
-            (calibration.apparent_deflection(branch, piezo, voltage), lever.k_eff)
-        };
-        table[(0, index)] = piezo + deflection + calibration.zero[branch];
-        table[(1, index)] = deflection;
-        table[(2, index)] = stiffness * deflection;
+/// For a curve whose `drainage`, if any, does not fix the spring constant.
+fn calibrate(
+    input: &Input,
+    settings: &Settings,
+    drainage: Option<&Drainage>,
+) -> Result<(Curve, Calibration)> {
+    let seen = drainage.filter(|drainage| drainage.explains && drainage.error <= SEEN_WITHIN);
+    let (geometry, friction) = (settings.lever().geometry(), settings.known(Friction));
+    let (curve, mut calibration) = match seen {
+        Some(drainage) => (drainage.curve.clone(), drainage.calibration),
+        None => plain::calibrate(&input.ramp, &geometry, settings.conversion, friction)?,
+    };
+    if let Some(k_eff) = settings.k_eff.filter(|_| input.facts.viscosity > 0.0) {
+        let model = seen.map_or(Model::new(settings, input.facts.viscosity), |seen| seen.model);
+        let law = ForceLaw::new(&model.system().forces, settings.radius);
+        calibration = stiffness::with_far_force(&curve, &calibration, &law, 1.0 / k_eff)?;
     }
-    table
+    if seen.is_none() {
+        calibration = plain::with_own_zero(&curve, calibration);
+    }
+    Ok((curve, calibration))
 }

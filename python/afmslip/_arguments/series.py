@@ -75,7 +75,7 @@ def positions(argument: str, chosen: Any, series: Sequence[Given]) -> tuple[int,
 
 
 def for_core(
-    curve: Given, viscosity: float, choice: str = "auto"
+    curve: Given, viscosity: float, choice: str = "auto", *, timed: bool = True
 ) -> tuple[list[NDArray[np.float64]], dict[str, Any]]:
     """A curve's arrays and facts, in the form that the extension takes."""
     # A file name that is not UTF-8 arrives with surrogates, which Rust cannot hold.
@@ -83,7 +83,7 @@ def for_core(
     facts: dict[str, Any] = {"name": name, "viscosity": viscosity, "choice": choice}
     if isinstance(curve, Unusable):
         return [], facts | {"refusal": curve.reason.encode(errors="replace").decode()}
-    if curve.speed is None:
+    if timed and curve.speed is None:
         reason = "the file gives neither time nor speed; read it with speed= (--speed)"
         return [], facts | {"refusal": reason}
     for key in ("spring_constant", "sensitivity"):

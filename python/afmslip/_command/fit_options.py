@@ -39,10 +39,13 @@ _UNCERTAINTIES = {
 }
 
 
-def add_fit_options(parser: argparse.ArgumentParser) -> None:
-    _add_quantities(parser.add_argument_group("the probe"), _PROBE)
+def add_probe_options(parser: argparse.ArgumentParser, **helps: str) -> None:
+    table = {name: (kind, helps.get(name, text)) for name, (kind, text) in _PROBE.items()}
+    _add_quantities(parser.add_argument_group("the probe"), table)
 
-    liquid = parser.add_argument_group("the liquid").add_mutually_exclusive_group(required=True)
+
+def add_liquid_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
+    liquid = parser.add_argument_group("the liquid").add_mutually_exclusive_group(required=required)
     liquid.add_argument(
         "--viscosity",
         type=parsing.argument(parsing.viscosities),
@@ -53,6 +56,11 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
         type=parsing.argument(parsing.temperatures),
         help="if the liquid is water: such as 23C or 296.15K, or one for each curve",
     )
+
+
+def add_fit_options(parser: argparse.ArgumentParser) -> None:
+    add_probe_options(parser)
+    add_liquid_options(parser)
 
     model = parser.add_argument_group("the fit")
     model.add_argument(

@@ -23,8 +23,11 @@ _OUTPUT_HEADERS = (
     b"name,speed,slip_length",
     b"source,uncertainty",
     b"window_start,",
+    b"curve,branch,time (s),separation (m)",
 )
-_OUTPUT_TABLE = re.compile(r"(.*[-_. ])?(summary|curves|budget|covariance|windows)([-_. ].*)?\.csv")
+_OUTPUT_TABLE = re.compile(
+    r"(.*[-_. ])?(summary|curves|budget|covariance|windows|forces)([-_. ].*)?\.csv"
+)
 
 
 def _is_own_output(path: Path) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from .._results import forces
 from .._results.digits import plus_minus, rounded
 from .._results.summary import html_parts, printable
 from ..curve_result import CurveResult
@@ -56,7 +57,7 @@ def render(result: FitResult, pictures: Sequence[Picture], files: Sequence[str])
         "Methods": _tag("p", _methods.paragraph(result)) + references,
         "Settings": _settings(result),
         "Inputs": _inputs(result),
-        "Files": _tag("p", "Beside this page, with the tables in SI units:") + _list("ul", files),
+        "Files": _files(result, files),
     }
     body = "\n".join(
         f'<section id="{title.lower().replace(" ", "-")}">{_tag("h2", title)}{content}</section>'
@@ -169,6 +170,17 @@ def _trends(result: FitResult) -> str:
 
     headings = ("Slip length against", "Change across the range (nm)", "p", "Trend")
     return _table(headings, [(label, *cells(against)) for against, label in _TRENDS.items()])
+
+
+def _files(result: FitResult, files: Sequence[str]) -> str:
+    held = "has a row for every sample"
+    if forces.is_long(result):
+        held = (
+            "holds the fitted means of neighbouring samples, as this series is long; "
+            "result.forces() gives every sample"
+        )
+    text = f"Beside this page, with the tables in SI units. The table of forces {held}."
+    return _tag("p", text) + _list("ul", files)
 
 
 def _settings(result: FitResult) -> str:

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
 from .._results.summary import is_given, remarks
+from .._saving.cells import csv_text
 from ..parameters import ROWS
 from ..result import FitResult
 
@@ -63,14 +61,4 @@ def _frame(frame: pd.DataFrame) -> bytes:
 
 
 def _csv(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows([headings, *(map(_cell, row) for row in rows)])
-    return text.getvalue().encode(errors="backslashreplace")
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        # A spreadsheet would run such a cell as a formula.
-        formula = value.startswith(("\t", "\r")) or value.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{value}" if formula else value
-    return None if isinstance(value, float) and math.isnan(value) else value
+    return csv_text([headings, *rows])

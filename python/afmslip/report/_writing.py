@@ -12,6 +12,7 @@ from typing import BinaryIO
 
 from .. import storage
 from .._arguments import checks
+from .._results import forces
 from .._saving.files import Draft, checked_path, publish_if_free, writing_to
 from ..errors import DataError
 from ..result import FitResult
@@ -43,6 +44,7 @@ def write_report(
     checks.threads(threads)
     figures = _figures.draw(result, threads)
     contents: dict[str, Content] = {**_tables.as_csv(result)}
+    contents["forces.csv"] = partial(forces.write_fit, result)
     if figures[0].png is not None:
         for suffix, image in {"png": figures[0].png, **_figures.for_print(result)}.items():
             contents[f"{_FIGURE}.{suffix}"] = image

@@ -1,0 +1,114 @@
+"""``afmslip fit --watch``: a line for each new file, until Ctrl-C."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+import time
+from collections.abc import Callable
+
+from .._reading.names import natural_key
+from .._results.digits import counted
+from .._results.summary import interval_text, printable, value_text
+from ..curve import Curve
+from ..errors import DataError
+from ..fitting import fit
+from ..result import FitResult
+from .advice import verdict
+from .arrivals import Arrivals, File
+from .fit_options import fit_options, probe_of, viscosity_of
+from .read_options import read_options
+from .terminal import show, tell
+
+_POLL = 0.25  # seconds
+
+
+def watch(args: argparse.Namespace) -> tuple[list[str], list[str]]:
+    """Return, at Ctrl-C, the files to fit and a message for each that is still being written."""
+    if len(args.viscosity or args.temperature) > 1:
+        raise DataError("--watch takes one viscosity or temperature, as the curves are yet to come")
+    for source in args.files:
+        if not (set(source) & set("*?[") or os.path.exists(os.path.expanduser(source))):  # noqa: PTH110, PTH111
+            raise DataError(f"{source}: there is no such folder to watch; make it first")
+    # Standard output must hold nothing but the JSON.
+    running = _Running(args, tell if args.json else lambda line: show(printable(line)))
+    arrivals = Arrivals(args.files, read_options(args))
+    with contextlib.suppress(KeyboardInterrupt):
+        tell(f"Watching {', '.join(args.files)}. Ctrl-C ends with the result.")
+        while True:
+            if new := arrivals.take():
+                running.add(new, [file for file in arrivals.files.values() if file.taken])
+            time.sleep(_POLL)
+    arrivals.take(settled=0.0)
+    taken = [path for path, file in arrivals.files.items() if file.taken]
+    if not taken:
+        raise DataError(f"{', '.join(args.files)}: no whole file arrived, so there is no result")
+    unfinished = [path for path, file in arrivals.files.items() if not file.taken]
+    return taken, [f"skipped {path}: it seems to be still half written" for path in unfinished]
+
+
+class _Running:
+    """The fit of the curves so far, and what has been said of each."""
+
+    def __init__(self, args: argparse.Namespace, say: Callable[[str], None]) -> None:
+        self._args, self._say = args, say
+        self._probe, self._viscosity = probe_of(args), viscosity_of(args)
+        self._curves: dict[str, Curve] = {}
+        self._usable: dict[str, bool] = {}
+
+    def add(self, new: list[File], files: list[File]) -> None:
+        labelled = {_label(file, curve): curve for file in files for curve in file.curves}
+        labels = sorted(labelled, key=lambda label: natural_key(labelled[label].name))
+        fresh = {label for label in labels if labelled[label] != self._curves.get(label)}
+        self._curves = labelled
+        for problem in (problem for file in new for problem in file.problems):
+            self._say(f"Cannot read {problem.removeprefix('skipped ')}")
+        if not fresh:
+            return
+        try:
+            result = self._fit([labelled[label] for label in labels], choose=True)
+        except DataError:
+            state = "No slip length yet."
+            verdicts = {label: self._alone(labelled[label]) for label in labels if label in fresh}
+        else:
+            state, verdicts = _so_far(result), dict(zip(labels, _verdicts(result), strict=True))
+        for label, text in verdicts.items():
+            # More curves can show that an earlier one stands out, or that it does not.
+            usable = text == verdict([])
+            if label in fresh or usable != self._usable.get(label):
+                again = "" if label in fresh else ", beside the later curves"
+                self._say(f"{label}{again}: {text}. {state}")
+            self._usable[label] = usable
+
+    def _fit(self, curves: list[Curve], choose: bool) -> FitResult:
+        options = fit_options(self._args, curves)
+        options["progress"] = False
+        # A curve that is named may be yet to come.
+        here = {*(curve.name for curve in curves), *range(-len(curves), len(curves))}
+        for name in ("include", "exclude"):
+            options[name] = [key for key in options[name] if choose and key in here]
+        return fit(curves, self._probe, self._viscosity, **options)
+
+    def _alone(self, curve: Curve) -> str:
+        try:
+            return _verdicts(self._fit([curve], choose=False))[0]
+        except DataError as error:
+            reason = str(error).removeprefix(f"{curve.name}: ")
+            return verdict([{"fault": "unusable", "reason": reason}])
+
+
+def _label(file: File, curve: Curve) -> str:
+    # Both files of a pair give the same curve, with one of them as its source.
+    source = str(curve.metadata["source"])
+    return source if len(file.curves) == 1 else f"{source}, {curve.name}"
+
+
+def _verdicts(result: FitResult) -> list[str]:
+    return [verdict(curve["flags"]) for curve in result._outcome["curves"]]
+
+
+def _so_far(result: FitResult) -> str:
+    used = counted(sum(curve.used for curve in result.curves), "curve")
+    doubts = f"; {counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    return f"Slip length {value_text(result)} (95 %: {interval_text(result)}; {used}{doubts})"

@@ -1,0 +1,70 @@
+"""What is said of one analysed curve."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+from typing import TYPE_CHECKING
+
+from .digits import plus_minus
+
+if TYPE_CHECKING:
+    from ..analysis import Analysis
+    from ..probe import Probe
+
+# Two calibrations of one lever seldom differ by more than these factors.
+_STIFFNESS_AGREES = 1.25
+_SENSITIVITY_AGREES = 1.5
+
+
+def spring_constant(analysis: Analysis) -> str:
+    """Which spring constant gave the force."""
+    if analysis.k_eff_source is None:
+        return "deflection only"
+    source = "measured" if analysis.k_eff_source == "measured" else "the probe's, as given"
+    return f"k_eff {analysis.k_eff:.3g} N/m ({source})"
+
+
+def headline(analysis: Analysis) -> str:
+    parts = [f"sensitivity {analysis.sensitivity * 1e9:.1f} nm/V", spring_constant(analysis)]
+    if analysis.k_eff_source == "measured":
+        parts.append(f"drag length {analysis.drag_length * 1e6:.0f} µm")
+    return ", ".join(parts)
+
+
+def doubts(analysis: Analysis, probe: Probe) -> list[str]:
+    """Warnings from the spring constant and the sensitivity, beside what else is known of them."""
+    found = []
+    if analysis.k_eff_source is None:
+        found.append(_no_force(analysis))
+    elif probe.k_eff and abs(math.log(analysis.k_eff / probe.k_eff)) > math.log(_STIFFNESS_AGREES):
+        found.append(
+            f"the measured spring constant, {analysis.k_eff:.3g} N/m, was used, but the probe's is "
+            f"{probe.k_eff:.3g} N/m; check the radius and the viscosity, or leave out the "
+            "viscosity to use the probe's"
+        )
+    stored = _stored(analysis, "sensitivity")
+    if stored and analysis.sensitivity > _SENSITIVITY_AGREES * stored:
+        found.append(
+            f"the contact is {analysis.sensitivity / stored:.1f} times more compliant than the "
+            "file's stored sensitivity; either that is out of date, or the sample is soft and "
+            "these values are wrong"
+        )
+    return found
+
+
+def _no_force(analysis: Analysis) -> str:
+    rough = ""
+    if analysis.measured_k_eff_error < 0.3 * analysis.measured_k_eff:
+        value = plus_minus(analysis.measured_k_eff, analysis.measured_k_eff_error)
+        rough = f" (its drainage gives only {value} N/m)"
+    stored = _stored(analysis, "spring_constant")
+    return (
+        f"deflection only, and no force: the curve does not fix the spring constant{rough}; give "
+        "the probe's k_eff or k0" + (f" (the file says {stored:.3g} N/m)" if stored else "")
+    )
+
+
+def _stored(analysis: Analysis, key: str) -> float | None:
+    value = analysis.curve.metadata.get(key)
+    return float(value) if isinstance(value, Real) and 0 < float(value) < math.inf else None

@@ -1,0 +1,103 @@
+//! A fit's trace, carried back to every sample.
+//!
+//! The trace already holds all that the fit knows of the instrument. A sample adds only how far its
+//! voltage lies from its neighbours', so the mean over each bin is the trace's own value.
+
+use std::ops::Range;
+
+use ndarray::Array2;
+
+use super::membership;
+use crate::curve::{EXTEND, Ramp};
+use crate::error::Result;
+use crate::numerics::statistics::mean;
+use crate::numerics::{LinearFit, Polynomial};
+use crate::refuse;
+
+/// The columns of a trace that are needed, in order of time.
+pub struct Means<'a> {
+    pub time: &'a [f64],
+    pub piezo: &'a [f64],
+    pub retracting: &'a [f64],
+    pub fitted: &'a [f64],
+    pub separation: &'a [f64],
+    pub deflection: &'a [f64],
+    pub model_deflection: &'a [f64],
+}
+
+/// Rows of time, separation, deflection, the model's deflection, and 1 where it was fitted.
+pub fn unbin(ramp: &Ramp, means: &Means) -> Result<Array2<f64>> {
+    let count = means.time.len();
+    let turn = means.retracting.partition_point(|&retracting| retracting == 0.0);
+    let origin = ramp[EXTEND].time.first().copied().unwrap_or_default();
+    let times: Vec<f64> = ramp.iter().flat_map(|b| b.time).map(|time| time - origin).collect();
+    let voltages: Vec<f64> = ramp.iter().flat_map(|b| b.voltage).copied().collect();
+    if turn < 2 || count < turn + 2 || times.len() < count || voltages.len() != times.len() {
+        refuse!("its trace does not belong to its samples; fit the curves again");
+    }
+    let runs = membership::runs(&times, ramp[EXTEND].time.len(), means.time, turn);
+    let bins = Bins { times: &times, means: means.time, runs: &runs, turn };
+
+    let detector = response(&bins.average(&voltages), means, &runs);
+    let converted: Vec<f64> = voltages.iter().map(|&voltage| detector.at(voltage)).collect();
+    let deflection = bins.matched(&converted, means.deflection);
+    let separation = bins.matched(&deflection, means.separation);
+    let model = bins.matched(&vec![0.0; times.len()], means.model_deflection);
+    let mut fitted = vec![0.0; times.len()];
+    runs.iter().zip(means.fitted).for_each(|(run, &flag)| fitted[run.clone()].fill(flag));
+    let rows = [&times, &separation, &deflection, &model, &fitted];
+    Ok(Array2::from_shape_fn((rows.len(), times.len()), |(row, index)| rows[row][index]))
+}
+
+/// Deflection against voltage, up to a constant. Only its slope matters, and only within a bin.
+fn response(voltages: &[f64], means: &Means, runs: &[Range<usize>]) -> Polynomial<4> {
+    let held = || (0..runs.len()).filter(|&bin| !runs[bin].is_empty());
+    let pairs = held().map(|bin| (voltages[bin], means.deflection[bin], 1.0));
+    let alone = Polynomial::<4>::fit(pairs, 4).unwrap_or_default();
+    // Drag, drift and virtual deflection move the voltage and not the deflection.
+    let row = |bin: usize| {
+        let [one, x, square, cube] = alone.powers(voltages[bin]);
+        let (side, piezo) = (means.retracting[bin], means.piezo[bin] - means.piezo[0]);
+        ([one, x, square, cube, side, piezo, side * piezo], means.deflection[bin], 1.0)
+    };
+    match held().map(row).collect::<LinearFit<7>>().solve() {
+        Some([a, b, c, d, ..]) => Polynomial { coefficients: [a, b, c, d], ..alone },
+        None => alone,
+    }
+}
+
+struct Bins<'a> {
+    times: &'a [f64],
+    means: &'a [f64],
+    runs: &'a [Range<usize>],
+    turn: usize,
+}
+
+impl Bins<'_> {
+    fn average(&self, values: &[f64]) -> Vec<f64> {
+        self.runs.iter().map(|run| mean(values[run.clone()].iter().copied())).collect()
+    }
+
+    /// `values` plus the slowly changing amount that makes their mean in each bin its `target`.
+    fn matched(&self, values: &[f64], targets: &[f64]) -> Vec<f64> {
+        let lack: Vec<f64> = targets.iter().zip(self.average(values)).map(|(a, b)| a - b).collect();
+        let mut matched = values.to_vec();
+        for branch in [0..self.turn, self.turn..self.runs.len()] {
+            let held: Vec<usize> = branch.filter(|&bin| !self.runs[bin].is_empty()).collect();
+            for (place, &bin) in held.iter().enumerate() {
+                let before = held[place.saturating_sub(1)];
+                let after = held[(place + 1).min(held.len() - 1)];
+                let span = self.means[after] - self.means[before];
+                let slope = if span > 0.0 { (lack[after] - lack[before]) / span } else { 0.0 };
+                let run = &self.runs[bin];
+                let middle = mean(self.times[run.clone()].iter().copied());
+                // Samples left over at the end of a branch continue its last bin.
+                let end = self.runs.get(bin + 1).map_or(values.len(), |next| next.start);
+                for index in run.start..end {
+                    matched[index] += lack[bin] + slope * (self.times[index] - middle);
+                }
+            }
+        }
+        matched
+    }
+}

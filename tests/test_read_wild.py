@@ -128,6 +128,12 @@ def test_a_glitch_that_ends_a_jpk_file(tmp_path):
     assert "1 wild" in notes(curve)
 
 
+def test_a_pause_beside_the_turn_is_not_a_wild_time():
+    frame = text.FRAME.drop(columns="segment")
+    curve = afmslip.Curve.from_dataframe(frame.assign(time=frame.time + (frame.index >= 399)))
+    assert len(curve.extend) == len(curve.retract) == 400
+
+
 ROWS = np.arange(800)
 REAL = {
     "contact for one sample each way": 1.0 * (ROWS == 399) + 0.9 * (ROWS == 400),

@@ -19,7 +19,13 @@ impl Trace {
     /// The signal is judged only if its `edges` are given, since in a whole ramp a stiff contact
     /// looks like a spike.
     pub fn blank_strays(&mut self, edges: Option<[Edge; 2]>) -> bool {
-        let path = [&mut self.time, &mut self.piezo].map(|v| blank(v, PATH_STRAY, [Edge::Open; 2]));
+        let path = [&mut self.time, &mut self.piezo].map(|values| {
+            if self.path_is_clean {
+                Verdict::Sound
+            } else {
+                blank(values, PATH_STRAY, [Edge::Open; 2])
+            }
+        });
         let signal = match edges {
             Some(edges) => blank(&mut self.voltage, SIGNAL_STRAY, edges),
             None if self.voltage.iter().copied().all(is_measured) => Verdict::Sound,

@@ -62,7 +62,7 @@ pub fn split(
     let stretches = labels.as_ref().map(Labels::stretches).transpose()?.unwrap_or_default();
     if stretches.is_empty() {
         trace.clean("curve", None, metadata)?;
-        return split_at_turn(trace, metadata);
+        return split_at_turn(Trace { path_is_clean: true, ..trace }, metadata);
     }
     let (names, mut parts): (Vec<_>, Vec<_>) =
         stretches.into_iter().map(|(name, rows)| (name, trace.pick(rows))).unzip();

@@ -19,6 +19,8 @@ pub const LONGEST_BURST: usize = 3;
 const PLACEHOLDER_RANGES: f64 = 10.0;
 /// A large stray hides a smaller one, and one next to an end makes that end look wild.
 const ROUNDS: usize = 4;
+/// With fewer samples than this, every feature of a curve is a leap.
+const FEWEST_TO_JUDGE: usize = 32;
 /// Steps are tested so many at a time, without a branch between them.
 const BLOCK: usize = 256;
 
@@ -77,7 +79,9 @@ fn find(values: &[f64], share: f64, edges: [Edge; 2]) -> Option<Vec<usize>> {
     let least = (share * span(&levels(values, rough)))
         .max(NOISE_MULTIPLE * noise_of(triples(values, rough)));
     let stretches = between_leaps(values, least)?;
-    let [first, inner @ .., last] = &stretches[..] else { return Some(Vec::new()) };
+    let ([first, inner @ .., last], FEWEST_TO_JUDGE..) = (&stretches[..], values.len()) else {
+        return Some(Vec::new());
+    };
     let column = Column { values, share, edges };
     let mut wild = column.wild_among(inner);
     if wild.is_empty() {

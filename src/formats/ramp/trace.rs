@@ -17,6 +17,8 @@ pub struct Trace {
     pub voltage: Vec<f64>,
     /// Whether some of the NaNs stand in place of wild samples.
     pub has_wild: bool,
+    /// Whether time and piezo were cleaned as a whole ramp, which knows more than its halves do.
+    pub path_is_clean: bool,
     /// If wild samples were dropped, how many rows that took from the start and from the end.
     pub lost_at_ends: Option<[usize; 2]>,
 }
@@ -69,6 +71,7 @@ impl Trace {
             piezo: pick(&self.piezo),
             voltage: pick(&self.voltage),
             has_wild: self.has_wild,
+            path_is_clean: self.path_is_clean,
             lost_at_ends: None,
         }
     }

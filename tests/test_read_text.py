@@ -151,13 +151,13 @@ def test_an_unused_column_is_named_if_the_time_is_missing(tmp_path):
     assert '["Zeit"]' in notes(load(tmp_path, csv().replace("time", "Zeit")))
 
 
-@pytest.mark.parametrize("labelled", [True, False])
-def test_a_noisy_sensor_is_not_taken_for_a_separation(labelled):
-    for seed in range(150):
-        frame = ramp(3000, 3000).frame()
-        frame["piezo"] += np.random.default_rng(seed).normal(0, 8e-9, len(frame))
-        curve = afmslip.Curve.from_dataframe(frame, segment="segment" if labelled else None)
-        assert curve.speed == pytest.approx(SPEED, rel=0.01)
+def test_a_noisy_sensor_is_not_taken_for_a_separation():
+    """In a shallow contact, two samples of such a sensor are now and then the same."""
+    path = 3e-7 * np.abs(np.linspace(-1, 1, 1024))
+    frame = pd.DataFrame({"voltage": np.clip(1 - path / 5e-8, 0, None)})
+    for noise in np.random.default_rng(0).normal(0, 8e-9, (500, 1024)):
+        curve = afmslip.Curve.from_dataframe(frame.assign(piezo=path + noise), speed=SPEED)
+        assert len(curve.extend) == pytest.approx(512, abs=40)
 
 
 def test_a_retraction_may_have_its_own_speed(tmp_path):

@@ -13,6 +13,14 @@ pub enum Error {
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// `None` for work that the data refused. An interruption still stops the caller.
+pub fn tolerate<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::Data(_)) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
 /// Returns an [`Error::Data`] with a formatted message.
 #[macro_export]
 macro_rules! refuse {

@@ -35,14 +35,18 @@ pub struct Instrument {
 impl Instrument {
     fn microscope(&self) -> Microscope<GivenResponse> {
         Microscope {
+            drive: Default::default(),
+            filter: Default::default(),
+            hum: Default::default(),
             optics: Optics {
+                bow: Default::default(),
                 origin: (0.0, 0.0),
                 offset: self.offset,
                 drift: self.drift,
                 virtual_deflection: self.virtual_deflection,
                 fringes: Fringes::new(self.fringe_amplitude, self.fringe_period, self.fringe_phase),
             },
-            detector: Detector { response: self.detector.clone() },
+            detector: Detector { response: self.detector.clone(), gain: 1.0 },
         }
     }
 }
@@ -59,7 +63,8 @@ pub fn record(
     let interval = path.end / (2 * samples - 1) as f64;
     let time: Vec<f64> = (0..2 * samples).map(|index| index as f64 * interval).collect();
     let piezo = time.iter().map(|&time| path.at(time).0).collect();
-    let places = Places { width: vec![0.0; time.len()], time, piezo };
+    let places =
+        Places { duration: vec![0.0; time.len()], width: vec![0.0; time.len()], time, piezo };
     let trajectory = integrate(system, path, Tolerance::FINE)?;
     let clean = instrument.microscope().record(&trajectory, system.forces.gap, &places).voltage;
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import afmslip
+import microscope
 import numpy as np
 import pandas as pd
 import pytest
@@ -65,6 +66,18 @@ def test_the_samples_are_the_true_curve_and_its_noise():
     far = rows[rows.fitted & (rows.separation > 1000 * NM)]
     noise = (far.force - far.model_force).std() / result.k_eff
     assert noise == pytest.approx(4e-3 * 50 * NM, rel=0.06)
+
+
+def test_spikes_and_a_late_turn_keep_their_rows_and_move_no_others():
+    clean, spiked = (
+        microscope.series(3, speeds=SPEEDS, late_turn=15, spikes=spikes).fit().forces()
+        for spikes in (0, 2)
+    )
+    assert spiked[COLUMNS[:3]].equals(clean[COLUMNS[:3]])
+    moved = (spiked.deflection - clean.deflection).abs()
+    assert (moved > 20 * NM).sum() == 4
+    assert not spiked.fitted[moved > 20 * NM].any()
+    assert moved[moved < 20 * NM].max() < 0.2 * NM
 
 
 def test_curves_that_were_left_out_are_not_fitted():

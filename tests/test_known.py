@@ -18,7 +18,7 @@ from afmslip._arguments.units import parse_known
 from afmslip.parameters import ROWS
 from afmslip.report import _figures, _methods
 from afmslip.settings import for_core
-from silica import NM, PROBE, VISCOSITY
+from silica import LEVER, NM, PROBE, SLIP, VISCOSITY
 
 ROOT = Path(__file__).resolve().parents[1]
 SPEEDS = [20e-6, 45e-6, 70e-6]
@@ -53,6 +53,54 @@ def test_the_manual_agrees_with_the_table():
     for name, default, low, high, prior in rows:
         listed = [default, float(low), float(high), prior.strip()]
         assert listed == list(table.loc[name, ["default", "low", "high", "prior"]]), name
+
+
+@pytest.mark.parametrize("method", ["joint", "attard"])
+def test_what_if_the_spring_constant_is_my_thermal_value(plain, method):
+    held = plain.refit(method=method, known={"k_eff": LEVER.k_eff})
+    assert (held.k_eff, held.uncertainty("k_eff")) == (LEVER.k_eff, 0)
+    assert silica.holds(held)
+    assert held.warnings == []
+    assert re.search(r"k_eff +1.69 N/m +given", repr(held))
+
+    weighed = plain.refit(method=method, known={"k_eff": (1.6, 0.1)})
+    assert silica.holds(weighed)
+    assert silica.holds(weighed, LEVER.k_eff, "k_eff")
+    assert weighed.uncertainty("k_eff") < 0.1
+    assert "k_eff" in sources(weighed)
+    assert weighed.warnings == []
+
+    wrong = plain.refit(method=method, known={"k_eff": (1.2, 0.05)})
+    assert silica.warns(wrong, "spring constant")
+
+
+@pytest.mark.parametrize("method", ["joint", "attard"])
+def test_the_uncertainty_of_a_known_probe_reaches_the_substrate(plain, method):
+    # Drainage senses little but the sum of the two slip lengths.
+    result = plain.refit(method=method, known={"probe_slip": (SLIP, 0.5 * NM)})
+    assert sources(result)["probe_slip"] == pytest.approx(0.5 * NM, rel=0.3, abs=0)
+    assert silica.holds(result)
+
+
+@pytest.mark.parametrize("method", ["joint", "attard"])
+def test_the_covariance_is_of_the_whole_budget(plain, method):
+    result = plain.refit(method=method, known={"friction": 0})
+    table = result.covariance()
+    assert list(table.index) == list(table.columns) == result.parameters
+    errors = [result.uncertainty(name) for name in result.parameters]
+    np.testing.assert_allclose(np.sqrt(np.diag(table)), errors, rtol=1e-6)
+    np.testing.assert_allclose(table, table.T)
+    # k_eff goes as radius², and the drag length with it.
+    assert table.loc["k_eff", "drag_length"] > 0
+
+
+def test_a_held_slip_length_is_not_reported_as_measured(plain, tmp_path):
+    result = plain.refit(known={"slip_length": SLIP})
+    assert (result.slip_length, result.no_slip_rejected) == (SLIP, False)
+    assert silica.holds(result, LEVER.k_eff, "k_eff")
+    for text in (repr(result), result.report(tmp_path).read_text(encoding="utf-8")):
+        assert "given, not measured" in text
+        assert "rejected" not in text
 
 
 def test_a_double_layer_is_fitted_when_only_its_debye_length_is_known(layered):
@@ -198,6 +246,7 @@ def test_a_file_of_version_1_has_only_variances():
     table = old.covariance()
     assert table.loc["k_eff", "k_eff"] == pytest.approx(old.uncertainty("k_eff") ** 2)
     assert math.isnan(table.loc["k_eff", "slip_length"])
+    assert not re.search("prior|bounded", _methods.paragraph(old))
 
 
 @pytest.mark.parametrize(

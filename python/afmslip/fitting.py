@@ -36,6 +36,7 @@ def fit(
     probe_slip: float | None = None,
     hamaker: float | None = None,
     double_layer: bool = False,
+    static_force: bool = False,
     roughness: float = Settings.roughness,
     friction: float | None = None,
     radius_uncertainty: float = Settings.radius_uncertainty,
@@ -67,6 +68,7 @@ def fit(
         hamaker: By default estimated from the adhesion.
         double_layer: Whether to fit an exponential force too. Knowing or freeing its force or its
             Debye length also switches it on, and fits whichever is not known.
+        static_force: Whether to fit a force of any shape that does not depend on speed.
         roughness: The standard uncertainty of the plane of contact. Like the other uncertainties
             it enters the interval, not the value.
         friction: The coefficient in contact; by default fitted.
@@ -86,6 +88,7 @@ def fit(
         probe_slip=probe_slip,
         hamaker=hamaker,
         double_layer=double_layer,
+        static_force=static_force,
         roughness=roughness,
         friction=friction,
         radius_uncertainty=radius_uncertainty,
@@ -109,7 +112,6 @@ def fit(
         outcome, traces = _core.fit(
             inputs, for_core(settings, probe), checks.threads(threads), report
         )
-    outcome.setdefault("covariance", None)
     outcome = outcome_of_fit(outcome | {"findings": worded(outcome, [c.name for c in series])})
     return FitResult(
         tuple(series), probe, tuple(viscosities), settings, _core.__version__, outcome, traces

@@ -82,7 +82,7 @@ def _row(name: str, found: dict[str, Any]) -> Row:
         centre, deviation = prior
         if scale == "log":
             deviation = math.exp(deviation)
-        elif scale != "linear":
+        elif "knee" in scale:
             deviation *= scale["knee"] + centre
         prior = (centre, deviation)
     plain = ("label", "meaning", "scope", "treatment", "section", "floor", "terms")

@@ -260,12 +260,11 @@ class FitResult:
 
     def _refit_some(self, positions: list[int], **changes: Any) -> FitResult:
         """`refit` of some of the curves that were used, at the cost of those alone."""
-        kept = tuple(new for new, old in enumerate(positions) if old in self.settings.include)
         return replace(
             self,
             _given=tuple(self._given[index] for index in positions),
             viscosity=tuple(self.viscosity[index] for index in positions),
-            settings=replace(self.settings, include=kept, exclude=()),
+            settings=self.settings.of_curves(positions),
         ).refit(**changes)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:

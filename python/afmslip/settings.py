@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ METHODS = ("joint", "attard", "linear")
 # The parameters whose value has an argument of its own.
 SHORTHANDS = ("probe_slip", "hamaker", "friction")
 DOUBLE_LAYER = ("double_layer_force", "debye_length")
+FORCE_SWITCHES = ("double_layer", "static_force")
 # All that the paper's method and the conventional one can be told.
 _KNOWN_TO_EVERY_METHOD = (*SHORTHANDS, "slip_length", "k_eff", "drag_length", "gap", "lag")
 
@@ -37,6 +38,7 @@ class Settings:
     probe_slip: float | None = None
     hamaker: float | None = None
     double_layer: bool = False
+    static_force: bool = False
     roughness: float = 0.5e-9
     friction: float | None = None
     radius_uncertainty: float = 0.01
@@ -49,9 +51,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         checks.choice("method", self.method, METHODS)
-        if not isinstance(self.double_layer, bool | np.bool_):
-            raise DataError("double_layer is True or False; its force and decay length are fitted")
-        object.__setattr__(self, "double_layer", bool(self.double_layer))
+        for name in FORCE_SWITCHES:
+            if not isinstance(getattr(self, name), bool | np.bool_):
+                raise DataError(f"{name} is True or False; the force itself is fitted")
+            object.__setattr__(self, name, bool(getattr(self, name)))
         for item in fields(self):
             if item.name in checks.LIMITS:
                 check = checks.optional if item.default is None else checks.number
@@ -69,6 +72,7 @@ class Settings:
                 raise DataError(f"{name} is both known and free; choose one")
         refused = [name for name in self.known if not can_know(self.method, name)]
         refused += [name for name in self.free if not can_free(self.method, name)]
+        refused += ["static_force"] * (self.static_force and self.method != "joint")
         if refused:
             raise DataError(
                 f"only the joint method can take {' or '.join(refused)} as "
@@ -88,9 +92,10 @@ class Settings:
 
     @property
     def all_free(self) -> tuple[str, ...]:
-        """``free``, and what is not known of a double layer."""
+        """``free``, a static force, and what is not known of a double layer."""
         layer = DOUBLE_LAYER if self.has_double_layer else ()
-        return checked_free([*self.free, *(name for name in layer if name not in self.known)])
+        forces = [name for name in layer if name not in self.known]
+        return checked_free([*self.free, *forces, *["static_force"] * self.static_force])
 
     @property
     def has_double_layer(self) -> bool:
@@ -99,6 +104,11 @@ class Settings:
     @property
     def has_like_surfaces(self) -> bool:
         return "probe_slip" not in (*self.all_known, *self.free)
+
+    def of_curves(self, positions: Sequence[int]) -> Settings:
+        """For a fit of only the curves at ``positions``, which were all used."""
+        kept = tuple(new for new, old in enumerate(positions) if old in self.include)
+        return replace(self, include=kept, exclude=())
 
 
 def can_know(method: str, name: str) -> bool:

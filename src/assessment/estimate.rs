@@ -6,13 +6,20 @@ use crate::fit::row::Scale;
 use crate::fit::table::Parameter;
 use crate::numerics::statistics::{MANY, coverage_factor};
 
+/// The level at which intervals are quoted, and profiles are followed.
+pub const LEVEL: f64 = 0.95;
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Part {
     pub source: String,
     /// A standard uncertainty.
     pub uncertainty: f64,
     /// Its degrees of freedom.
     pub freedom: f64,
+    /// For one error that moves every parameter, the way that it moves this one. Otherwise zero.
+    #[serde(skip)]
+    pub sign: f64,
 }
 
 impl Part {
@@ -21,7 +28,17 @@ impl Part {
     }
 
     pub fn estimated(source: &str, uncertainty: f64, freedom: f64) -> Self {
-        Self { source: source.into(), uncertainty: uncertainty.abs(), freedom: freedom.max(1.0) }
+        Self {
+            source: source.into(),
+            uncertainty: uncertainty.abs(),
+            freedom: freedom.max(1.0),
+            sign: 0.0,
+        }
+    }
+
+    /// The `shift` that one standard error of a common input gives.
+    pub fn common(source: &str, shift: f64) -> Self {
+        Self { sign: shift.signum(), ..Self::new(source, shift) }
     }
 }
 
@@ -37,29 +54,47 @@ pub enum Range {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Estimate {
     pub value: f64,
     pub range: Range,
     pub budget: Vec<Part>,
     /// Whether the data fix it.
     pub determined: bool,
+    /// No interval goes beyond these.
+    pub bounds: [Option<f64>; 2],
+    /// The interval at [`LEVEL`], where the likelihood is too far from a parabola for the budget to give it.
+    pub ends: Option<[f64; 2]>,
 }
 
 impl Estimate {
     /// From a `budget` of the parameter's coordinate.
     pub fn of(parameter: Parameter, value: f64, mut budget: Vec<Part>) -> Self {
         let row = parameter.row();
+        let lowest = row.floor.max(row.bounds.0);
         let range = match row.scale {
-            Scale::Log => Range::Positive,
-            _ if row.floor.max(row.bounds.0) >= 0.0 => Range::NotNegative,
+            Scale::Log if value > 0.0 => Range::Positive,
+            _ if lowest >= 0.0 => Range::NotNegative,
             _ => Range::Real,
         };
         budget.iter_mut().for_each(|part| part.uncertainty *= row.scale.slope(value));
-        let mut estimate = Self { value: value.max(row.floor), range, budget, determined: true };
-        let (share, small) = row.determined_within;
-        estimate.determined =
-            estimate.half_width(0.95) <= (share * estimate.value.abs()).max(small);
-        estimate
+        let value = value.max(row.floor);
+        let bounds =
+            [lowest.min(value), row.bounds.1.max(value)].map(|it| it.is_finite().then_some(it));
+        Self { value, range, budget, determined: true, bounds, ends: None }.judged(parameter)
+    }
+
+    /// With `determined` set by the table's rule.
+    pub fn judged(self, parameter: Parameter) -> Self {
+        let ((share, small), (low, high)) =
+            (parameter.row().determined_within, self.interval(LEVEL));
+        let determined = match self.range {
+            Range::Positive => {
+                (high / self.value).max(self.value / low).ln() <= share || high - low <= small
+            }
+            _ => (high - self.value).max(self.value - low) <= (share * self.value.abs()).max(small),
+        };
+        Self { determined, ..self }
     }
 
     /// The part of such a budget that spans from one value to another.
@@ -74,26 +109,52 @@ impl Estimate {
         self.budget.iter().map(|part| part.uncertainty.powi(2)).sum::<f64>().sqrt()
     }
 
-    /// Student's factor is for the degrees of freedom of Welch and Satterthwaite.
-    pub fn half_width(&self, level: f64) -> f64 {
-        let total = self.uncertainty();
-        if total == 0.0 {
-            return 0.0;
-        }
+    /// Of the parts that the curves themselves give.
+    pub fn own_uncertainty(&self) -> f64 {
+        let own = self.budget.iter().filter(|part| part.sign == 0.0);
+        own.map(|part| part.uncertainty.powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// With another estimate, when their own parts have this `correlation`.
+    pub fn covariance(&self, other: &Self, correlation: f64) -> f64 {
+        let shared = |part: &Part| {
+            let twin = other.budget.iter().find(|twin| twin.source == part.source)?;
+            Some(part.sign * part.uncertainty * twin.sign * twin.uncertainty)
+        };
+        correlation * self.own_uncertainty() * other.own_uncertainty()
+            + self.budget.iter().filter_map(shared).sum::<f64>()
+    }
+
+    /// Student's factor, for the degrees of freedom of Welch and Satterthwaite.
+    pub fn factor(&self, level: f64) -> f64 {
+        let total = self.uncertainty().max(f64::MIN_POSITIVE);
         let shares =
             self.budget.iter().map(|part| (part.uncertainty / total).powi(4) / part.freedom);
-        total * coverage_factor(level, shares.sum::<f64>().recip())
+        coverage_factor(level, shares.sum::<f64>().recip())
     }
 
     pub fn interval(&self, level: f64) -> (f64, f64) {
-        let (value, half) = (self.value, self.half_width(level));
-        match self.range {
-            Range::Real => (value - half, value + half),
-            Range::NotNegative => ((value - half).max(0.0), value + half),
-            Range::Positive => {
-                let factor = (half / value).min(30.0).exp();
-                (value / factor, value * factor)
+        let (value, factor) = (self.value, self.factor(level));
+        let [low, high] = match (self.ends, self.range) {
+            (Some(ends), range) => {
+                let stretch = factor / self.factor(LEVEL);
+                let by_factors = range == Range::Positive;
+                ends.map(|end| {
+                    if by_factors {
+                        value * (end / value).powf(stretch)
+                    } else {
+                        value + stretch * (end - value)
+                    }
+                })
             }
-        }
+            (None, Range::Positive) => {
+                let ratio = (factor * self.uncertainty() / value).min(30.0).exp();
+                [value / ratio, value * ratio]
+            }
+            (None, _) => [-factor, factor].map(|factor| value + factor * self.uncertainty()),
+        };
+        let least =
+            self.bounds[0].unwrap_or(if self.range == Range::Real { f64::MIN } else { 0.0 });
+        (low.max(least).min(value), high.min(self.bounds[1].unwrap_or(f64::MAX)).max(value))
     }
 }

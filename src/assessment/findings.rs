@@ -3,9 +3,13 @@
 use serde::Serialize;
 
 use super::outcome::Outcome;
+use crate::curve::Fault;
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::{Method, Settings};
+
+/// Standard errors by which the curves must differ from a known value to contradict it.
+pub const CONTRADICTION: f64 = 3.0;
 
 /// `curves` count in the order given.
 #[derive(Debug, Clone, Serialize)]
@@ -18,6 +22,41 @@ pub enum Finding {
         source: String,
     },
     NotConverged,
+    /// The curves alone would give `found`.
+    Contradicted {
+        parameter: Parameter,
+        given: f64,
+        found: f64,
+    },
+    AtBound {
+        parameter: Parameter,
+        value: f64,
+    },
+    /// The slip length and the spring constant of each.
+    TwoMinima {
+        first: [f64; 2],
+        second: [f64; 2],
+    },
+    /// These three fit better, and would give this slip length.
+    StaticForce {
+        slip_length: f64,
+    },
+    ShearDependent {
+        exponent: f64,
+        slip_length: f64,
+    },
+    Hysteresis {
+        width: f64,
+        slip_length: f64,
+    },
+    /// Each group's slip length and curves. `curves` are those outside the largest.
+    Groups {
+        groups: Vec<(f64, Vec<usize>)>,
+        curves: Vec<usize>,
+    },
+    UnmodelledDelay {
+        lag: f64,
+    },
     /// The curves' own spring constants differ by this share.
     StiffnessVaries {
         spread: f64,
@@ -85,12 +124,92 @@ pub enum Finding {
     LeftOut {
         curves: Vec<usize>,
     },
+    /// Whether its hysteresis is in the model.
     OpenLoop {
         curves: Vec<usize>,
+        modelled: bool,
+    },
+    // The rest were dealt with.
+    Delay {
+        lag: f64,
+    },
+    BranchShift {
+        shift: f64,
+    },
+    UnevenGain {
+        scatter: f64,
+    },
+    Bow {
+        size: f64,
+    },
+    Fringes {
+        amplitude: f64,
+        period: f64,
+    },
+    Hum {
+        frequency: f64,
+        amplitude: f64,
+    },
+    /// Per root second.
+    SlowNoise {
+        rate: f64,
+    },
+    Spikes {
+        count: usize,
+        curves: Vec<usize>,
+    },
+    OtherAdhesion,
+    ContactMisfit {
+        size: f64,
     },
 }
 
 impl Finding {
+    /// Of the findings that one fault can raise together, a lower rank is nearer to its cause.
+    fn rank(&self) -> Option<u8> {
+        Some(match self {
+            Self::Contradicted { .. } | Self::TwoMinima { .. } | Self::UnmodelledDelay { .. } => 0,
+            Self::DoubleLayer { .. }
+            | Self::StaticForce { .. }
+            | Self::EarlyContact { .. }
+            | Self::ShearDependent { .. }
+            | Self::Hysteresis { .. } => 2,
+            Self::StiffnessVaries { .. } | Self::UnmodelledFringes { .. } => 3,
+            Self::Trend { against, .. } if *against != "window" => 4,
+            Self::Groups { .. } => 5,
+            Self::Misfit { .. } | Self::AtBound { .. } => 6,
+            Self::BelowStick { .. } | Self::Stiffening { .. } => 7,
+            Self::Trend { .. } => 8,
+            Self::Undetermined { .. } => 9,
+            _ => return None,
+        })
+    }
+
+    /// One fault gives one finding: of those that it can raise, only the cause is kept.
+    pub fn keep_the_cause(outcome: &mut Outcome) {
+        let used = || outcome.curves.iter().filter(|curve| curve.used);
+        let all_flagged = used().all(|curve| !curve.flags.is_empty());
+        // Flags that only say that a fit is poor name no cause.
+        let of_the_fit =
+            |fault: Fault| fault == Fault::Residuals || all_flagged && fault == Fault::Particle;
+        let symptoms = used().flat_map(|curve| &curve.flags).all(|flag| of_the_fit(flag.fault));
+        let rank = |finding: &Self| match finding {
+            Self::FlaggedButFitted { .. }
+                if symptoms
+                    && used()
+                        .any(|curve| curve.flags.iter().any(|it| it.fault == Fault::Residuals)) =>
+            {
+                Some(7)
+            }
+            Self::FlaggedButFitted { .. } if symptoms => Some(3),
+            Self::FlaggedButFitted { .. } => Some(1),
+            other => other.rank(),
+        };
+        let ranks: Vec<_> = outcome.findings.iter().map(rank).collect();
+        let (cause, mut ranks) = (ranks.iter().flatten().copied().min(), ranks.into_iter());
+        outcome.findings.retain(|_| ranks.next().flatten().is_none_or(|rank| Some(rank) == cause));
+    }
+
     /// Those that any method can have. `outcome.curves` is in the order given.
     pub fn of_series(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Vec<Self> {
         let flagged = |used: bool| {
@@ -98,7 +217,7 @@ impl Finding {
             curves.filter(move |(_, it)| it.used == used && !it.flags.is_empty()).map(|it| it.0)
         };
         let copies = used.windows(2).filter(|pair| pair[0].canonical_order(pair[1]).is_eq());
-        let open_loop = used.iter().filter(|member| member.facts.open_loop);
+        let open_loop = used.iter().filter(|member| member.facts.is_open_loop());
         let trends =
             outcome.trends.iter().filter(|trend| trend.significant).map(|trend| Self::Trend {
                 against: trend.against,
@@ -111,7 +230,15 @@ impl Finding {
             any(copies.map(|pair| pair[1].index)).map(|curves| Self::Copies { curves }),
             any(flagged(true)).map(|curves| Self::FlaggedButFitted { curves }),
             any(flagged(false)).map(|curves| Self::LeftOut { curves }),
-            any(open_loop.map(|member| member.index)).map(|curves| Self::OpenLoop { curves }),
+            any(open_loop.map(|member| member.index)).map(|curves| Self::OpenLoop {
+                curves,
+                modelled: settings.method == Method::Joint,
+            }),
+            any(used.iter().filter(|member| member.curve.spikes > 0).map(|member| member.index))
+                .map(|curves| Self::Spikes {
+                    count: used.iter().map(|member| member.curve.spikes).sum(),
+                    curves,
+                }),
         ]
         .into_iter()
         .flatten()

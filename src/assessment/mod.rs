@@ -11,15 +11,19 @@ mod screening;
 mod trends;
 
 use rayon::prelude::*;
+use serde::Serialize;
 
 use crate::curve::{Fault, Flag};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, tolerate};
 use crate::fit::joint::Series;
+use crate::fit::joint::series::singular;
 use crate::fit::member::{Member, each, eligible};
 use crate::fit::{Choice, Input, Method, Settings};
 use crate::refuse;
 use crate::watch::Watch;
+use estimate::Estimate;
 use findings::Finding;
+use joint::rivals::{Entrant, Rival};
 use outcome::{CurveOutcome, Outcome};
 use screening::{Evidence, ROUNDS, Tolerated, chosen, judge};
 
@@ -46,6 +50,61 @@ trait Fitted<'a>: Sized + Sync {
 
 /// Fits `inputs`. A curve that cannot be analysed is flagged, and the rest are fitted.
 pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outcome> {
+    let (members, mut curves) = prepare(inputs, settings, watch)?;
+    let mut outcome = match settings.method {
+        Method::Joint => screen::<Series>(&members, settings, watch)?,
+        Method::Attard | Method::Linear => screen::<paper::Paper>(&members, settings, watch)?,
+    };
+    outcome.add_known(settings);
+    let used: Vec<bool> = outcome.curves.iter().map(|curve| curve.used).collect();
+    for (member, curve) in members.iter().zip(std::mem::take(&mut outcome.curves)) {
+        curves[member.index] = curve;
+    }
+    outcome.curves = curves;
+    let used = chosen(&members, &used);
+    outcome.findings.extend(calibrations::check(&outcome, &used, settings));
+    outcome.findings.extend(Finding::of_series(&outcome, &used, settings));
+    Finding::keep_the_cause(&mut outcome);
+    Ok(outcome)
+}
+
+/// One explanation of a series, with the slip length that it gives.
+#[derive(Serialize)]
+pub struct Ranked {
+    pub rival: Rival,
+    pub score: f64,
+    pub slip_length: Estimate,
+}
+
+/// Fits plain slip and each of its rivals to every curve that is not excluded.
+pub fn rivals(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Vec<Ranked>> {
+    let (members, _) = prepare(inputs, settings, watch)?;
+    let members: Vec<_> =
+        members.iter().filter(|member| member.facts.choice != Choice::Exclude).collect();
+    let open = Rival::ALL.into_iter().filter(|rival| rival.is_open(&members, settings));
+    let plans: Vec<_> = open.map(|rival| (rival, rival.settings(settings))).collect();
+    watch.expect(PASSES * members.len() * plans.len());
+    let mut entrants = joint::rivals::fit(&members, &plans, plans.len(), watch)?;
+    if entrants.first().is_none_or(|first| first.rival != Rival::None) {
+        return singular(members[0]);
+    }
+    joint::rivals::score(&mut entrants)?;
+    let ranked = |it: &Entrant| {
+        Ok(Ranked {
+            rival: it.rival,
+            score: it.score,
+            slip_length: joint::slip_length(&it.series)?,
+        })
+    };
+    entrants.iter().filter_map(|entrant| tolerate(ranked(entrant)).transpose()).collect()
+}
+
+/// The curves that can be analysed, and an outcome for each input that has the flags of the others.
+fn prepare<'a>(
+    inputs: &'a [Input],
+    settings: &Settings,
+    watch: &Watch,
+) -> Result<(Vec<Member<'a>>, Vec<CurveOutcome>)> {
     settings.check()?;
     watch.expect(PASSES * inputs.len());
     let prepare = |(index, input)| watch.tick().and_then(|()| Member::new(index, input, settings));
@@ -69,22 +128,11 @@ pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outco
     }
     // Sums then run in an order that the data alone decide, whatever order they were given in.
     members.sort_by(Member::canonical_order);
-    screening::compare_contacts(&mut members);
+    let alignments =
+        members.iter().map(|member| member.facts.groups.alignment + 1).max().unwrap_or(0);
+    (0..alignments).for_each(|alignment| screening::compare_contacts(&mut members, alignment));
 
-    let mut outcome = match settings.method {
-        Method::Joint => screen::<Series>(&members, settings, watch)?,
-        Method::Attard | Method::Linear => screen::<paper::Paper>(&members, settings, watch)?,
-    };
-    outcome.trends = trends::of(&members, &outcome);
-    let used: Vec<bool> = outcome.curves.iter().map(|curve| curve.used).collect();
-    for (member, curve) in members.iter().zip(std::mem::take(&mut outcome.curves)) {
-        curves[member.index] = curve;
-    }
-    outcome.curves = curves;
-    let used = chosen(&members, &used);
-    outcome.findings.extend(calibrations::check(&outcome, &used, settings));
-    outcome.findings.extend(Finding::of_series(&outcome, &used, settings));
-    Ok(outcome)
+    Ok((members, curves))
 }
 
 /// Fits, judges each curve against the others, and fits afresh until the same curves stay in.
@@ -123,7 +171,14 @@ fn screen<'a, F: Fitted<'a>>(
                     curve.flags = verdict.flags;
                 }
             }
-            return Ok(Outcome { curves, ..fitted.assess(&chosen(&evidence, &used))? });
+            let own = chosen(&evidence, &used);
+            let mut outcome = Outcome { curves, ..fitted.assess(&own)? };
+            outcome.findings.extend(trends::groups(
+                &chosen(members, &used),
+                &own,
+                F::TOLERATED.slip_difference,
+            ));
+            return Ok(outcome);
         }
         (used, round) = (next, round + 1);
     }

@@ -5,18 +5,24 @@ use std::collections::BTreeMap;
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, Part};
 use super::findings::Finding;
 use crate::curve::Flag;
+use crate::fit::Settings;
 use crate::fit::member::{Member, RampSummary};
 use crate::fit::model::Model;
+use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::instrument::{FittedResponse, Fringes};
+use crate::model::System;
+use crate::model::forces::shear_rate;
 use crate::model::simulation::Landmarks;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Outcome {
     pub estimates: BTreeMap<Parameter, Estimate>,
+    pub signed_slip_length: Option<Estimate>,
+    pub covariance: Covariance,
     /// Fitted or given.
     pub hamaker: f64,
     pub friction: f64,
@@ -24,6 +30,9 @@ pub struct Outcome {
     pub fringe: Option<Fringe>,
     /// Volts against deflection; the joint fit's only.
     pub detector: Option<FittedResponse>,
+    pub faults: Option<Faults>,
+    /// Rows of separation, force and its uncertainty, if such a force was in the model.
+    pub static_force: Vec<[f64; 3]>,
     pub curves: Vec<CurveOutcome>,
     pub windows: Vec<Window>,
     pub trends: Vec<Trend>,
@@ -39,6 +48,77 @@ impl Outcome {
             ..Self::default()
         }
     }
+
+    /// Sets the covariance of the estimates, from the `correlation` of their own errors.
+    pub fn correlate(&mut self, correlation: impl Fn(Parameter, Parameter) -> Option<f64>) {
+        let entry = |(&first, one): (&Parameter, &Estimate),
+                     (&second, other): (&Parameter, &Estimate)| {
+            let between = || correlation(first, second).filter(|it| it.is_finite()).unwrap_or(0.0);
+            one.covariance(other, if first == second { 1.0 } else { between() })
+        };
+        let row = |first| self.estimates.iter().map(|second| entry(first, second)).collect();
+        self.covariance = Covariance {
+            names: self.estimates.keys().copied().collect(),
+            matrix: self.estimates.iter().map(row).collect(),
+        };
+    }
+
+    /// Gives what was known, and was not fitted, an estimate too.
+    pub fn add_known(&mut self, settings: &Settings) {
+        // A value whose uncertainty is a doubt came by an argument of its own.
+        let plain = |parameter: &Parameter| {
+            settings.doubts.iter().all(|doubt| doubt.parameter != *parameter)
+        };
+        let held = settings
+            .held
+            .iter()
+            .filter(|it| plain(it.0))
+            .map(|(&parameter, &value)| (parameter, (value, 0.0)));
+        for (parameter, (value, uncertainty)) in held.chain(settings.measured.clone()) {
+            if parameter.row().section == Section::Hidden || self.estimates.contains_key(&parameter)
+            {
+                continue;
+            }
+            let deviation = if uncertainty > 0.0 {
+                uncertainty / parameter.row().scale.slope(value)
+            } else {
+                0.0
+            };
+            let estimate = Estimate {
+                determined: true,
+                ..Estimate::of(parameter, value, vec![Part::common(parameter.name(), deviation)])
+            };
+            let Covariance { names, matrix } = &mut self.covariance;
+            let mut row: Vec<_> =
+                names.iter().map(|name| estimate.covariance(&self.estimates[name], 0.0)).collect();
+            matrix.iter_mut().zip(&row).for_each(|(other, &entry)| other.push(entry));
+            row.push(uncertainty * uncertainty);
+            matrix.push(row);
+            names.push(parameter);
+            self.estimates.insert(parameter, estimate);
+        }
+    }
+}
+
+/// Of the total uncertainties.
+#[derive(Debug, Default, Serialize)]
+pub struct Covariance {
+    pub names: Vec<Parameter>,
+    pub matrix: Vec<Vec<f64>>,
+}
+
+/// The instrument's faults that have no estimate of their own. Lengths are deflections.
+#[derive(Debug, Clone, Serialize)]
+pub struct Faults {
+    /// Of one sample.
+    pub noise: f64,
+    /// Per root second.
+    pub random_walk: f64,
+    pub gain_scatter: f64,
+    pub bow: f64,
+    /// The frequency and the amplitude of each tone.
+    pub hum: Vec<[f64; 2]>,
+    pub contact_misfit: f64,
 }
 
 /// amplitude · sin(2πh/period + phase), as a deflection.
@@ -52,8 +132,7 @@ pub struct Fringe {
 impl Fringe {
     pub fn of(fringes: &Fringes) -> Self {
         let [sine, cosine] = fringes.amplitudes;
-        let period = std::f64::consts::TAU / fringes.wavenumber;
-        Self { amplitude: sine.hypot(cosine), period, phase: cosine.atan2(sine) }
+        Self { amplitude: fringes.amplitude(), period: fringes.period(), phase: cosine.atan2(sine) }
     }
 }
 
@@ -125,6 +204,33 @@ pub struct Measured {
     pub error: f64,
 }
 
+impl Measured {
+    pub fn times(self, factor: f64) -> Self {
+        Self { value: factor * self.value, error: factor * self.error }
+    }
+}
+
+/// The least and the greatest shear rate in the `fitted` bins in which slip shows, from the model's
+/// `separation` in each bin.
+pub fn shear_rates(
+    member: &Member,
+    fitted: &[bool],
+    system: &System,
+    separation: impl Fn(usize) -> f64,
+) -> [f64; 2] {
+    let times = &member.curve.bins.times;
+    let shown = WINDOW_STARTS[0]..WINDOW_STARTS[WINDOW_STARTS.len() - 1];
+    let rate = |bin: usize| {
+        let closing =
+            (separation(bin + 1) - separation(bin - 1)) / (times[bin + 1] - times[bin - 1]);
+        shear_rate(system.lever.radius, separation(bin) + system.forces.gap, closing)
+    };
+    let rates = (1..member.curve.bins.turn)
+        .filter(|&bin| fitted[bin] && shown.contains(&separation(bin)))
+        .map(rate);
+    rates.fold([f64::NAN; 2], |[least, most], rate| [least.min(rate), most.max(rate)])
+}
+
 #[derive(Debug, Clone, Serialize)]
 pub struct CurveFit {
     pub slip_length: Measured,
@@ -134,6 +240,7 @@ pub struct CurveFit {
     pub stick: Landmarks,
     /// The unexplained residual, as a root-mean-square deflection.
     pub misfit: f64,
+    pub shear_rates: [f64; 2],
     pub drift: f64,
     /// That of first-order noise which would average down as slowly as this curve's.
     pub noise_correlation: f64,

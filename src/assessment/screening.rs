@@ -1,6 +1,7 @@
 //! Decides which curves stay in the shared fit, by comparing each with the others.
 
 use super::outcome::Measured;
+use super::trends;
 use crate::curve::{Fault, Flag, RETRACT};
 use crate::fit::Choice;
 use crate::fit::member::Member;
@@ -11,11 +12,19 @@ use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
 /// Flagging and refitting settle in two rounds unless the series is hopeless.
 pub const ROUNDS: usize = 4;
 
+/// A curve's χ² is unlike the others' from this many times theirs.
+const MISFITS_MORE: f64 = 2.0;
+
 /// Flags the curves whose contact slope is far from the others'. They cannot share a detector, and
 /// would spoil the shared fit so much that it could no longer tell which curve is at fault.
-pub fn compare_contacts(members: &mut [Member]) {
+pub fn compare_contacts(members: &mut [Member], alignment: usize) {
     const FURTHEST: f64 = 1.1;
-    let sound = || members.iter().filter(|member| member.curve.flags.is_empty());
+    let aligned = |member: &Member| {
+        member.curve.flags.is_empty() && member.facts.groups.alignment == alignment
+    };
+    let sound = || {
+        members.iter().filter(|member| aligned(member) && member.facts.choice != Choice::Exclude)
+    };
     if sound().count() < 3 {
         return;
     }
@@ -31,7 +40,7 @@ pub fn compare_contacts(members: &mut [Member]) {
         (line.at(level) - line.at(level + rise)) / rise
     };
     let usual = median(sound().map(travel));
-    for member in members.iter_mut().filter(|member| member.curve.flags.is_empty()) {
+    for member in members.iter_mut().filter(|member| aligned(member)) {
         let ratio = travel(member) / usual;
         let (fault, cause) = if ratio > 1.0 {
             (Fault::SoftContact, "soft contact")
@@ -86,6 +95,8 @@ pub fn judge(
     tolerated: Tolerated,
 ) -> Vec<Verdict> {
     let candidates = || evidence.iter().zip(eligible).filter(|pair| *pair.1).map(|pair| pair.0);
+    let curves: Vec<_> = chosen(members, eligible).into_iter().zip(candidates()).collect();
+    let trend = trends::follow_speed(&curves);
     let any_clean = candidates().any(|own| own.gap.is_none());
     let peers: Vec<_> = candidates().filter(|own| !any_clean || own.gap.is_none()).collect();
     let usual = median(peers.iter().map(|own| own.slip_length.value));
@@ -98,31 +109,30 @@ pub fn judge(
         let difference = own.slip_length.value - usual;
         let beyond_error = difference.abs()
             > tolerated.slip_difference.max(5.0 * own.slip_length.error.hypot(usual_error));
-        let outlier = beyond_error && peers.len() >= 3 && difference.abs() > 6.0 * spread;
+        let outlier = beyond_error && !trend && peers.len() >= 3 && difference.abs() > 6.0 * spread;
         let [own_nm, usual_nm] = [own.slip_length.value, usual].map(|slip| slip / NANOMETRE);
         let compared =
             format!("its slip length is {own_nm:.1} nm, and the others' {usual_nm:.1} nm");
 
-        let (flag, stands_out) = if let Some(gap) = own.gap {
+        let (flag, stands_out) = if let Some(gap) = own.gap.filter(|_| !trend) {
             let reason =
                 format!("a particle in the gap: contact comes {:.0} nm early", gap / NANOMETRE);
             (Some(Flag::new(Fault::Particle, reason)), any_clean && beyond_error)
-        } else if outlier && difference > 0.0 {
+        } else if outlier && own.misfit.ratio() > MISFITS_MORE * usual_misfit.max(1.0) {
+            // A patch has another slip length too, but the model fits it as well as the rest.
             (
                 Some(Flag::new(
-                    Fault::Particle,
-                    format!("probably a particle in the gap: {compared}"),
+                    Fault::Outlier,
+                    format!("an outlier that slip does not explain: {compared}"),
                 )),
                 true,
             )
-        } else if outlier {
-            (Some(Flag::new(Fault::Outlier, format!("an outlier: {compared}"))), true)
         } else if own.misfit.exceeds(tolerated.misfit) {
             let size = own.misfit.size() / NANOMETRE;
             let reason = format!("residuals of {size:.2} nm that the model does not explain");
             (
                 Some(Flag::new(Fault::Residuals, reason)),
-                own.misfit.ratio() > 4.0 * usual_misfit.max(0.5),
+                !trend && own.misfit.ratio() > 2.0 * MISFITS_MORE * usual_misfit.max(0.5),
             )
         } else {
             (None, false)

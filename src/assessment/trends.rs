@@ -1,64 +1,118 @@
-//! Tests of whether the slip length depends on what real slip should not.
+//! Tests of whether the slip length differs between curves, or depends on what real slip should not.
 
-use super::outcome::{CurveOutcome, Measured, Outcome, Trend, Window};
+use super::findings::Finding;
+use super::outcome::{Measured, Trend, Window};
+use super::screening::Evidence;
 use crate::fit::member::Member;
 use crate::model::NANOMETRE;
 use crate::numerics::LinearFit;
-use crate::numerics::statistics::{MANY, mean, p_value};
+use crate::numerics::statistics::{MANY, mean, p_value, weighted_mean};
 
-/// A trend is called significant only if it is this unlikely by chance, and large enough to matter.
-const CHANCE: f64 = 0.002;
+/// A trend is significant if it is this unlikely by chance, and large enough to matter. With three
+/// tests, one sound series in a hundred then has one.
+const CHANCE: f64 = 0.0035;
 const SMALLEST: f64 = 0.2 * NANOMETRE;
+/// Curves are of two groups if no slip length lies in a stretch of this many standard errors.
+const APART: f64 = 5.0;
 
 fn trend(against: &'static str, change: f64, uncertainty: f64, p_value: f64) -> Trend {
-    Trend {
-        against,
-        change,
-        uncertainty,
-        p_value,
-        significant: p_value < CHANCE && change.abs() > SMALLEST,
-    }
+    let significant = p_value < CHANCE && change.abs() > SMALLEST;
+    Trend { against, change, uncertainty, p_value, significant }
 }
 
-/// `outcome.curves` is in the order of `members`.
-pub fn of(members: &[Member], outcome: &Outcome) -> Vec<Trend> {
-    let against = |name: &'static str, position: &dyn Fn(&Member) -> Option<f64>| {
-        let used = members.iter().zip(&outcome.curves).filter(|(_, curve)| curve.used);
-        let point = |(member, curve): (&Member, &CurveOutcome)| {
-            Some((position(member)?, curve.fit.as_ref()?.slip_length))
-        };
-        regression(name, &used.filter_map(point).collect::<Vec<_>>())
+/// For the curves that were fitted. `together` gives the change per unit of their positions, if the
+/// method can fit it with everything else.
+pub fn of(
+    members: &[&Member],
+    own: &[&Evidence],
+    windows: &[Window],
+    together: impl Fn(&[f64]) -> Option<Measured>,
+) -> Vec<Trend> {
+    let against = |name: &'static str, positions: Vec<Option<f64>>| {
+        let known = || positions.iter().flatten().copied();
+        let (middle, range) =
+            (mean(known()), known().fold(f64::MIN, f64::max) - known().fold(f64::MAX, f64::min));
+        // Different spots may differ for good reasons.
+        let one_spot = members.iter().all(|member| member.facts.groups.spot == 0);
+        if known().count() < 3 || range <= 0.1 * middle || !one_spot {
+            return None;
+        }
+        let scaled: Vec<_> =
+            positions.iter().map(|position| position.map(|it| (it - middle) / range)).collect();
+        let points: Vec<_> =
+            scaled.iter().zip(own).filter_map(|(x, own)| Some(((*x)?, own.slip_length))).collect();
+        regression(
+            name,
+            &points,
+            together(&scaled.iter().map(|x| x.unwrap_or(0.0)).collect::<Vec<_>>()),
+        )
     };
     let first = members.iter().filter_map(|member| member.facts.acquired).fold(f64::MAX, f64::min);
-    let speed = against("speed", &|member| Some(member.speed()));
-    let time = against("time", &|member| Some(member.facts.acquired? - first));
-    [speed, time, windows(outcome)].into_iter().flatten().collect()
+    let speed = against("speed", members.iter().map(|member| Some(member.speed())).collect());
+    let time = against(
+        "time",
+        members.iter().map(|member| Some(member.facts.acquired? - first)).collect(),
+    );
+    [speed, time, of_windows(windows)].into_iter().flatten().collect()
 }
 
-/// The weighted straight line through the curves' own slip lengths.
-fn regression(against: &'static str, points: &[(f64, Measured)]) -> Option<Trend> {
-    let positions = || points.iter().map(|point| point.0);
-    let middle = mean(positions());
-    let range = positions().fold(f64::MIN, f64::max) - positions().fold(f64::MAX, f64::min);
-    if points.len() < 3 || range <= 0.1 * middle {
-        return None;
-    }
-    let rows =
-        points.iter().map(|(x, own)| ([1.0, (x - middle) / range], own.value, own.error.powi(-2)));
+/// Whether the curves' own slip lengths change steadily with speed. One curve by itself cannot tell
+/// such slip from a gap.
+pub fn follow_speed(curves: &[(&Member, &Evidence)]) -> bool {
+    let fastest = curves.iter().map(|curve| curve.0.speed()).fold(0.0, f64::max);
+    let alike = |(member, own): &(&Member, &Evidence)| {
+        (member.speed() / fastest, Measured { error: SMALLEST, ..own.slip_length })
+    };
+    let points: Vec<_> = curves.iter().map(alike).collect();
+    points.len() > 3
+        && regression("speed", &points, None)
+            .is_some_and(|it| it.p_value < 3.0 * CHANCE && it.change.abs() > SMALLEST)
+}
+
+/// The weighted straight line through the curves' own slip lengths gives their scatter about it, and
+/// its slope unless a `better` one is known.
+fn regression(
+    against: &'static str,
+    points: &[(f64, Measured)],
+    better: Option<Measured>,
+) -> Option<Trend> {
+    let rows = points.iter().map(|&(x, own)| ([1.0, x], own.value, own.error.powi(-2)));
     let ([level, change], [_, variance]) = rows.clone().collect::<LinearFit<2>>().solve_first(2)?;
     let chi_square: f64 =
         rows.map(|([_, x], y, weight)| weight * (y - level - change * x).powi(2)).sum();
+    let Measured { value: change, error } =
+        better.unwrap_or(Measured { value: change, error: variance.sqrt() });
     // Scatter beyond the curves' own errors is known only from these few points.
     let freedom = (points.len() - 2) as f64;
     let inflation = (chi_square / freedom).max(1.0);
-    let uncertainty = (variance * inflation).sqrt();
+    let uncertainty = error * inflation.sqrt();
     let freedom = if inflation > 1.0 { freedom / (1.0 - 1.0 / inflation).powi(2) } else { MANY };
     Some(trend(against, change, uncertainty, p_value(change / uncertainty, freedom)))
 }
 
+/// Says so if the curves' own slip lengths fall into groups, at least `least` apart.
+pub fn groups(members: &[&Member], own: &[&Evidence], least: f64) -> Option<Finding> {
+    let mut sorted: Vec<_> =
+        members.iter().zip(own).map(|(member, own)| (member.index, own.slip_length)).collect();
+    sorted.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
+    let alike = |a: &(usize, Measured), b: &(usize, Measured)| {
+        b.1.value - a.1.value < least.max(APART * a.1.error.hypot(b.1.error))
+    };
+    let group = |curves: &[(usize, Measured)]| {
+        let value = weighted_mean(curves.iter().map(|(_, own)| (own.value, own.error.powi(-2))));
+        (value.max(0.0), curves.iter().map(|curve| curve.0).collect::<Vec<_>>())
+    };
+    let groups: Vec<_> = sorted.chunk_by(alike).map(group).collect();
+    let largest = (0..groups.len()).max_by_key(|&index| groups[index].1.len())?;
+    let others = groups.iter().enumerate().filter(|it| it.0 != largest);
+    let curves = others.flat_map(|(_, group)| group.1.iter().copied()).collect();
+    let one_spot = members.iter().all(|member| member.facts.groups.spot == 0);
+    (groups.len() > 1 && one_spot).then_some(Finding::Groups { groups, curves })
+}
+
 /// The window whose slip length differs most clearly from that of the whole fit.
-fn windows(outcome: &Outcome) -> Option<Trend> {
-    let (whole, narrower) = outcome.windows.split_first()?;
+fn of_windows(windows: &[Window]) -> Option<Trend> {
+    let (whole, narrower) = windows.split_first()?;
     let test = |window: &Window| {
         // The windows are nested, so the variance of a difference is the difference of variances.
         let variance = window.uncertainty.powi(2) - whole.uncertainty.powi(2);

@@ -57,6 +57,20 @@ fn fit<'py>(
 }
 
 #[pyfunction]
+fn rivals<'py>(
+    py: Python<'py>,
+    curves: Vec<Given<'py>>,
+    settings: Object<'py>,
+    threads: usize,
+    progress: Py<PyAny>,
+) -> PyResult<Object<'py>> {
+    let inputs = curves.iter().map(input).collect::<PyResult<Vec<_>>>()?;
+    let settings: Settings = depythonize(&settings)?;
+    let work = |watch: &_| assessment::rivals(&inputs, &settings, watch);
+    Ok(pythonize(py, &waiting::run(py, threads, &progress, work)?)?)
+}
+
+#[pyfunction]
 fn interval(estimate: Object<'_>, level: f64) -> PyResult<(f64, f64)> {
     Ok(depythonize::<Estimate>(&estimate)?.interval(level))
 }
@@ -104,6 +118,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(analyze, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_rows, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_bounds, module)?)?;
+    module.add_function(wrap_pyfunction!(rivals, module)?)?;
     module.add_function(wrap_pyfunction!(fit, module)?)?;
     module.add_function(wrap_pyfunction!(interval, module)?)
 }

@@ -106,6 +106,13 @@ impl ContactLines {
         (&self.lines[source], source)
     }
 
+    /// How much further out the retraction's line lies than the approach's, in the middle of the
+    /// approach's contact.
+    pub fn opening(&self) -> f64 {
+        let [inwards, outwards] = &self.lines;
+        outwards.at(inwards.centre) - inwards.at(inwards.centre)
+    }
+
     /// 1/λ(V): deflection per volt out of contact.
     pub fn deflection_per_volt(&self, branch: usize, voltage: f64) -> f64 {
         let (line, source) = self.reference(branch);

@@ -23,6 +23,7 @@ pub struct Bin {
     pub count: f64,
     /// The piezo's travel across it.
     pub width: f64,
+    pub duration: f64,
 }
 
 /// The bins of both branches, in order of time.
@@ -75,6 +76,7 @@ impl Bins {
                     voltage,
                     count,
                     width: spacing * count,
+                    duration: (time[to - 1] - time[from]) * count / (count - 1.0).max(1.0),
                 });
                 from = to;
             }

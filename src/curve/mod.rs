@@ -7,6 +7,8 @@ pub mod flag;
 mod regions;
 mod samples;
 pub mod smoothing;
+mod spikes;
+mod tidying;
 
 pub use bins::{Bin, Bins};
 pub use contact::{NO_CONTACT, dip};
@@ -17,6 +19,7 @@ pub use samples::Samples;
 use crate::error::Result;
 use crate::model::Path;
 use crate::numerics::statistics::mean;
+pub use tidying::Tidy;
 
 /// Indices of the two branches, wherever there is one of something for each.
 pub const EXTEND: usize = 0;
@@ -61,16 +64,23 @@ pub struct Curve {
     pub flags: Vec<Flag>,
     /// How many recorded samples were merged into one.
     pub merged: f64,
+    /// How many wild samples were dropped.
+    pub spikes: usize,
 }
 
 impl Curve {
-    pub fn new(ramp: &Ramp) -> Result<Self> {
-        Self::found_by(ramp, regions::find)
+    /// A known `lag` of the deflection is taken out.
+    pub fn new(ramp: &Ramp, lag: f64) -> Result<Self> {
+        Self::of(&Tidy::new(ramp, lag)?, regions::find)
     }
 
     /// With another rule for its regions than that of a drainage curve.
     pub fn found_by(ramp: &Ramp, find: fn(&[Samples; 2]) -> Result<Found>) -> Result<Self> {
-        let mut samples = Samples::of(ramp)?;
+        Self::of(&Tidy::new(ramp, 0.0)?, find)
+    }
+
+    fn of(tidy: &Tidy, find: fn(&[Samples; 2]) -> Result<Found>) -> Result<Self> {
+        let mut samples = tidy.branches().each_ref().map(Samples::merge);
         let (path, piezo_noise) = smoothing::smooth(
             samples.each_ref().map(|branch| (&branch.time[..], &branch.piezo[..])),
         )?;
@@ -80,6 +90,7 @@ impl Curve {
             bins: Bins::new(&samples, &path, &found.regions, [found.touch.0, found.dip.time]),
             noise: Noise { voltage: found.noise, piezo: piezo_noise },
             merged: mean(samples.iter().map(|branch| branch.merged as f64)),
+            spikes: tidy.dropped,
             regions: found.regions,
             touch: found.touch,
             dip: found.dip,

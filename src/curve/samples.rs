@@ -1,15 +1,11 @@
-//! A branch's samples, checked and brought to a spacing that the analysis can use.
+//! A branch's samples, brought to a spacing that the analysis can use.
 
 use std::ops::Range;
 
-use super::{Branch, EXTEND, RETRACT, Ramp};
-use crate::error::Result;
+use super::Branch;
 use crate::model::{NANOMETRE, Path};
 use crate::numerics::Polynomial;
 use crate::numerics::statistics::mean;
-use crate::refuse;
-
-const FEWEST_SAMPLES: usize = 100;
 
 /// Nothing in a drainage curve is finer than this, so closer samples are merged.
 const FINEST_SPACING: f64 = NANOMETRE;
@@ -24,55 +20,21 @@ pub struct Samples {
 }
 
 impl Samples {
-    pub fn of(ramp: &Ramp) -> Result<[Self; 2]> {
-        for (branch, name) in ramp.iter().zip(["approach", "retraction"]) {
-            let count = branch.time.len();
-            if count == 0 {
-                refuse!("the curve has one branch only; its {name} is needed too");
-            }
-            if branch.piezo.len() != count || branch.voltage.len() != count {
-                refuse!("the {name}'s time, piezo and voltage differ in length");
-            }
-            if count < FEWEST_SAMPLES {
-                refuse!(
-                    "too few samples: the {name} has {count}, and at least {FEWEST_SAMPLES} are \
-                     needed; record a few thousand on each branch"
-                );
-            }
-        }
-        let origin = ramp[EXTEND].time[0];
-        let samples = [Self::merge(&ramp[EXTEND], origin), Self::merge(&ramp[RETRACT], origin)];
-        let mut values =
-            samples.iter().flat_map(|s| s.time.iter().chain(&s.piezo).chain(&s.voltage));
-        if !values.all(|value| value.abs() < 1e30) {
-            refuse!("the curve holds NaN or infinite values; remove those samples");
-        }
-        let [extend, retract] = &samples;
-        let rises = |time: &[f64]| time.windows(2).all(|pair| pair[0] < pair[1]);
-        if !rises(&extend.time)
-            || !rises(&retract.time)
-            || retract.time[0] < extend.time[extend.len() - 1]
-        {
-            refuse!("the time does not rise from the first sample to the last; give them in order");
-        }
-        Ok(samples)
-    }
-
-    fn merge(branch: &Branch, origin: f64) -> Self {
+    pub fn merge(branch: &Branch) -> Self {
         let count = branch.time.len();
         let spacing = (branch.piezo[0] - branch.piezo[count - 1]).abs() / count as f64;
         let merged = ((FINEST_SPACING / spacing) as usize).clamp(1, (count / 1000).max(1));
-        let means = |values: &[f64], origin: f64| -> Vec<f64> {
+        let means = |values: &[f64]| -> Vec<f64> {
             if merged == 1 {
-                return values.iter().map(|value| value - origin).collect();
+                return values.to_vec();
             }
-            let sum = |chunk: &[f64]| chunk.iter().map(|value| value - origin).sum::<f64>();
+            let sum = |chunk: &[f64]| chunk.iter().sum::<f64>();
             values.chunks_exact(merged).map(|chunk| sum(chunk) / merged as f64).collect()
         };
         Self {
-            time: means(branch.time, origin),
-            piezo: means(branch.piezo, 0.0),
-            voltage: means(branch.voltage, 0.0),
+            time: means(branch.time),
+            piezo: means(branch.piezo),
+            voltage: means(branch.voltage),
             velocity: Vec::new(),
             merged,
         }

@@ -79,6 +79,9 @@ impl Drainage {
         let (start, free) = (first_model(&[&member], settings)?, free_parameters(settings));
         let solution = solver::solve(&[&member], &start, &free, settings, &Watch::default())?;
         let comparison = &solution.comparisons[0];
+        if comparison.model[DragLength] < -0.1 * settings.length {
+            refuse!("the lever's drag would pull it along, so this is not drainage");
+        }
         let information = comparison.equations(&FITTED, Vec::new())?.matrix[(1, 1)];
         let (mut curve, misfit) =
             (member.curve.clone(), Misfit::of(&member.curve, &comparison.near));

@@ -19,9 +19,10 @@ const CELL: f64 = 10e-9;
 /// Noise gives a peak this far above its surroundings in about one series in a thousand.
 const THRESHOLD: f64 = 12.0;
 
+/// The fringes, and half the χ² that they explain.
 pub fn detect<'a>(
     curves: impl Iterator<Item = (&'a Member<'a>, &'a [Residual])>,
-) -> Option<Fringes> {
+) -> Option<(Fringes, f64)> {
     let mut cells = vec![0.0; (SEPARATIONS[1] / CELL) as usize + 1];
     let (mut total_weight, mut furthest) = (0.0, 0.0f64);
     for (member, residuals) in curves {
@@ -60,6 +61,6 @@ pub fn detect<'a>(
     (peak > 0 && power[peak] > THRESHOLD * background.max(1.0)).then(|| {
         let amplitudes =
             [-spectrum[peak].im, spectrum[peak].re].map(|sum| 2.0 * sum / total_weight);
-        Fringes { amplitudes, wavenumber: wavenumber(peak) }
+        (Fringes { amplitudes, wavenumber: wavenumber(peak) }, power[peak])
     })
 }

@@ -43,6 +43,14 @@ impl Layout {
         first + terms * self.group(term.parameter, curve) + term.index
     }
 
+    pub fn parameter_at(&self, place: usize) -> Parameter {
+        Parameter::ALL[self.spans.partition_point(|span| span.0 <= place) - 1]
+    }
+
+    pub fn holds(&self, parameter: Parameter, place: usize) -> bool {
+        self.parameter_at(place) == parameter
+    }
+
     /// Every term of `parameter`.
     pub fn terms(&self, parameter: Parameter) -> impl Iterator<Item = Term> + use<> {
         (0..self.spans[parameter as usize].1).map(move |index| parameter.term(index))

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::model::Model;
-use super::settings::{Choice, Facts, Input, Settings};
+use super::settings::{Choice, Facts, Input, Method, Settings};
 use super::table::Parameter::*;
 use crate::calibration::stiffness::{self, Compliance};
 use crate::calibration::{Calibration, drag};
@@ -40,7 +40,9 @@ impl<'a> Member<'a> {
         if let Some(reason) = &input.facts.refusal {
             refuse!("{reason}");
         }
-        let curve = Curve::new(&input.ramp)?;
+        // The joint fit has the delay in its model.
+        let lag = settings.known(Lag).filter(|_| settings.method != Method::Joint);
+        let curve = Curve::new(&input.ramp, lag.unwrap_or(0.0))?;
         let geometry = settings.lever().geometry();
         let voltages = curve.bins.voltages();
         let bare = Calibration::new(
@@ -63,6 +65,7 @@ impl<'a> Member<'a> {
         let places = Places {
             time: curve.bins.times.clone(),
             piezo: bins.iter().map(|bin| bin.piezo).collect(),
+            duration: bins.iter().map(|bin| bin.duration).collect(),
             width: bins.iter().map(|bin| bin.width).collect(),
         };
         Ok(Self { index, facts: &input.facts, curve, places, calibration, compliance, baseline })
@@ -86,6 +89,15 @@ impl<'a> Member<'a> {
     /// opposite ways.
     pub fn wall(&self) -> f64 {
         -0.5 * (self.calibration.zero[EXTEND] + self.calibration.zero[RETRACT])
+    }
+
+    /// The sum of the two branches' speeds, at which a delay parts their contact lines.
+    pub fn both_speeds(&self) -> f64 {
+        let velocity = |branch: usize| {
+            let span = self.curve.regions[branch].contact;
+            self.curve.path.at(span.0.midpoint(span.1)).1
+        };
+        velocity(RETRACT) - velocity(EXTEND)
     }
 
     /// The variance of one sample about its neighbours, as a deflection in the baseline.
@@ -186,7 +198,8 @@ pub fn first_model(members: &[&Member], settings: &Settings) -> Result<Model> {
     let weight = |member: &Member| member.compliance.error.powi(-2);
     let compliance = weighted_median(members.iter().map(|m| (m.compliance.value, weight(m))));
     let error = members.iter().map(|member| weight(member)).sum::<f64>().sqrt().recip();
-    if compliance.is_nan() || compliance <= 3.0 * error {
+    let compliance = settings.known(Stiffness).map_or(compliance, f64::recip);
+    if settings.known(Stiffness).is_none() && (compliance.is_nan() || compliance <= 3.0 * error) {
         let others = if members.len() > 1 { " and the other curves" } else { "" };
         refuse!(
             "{}{others}: no drainage force shows above the noise, so neither the spring constant \
@@ -202,7 +215,8 @@ pub fn first_model(members: &[&Member], settings: &Settings) -> Result<Model> {
     for (parameter, value) in [
         (Slip, FIRST_SLIP),
         (Stiffness, 1.0 / compliance),
-        (DragLength, weighted_median(members.iter().map(drag_length))),
+        // Noise can make it anything, and its logarithm would not come back from zero.
+        (DragLength, weighted_median(members.iter().map(drag_length)).max(0.02 * settings.length)),
         (Friction, median(members.iter().map(|member| member.calibration.contact.friction))),
         (
             Hamaker,

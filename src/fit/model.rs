@@ -13,6 +13,8 @@ pub struct Model {
     pub(super) physics: System,
     pub microscope: Microscope<FittedResponse>,
     pub(super) viscosity_factor: f64,
+    /// What this curve adds to the series' slip length.
+    pub(super) own_slip: f64,
     like_surfaces: bool,
 }
 
@@ -22,16 +24,28 @@ impl Model {
         let forces = Forces {
             viscosity,
             slip: [0.0; 2],
+            shear_exponent: 0.0,
             hamaker: 0.0,
+            adhesion: 0.0,
+            static_force: Default::default(),
             double_layer: DoubleLayer::NONE,
             gap: 0.0,
             hydrodynamics: Hydrodynamics::Brenner,
         };
         let lever = settings.lever();
         let mut model = Self {
-            physics: System { lever, forces, friction: 0.0, drag: Drag::Variable, zero: 0.0 },
+            physics: System {
+                lever,
+                forces,
+                friction: 0.0,
+                friction_distance: 0.0,
+                wall_drag: Default::default(),
+                drag: Drag::Variable,
+                zero: 0.0,
+            },
             microscope: Microscope::default(),
             viscosity_factor: 1.0,
+            own_slip: 0.0,
             like_surfaces: settings.has_like_surfaces(),
         };
         for &parameter in Parameter::ALL {
@@ -45,6 +59,7 @@ impl Model {
     pub fn system(&self) -> System {
         let mut system = self.physics;
         system.forces.viscosity *= self.viscosity_factor;
+        system.forces.slip[1] += self.own_slip;
         if self.like_surfaces {
             system.forces.slip[0] = system.forces.slip[1];
         }

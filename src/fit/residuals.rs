@@ -22,10 +22,32 @@ pub struct Residual {
 
 /// Whether a bin is in the outer three quarters of the free travel, where the model has so little
 /// to get wrong that residuals are noise.
-fn is_far(curve: &Curve, bin: usize) -> bool {
+pub fn is_far(curve: &Curve, bin: usize) -> bool {
     let wall = curve.path.at(curve.regions[RETRACT].contact.1).0;
     let start = curve.bins.all[0].piezo;
     curve.bins.all[bin].piezo - wall > 0.25 * (start - wall)
+}
+
+/// The parts of a curve in which the model can be wrong, each in its own way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Zone {
+    Far,
+    Approach,
+    Contact,
+    Retraction,
+}
+
+impl Zone {
+    pub const NEAR: [Self; 3] = [Self::Approach, Self::Contact, Self::Retraction];
+
+    pub fn of(curve: &Curve, residual: &Residual) -> Self {
+        match curve.bins.branch_of(residual.bin) {
+            _ if residual.separation < NEAREST_FITTED => Self::Contact,
+            _ if is_far(curve, residual.bin) => Self::Far,
+            EXTEND => Self::Approach,
+            _ => Self::Retraction,
+        }
+    }
 }
 
 fn pools(residuals: &[Residual], size: usize) -> impl Iterator<Item = &[Residual]> {
@@ -48,9 +70,8 @@ pub fn long_run_variance(curve: &Curve, residuals: &[Residual], white: f64) -> f
     [1, POOL].iter().map(|&size| mean(pools(&far, size).map(of_pool))).fold(white, f64::max)
 }
 
-/// The correlation of neighbouring samples that would give the long-run variance of `residuals`.
-pub fn noise_correlation(curve: &Curve, residuals: &[Residual], white: f64) -> f64 {
-    let inflation = long_run_variance(curve, residuals, white) / white;
+/// The correlation of neighbouring samples that raises the variance of long means by `inflation`.
+pub fn correlation_for(inflation: f64) -> f64 {
     ((inflation - 1.0) / (inflation + 1.0)).min(0.999)
 }
 
@@ -68,7 +89,12 @@ impl Misfit {
     pub const NONE: Self = Self { chi_square: 0.0, pools: 0.0, excess_square: 0.0, weight: 0.0 };
 
     pub fn of(curve: &Curve, residuals: &[Residual]) -> Self {
-        let near: Vec<_> = residuals.iter().filter(|r| !is_far(curve, r.bin)).copied().collect();
+        Zone::NEAR.into_iter().map(|zone| Self::in_zone(curve, residuals, zone)).sum()
+    }
+
+    pub fn in_zone(curve: &Curve, residuals: &[Residual], zone: Zone) -> Self {
+        let near: Vec<_> =
+            residuals.iter().filter(|r| Zone::of(curve, r) == zone).copied().collect();
         let of_pool = |pool: &[Residual]| {
             let weight: f64 = pool.iter().map(|residual| residual.weight).sum();
             let value =
@@ -81,6 +107,15 @@ impl Misfit {
             }
         };
         pools(&near, POOL).map(of_pool).sum()
+    }
+
+    /// The size that curves have in common: one far worse than the rest does not count. It is zero
+    /// where noise explains them.
+    pub fn usual_size(mut curves: Vec<Self>) -> f64 {
+        curves.sort_by(|a, b| a.ratio().total_cmp(&b.ratio()));
+        let kept = curves.len() - curves.len().div_ceil(8).min(curves.len() / 3);
+        let usual: Self = curves[..kept].iter().copied().sum();
+        if usual.exceeds(0.0) { usual.size() } else { 0.0 }
     }
 
     /// χ² for each degree of freedom.

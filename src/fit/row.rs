@@ -26,6 +26,8 @@ pub enum Scale {
     Log,
     /// Linear below this value, and logarithmic above.
     Knee(f64),
+    /// The square, in units of this value.
+    Square(f64),
 }
 
 impl Scale {
@@ -33,6 +35,7 @@ impl Scale {
         match self {
             Self::Linear => value,
             Self::Log => value.ln(),
+            Self::Square(unit) => (value / unit).powi(2),
             Self::Knee(knee) => (value / knee).ln_1p(),
         }
     }
@@ -41,6 +44,7 @@ impl Scale {
         match self {
             Self::Linear => coordinate,
             Self::Log => coordinate.exp(),
+            Self::Square(unit) => unit * coordinate.max(0.0).sqrt(),
             Self::Knee(knee) => knee * coordinate.exp_m1(),
         }
     }
@@ -50,6 +54,7 @@ impl Scale {
         match self {
             Self::Linear => 1.0,
             Self::Log => value,
+            Self::Square(unit) => 0.5 * unit * unit / value,
             Self::Knee(knee) => knee + value,
         }
     }
@@ -72,6 +77,7 @@ pub enum Treatment {
 #[serde(rename_all = "snake_case")]
 pub enum Section {
     Physics,
+    Instrument,
     /// It has no estimate of its own.
     Hidden,
 }

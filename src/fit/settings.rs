@@ -110,10 +110,14 @@ impl Settings {
         variable
     }
 
+    pub fn bounded(&self, parameter: Parameter, value: f64) -> f64 {
+        let (Variable { low, high, .. }, scale) = (self.variable(parameter), parameter.row().scale);
+        value.max(scale.value(low)).min(scale.value(high))
+    }
+
     /// `value` within the bounds of `parameter`, or what the user gave for it.
     pub fn first_value(&self, parameter: Parameter, value: f64) -> f64 {
-        let (Variable { low, high, .. }, scale) = (self.variable(parameter), parameter.row().scale);
-        self.known(parameter).unwrap_or(value.max(scale.value(low)).min(scale.value(high)))
+        self.known(parameter).unwrap_or(self.bounded(parameter, value))
     }
 
     pub fn check(&self) -> Result<()> {
@@ -170,10 +174,16 @@ pub struct Facts {
     /// As stored in the file: the spring constant may be k₀ or k_eff.
     pub spring_constant: Option<f64>,
     pub sensitivity: Option<f64>,
-    /// Whether the piezo's channel is its drive, and not a sensor.
-    pub open_loop: bool,
+    /// Whether the piezo's channel is a sensor and not its drive, if the file says.
+    pub piezo_measured: Option<bool>,
     /// Why it could not even be read as a curve.
     pub refusal: Option<String>,
+}
+
+impl Facts {
+    pub fn is_open_loop(&self) -> bool {
+        self.piezo_measured == Some(false)
+    }
 }
 
 pub struct Input<'a> {

@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::model::{Model, Terms};
-use super::row::Scale::{Knee, Log};
+use super::row::Scale::{Knee, Log, Square};
 use super::row::Scope::{Alignment, Curve, Spot, Surface};
 use super::row::Treatment::{Given, Held, Sought};
 use super::row::{Row, Scale, Scope, Section, Treatment, Unit};
@@ -21,6 +21,12 @@ macro_rules! table {
 
         impl Parameter {
             pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
 
             pub fn row(self) -> &'static Row {
                 match self {
@@ -69,6 +75,9 @@ const NANOMETRES: Unit = Unit { si: "m", shown: "nm", size: NM };
 const MICROMETRES: Unit = Unit { si: "m", shown: "µm", size: 1e-6 };
 const NANONEWTONS: Unit = Unit { si: "N", shown: "nN", size: 1e-9 };
 
+const MICROSECONDS: Unit = Unit { si: "s", shown: "µs", size: 1e-6 };
+const PER_CENT: Unit = Unit { si: "", shown: "%", size: 0.01 };
+
 const PHYSICS: Row = Row {
     label: "",
     meaning: "",
@@ -89,7 +98,7 @@ const PHYSICS: Row = Row {
 /// and logarithmically beyond.
 const SLIP: Row = Row {
     unit: NANOMETRES,
-    bounds: (0.0, 2e-6),
+    bounds: (0.0, 1e-5),
     scale: Knee(10.0 * NM),
     reach: 0.7,
     determined_within: (0.5, 5.0 * NM),
@@ -98,6 +107,7 @@ const SLIP: Row = Row {
 const INPUT: Row = Row { treatment: Given, section: Section::Hidden, ..PHYSICS };
 const OPTICS: Row =
     Row { scope: Alignment, section: Section::Hidden, stage: Stage::Optics, ..PHYSICS };
+const INSTRUMENT: Row = Row { section: Section::Instrument, ..PHYSICS };
 
 table! {
     Slip "slip_length" in physics.forces.slip[1] {
@@ -114,7 +124,7 @@ table! {
     DragLength "drag_length" in physics.lever.drag_length {
         label: "Drag length",
         meaning: "The lever's drag at the wall is 6π × viscosity × drag length × speed",
-        unit: MICROMETRES, neutral: 1e-4, bounds: (1e-7, 0.1), ..PHYSICS
+        unit: MICROMETRES, neutral: 1e-4, bounds: (1e-7, 0.1), scale: Log, reach: 0.7, ..PHYSICS
     }
     LayerForce "double_layer_force" in physics.forces.double_layer.force {
         label: "Double-layer force",
@@ -124,7 +134,7 @@ table! {
     DebyeLength "debye_length" in physics.forces.double_layer.debye_length {
         label: "Debye length",
         meaning: "The distance over which the double layer's force falls by e",
-        unit: NANOMETRES, treatment: Held, neutral: 10.0 * NM, bounds: (NM, 1e-6),
+        unit: NANOMETRES, treatment: Held, neutral: 10.0 * NM, bounds: (0.3 * NM, 1e-5),
         prior: Some((10.0 * NM, 2.0)), scale: Log, reach: 0.7, ..PHYSICS
     }
     Friction "friction" in physics.friction {
@@ -137,7 +147,7 @@ table! {
         label: "Hamaker constant",
         meaning: "Of the van der Waals force and its wall",
         unit: Unit { si: "J", shown: "zJ", size: 1e-21 },
-        scope: Surface, neutral: 1e-20, bounds: (2e-23, 1e-18), prior: Some((1e-20, 2.5)),
+        scope: Surface, neutral: 5e-21, bounds: (2e-23, 1e-18), prior: Some((5e-21, 1.5)),
         // It is of use even within a factor of three.
         scale: Log, reach: 1.2, determined_within: (1.1, 0.0), ..PHYSICS
     }
@@ -150,6 +160,74 @@ table! {
         label: "Slip length of the probe",
         meaning: "The same as the substrate's, unless it is known or freed",
         treatment: Held, ..SLIP
+    }
+    ShearExponent "shear_exponent" in physics.forces.shear_exponent {
+        label: "Shear exponent", meaning: "n in b(γ) = b (1 + γ / 10⁴ s⁻¹)ⁿ",
+        // Beyond one, the force would fall as the speed rises.
+        treatment: Held, bounds: (-0.9, 0.9), prior: Some((0.0, 1.0)), reach: 0.2,
+        determined_within: (0.5, 0.15), ..PHYSICS
+    }
+    StaticForce "static_force" in physics.forces.static_force {
+        label: "Static force",
+        meaning: "The work of each of eight exponential forces, which decay over 256 to 2 nm",
+        unit: Unit { si: "J", shown: "aJ", size: 1e-18 },
+        // That of the strongest double layer on a sphere of 10 µm.
+        prior: Some((0.0, 1e-15)), scope: Surface, treatment: Held, section: Section::Hidden, ..PHYSICS
+    }
+    Lag "lag" in microscope.filter.lag {
+        label: "Delay of the deflection",
+        meaning: "By which the deflection trails the piezo's channel; negative if it leads",
+        unit: MICROSECONDS, bounds: (-0.02, 0.02), prior: Some((0.0, 2e-3)), reach: 1e-3,
+        determined_within: (0.5, 50e-6), stage: Stage::Filter, ..INSTRUMENT
+    }
+    FilterTime "filter_time" in microscope.filter.time {
+        label: "Smoothing of the deflection", meaning: "The time constant of its low-pass filter",
+        unit: MICROSECONDS, neutral: 10e-6, bounds: (10e-6, 5e-3),
+        // Smoothing goes as the square of the time, and that of a quicker filter never shows.
+        scale: Square(100e-6), reach: 10.0, determined_within: (0.5, 50e-6), treatment: Sought,
+        stage: Stage::Filter, ..INSTRUMENT
+    }
+    FilterShape "filter_shape" in microscope.filter.shape {
+        label: "Shape of that filter", meaning: "From 0 for one pole to 0.5 for Butterworth's two",
+        neutral: 0.15, bounds: (0.0, 0.5), prior: Some((0.15, 0.15)), reach: 0.15, treatment: Sought,
+        section: Section::Hidden, stage: Stage::Filter, ..PHYSICS
+    }
+    BranchShift "branch_shift" in microscope.drive.branch_shift {
+        label: "Shift between the branches",
+        meaning: "What the recording adds to the retraction's piezo position, at every speed",
+        unit: NANOMETRES, prior: Some((0.0, 10.0 * NM)), determined_within: (0.5, 2.0 * NM),
+        treatment: Sought, stage: Stage::Drive, ..INSTRUMENT
+    }
+    Hysteresis "hysteresis" in microscope.drive.hysteresis {
+        label: "Hysteresis of the piezo",
+        meaning: "The widest opening of an open-loop piezo's loop, over its travel. \
+            It is fitted if the piezo was not measured",
+        unit: PER_CENT, bounds: (-0.05, 0.3), prior: Some((0.0, 0.1)), reach: 0.03,
+        determined_within: (0.5, 0.01), treatment: Held, stage: Stage::Drive, ..INSTRUMENT
+    }
+    LoopShape "loop_shape" in microscope.drive.loop_shape {
+        label: "Shape of that loop", meaning: "Its third and fourth powers",
+        unit: PER_CENT, prior: Some((0.0, 0.01)), reach: 0.02, treatment: Sought,
+        section: Section::Hidden, stage: Stage::Drive, ..PHYSICS
+    }
+    FrictionDistance "friction_distance" in physics.friction_distance {
+        label: "Travel for friction to reverse",
+        meaning: "Over which friction relaxes towards its full value",
+        unit: NANOMETRES, scope: Surface, bounds: (0.0, 1e-6), prior: Some((30.0 * NM, 0.7)),
+        scale: Knee(30.0 * NM), reach: 0.5, determined_within: (0.5, 20.0 * NM), treatment: Sought,
+        ..INSTRUMENT
+    }
+    WallDrag "wall_drag" in physics.wall_drag.share {
+        label: "The wall's share of the lever's drag",
+        meaning: "w in drag length × [1 − w h/(h + 2R)]",
+        bounds: (0.0, 1.0), prior: Some((0.5, 0.5)), determined_within: (0.5, 0.2),
+        treatment: Sought, ..INSTRUMENT
+    }
+    WallDragRange "wall_drag_range" in physics.wall_drag.range {
+        label: "Range of that drag", meaning: "The 2 of that formula, which a long ramp measures",
+        // The lever is a diameter above the wall, and any shorter range would pass for drainage.
+        neutral: 2.0, bounds: (2.0, 20.0), prior: Some((2.0, 0.5)), scale: Log, reach: 0.5,
+        treatment: Sought, section: Section::Hidden, ..PHYSICS
     }
     Radius "radius" in physics.lever.radius {
         label: "Radius", meaning: "Of the sphere", unit: MICROMETRES, scale: Log, ..INPUT
@@ -167,6 +245,12 @@ table! {
         meaning: "The piezo position at which the unbent lever touches the wall",
         unit: NANOMETRES, scope: Curve, section: Section::Hidden, reach: 200.0 * NM, ..PHYSICS
     }
+    OwnSlip "own_slip" in own_slip {
+        label: "A curve's own slip",
+        meaning: "What it adds to the series' slip length, if the curves clearly differ",
+        unit: NANOMETRES, prior: Some((0.0, 100.0 * NM)), reach: 20.0 * NM,
+        scope: Curve, treatment: Sought, section: Section::Hidden, ..PHYSICS
+    }
     Offset "offset" in microscope.optics.offset {
         label: "Offset", meaning: "Of the baseline", unit: NANOMETRES, scope: Curve, ..OPTICS
     }
@@ -178,6 +262,10 @@ table! {
         label: "Virtual deflection", meaning: "The baseline's slope against the piezo",
         unit: Unit { si: "", shown: "nm/µm", size: 1e-3 }, ..OPTICS
     }
+    Bow "bow" in microscope.optics.bow.amplitudes {
+        label: "Bow", meaning: "The baseline's second to sixth powers of the piezo's position",
+        unit: NANOMETRES, prior: Some((0.0, 3.0 * NM)), treatment: Sought, ..OPTICS
+    }
     FringeAmplitudes "fringe_amplitudes" in microscope.optics.fringes.amplitudes {
         label: "Fringes", meaning: "The sine and the cosine of optical fringes",
         unit: NANOMETRES, treatment: Sought, ..OPTICS
@@ -186,6 +274,21 @@ table! {
         label: "Fringes' wavenumber", meaning: "2π over the fringes' period",
         unit: Unit { si: "1/m", shown: "1/µm", size: 1e6 },
         scope: Scope::Series, treatment: Sought, ..OPTICS
+    }
+    HumFrequencies "hum_frequencies" in microscope.hum.frequencies {
+        label: "Hum", meaning: "The frequencies of up to three tones",
+        unit: Unit { si: "Hz", shown: "Hz", size: 1.0 }, reach: 0.5,
+        scope: Scope::Series, treatment: Sought, stage: Stage::Hum, ..OPTICS
+    }
+    HumAmplitudes "hum_amplitudes" in microscope.hum.amplitudes {
+        label: "Hum's amplitudes", meaning: "The sine and the cosine of each tone",
+        unit: NANOMETRES, prior: Some((0.0, 10.0 * NM)),
+        scope: Curve, treatment: Sought, stage: Stage::Hum, ..OPTICS
+    }
+    Gain "gain" in microscope.detector.gain {
+        label: "Gain", meaning: "A factor on the detector's volts",
+        neutral: 1.0, bounds: (0.5, 2.0), prior: Some((1.0, 0.02)),
+        scope: Curve, treatment: Sought, stage: Stage::Detector, ..OPTICS
     }
     Detector "detector" in microscope.detector.response.coefficients {
         label: "Detector", meaning: "Volts as a polynomial in the deflection",

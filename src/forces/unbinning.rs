@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-use super::membership;
+use super::membership::Members;
 use crate::curve::{EXTEND, Ramp};
 use crate::error::Result;
 use crate::numerics::statistics::mean;
@@ -35,16 +35,18 @@ pub fn unbin(ramp: &Ramp, means: &Means) -> Result<Array2<f64>> {
     if turn < 2 || count < turn + 2 || times.len() < count || voltages.len() != times.len() {
         refuse!("its trace does not belong to its samples; fit the curves again");
     }
-    let runs = membership::runs(&times, ramp[EXTEND].time.len(), means.time, turn);
-    let bins = Bins { times: &times, means: means.time, runs: &runs, turn };
+    let members = Members::find(ramp, &times, means.time, turn);
+    let bins = Bins { times: &times, means: means.time, members: &members, turn };
 
-    let detector = response(&bins.average(&voltages), means, &runs);
+    let detector = response(&bins.average(&voltages), means, &members.runs);
     let converted: Vec<f64> = voltages.iter().map(|&voltage| detector.at(voltage)).collect();
     let deflection = bins.matched(&converted, means.deflection);
     let separation = bins.matched(&deflection, means.separation);
     let model = bins.matched(&vec![0.0; times.len()], means.model_deflection);
     let mut fitted = vec![0.0; times.len()];
-    runs.iter().zip(means.fitted).for_each(|(run, &flag)| fitted[run.clone()].fill(flag));
+    for (bin, &flag) in means.fitted.iter().enumerate() {
+        members.of(bin).iter().for_each(|&index| fitted[index] = flag);
+    }
     let rows = [&times, &separation, &deflection, &model, &fitted];
     Ok(Array2::from_shape_fn((rows.len(), times.len()), |(row, index)| rows[row][index]))
 }
@@ -69,33 +71,38 @@ fn response(voltages: &[f64], means: &Means, runs: &[Range<usize>]) -> Polynomia
 struct Bins<'a> {
     times: &'a [f64],
     means: &'a [f64],
-    runs: &'a [Range<usize>],
+    members: &'a Members,
     turn: usize,
 }
 
 impl Bins<'_> {
+    fn mean(&self, bin: usize, values: &[f64]) -> f64 {
+        mean(self.members.of(bin).iter().map(|&index| values[index]))
+    }
+
     fn average(&self, values: &[f64]) -> Vec<f64> {
-        self.runs.iter().map(|run| mean(values[run.clone()].iter().copied())).collect()
+        (0..self.means.len()).map(|bin| self.mean(bin, values)).collect()
     }
 
     /// `values` plus the slowly changing amount that makes their mean in each bin its `target`.
     fn matched(&self, values: &[f64], targets: &[f64]) -> Vec<f64> {
         let lack: Vec<f64> = targets.iter().zip(self.average(values)).map(|(a, b)| a - b).collect();
         let mut matched = values.to_vec();
-        for branch in [0..self.turn, self.turn..self.runs.len()] {
-            let held: Vec<usize> = branch.filter(|&bin| !self.runs[bin].is_empty()).collect();
+        let mut start = 0;
+        for branch in [0..self.turn, self.turn..self.means.len()] {
+            let held: Vec<usize> = branch.filter(|&bin| !self.members.of(bin).is_empty()).collect();
             for (place, &bin) in held.iter().enumerate() {
                 let before = held[place.saturating_sub(1)];
                 let after = held[(place + 1).min(held.len() - 1)];
                 let span = self.means[after] - self.means[before];
                 let slope = if span > 0.0 { (lack[after] - lack[before]) / span } else { 0.0 };
-                let run = &self.runs[bin];
-                let middle = mean(self.times[run.clone()].iter().copied());
-                // Samples left over at the end of a branch continue its last bin.
-                let end = self.runs.get(bin + 1).map_or(values.len(), |next| next.start);
-                for index in run.start..end {
-                    matched[index] += lack[bin] + slope * (self.times[index] - middle);
+                let middle = self.mean(bin, self.times);
+                // Samples that are in no bin continue the one before them.
+                let end = self.members.first_after(bin).unwrap_or(values.len());
+                for (value, time) in matched[start..end].iter_mut().zip(&self.times[start..end]) {
+                    *value += lack[bin] + slope * (time - middle);
                 }
+                start = end;
             }
         }
         matched

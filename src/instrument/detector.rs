@@ -56,11 +56,13 @@ impl Response for GivenResponse {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Detector<R> {
     pub response: R,
+    /// A factor on its volts, which follows the light that reaches it.
+    pub gain: f64,
 }
 
 impl<R: Response> Detector<R> {
     #[inline]
     pub fn voltage(&self, deflection: f64) -> f64 {
-        self.response.voltage(deflection)
+        self.gain * self.response.voltage(deflection)
     }
 }

@@ -2,19 +2,29 @@
 //! synthetic curves go through the same chain.
 
 mod detector;
+mod drive;
+mod filter;
+mod hum;
 mod optics;
 
 pub use detector::{DETECTOR_TERMS, Detector, FittedResponse, GivenResponse, Response};
-pub use optics::{Fringes, Optics};
+pub use drive::Drive;
+pub use filter::Filter;
+pub use hum::{Hum, TONES};
+pub use optics::{Bow, Fringes, Optics, mean_of_wave};
 
 use crate::model::Trajectory;
 
 /// The links of the chain, in order. A change to one leaves those before it as they were.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
+    Drive,
     /// The lever itself.
     Motion,
+    Filter,
     Optics,
+    /// It comes from the side, so that nothing before it changes it either.
+    Hum,
     Detector,
 }
 
@@ -25,11 +35,15 @@ pub struct Places {
     pub piezo: Vec<f64>,
     /// The piezo's travel across each.
     pub width: Vec<f64>,
+    pub duration: Vec<f64>,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Microscope<R> {
+    pub drive: Drive,
+    pub filter: Filter,
     pub optics: Optics,
+    pub hum: Hum,
     pub detector: Detector<R>,
 }
 
@@ -40,13 +54,20 @@ pub struct Record {
     pub motion: Vec<[f64; 2]>,
     /// What reaches the detector, as a deflection.
     pub seen: Vec<f64>,
+    hum: Vec<f64>,
     pub voltage: Vec<f64>,
 }
 
+impl Record {
+    pub fn hum(&self, place: usize) -> f64 {
+        self.hum[place]
+    }
+}
+
 impl<R: Response> Microscope<R> {
-    /// `gap` is the liquid that is left at contact.
+    /// Of a `trajectory` along the drive's true path. `gap` is the liquid that is left at contact.
     pub fn record(&self, trajectory: &Trajectory, gap: f64, places: &Places) -> Record {
-        self.record_from(Stage::Motion, &Record::default(), trajectory, gap, places)
+        self.record_from(Stage::Drive, &Record::default(), trajectory, gap, places)
     }
 
     /// The same from `stage` on. What comes before is read from `earlier`, and is left empty.
@@ -60,8 +81,8 @@ impl<R: Response> Microscope<R> {
     ) -> Record {
         let mut new = Record::default();
         let mut motion = &earlier.motion;
-        if stage <= Stage::Motion {
-            new.motion = trajectory.angle_and_separation(&places.time);
+        if stage <= Stage::Filter {
+            new.motion = self.filter.read(trajectory, &places.time);
             motion = &new.motion;
         }
         let mut seen = &earlier.seen;
@@ -69,7 +90,13 @@ impl<R: Response> Microscope<R> {
             new.seen = self.optics.see(motion, gap, places);
             seen = &new.seen;
         }
-        new.voltage = seen.iter().map(|&seen| self.detector.voltage(seen)).collect();
+        let mut hum = &earlier.hum;
+        if stage == Stage::Hum || hum.is_empty() {
+            new.hum = self.hum.voltages(self.optics.origin.0, places);
+            hum = &new.hum;
+        }
+        new.voltage =
+            seen.iter().zip(hum).map(|(&seen, hum)| self.detector.voltage(seen) + hum).collect();
         new
     }
 }

@@ -20,6 +20,14 @@ impl Fringes {
         }
     }
 
+    pub fn amplitude(&self) -> f64 {
+        self.amplitudes[0].hypot(self.amplitudes[1])
+    }
+
+    pub fn period(&self) -> f64 {
+        TAU / self.wavenumber
+    }
+
     /// Their mean over a bin across which the piezo moves by `width`.
     pub fn at(&self, gap: f64, width: f64) -> f64 {
         let (sine, cosine) = (self.wavenumber * gap).sin_cos();
@@ -35,15 +43,54 @@ pub fn mean_of_wave(phase: f64) -> f64 {
     if half > 1e-4 { half.sin() / half } else { 1.0 }
 }
 
+/// A baseline that is not straight: Chebyshev's polynomials from the second on, over the ramp.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Bow {
+    pub amplitudes: [f64; 5],
+    /// The middle of the ramp, from the origin of the optics, and one over half its length.
+    pub frame: (f64, f64),
+}
+
+impl Bow {
+    /// A parabola that lies `sag` above its chord in the middle of the ramp from `start` to `end`.
+    pub fn parabola(sag: f64, start: f64, end: f64) -> Self {
+        Self {
+            amplitudes: [-0.5 * sag, 0.0, 0.0, 0.0, 0.0],
+            frame: (0.5 * (start + end), 2.0 / (start - end)),
+        }
+    }
+
+    /// The furthest that it lies from its chord, with its sign.
+    pub fn sag(&self) -> f64 {
+        let at = |x: f64| self.at(self.frame.0 + x / self.frame.1);
+        let off_chord = (-9..10)
+            .map(|step| 0.1 * f64::from(step))
+            .map(|x| at(x) - 0.5 * (at(1.0) * (1.0 + x) + at(-1.0) * (1.0 - x)));
+        off_chord.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
+    }
+
+    #[inline]
+    pub fn at(&self, piezo: f64) -> f64 {
+        let x = (piezo - self.frame.0) * self.frame.1;
+        let (mut lower, mut upper, mut sum) = (1.0, x, 0.0);
+        for amplitude in self.amplitudes {
+            (lower, upper) = (upper, 2.0 * x * upper - lower);
+            sum += amplitude * upper;
+        }
+        sum
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Optics {
-    /// The time and the piezo position at which the baseline is just `offset`.
+    /// The time and the piezo position at which the baseline has neither drifted nor sloped.
     pub origin: (f64, f64),
     pub offset: f64,
     /// Per second.
     pub drift: f64,
     /// Per metre of the piezo.
     pub virtual_deflection: f64,
+    pub bow: Bow,
     pub fringes: Fringes,
 }
 
@@ -54,6 +101,7 @@ impl Optics {
                 + self.offset
                 + self.drift * (time - self.origin.0)
                 + self.virtual_deflection * (piezo - self.origin.1)
+                + self.bow.at(piezo - self.origin.1)
         };
         let mut seen: Vec<f64> =
             places.time.iter().zip(&places.piezo).zip(motion).map(baseline).collect();

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::far_field;
 use super::slip::SlipFactor;
+use super::{NANOMETRE, far_field, static_force};
 
 /// z†: the separation of the van der Waals minimum, which counts as contact.
 pub const CONTACT_SEPARATION: f64 = 0.53e-9;
@@ -13,6 +13,12 @@ pub const CONTACT_SEPARATION: f64 = 0.53e-9;
 /// The wall is the repulsive part of the van der Waals force. It never gets weaker than that of
 /// this Hamaker constant, or the sphere would pass through the substrate at A = 0.
 const WEAKEST_WALL: f64 = 1e-23;
+
+/// How far an adhesion that is not van der Waals reaches.
+const ADHESION_RANGE: f64 = NANOMETRE;
+
+/// The shear rate at which slip begins to follow its exponent, in 1/s.
+pub const SHEAR_ONSET: f64 = 1e4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -33,6 +39,12 @@ pub struct DoubleLayer {
 
 impl DoubleLayer {
     pub const NONE: Self = Self { force: 0.0, debye_length: 10e-9 };
+
+    #[inline]
+    pub fn at(&self, separation: f64) -> Sloped {
+        let value = self.force * (-separation / self.debye_length).exp();
+        Sloped { value, slope: -value / self.debye_length }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -41,7 +53,15 @@ pub struct Forces {
     pub viscosity: f64,
     /// b₁ of the probe and b₂ of the substrate.
     pub slip: [f64; 2],
+    /// n in b(γ) = b (1 + γ/[`SHEAR_ONSET`])ⁿ.
+    #[serde(default)]
+    pub shear_exponent: f64,
     pub hamaker: f64,
+    /// A pull between touching surfaces, beyond van der Waals.
+    #[serde(default)]
+    pub adhesion: f64,
+    #[serde(default)]
+    pub static_force: [f64; static_force::TERMS],
     pub double_layer: DoubleLayer,
     /// The liquid gap that is left at contact, because a particle or an asperity touches first.
     pub gap: f64,
@@ -55,6 +75,12 @@ pub struct Sloped {
     pub slope: f64,
 }
 
+impl std::ops::AddAssign for Sloped {
+    fn add_assign(&mut self, other: Self) {
+        (self.value, self.slope) = (self.value + other.value, self.slope + other.slope);
+    }
+}
+
 /// [`Forces`] for one sphere, ready to be evaluated: F = surface(h) − resistance(h)·ḣ.
 #[derive(Debug, Clone, Copy)]
 pub struct ForceLaw {
@@ -64,12 +90,14 @@ pub struct ForceLaw {
     slip: SlipFactor,
     attraction: f64,
     wall: f64,
+    has_static_force: bool,
 }
 
 impl ForceLaw {
     pub fn new(forces: &Forces, radius: f64) -> Self {
         Self {
             forces: *forces,
+            has_static_force: forces.static_force != [0.0; static_force::TERMS],
             radius,
             inverse_radius: 1.0 / radius,
             slip: SlipFactor::new(forces.slip),
@@ -78,7 +106,7 @@ impl ForceLaw {
         }
     }
 
-    /// The van der Waals force with its wall, and the double layer.
+    /// The van der Waals force with its wall, and any other that does not depend on speed.
     #[inline]
     pub fn surface(&self, separation: f64) -> Sloped {
         let inverse = 1.0 / separation;
@@ -87,33 +115,59 @@ impl ForceLaw {
         let wall = self.wall * (square * square) * (square * square);
         let mut force =
             Sloped { value: wall - attraction, slope: (2.0 * attraction - 8.0 * wall) * inverse };
-        let layer = self.forces.double_layer;
-        if layer.force != 0.0 {
-            let repulsion = layer.force * (-separation / layer.debye_length).exp();
-            force.value += repulsion;
-            force.slope -= repulsion / layer.debye_length;
+        if self.forces.double_layer.force != 0.0 {
+            force += self.forces.double_layer.at(separation);
+        }
+        if self.has_static_force {
+            force += static_force::at(&self.forces.static_force, separation);
+        }
+        if self.forces.adhesion != 0.0 {
+            let within = 1.0 / (1.0 + (separation / ADHESION_RANGE).powi(8));
+            force.value -= self.forces.adhesion * within;
+            force.slope += self.forces.adhesion * 8.0 * within * (1.0 - within) * inverse;
         }
         force
     }
 
-    /// The drainage force per unit of closing speed: 6πηR [R v(h)/h + e((h + b₁ + b₂)/R)].
-    #[inline(always)]
+    /// The drainage force per unit of closing speed, 6πηR [R v(h)/h + e((h + b₁ + b₂)/R)], at a low
+    /// shear rate.
     pub fn resistance(&self, separation: f64) -> Sloped {
+        self.resistance_at(separation, 0.0).0
+    }
+
+    /// The same while the gap changes at `rate`, with its change per unit of ln |rate|.
+    #[inline(always)]
+    pub fn resistance_at(&self, separation: f64, rate: f64) -> (Sloped, f64) {
         let gap = separation + self.forces.gap;
         let inverse = 1.0 / gap;
-        let (factor, factor_slope) = self.slip.with_slope(inverse);
-        let mut value = self.radius * inverse * factor;
-        let mut slope = self.radius * inverse * inverse * (factor_slope - factor);
+        // The factor on both slip lengths, and its logarithmic slope against the shear rate.
+        let (mut growth, mut steepness) = (1.0, 0.0);
+        if self.forces.shear_exponent != 0.0 {
+            let shear = shear_rate(self.radius, gap, rate) / SHEAR_ONSET;
+            growth = (1.0 + shear).powf(self.forces.shear_exponent);
+            steepness = self.forces.shear_exponent * shear / (1.0 + shear);
+        }
+        let (factor, factor_slope) = self.slip.with_slope(growth * inverse);
+        let taylor = self.radius * inverse;
+        let by_rate = -taylor * factor_slope * steepness;
+        let mut value = taylor * factor;
+        let mut slope = inverse * (taylor * (factor_slope - factor) - 1.5 * by_rate);
         if self.forces.hydrodynamics == Hydrodynamics::Brenner {
             let [probe, substrate] = self.forces.slip;
             let (excess, excess_slope) =
-                far_field::excess((gap + probe + substrate) * self.inverse_radius);
+                far_field::excess((gap + growth * (probe + substrate)) * self.inverse_radius);
             value += excess;
             slope += excess_slope * self.inverse_radius;
         }
         let stokes = stokes_drag(self.forces.viscosity, self.radius);
-        Sloped { value: stokes * value, slope: stokes * slope }
+        (Sloped { value: stokes * value, slope: stokes * slope }, stokes * by_rate)
     }
+}
+
+/// γ: the largest shear rate at the walls of a liquid `gap` that changes at `rate`.
+#[inline]
+pub fn shear_rate(radius: f64, gap: f64, rate: f64) -> f64 {
+    1.378 * (radius / gap).sqrt() * rate.abs() / gap
 }
 
 /// The Hamaker constant whose van der Waals force pulls at most with `force`, as it does at z†.

@@ -94,6 +94,7 @@ impl Run<'_> {
     fn start(&mut self) -> Result<()> {
         let mut step = self.drive(self.path.start());
         let guess = self.dynamics.equation(&step, &[]).rest().max(CONTACT_SEPARATION);
+        step.forecast = guess;
         let Some(state) = self.solve(&mut step, guess, 100) else {
             refuse!("the ramp starts too near the wall to be in steady motion; start further out");
         };
@@ -184,6 +185,7 @@ impl Run<'_> {
         }
         let previous = self.states[latest].separation;
         let guess = separation.max(0.5 * previous);
+        step.forecast = guess;
         let state = self.solve(&mut step, guess, if predict { 6 } else { 60 })?;
         if !predict {
             return Some((step, state, 0.0));
@@ -220,6 +222,9 @@ mod tests {
             forces: Forces {
                 viscosity: 0.052,
                 slip: [3e-9; 2],
+                shear_exponent: 0.0,
+                adhesion: 0.0,
+                static_force: Default::default(),
                 hamaker: 1.3e-21,
                 double_layer: DoubleLayer::NONE,
                 gap: 0.0,
@@ -227,6 +232,8 @@ mod tests {
             },
             friction,
             drag: Drag::Variable,
+            friction_distance: 0.0,
+            wall_drag: Default::default(),
             zero: 0.0,
         }
     }
@@ -250,7 +257,7 @@ mod tests {
         };
         let run = |slip: f64| integrate(&slipping(slip), &path, Tolerance::FINE).unwrap();
         let [base, nudged, above, below] =
-            [run(3e-9), run(3e-9).nudged(&slipping(3.00001e-9)), run(3.1e-9), run(2.9e-9)]
+            [run(3e-9), run(3e-9).nudged(&slipping(3.00001e-9), None), run(3.1e-9), run(2.9e-9)]
                 .map(|trajectory| trajectory.angle_and_separation(&times));
         for i in 0..times.len() {
             let (fine, coarse) =

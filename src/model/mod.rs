@@ -4,11 +4,13 @@
 pub mod beam;
 pub mod far_field;
 pub mod forces;
+mod friction;
 pub mod integrator;
 pub mod lever;
 pub mod path;
 pub mod simulation;
 pub mod slip;
+pub mod static_force;
 mod step;
 pub mod topography;
 pub mod trajectory;
@@ -33,6 +35,29 @@ pub enum Drag {
     Constant,
 }
 
+/// The lever's drag grows towards the wall, as L_drag [1 − share · h/(h + range · R)].
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct WallDrag {
+    pub share: f64,
+    pub range: f64,
+}
+
+impl Default for WallDrag {
+    /// The lever is a diameter further from the wall than the sphere is.
+    fn default() -> Self {
+        Self { share: 0.0, range: 2.0 }
+    }
+}
+
+impl WallDrag {
+    /// The drag at `separation` over that at the wall.
+    #[inline]
+    pub fn factor(&self, separation: f64, radius: f64) -> f64 {
+        1.0 - self.share * separation / (separation + self.range * radius)
+    }
+}
+
 /// Everything that decides how the lever answers a given piezo path.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,14 +66,19 @@ pub struct System {
     pub forces: Forces,
     /// Friction coefficient µ between the sphere and the wall.
     pub friction: f64,
+    /// The travel over which friction builds up and reverses.
+    #[serde(default)]
+    pub friction_distance: f64,
     pub drag: Drag,
+    #[serde(default)]
+    pub wall_drag: WallDrag,
     /// The piezo position at which the unbent lever touches the wall, −z₀.
     #[serde(default)]
     pub zero: f64,
 }
 
 impl System {
-    /// The apparent deflection that steady drag causes, per unit of piezo velocity.
+    /// The apparent deflection that steady drag causes, per unit of piezo velocity, at the wall.
     pub fn drag_deflection(&self) -> f64 {
         match self.drag {
             Drag::Variable => {

@@ -12,6 +12,20 @@ impl Cubic {
         Self { start, coefficients: [position, velocity, 0.0, 0.0] }
     }
 
+    /// The one with this position and velocity at each of two times.
+    pub fn between(
+        (start, (from, leaving)): (f64, (f64, f64)),
+        (end, (to, arriving)): (f64, (f64, f64)),
+    ) -> Self {
+        let span = end - start;
+        let chord = (to - from) / span;
+        let bends = [
+            (3.0 * chord - 2.0 * leaving - arriving) / span,
+            (leaving + arriving - 2.0 * chord) / (span * span),
+        ];
+        Self { start, coefficients: [from, leaving, bends[0], bends[1]] }
+    }
+
     /// Position and velocity.
     #[inline]
     pub fn at(&self, time: f64) -> (f64, f64) {

@@ -2,14 +2,12 @@
 
 use std::array::from_fn;
 
-use super::System;
 use super::beam::{Beam, MODES, Modes, Shares};
-use super::forces::{CONTACT_SEPARATION, ForceLaw, Sloped};
+use super::forces::{ForceLaw, Sloped};
+use super::friction::Grip;
+use super::{System, WallDrag};
 
 pub const MAX_ORDER: usize = 5;
-
-/// Friction acts while h < z†. It fades over this distance each side, to keep the step smooth.
-const FRICTION_ONSET: f64 = 0.002 * CONTACT_SEPARATION;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct State {
@@ -18,6 +16,8 @@ pub struct State {
     /// θ/α(0): the sum of the modes' shares of it.
     pub angle: f64,
     pub modes: Shares,
+    /// How far friction has built up, from 1 to −1.
+    grip: f64,
 }
 
 /// A step's time, drive and backward-difference formula: ẏ = lead·y + Σ weights·(earlier y).
@@ -28,6 +28,8 @@ pub struct Step {
     pub velocity: f64,
     /// From 1 on the way in to −1 on the way out.
     pub sliding: f64,
+    /// The separation that earlier steps foretell, which is enough for the lever's own drag.
+    pub forecast: f64,
     /// How many earlier states the formula uses; none means steady motion.
     pub order: usize,
     pub lead: f64,
@@ -45,6 +47,7 @@ pub struct Tangent {
     pub slope: f64,
     force_slope: f64,
     sliding_force_slope: f64,
+    grip_slope: f64,
 }
 
 /// A [`System`] in the form that a step needs.
@@ -53,6 +56,9 @@ pub struct Dynamics {
     law: ForceLaw,
     zero: f64,
     has_friction: bool,
+    friction_distance: f64,
+    wall_drag: WallDrag,
+    radius: f64,
 }
 
 /// A step's equation h = rest + compliance(h)·F(h), with the beam eliminated.
@@ -66,6 +72,7 @@ pub struct Equation<'a> {
     rest: f64,
     free_compliance: f64,
     earlier_rate: f64,
+    grip: Grip,
 }
 
 /// One round of Newton's method.
@@ -74,6 +81,7 @@ pub struct Trial {
     force: f64,
     /// The part of the force that comes with friction.
     sliding_force: f64,
+    grip: f64,
     pub tangent: Tangent,
 }
 
@@ -88,6 +96,9 @@ impl Dynamics {
             law: ForceLaw::new(&system.forces, system.lever.radius),
             zero: system.zero,
             has_friction: system.friction != 0.0,
+            friction_distance: system.friction_distance,
+            wall_drag: system.wall_drag,
+            radius: system.lever.radius,
         }
     }
 
@@ -95,17 +106,20 @@ impl Dynamics {
     pub fn equation<'a>(&'a self, step: &'a Step, earlier: &[State]) -> Equation<'a> {
         let mut rates = Shares::default();
         let mut earlier_rate = if step.order == 0 { step.velocity } else { 0.0 };
+        let mut grip_rate = 0.0;
         for (weight, state) in step.weights[..step.order].iter().zip(earlier.iter().rev()) {
             earlier_rate += weight * state.separation;
+            grip_rate += weight * state.grip;
             for n in 0..MODES {
                 rates.deflection[n] += weight * state.modes.deflection[n];
                 rates.angle[n] += weight * state.modes.angle[n];
             }
         }
         let Beam { relaxation, dragged, free, .. } = &self.beam;
-        let reach = relaxation.map(|time| 1.0 / (1.0 + time * step.lead));
+        let drag = self.wall_drag.factor(step.forecast, self.radius);
+        let reach = relaxation.map(|time| 1.0 / (1.0 + drag * time * step.lead));
         let unloaded = |dragged: &Modes, rates: &Modes| -> Modes {
-            from_fn(|n| reach[n] * (dragged[n] * step.velocity - relaxation[n] * rates[n]))
+            from_fn(|n| drag * reach[n] * (dragged[n] * step.velocity - relaxation[n] * rates[n]))
         };
         let unloaded = Shares {
             deflection: unloaded(&dragged.deflection, &rates.deflection),
@@ -119,6 +133,13 @@ impl Dynamics {
             rest: step.piezo - self.zero + dot(&unloaded.deflection, &[1.0; MODES]),
             free_compliance: dot(&reach, &free.deflection),
             earlier_rate,
+            grip: Grip::new(
+                self.friction_distance,
+                step.velocity.abs(),
+                step.sliding,
+                step.lead,
+                grip_rate,
+            ),
         }
     }
 }
@@ -131,43 +152,33 @@ impl Equation<'_> {
 
     fn sliding_shares(&self) -> &Shares {
         let beam = &self.dynamics.beam;
-        if self.step.sliding > 0.0 { &beam.sliding_in } else { &beam.sliding_out }
-    }
-
-    /// How much of the full friction acts, from 0 to 1; `None` for none.
-    #[inline(always)]
-    fn grip(&self, separation: f64) -> Option<Sloped> {
-        if !self.dynamics.has_friction || separation >= CONTACT_SEPARATION + FRICTION_ONSET {
-            return None;
-        }
-        let depth = (CONTACT_SEPARATION + FRICTION_ONSET - separation) / (2.0 * FRICTION_ONSET);
-        let (s, full) = (depth.min(1.0), self.step.sliding.abs());
-        Some(Sloped {
-            value: full * s * s * (3.0 - 2.0 * s),
-            slope: -full * 3.0 * s * (1.0 - s) / FRICTION_ONSET,
-        })
+        if self.grip.is_inwards() { &beam.sliding_in } else { &beam.sliding_out }
     }
 
     /// One round from `guess`, along the tangent there or along a `given` one.
     #[inline(always)]
     pub fn newton(&self, guess: f64, given: Option<&Tangent>) -> Trial {
         let surface = self.dynamics.law.surface(guess);
-        let resistance = self.dynamics.law.resistance(guess);
         let rate = self.step.lead * guess + self.earlier_rate;
+        let (resistance, by_rate) = self.dynamics.law.resistance_at(guess, rate);
+        let built = self.grip.built(guess);
         let force = surface.value - resistance.value * rate;
-        let (grip, sliding_compliance) = match self.grip(guess) {
-            Some(grip) => {
-                (grip, dot(&self.reach, &self.sliding_shares().deflection) - self.free_compliance)
-            }
-            None => (Sloped { value: 0.0, slope: 0.0 }, 0.0),
-        };
+        let (grip, sliding_compliance) =
+            match self.grip.acting(guess).filter(|_| self.dynamics.has_friction) {
+                Some(grip) => (
+                    grip,
+                    dot(&self.reach, &self.sliding_shares().deflection) - self.free_compliance,
+                ),
+                None => (Sloped { value: 0.0, slope: 0.0 }, 0.0),
+            };
         let tangent = given.copied().unwrap_or_else(|| {
-            let force_slope =
-                surface.slope - resistance.slope * rate - resistance.value * self.step.lead;
+            let force_slope = surface.slope
+                - resistance.slope * rate
+                - (resistance.value + by_rate) * self.step.lead;
             let sliding_force_slope = grip.value * force_slope + grip.slope * force;
             let slope =
                 1.0 - self.free_compliance * force_slope - sliding_compliance * sliding_force_slope;
-            Tangent { guess, slope, force_slope, sliding_force_slope }
+            Tangent { guess, slope, force_slope, sliding_force_slope, grip_slope: built.slope }
         });
         let compliance = self.free_compliance + grip.value * sliding_compliance;
         let change = (self.rest + compliance * force - guess) / tangent.slope;
@@ -175,6 +186,7 @@ impl Equation<'_> {
             separation: guess + change,
             force: force + tangent.force_slope * change,
             sliding_force: grip.value * force + tangent.sliding_force_slope * change,
+            grip: built.value + tangent.grip_slope * change,
             tangent,
         }
     }
@@ -193,6 +205,6 @@ impl Equation<'_> {
             angle: loaded(&self.unloaded.angle, &free.angle, &sliding.angle),
         };
         let angle = dot(&modes.angle, &[1.0; MODES]);
-        State { separation: trial.separation, force: trial.force, angle, modes }
+        State { separation: trial.separation, force: trial.force, angle, modes, grip: trial.grip }
     }
 }

@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::System;
 use super::step::{Dynamics, MAX_ORDER, State, Step};
+use super::{Path, System};
 
 pub struct Trajectory {
     pub(super) steps: Arc<Vec<Step>>,
@@ -39,7 +39,7 @@ impl<const N: usize> Piece<N> {
 
 impl Trajectory {
     #[inline(always)]
-    fn piece<const N: usize>(&self, index: usize, pick: &impl Fn(&State) -> [f64; N]) -> Piece<N> {
+    fn piece<const N: usize>(&self, index: usize, pick: &impl Fn(usize) -> [f64; N]) -> Piece<N> {
         // Nearly every step has the highest order, for which the loops can then be unrolled.
         match self.steps[index].order {
             MAX_ORDER => self.piece_of_order(MAX_ORDER, index, pick),
@@ -52,14 +52,14 @@ impl Trajectory {
         &self,
         order: usize,
         index: usize,
-        pick: &impl Fn(&State) -> [f64; N],
+        pick: &impl Fn(usize) -> [f64; N],
     ) -> Piece<N> {
         let mut piece =
             Piece { nodes: [0.0; MAX_ORDER + 1], differences: [[0.0; N]; MAX_ORDER + 1] };
         let Piece { nodes, differences } = &mut piece;
         for back in 0..=order {
             nodes[back] = self.steps[index - back].time;
-            differences[back] = pick(&self.states[index - back]);
+            differences[back] = pick(index - back);
         }
         for level in 1..=order {
             for j in (level..=order).rev() {
@@ -76,6 +76,17 @@ impl Trajectory {
         &self,
         times: &[f64],
         pick: impl Fn(&State) -> [f64; N],
+        visit: impl FnMut(&Piece<N>, std::ops::Range<usize>),
+    ) {
+        self.cover_steps(times, |index| pick(&self.states[index]), visit);
+    }
+
+    /// The same for any quantities that are known at each step.
+    #[inline]
+    fn cover_steps<const N: usize>(
+        &self,
+        times: &[f64],
+        pick: impl Fn(usize) -> [f64; N],
         mut visit: impl FnMut(&Piece<N>, std::ops::Range<usize>),
     ) {
         let mut from = 0;
@@ -112,20 +123,59 @@ impl Trajectory {
         self.read(times, |state| [state.angle, state.separation])
     }
 
-    pub fn angle_at(&self, time: f64) -> f64 {
-        let index = self.steps.partition_point(|step| step.time < time).min(self.steps.len() - 1);
-        self.piece(index, &|state| [state.angle]).at(time)[0]
+    /// The same after both have passed through a filter: y + `first`·ẏ + `second`·ÿ = x. It is
+    /// integrated by the steps' own formulae.
+    pub fn low_passed(&self, first: f64, second: f64, times: &[f64]) -> Vec<[f64; 2]> {
+        // The two filtered values, and their rates.
+        let mut filtered: Vec<[f64; 4]> = Vec::with_capacity(self.steps.len());
+        for (step, state) in self.steps.iter().zip(&self.states) {
+            let mut earlier = [0.0; 4];
+            for (weight, old) in step.weights[..step.order].iter().zip(filtered.iter().rev()) {
+                earlier = from_fn(|n| earlier[n] + weight * old[n]);
+            }
+            let inertia = first + second * step.lead;
+            let (input, share) =
+                ([state.angle, state.separation], 1.0 / (1.0 + inertia * step.lead));
+            let value: [f64; 2] =
+                from_fn(|n| share * (input[n] - inertia * earlier[n] - second * earlier[n + 2]));
+            filtered.push([
+                value[0],
+                value[1],
+                step.lead * value[0] + earlier[0],
+                step.lead * value[1] + earlier[1],
+            ]);
+        }
+        let mut values = Vec::with_capacity(times.len());
+        self.cover_steps(
+            times,
+            |index| [filtered[index][0], filtered[index][1]],
+            |piece, run| {
+                values.extend(times[run].iter().map(|&time| piece.at(time)));
+            },
+        );
+        values
     }
 
-    /// The motion of a system that differs from the integrated one by next to nothing.
+    pub fn angle_at(&self, time: f64) -> f64 {
+        let index = self.steps.partition_point(|step| step.time < time).min(self.steps.len() - 1);
+        self.piece(index, &|step| [self.states[step].angle]).at(time)[0]
+    }
+
+    /// The motion of a system, and perhaps a path, that differ from the integrated ones by next to
+    /// nothing.
     ///
     /// It takes the same steps along the same tangents. The difference of the two is therefore linear
     /// even through a jump, and free of the noise of step control: it gives derivatives.
-    pub fn nudged(&self, system: &System) -> Self {
+    pub fn nudged(&self, system: &System, path: Option<&Path>) -> Self {
         let dynamics = Dynamics::new(system);
         let mut states = Vec::with_capacity(self.steps.len());
         for step in self.steps.iter() {
-            let equation = dynamics.equation(step, &states);
+            let driven = path.map(|path| path.at(step.time)).map(|(piezo, velocity)| Step {
+                piezo,
+                velocity,
+                ..*step
+            });
+            let equation = dynamics.equation(driven.as_ref().unwrap_or(step), &states);
             states.push(equation.state(&equation.newton(step.tangent.guess, Some(&step.tangent))));
         }
         Self { steps: self.steps.clone(), states }
@@ -134,7 +184,7 @@ impl Trajectory {
     /// When the separation first falls to `level`.
     pub fn first_reaches(&self, level: f64) -> Option<f64> {
         let index = self.states.iter().position(|state| state.separation <= level)?;
-        let piece = self.piece(index, &|state| [state.separation]);
+        let piece = self.piece(index, &|step| [self.states[step].separation]);
         let (before, after) = (self.steps[index.max(1) - 1].time, self.steps[index].time);
         Some(bisect(before, after, |time| piece.at(time)[0] <= level))
     }
@@ -149,7 +199,7 @@ impl Trajectory {
             return self.steps[index].time;
         }
         // The next step's polynomial covers both sides of the lowest state.
-        let piece = self.piece(index + 1, &|state| [state.angle]);
+        let piece = self.piece(index + 1, &|step| [self.states[step].angle]);
         let (before, after) = (&self.steps[index - 1], &self.steps[index + 1]);
         let acceleration = (after.velocity - before.velocity) / (after.time - before.time);
         let half = 1e-3 * (after.time - before.time);

@@ -6,11 +6,13 @@ use super::normal::LEAST_DAMPING;
 use super::{Eliminated, Unknowns, bounded_solve};
 use crate::error::{Error, Result};
 
-const MOST_ITERATIONS: usize = 100;
 /// Damping starts here. With the most, a step is a thousandth of the steepest descent's, and a
 /// failure even of that is a stall.
 const FIRST_DAMPING: f64 = 1e-6;
 const MOST_DAMPING: f64 = 1e3;
+
+/// The share of the χ² beyond noise that is not worth pursuing: a tenth of the error that it stands for.
+const MISFIT_RESOLVED: f64 = 0.01;
 
 pub trait Problem {
     /// Each block's Gram matrix at `point`, in the order of its [`super::Columns`].
@@ -18,6 +20,10 @@ pub trait Problem {
 
     /// The number of residuals.
     fn rows(&self) -> usize;
+
+    fn most_iterations(&self) -> usize {
+        100
+    }
 
     /// How far χ² departs from a smooth function of the unknowns.
     fn roughness(&self) -> f64 {
@@ -32,6 +38,8 @@ pub struct Descent {
     /// How much χ² fell.
     pub gain: f64,
     pub chi_square: f64,
+    /// What the undamped step would still gain.
+    pub remaining: f64,
 }
 
 struct Evaluation {
@@ -59,15 +67,19 @@ pub fn minimise(
     let mut here = evaluate(point)?;
     let first = here.chi_square;
     let (mut damping, mut converged) = (0.0, false);
-    for _ in 0..MOST_ITERATIONS {
+    let mut remaining = 0.0;
+    for _ in 0..problem.most_iterations() {
         // A model that does not fit cannot be pinned down as finely as the noise would allow.
-        let scale = (here.chi_square / problem.rows() as f64).max(1.0);
+        let rows = problem.rows() as f64;
+        let scale =
+            (here.chi_square / rows).max(MISFIT_RESOLVED * (here.chi_square - rows)).max(1.0);
         let mut proposal = propose(unknowns, &here.grams, point, 0.0);
-        let remaining = proposal.as_ref().map_or(f64::INFINITY, |newton| newton.predicted_gain);
+        remaining = proposal.as_ref().map_or(f64::INFINITY, |newton| newton.predicted_gain);
         if let Some(newton) = proposal.take_if(|_| remaining < enough * scale) {
             // A step within one standard error is safe to take without looking, if the last was.
             if remaining < scale && damping < FIRST_DAMPING {
                 (*point, here.chi_square) = (newton.point, here.chi_square - remaining);
+                remaining = 0.0;
             }
             converged = true;
             break;
@@ -97,7 +109,7 @@ pub fn minimise(
         }
         (*point, here) = (moved, there);
     }
-    Ok(Descent { converged, gain: first - here.chi_square, chi_square: here.chi_square })
+    Ok(Descent { converged, gain: first - here.chi_square, chi_square: here.chi_square, remaining })
 }
 
 fn propose(

@@ -78,6 +78,22 @@ impl Linear {
         self.step().dot(&self.coupling(self.last()))
     }
 
+    /// The least costly change of all free unknowns in which `columns` move as in `change`.
+    pub fn pulled(&self, columns: &[usize], change: &DVector<f64>) -> DVector<f64> {
+        self.covariance.select_columns(columns) * self.forces(columns, change)
+    }
+
+    /// Wald's test: the χ² that this costs.
+    pub fn wald(&self, columns: &[usize], change: &DVector<f64>) -> f64 {
+        self.forces(columns, change).dot(&change.select_rows(columns))
+    }
+
+    fn forces(&self, columns: &[usize], change: &DVector<f64>) -> DVector<f64> {
+        let inverse = invert(&self.covariance.select_rows(columns).select_columns(columns));
+        inverse
+            .map_or(DVector::zeros(columns.len()), |inverse| inverse * change.select_rows(columns))
+    }
+
     /// Rao's score test of a held column: the change in it that the residuals ask for, in standard
     /// errors.
     pub fn score(&self, column: usize) -> f64 {

@@ -13,6 +13,11 @@ pub struct Prior {
 }
 
 impl Prior {
+    /// Its part of χ².
+    pub fn square(&self, value: f64) -> f64 {
+        ((self.mean - value) / self.deviation).powi(2)
+    }
+
     /// Adds its row to a Gram matrix in which the unknown, now at `value`, has `column`. A `sign`
     /// of −1 takes it out again.
     pub fn add_to(&self, gram: &mut DMatrix<f64>, column: usize, value: f64, sign: f64) {
@@ -73,6 +78,13 @@ pub struct Eliminated {
 }
 
 impl Eliminated {
+    /// The part of the Schur complement that comes from some rows, whose Gram matrix is `gram`.
+    pub fn part(&self, gram: &DMatrix<f64>) -> DMatrix<f64> {
+        let (own, rest) = self.answers.shape();
+        let left = gram.rows(own, rest) - self.answers.transpose() * gram.rows(0, own);
+        left.columns(own, rest) - left.columns(0, own) * &self.answers
+    }
+
     /// Jᵀv for some other column v, with the own unknowns eliminated from it too.
     pub fn reduce(&self, products: &DVector<f64>) -> DVector<f64> {
         let (own, rest) = self.answers.shape();
@@ -109,6 +121,36 @@ impl Unknowns {
         Some(Eliminated { reduced, answers, covariance, gain })
     }
 
+    /// A `change` of the shared unknowns as one of the whole vector, in which each block's own
+    /// follow by its `answers`.
+    pub fn spread<'a>(
+        &self,
+        change: &DVector<f64>,
+        answers: impl Iterator<Item = &'a DMatrix<f64>>,
+    ) -> DVector<f64> {
+        let mut whole = DVector::zeros(self.variables.len());
+        self.shared.iter().zip(change).for_each(|(&place, &change)| whole[place] = change);
+        for (Columns { own, shared }, answers) in self.blocks.iter().zip(answers) {
+            let followed = answers.columns(0, shared.len()) * change.select_rows(shared);
+            own.iter().zip(&followed).for_each(|(&place, &change)| whole[place] = -change);
+        }
+        whole
+    }
+
+    /// `point` with each shared unknown brought within its bounds.
+    pub fn within_bounds(&self, mut point: DVector<f64>) -> DVector<f64> {
+        for &place in &self.shared {
+            point[place] =
+                point[place].max(self.variables[place].low).min(self.variables[place].high);
+        }
+        point
+    }
+
+    /// The shared columns whose places are `wanted`.
+    pub fn columns_of(&self, wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+        (0..self.shared.len()).filter(|&column| wanted(self.shared[column])).collect()
+    }
+
     fn add_priors(&self, gram: &mut DMatrix<f64>, places: &[usize], point: &DVector<f64>) {
         for (column, &place) in places.iter().enumerate() {
             if let Some(prior) = self.variables[place].prior {
@@ -135,10 +177,6 @@ impl Unknowns {
     /// The priors' part of χ².
     pub fn penalty(&self, point: &DVector<f64>) -> f64 {
         let places = self.shared.iter().chain(self.blocks.iter().flat_map(|block| &block.own));
-        let square = |&place: &usize| {
-            let prior = self.variables[place].prior?;
-            Some(((prior.mean - point[place]) / prior.deviation).powi(2))
-        };
-        places.filter_map(square).sum()
+        places.filter_map(|&place| Some(self.variables[place].prior?.square(point[place]))).sum()
     }
 }

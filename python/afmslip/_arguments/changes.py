@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..settings import DOUBLE_LAYER, METHODS, SHORTHANDS, can_free, can_know
+from ..settings import DOUBLE_LAYER, FORCE_SWITCHES, METHODS, SHORTHANDS, can_free, can_know
 from . import checks
 from .known import checked_free, checked_known
 
@@ -16,6 +16,8 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     decided = {*known, *free, *(name for name in SHORTHANDS if name in changes)}
     if "double_layer" in changes and not checks.truth("double_layer", changes["double_layer"]):
         decided |= set(DOUBLE_LAYER)
+    if "static_force" in changes:
+        decided.add("static_force")
 
     kept = earlier | {name: None for name in SHORTHANDS if name in free}
     kept["known"] = {
@@ -25,6 +27,6 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     }
     kept["free"] = [n for n in earlier.get("free", ()) if n not in decided and can_free(method, n)]
     if method != "joint":
-        kept["double_layer"] = False
+        kept |= dict.fromkeys(FORCE_SWITCHES, False)
     # The names may have come from an iterator, which is now spent.
     return kept | changes | ({"free": free} if "free" in changes else {})

@@ -91,7 +91,8 @@ def for_core(
         if isinstance(value, Real) and 0 < float(value) < math.inf:
             facts[key] = float(value)
     facts["acquired"] = acquired(curve)
-    facts["open_loop"] = not curve.metadata.get("piezo_measured", True)
+    measured = curve.metadata.get("piezo_measured")
+    facts["piezo_measured"] = bool(measured) if isinstance(measured, Real | np.bool_) else None
     branches = (curve.extend, curve.retract)
     return [array for b in branches for array in (b.time, b.piezo, b.voltage)], facts
 

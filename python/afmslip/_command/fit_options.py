@@ -11,7 +11,7 @@ from ..curve import Curve
 from ..errors import DataError
 from ..parameters import ROWS
 from ..probe import Probe
-from ..settings import METHODS, Settings
+from ..settings import FORCE_SWITCHES, METHODS, Settings
 from ..viscosity import viscosity_at
 from . import parsing
 
@@ -89,6 +89,11 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
     )
     _add_quantities(model, _MODEL)
     model.add_argument("--double-layer", action="store_true", help="fit an exponential force too")
+    model.add_argument(
+        "--static-force",
+        action="store_true",
+        help="fit a force of any shape that does not depend on speed",
+    )
     for name, text in (("include", "to fit even if flagged"), ("exclude", "to leave out")):
         model.add_argument(
             f"--{name}",
@@ -120,7 +125,7 @@ def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, 
     """The keyword arguments of `fit`."""
     names = {curve.name for curve in curves}
     plain = {
-        name: getattr(args, name) for name in ("method", "double_layer", "threads", "progress")
+        name: getattr(args, name) for name in ("method", *FORCE_SWITCHES, "threads", "progress")
     }
     chosen = {name: parsing.chosen(getattr(args, name), names) for name in ("include", "exclude")}
     known = dict(args.known)

@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from .digits import plus_minus
+from ..parameters import ROWS
+from .digits import counted, listed, plus_minus, significant
 
 _MOST_NAMED = 4
+_MOST_GROUPS = 8
 _CHECK_BOTH = "The fitted value scales as viscosity × radius², so check those two."
-_NOUNS = {"slip_length": "slip length", "k_eff": "spring constant", "drag_length": "drag length"}
 _TRENDS = {
-    "speed": "Slip may depend on the shear rate, but a soft layer or a slow filter does the same",
+    "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
     "time": "The surfaces or the viscosity changed during the series",
     "window": "Real slip does not, so the model or the calibration is at fault",
 }
@@ -20,6 +21,21 @@ _TRENDS = {
 
 def _nm(length: float, decimals: int = 1) -> str:
     return f"{length * 1e9:.{decimals}f} nm"
+
+
+def _value(name: str, value: float) -> str:
+    return ROWS[name].text(value, 3)
+
+
+def _groups(found: Any) -> str:
+    def group(slip_length: float, curves: list[int]) -> str:
+        names = [found.names[index] for index in sorted(curves)]
+        named = ", ".join(names) if len(names) <= _MOST_NAMED else counted(len(names), "curve")
+        return f"{_nm(slip_length)} ({named})"
+
+    shown = [group(*each) for each in found.groups[:_MOST_GROUPS]]
+    more = len(found.groups) - len(shown)
+    return listed(shown + [f"{more} more"] * (more > 0))
 
 
 # Each takes a finding's values. `listed` is its curves, with their flags.
@@ -32,12 +48,52 @@ _WARNINGS: dict[str, Words] = {
     ),
     "undetermined": lambda f: (
         "Undetermined: these curves do not fix the "
-        f"{' or the '.join(_NOUNS[name] for name in f.parameters)}. "
+        f"{' or the '.join(ROWS[name].noun for name in f.parameters)}. "
         f"The largest source of error is the {f.source}."
     ),
     "not_converged": lambda f: (
         "The fit did not converge, so its values cannot be trusted. Check the radius, the "
         "viscosity and the curves."
+    ),
+    "contradicted": lambda f: (
+        f"The curves contradict the known {ROWS[f.parameter].noun}: it was given as "
+        f"{_value(f.parameter, f.given)}, and they ask for about {_value(f.parameter, f.found)}. "
+        + (_CHECK_BOTH if f.parameter == "k_eff" else "Check it, or let the fit find it.")
+    ),
+    "two_minima": lambda f: (
+        "Two explanations fit alike: "
+        + ", and ".join(
+            f"a slip length of {_value('slip_length', slip)} with k_eff = {_value('k_eff', k_eff)}"
+            for slip, k_eff in (f.first, f.second)
+        )
+        + ". The interval covers both. A known spring constant (known=, --known) would settle it."
+    ),
+    "at_bound": lambda f: (
+        f"The {ROWS[f.parameter].noun} stopped at its bound, {_value(f.parameter, f.value)}, so "
+        "that value is no measurement. Check the inputs, or give it as known."
+    ),
+    "unmodelled_delay": lambda f: (
+        f"There is a delay of about {_value('lag', f.lag)} between the two channels, which this "
+        "method reads as slip. Use the joint method, or give lag as known to take it out."
+    ),
+    "static_force": lambda f: (
+        "A force that does not depend on speed is present but was not modelled, and it is not a "
+        "simple double layer. Fit again with static_force=True (--static-force), which would move "
+        f"the slip length to about {_nm(f.slip_length)}."
+    ),
+    "shear_dependent": lambda f: (
+        "The slip length depends on speed, as if it followed the shear rate with an exponent of "
+        f"{f.exponent:+.2f}. Free shear_exponent (free=, --free) to fit that; the slip length at a "
+        f"low shear rate is then about {_nm(f.slip_length)}."
+    ),
+    "hysteresis": lambda f: (
+        f"The curves fit better with a piezo whose loop is {100 * f.width:.1f} % wide, as if its "
+        "drive and not its position was recorded. Free hysteresis (free=, --free), which would "
+        f"move the slip length to about {_nm(f.slip_length)}."
+    ),
+    "groups": lambda f: (
+        f"The curves fall into groups, with slip lengths of {_groups(f)}. The result is their "
+        "mean. If the surface is patchy, fit each group by itself."
     ),
     "stiffness_varies": lambda f: (
         f"The curves' own spring constants differ by {100 * f.spread:.1f} %, which a lever's "
@@ -100,12 +156,49 @@ _WARNINGS: dict[str, Words] = {
         f"{_TRENDS[f.against]}."
     ),
     "left_out": lambda f: f"Left out: {f.listed}.",
-    "open_loop": lambda f: (
-        "The piezo's position was not measured, only its drive. Creep and hysteresis then distort "
-        "the calibration, and the interval does not allow for that."
+    "open_loop": lambda f: "The piezo's position was not measured, only its drive. "
+    + (
+        "Its hysteresis is modelled, but creep is not, and the interval may not allow for that."
+        if f.modelled
+        else "Creep and hysteresis then distort the calibration, and the interval does not allow "
+        "for that."
     ),
 }
-_NOTES: dict[str, Words] = {}
+_NOTES: dict[str, Words] = {
+    "delay": lambda f: (
+        f"The deflection {'trails' if f.lag > 0 else 'leads'} the piezo's channel by "
+        f"{_value('lag', abs(f.lag))}. That is modelled."
+    ),
+    "branch_shift": lambda f: (
+        f"The branches are {_nm(abs(f.shift))} apart at every speed. That is modelled."
+    ),
+    "uneven_gain": lambda f: (
+        f"The detector's gain differs by {significant(100 * f.scatter, 2)} % between curves. Each "
+        "has its own."
+    ),
+    "bow": lambda f: f"The baseline is bowed by {_nm(abs(f.size))}. That is modelled.",
+    "fringes": lambda f: (
+        f"Optical fringes of {_nm(f.amplitude, 2)}, with a period of {_nm(f.period, 0)}, are "
+        "modelled."
+    ),
+    "hum": lambda f: f"A hum of {_nm(f.amplitude, 2)} at {f.frequency:.1f} Hz is modelled.",
+    "slow_noise": lambda f: (
+        f"The baseline wanders by {_nm(f.rate, 2)} in a second. The weights and the interval allow "
+        "for that."
+    ),
+    "spikes": lambda f: (
+        f"{counted(f.count, 'wild or repeated sample')} in {counted(len(f.curves), 'curve')} "
+        f"{'was' if f.count == 1 else 'were'} not fitted."
+    ),
+    "other_adhesion": lambda f: (
+        "The pull-offs are not those of one van der Waals force, and were not fitted. The approach "
+        "alone fixes the Hamaker constant."
+    ),
+    "contact_misfit": lambda f: (
+        f"The contact lines depart from the model by {_nm(f.size, 2)}. They are trusted that much "
+        "less, which widens the interval."
+    ),
+}
 _WORDS = _WARNINGS | _NOTES
 
 
@@ -118,10 +211,10 @@ def worded(outcome: dict[str, Any], names: Sequence[str]) -> list[dict[str, Any]
 
     def word(found: dict[str, Any]) -> dict[str, Any]:
         code, curves = found["code"], found.get("curves", [])
-        listed = sorted(map(described, curves))
-        if len(listed) > _MOST_NAMED:
-            listed[_MOST_NAMED:] = [f"and {len(listed) - _MOST_NAMED} more"]
-        text = _WORDS[code](SimpleNamespace(**found, listed=", ".join(listed)))
+        named = sorted(map(described, curves))
+        if len(named) > _MOST_NAMED:
+            named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED} more"]
+        text = _WORDS[code](SimpleNamespace(**found, names=names, listed=", ".join(named)))
         severity = "note" if code in _NOTES else "warning"
         return {"code": code, "severity": severity, "text": text, "curves": curves}
 

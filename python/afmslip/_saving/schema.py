@@ -6,6 +6,8 @@ change also needs a function in `migrations`.
 
 from __future__ import annotations
 
+import math
+
 from .._arguments.checks import LIMITS
 from ..parameters import ROWS
 from .shapes import HUGE, ByKey, ListOf, MapOf, Nullable, Number, Plain, Record, Since, Word
@@ -46,6 +48,7 @@ _SETTINGS = Record(
     probe_slip=Nullable(_argument("probe_slip")),
     hamaker=Nullable(_argument("hamaker")),
     double_layer=TRUTH,
+    static_force=Since(2, TRUTH, False),
     roughness=_argument("roughness"),
     friction=Nullable(_argument("friction")),
     radius_uncertainty=_argument("radius_uncertainty"),
@@ -68,6 +71,8 @@ _ESTIMATE = Record(
     range=Word(("real", "not_negative", "positive")),
     budget=ListOf(Record(source=Word(), uncertainty=SIZE, freedom=Number(1)), fewest=1),
     determined=TRUTH,
+    bounds=Since(2, ListOf(Nullable(REAL), 2, 2), [None, None]),
+    ends=Since(2, Nullable(ListOf(REAL, 2, 2)), None),
 )
 _COVARIANCE = Record(names=ListOf(PARAMETER), matrix=ListOf(ListOf(FOUND)))
 _OWN = Record(value=FOUND, error=ERROR)
@@ -80,6 +85,7 @@ _CURVE_FIT = Record(
     modelled=_LANDMARKS,
     stick=_LANDMARKS,
     misfit=ERROR,
+    shear_rates=Since(2, ListOf(ERROR, 2, 2), [math.nan] * 2),
     drift=FOUND,
     noise_correlation=FOUND,
     ramp=Record(
@@ -101,9 +107,17 @@ _TREND = Record(
     p_value=Number(0, 1, unknown=True),
     significant=TRUTH,
 )
+_FAULTS = Record(
+    **dict.fromkeys(("noise", "random_walk", "gain_scatter", "contact_misfit"), SIZE),
+    bow=REAL,
+    hum=ListOf(ListOf(REAL, 2, 2)),
+)
 OUTCOME = Record(
     estimates=MapOf(PARAMETER, _ESTIMATE),
     covariance=Since(2, Nullable(_COVARIANCE), None),
+    signed_slip_length=Since(2, Nullable(_ESTIMATE), None),
+    faults=Since(2, Nullable(_FAULTS), None),
+    static_force=Since(2, ListOf(ListOf(FOUND, 3, 3)), []),
     hamaker=SIZE,
     friction=SIZE,
     virtual_deflection=REAL,

@@ -54,6 +54,7 @@ def contact_lines_against_speed(
         lag, label = result.value("lag"), f"Fitted delay, {result.value('lag') / MICRO:.0f} µs"
         shift = result.value("branch_shift") if "branch_shift" in result.parameters else 0.0
         label += f",\nand shift, {shift / NANO:.1f} nm" * bool(shift)
+        label += ",\nwithout the piezo's loop" * ("hysteresis" in result.parameters)
         ends = np.array(ax.get_xlim())
         line = (2 * ends * MICRO * lag + shift) / NANO
         ax.plot(ends, line, label=label.replace("-", "\N{MINUS SIGN}"), **palette.fit)

@@ -15,6 +15,9 @@ def sentences(result: FitResult) -> list[str]:
     settings = result.settings
     known = {ROWS[name]: given for name, given in settings.all_known.items()}
     fitted = [row for row in ROWS.values() if _was_fitted(result, row)]
+    if result._outcome["covariance"] is None:
+        # It comes from a file of format version 1, whose fit had other bounds and priors.
+        fitted = []
     clauses = {
         "We held {}.": [
             f"the {row.noun} fixed at {row.text(value)}"

@@ -1,88 +1,120 @@
 //! The error budget of a joint fit.
 
+use nalgebra::DVector;
+
 use super::linearised::Linearised;
-use super::rivals;
-use crate::assessment::Fitted;
 use crate::assessment::estimate::{Estimate, Part};
-use crate::assessment::findings::Finding;
-use crate::assessment::outcome::{Outcome, Window};
-use crate::assessment::screening::Evidence;
-use crate::error::Result;
+use crate::fit::Doubt;
 use crate::fit::joint::Series;
-use crate::fit::residuals::Misfit;
-use crate::fit::row::Section;
-use crate::fit::table::Parameter::*;
-use crate::fit::table::Term;
+use crate::fit::model::Model;
+use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::numerics::statistics::mean;
+use crate::optimise::Linear;
 
-/// Fills in the estimates, the windows and the findings. `own` is of the curves in `series`.
-pub fn assess(series: &Series, own: &[&Evidence], outcome: &mut Outcome) -> Result<()> {
-    let (model, doubts) = (series.model(0), &series.settings.doubts);
-    let probed = doubts.iter().map(|doubt| doubt.parameter).chain([LayerForce, Gap]);
-    let fit = Linearised::new(series, probed)?;
-    let mut misfit = fit.misfit();
-    let own_misfit: Misfit = own.iter().map(|curve| curve.misfit).sum();
-    let spread = stiffness_spread(own).filter(|_| own_misfit.excess() == 0.0);
-    // A missing force also makes the curves' own spring constants differ, but then leaves no misfit.
-    let rival = rivals::best(series, misfit, |parameter| fit.score(parameter))?
-        .filter(|rival| spread.is_none() || rival.gain >= 0.99 * misfit.excess());
-    if let (Some(spread), None) = (spread, &rival) {
-        // Each curve fits by itself, so what is left counts as disagreement between them.
-        outcome.findings.push(Finding::StiffnessVaries { spread });
-        misfit = own_misfit;
-    }
-    let disagreement = fit.disagreement();
-    let responses: Vec<_> = doubts.iter().map(|doubt| fit.response(doubt.parameter)).collect();
-    let curves = series.members.len() as f64;
+/// The deviation of ln A when no adhesion fixes it. The attraction and the place of the wall then
+/// nearly cancel, so the fit's own error of A says too little.
+const LOOSE_HAMAKER: f64 = 1.0;
 
-    for &Term { parameter, .. } in &series.free {
-        let shown = parameter.row().section != Section::Hidden;
-        let Some(column) = fit.column(parameter).filter(|_| shown) else { continue };
-        let noise = fit.linear.error(column);
-        // A misfit as large as the one left over could as well lie along this parameter, unseen.
-        let unseen = noise * misfit.excess().sqrt();
-        let shift = rival.as_ref().map_or(0.0, |rival| {
-            Estimate::change(parameter, model[parameter], rival.model[parameter])
-        });
-        let mut budget = vec![
-            Part::new("noise", noise),
-            Part::estimated(
-                "disagreement between curves",
-                noise * disagreement[column],
-                curves - 1.0,
-            ),
-            Part::new("model misfit", unseen.max(shift.abs())),
-        ];
-        for (doubt, response) in
-            doubts.iter().zip(&responses).filter(|it| it.0.parameter != parameter)
-        {
-            let response = response.as_ref().map_or(0.0, |response| response[column]);
-            budget
-                .push(Part::new(&doubt.source, response * doubt.deviation(model[doubt.parameter])));
-        }
-        outcome.estimates.insert(parameter, Estimate::of(parameter, model[parameter], budget));
-    }
+/// How far a force that is steeper than the fitted ones, or the attraction that they stand in for,
+/// can move the wall.
+const STEEPER_FORCE: f64 = 0.2 * NANOMETRE;
 
-    outcome.windows = fit.windows(misfit);
-    outcome.findings.extend((!series.converged).then_some(Finding::NotConverged));
-    outcome.findings.extend(rival.map(|rival| rival.finding));
-    let error = fit.column(Slip).map_or(0.0, |column| model.slope(Slip) * fit.linear.error(column));
-    if misfit.exceeds(Series::TOLERATED.misfit) || error * misfit.excess().sqrt() > 0.2 * NANOMETRE
-    {
-        outcome.findings.push(Finding::Misfit { size: misfit.size() });
-    }
-    let below = |w: &&Window| w.slip_length < -(4.0 * w.uncertainty).max(0.2 * NANOMETRE);
-    let below = outcome.windows.first().filter(below);
-    outcome.findings.extend(below.map(|w| Finding::BelowStick { slip_length: w.slip_length }));
-    Ok(())
+/// What each source does to every shared coordinate.
+pub struct Budget<'f, 's, 'a> {
+    pub fit: &'f Linearised<'s, 'a>,
+    disagreement: DVector<f64>,
+    pub misfit: DVector<f64>,
+    with_dormant: Option<Linear>,
+    /// Each uncertain input's name, its parameter, and the shift for one standard error.
+    pub inputs: Vec<(&'s str, Parameter, DVector<f64>)>,
 }
 
-/// The range of the curves' own spring constants as a share, if it is beyond doubt and over 1.5 %.
-fn stiffness_spread(own: &[&Evidence]) -> Option<f64> {
-    let bound = |curve: &&Evidence, errors: f64| curve.k_eff.value + errors * curve.k_eff.error;
-    let range = |errors: f64| {
-        let highest = own.iter().map(|curve| bound(curve, -errors)).fold(0.0, f64::max);
-        highest / own.iter().map(|curve| bound(curve, errors)).fold(f64::MAX, f64::min) - 1.0
+/// Each source of doubt, with its parameter and the deviation of that one's coordinate.
+pub fn doubts<'a>(series: &Series<'a>) -> Vec<(&'a str, Parameter, f64)> {
+    let model = series.model(0);
+    let loose = series.fits(Hamaker) && !series.uses_adhesion;
+    let deviation = |doubt: &'a Doubt| {
+        let least = if doubt.parameter == Hamaker && loose { LOOSE_HAMAKER } else { 0.0 };
+        (doubt.source.as_str(), doubt.parameter, doubt.deviation(model[doubt.parameter]).max(least))
     };
-    (range(4.0) > 0.0 && range(0.0) > 0.015).then(|| range(0.0))
+    let steeper = (series.fits(StaticForce) && !series.fits(Gap))
+        .then(|| ("steeper force", Gap, STEEPER_FORCE / model.slope(Gap)));
+    series.settings.doubts.iter().map(deviation).chain(steeper).collect()
+}
+
+impl<'f, 's, 'a> Budget<'f, 's, 'a> {
+    pub fn new(fit: &'f Linearised<'s, 'a>) -> Self {
+        let input = |(source, parameter, deviation)| {
+            (source, parameter, fit.response(parameter) * deviation)
+        };
+        Self {
+            fit,
+            disagreement: fit.disagreement(),
+            misfit: fit.misfit_costs(),
+            with_dormant: fit.with_dormant(),
+            inputs: doubts(fit.series).into_iter().map(input).collect(),
+        }
+    }
+
+    /// For a free `column` of `parameter`. `shift` is how far a model that fits better moves it.
+    pub fn parts(&self, parameter: Parameter, column: usize, shift: f64) -> Vec<Part> {
+        let (series, linear) = (self.fit.series, &self.fit.linear);
+        let error = linear.error(column);
+        // A prior's share of the variance, from the covariance with its own column.
+        let of_prior = |known: Parameter| {
+            let other = self.fit.column(known)?;
+            let prior = self.fit.unknowns.variables[self.fit.unknowns.shared[other]].prior?;
+            Some(Part::new(known.name(), linear.covariance[(column, other)] / prior.deviation))
+        };
+        let known: Vec<_> = series.settings.measured.keys().copied().filter_map(of_prior).collect();
+        let noise = (error * error
+            - known.iter().map(|part| part.uncertainty.powi(2)).sum::<f64>())
+        .max(0.0)
+        .sqrt();
+        let freedom = series.members.len() as f64 - 1.0;
+        // With a slip length for each curve, the error of their mean is nearly all their scatter.
+        let scattered = parameter == Slip && series.fits(OwnSlip);
+        let (noise, between) =
+            if scattered { (0.0, noise) } else { (noise, error * self.disagreement[column]) };
+        let unseen =
+            self.with_dormant.as_ref().map_or(0.0, |all| all.error(column).powi(2) - error * error);
+        let loose = if parameter == Hamaker && !series.uses_adhesion {
+            LOOSE_HAMAKER.min(3.0 * error)
+        } else {
+            0.0
+        };
+        let mut parts = vec![
+            Part::new("noise", noise),
+            Part::estimated("disagreement between curves", between, freedom),
+            Part::new("model misfit", self.misfit[column].max(shift.abs()).max(loose)),
+            Part::new("instrument", unseen.max(0.0).sqrt()),
+        ];
+        parts.extend(known);
+        let others = self.inputs.iter().filter(|input| input.1 != parameter);
+        parts.extend(others.map(|(source, _, shift)| Part::common(source, shift[column])));
+        parts
+    }
+
+    /// The factor by which misfit and disagreement raise the noise's error of these columns.
+    pub fn inflation(&self, columns: impl Iterator<Item = usize>) -> f64 {
+        let of = |column: usize| {
+            self.disagreement[column].powi(2)
+                + (self.misfit[column] / self.fit.linear.error(column)).powi(2)
+        };
+        (1.0 + mean(columns.map(of))).sqrt()
+    }
+
+    /// `better` is a model that fits better, if there is one.
+    pub fn estimate(
+        &self,
+        parameter: Parameter,
+        model: &Model,
+        better: Option<&Model>,
+    ) -> Option<Estimate> {
+        let column = self.fit.column(parameter).filter(|&column| self.fit.free[column])?;
+        let shift = better
+            .map_or(0.0, |better| Estimate::change(parameter, model[parameter], better[parameter]));
+        Some(Estimate::of(parameter, model[parameter], self.parts(parameter, column, shift)))
+    }
 }

@@ -2,12 +2,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::assessment::outcome::{WINDOW_STARTS, Window};
+use crate::assessment::outcome::{Measured, WINDOW_STARTS};
 use crate::error::Result;
-use crate::fit::joint::Series;
 use crate::fit::joint::series::singular;
-use crate::fit::layout::own_first;
-use crate::fit::residuals::{Misfit, NEAREST_FITTED};
+use crate::fit::joint::{CONTACT_COHERENCE, Series};
+use crate::fit::layout::{is_own, own_first};
+use crate::fit::residuals::{Misfit, NEAREST_FITTED, Zone};
 use crate::fit::table::Parameter::{self, Hamaker, Slip};
 use crate::fit::table::Term;
 use crate::optimise::{Linear, Normal, Unknowns, gram};
@@ -16,94 +16,160 @@ use crate::optimise::{Linear, Normal, Unknowns, gram};
 struct Contribution {
     /// For each window, the first of which has every row.
     windows: Vec<DMatrix<f64>>,
+    /// The part of that first one which each zone gives, and the zone's misfit.
+    zones: Vec<(DMatrix<f64>, Misfit)>,
     /// Its coupling to the Hamaker constant's effect before the pull-off.
     attraction: DVector<f64>,
-    misfit: Misfit,
+    chi_square: f64,
+    answers: DMatrix<f64>,
 }
 
 pub struct Linearised<'s, 'a> {
     pub series: &'s Series<'a>,
-    unknowns: Unknowns,
+    pub unknowns: Unknowns,
     /// Whether each shared column is fitted; the others are only probed.
-    free: Vec<bool>,
+    pub free: Vec<bool>,
+    /// Whether it can move a little either way. A slip length can, to show what lies below zero.
+    moving: Vec<bool>,
     curves: Vec<Contribution>,
     normal: Normal,
     pub linear: Linear,
+    /// With the priors of what is free.
+    pub chi_square: f64,
 }
 
 impl<'s, 'a> Linearised<'s, 'a> {
     pub fn new(series: &'s Series<'a>, probed: impl Iterator<Item = Parameter>) -> Result<Self> {
+        let probed =
+            probed.chain([Slip, Hamaker]).map(Term::from).chain(series.dormant.iter().copied());
         let terms =
-            own_first(series.free.iter().copied().chain(probed.chain([Hamaker]).map(Term::from)));
+            own_first(series.free.iter().copied().chain(probed.filter(|&term| !is_own(term))));
         let unknowns = series.layout.unknowns(&terms);
-        let curves = series.each(|curve| {
-            let (signal, weights) = (series.signal(curve)?, &series.weights[curve]);
-            let (jacobian, residuals) =
-                (signal.jacobian(weights, &terms), signal.residuals(weights));
-            let eliminate = |gram: &DMatrix<f64>| {
-                let block = unknowns.eliminate(curve, gram, &series.point, 0.0);
-                block.map_or_else(|| singular(signal.member), Ok)
-            };
-            let mut remaining = gram(&jacobian);
-            let (bins, dip) = (&signal.member.curve.bins, signal.member.curve.dip.time);
-            let before = jacobian.rows(0, residuals.partition_point(|r| bins.times[r.bin] < dip));
-            let hamaker = terms.iter().position(|term| term.parameter == Hamaker).unwrap_or(0);
-            let attraction = eliminate(&remaining)?.reduce(&before.tr_mul(&before.column(hamaker)));
-            let mut windows = Vec::new();
-            let mut from = NEAREST_FITTED;
-            for start in WINDOW_STARTS {
-                let dropped = (0..residuals.len())
-                    .filter(|&row| (from..start).contains(&residuals[row].separation));
-                remaining -= gram(&jacobian.select_rows(&dropped.collect::<Vec<_>>()));
-                windows.push(eliminate(&remaining)?.reduced);
-                from = start;
-            }
-            Ok(Contribution {
-                windows,
-                attraction,
-                misfit: Misfit::of(&signal.member.curve, &residuals),
-            })
-        })?;
+        let curves = series.each(|curve| Contribution::of(series, curve, &terms, &unknowns))?;
         let fitted = series.layout.unknowns(&series.free).shared;
         let free: Vec<_> = unknowns.shared.iter().map(|place| fitted.contains(place)).collect();
+        let moves = |(&place, &free): (&usize, &bool)| {
+            let (least, most) = unknowns.variables[place].limits(series.point[place]);
+            free && (least < 0.0 && most > 0.0 || series.layout.holds(Slip, place))
+        };
+        let moving = unknowns.shared.iter().zip(&free).map(moves).collect();
         let normal = unknowns.normal(curves.iter().map(|curve| &curve.windows[0]), &series.point);
         let Some(linear) = normal.solve(|column| free[column]) else {
             return singular(series.members[0]);
         };
-        Ok(Self { series, unknowns, free, curves, normal, linear })
+        let squares: f64 = curves.iter().map(|curve| curve.chi_square).sum();
+        let chi_square = squares + series.layout.unknowns(&series.free).penalty(&series.point);
+        Ok(Self { series, unknowns, free, moving, curves, normal, linear, chi_square })
     }
 
-    /// The column of a parameter that is fitted or probed, as the first curve has it.
-    pub fn column(&self, parameter: Parameter) -> Option<usize> {
-        let place = self.series.layout.place(parameter.into(), 0);
+    /// The column of a term that is fitted or probed, as `curve` has it.
+    pub fn column_for(&self, term: impl Into<Term>, curve: usize) -> Option<usize> {
+        let place = self.series.layout.place(term.into(), curve);
         self.unknowns.shared.iter().position(|&other| other == place)
     }
 
+    pub fn column(&self, term: impl Into<Term>) -> Option<usize> {
+        self.column_for(term, 0)
+    }
+
+    fn columns_of(&self, parameter: Parameter) -> Vec<usize> {
+        self.unknowns.columns_of(|place| self.series.layout.holds(parameter, place))
+    }
+
+    fn zone_misfit(&self, zone: usize) -> Misfit {
+        self.curves.iter().map(|curve| curve.zones[zone].1).sum()
+    }
+
     pub fn misfit(&self) -> Misfit {
-        self.curves.iter().map(|curve| curve.misfit).sum()
+        (0..Zone::NEAR.len()).map(|zone| self.zone_misfit(zone)).sum()
+    }
+
+    /// For each column, how far it would be out if the misfit of each zone were as large again in
+    /// the one shape that the fit takes for that column.
+    pub fn misfit_costs(&self) -> DVector<f64> {
+        let (count, covariance) = (self.free.len(), &self.linear.covariance);
+        let of_zone = |zone: usize| {
+            let mut part = Normal { gram: DMatrix::zeros(count + 1, count + 1) };
+            for (curve, columns) in self.curves.iter().zip(&self.unknowns.blocks) {
+                part.add(columns, &curve.zones[zone].0, 1.0);
+            }
+            let variances =
+                (covariance * part.gram.view((0, 0), (count, count)) * covariance).diagonal();
+            // What the weights forgive in contact is the same in every curve, and does not average down.
+            let forgiven = Zone::NEAR[zone] == Zone::Contact && self.series.contact_misfit > 0.0;
+            let coherent =
+                if forgiven { CONTACT_COHERENCE * self.curves.len() as f64 } else { 0.0 };
+            variances.map(|variance| variance.max(0.0))
+                * (self.zone_misfit(zone).excess() + coherent)
+        };
+        (0..Zone::NEAR.len()).map(of_zone).sum::<DVector<f64>>().map(f64::sqrt)
+    }
+
+    /// How the whole vector follows when the coordinate of a free `column` rises by one.
+    pub fn valley(&self, column: usize) -> DVector<f64> {
+        let change =
+            self.linear.covariance.column(column) / self.linear.covariance[(column, column)];
+        self.unknowns.spread(&change, self.curves.iter().map(|curve| &curve.answers))
+    }
+
+    /// With the faults that the curves did not show free too.
+    pub fn with_dormant(&self) -> Option<Linear> {
+        let dormant =
+            self.series.layout.unknowns(&own_first(self.series.dormant.iter().copied())).shared;
+        self.normal
+            .solve(|column| self.free[column] || dormant.contains(&self.unknowns.shared[column]))
     }
 
     /// Rao's score of a probed parameter.
     pub fn score(&self, parameter: Parameter) -> f64 {
-        self.column(parameter).map_or(0.0, |column| self.linear.score(column))
+        let linear = self.normal.solve(|column| self.moving[column]);
+        self.column(parameter).zip(linear).map_or(0.0, |(column, linear)| linear.score(column))
     }
 
-    fn solve_with(&self, part: impl Fn(&Contribution) -> &DMatrix<f64>) -> Option<Linear> {
-        let normal = self.unknowns.normal(self.curves.iter().map(part), &self.series.point);
-        normal.solve(|column| self.free[column])
+    /// How each free coordinate moves when the true one of `parameter` is larger by one.
+    pub fn response(&self, parameter: Parameter) -> DVector<f64> {
+        if parameter == Hamaker && self.series.uses_adhesion {
+            // The doubt is whether the constant that gives the pull-off also holds before it.
+            let mut coupling = DVector::zeros(self.free.len());
+            for (curve, columns) in self.curves.iter().zip(&self.unknowns.blocks) {
+                columns
+                    .shared
+                    .iter()
+                    .zip(&curve.attraction)
+                    .for_each(|(&i, part)| coupling[i] += part);
+            }
+            return -&self.linear.covariance * coupling;
+        }
+        let columns = self.columns_of(parameter);
+        let zero = DVector::zeros(self.free.len());
+        let Some(others) = self.normal.solve(|it| self.free[it] && !columns.contains(&it)) else {
+            return zero;
+        };
+        columns.iter().fold(zero, |sum, &column| sum - others.response(column))
     }
 
-    /// How each free coordinate moves, up to its sign, for a unit error in that of `parameter`.
-    pub fn response(&self, parameter: Parameter) -> Option<DVector<f64>> {
-        if parameter != Hamaker {
-            return Some(self.linear.response(self.column(parameter)?));
+    /// The coordinate that the curves alone give a known `parameter`, less its present one. The
+    /// error counts `doubts`, each a source, a parameter and the deviation of its coordinate.
+    pub fn unprompted(
+        &self,
+        parameter: Parameter,
+        doubts: &[(&str, Parameter, f64)],
+    ) -> Option<Measured> {
+        let (column, mut normal) = (self.column(parameter)?, self.normal.clone());
+        let place = self.unknowns.shared[column];
+        if let Some(prior) = self.unknowns.variables[place].prior {
+            prior.add_to(&mut normal.gram, column, self.series.point[place], -1.0);
         }
-        // The doubt is whether the constant that gives the pull-off also holds before it.
-        let mut coupling = DVector::zeros(self.free.len());
-        for (curve, columns) in self.curves.iter().zip(&self.unknowns.blocks) {
-            columns.shared.iter().zip(&curve.attraction).for_each(|(&i, part)| coupling[i] += part);
-        }
-        Some(&self.linear.covariance * coupling)
+        let linear = normal.solve(|it| self.moving[it] || it == column)?;
+        let common = |&(_, doubted, deviation): &(&str, Parameter, f64)| {
+            let other = self.column(doubted).filter(|&other| !self.free[other])?;
+            Some((linear.response(other)[column] * deviation).powi(2))
+        };
+        let left = (self.misfit().excess() - linear.gain()).max(0.0);
+        let variance = linear.error(column).powi(2) * (1.0 + left)
+            + doubts.iter().filter_map(common).sum::<f64>();
+        (linear.error(column) > 0.0)
+            .then(|| Measured { value: linear.step()[column], error: variance.sqrt() })
     }
 
     /// For each column, the scatter between curves beyond what noise gives, in units of the
@@ -126,16 +192,67 @@ impl<'s, 'a> Linearised<'s, 'a> {
         })
     }
 
-    pub fn windows(&self, misfit: Misfit) -> Vec<Window> {
-        let model = self.series.model(0);
-        let window = |(index, start): (usize, f64)| {
-            let column = self.column(Slip).filter(|&column| self.free[column])?;
-            let linear = self.solve_with(|curve| &curve.windows[index])?;
-            let slip_length = model[Slip] + model.slope(Slip) * linear.step()[column];
-            let uncertainty =
-                model.slope(Slip) * linear.error(column) * misfit.ratio().max(1.0).sqrt();
-            Some(Window { start, slip_length, uncertainty })
+    /// With only the bins of the window at `index`, and all that rests on a bound held but slip.
+    pub fn window(&self, index: usize) -> Option<Linear> {
+        let parts = self.curves.iter().map(|curve| &curve.windows[index]);
+        self.unknowns.normal(parts, &self.series.point).solve(|column| self.moving[column])
+    }
+
+    /// The change of the slip length's coordinate per unit of each curve's `position`, fitted with
+    /// all the rest, so that nothing else takes up a part of it.
+    pub fn trend(&self, position: impl Fn(usize) -> f64) -> Option<Measured> {
+        let count = self.free.len();
+        let mut gram = self.normal.gram.clone().insert_row(count, 0.0).insert_column(count, 0.0);
+        for (index, (curve, columns)) in self.curves.iter().zip(&self.unknowns.blocks).enumerate() {
+            let slip =
+                columns.shared.iter().position(|&it| Some(it) == self.column_for(Slip, index))?;
+            let (reduced, x) = (&curve.windows[0], position(index));
+            for (own, &column) in columns.shared.iter().chain(&[count + 1]).enumerate() {
+                gram[(count, column)] += x * reduced[(slip, own)];
+                gram[(column, count)] += x * reduced[(slip, own)];
+            }
+            gram[(count, count)] += x * x * reduced[(slip, slip)];
+        }
+        let linear = Normal { gram }.solve(|column| column == count || self.moving[column])?;
+        Some(Measured { value: linear.step()[count], error: linear.error(count) })
+    }
+}
+
+impl Contribution {
+    fn of(series: &Series, curve: usize, terms: &[Term], unknowns: &Unknowns) -> Result<Self> {
+        let (signal, weights) = (series.signal(curve)?, &series.weights[curve]);
+        let (jacobian, residuals) = (signal.jacobian(weights, terms), weights.surprises(&signal));
+        let measured = &signal.member.curve;
+        let eliminate = |gram: &DMatrix<f64>| {
+            unknowns
+                .eliminate(curve, gram, &series.point, 0.0)
+                .map_or_else(|| singular(signal.member), Ok)
         };
-        WINDOW_STARTS.into_iter().enumerate().filter_map(window).collect()
+        let gram_of =
+            |wanted: &dyn Fn(usize) -> bool| {
+                gram(&jacobian.select_rows(
+                    &(0..residuals.len()).filter(|&row| wanted(row)).collect::<Vec<_>>(),
+                ))
+            };
+        let mut remaining = gram(&jacobian);
+        let chi_square = remaining[remaining.len() - 1];
+        let whole = eliminate(&remaining)?;
+        let zones = Zone::NEAR.map(|zone| {
+            let part = whole.part(&gram_of(&|row| Zone::of(measured, &residuals[row]) == zone));
+            (part, Misfit::in_zone(measured, &residuals, zone))
+        });
+        let pulled_off =
+            residuals.partition_point(|r| measured.bins.times[r.bin] < measured.dip.time);
+        let before = jacobian.rows(0, pulled_off);
+        let hamaker = terms.iter().position(|term| term.parameter == Hamaker).unwrap_or(0);
+        let attraction = whole.reduce(&before.tr_mul(&before.column(hamaker)));
+        let mut windows = vec![whole.reduced];
+        for pair in WINDOW_STARTS.windows(2) {
+            remaining -= gram_of(&|row| {
+                (pair[0].max(NEAREST_FITTED)..pair[1]).contains(&residuals[row].separation)
+            });
+            windows.push(eliminate(&remaining)?.reduced);
+        }
+        Ok(Self { windows, zones: zones.into(), attraction, chi_square, answers: whole.answers })
     }
 }

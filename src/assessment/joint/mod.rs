@@ -1,24 +1,36 @@
 //! How far a joint fit can be trusted.
 
 mod budget;
+mod diagnosis;
+mod estimates;
+mod faults;
 mod linearised;
 mod own;
 mod picture;
-mod rivals;
+mod profile;
+pub mod rivals;
 
-use super::Fitted;
+use super::estimate::Estimate;
+use super::findings::Finding;
 use super::outcome::{CurveOutcome, Fringe, Outcome};
 use super::screening::{Evidence, Tolerated};
+use super::{Fitted, trends};
 use crate::error::Result;
 use crate::fit::Settings;
+use crate::fit::joint::coverage::Coverage;
 use crate::fit::joint::{Series, start};
 use crate::fit::member::Member;
-use crate::fit::table::Parameter::FringeWavenumber;
+use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::watch::Watch;
+use budget::Budget;
+use linearised::Linearised;
+
+/// A slip length is below zero if it is so by this many standard uncertainties, and by this much.
+const BELOW_STICK: (f64, f64) = (3.0, 0.2 * NANOMETRE);
 
 impl<'a> Fitted<'a> for Series<'a> {
-    const TOLERATED: Tolerated = Tolerated { slip_difference: NANOMETRE, misfit: 0.08 * NANOMETRE };
+    const TOLERATED: Tolerated = Tolerated { slip_difference: NANOMETRE, misfit: 0.12 * NANOMETRE };
 
     fn new(members: &[&'a Member<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
         Self::fit(members, settings, watch)
@@ -29,29 +41,76 @@ impl<'a> Fitted<'a> for Series<'a> {
         member: &'a Member<'a>,
         place: Option<usize>,
     ) -> Result<(Evidence, CurveOutcome)> {
-        let Some(place) = place else {
+        let alone = if let Some(place) = place {
+            let mut alone = self.alone(member, self.model(place), &[]);
+            alone.weights[0].clone_from(&self.weights[place]);
+            alone
+        } else {
             // A curve that was left out still needs its own zero, offset and drift to be drawn.
-            let mut alone = self.alone(member, start::adapted(self.model(0), member), &[]);
-            let evidence = own::examine(&alone, true)?;
-            alone.rough_out()?;
-            return Ok((evidence, picture::of(&alone, &evidence)?));
+            let groups = member.facts.groups;
+            let likeness = |&curve: &usize| {
+                let other = self.members[curve].facts.groups;
+                (
+                    other.alignment == groups.alignment,
+                    other.spot == groups.spot,
+                    other.surface == groups.surface,
+                )
+            };
+            let nearest = (0..self.members.len()).max_by_key(likeness).unwrap_or(0);
+            let mut alone = self.alone(member, start::adapted(self.model(nearest), member), &[]);
+            alone.rough_out(Coverage::Rough)?;
+            alone
         };
-        let mut alone = self.alone(member, self.model(place), &[]);
-        alone.weights[0].clone_from(&self.weights[place]);
-        let evidence = own::examine(&alone, false)?;
+        let evidence = own::examine(&alone, place.is_none())?;
         Ok((evidence, picture::of(&alone, &evidence)?))
     }
 
     fn assess(&self, own: &[&Evidence]) -> Result<Outcome> {
         let model = self.model(0);
+        let fit = Linearised::new(self, estimates::probes(self))?;
+        let mut budget = Budget::new(&fit);
+        let diagnosis = diagnosis::diagnose(&budget, own)?;
+        if diagnosis.each_fits {
+            budget.misfit.fill(0.0);
+        }
+        let faults = faults::measure(self);
         let mut outcome = Outcome {
             fringe: self
                 .fits(FringeWavenumber)
                 .then(|| Fringe::of(&model.microscope.optics.fringes)),
             detector: Some(model.microscope.detector.response),
+            windows: estimates::windows(&fit),
+            static_force: estimates::static_force(&budget),
+            findings: diagnosis.findings,
             ..Outcome::of(&model)
         };
-        budget::assess(self, own, &mut outcome)?;
+        estimates::add(&budget, diagnosis.better.as_ref(), &mut outcome)?;
+        outcome.findings.extend((!self.converged).then_some(Finding::NotConverged));
+        outcome.findings.extend(faults::notes(self, &faults, &outcome.estimates));
+        outcome.faults = Some(faults);
+        if let Some(slip) = outcome.estimates.get(&Slip) {
+            let signed = estimates::signed_slip(&budget, slip)?;
+            let below =
+                signed.value < -(BELOW_STICK.0 * signed.own_uncertainty()).max(BELOW_STICK.1);
+            outcome
+                .findings
+                .extend(below.then_some(Finding::BelowStick { slip_length: signed.value }));
+            outcome.signed_slip_length = Some(signed);
+        }
+        // With one slip length for all, the shared terms have taken up a part of any trend.
+        let together = |positions: &[f64]| {
+            let found = fit.trend(|curve| positions[curve]).filter(|_| !self.fits(OwnSlip))?;
+            Some(found.times(model.slope(Slip)))
+        };
+        outcome.trends = trends::of(&self.members, own, &outcome.windows, together);
         Ok(outcome)
     }
+}
+
+/// The slip length of a fit that is not itself in question.
+pub fn slip_length(series: &Series) -> Result<Estimate> {
+    let fit = Linearised::new(series, estimates::probes(series))?;
+    let model = series.model(0);
+    let estimate = Budget::new(&fit).estimate(Slip, &model, None);
+    Ok(estimate.unwrap_or_else(|| Estimate::of(Slip, model[Slip], Vec::new())))
 }

@@ -1,83 +1,150 @@
-//! Richer models, which are fitted to name what a joint fit has missed.
+//! Other explanations than plain slip, each fitted afresh and judged with the same weights.
 
-use crate::assessment::Fitted;
-use crate::assessment::findings::Finding;
-use crate::error::{Error, Result};
-use crate::fit::joint::weights::Stage;
+use serde::Serialize;
+
+use crate::error::{Result, tolerate};
+use crate::fit::Settings;
+use crate::fit::joint::weights::Weights;
 use crate::fit::joint::{FINELY, Series};
 use crate::fit::member::Member;
-use crate::fit::model::Model;
-use crate::fit::residuals::Misfit;
 use crate::fit::table::Parameter::{self, *};
-use crate::model::NANOMETRE;
+use crate::watch::Watch;
 
-/// The score, in standard errors, above which a rival is worth fitting.
-const HINT: f64 = 4.0;
+/// Of the static force's eight terms, drainage curves fix about this many.
+const STATIC_FREEDOM: f64 = 5.0;
 
-pub struct Rival {
-    pub finding: Finding,
-    pub model: Model,
-    /// The χ² that it explains.
-    pub gain: f64,
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Rival {
+    /// One slip length, and nothing else.
+    None,
+    DoubleLayer,
+    StaticForce,
+    Gap,
+    ShearExponent,
+    Hysteresis,
+    /// A slip length for each curve.
+    Patches,
 }
 
-/// The rival that fits best, if any fits clearly better. `score` tests a parameter that is not in
-/// the fit.
-pub fn best(
-    series: &Series,
-    misfit: Misfit,
-    score: impl Fn(Parameter) -> f64,
-) -> Result<Option<Rival>> {
-    let mut rivals = Vec::new();
-    if !series.fits(LayerForce) && (misfit.excess() > 0.0 || score(LayerForce).abs() > HINT) {
-        // From one start, the fit can settle on a force of the wrong range and sign.
-        for debye_length in [10.0 * NANOMETRE, 60.0 * NANOMETRE] {
-            let mut start = series.clone();
-            start.set(DebyeLength, debye_length);
-            rivals.push(fit(start, &[LayerForce, DebyeLength], misfit, |model| {
-                Finding::DoubleLayer {
-                    force: model[LayerForce],
-                    debye_length: model[DebyeLength],
-                    slip_length: model[Slip],
+impl Rival {
+    pub const ALL: [Self; 7] = [
+        Self::None,
+        Self::DoubleLayer,
+        Self::StaticForce,
+        Self::Gap,
+        Self::ShearExponent,
+        Self::Hysteresis,
+        Self::Patches,
+    ];
+
+    pub fn parameters(self) -> &'static [Parameter] {
+        match self {
+            Self::None => &[],
+            Self::DoubleLayer => &[LayerForce, DebyeLength],
+            Self::StaticForce => &[StaticForce],
+            Self::Gap => &[Gap],
+            Self::ShearExponent => &[ShearExponent],
+            Self::Hysteresis => &[Hysteresis],
+            Self::Patches => &[OwnSlip],
+        }
+    }
+
+    /// Whether it adds anything to a fit of these curves.
+    pub fn is_open(self, members: &[&Member], settings: &Settings) -> bool {
+        let taken = |parameter: &Parameter| {
+            settings.fits(*parameter) || settings.known(*parameter).is_some()
+        };
+        !self.parameters().iter().any(taken)
+            && match self {
+                Self::Patches => members.len() > 1 && settings.fits(Slip),
+                Self::Hysteresis => {
+                    !members.iter().any(|member| member.facts.piezo_measured.is_some())
                 }
+                Self::DoubleLayer => !settings.fits(StaticForce),
+                _ => true,
+            }
+    }
+
+    pub fn settings(self, plain: &Settings) -> Settings {
+        let mut settings = plain.clone();
+        settings.free.extend(self.parameters());
+        settings.doubts.retain(|doubt| !self.parameters().contains(&doubt.parameter));
+        if self != Self::Patches {
+            settings.held.insert(OwnSlip, 0.0);
+        }
+        settings
+    }
+
+    fn freedom(self, curves: usize) -> f64 {
+        match self {
+            Self::StaticForce => STATIC_FREEDOM,
+            Self::Patches => curves as f64 - 1.0,
+            _ => self.parameters().len() as f64,
+        }
+    }
+}
+
+pub struct Entrant<'a> {
+    pub rival: Rival,
+    pub series: Series<'a>,
+    /// The χ² gained over the first entrant, less Schwarz's penalty of ln N for each parameter.
+    pub score: f64,
+}
+
+/// Fits each rival with its settings. Those that cannot be fitted are left out, and so are all but
+/// the `most` that a rough fit finds best. Plain slip and patches always stay.
+pub fn fit<'a>(
+    members: &[&'a Member<'a>],
+    rivals: &'a [(Rival, Settings)],
+    most: usize,
+    watch: &'a Watch,
+) -> Result<Vec<Entrant<'a>>> {
+    let mut rough = Vec::new();
+    for (rival, settings) in rivals {
+        let series =
+            Series::rough(members, settings, watch).and_then(|series| Ok((series.cost()?, series)));
+        rough.extend(tolerate(series)?.map(|(cost, series)| (*rival, cost, series)));
+    }
+    let standing = |rival: Rival| matches!(rival, Rival::None | Rival::Patches);
+    let costs: Vec<_> = rough.iter().filter(|it| !standing(it.0)).map(|it| it.1).collect();
+    let mut entrants = Vec::new();
+    for (rival, cost, series) in rough {
+        if standing(rival) || costs.iter().filter(|&&other| other < cost).count() < most {
+            entrants.extend(tolerate(series.finish())?.map(|series| Entrant {
+                rival,
+                series,
+                score: 0.0,
             }));
         }
     }
-    if score(Gap) > HINT {
-        rivals.push(fit(series.clone(), &[Gap], misfit, |model| Finding::EarlyContact {
-            gap: model[Gap],
-            slip_length: model[Slip],
-        }));
-    }
-    if rivals.iter().any(|rival| matches!(rival, Err(Error::Interrupted))) {
-        return Err(Error::Interrupted);
-    }
-    // A rival that cannot be fitted is no rival.
-    Ok(rivals.into_iter().flatten().flatten().max_by(|a, b| a.gain.total_cmp(&b.gain)))
+    Ok(entrants)
 }
 
-fn fit(
-    mut rival: Series,
-    extra: &[Parameter],
-    misfit: Misfit,
-    describe: impl Fn(&Model) -> Finding,
-) -> Result<Option<Rival>> {
-    let slip_length = rival.model(0)[Slip];
-    rival.release(extra);
-    let poor = misfit.exceeds(Series::TOLERATED.misfit);
-    let gain = if poor {
-        // The weights came from a poor fit, so the rival gets its own.
-        rival.settle()?;
-        let residuals = rival.weigh(Stage::Settled)?;
-        let of_curve =
-            |(member, residuals): (&&Member, &Vec<_>)| Misfit::of(&member.curve, residuals);
-        misfit.excess()
-            - rival.members.iter().zip(&residuals).map(of_curve).sum::<Misfit>().excess()
-    } else {
-        rival.minimise(&[], FINELY)?.gain
+/// Scores `entrants` against the first. A poor fit takes its misfit for noise, so all get the
+/// weights of the one that leaves the least.
+pub fn score(entrants: &mut [Entrant]) -> Result<()> {
+    let costs =
+        entrants.iter().map(|it| it.series.likelihood_cost()).collect::<Result<Vec<_>>>()?;
+    let Some(best) = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])) else {
+        return Ok(());
     };
-    let model = rival.model(0);
-    let matters = poor || (model[Slip] - slip_length).abs() > 0.05 * NANOMETRE;
-    let explains = gain > 25.0 && gain > 0.7 * misfit.excess();
-    Ok((matters && explains).then(|| Rival { finding: describe(&model), model, gain }))
+    let mut judge = entrants[best].series.clone();
+    // The adhesion is no evidence, since each may have made something else of it.
+    judge.weights = judge.weights.iter().map(Weights::without_adhesion).collect();
+    let mut chi_squares = Vec::new();
+    for entrant in entrants.iter() {
+        let mut series = entrant.series.clone().with_weights_of(&judge).awake();
+        let descent = tolerate(series.minimise(&[], FINELY))?;
+        chi_squares.push(descent.map_or(f64::INFINITY, |descent| descent.chi_square));
+    }
+    let rows = judge.rows() as f64;
+    let scale = (chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)) / rows).max(1.0);
+    for (entrant, chi_square) in entrants.iter_mut().zip(chi_squares) {
+        entrant.score =
+            -chi_square.min(1e12) / scale - rows.ln() * entrant.rival.freedom(judge.members.len());
+    }
+    let first = entrants[0].score;
+    entrants.iter_mut().for_each(|entrant| entrant.score -= first);
+    Ok(())
 }

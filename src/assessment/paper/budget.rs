@@ -1,19 +1,20 @@
 //! The error budget of the paper's fit.
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use super::SERIES_MISFIT;
-use crate::assessment::estimate::{Estimate, Part};
-use crate::assessment::findings::Finding;
+use crate::assessment::estimate::{Estimate, Part, Range};
+use crate::assessment::findings::{CONTRADICTION, Finding};
 use crate::assessment::outcome::{Fringe, Outcome, WINDOW_STARTS, Window};
 use crate::error::Result;
 use crate::fit::member::each;
+use crate::fit::model::Model;
 use crate::fit::paper::comparison::{Comparison, Equations, FITTED};
 use crate::fit::paper::free_parameters;
 use crate::fit::paper::solver::{Solution, Summed, drag_length, drag_weight, window_error};
 use crate::fit::residuals::Misfit;
 use crate::fit::table::Parameter::{self, *};
-use crate::fit::{Settings, fringes};
+use crate::fit::{Doubt, Settings, fringes};
 use crate::numerics::statistics::weighted_mean;
 use crate::refuse;
 use crate::watch::Watch;
@@ -26,15 +27,28 @@ pub fn assess(
 ) -> Result<()> {
     let comparisons = &solution.comparisons;
     let (model, free) = (comparisons[0].model, &free_parameters(settings));
-    let doubts = &settings.doubts;
+    // What these fits cannot improve on keeps the uncertainty that it was given.
+    let unfitted = settings.measured.iter().filter(|it| !FITTED.contains(it.0) && *it.0 != Lag);
+    let doubt = |(&parameter, given): (&Parameter, &(f64, f64))| Doubt {
+        parameter,
+        source: parameter.name().into(),
+        uncertainty: given.1,
+    };
+    let doubts: Vec<_> = settings.doubts.iter().cloned().chain(unfitted.map(doubt)).collect();
+    let delay = settings.measured.get(&Lag).map(|given| given.1);
     let columns: Vec<_> =
         FITTED.into_iter().chain(doubts.iter().map(|doubt| doubt.parameter)).collect();
     let finer = !settings.conversion.is_linear();
-    let fringe = fringes::detect(comparisons.iter().map(|c| (c.member, &c.far[..])));
+    let fringe =
+        fringes::detect(comparisons.iter().map(|c| (c.member, &c.far[..]))).map(|found| found.0);
     let equations = each(comparisons, watch, |comparison| {
         let finer = finer.then(|| comparison.with_finer_detector());
         let cleaned = fringe.as_ref().map(|fringe| comparison.without_fringes(fringe));
-        comparison.equations(&columns, finer.into_iter().chain(cleaned).collect::<Result<_>>()?)
+        let delayed = delay.map(|delay| comparison.delayed(delay));
+        comparison.equations(
+            &columns,
+            finer.into_iter().chain(cleaned).chain(delayed).collect::<Result<_>>()?,
+        )
     })?;
     let summed = Summed::new(&equations, &model, settings);
     if summed.matrix[(0, 0)] <= 0.0 {
@@ -56,7 +70,11 @@ pub fn assess(
     } else {
         ("residuals", residual_errors(&summed, misfit, free), None)
     }];
-    let changes = [finer.then_some("detector polynomial"), fringe.map(|_| "fringes")];
+    let changes = [
+        finer.then_some("detector polynomial"),
+        fringe.map(|_| "fringes"),
+        delay.map(|_| Lag.name()),
+    ];
     for (offset, source) in changes.into_iter().flatten().enumerate() {
         sources.push((source, summed.response(columns.len() + offset, free), None));
     }
@@ -65,31 +83,61 @@ pub fn assess(
         let others: Vec<_> = free.iter().copied().filter(|&parameter| parameter != input).collect();
         sources.push((
             source,
-            summed.response(FITTED.len() + offset, &others) * doubt.deviation(model[input]),
+            summed.response(FITTED.len() + offset, &others) * -doubt.deviation(model[input]),
             None,
         ));
     }
-    let budget = |row: usize, scale: f64| -> Vec<Part> {
+    let budget = |row: usize| -> Vec<Part> {
         let part = |(source, effect, freedom): &(&str, DVector<f64>, Option<f64>)| match *freedom {
-            Some(freedom) => Part::estimated(source, scale * effect[row], freedom),
-            None => Part::new(source, scale * effect[row]),
+            Some(freedom) => Part::estimated(source, effect[row], freedom),
+            None if *source == "residuals" => Part::new(source, effect[row]),
+            None => Part::common(source, effect[row]),
         };
         sources.iter().map(part).collect()
     };
     for (row, parameter) in FITTED.into_iter().enumerate().filter(|it| free.contains(&it.1)) {
-        outcome
-            .estimates
-            .insert(parameter, Estimate::of(parameter, model[parameter], budget(row, 1.0)));
+        outcome.estimates.insert(parameter, Estimate::of(parameter, model[parameter], budget(row)));
     }
 
     // The drag length is k_eff/η times a measured gap, so it has k_eff's errors but the viscosity's.
-    let mut drag_budget = budget(1, model[DragLength]);
+    let mut drag_budget = budget(1);
     drag_budget.retain(|part| part.source != "viscosity");
     let squares =
         comparisons.iter().map(|c| ((drag_length(c) - model[DragLength]).powi(2), drag_weight(c)));
-    let gap_scatter = (weighted_mean(squares) / (count - 1.0).max(1.0)).sqrt();
+    let gap_scatter = (weighted_mean(squares) / (count - 1.0).max(1.0)).sqrt() / model[DragLength];
     drag_budget[0].uncertainty = drag_budget[0].uncertainty.hypot(gap_scatter);
-    outcome.estimates.insert(DragLength, Estimate::of(DragLength, model[DragLength], drag_budget));
+    let share = sources[0].1[1] / drag_budget[0].uncertainty;
+    if !settings.held.contains_key(&DragLength) {
+        outcome
+            .estimates
+            .insert(DragLength, Estimate::of(DragLength, model[DragLength], drag_budget));
+    }
+    // Each window's error moves all three, and the drag length follows the spring constant.
+    let spread = window_covariance(&summed, Misfit::NONE, free);
+    outcome.correlate(|first, second| {
+        let place = |it: Parameter| {
+            FITTED.iter().position(|&other| other == it).map_or((1, share), |row| (row, 1.0))
+        };
+        let ((i, one), (j, other)) = (place(first), place(second));
+        Some(one * other * spread[(i, j)] / (spread[(i, i)] * spread[(j, j)]).sqrt())
+    });
+    for (row, parameter) in
+        FITTED.into_iter().enumerate().filter(|it| settings.known(it.1).is_some())
+    {
+        outcome.findings.extend(
+            contradiction(&equations, row, settings, &model, &doubts)
+                .filter(|_| parameter != Hamaker),
+        );
+    }
+    if let Some(slip) = outcome.estimates.get(&Slip) {
+        let value = if model[Slip] > 0.0 {
+            model[Slip]
+        } else {
+            (model.slope(Slip) * summed.step(free)[0]).min(0.0)
+        };
+        outcome.signed_slip_length =
+            Some(Estimate { value, range: Range::Real, bounds: [None; 2], ..slip.clone() });
+    }
 
     outcome.windows = windows(comparisons, &equations, misfit);
     outcome.findings.extend((!solution.converged).then_some(Finding::NotConverged));
@@ -127,6 +175,10 @@ fn jackknife(equations: &[Equations], summed: &Summed, free: &[Parameter]) -> DV
 
 /// Standard errors of a single curve: each window's error, carried to all three parameters.
 fn residual_errors(summed: &Summed, misfit: Misfit, free: &[Parameter]) -> DVector<f64> {
+    window_covariance(summed, misfit, free).diagonal().map(f64::sqrt)
+}
+
+fn window_covariance(summed: &Summed, misfit: Misfit, free: &[Parameter]) -> DMatrix<f64> {
     let of_window = |row: usize| {
         let information = summed.matrix[(row, row)];
         let error = match FITTED[row] {
@@ -135,9 +187,36 @@ fn residual_errors(summed: &Summed, misfit: Misfit, free: &[Parameter]) -> DVect
         };
         let right =
             DVector::from_fn(FITTED.len(), |i, _| if i == row { information * error } else { 0.0 });
-        summed.answer(&right, free).map(|x| x * x)
+        let answer = summed.answer(&right, free);
+        &answer * answer.transpose()
     };
-    (0..FITTED.len()).map(of_window).sum::<DVector<f64>>().map(f64::sqrt)
+    (0..FITTED.len()).map(of_window).sum()
+}
+
+/// Says so if the curves alone would move the known parameter of `row` by over three standard errors.
+fn contradiction(
+    equations: &[Equations],
+    row: usize,
+    settings: &Settings,
+    model: &Model,
+    doubts: &[Doubt],
+) -> Option<Finding> {
+    let (parameter, summed) =
+        (FITTED[row], Summed { matrix: equations.iter().map(|part| &part.matrix).sum() });
+    let (scale, given, free) = (parameter.row().scale, settings.known(parameter)?, &FITTED[..2]);
+    let found = settings
+        .bounded(parameter, model.moved(parameter.into(), summed.step(free)[row])[parameter]);
+    let common = doubts.iter().enumerate().map(|(offset, doubt)| {
+        (summed.response(FITTED.len() + offset, free)[row]
+            * doubt.deviation(model[doubt.parameter]))
+        .powi(2)
+    });
+    let stated = settings.variable(parameter).prior.map_or(0.0, |prior| prior.deviation);
+    let own = residual_errors(&summed, Misfit::NONE, free)[row]
+        .hypot(jackknife(equations, &summed, free)[row]);
+    let error = common.sum::<f64>().sqrt().hypot(stated).hypot(own);
+    ((scale.coordinate(found) - scale.coordinate(given)).abs() > CONTRADICTION * error)
+        .then_some(Finding::Contradicted { parameter, given, found })
 }
 
 /// The slip length from each window of the approach, at the fitted spring constant.

@@ -2,9 +2,10 @@
 
 mod budget;
 
-use super::Fitted;
-use super::outcome::{CurveFit, CurveOutcome, Measured, Outcome, trace};
+use super::findings::Finding;
+use super::outcome::{CurveFit, CurveOutcome, Measured, Outcome, shear_rates, trace};
 use super::screening::{Evidence, Tolerated};
+use super::{Fitted, trends};
 use crate::curve::Bin;
 use crate::error::Result;
 use crate::fit::Settings;
@@ -12,11 +13,11 @@ use crate::fit::member::{Member, RampSummary, first_model};
 use crate::fit::paper::comparison::{Analysed, Comparison, FITTED};
 use crate::fit::paper::free_parameters;
 use crate::fit::paper::solver::{Solution, Summed, solve, window_error};
-use crate::fit::residuals::{Misfit, noise_correlation};
+use crate::fit::residuals::{Misfit, correlation_for, long_run_variance};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::model::simulation::Landmarks;
-use crate::numerics::statistics::mean;
+use crate::numerics::statistics::{mean, weighted_median};
 use crate::watch::Watch;
 
 /// The paper's cubic leaves residuals of up to a nanometre in a series, and a slow curve's own
@@ -64,7 +65,7 @@ impl<'a> Fitted<'a> for Paper<'a> {
         Ok((evidence, picture(&shared, &evidence)?))
     }
 
-    fn assess(&self, _: &[&Evidence]) -> Result<Outcome> {
+    fn assess(&self, own: &[&Evidence]) -> Result<Outcome> {
         let comparisons = &self.solution.comparisons;
         let mut outcome = Outcome {
             virtual_deflection: mean(
@@ -73,8 +74,28 @@ impl<'a> Fitted<'a> for Paper<'a> {
             ..Outcome::of(&comparisons[0].model)
         };
         budget::assess(&self.solution, self.settings, self.watch, &mut outcome)?;
+        let members: Vec<_> = comparisons.iter().map(|comparison| comparison.member).collect();
+        outcome.trends = trends::of(&members, own, &outcome.windows, |_| None);
+        outcome.findings.extend(delay(comparisons));
         Ok(outcome)
     }
+}
+
+/// Says so if the contact lines lie further apart than the model's, by enough to matter.
+fn delay(comparisons: &[Comparison]) -> Option<Finding> {
+    let opening = |c: &Comparison| {
+        c.measured.calibration.contact.opening() - c.modelled.calibration.contact.opening()
+    };
+    let of_curve =
+        |c: &Comparison| (opening(c) / c.member.both_speeds(), c.member.both_speeds().powi(2));
+    let lag = weighted_median(comparisons.iter().map(of_curve));
+    let fastest = comparisons.iter().map(|c| c.member.both_speeds()).fold(0.0, f64::max);
+    // The conventional calibration does not know of friction, which parts the lines too.
+    let curved = !comparisons[0].measured.calibration.contact.conversion.is_linear();
+    let agreed =
+        comparisons.iter().filter(|c| opening(c) * lag > 0.0).count() > comparisons.len() / 2;
+    let least = if curved { SERIES_MISFIT } else { 2.0 * SERIES_MISFIT };
+    (agreed && (lag * fastest).abs() > least).then_some(Finding::UnmodelledDelay { lag })
 }
 
 fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome> {
@@ -92,6 +113,8 @@ fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome>
     let mut fitted = vec![false; curve.bins.all.len()];
     comparison.near.iter().chain(&comparison.far).for_each(|residual| fitted[residual.bin] = true);
     let calibration = &comparison.measured.calibration;
+    let (white, motion) =
+        (member.white_variance(), comparison.trajectory.angle_and_separation(&curve.bins.times));
     let fit = CurveFit {
         slip_length: evidence.slip_length,
         k_eff: evidence.k_eff,
@@ -102,8 +125,11 @@ fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome>
         modelled: Landmarks::of(&comparison.system, &curve.path, &comparison.trajectory),
         stick: Landmarks::of(&stick, &curve.path, &stick_trajectory),
         misfit: evidence.misfit.size(),
+        shear_rates: shear_rates(member, &fitted, &comparison.system, |bin| motion[bin][1]),
         drift: member.baseline.drift,
-        noise_correlation: noise_correlation(curve, &comparison.far, member.white_variance()),
+        noise_correlation: correlation_for(
+            long_run_variance(curve, &comparison.far, white) / white,
+        ),
         ramp: RampSummary::of(member),
     };
     let trace = trace(

@@ -26,7 +26,9 @@ impl Adhesion {
         let angle = if member.has_deep_dip() {
             // The detector is not calibrated so far down. But the sphere has hardly left the wall,
             // so the lever has followed the piezo.
-            modelled - (curve.path.at(curve.dip.time).0 - curve.path.at(time).0)
+            modelled
+                - (signal.path.at(curve.dip.time - signal.model.microscope.filter.lag).0
+                    - signal.path.at(time).0)
         } else {
             signal.angle_at((curve.dip.time, curve.dip.voltage))
         };

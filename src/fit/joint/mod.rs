@@ -1,11 +1,15 @@
 //! The joint fit: one model of the raw voltage of all the curves at once.
 
 pub mod adhesion;
+pub mod coverage;
+mod minima;
+mod patches;
 mod search;
 pub mod series;
 pub mod signal;
+mod simplify;
 pub mod start;
 pub mod weights;
 
-pub use search::{FINELY, ROUGHLY};
+pub use search::{CONTACT_COHERENCE, FINELY};
 pub use series::Series;

@@ -1,21 +1,45 @@
-//! The way from the starting values to the minimum.
+//! The way from a rough fit to the minimum: weights, ripples and the adhesion, each renewed until
+//! it agrees with the residuals.
 
 use super::adhesion::Adhesion;
-use super::weights::{Stage, Weights, weights};
+use super::coverage::{Coverage, fitted};
+use super::weights::{Draft, Leeway, Weights};
 use super::{Series, start};
 use crate::error::Result;
 use crate::fit::member::Member;
-use crate::fit::residuals::Residual;
-use crate::fit::table::Parameter::*;
-use crate::fit::{Settings, fringes};
+use crate::fit::noise::{self, Candidates, Noise};
+use crate::fit::residuals::{Misfit, Residual, Zone};
+use crate::fit::table::Parameter::{self, *};
+use crate::fit::{Settings, fringes, hum};
+use crate::instrument::TONES;
+use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
+use crate::optimise::Descent;
 use crate::watch::Watch;
 
 /// The gains in χ² at which a rough fit and a final one stop.
-pub const ROUGHLY: f64 = 50.0;
+const ROUGHLY: f64 = 20.0;
 pub const FINELY: f64 = 1.0;
+/// What a rough fit forgives in every bin: about the size of all that it does not yet model.
+const ROUGH_LEEWAY: f64 = 0.3 * NANOMETRE;
+/// In a rough fit these would only take up the other parameters' errors. A static force of any shape
+/// would stand in for the wall, and let it wander.
+const SUBTLE: [Parameter; 7] =
+    [Hamaker, FrictionDistance, FilterTime, FilterShape, WallDrag, WallDragRange, StaticForce];
+/// Less friction than this moves a contact line by under a nanometre, so how it reverses cannot show.
+const LEAST_FRICTION: f64 = 0.01;
 /// How often the weights may be renewed.
-const RENEWALS: usize = 6;
+const RENEWALS: usize = 10;
+/// Weights came from a poor fit if χ² then falls by more than this share.
+const SETTLED: f64 = 0.05;
+/// A misfit in contact is smooth over some six bins, and so averages down as noise of this many
+/// times its size does. The fit is repeated if it has grown by the second factor.
+pub const CONTACT_COHERENCE: f64 = 2.5;
+const RENEWED_MISFIT: f64 = 1.5;
+/// The adhesion is not that of van der Waals if the curves miss it by this many deviations (rms), or
+/// if the rest of the data would gain this much χ² without it.
+const ADHESION_SCATTER: f64 = 3.0;
+const ADHESION_CONFLICT: f64 = 10.0;
 
 impl<'a> Series<'a> {
     /// The result depends on `members` alone, and not on how they came to be chosen.
@@ -24,68 +48,182 @@ impl<'a> Series<'a> {
         settings: &'a Settings,
         watch: &'a Watch,
     ) -> Result<Self> {
+        Self::rough(members, settings, watch)?.finish()
+    }
+
+    /// The first half of that: enough to tell a hopeless model.
+    pub fn rough(
+        members: &[&'a Member<'a>],
+        settings: &'a Settings,
+        watch: &'a Watch,
+    ) -> Result<Self> {
         let (models, free) = (start::models(members, settings)?, start::free(members, settings));
-        let mut series = Self::new(members, models, free, settings, watch);
-        series.settle()?;
+        Self::new(members, models, free, settings, watch).rough_minimum()
+    }
+
+    pub fn finish(self) -> Result<Self> {
+        let mut series = self.best_minimum()?;
+        let mut equations = series.normal()?;
+        if series.slips_differ(&equations) {
+            series.part_slips();
+            series.settle()?;
+        }
+        if series.fits(OwnSlip) {
+            series.judge_scatter()?;
+            equations = series.normal()?;
+        }
+        series.simplify(&equations)?;
         Ok(series)
     }
 
-    /// Fits, with weights and fringes that the residuals of a rougher fit give.
+    /// A first fit, of the terms that matter most.
+    pub fn rough_out(&mut self, coverage: Coverage) -> Result<Descent> {
+        self.weights = self.each(|curve| {
+            let signal = self.signal(curve)?;
+            let noise = Noise { variance: signal.member.white_variance(), walk: 0.0 };
+            Ok(Draft::new(&signal, &fitted(&signal, coverage))
+                .weights(noise, Leeway { everywhere: ROUGH_LEEWAY, ..Leeway::default() }))
+        })?;
+        self.minimise(&SUBTLE, ROUGHLY)
+    }
+
+    /// From a rough fit to a final one.
     pub fn settle(&mut self) -> Result<()> {
-        self.rough_out()?;
+        let mut seeking = true;
+        let frictionless =
+            (0..self.members.len()).all(|curve| self.model(curve)[Friction].abs() < LEAST_FRICTION);
+        if frictionless && !self.settings.fits(FrictionDistance) {
+            self.put_to_sleep(&[FrictionDistance]);
+        }
+        // A static force starts from nothing here, and needs a round more to find its shape.
+        let first_judged = usize::from(self.fits(StaticForce));
         for renewal in 0..RENEWALS {
-            let residuals = self.weigh(Stage::Settled)?;
-            if self.add_fringes(&residuals) {
-                self.rough_out()?;
+            let before = (self.contact_misfit, self.doubts_friction);
+            let (mut residuals, scatter) = self.weigh(renewal > first_judged)?;
+            let mut changed = renewal <= first_judged
+                || self.contact_misfit > RENEWED_MISFIT * before.0
+                || self.doubts_friction != before.1;
+            // The first weights barely held the model to the adhesion.
+            let patience = if renewal == 1 { 3.0 } else { 1.0 };
+            if self.uses_adhesion && renewal > 0 && scatter > ADHESION_SCATTER * patience {
+                self.drop_adhesion();
+                (residuals, changed) = (self.weigh(false)?.0, true);
+            }
+            changed |= self.uses_adhesion && scatter > ADHESION_SCATTER;
+            // A rough fit can hide a ripple, and so can a stronger one.
+            let sought = std::mem::take(&mut seeking);
+            while sought && self.add_ripple(&residuals) {
+                self.minimise(&SUBTLE, ROUGHLY)?;
+                (residuals, changed, seeking) = (self.weigh(false)?.0, true, true);
+            }
+            let descent = self.minimise(&[], if changed { 5.0 * FINELY } else { FINELY })?;
+            let poor = descent.gain > SETTLED * descent.chi_square;
+            seeking |= renewal == 0 && descent.gain > descent.chi_square;
+            if changed || poor {
                 continue;
             }
-            // The first weights know nothing of the adhesion's scatter. After that, a large gain
-            // means that they came from a poor fit.
-            let descent = self.minimise(&[], FINELY)?;
-            if renewal > 0 && descent.gain < 0.05 * descent.chi_square {
-                break;
+            if !(self.uses_adhesion && self.adhesion_conflicts()?) {
+                return Ok(());
             }
+            self.drop_adhesion();
         }
+        self.converged = false;
         Ok(())
     }
 
-    /// A first fit, without the Hamaker constant: it would only take up the other parameters' errors.
-    pub fn rough_out(&mut self) -> Result<()> {
-        self.weigh(Stage::Rough)?;
-        self.minimise(&[Hamaker], ROUGHLY).map(drop)
+    fn adhesion_conflicts(&self) -> Result<bool> {
+        let mut without = self.clone();
+        without.weights = self.weights.iter().map(Weights::without_adhesion).collect();
+        let linear = without.normal()?.1.solve(|_| true);
+        let hamaker =
+            self.layout.unknowns(&self.free).columns_of(|place| self.layout.holds(Hamaker, place));
+        Ok(linear.is_some_and(|linear| linear.wald(&hamaker, &linear.step()) > ADHESION_CONFLICT))
     }
 
-    /// Whether `residuals` show fringes that were not yet in the model.
-    fn add_fringes(&mut self, residuals: &[Vec<Residual>]) -> bool {
-        if self.fits(FringeWavenumber) {
+    /// The approach alone then fixes the Hamaker constant, which another adhesion had raised.
+    fn drop_adhesion(&mut self) {
+        self.uses_adhesion = false;
+        let usual = self.settings.first_value(Hamaker, Hamaker.row().neutral);
+        self.set(Hamaker, self.model(0)[Hamaker].min(usual));
+    }
+
+    /// Adds fringes or a tone of hum, whichever explains more of `residuals`, if they show either.
+    fn add_ripple(&mut self, residuals: &[Vec<Residual>]) -> bool {
+        let curves = self.members.iter().copied().zip(residuals.iter().map(Vec::as_slice));
+        let fringes = (!self.fits(FringeWavenumber)).then(|| fringes::detect(curves)).flatten();
+        let tones = self.free.iter().filter(|term| term.parameter == HumFrequencies).count();
+        let tone = (tones < TONES)
+            .then(|| {
+                hum::detect(&self.members, residuals, &self.model(0).terms(HumFrequencies)[..tones])
+            })
+            .flatten();
+        // Of one curve's ripple, fringes explain half as much if it is hum, and hum if it is fringes.
+        let tone = tone.filter(|tone| fringes.is_none_or(|(_, power)| tone.power > 1.2 * power));
+        if let Some(tone) = tone {
+            let terms = [0, 1].map(|part| HumAmplitudes.term(2 * tones + part));
+            for (curve, residuals) in residuals.iter().enumerate() {
+                let amplitudes = hum::amplitudes(self.members[curve], residuals, tone.frequency);
+                terms
+                    .iter()
+                    .zip(amplitudes)
+                    .for_each(|(&term, it)| self.point[self.layout.place(term, curve)] = it);
+            }
+            self.set(HumFrequencies.term(tones), tone.frequency);
+            self.release_terms(terms.into_iter().chain([HumFrequencies.term(tones)]));
+        } else if let Some((found, _)) = fringes {
+            for (index, amplitude) in found.amplitudes.into_iter().enumerate() {
+                self.set(FringeAmplitudes.term(index), amplitude);
+            }
+            self.set(FringeWavenumber, found.wavenumber);
+            self.release(&[FringeAmplitudes, FringeWavenumber]);
+        } else {
             return false;
         }
-        let curves = self.members.iter().copied().zip(residuals.iter().map(Vec::as_slice));
-        let Some(found) = fringes::detect(curves) else { return false };
-        for (index, amplitude) in found.amplitudes.into_iter().enumerate() {
-            self.set(FringeAmplitudes.term(index), amplitude);
-        }
-        self.set(FringeWavenumber, found.wavenumber);
-        self.release(&[FringeAmplitudes, FringeWavenumber]);
         true
     }
 
-    /// Renews the weights at the current values, and returns each curve's residuals.
-    pub fn weigh(&mut self, stage: Stage) -> Result<Vec<Vec<Residual>>> {
-        let fit_adhesion = stage == Stage::Settled && self.fits(Hamaker);
-        let weighed = self.each(|curve| {
+    /// Renews the weights at the current values. Returns each curve's residuals, and by how many
+    /// deviations they miss the model's adhesion. Only a final fit can `judge_contact`.
+    pub fn weigh(&mut self, judge_contact: bool) -> Result<(Vec<Vec<Residual>>, f64)> {
+        let held = self.uses_adhesion;
+        let seen = self.each(|curve| {
             let signal = self.signal(curve)?;
-            let weights = weights(&signal, stage, fit_adhesion);
-            Ok((signal.residuals(&weights), weights, Adhesion::measure(&signal)))
+            let bins = fitted(&signal, Coverage::Settled { held });
+            let residuals = signal.residuals(&bins);
+            let candidates = Candidates::of(signal.member, &residuals);
+            Ok((Draft::new(&signal, &bins), (Adhesion::measure(&signal), (candidates, residuals))))
         })?;
-        let shares = weighed.iter().map(|(_, _, it)| (it.residual / it.scale).powi(2));
-        // Capped, or a poor adhesion would excuse itself and leave the Hamaker constant adrift.
-        let scatter = mean(shares).sqrt().min(0.2);
-        let keep = |(kept, (residuals, bins, adhesion)): (&mut Weights, (_, Weights, Adhesion))| {
-            let target = (adhesion.angle, 1.0 / adhesion.deviation(scatter));
-            *kept = Weights { adhesion: fit_adhesion.then_some(target), ..bins };
-            residuals
+        let (drafts, (adhesions, (candidates, residuals))): (Vec<_>, (Vec<_>, (Vec<_>, Vec<_>))) =
+            seen.into_iter().unzip();
+        let rms = |size: &dyn Fn(&Adhesion) -> f64| {
+            mean(adhesions.iter().map(|it| (it.residual / size(it)).powi(2))).sqrt()
         };
-        Ok(self.weights.iter_mut().zip(weighed).map(keep).collect())
+        // Capped, or a poor adhesion would excuse itself and leave the Hamaker constant adrift.
+        let scatter = rms(&|it| it.scale).min(0.2);
+        let noises = noise::most_likely(&candidates);
+        if judge_contact {
+            let friction = CONTACT_COHERENCE * f64::from(self.doubts_friction);
+            let misfit = |curve: usize| {
+                let surprises = drafts[curve]
+                    .weights(noises[curve], Leeway { friction, ..Leeway::default() })
+                    .without_walk(&residuals[curve]);
+                Misfit::in_zone(&self.members[curve].curve, &surprises, Zone::Contact)
+            };
+            self.contact_misfit = Misfit::usual_size((0..drafts.len()).map(misfit).collect());
+            // The likeliest cause is that friction reverses by another law than the model's.
+            if self.contact_misfit > 0.0 && self.fits(FrictionDistance) && !self.doubts_friction {
+                (self.doubts_friction, self.contact_misfit) = (true, 0.0);
+            }
+        }
+        let [in_contact, friction] = [self.contact_misfit, f64::from(self.doubts_friction)]
+            .map(|size| CONTACT_COHERENCE * size);
+        let leeway = Leeway { everywhere: 0.0, in_contact, friction };
+        let weights =
+            drafts.iter().zip(noises).zip(&adhesions).map(|((draft, noise), it)| Weights {
+                adhesion: held.then(|| (it.angle, 1.0 / it.deviation(scatter))),
+                ..draft.weights(noise, leeway)
+            });
+        self.weights = weights.collect();
+        Ok((residuals, rms(&|it| it.deviation(0.0))))
     }
 }

@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::FINELY;
 use super::signal::Signal;
 use super::weights::Weights;
 use crate::error::Result;
@@ -11,12 +12,16 @@ use crate::fit::model::Model;
 use crate::fit::row::Scope;
 use crate::fit::table::{Parameter, Term};
 use crate::fit::{Groups, Settings};
-use crate::optimise::{self, Descent, Problem, gram};
+use crate::optimise::{self, Descent, Eliminated, Normal, Problem, gram};
 use crate::refuse;
 use crate::watch::Watch;
 
 /// χ² is only smooth to about this, because the integrator's steps move with the parameters.
 const ROUGHNESS: f64 = 2.0;
+
+/// The iterations that a fit may take if another will follow it, and if it may be the last.
+const HASTY: usize = 16;
+const PATIENT: usize = 60;
 
 #[derive(Clone)]
 pub struct Series<'a> {
@@ -29,7 +34,17 @@ pub struct Series<'a> {
     starts: Vec<Model>,
     /// What is fitted, in [`own_first`] order.
     pub free: Vec<Term>,
+    /// Faults that were sought, and that the curves do not show.
+    pub dormant: Vec<Term>,
     pub weights: Vec<Weights>,
+    /// Whether the depth of the pull-off is fitted, to fix the Hamaker constant.
+    pub uses_adhesion: bool,
+    /// What the model leaves unexplained on the contact lines, as a root mean square.
+    pub contact_misfit: f64,
+    /// Whether the contact is trusted less where friction builds up or reverses.
+    pub doubts_friction: bool,
+    /// Another minimum, far from this one, that fits as well.
+    pub second: Option<Box<Self>>,
     pub converged: bool,
 }
 
@@ -53,7 +68,12 @@ impl<'a> Series<'a> {
             point: layout.point(&models),
             layout,
             starts: models,
+            uses_adhesion: free.contains(&Parameter::Hamaker.into()),
             free: own_first(free),
+            dormant: Vec::new(),
+            contact_misfit: 0.0,
+            doubts_friction: false,
+            second: None,
             weights: vec![Weights::default(); members.len()],
             converged: false,
         }
@@ -66,6 +86,7 @@ impl<'a> Series<'a> {
             self.free.iter().copied().filter(|term| term.parameter.row().scope == Scope::Curve);
         let free = own.chain(shared.iter().map(|&parameter| parameter.into())).collect();
         let mut alone = Self::new(&[member], vec![model], free, self.settings, self.watch);
+        (alone.contact_misfit, alone.doubts_friction) = (self.contact_misfit, self.doubts_friction);
         for &parameter in shared {
             let place = alone.layout.place(parameter.into(), 0);
             alone.layout.variables[place].prior = None;
@@ -92,7 +113,12 @@ impl<'a> Series<'a> {
 
     /// Frees every term of `parameters`.
     pub fn release(&mut self, parameters: &[Parameter]) {
-        let terms = parameters.iter().flat_map(|&parameter| self.layout.terms(parameter));
+        let terms: Vec<_> =
+            parameters.iter().flat_map(|&parameter| self.layout.terms(parameter)).collect();
+        self.release_terms(terms);
+    }
+
+    pub fn release_terms(&mut self, terms: impl IntoIterator<Item = Term>) {
         self.free = own_first(self.free.iter().copied().chain(terms));
     }
 
@@ -105,15 +131,55 @@ impl<'a> Series<'a> {
         }
     }
 
+    /// The same with another fit's rows and weights, so that their χ² can be compared.
+    pub fn with_weights_of(mut self, other: &Self) -> Self {
+        (self.weights, self.uses_adhesion) = (other.weights.clone(), other.uses_adhesion);
+        self
+    }
+
+    pub fn rows(&self) -> usize {
+        self.weights.iter().map(|weights| weights.rows.len()).sum()
+    }
+
+    /// The equations of what is free: each curve's block, and their sum.
+    pub fn normal(&self) -> Result<(Vec<Eliminated>, Normal)> {
+        let unknowns = self.layout.unknowns(&self.free);
+        let grams =
+            Varying { series: self, terms: &self.free, most_iterations: 0 }.grams(&self.point)?;
+        let eliminate = |(curve, gram)| {
+            unknowns
+                .eliminate(curve, gram, &self.point, 0.0)
+                .map_or_else(|| singular(self.members[curve]), Ok)
+        };
+        let blocks: Vec<_> = grams.iter().enumerate().map(eliminate).collect::<Result<_>>()?;
+        let normal = unknowns.normal(blocks.iter().map(|block| &block.reduced), &self.point);
+        Ok((blocks, normal))
+    }
+
     /// Fits all that is free but `except`, until a step would gain less than `enough` in χ².
     pub fn minimise(&mut self, except: &[Parameter], enough: f64) -> Result<Descent> {
-        let terms: Vec<_> =
-            self.free.iter().copied().filter(|term| !except.contains(&term.parameter)).collect();
+        // With a slip length for each curve, that of the series is only their mean.
+        let parted = self.fits(Parameter::OwnSlip);
+        let terms: Vec<_> = self
+            .free
+            .iter()
+            .copied()
+            .filter(|term| {
+                !except.contains(&term.parameter) && !(parted && term.parameter == Parameter::Slip)
+            })
+            .collect();
         let mut point = self.point.clone();
-        let problem = Varying { series: self, terms: &terms };
+        let problem = Varying {
+            series: self,
+            terms: &terms,
+            most_iterations: if enough > FINELY { HASTY } else { PATIENT },
+        };
         let descent =
             optimise::minimise(&problem, &self.layout.unknowns(&terms), &mut point, enough)?;
         (self.point, self.converged) = (point, descent.converged);
+        if parted && !except.contains(&Parameter::Slip) {
+            self.centre_slips();
+        }
         Ok(descent)
     }
 }
@@ -128,6 +194,7 @@ pub fn singular<T>(member: &Member) -> Result<T> {
 struct Varying<'s, 'a> {
     series: &'s Series<'a>,
     terms: &'s [Term],
+    most_iterations: usize,
 }
 
 impl Problem for Varying<'_, '_> {
@@ -141,7 +208,11 @@ impl Problem for Varying<'_, '_> {
     }
 
     fn rows(&self) -> usize {
-        self.series.weights.iter().map(|weights| weights.rows().count()).sum()
+        self.series.rows()
+    }
+
+    fn most_iterations(&self) -> usize {
+        self.most_iterations
     }
 
     fn roughness(&self) -> f64 {

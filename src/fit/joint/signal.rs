@@ -2,21 +2,23 @@
 
 use nalgebra::DMatrix;
 
-use super::weights::Weights;
-use crate::curve::RETRACT;
+use super::weights::{Row, Weights};
 use crate::error::Result;
 use crate::fit::member::Member;
 use crate::fit::model::Model;
 use crate::fit::residuals::Residual;
 use crate::fit::table::{Parameter::Gap, Term};
 use crate::instrument::{Record, Stage};
-use crate::model::{System, Trajectory};
+use crate::model::integrator::{Tolerance, integrate};
+use crate::model::{Path, System, Trajectory};
 
 /// A curve's model at some values, with a record of each bin.
 pub struct Signal<'a> {
     pub member: &'a Member<'a>,
     pub model: Model,
     pub system: System,
+    /// The piezo's true path.
+    pub path: Path,
     pub trajectory: Trajectory,
     pub record: Record,
     /// The time and the angle of its deepest pull.
@@ -26,11 +28,12 @@ pub struct Signal<'a> {
 impl<'a> Signal<'a> {
     pub fn new(member: &'a Member<'a>, model: Model) -> Result<Self> {
         let (system, curve) = (model.system(), &member.curve);
-        let trajectory = member.integrate(&system)?;
-        let time = trajectory.lowest(curve.regions[RETRACT].contact.0, 0.0);
+        let path = model.microscope.drive.true_path(&curve.path);
+        let trajectory = integrate(&system, &path, Tolerance::FIT)?;
+        let time = trajectory.lowest(path.turn, 0.0);
         let dip = (time, trajectory.angle_at(time));
         let record = model.microscope.record(&trajectory, model[Gap], &member.places);
-        Ok(Self { member, model, system, trajectory, record, dip })
+        Ok(Self { member, model, system, path, trajectory, record, dip })
     }
 
     pub fn separation(&self, bin: usize) -> f64 {
@@ -41,7 +44,8 @@ impl<'a> Signal<'a> {
     fn gain_at(&self, seen: f64) -> f64 {
         // A polynomial can turn over outside the range that fixed it.
         let least = 0.2 / self.member.calibration.contact.sensitivity;
-        self.model.microscope.detector.response.slope(seen).max(least)
+        let detector = &self.model.microscope.detector;
+        (detector.gain * detector.response.slope(seen)).max(least)
     }
 
     pub fn gain(&self, bin: usize) -> f64 {
@@ -58,7 +62,9 @@ impl<'a> Signal<'a> {
         let mut seen = self.record.seen[bin];
         for _ in 0..4 {
             let inside = seen.max(lowest).min(2.4 * half);
-            seen = inside + (voltage - detector.voltage(inside)) / self.gain_at(inside);
+            seen = inside
+                + (voltage - self.record.hum(bin) - detector.voltage(inside))
+                    / self.gain_at(inside);
         }
         self.record.motion[bin][0] + seen - self.record.seen[bin]
     }
@@ -69,21 +75,25 @@ impl<'a> Signal<'a> {
         self.angle(times.partition_point(|&bin| bin < time).min(times.len() - 1), voltage)
     }
 
-    /// The residuals of the bins that have a weight, as deflections.
-    pub fn residuals(&self, weights: &Weights) -> Vec<Residual> {
-        let residual = |(bin, weight): (usize, f64)| {
-            let gain = self.gain(bin);
-            let value = (self.member.curve.bins.all[bin].voltage - self.record.voltage[bin]) / gain;
-            Residual { bin, separation: self.separation(bin), value, weight: weight * gain * gain }
-        };
-        weights.rows().map(residual).collect()
+    /// Measured less modelled, as a deflection, weighted by its samples alone.
+    pub fn residual(&self, bin: usize) -> Residual {
+        let measured = &self.member.curve.bins.all[bin];
+        let value = (measured.voltage - self.record.voltage[bin]) / self.gain(bin);
+        Residual { bin, separation: self.separation(bin), value, weight: measured.count }
+    }
+
+    pub fn residuals(&self, bins: &[usize]) -> Vec<Residual> {
+        bins.iter().map(|&bin| self.residual(bin)).collect()
     }
 
     /// The voltages and the deepest pull with `term` nudged, from the first stage that it changes.
     fn nudged(&self, term: Term) -> (Vec<f64>, f64) {
         let row = term.parameter.row();
         let model = self.model.moved(term, row.nudge());
-        let moved = (row.stage <= Stage::Motion).then(|| self.trajectory.nudged(&model.system()));
+        let path = (row.stage == Stage::Drive)
+            .then(|| model.microscope.drive.true_path(&self.member.curve.path));
+        let moved = (row.stage <= Stage::Motion)
+            .then(|| self.trajectory.nudged(&model.system(), path.as_ref()));
         let trajectory = moved.as_ref().unwrap_or(&self.trajectory);
         let places = &self.member.places;
         let record =
@@ -91,17 +101,17 @@ impl<'a> Signal<'a> {
         (record.voltage, moved.map_or(self.dip.1, |moved| moved.angle_at(self.dip.0)))
     }
 
-    /// A row for each bin that has a weight, and a last one for the adhesion: the derivatives by
-    /// the coordinates of `terms` and then the residual, all over the standard deviation.
+    /// A row for each bin that is fitted, and a last one for the adhesion: the derivatives by
+    /// the coordinates of `terms` and then the residual, all whitened.
     pub fn jacobian(&self, weights: &Weights, terms: &[Term]) -> DMatrix<f64> {
-        let rows: Vec<_> = weights.rows().map(|(bin, weight)| (bin, weight.sqrt())).collect();
+        let rows = &weights.rows;
         let (dip_angle, dip_scale) = weights.adhesion.unwrap_or_default();
         let mut columns = Vec::with_capacity((rows.len() + 1) * (terms.len() + 1));
         let mut add = |voltage: &[f64], dip: f64, factor: f64| {
-            let change = |&(bin, scale): &(usize, f64)| {
-                factor * scale * (voltage[bin] - self.record.voltage[bin])
+            let change = |row: &Row| {
+                factor * row.per_volt * (voltage[row.bin] - self.record.voltage[row.bin])
             };
-            columns.extend(rows.iter().map(change));
+            columns.extend(weights.whiten(change));
             columns.push(factor * dip_scale * (dip - self.dip.1));
         };
         for &term in terms {

@@ -1,94 +1,161 @@
-//! Which points of a curve are fitted, and how much each is trusted.
+//! How much each fitted bin is trusted, and what its neighbours already say of its noise.
 
-use super::adhesion::Adhesion;
 use super::signal::Signal;
-use crate::curve::{EXTEND, RETRACT};
-use crate::fit::pull_off::first_relaxed;
-use crate::fit::residuals::{NEAREST_FITTED, long_run_variance};
+use crate::curve::{Bin, EXTEND};
+use crate::fit::noise::{Noise, WalkFilter};
+use crate::fit::residuals::{Residual, Zone};
 use crate::model::{CONTACT_SEPARATION, NANOMETRE};
 
 /// No piezo position is better known than this, even one that was computed.
 const LEAST_PIEZO_NOISE: f64 = 0.02 * NANOMETRE;
 
-/// What is fitted in a curve, and how much each thing is trusted.
+#[derive(Clone, Copy)]
+pub struct Row {
+    pub bin: usize,
+    /// Deflection per volt.
+    pub per_volt: f64,
+    /// The inverse standard deviation of its surprise.
+    pub scale: f64,
+    /// The share of its surprise that is the random walk.
+    share: f64,
+}
+
 #[derive(Clone, Default)]
 pub struct Weights {
-    /// The inverse variance of each bin's voltage; zero for those left out.
-    pub bins: Vec<f64>,
+    pub rows: Vec<Row>,
+    pub noise: Noise,
     /// The measured angle at the deepest pull, and its inverse standard deviation.
     pub adhesion: Option<(f64, f64)>,
 }
 
-impl Weights {
-    /// The bins that are fitted, with their weights.
-    pub fn rows(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.bins.iter().copied().enumerate().filter(|row| row.1 > 0.0)
-    }
+/// Errors of the model that each bin may have.
+#[derive(Clone, Copy, Default)]
+pub struct Leeway {
+    pub everywhere: f64,
+    pub in_contact: f64,
+    /// As a multiple of what friction has yet to do while it builds up or reverses.
+    pub friction: f64,
 }
 
-/// How well the current values already fit.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stage {
-    /// The residuals are still those of the starting values, and say nothing about the noise.
-    Rough,
-    Settled,
+/// What the weights need of the model, before the noise is known.
+pub struct Draft(Vec<DraftRow>);
+
+struct DraftRow {
+    bin: usize,
+    time: f64,
+    per_volt: f64,
+    /// The bin's variance is this times that of a sample at rest, and then the rest.
+    of_noise: f64,
+    rest: f64,
+    in_contact: bool,
+    unsettled_friction: f64,
 }
 
-/// Whether each bin is on a contact line or in a free branch, the retraction's from bin `relaxed`.
-fn fitted(signal: &Signal, relaxed: usize) -> Vec<bool> {
-    let curve = &signal.member.curve;
-
-    let [steady, contact] = [curve.regions.map(|r| r.steady), curve.regions.map(|r| r.contact)]
-        .map(|spans| spans.map(|span| curve.bins.within(span)));
-    let is_fitted = |index: usize| {
-        let branch = curve.bins.branch_of(index);
-        let free = signal.separation(index) > NEAREST_FITTED;
-        if contact[branch].contains(&index) {
-            return free || signal.separation(index) < 0.95 * CONTACT_SEPARATION;
-        }
-        let clear = if branch == EXTEND {
-            // The next bin too, or this one could straddle a jump into contact.
-            curve.bins.times[index] < curve.touch.0 && signal.separation(index + 1) > NEAREST_FITTED
-        } else {
-            index >= relaxed
+impl Draft {
+    /// For the fitted `bins`, in order.
+    pub fn new(signal: &Signal, bins: &[usize]) -> Self {
+        let curve = &signal.member.curve;
+        let (all, voltage) = (&curve.bins.all, &signal.record.voltage);
+        let at_rest = signal.gain(curve.bins.within(curve.regions[EXTEND].baseline).start);
+        let piezo_variance = curve.noise.piezo.max(LEAST_PIEZO_NOISE).powi(2);
+        let touch = signal.trajectory.first_reaches(CONTACT_SEPARATION).unwrap_or(signal.path.turn);
+        let row = |&bin: &usize| {
+            let (Bin { time, count, .. }, per_volt) = (all[bin], signal.gain(bin).recip());
+            // Where the voltage is steep, the error of the piezo's path shows in it.
+            let (before, after) = (bin.max(1) - 1, (bin + 1).min(all.len() - 1));
+            let travel = (all[after].piezo - all[before].piezo).abs().max(0.1 * NANOMETRE);
+            let steepness = per_volt * (voltage[after] - voltage[before]) / travel;
+            let rest =
+                steepness.powi(2) * (piezo_variance / count + filters_doubt(signal, time).powi(2));
+            let in_contact = Zone::of(curve, &signal.residual(bin)) == Zone::Contact;
+            let unsettled_friction =
+                if in_contact { unsettled_friction(signal, bin, touch) } else { 0.0 };
+            DraftRow {
+                bin,
+                time,
+                per_volt,
+                of_noise: (at_rest * per_volt).powi(2) / count,
+                rest,
+                in_contact,
+                unsettled_friction,
+            }
         };
-        free && clear && steady[branch].contains(&index)
-    };
-    (0..curve.bins.all.len()).map(is_fitted).collect()
+        Self(bins.iter().map(row).collect())
+    }
+
+    pub fn weights(&self, noise: Noise, leeway: Leeway) -> Weights {
+        let mut filter = WalkFilter::default();
+        let mut time = self.0.first().map_or(0.0, |row| row.time);
+        let row = |draft: &DraftRow| {
+            let wandered = noise.walk * (draft.time - std::mem::replace(&mut time, draft.time));
+            let leeway = if draft.in_contact {
+                leeway
+                    .everywhere
+                    .hypot(leeway.in_contact)
+                    .hypot(leeway.friction * draft.unsettled_friction)
+            } else {
+                leeway.everywhere
+            };
+            let own = noise.variance * draft.of_noise + draft.rest + leeway * leeway;
+            let (variance, share) = filter.next(wandered, own);
+            Row { bin: draft.bin, per_volt: draft.per_volt, scale: variance.sqrt().recip(), share }
+        };
+        Weights { rows: self.0.iter().map(row).collect(), noise, adhesion: None }
+    }
 }
 
-/// The weights of the bins. That of the adhesion depends on the other curves, and is left to the caller.
-pub fn weights(signal: &Signal, stage: Stage, fit_adhesion: bool) -> Weights {
-    let curve = &signal.member.curve;
-    let adhesion = Adhesion::measure(signal);
-    let relaxed = match stage {
-        // The model's pull-off may yet move a long way.
-        Stage::Rough => curve.bins.within(curve.regions[RETRACT].baseline).start,
-        Stage::Settled => {
-            // It stays near the curve's only if the fit holds it there, and a deep one ends in a
-            // jump that magnifies any difference.
-            let held = fit_adhesion && !signal.member.has_deep_dip();
-            let leeway = if held { adhesion.deviation(0.0) } else { adhesion.scale };
-            let difference = adhesion.residual.hypot(leeway);
-            first_relaxed(signal.member, &signal.system, difference, |i| signal.separation(i))
-        }
-    };
-    let bins = fitted(signal, relaxed).into_iter().map(f64::from).collect();
-    let mut weights = Weights { bins, adhesion: None };
-    let gain = signal.gain(curve.bins.within(curve.regions[EXTEND].baseline).start);
-    let white = signal.member.white_variance();
-    let variance = match stage {
-        Stage::Rough => white,
-        Stage::Settled => long_run_variance(curve, &signal.residuals(&weights), white),
-    };
-    let piezo_noise = curve.noise.piezo.max(LEAST_PIEZO_NOISE);
-    let (bins, voltage) = (&curve.bins.all, &signal.record.voltage);
-    for (index, weight) in weights.bins.iter_mut().enumerate() {
-        // Where the voltage is steep, the error of the piezo's path shows in it.
-        let (before, after) = (index.max(1) - 1, (index + 1).min(bins.len() - 1));
-        let travel = (bins[after].piezo - bins[before].piezo).abs().max(0.1 * NANOMETRE);
-        let steepness = (voltage[after] - voltage[before]) / travel;
-        *weight *= bins[index].count / (variance * gain * gain + (steepness * piezo_noise).powi(2));
+impl Weights {
+    /// For a `deflection` in each row: what earlier rows do not foretell of it, over its deviation.
+    #[inline]
+    pub fn whiten(&self, mut deflection: impl FnMut(&Row) -> f64) -> impl Iterator<Item = f64> {
+        let mut walk = 0.0;
+        self.rows.iter().map(move |row| {
+            let surprise = deflection(row) - walk;
+            walk += row.share * surprise;
+            surprise * row.scale
+        })
     }
-    weights
+
+    /// The rows' `residuals` without the walk, so that they are independent.
+    pub fn without_walk(&self, residuals: &[Residual]) -> Vec<Residual> {
+        let mut values = residuals.iter().map(|residual| residual.value);
+        let whitened = self.whiten(move |_| values.next().unwrap_or(0.0));
+        let surprise = |((row, whitened), residual): ((&Row, f64), &Residual)| Residual {
+            value: whitened / row.scale,
+            weight: row.scale * row.scale,
+            ..*residual
+        };
+        self.rows.iter().zip(whitened).zip(residuals).map(surprise).collect()
+    }
+
+    pub fn surprises(&self, signal: &Signal) -> Vec<Residual> {
+        self.without_walk(&self.rows.iter().map(|row| signal.residual(row.bin)).collect::<Vec<_>>())
+    }
+
+    pub fn without_adhesion(&self) -> Self {
+        Self { adhesion: None, ..self.clone() }
+    }
+}
+
+/// The angle by which friction in `bin` still falls short of steady sliding, after first contact at
+/// the time `touch` or after the turn.
+fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
+    let (system, path) = (&signal.system, &signal.path);
+    let time = signal.member.curve.bins.times[bin] - signal.model.microscope.filter.lag;
+    let (since, swings) = if time < path.turn { (touch, 1.0) } else { (path.turn, 2.0) };
+    let travel = (path.at(time).0 - path.at(since).0).abs();
+    let whole = (system.lever.geometry().sliding_gain(system.friction) - 1.0)
+        * signal.record.motion[bin][0];
+    swings * whole * (-travel / system.friction_distance.max(NANOMETRE)).exp()
+}
+
+/// A filter of any shape only delays a steady ramp. Where the piezo changes speed, the shapes of the
+/// two channels' filters, which are not known, leave about this much of its position open.
+fn filters_doubt(signal: &Signal, time: f64) -> f64 {
+    let filter = &signal.model.microscope.filter;
+    let (reach, middle) = (filter.lag.hypot(filter.time), time - 0.5 * filter.lag);
+    let position = |time: f64| signal.path.at(time).0;
+    // Twice the τ²z″/2 of a single pole, since it is alike in neighbouring bins.
+    0.25 * (position(middle - 2.0 * reach) - 2.0 * position(middle)
+        + position(middle + 2.0 * reach))
 }

@@ -119,7 +119,7 @@ impl<'a> Comparison<'a> {
     fn derivative(&self, parameter: Parameter) -> Result<Vec<f64>> {
         let nudge = parameter.row().nudge();
         let system = self.model.moved(parameter.into(), nudge).system();
-        let nudged = self.trajectory.nudged(&system);
+        let nudged = self.trajectory.nudged(&system, None);
         let analysed =
             analyse(self.member, &self.measured.calibration, &system, &nudged, &self.trajectory)?;
         Ok(difference(&analysed, &self.modelled).into_iter().map(|change| change / nudge).collect())
@@ -141,6 +141,20 @@ impl<'a> Comparison<'a> {
         self.reanalysed(
             &bins.all.iter().zip(motion).map(cleaned).collect::<Vec<_>>(),
             contact.conversion,
+        )
+    }
+
+    /// What a further `delay` of the deflection would change in the data.
+    pub fn delayed(&self, delay: f64) -> Result<Vec<f64>> {
+        let bins = &self.member.curve.bins.all;
+        let earlier = |index: usize| {
+            let (before, after) = (&bins[index.max(1) - 1], &bins[(index + 1).min(bins.len() - 1)]);
+            bins[index].voltage
+                - delay * (after.voltage - before.voltage) / (after.time - before.time)
+        };
+        self.reanalysed(
+            &(0..bins.len()).map(earlier).collect::<Vec<_>>(),
+            self.measured.calibration.contact.conversion,
         )
     }
 

@@ -1,0 +1,103 @@
+//! Intervals from the profile of χ², for parameters too loosely fixed for a parabola to do.
+
+use super::linearised::Linearised;
+use crate::assessment::estimate::{Estimate, LEVEL};
+use crate::error::{Result, tolerate};
+use crate::fit::joint::Series;
+use crate::fit::row::{Scale, Section};
+use crate::fit::table::Parameter::{self, Hamaker};
+
+/// A logarithmic coordinate is trusted to give a parabola over an error of this much.
+const PARABOLIC: f64 = 0.12;
+/// Where misfit makes the error this many times the noise's, χ² is no likelihood.
+const MOST_INFLATION: f64 = 5.0;
+/// The linear model predicts a gain in χ² of this size well enough.
+const PREDICTABLE: f64 = 10.0;
+const MOST_TRIALS: usize = 6;
+/// An end is interpolated once a trial is within this share of it.
+const NEAR_ENOUGH: f64 = 0.3;
+/// The furthest that the coordinate moves from one trial to the next.
+const STRIDE: f64 = 1.5;
+
+/// `estimate` with the ends of its interval, if they need the profile.
+pub fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -> Result<Estimate> {
+    let (row, Some(column)) = (parameter.row(), fit.column(parameter)) else { return Ok(estimate) };
+    let (slope, error) = (row.scale.slope(estimate.value), fit.linear.error(column));
+    let inflation = estimate.own_uncertainty() / (slope * error);
+    if row.section != Section::Physics
+        || row.scale == Scale::Linear
+        || error < PARABOLIC
+        || inflation > MOST_INFLATION
+    {
+        return Ok(estimate);
+    }
+    if parameter == Hamaker && !fit.series.uses_adhesion {
+        return Ok(estimate);
+    }
+    let factor = estimate.factor(LEVEL);
+    // The errors of the inputs run along the same valley, and stretch it alike.
+    let stretch = estimate.uncertainty() / estimate.own_uncertainty();
+    let middle = row.scale.coordinate(estimate.value);
+    let mut ends = [0.0; 2];
+    for (end, side) in ends.iter_mut().zip([-1.0, 1.0]) {
+        let distance = follow(fit, parameter, column, side, factor * inflation)?;
+        *end = row.scale.value(middle + side * distance * stretch);
+    }
+    // Where the parabola is flat and the valley is short, the budget would say nothing true.
+    let arm = (ends[1] - estimate.value).max(estimate.value - ends[0]);
+    let shrink = (arm / (factor * estimate.uncertainty())).min(1.0);
+    estimate.budget.iter_mut().for_each(|part| part.uncertainty *= shrink);
+    Ok(Estimate { ends: Some(ends), ..estimate })
+}
+
+/// How far the coordinate goes to one `side` before χ² has risen by the square of `errors`.
+fn follow(
+    fit: &Linearised,
+    parameter: Parameter,
+    column: usize,
+    side: f64,
+    errors: f64,
+) -> Result<f64> {
+    let (series, place) = (fit.series, fit.unknowns.shared[column]);
+    let variable = fit.unknowns.variables[place];
+    let room = side * (if side < 0.0 { variable.low } else { variable.high } - series.point[place]);
+    let least = fit.chi_square;
+    // The valley's direction, at first from the covariance and then from the last two trials.
+    let (mut direction, unknowns) =
+        (fit.valley(column) * side, series.layout.unknowns(&series.free));
+    let mut inside: (f64, f64, Series) = (0.0, 0.0, series.clone());
+    let mut outside = None;
+    let mut distance = (errors * fit.linear.error(column)).min(STRIDE).min(room);
+    for _ in 0..MOST_TRIALS {
+        if distance <= inside.0 {
+            return Ok(inside.0);
+        }
+        let mut trial = inside.2.clone();
+        trial.point = unknowns.within_bounds(&trial.point + &direction * (distance - inside.0));
+        let descent = tolerate(trial.minimise(&[parameter], PREDICTABLE))?;
+        let prior =
+            |series: &Series| variable.prior.map_or(0.0, |prior| prior.square(series.point[place]));
+        let reached = descent.map_or(2.0 * errors, |it| {
+            (it.chi_square - it.remaining.min(PREDICTABLE) + prior(&trial) - least).max(0.0).sqrt()
+        });
+        if (reached / errors - 1.0).abs() < NEAR_ENOUGH {
+            return Ok(distance * errors / reached);
+        }
+        if reached > errors {
+            outside = Some((distance, reached));
+        } else {
+            direction = (&trial.point - &inside.2.point)
+                .map(|it| if it.is_finite() { it } else { 0.0 })
+                / (distance - inside.0);
+            inside = (distance, reached, trial);
+        }
+        distance = match outside {
+            Some((far, above)) => {
+                inside.0 + (far - inside.0) * ((errors - inside.1) / (above - inside.1)).max(0.2)
+            }
+            None => (inside.0 * errors / inside.1).min(inside.0 + STRIDE).min(room),
+        };
+    }
+    // A profile that has not risen by now is flat, as far as anyone can tell.
+    Ok(if outside.is_some() { distance } else { room })
+}

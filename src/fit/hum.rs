@@ -1,0 +1,117 @@
+//! Finds hum: a ripple in the residuals that has one frequency in every curve, at any phase.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Complex;
+use rayon::prelude::*;
+
+use super::member::Member;
+use super::residuals::{Residual, is_far};
+use crate::instrument::mean_of_wave;
+use crate::numerics::statistics::median;
+
+/// In Hz: both mains frequencies, their first two overtones, and most pumps and fans.
+const BAND: (f64, f64) = (30.0, 200.0);
+const MOST_FREQUENCIES: f64 = 600.0;
+/// A few curves show a hum as well as thousands do.
+const MOST_CURVES: usize = 12;
+/// Times at which a tone is sampled again between two frequencies that the longest curve resolves.
+const OVERSAMPLING: f64 = 3.0;
+
+/// In Hz. Anything nearer to a known tone is what the fit has left of it.
+const DISTINCT: f64 = 5.0;
+
+pub struct Tone {
+    pub frequency: f64,
+    /// Half the χ² that it explains.
+    pub power: f64,
+}
+
+/// One curve's far bins: the time from the turn, the duration, the weight and the residual.
+struct Readings(Vec<[f64; 4]>);
+
+impl Readings {
+    fn of(member: &Member, residuals: &[Residual]) -> Self {
+        let (curve, white) = (&member.curve, member.white_variance());
+        let reading = |residual: &Residual| {
+            let bin = &curve.bins.all[residual.bin];
+            [bin.time - curve.path.turn, bin.duration, bin.count / white, residual.value]
+        };
+        Self(residuals.iter().filter(|r| is_far(curve, r.bin)).map(reading).collect())
+    }
+
+    /// At `count` even frequencies. For pure noise each is exponential with mean one.
+    fn powers(&self, lowest: f64, spacing: f64, count: usize) -> Vec<f64> {
+        let wave =
+            |frequency: f64, it: &[f64; 4]| Complex::from_polar(1.0, TAU * frequency * it[0]);
+        let mut waves: Vec<_> = self.0.iter().map(|it| wave(lowest, it) * it[2] * it[3]).collect();
+        let turns: Vec<_> = self.0.iter().map(|it| wave(spacing, it)).collect();
+        let weight = self.0.iter().map(|it| it[2]).sum::<f64>().max(f64::MIN_POSITIVE);
+        let power = |_| {
+            let sum: Complex<f64> = waves.iter().sum();
+            waves.iter_mut().zip(&turns).for_each(|(wave, turn)| *wave *= turn);
+            sum.norm_sqr() / weight
+        };
+        (0..count).map(power).collect()
+    }
+
+    /// The sine and the cosine of a tone that is alone in them.
+    fn amplitudes(&self, frequency: f64) -> [f64; 2] {
+        let (mut sum, mut weight) = (Complex::new(0.0, 0.0), 0.0);
+        for &[time, duration, own_weight, value] in &self.0 {
+            let smearing = mean_of_wave(TAU * frequency * duration);
+            sum += Complex::from_polar(own_weight * smearing * value, TAU * frequency * time);
+            weight += own_weight * smearing * smearing;
+        }
+        [sum.im, sum.re].map(|part| 2.0 * part / weight.max(f64::MIN_POSITIVE))
+    }
+}
+
+pub fn amplitudes(member: &Member, residuals: &[Residual], frequency: f64) -> [f64; 2] {
+    Readings::of(member, residuals).amplitudes(frequency)
+}
+
+/// The clearest tone that is not one of those `known`.
+pub fn detect(members: &[&Member], residuals: &[Vec<Residual>], known: &[f64]) -> Option<Tone> {
+    // Bins that last over half a period would show a tone at a false frequency.
+    let resolves = |it: &Readings| median(it.0.iter().map(|reading| reading[1])) < 0.5 / 50.0;
+    let some = members.iter().zip(residuals).step_by(members.len().div_ceil(MOST_CURVES));
+    let curves: Vec<_> =
+        some.map(|(member, residuals)| Readings::of(member, residuals)).filter(resolves).collect();
+    let span = |it: &Readings| Some(it.0.last()?[0] - it.0.first()?[0]);
+    let longest = curves.iter().filter_map(span).reduce(f64::max)?;
+    let count = ((BAND.1 - BAND.0) * OVERSAMPLING * longest).clamp(60.0, MOST_FREQUENCIES) as usize;
+    let spacing = (BAND.1 - BAND.0) / count as f64;
+    let spectra: Vec<_> = curves.par_iter().map(|it| it.powers(BAND.0, spacing, count)).collect();
+
+    // Slow noise raises the whole spectrum, so each curve's is measured against its own median.
+    let floor =
+        |spectrum: &Vec<f64>| (median(spectrum.iter().copied()) / std::f64::consts::LN_2).max(1.0);
+    let floors: Vec<_> = spectra.iter().map(floor).collect();
+    // A fringe is a tone in one curve only, so no curve may count for more than a few others.
+    let summed = |index: usize| {
+        let powers =
+            || spectra.iter().zip(&floors).map(move |(spectrum, floor)| spectrum[index] / floor);
+        let most = 10.0 * median(powers());
+        powers().map(|power| power.min(most)).sum::<f64>()
+    };
+    let sums: Vec<f64> = (0..count).map(summed).collect();
+    let is_new = |&index: &usize| {
+        known.iter().all(|it| (BAND.0 + spacing * index as f64 - it).abs() > DISTINCT)
+    };
+    let peak = (1..count - 1).filter(is_new).max_by(|&a, &b| sums[a].total_cmp(&sums[b]))?;
+    // The sum over n curves has the mean n and the deviation √n, and a long tail for small n.
+    let n = curves.len() as f64;
+    let steepest_floor = (sums[..count / 8].iter().sum::<f64>() / (count / 8) as f64 / n).max(1.0);
+    let background = if peak < count / 3 { steepest_floor.min(3.0) } else { 1.0 };
+    (sums[peak] > background * (n + 5.0 * n.sqrt() + 10.0)).then(|| {
+        let [before, top, after] = [sums[peak - 1], sums[peak], sums[peak + 1]];
+        let vertex =
+            (0.5 * (before - after) / (before - 2.0 * top + after).min(-1e-9)).clamp(-0.5, 0.5);
+        let power = spectra.iter().map(|spectrum| spectrum[peak]).sum::<f64>();
+        Tone {
+            frequency: BAND.0 + spacing * (peak as f64 + vertex),
+            power: power * members.len() as f64 / n,
+        }
+    })
+}

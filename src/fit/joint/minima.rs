@@ -1,0 +1,198 @@
+//! Starts a fit from each place where a minimum is known to hide, and keeps the best.
+
+use super::Series;
+use super::coverage::{Coverage, fitted};
+use super::search::FINELY;
+use crate::error::{Error, Result, tolerate};
+use crate::fit::residuals::Misfit;
+use crate::fit::table::Parameter::{self, *};
+use crate::model::NANOMETRE;
+
+/// A wall that slips freely, under a probe that does not, feels a quarter of Taylor's force. It
+/// looks like a sticking wall and a lever that is four times as stiff.
+const FREE_SLIP_FORCE: f64 = 0.25;
+const FREE_SLIP: f64 = 3e-6;
+/// About the Debye length of the purest water.
+const LONG_RANGE: f64 = 1e-6;
+/// A second minimum counts while its χ² is within this of the best one's, and is a second one only
+/// if a coordinate is this far apart.
+const COMPETES_WITHIN: f64 = 9.0;
+const DISTINCT: f64 = 1.0;
+/// A rough fit is final enough to give up on if its cost is this many times the best one's.
+const HOPELESS: f64 = 1.5;
+/// Residuals beyond this count less and less in a fit's cost, and a fit within it needs no rival start.
+const FAIR_RESIDUAL: f64 = 0.5 * NANOMETRE;
+const FAIR_COST: f64 = std::f64::consts::LN_2;
+
+impl Series<'_> {
+    /// From a rough fit, and from a second one where another minimum is likely.
+    pub(super) fn best_minimum(self) -> Result<Self> {
+        let mut best = self;
+        let cost = best.cost()?;
+        if cost > FAIR_COST && best.slips_differ(&best.normal()?) {
+            best.part_slips();
+            best.rough_out(Coverage::Rough)?;
+        }
+        let mirror = if best.has_mirror() {
+            tolerate(best.mirrored())?
+        } else if best.fits(StaticForce) && !best.fits(LayerForce) && cost > FAIR_COST {
+            tolerate(best.repelled())?
+        } else if best.fits(DebyeLength)
+            && best.model(0).microscope.optics.bow.sag().abs() > FAIR_RESIDUAL
+        {
+            tolerate(best.unbowed())?
+        } else {
+            None
+        };
+        best.settle()?;
+        let Some(mut other) = mirror else { return Ok(best) };
+        if other.cost()? > HOPELESS * cost || tolerate(other.settle())?.is_none() {
+            return Ok(best);
+        }
+        // Each is judged with the weights of the one that leaves less noise.
+        if other.likelihood_cost()? < best.likelihood_cost()? {
+            std::mem::swap(&mut best, &mut other);
+        }
+        let mut pair = [best.clone(), other.with_weights_of(&best)];
+        let mut chi_square = [0.0; 2];
+        for (series, chi_square) in pair.iter_mut().zip(&mut chi_square) {
+            *chi_square = series.minimise(&[], FINELY)?.chi_square;
+        }
+        if chi_square[1] < chi_square[0] {
+            pair.reverse();
+        }
+        let [mut best, other] = pair;
+        let scale = (chi_square[0].min(chi_square[1]) / best.rows() as f64).max(1.0);
+        let distinct = best.differs_in(Slip, &other) || best.differs_in(DebyeLength, &other);
+        if (chi_square[0] - chi_square[1]).abs() < COMPETES_WITHIN * scale && distinct {
+            best.second = Some(Box::new(other));
+        }
+        Ok(best)
+    }
+
+    pub fn differs_in(&self, parameter: Parameter, other: &Self) -> bool {
+        let [here, there] =
+            [self, other].map(|it| parameter.row().scale.coordinate(it.model(0)[parameter]));
+        (here - there).abs() > DISTINCT
+    }
+
+    /// A rough fit in which a double layer of long range stands in for the baseline's bow.
+    fn unbowed(&self) -> Result<Self> {
+        let mut other = self.clone();
+        other.put_to_sleep(&[Bow]);
+        other.set(DebyeLength, LONG_RANGE);
+        other.set(LayerForce, self.settings.first_value(LayerForce, 0.0));
+        other.rough_out(Coverage::Rough)?;
+        Ok(other.awake())
+    }
+
+    fn has_mirror(&self) -> bool {
+        self.fits(Slip)
+            && !self.fits(OwnSlip)
+            && !self.settings.has_like_surfaces()
+            && self.members.iter().all(|m| m.facts.groups.spot == 0)
+    }
+
+    /// A rough fit from the other end of the slip length's range.
+    fn mirrored(&self) -> Result<Self> {
+        let (mut other, model) = (self.clone(), self.model(0));
+        let (slip, factor) = if model[Slip] < 0.1 * FREE_SLIP {
+            (FREE_SLIP, FREE_SLIP_FORCE)
+        } else {
+            (0.0, 1.0 / FREE_SLIP_FORCE)
+        };
+        other.set(Slip, slip);
+        for parameter in
+            [Stiffness, DragLength, Hamaker, LayerForce].into_iter().filter(|&it| self.fits(it))
+        {
+            other.set(parameter, self.settings.bounded(parameter, factor * model[parameter]));
+        }
+        other.rough_out(Coverage::Rough)?;
+        Ok(other)
+    }
+
+    /// A rough fit with the best double layer, which a static force then only has to correct.
+    fn repelled(&self) -> Result<Self> {
+        let mut other = self.clone();
+        other.release(&[LayerForce, DebyeLength]);
+        let mut other = other.rough_minimum()?;
+        other.free.clone_from(&self.free);
+        Ok(other)
+    }
+
+    /// The best rough fit, over starts of the double layer if there is one.
+    pub fn rough_minimum(&self) -> Result<Self> {
+        let mut plain = self.clone();
+        let first = plain.rough_out(Coverage::Rough).and_then(|_| plain.cost());
+        if !self.fits(LayerForce) || first == Err(Error::Interrupted) {
+            return first.map(|_| plain);
+        }
+        let mut best = first.map(|cost| (cost, plain));
+        let start = self.model(0);
+        let load = start[Stiffness] * 2.0 * start.microscope.detector.response.scale;
+        // A repulsion may be as strong as the load, so that the sphere hardly touches.
+        for (range, share) in
+            [(60.0, 0.0), (60.0, 0.6), (15.0, 0.6), (600.0, 0.0), (60.0, 1.5), (250.0, 0.6)]
+        {
+            if best.as_ref().is_ok_and(|best| best.0 < FAIR_COST) {
+                break;
+            }
+            let mut other = self.clone();
+            let range = self.settings.first_value(DebyeLength, range * NANOMETRE);
+            other.set(DebyeLength, range);
+            other.set(LayerForce, self.settings.first_value(LayerForce, share * load));
+            other.set(Hamaker, self.settings.first_value(Hamaker, start[Hamaker].min(1e-21)));
+            let mut coverage = Coverage::Rough;
+            if share > 0.0 {
+                // Drainage then parts the branches right up to the turn, and looked like a delay.
+                other.set(Lag, self.settings.first_value(Lag, 0.0));
+                coverage = Coverage::Whole;
+            }
+            if let Some(cost) = tolerate(other.rough_out(coverage).and_then(|_| other.cost()))?
+                && !best.as_ref().is_ok_and(|best| best.0 <= cost)
+            {
+                best = Ok((cost, other));
+            }
+        }
+        best.map(|best| best.1)
+    }
+
+    /// −2 ln L for each row, in which a fit pays for the noise that it has assumed.
+    pub fn likelihood_cost(&self) -> Result<f64> {
+        let costs = self.each(|curve| {
+            let (signal, mut cost) = (self.signal(curve)?, 0.0);
+            for surprise in self.weights[curve].surprises(&signal) {
+                let samples = signal.member.curve.bins.all[surprise.bin].count;
+                cost += surprise.weight * surprise.value.powi(2)
+                    - (surprise.weight * signal.member.white_variance() / samples).ln();
+            }
+            Ok(cost)
+        })?;
+        Ok(costs.iter().sum::<f64>() / self.rows() as f64)
+    }
+
+    pub fn misfit(&self) -> Result<Misfit> {
+        let of_curve = |curve: usize| {
+            Ok(Misfit::of(
+                &self.members[curve].curve,
+                &self.weights[curve].surprises(&self.signal(curve)?),
+            ))
+        };
+        Ok(self.each(of_curve)?.into_iter().sum())
+    }
+
+    /// A measure of misfit that does not depend on which bins are fitted, or on their weights: the
+    /// mean of ln(1 + r²) over nearly all, with r in units of what is fair.
+    pub fn cost(&self) -> Result<f64> {
+        let costs = self.each(|curve| {
+            let signal = self.signal(curve)?;
+            let (bins, white) = (fitted(&signal, Coverage::Whole), signal.member.white_variance());
+            let cost = |&bin: &usize| {
+                let residual = signal.residual(bin);
+                (residual.value.powi(2) / (FAIR_RESIDUAL.powi(2) + white / residual.weight)).ln_1p()
+            };
+            Ok(bins.iter().map(cost).sum::<f64>() / bins.len() as f64)
+        })?;
+        Ok(costs.iter().sum::<f64>() / costs.len() as f64)
+    }
+}

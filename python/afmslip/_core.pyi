@@ -8,6 +8,7 @@ __all__ = [
     "TRACE_COLUMNS",
     "__version__",
     "analyze",
+    "blemishes",
     "brenner_factor",
     "check_file_size",
     "check_read_options",
@@ -29,6 +30,7 @@ __all__ = [
     "simulate",
     "simulate_path",
     "slip_factor",
+    "static_force_terms",
     "steady_speed",
     "stiffness_ratio",
     "sweep",
@@ -92,7 +94,9 @@ def sweep(
 def lever_shapes(system: _Record, ramp: _Record, times: _Array, points: int) -> _Array: ...
 def record(
     system: _Record, ramp: _Record, instrument: _Record, samples: int, seed: int
-) -> _Array: ...
+) -> tuple[_Array, int]: ...
+def static_force_terms(separations: _Array, forces: _Array) -> tuple[list[float], float]: ...
+def blemishes(time: _Array, piezo: _Array, voltage: _Array, turn: int) -> _Record: ...
 def analyze(curve: _Given, settings: _Record) -> tuple[_Record, list[_Array]]: ...
 def unbin(curve: _Given, trace: list[_Array]) -> _Array: ...
 def force_rows(start: bytes, columns: list[_Array], fitted: NDArray[np.bool_] | None) -> bytes: ...

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arguments import checks
 from ._arguments import system as _system
+from ._arguments.static_force import StaticForce, is_table
 from ._arguments.system import SlipLength
 from ._progress import progress_bar
 from .errors import DataError
@@ -54,11 +56,11 @@ class Simulation(_Channels):
 
     Attributes:
         time, piezo: The drive.
-        separation, deflection: The true gap h, and h less the piezo.
+        separation, deflection: The true separation h, and h less the piezo.
         force: On the sphere, positive when it pushes.
         angle: The slope of the lever's end, in radians.
         apparent_deflection: What the microscope would infer from the angle, with the constant
-            drag taken out.
+            drag (that at the wall) taken out.
         apparent_separation: The piezo plus the apparent deflection.
         first_contact: The apparent deflection when the gap first closes to 0.53 nm; ``None`` if
             it never does.
@@ -133,6 +135,12 @@ def simulate(
     samples: int = 5000,
     double_layer: tuple[float, float] | None = None,
     path: tuple[ArrayLike, ArrayLike] | None = None,
+    gap: float = 0.0,
+    shear_exponent: float = 0.0,
+    static_force: StaticForce | None = None,
+    extra_adhesion: float = 0.0,
+    friction_distance: float = 0.0,
+    wall_drag: float = 0.0,
 ) -> Simulation:
     """Ramp the piezo from ``start`` to ``-depth`` and back, in ``2 * samples + 1`` samples.
 
@@ -145,6 +153,13 @@ def simulate(
         double_layer: The force at contact and the Debye length of an exponential repulsion.
         path: A measured ``(time, piezo)``, in and out, in place of ``speed``, ``start``,
             ``depth`` and ``samples``. The unbent lever touches at piezo 0. Its noise is smoothed.
+        gap: The liquid that roughness leaves at contact. Separations still count from contact.
+        shear_exponent: n in b(γ) = b (1 + γ / 10⁴ s⁻¹)ⁿ, for both surfaces.
+        static_force: Pairs (force at contact, decay length of 2 to 256 nm), or a table such as
+            `FitResult.static_force` gives. It is followed to 2 % of its size, or refused.
+        extra_adhesion: A pull in N between surfaces that touch, beyond van der Waals.
+        friction_distance: The travel over which friction builds up and reverses.
+        wall_drag: w in the lever's drag, drag length × [1 − w h/(h + 2R)].
     """
     system = _system.system(
         probe,
@@ -155,6 +170,12 @@ def simulate(
         drag=drag,
         hydrodynamics=hydrodynamics,
         double_layer=double_layer,
+        gap=gap,
+        shear_exponent=shear_exponent,
+        static_force=static_force,
+        extra_adhesion=extra_adhesion,
+        friction_distance=friction_distance,
+        wall_drag=wall_drag,
     )
     if (speed is None) == (path is None):
         raise DataError("give either speed, for an even ramp, or path, for a measured one")
@@ -177,6 +198,13 @@ def _checked_path(path: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Array, int]
     return time, piezo, int(piezo.argmin()) + 1
 
 
+_SWEPT = [
+    name
+    for name in inspect.signature(simulate).parameters
+    if name not in ("probe", "viscosity", "speed", "samples", "path")
+]
+
+
 def sweep(
     probe: Probe | list[Probe],
     viscosity: ArrayLike,
@@ -191,11 +219,11 @@ def sweep(
 
     It takes the arguments of `simulate` but ``path``. Any of them may be a list or an array with
     a value for each ramp. A tuple is one value: ``slip_length=(3e-9, 2e-9)`` is the pair of
-    surfaces of every ramp, and ``slip_length=[3e-9, 2e-9]`` is two ramps.
+    surfaces of every ramp, and ``slip_length=[3e-9, 2e-9]`` is two ramps. A ``static_force`` is
+    itself a list, so it varies only as a list of those.
     """
-    known = ("start", "depth", "slip_length", "hamaker", "friction", "drag", "hydrodynamics")
     for name in options:
-        checks.choice("an option of sweep", name, (*known, "double_layer"))
+        checks.choice("an option of sweep", name, _SWEPT)
     given = {"probe": probe, "viscosity": viscosity, "speed": speed, **options}
     varied = {name: list(value) for name, value in given.items() if _varies(name, value)}
     lengths = {len(values) for values in varied.values()} or {1}
@@ -225,9 +253,18 @@ def sweep(
 
 
 def _varies(name: str, value: Any) -> bool:
+    if name == "static_force":
+        return isinstance(value, list) and any(map(_is_a_whole_force, value))
     if isinstance(value, tuple):
         return name not in ("slip_length", "double_layer")
     return isinstance(value, list | range) or getattr(value, "ndim", 0) > 0
+
+
+def _is_a_whole_force(item: Any) -> bool:
+    """Rather than one pair of numbers in one."""
+    if item is None or is_table(item):
+        return True
+    return checks.array("static_force", item).shape != (2,)
 
 
 def lever_shape(

@@ -6,10 +6,10 @@ use pythonize::{depythonize, pythonize};
 use serde::Deserialize;
 
 use super::waiting;
-use crate::curve::smoothing;
+use crate::curve::{Branch, smoothing};
 use crate::model::slip::SlipFactor;
 use crate::model::{Lever, Path, System, far_field, simulation, viscosity};
-use crate::synthesis;
+use crate::synthesis::{self, tabulated_force};
 use crate::watch::Watch;
 
 type Array<'py> = PyReadonlyArray1<'py, f64>;
@@ -160,12 +160,36 @@ fn record<'py>(
     instrument: Object<'py>,
     samples: usize,
     seed: u64,
-) -> PyResult<Table<'py>> {
+) -> PyResult<(Table<'py>, usize)> {
     let (system, path, instrument) =
         (depythonize(&system)?, path(&ramp)?, depythonize(&instrument)?);
-    Ok(py
-        .detach(|| synthesis::record(&system, &path, &instrument, samples, seed))?
-        .into_pyarray(py))
+    let (table, boundary) =
+        py.detach(|| synthesis::record(&system, &path, &instrument, samples, seed))?;
+    Ok((table.into_pyarray(py), boundary))
+}
+
+#[pyfunction]
+fn static_force_terms(separations: Array<'_>, forces: Array<'_>) -> PyResult<(Vec<f64>, f64)> {
+    let (terms, misfit) = tabulated_force::terms(separations.as_slice()?, forces.as_slice()?)?;
+    Ok((terms.into(), misfit))
+}
+
+/// The first `turn` samples are the approach.
+#[pyfunction]
+fn blemishes<'py>(
+    py: Python<'py>,
+    time: Array<'py>,
+    piezo: Array<'py>,
+    voltage: Array<'py>,
+    turn: usize,
+) -> PyResult<Object<'py>> {
+    let (time, piezo, voltage) = (time.as_slice()?, piezo.as_slice()?, voltage.as_slice()?);
+    let ramp = [0..turn, turn..time.len()].map(|range| Branch {
+        time: &time[range.clone()],
+        piezo: &piezo[range.clone()],
+        voltage: &voltage[range],
+    });
+    Ok(pythonize(py, &py.detach(|| synthesis::blemishes::measure(&ramp))?)?)
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -177,5 +201,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(simulate_path, module)?)?;
     module.add_function(wrap_pyfunction!(sweep, module)?)?;
     module.add_function(wrap_pyfunction!(lever_shapes, module)?)?;
+    module.add_function(wrap_pyfunction!(static_force_terms, module)?)?;
+    module.add_function(wrap_pyfunction!(blemishes, module)?)?;
     module.add_function(wrap_pyfunction!(record, module)?)
 }

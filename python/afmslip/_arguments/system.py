@@ -5,10 +5,37 @@ from __future__ import annotations
 from typing import Any
 
 from ..errors import DataError
+from ..parameters import ROWS
 from ..probe import Probe, geometry
 from . import checks
+from . import static_force as _static_force
+from .checks import Limits
 
 SlipLength = float | tuple[float, float]
+
+LIMITS = {
+    "gap": checks.LIMITS["particle"],
+    "shear_exponent": Limits(*ROWS["shear_exponent"].bounds, ""),
+    "extra_adhesion": Limits(0, 1e-4, "N", "100 nN is 100e-9"),
+    "friction_distance": Limits(*ROWS["friction_distance"].bounds, "m", "50 nm is 50e-9"),
+    "wall_drag": Limits(*ROWS["wall_drag"].bounds, "", "it is a fraction, so 60 % is 0.6"),
+}
+
+
+def _number(name: str, value: Any) -> float:
+    return checks.number(name, value, LIMITS[name])
+
+
+def for_each(name: str, value: Any, curves: int) -> list[float]:
+    """One checked number for each curve, from one for all or one for each."""
+    values = checks.array(name, value)
+    if values.ndim == 0:
+        return [_number(name, value)] * curves
+    if values.shape != (curves,):
+        raise DataError(
+            f"{name} has {values.size} values for {curves} curves; give one, or one for each"
+        )
+    return [_number(name, each) for each in values.tolist()]
 
 
 def _pair(name: str, value: Any, meaning: str) -> tuple[Any, Any]:
@@ -30,6 +57,12 @@ def system(
     hydrodynamics: str = "brenner",
     double_layer: tuple[float, float] | None = None,
     particle: float = 0.0,
+    gap: float = 0.0,
+    shear_exponent: float = 0.0,
+    static_force: _static_force.StaticForce | None = None,
+    extra_adhesion: float = 0.0,
+    friction_distance: float = 0.0,
+    wall_drag: float = 0.0,
 ) -> dict[str, Any]:
     lever = geometry(probe)
     drag = checks.choice("drag", drag, ("variable", "constant"))
@@ -45,6 +78,7 @@ def system(
         force, decay = _pair("double_layer", double_layer, "a pair (force, Debye length)")
         layer["force"] = checks.number("double layer force", force)
         layer["debye_length"] = checks.number("Debye length", decay)
+    static = {} if static_force is None else {"static_force": _static_force.terms(static_force)}
     return {
         "lever": lever | {"k_eff": probe.k_eff, "drag_length": probe.drag_length or 0.0},
         "forces": {
@@ -52,11 +86,16 @@ def system(
             "slip": [checks.number("slip_length", each) for each in slip],
             "hamaker": checks.number("hamaker", hamaker),
             "double_layer": layer,
-            "gap": checks.number("particle", particle),
+            "gap": checks.number("particle", particle) + _number("gap", gap),
+            "shear_exponent": _number("shear_exponent", shear_exponent),
+            "adhesion": _number("extra_adhesion", extra_adhesion),
+            **static,
             "hydrodynamics": checks.choice("hydrodynamics", hydrodynamics, ("brenner", "taylor")),
         },
         "friction": checks.number("friction", friction),
+        "friction_distance": _number("friction_distance", friction_distance),
         "drag": drag,
+        "wall_drag": {"share": _number("wall_drag", wall_drag)},
     }
 
 

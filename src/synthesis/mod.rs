@@ -1,0 +1,126 @@
+//! Synthetic raw curves: the model's angle as an imperfect microscope would record it.
+//!
+//! What a fit models goes through the stages of [`crate::instrument`]. What it can only weigh or
+//! leave out, such as noise and spikes, is added here.
+
+pub mod blemishes;
+mod chance;
+mod settings;
+pub mod tabulated_force;
+
+use ndarray::{Array2, Axis};
+use rand::RngExt;
+
+use crate::error::Result;
+use crate::instrument::Places;
+use crate::model::integrator::{Tolerance, integrate};
+use crate::model::path::Cubic;
+use crate::model::{Path, System};
+use crate::refuse;
+use chance::{Chance, Source, normal};
+pub use settings::Instrument;
+
+/// The most samples that one dropout loses.
+const LONGEST_DROPOUT: usize = 8;
+
+/// Rows of time, piezo and voltage, and how many of their samples are the approach.
+///
+/// There are `samples` each side of the turn, less any that are lost.
+pub fn record(
+    system: &System,
+    path: &Path,
+    instrument: &Instrument,
+    samples: usize,
+    seed: u64,
+) -> Result<(Array2<f64>, usize)> {
+    system.lever.check(system.friction)?;
+    let late = instrument.late_turn;
+    if late.unsigned_abs() + 2 > samples {
+        refuse!("late_turn = {late} leaves no branch of {samples} samples; give more samples");
+    }
+    let (chance, boundary) = (Chance { seed }, samples.saturating_add_signed(-late));
+    let interval = path.end / (2 * samples - 1) as f64;
+    let time: Vec<f64> = (0..2 * samples).map(|index| index as f64 * interval).collect();
+    let piezo = time.iter().map(|&time| path.at(time).0).collect();
+    let places =
+        Places { duration: vec![0.0; time.len()], width: vec![0.0; time.len()], time, piezo };
+
+    let microscope = instrument.microscope(path, chance);
+    let lead = microscope.filter.time - microscope.filter.lag;
+    let true_path = prolonged(microscope.drive.true_path(path), lead);
+    let trajectory = integrate(system, &true_path, Tolerance::FINE)?;
+    let mut voltage = microscope.record(&trajectory, system.forces.gap, &places).voltage;
+
+    let Places { time, mut piezo, .. } = places;
+    piezo[boundary..].iter_mut().for_each(|position| *position += instrument.branch_shift);
+    add_noise(instrument, chance, &mut piezo, &mut voltage);
+    add_walk(instrument, chance, interval, &mut voltage);
+    add_spikes(instrument, chance, &mut voltage);
+    let limit = instrument.voltage_limit.unwrap_or(f64::MAX);
+    voltage.iter_mut().for_each(|voltage| *voltage = voltage.clamp(-limit, limit));
+
+    let kept = kept_samples(instrument, chance, boundary, time.len());
+    let mut table = Array2::zeros((3, kept.len()));
+    for (mut row, values) in table.axis_iter_mut(Axis(0)).zip([time, piezo, voltage]) {
+        row.iter_mut().zip(&kept).for_each(|(cell, &index)| *cell = values[index]);
+    }
+    Ok((table, kept.partition_point(|&index| index < boundary)))
+}
+
+/// A deflection that leads the piezo's channel shows the lever `lead` beyond the ramp's end.
+fn prolonged(mut path: Path, lead: f64) -> Path {
+    if lead > 0.0 {
+        let (position, velocity) = path.at(path.end);
+        path.pieces.push(Cubic::line(path.end, position, velocity));
+        path.end += lead;
+    }
+    path
+}
+
+fn add_noise(instrument: &Instrument, chance: Chance, piezo: &mut [f64], voltage: &mut [f64]) {
+    let (mut generator, memory) = (chance.of(Source::Noise), instrument.noise_correlation);
+    let mut noise = normal(&mut generator);
+    for (position, voltage) in piezo.iter_mut().zip(voltage) {
+        noise = memory * noise + (1.0 - memory * memory).sqrt() * normal(&mut generator);
+        *position += instrument.piezo_noise * normal(&mut generator);
+        *voltage += instrument.noise * noise;
+    }
+}
+
+fn add_walk(instrument: &Instrument, chance: Chance, interval: f64, voltage: &mut [f64]) {
+    if instrument.random_walk == 0.0 {
+        return;
+    }
+    let step = instrument.random_walk * interval.sqrt() * instrument.volts_per_metre();
+    let (mut generator, mut level) = (chance.of(Source::Walk), 0.0);
+    for voltage in &mut voltage[1..] {
+        level += step * normal(&mut generator);
+        *voltage += level;
+    }
+}
+
+fn add_spikes(instrument: &Instrument, chance: Chance, voltage: &mut [f64]) {
+    let height = instrument.spike_height * instrument.volts_per_metre();
+    let mut generator = chance.of(Source::Spikes);
+    for _ in 0..instrument.spikes {
+        let index = generator.random_range(0..voltage.len());
+        voltage[index] += if generator.random() { height } else { -height };
+    }
+}
+
+/// The indices that no dropout takes. Each branch keeps its ends.
+fn kept_samples(
+    instrument: &Instrument,
+    chance: Chance,
+    boundary: usize,
+    count: usize,
+) -> Vec<usize> {
+    let (mut generator, mut lost) = (chance.of(Source::Dropouts), vec![false; count]);
+    for _ in 0..instrument.dropouts {
+        let first = generator.random_range(0..count);
+        let end = first + generator.random_range(1..=LONGEST_DROPOUT);
+        lost[first..end.min(count)].fill(true);
+    }
+    let ends = [0, boundary - 1, boundary, count - 1];
+    (0..count).filter(|index| !lost[*index] || ends.contains(index)).collect()
+}

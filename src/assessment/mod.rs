@@ -10,6 +10,8 @@ mod paper;
 mod screening;
 mod trends;
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -18,6 +20,7 @@ use crate::error::{Error, Result, tolerate};
 use crate::fit::joint::Series;
 use crate::fit::joint::series::singular;
 use crate::fit::member::{Member, each, eligible};
+use crate::fit::table::Parameter;
 use crate::fit::{Choice, Input, Method, Settings};
 use crate::refuse;
 use crate::watch::Watch;
@@ -73,7 +76,11 @@ pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outco
 pub struct Ranked {
     pub rival: Rival,
     pub score: f64,
+    /// What was taken off its gain for its parameters.
+    pub penalty: f64,
     pub slip_length: Estimate,
+    /// Of the parameters that it adds.
+    pub values: BTreeMap<Parameter, Estimate>,
 }
 
 /// Fits plain slip and each of its rivals to every curve that is not excluded.
@@ -84,17 +91,14 @@ pub fn rivals(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Ve
     let open = Rival::ALL.into_iter().filter(|rival| rival.is_open(&members, settings));
     let plans: Vec<_> = open.map(|rival| (rival, rival.settings(settings))).collect();
     watch.expect(PASSES * members.len() * plans.len());
-    let mut entrants = joint::rivals::fit(&members, &plans, plans.len(), watch)?;
+    let mut entrants = joint::rivals::fit(&members, &plans, watch)?;
     if entrants.first().is_none_or(|first| first.rival != Rival::None) {
         return singular(members[0]);
     }
     joint::rivals::score(&mut entrants)?;
     let ranked = |it: &Entrant| {
-        Ok(Ranked {
-            rival: it.rival,
-            score: it.score,
-            slip_length: joint::slip_length(&it.series)?,
-        })
+        let (slip_length, values) = joint::rivals::estimates(it)?;
+        Ok(Ranked { rival: it.rival, score: it.score, penalty: it.penalty, slip_length, values })
     };
     entrants.iter().filter_map(|entrant| tolerate(ranked(entrant)).transpose()).collect()
 }

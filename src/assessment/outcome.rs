@@ -119,6 +119,8 @@ pub struct Faults {
     /// The frequency and the amplitude of each tone.
     pub hum: Vec<[f64; 2]>,
     pub contact_misfit: f64,
+    /// Every parameter that the fit had free at its end.
+    pub fitted: Vec<Parameter>,
 }
 
 /// amplitude · sin(2πh/period + phase), as a deflection.

@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 /// failure even of that is a stall.
 const FIRST_DAMPING: f64 = 1e-6;
 const MOST_DAMPING: f64 = 1e3;
+/// Half of a Gauss–Newton step gains this share of what the whole one does.
+const HALF_STEP_GAIN: f64 = 0.75;
 
 /// The share of the χ² beyond noise that is not worth pursuing: a tenth of the error that it stands for.
 const MISFIT_RESOLVED: f64 = 0.01;
@@ -50,6 +52,8 @@ struct Evaluation {
 struct Proposal {
     point: DVector<f64>,
     predicted_gain: f64,
+    /// The largest share of its reach by which a shared unknown moves.
+    stride: f64,
 }
 
 /// Moves `point` downhill until a Gauss–Newton step would gain less than `enough` in χ².
@@ -93,13 +97,22 @@ pub fn minimise(
             converged = remaining < (enough + 2.0 * problem.roughness()) * scale;
             break;
         }
+        let stride = proposal.as_ref().map_or(0.0, |it| it.stride);
         let trial = match proposal.map(|it| Ok((evaluate(&it.point)?, it.point))) {
             Some(Err(Error::Interrupted)) => return Err(Error::Interrupted),
             trial => trial.and_then(Result::ok),
         };
         let tolerated = here.chi_square + problem.roughness().min(predicted);
         let Some((there, moved)) = trial.filter(|trial| trial.0.chi_square < tolerated) else {
+            // Trials are dear, so the next is of a step that has really changed.
+            let alike = |it: Proposal| {
+                it.predicted_gain > HALF_STEP_GAIN * predicted && it.stride >= 0.6 * stride
+            };
             damping = (10.0 * damping).max(FIRST_DAMPING);
+            while damping < 0.1 && propose(unknowns, &here.grams, point, damping).is_some_and(alike)
+            {
+                damping *= 10.0;
+            }
             continue;
         };
         match (here.chi_square - there.chi_square) / predicted {
@@ -144,5 +157,8 @@ fn propose(
     }
     let own_gain: f64 = blocks.iter().map(|block| block.gain).sum();
     let predicted_gain = own_gain + step.dot(&(2.0 * slope - curvature * &step));
-    (predicted_gain >= -1e-6).then_some(Proposal { point: moved, predicted_gain })
+    let shares = unknowns.shared.iter().zip(&step);
+    let stride =
+        shares.map(|(&place, it)| it.abs() / unknowns.variables[place].reach).fold(0.0, f64::max);
+    (predicted_gain >= -1e-6).then_some(Proposal { point: moved, predicted_gain, stride })
 }

@@ -156,12 +156,14 @@ _WARNINGS: dict[str, Words] = {
         f"{_TRENDS[f.against]}."
     ),
     "left_out": lambda f: f"Left out: {f.listed}.",
-    "open_loop": lambda f: "The piezo's position was not measured, only its drive. "
-    + (
-        "Its hysteresis is modelled, but creep is not, and the interval may not allow for that."
-        if f.modelled
-        else "Creep and hysteresis then distort the calibration, and the interval does not allow "
-        "for that."
+    "open_loop": lambda f: (
+        "The piezo's position was not measured, only its drive. "
+        + (
+            "Its hysteresis is modelled, but creep is not, and the interval may not allow for that."
+            if f.modelled
+            else "Creep and hysteresis then distort the calibration, and the interval does not allow "
+            "for that."
+        )
     ),
 }
 _NOTES: dict[str, Words] = {

@@ -110,6 +110,7 @@ _TREND = Record(
 _FAULTS = Record(
     **dict.fromkeys(("noise", "random_walk", "gain_scatter", "contact_misfit"), SIZE),
     bow=REAL,
+    fitted=ListOf(PARAMETER),
     hum=ListOf(ListOf(REAL, 2, 2)),
 )
 OUTCOME = Record(

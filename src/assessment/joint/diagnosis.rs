@@ -20,8 +20,6 @@ const SHARE_OF_BEST: f64 = 0.5;
 /// A rival is named if it wins by this much, and leaves at most this share of the misfit.
 const CLEAR_WIN: f64 = 15.0;
 const EXPLAINED: f64 = 0.3;
-/// Only this many rivals are fitted to the end. `rivals` fits them all.
-const FINALISTS: usize = 2;
 /// These many curves name a cause as well as thousands do.
 const MOST_CURVES: usize = 12;
 /// A change of the slip length that matters, beside the uncertainty of any real surface.
@@ -108,9 +106,12 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
     let far_off = poor || series.fits(OwnSlip) && trends::follow_speed(&curves);
     let mut tried: Vec<_> =
         hints.iter().filter(|hint| far_off || hint.1 > least).map(|hint| hint.0).collect();
-    tried.extend(
-        Some(Rival::StaticForce).filter(|it| poor && it.is_open(&series.members, series.settings)),
-    );
+    // A force can pass for any of the others, and a fit takes up most of its own hint.
+    if !tried.is_empty() {
+        let forces = [Rival::DoubleLayer, Rival::StaticForce].into_iter();
+        tried.retain(|rival| *rival != Rival::DoubleLayer);
+        tried.splice(..0, forces.filter(|it| it.is_open(&series.members, series.settings)));
+    }
     if tried.is_empty() || series.members.iter().any(|member| member.facts.groups.spot > 0) {
         return Ok(None);
     }
@@ -127,9 +128,9 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
         .chain(tried)
         .map(|rival| (rival, rival.settings(series.settings)))
         .collect();
-    let mut entrants = rivals::fit(&some, &settings, FINALISTS, series.watch)?;
+    let mut entrants = rivals::finalists(&some, &settings, series.watch)?;
     if refitted.is_none() {
-        entrants.insert(0, Entrant { rival: standing, series: series.clone(), score: 0.0 });
+        entrants.insert(0, Entrant::new(standing, series.clone()));
     }
     rivals::score(&mut entrants)?;
     let winner = entrants
@@ -142,7 +143,7 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
     let left = better.misfit()?;
     let explains = left.excess() <= EXPLAINED * misfit.excess()
         || !left.exceeds(TOLERATED.0)
-        || better.cost()? < EXPLAINED.sqrt() * series.cost()?;
+        || better.cost()?.trusted() < EXPLAINED.sqrt() * series.cost()?.trusted();
     let slip_length = model[Slip];
     let finding = match rival {
         Rival::DoubleLayer => Finding::DoubleLayer {

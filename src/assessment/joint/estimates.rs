@@ -65,7 +65,7 @@ pub fn probes(series: &Series) -> impl Iterator<Item = Parameter> + use<> {
     probes.into_iter().chain([LayerForce, Gap, ShearExponent, Hysteresis])
 }
 
-fn profiled(
+pub fn profiled(
     budget: &Budget,
     parameter: Parameter,
     better: Option<&Model>,

@@ -37,6 +37,7 @@ pub fn measure(series: &Series) -> Faults {
         bow: typical(&|model| model.microscope.optics.bow.sag()),
         hum: tones.map(|term| tone(term.index)).collect(),
         contact_misfit: series.contact_misfit,
+        fitted: Parameter::ALL.iter().copied().filter(|&it| series.fits(it)).collect(),
     }
 }
 

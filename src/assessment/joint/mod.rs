@@ -10,7 +10,6 @@ mod picture;
 mod profile;
 pub mod rivals;
 
-use super::estimate::Estimate;
 use super::findings::Finding;
 use super::outcome::{CurveOutcome, Fringe, Outcome};
 use super::screening::{Evidence, Tolerated};
@@ -105,12 +104,4 @@ impl<'a> Fitted<'a> for Series<'a> {
         outcome.trends = trends::of(&self.members, own, &outcome.windows, together);
         Ok(outcome)
     }
-}
-
-/// The slip length of a fit that is not itself in question.
-pub fn slip_length(series: &Series) -> Result<Estimate> {
-    let fit = Linearised::new(series, estimates::probes(series))?;
-    let model = series.model(0);
-    let estimate = Budget::new(&fit).estimate(Slip, &model, None);
-    Ok(estimate.unwrap_or_else(|| Estimate::of(Slip, model[Slip], Vec::new())))
 }

@@ -1,17 +1,26 @@
 //! Other explanations than plain slip, each fitted afresh and judged with the same weights.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
+use super::budget::Budget;
+use super::estimates::{probes, profiled};
+use super::linearised::Linearised;
+use crate::assessment::estimate::Estimate;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::joint::weights::Weights;
 use crate::fit::joint::{FINELY, Series};
 use crate::fit::member::Member;
+use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::watch::Watch;
 
 /// Of the static force's eight terms, drainage curves fix about this many.
 const STATIC_FREEDOM: f64 = 5.0;
+/// Besides the forces, only the best of the rough fits are taken to the end.
+const FINALISTS: usize = 2;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -90,14 +99,31 @@ pub struct Entrant<'a> {
     pub series: Series<'a>,
     /// The χ² gained over the first entrant, less Schwarz's penalty of ln N for each parameter.
     pub score: f64,
+    pub penalty: f64,
 }
 
-/// Fits each rival with its settings. Those that cannot be fitted are left out, and so are all but
-/// the `most` that a rough fit finds best. Plain slip and patches always stay.
+impl<'a> Entrant<'a> {
+    pub fn new(rival: Rival, series: Series<'a>) -> Self {
+        Self { rival, series, score: 0.0, penalty: 0.0 }
+    }
+}
+
+/// Fits each rival with its settings. Those that cannot be fitted are left out.
 pub fn fit<'a>(
     members: &[&'a Member<'a>],
     rivals: &'a [(Rival, Settings)],
-    most: usize,
+    watch: &'a Watch,
+) -> Result<Vec<Entrant<'a>>> {
+    let fit = |(rival, settings): &'a (Rival, Settings)| {
+        tolerate(Series::fit(members, settings, watch).map(|it| Entrant::new(*rival, it)))
+    };
+    rivals.iter().filter_map(|rival| fit(rival).transpose()).collect()
+}
+
+/// The same for only those that a rough fit gives a chance. Plain slip and patches always stay.
+pub fn finalists<'a>(
+    members: &[&'a Member<'a>],
+    rivals: &'a [(Rival, Settings)],
     watch: &'a Watch,
 ) -> Result<Vec<Entrant<'a>>> {
     let mut rough = Vec::new();
@@ -106,19 +132,40 @@ pub fn fit<'a>(
             Series::rough(members, settings, watch).and_then(|series| Ok((series.cost()?, series)));
         rough.extend(tolerate(series)?.map(|(cost, series)| (*rival, cost, series)));
     }
-    let standing = |rival: Rival| matches!(rival, Rival::None | Rival::Patches);
-    let costs: Vec<_> = rough.iter().filter(|it| !standing(it.0)).map(|it| it.1).collect();
-    let mut entrants = Vec::new();
+    let costs: Vec<_> = rough.iter().map(|it| it.1).collect();
+    let mut entrants: Vec<Entrant> = Vec::new();
     for (rival, cost, series) in rough {
-        if standing(rival) || costs.iter().filter(|&&other| other < cost).count() < most {
-            entrants.extend(tolerate(series.finish())?.map(|series| Entrant {
-                rival,
-                series,
-                score: 0.0,
-            }));
+        let better = costs.iter().filter(|other| other.trusted() < cost.trusted()).count();
+        let hopeless = costs.iter().any(|other| cost.is_hopeless_beside(other));
+        let stays = match rival {
+            Rival::None | Rival::Patches => true,
+            Rival::DoubleLayer => !hopeless,
+            // A rough fit holds it at nothing. It is needed only if a simpler force will not do.
+            Rival::StaticForce => match entrants.iter().find(|it| it.rival == Rival::DoubleLayer) {
+                Some(layer) => layer.series.misfit()?.excess() > 0.0,
+                None => better <= FINALISTS,
+            },
+            _ => !hopeless && better < FINALISTS,
+        };
+        if stays {
+            entrants.extend(tolerate(series.finish())?.map(|series| Entrant::new(rival, series)));
         }
     }
     Ok(entrants)
+}
+
+/// The slip length that an entrant gives, and the values of the parameters that it adds.
+pub fn estimates(entrant: &Entrant) -> Result<(Estimate, BTreeMap<Parameter, Estimate>)> {
+    let fit = Linearised::new(&entrant.series, probes(&entrant.series))?;
+    let budget = Budget::new(&fit);
+    let mut found = BTreeMap::new();
+    let shown = entrant.rival.parameters().iter().filter(|it| it.row().section != Section::Hidden);
+    for &parameter in shown.chain(&[Slip]) {
+        let estimate = profiled(&budget, parameter, None)?;
+        found.extend(estimate.map(|estimate| (parameter, estimate.judged(parameter))));
+    }
+    let held = || Estimate::of(Slip, entrant.series.model(0)[Slip], Vec::new());
+    Ok((found.remove(&Slip).unwrap_or_else(held), found))
 }
 
 /// Scores `entrants` against the first. A poor fit takes its misfit for noise, so all get the
@@ -141,8 +188,8 @@ pub fn score(entrants: &mut [Entrant]) -> Result<()> {
     let rows = judge.rows() as f64;
     let scale = (chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)) / rows).max(1.0);
     for (entrant, chi_square) in entrants.iter_mut().zip(chi_squares) {
-        entrant.score =
-            -chi_square.min(1e12) / scale - rows.ln() * entrant.rival.freedom(judge.members.len());
+        entrant.penalty = rows.ln() * entrant.rival.freedom(judge.members.len());
+        entrant.score = -chi_square.min(1e12) / scale - entrant.penalty;
     }
     let first = entrants[0].score;
     entrants.iter_mut().for_each(|entrant| entrant.score -= first);

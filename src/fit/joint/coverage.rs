@@ -23,9 +23,13 @@ pub fn fitted(signal: &Signal, coverage: Coverage) -> Vec<usize> {
     let [steady, contact] = [curve.regions.map(|r| r.steady), curve.regions.map(|r| r.contact)]
         .map(|spans| spans.map(|span| bins.within(span)));
     let whole = steady[EXTEND].start..steady[RETRACT].end;
+    let is_touching =
+        |bin: usize| (0.95 * CONTACT_SEPARATION..=NEAREST_FITTED).contains(&signal.separation(bin));
     let relaxed = match coverage {
         Coverage::Whole => return whole.collect(),
-        Coverage::Settled { .. } if lifts_gently(signal) => return whole.collect(),
+        Coverage::Settled { .. } if lifts_gently(signal) => {
+            return whole.filter(|&bin| !is_touching(bin)).collect();
+        }
         Coverage::Rough => bins.within(curve.regions[RETRACT].baseline).start,
         Coverage::Settled { held } => {
             let adhesion = Adhesion::measure(signal);
@@ -41,7 +45,7 @@ pub fn fitted(signal: &Signal, coverage: Coverage) -> Vec<usize> {
         let branch = bins.branch_of(bin);
         let free = signal.separation(bin) > NEAREST_FITTED;
         if contact[branch].contains(&bin) {
-            return free || signal.separation(bin) < 0.95 * CONTACT_SEPARATION;
+            return !is_touching(bin);
         }
         let clear = if branch == EXTEND {
             // The next bin too, or this one could straddle a jump into contact.

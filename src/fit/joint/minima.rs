@@ -1,10 +1,10 @@
 //! Starts a fit from each place where a minimum is known to hide, and keeps the best.
 
 use super::Series;
-use super::coverage::{Coverage, fitted};
+use super::cost::FAIR_RESIDUAL;
+use super::coverage::Coverage;
 use super::search::FINELY;
 use crate::error::{Error, Result, tolerate};
-use crate::fit::residuals::Misfit;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 
@@ -18,24 +18,19 @@ const LONG_RANGE: f64 = 1e-6;
 /// if a coordinate is this far apart.
 const COMPETES_WITHIN: f64 = 9.0;
 const DISTINCT: f64 = 1.0;
-/// A rough fit is final enough to give up on if its cost is this many times the best one's.
-const HOPELESS: f64 = 1.5;
-/// Residuals beyond this count less and less in a fit's cost, and a fit within it needs no rival start.
-const FAIR_RESIDUAL: f64 = 0.5 * NANOMETRE;
-const FAIR_COST: f64 = std::f64::consts::LN_2;
 
 impl Series<'_> {
     /// From a rough fit, and from a second one where another minimum is likely.
     pub(super) fn best_minimum(self) -> Result<Self> {
         let mut best = self;
         let cost = best.cost()?;
-        if cost > FAIR_COST && best.slips_differ(&best.normal()?) {
+        if !cost.is_fair() && best.slips_differ(&best.normal()?) {
             best.part_slips();
             best.rough_out(Coverage::Rough)?;
         }
         let mirror = if best.has_mirror() {
             tolerate(best.mirrored())?
-        } else if best.fits(StaticForce) && !best.fits(LayerForce) && cost > FAIR_COST {
+        } else if best.fits(StaticForce) && !best.fits(LayerForce) && !cost.is_fair() {
             tolerate(best.repelled())?
         } else if best.fits(DebyeLength)
             && best.model(0).microscope.optics.bow.sag().abs() > FAIR_RESIDUAL
@@ -46,7 +41,7 @@ impl Series<'_> {
         };
         best.settle()?;
         let Some(mut other) = mirror else { return Ok(best) };
-        if other.cost()? > HOPELESS * cost || tolerate(other.settle())?.is_none() {
+        if other.cost()?.is_hopeless_beside(&cost) || tolerate(other.settle())?.is_none() {
             return Ok(best);
         }
         // Each is judged with the weights of the one that leaves less noise.
@@ -123,18 +118,18 @@ impl Series<'_> {
     /// The best rough fit, over starts of the double layer if there is one.
     pub fn rough_minimum(&self) -> Result<Self> {
         let mut plain = self.clone();
-        let first = plain.rough_out(Coverage::Rough).and_then(|_| plain.cost());
-        if !self.fits(LayerForce) || first == Err(Error::Interrupted) {
+        let first = plain.rough_out(Coverage::Rough);
+        if !self.fits(LayerForce) || matches!(first, Err(Error::Interrupted)) {
             return first.map(|_| plain);
         }
-        let mut best = first.map(|cost| (cost, plain));
+        let mut best = first.and_then(|_| Ok((plain.cost()?, plain)));
         let start = self.model(0);
         let load = start[Stiffness] * 2.0 * start.microscope.detector.response.scale;
         // A repulsion may be as strong as the load, so that the sphere hardly touches.
         for (range, share) in
             [(60.0, 0.0), (60.0, 0.6), (15.0, 0.6), (600.0, 0.0), (60.0, 1.5), (250.0, 0.6)]
         {
-            if best.as_ref().is_ok_and(|best| best.0 < FAIR_COST) {
+            if best.as_ref().is_ok_and(|best| best.0.is_fair()) {
                 break;
             }
             let mut other = self.clone();
@@ -149,50 +144,11 @@ impl Series<'_> {
                 coverage = Coverage::Whole;
             }
             if let Some(cost) = tolerate(other.rough_out(coverage).and_then(|_| other.cost()))?
-                && !best.as_ref().is_ok_and(|best| best.0 <= cost)
+                && !best.as_ref().is_ok_and(|best| best.0.whole() <= cost.whole())
             {
                 best = Ok((cost, other));
             }
         }
         best.map(|best| best.1)
-    }
-
-    /// −2 ln L for each row, in which a fit pays for the noise that it has assumed.
-    pub fn likelihood_cost(&self) -> Result<f64> {
-        let costs = self.each(|curve| {
-            let (signal, mut cost) = (self.signal(curve)?, 0.0);
-            for surprise in self.weights[curve].surprises(&signal) {
-                let samples = signal.member.curve.bins.all[surprise.bin].count;
-                cost += surprise.weight * surprise.value.powi(2)
-                    - (surprise.weight * signal.member.white_variance() / samples).ln();
-            }
-            Ok(cost)
-        })?;
-        Ok(costs.iter().sum::<f64>() / self.rows() as f64)
-    }
-
-    pub fn misfit(&self) -> Result<Misfit> {
-        let of_curve = |curve: usize| {
-            Ok(Misfit::of(
-                &self.members[curve].curve,
-                &self.weights[curve].surprises(&self.signal(curve)?),
-            ))
-        };
-        Ok(self.each(of_curve)?.into_iter().sum())
-    }
-
-    /// A measure of misfit that does not depend on which bins are fitted, or on their weights: the
-    /// mean of ln(1 + r²) over nearly all, with r in units of what is fair.
-    pub fn cost(&self) -> Result<f64> {
-        let costs = self.each(|curve| {
-            let signal = self.signal(curve)?;
-            let (bins, white) = (fitted(&signal, Coverage::Whole), signal.member.white_variance());
-            let cost = |&bin: &usize| {
-                let residual = signal.residual(bin);
-                (residual.value.powi(2) / (FAIR_RESIDUAL.powi(2) + white / residual.weight)).ln_1p()
-            };
-            Ok(bins.iter().map(cost).sum::<f64>() / bins.len() as f64)
-        })?;
-        Ok(costs.iter().sum::<f64>() / costs.len() as f64)
     }
 }

@@ -1,6 +1,7 @@
 //! The joint fit: one model of the raw voltage of all the curves at once.
 
 pub mod adhesion;
+pub mod cost;
 pub mod coverage;
 mod minima;
 mod patches;

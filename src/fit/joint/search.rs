@@ -81,8 +81,8 @@ impl<'a> Series<'a> {
         self.weights = self.each(|curve| {
             let signal = self.signal(curve)?;
             let noise = Noise { variance: signal.member.white_variance(), walk: 0.0 };
-            Ok(Draft::new(&signal, &fitted(&signal, coverage))
-                .weights(noise, Leeway { everywhere: ROUGH_LEEWAY, ..Leeway::default() }))
+            let leeway = Leeway { everywhere: ROUGH_LEEWAY, in_contact: 0.0, friction: 1.0 };
+            Ok(Draft::new(&signal, &fitted(&signal, coverage)).weights(noise, leeway))
         })?;
         self.minimise(&SUBTLE, ROUGHLY)
     }
@@ -97,12 +97,14 @@ impl<'a> Series<'a> {
         }
         // A static force starts from nothing here, and needs a round more to find its shape.
         let first_judged = usize::from(self.fits(StaticForce));
+        let mut worst_misfit: f64 = 0.0;
         for renewal in 0..RENEWALS {
-            let before = (self.contact_misfit, self.doubts_friction);
+            worst_misfit = worst_misfit.max(self.contact_misfit);
+            let doubted_friction = self.doubts_friction;
             let (mut residuals, scatter) = self.weigh(renewal > first_judged)?;
             let mut changed = renewal <= first_judged
-                || self.contact_misfit > RENEWED_MISFIT * before.0
-                || self.doubts_friction != before.1;
+                || self.contact_misfit > RENEWED_MISFIT * worst_misfit
+                || self.doubts_friction != doubted_friction;
             // The first weights barely held the model to the adhesion.
             let patience = if renewal == 1 { 3.0 } else { 1.0 };
             if self.uses_adhesion && renewal > 0 && scatter > ADHESION_SCATTER * patience {

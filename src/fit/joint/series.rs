@@ -45,7 +45,9 @@ pub struct Series<'a> {
     pub doubts_friction: bool,
     /// Another minimum, far from this one, that fits as well.
     pub second: Option<Box<Self>>,
+    /// Of the last descent.
     pub converged: bool,
+    pub chi_square: f64,
 }
 
 impl<'a> Series<'a> {
@@ -76,6 +78,7 @@ impl<'a> Series<'a> {
             second: None,
             weights: vec![Weights::default(); members.len()],
             converged: false,
+            chi_square: f64::MAX,
         }
     }
 
@@ -176,7 +179,8 @@ impl<'a> Series<'a> {
         };
         let descent =
             optimise::minimise(&problem, &self.layout.unknowns(&terms), &mut point, enough)?;
-        (self.point, self.converged) = (point, descent.converged);
+        (self.point, self.converged, self.chi_square) =
+            (point, descent.converged, descent.chi_square);
         if parted && !except.contains(&Parameter::Slip) {
             self.centre_slips();
         }

@@ -5,7 +5,7 @@ use nalgebra::DVector;
 
 use super::Series;
 use super::search::FINELY;
-use crate::error::Result;
+use crate::error::{Result, tolerate};
 use crate::fit::table::Parameter::{self, *};
 use crate::numerics::statistics::weighted_mean;
 use crate::optimise::{Eliminated, Normal};
@@ -75,13 +75,20 @@ impl Series<'_> {
             return Ok(());
         }
         // The rest make up for what goes, as the linear model says, which saves an iteration.
-        self.point = unknowns.within_bounds(
+        let mut simpler = self.clone();
+        simpler.point = unknowns.within_bounds(
             &self.point + unknowns.spread(&change, blocks.iter().map(|it| &it.answers)),
         );
-        self.put_to_sleep(&dormant);
-        let converged = self.converged;
-        self.minimise(&[], FINELY)?;
-        self.converged &= converged;
+        simpler.put_to_sleep(&dormant);
+        let descent = tolerate(simpler.minimise(&[], FINELY))?;
+        // Where the linear model was wrong about that, they stay.
+        let allowed = 2.0
+            * evidence_needed(simpler.dormant.len() as f64)
+            * (self.chi_square / self.rows() as f64).max(1.0);
+        if descent.is_some_and(|it| it.converged && it.chi_square < self.chi_square + allowed) {
+            simpler.converged = self.converged;
+            *self = simpler;
+        }
         Ok(())
     }
 

@@ -1,0 +1,92 @@
+//! Measures by which fits with different models, rows or weights can be compared.
+
+use super::Series;
+use super::coverage::{Coverage, fitted};
+use crate::curve::RETRACT;
+use crate::error::Result;
+use crate::fit::residuals::Misfit;
+use crate::model::NANOMETRE;
+use crate::numerics::statistics::mean;
+
+/// Residuals beyond this count less and less, and a fit within it needs no rival start.
+pub const FAIR_RESIDUAL: f64 = 0.5 * NANOMETRE;
+const FAIR: f64 = std::f64::consts::LN_2;
+/// Beyond this separation all models look alike.
+const NEAR: f64 = 1e-6;
+/// A rough fit is final enough to give up on if its cost is this many times another's.
+const HOPELESS: f64 = 1.5;
+
+/// Means of ln(1 + r²), with r in units of what is fair, whichever bins are fitted.
+#[derive(Debug, Clone, Copy)]
+pub struct Cost {
+    near: f64,
+    far: f64,
+    pull_off: f64,
+}
+
+impl Cost {
+    pub fn is_fair(&self) -> bool {
+        self.near < FAIR
+    }
+
+    /// Without the pull-off, which a rough fit holds and real surfaces make as they please.
+    pub fn trusted(&self) -> f64 {
+        self.near + self.far
+    }
+
+    pub fn whole(&self) -> f64 {
+        self.trusted() + self.pull_off
+    }
+
+    pub fn is_hopeless_beside(&self, other: &Self) -> bool {
+        self.trusted() > HOPELESS * other.trusted()
+    }
+}
+
+impl Series<'_> {
+    pub fn cost(&self) -> Result<Cost> {
+        let curves = self.each(|curve| {
+            let signal = self.signal(curve)?;
+            let (measured, white) = (&signal.member.curve, signal.member.white_variance());
+            let retraction = measured.regions[RETRACT];
+            let pulling = retraction.contact.1..retraction.baseline.0;
+            let mut parts = [(0.0, 0.0f64); 3];
+            for bin in fitted(&signal, Coverage::Whole) {
+                let residual = signal.residual(bin);
+                let part = if pulling.contains(&measured.bins.times[bin]) {
+                    2
+                } else {
+                    usize::from(residual.separation > NEAR)
+                };
+                let fair = FAIR_RESIDUAL.powi(2) + white / residual.weight;
+                parts[part].0 += (residual.value.powi(2) / fair).ln_1p();
+                parts[part].1 += 1.0;
+            }
+            Ok(parts.map(|(sum, count)| sum / count.max(1.0)))
+        })?;
+        let [near, far, pull_off] = [0, 1, 2].map(|part| mean(curves.iter().map(|it| it[part])));
+        Ok(Cost { near, far, pull_off })
+    }
+
+    /// −2 ln L for each row, in which a fit pays for the noise that it has assumed.
+    pub fn likelihood_cost(&self) -> Result<f64> {
+        let costs = self.each(|curve| {
+            let (signal, mut cost) = (self.signal(curve)?, 0.0);
+            for surprise in self.weights[curve].surprises(&signal) {
+                let samples = signal.member.curve.bins.all[surprise.bin].count;
+                cost += surprise.weight * surprise.value.powi(2)
+                    - (surprise.weight * signal.member.white_variance() / samples).ln();
+            }
+            Ok(cost)
+        })?;
+        Ok(costs.iter().sum::<f64>() / self.rows() as f64)
+    }
+
+    pub fn misfit(&self) -> Result<Misfit> {
+        let of_curve = |curve: usize| {
+            let surprises = self.weights[curve].surprises(&self.signal(curve)?);
+            Ok(Misfit::of(&self.members[curve].curve, &surprises))
+        };
+        Ok(self.each(of_curve)?.into_iter().sum())
+    }
+}

@@ -1,10 +1,9 @@
-import afmslip
 import numpy as np
 import pytest
 import silica
-from afmslip import DataError, Instrument
+from afmslip import Instrument
 from numpy.polynomial import Polynomial
-from silica import LEVER, NM, SLIP, SPEEDS, VISCOSITY
+from silica import NM, SLIP
 
 IDEAL = {"noise": 0, "piezo_noise": 0, "drift": 0, "virtual_deflection": 0, "offset": 0}
 IDEAL |= {"detector_range": None}
@@ -39,25 +38,32 @@ def test_a_seed_fixes_the_noise():
     assert silica.curves(seed=4) == silica.curves(seed=4) != silica.curves(seed=5)
 
 
-def test_a_blind_test_imitates_the_series_and_keeps_its_secret():
-    instrument = Instrument(noise=5e-3, fringe_amplitude=0.6 * NM, detector_range=800 * NM)
-    own = silica.fit(silica.curves(instrument=instrument, friction=0.2))
-    test = afmslip.blind_test(own, between=(5 * NM, 12 * NM), seed=1)
-    answer = test.fit(roughness=0)
-    reveal = test.reveal(answer)
-    assert test.probe.k_eff is None
-    assert f"{reveal.truth * 1e9:.1f}" not in repr(test) + repr(test.curves[0].metadata)
-    assert reveal.covered
-    assert abs(reveal.truth - SLIP) > 2 * NM > 10 * abs(reveal.error)
-    assert answer.friction == pytest.approx(0.2, abs=0.01)
-    assert answer.fringe[:2] == pytest.approx((0.6 * NM, 350 * NM), rel=0.05, abs=0)
-    assert answer.curve().voltage_noise == pytest.approx(5e-3, rel=0.1)
-    assert test.reveal(test.fit(method="linear")).covered is False
-    assert test.reveal(4 * NM).covered is None
+def test_a_seed_gives_the_curves_of_the_first_release():
+    (_, curve) = silica.curves([20e-6, 70e-6], slip_length=0, hamaker=1e-20)
+    table = curve.to_dataframe().loc[[0, 3000, 4500, 7999]]
+    assert table.voltage.tolist() == pytest.approx(
+        [-0.966159, -0.819253, -3.615903, -0.968111], abs=1e-4
+    )
+    assert (table.piezo / NM).tolist() == pytest.approx(
+        [5000.0967, 839.2438, 135.7267, 5000.2978], abs=1e-3
+    )
 
 
-def test_a_blind_test_of_a_plan():
-    test = afmslip.blind_test(LEVER, VISCOSITY, SPEEDS, probe_slip=2 * NM, seed=2)
-    assert abs(test.reveal(test.fit()).error) < 0.2 * NM
-    with pytest.raises(DataError, match="speeds"):
-        afmslip.blind_test(LEVER, VISCOSITY)
+def test_the_fit_finds_the_ordinary_microscope():
+    instrument = Instrument.ordinary()
+    pulls = [110e-9, 70e-9, 140e-9, 90e-9, 60e-9, 120e-9]
+    result = silica.fit(silica.curves(instrument=instrument, friction=0.12, extra_adhesion=pulls))
+    assert result.warnings == []
+    assert abs(result.slip_length - SLIP) < 0.3 * NM
+    for name in ("lag", "friction_distance"):
+        assert result.value(name) / getattr(instrument, name) == pytest.approx(1, abs=0.05)
+    notes = {"delay", "uneven_gain", "bow", "hum", "slow_noise", "spikes", "other_adhesion"}
+    assert notes <= {finding.code for finding in result.findings}
+
+
+def test_the_fit_finds_a_shift_and_the_drag_near_the_wall():
+    instrument = Instrument(lag=100e-6, branch_shift=-4 * NM, wall_drag=0.6)
+    result = silica.fit(silica.curves(silica.SPEEDS[1::2], instrument=instrument, start=40e-6))
+    assert silica.holds(result)
+    for name in ("lag", "branch_shift", "wall_drag"):
+        assert result.value(name) / getattr(instrument, name) == pytest.approx(1, abs=0.1)

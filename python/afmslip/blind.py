@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,18 @@ from numpy.typing import ArrayLike
 
 from ._arguments import checks
 from ._arguments.changes import changed
+from ._results import imitation
 from .curve import Curve
-from .curve_result import CurveResult
 from .errors import DataError
 from .fitting import fit
+from .instrument import Instrument
 from .probe import Probe
 from .result import FitResult
-from .synthetic import Instrument, synthesize
+from .settings import DOUBLE_LAYER, SHORTHANDS
+from .synthetic import synthesize
+
+# The parameters that an argument of `synthesize` sets under another name.
+_PARTS = {"double_layer": DOUBLE_LAYER, "instrument": [item.name for item in fields(Instrument)]}
 
 
 @dataclass(frozen=True, repr=False)
@@ -80,17 +85,21 @@ def blind_test(
     """Hide a slip length, drawn evenly from ``between``, in a synthetic series.
 
     Args:
-        like: A result, whose lever, liquid, ramps, detector, noise, drift and fringes are copied.
-            Or, for a planned experiment, a `Probe` with its spring constant and drag length; then
-            give ``viscosity`` and ``speeds``.
+        like: A result, whose lever, liquid, ramps, forces and microscope are copied, with the
+            faults that the fit found. `BlindTest.fit` then knows and frees what that fit did,
+            but for the slip length. Or, for a planned experiment, a `Probe` with its spring
+            constant and drag length; then give ``viscosity`` and ``speeds``.
         probe_slip: The probe's known slip length; the substrate's is then the hidden one.
         seed: By default each test is a new one.
         options: Further arguments of `synthesize`.
     """
     probe_slip = checks.optional("probe_slip", probe_slip)
     plan: dict[str, Any] = {"probe": like}
+    choices: dict[str, Any] = {}
+    told = {} if probe_slip is None else {"probe_slip": probe_slip}
     if isinstance(like, FitResult):
-        plan = _copy_of(like if like.method == "joint" else like.refit(method="joint"))
+        plan = imitation.arguments(like if like.method == "joint" else like.refit(method="joint"))
+        choices = _choices(like, options)
         probe_slip = like.probe_slip if probe_slip is None else probe_slip
     plan |= {k: v for k, v in (("viscosity", viscosity), ("speeds", speeds)) if v is not None}
     if not {"viscosity", "speeds"} <= plan.keys():
@@ -105,44 +114,23 @@ def blind_test(
     plan |= options | {"seed": int(generator.integers(2**63))}
     curves = synthesize(**plan, slip_length=truth if probe_slip is None else (probe_slip, truth))
     probe = plan["probe"]
+    choices["double_layer"] = plan.get("double_layer") is not None
     return BlindTest(
         curves,
         Probe(probe.radius, probe.length, tilt_deg=probe.tilt_deg),
         tuple(checks.for_each("viscosity", plan["viscosity"], len(curves))),
-        {"probe_slip": probe_slip, "double_layer": plan.get("double_layer") is not None},
+        changed(choices, told),
         truth,
     )
 
 
-def _copy_of(result: FitResult) -> dict[str, Any]:
-    """The arguments of `synthesize` that imitate the curves of a joint fit."""
-    used = [(each, each.curve) for each in result.curves if each.used and each.curve]
-    probe = result.probe
-    lever = {"tilt_deg": probe.tilt_deg, "k_eff": result.k_eff, "drag_length": result.drag_length}
+def _choices(result: FitResult, changes: dict[str, Any]) -> dict[str, Any]:
+    """What `fit` was told of the physics, less the slip length and what the test ``changes``."""
+    settings = result.settings
+    stale = {"slip_length", *changes, *(part for it in changes for part in _PARTS.get(it, ()))}
     return {
-        "probe": Probe(probe.radius, probe.length, **lever),
-        "viscosity": [each.viscosity for each, _ in used],
-        "speeds": [each.speed for each, _ in used],
-        "start": [curve.extend.piezo[0] - each.wall for each, curve in used],
-        "depth": [each.wall - curve.extend.piezo[-1] for each, curve in used],
-        "samples": int(np.median([len(curve.extend) for _, curve in used])),
-        "instrument": [_instrument(result, each) for each, _ in used],
-        "hamaker": result.hamaker,
-        "friction": result.friction,
-        "double_layer": result.double_layer,
+        "known": {name: it for name, it in settings.known.items() if name not in stale},
+        "free": settings.free,
+        "static_force": settings.static_force,
+        **{name: getattr(settings, name) for name in SHORTHANDS if name not in stale},
     }
-
-
-def _instrument(result: FitResult, curve: CurveResult) -> Instrument:
-    fringe = {} if result.fringe is None else result.fringe._asdict()
-    copied: dict[str, Any] = {f"fringe_{name}": value for name, value in fringe.items()}
-    return Instrument(
-        detector=result.detector,
-        offset=0.0,
-        noise=curve.voltage_noise,
-        noise_correlation=curve.noise_correlation,
-        piezo_noise=curve.piezo_noise,
-        drift=curve.drift,
-        virtual_deflection=result.virtual_deflection,
-        **copied,
-    )

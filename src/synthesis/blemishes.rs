@@ -52,8 +52,8 @@ pub fn measure(ramp: &Ramp) -> Result<Blemishes> {
     })
 }
 
-/// The intervals that are far longer than both of their neighbours.
+/// The intervals that are far longer than most of those around them.
 fn gaps(branch: &Branch) -> usize {
-    let is_gap = |t: &&[f64]| t[2] - t[1] > GAP * (t[1] - t[0]).max(t[3] - t[2]);
-    branch.time.windows(4).filter(is_gap).count()
+    let intervals: Vec<f64> = branch.time.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    intervals.windows(5).filter(|near| near[2] > GAP * median(near.iter().copied())).count()
 }

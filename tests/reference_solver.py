@@ -123,6 +123,10 @@ def solve(
         times = np.linspace(*span, samples + 1)[len(rows) > 0 :]
         rows += [observe(t, y, velocity) for t, y in zip(times, run.sol(times).T, strict=True)]
         steps = np.array([observe(t, y, velocity) for t, y in zip(run.t, run.y.T, strict=True)])
+        # The deepest pull is sharp, and lies between two steps.
+        lowest = steps[:, 1].argmin()
+        around = np.linspace(run.t[max(lowest - 1, 0)], run.t[min(lowest + 1, len(run.t) - 1)], 41)
+        deepest = min(observe(t, run.sol(t), velocity)[1] for t in around)
         contacts += [observe(t, run.sol(t), velocity)[1] for t in run.t_events[0]]
     separation, apparent = np.array(rows).T
     time = np.linspace(0, 2 * turn, 2 * samples + 1)
@@ -134,5 +138,5 @@ def solve(
         apparent_deflection=apparent,
         angle_as_deflection=apparent - constant_drag * (drag == "variable"),
         first_contact=contacts[0],
-        adhesion=-min(steps[:, 1].min(), apparent.min()),
+        adhesion=-min(deepest, apparent.min()),
     )

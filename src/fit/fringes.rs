@@ -17,7 +17,7 @@ const SEPARATIONS: [f64; 2] = [150e-9, 8e-6];
 /// Residuals are gathered in cells of separation, so that the search does not grow with the curves.
 const CELL: f64 = 10e-9;
 /// Noise gives a peak this far above its surroundings in about one series in a thousand.
-const THRESHOLD: f64 = 12.0;
+pub const THRESHOLD: f64 = 12.0;
 
 /// The fringes, and half the χ² that they explain.
 pub fn detect<'a>(

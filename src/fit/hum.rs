@@ -6,6 +6,7 @@ use nalgebra::Complex;
 use rayon::prelude::*;
 
 use super::member::Member;
+use super::noise::Noise;
 use super::residuals::{Residual, is_far};
 use crate::instrument::mean_of_wave;
 use crate::numerics::statistics::median;
@@ -67,31 +68,55 @@ impl Readings {
     }
 }
 
+/// The frequency below which a curve's random walk is stronger than its white noise.
+fn corner(member: &Member, noise: Noise) -> f64 {
+    let bin = &member.curve.bins.all[member.curve.bins.turn / 4];
+    (noise.walk * bin.count / (bin.duration * noise.variance)).sqrt() / TAU
+}
+
 pub fn amplitudes(member: &Member, residuals: &[Residual], frequency: f64) -> [f64; 2] {
     Readings::of(member, residuals).amplitudes(frequency)
 }
 
+/// The sum of `curves` powers that noise reaches at some frequency in under one series in a
+/// thousand. It has the mean n and the deviation √n, and a long tail for small n.
+pub fn power_needed(curves: f64) -> f64 {
+    curves + 5.0 * curves.sqrt() + 10.0
+}
+
 /// The clearest tone that is not one of those `known`.
-pub fn detect(members: &[&Member], residuals: &[Vec<Residual>], known: &[f64]) -> Option<Tone> {
+pub fn detect(
+    members: &[&Member],
+    residuals: &[Vec<Residual>],
+    noises: &[Noise],
+    known: &[f64],
+) -> Option<Tone> {
     // Bins that last over half a period would show a tone at a false frequency.
     let resolves = |it: &Readings| median(it.0.iter().map(|reading| reading[1])) < 0.5 / 50.0;
-    let some = members.iter().zip(residuals).step_by(members.len().div_ceil(MOST_CURVES));
-    let curves: Vec<_> =
-        some.map(|(member, residuals)| Readings::of(member, residuals)).filter(resolves).collect();
+    let some = (0..members.len()).step_by(members.len().div_ceil(MOST_CURVES));
+    let (curves, corners): (Vec<_>, Vec<_>) = some
+        .map(|curve| {
+            (Readings::of(members[curve], &residuals[curve]), corner(members[curve], noises[curve]))
+        })
+        .filter(|it| resolves(&it.0))
+        .unzip();
     let span = |it: &Readings| Some(it.0.last()?[0] - it.0.first()?[0]);
     let longest = curves.iter().filter_map(span).reduce(f64::max)?;
     let count = ((BAND.1 - BAND.0) * OVERSAMPLING * longest).clamp(60.0, MOST_FREQUENCIES) as usize;
     let spacing = (BAND.1 - BAND.0) / count as f64;
     let spectra: Vec<_> = curves.par_iter().map(|it| it.powers(BAND.0, spacing, count)).collect();
 
-    // Slow noise raises the whole spectrum, so each curve's is measured against its own median.
-    let floor =
-        |spectrum: &Vec<f64>| (median(spectrum.iter().copied()) / std::f64::consts::LN_2).max(1.0);
-    let floors: Vec<_> = spectra.iter().map(floor).collect();
+    // Each curve's spectrum is measured against its own floor, which a random walk tilts.
+    let flatten = |(spectrum, corner): (&Vec<f64>, &f64)| {
+        let tilt = |index: usize| 1.0 + (corner / (BAND.0 + spacing * index as f64)).powi(2);
+        let level = |index: usize| spectrum[index] / tilt(index);
+        let floor = (median((0..count).map(level)) / std::f64::consts::LN_2).max(1.0);
+        (0..count).map(|index| level(index) / floor).collect::<Vec<_>>()
+    };
+    let levels: Vec<_> = spectra.iter().zip(&corners).map(flatten).collect();
     // A fringe is a tone in one curve only, so no curve may count for more than a few others.
     let summed = |index: usize| {
-        let powers =
-            || spectra.iter().zip(&floors).map(move |(spectrum, floor)| spectrum[index] / floor);
+        let powers = || levels.iter().map(move |levels| levels[index]);
         let most = 10.0 * median(powers());
         powers().map(|power| power.min(most)).sum::<f64>()
     };
@@ -100,11 +125,8 @@ pub fn detect(members: &[&Member], residuals: &[Vec<Residual>], known: &[f64]) -
         known.iter().all(|it| (BAND.0 + spacing * index as f64 - it).abs() > DISTINCT)
     };
     let peak = (1..count - 1).filter(is_new).max_by(|&a, &b| sums[a].total_cmp(&sums[b]))?;
-    // The sum over n curves has the mean n and the deviation √n, and a long tail for small n.
     let n = curves.len() as f64;
-    let steepest_floor = (sums[..count / 8].iter().sum::<f64>() / (count / 8) as f64 / n).max(1.0);
-    let background = if peak < count / 3 { steepest_floor.min(3.0) } else { 1.0 };
-    (sums[peak] > background * (n + 5.0 * n.sqrt() + 10.0)).then(|| {
+    (sums[peak] > power_needed(n)).then(|| {
         let [before, top, after] = [sums[peak - 1], sums[peak], sums[peak + 1]];
         let vertex =
             (0.5 * (before - after) / (before - 2.0 * top + after).min(-1e-9)).clamp(-0.5, 0.5);

@@ -7,6 +7,7 @@ use crate::assessment::findings::{CONTRADICTION, Finding};
 use crate::assessment::screening::Evidence;
 use crate::assessment::trends;
 use crate::error::Result;
+use crate::fit::joint::MOST_CONTACT_MISFIT;
 use crate::fit::model::Model;
 use crate::fit::residuals::Misfit;
 use crate::fit::row::Section;
@@ -24,9 +25,8 @@ const EXPLAINED: f64 = 0.3;
 const MOST_CURVES: usize = 12;
 /// A change of the slip length that matters, beside the uncertainty of any real surface.
 const MATERIAL: f64 = 0.2 * NANOMETRE;
-/// Residuals that are worth a warning whatever they cost, near the wall and in contact. Friction and
-/// the detector of a sound microscope leave less there.
-const TOLERATED: (f64, f64) = (0.25 * NANOMETRE, NANOMETRE);
+/// Residuals near the wall that are worth a warning whatever they cost.
+const TOLERATED: f64 = 0.25 * NANOMETRE;
 /// The share by which the curves' own spring constants may differ.
 const LEVER_CONSTANCY: f64 = 0.015;
 
@@ -49,7 +49,7 @@ pub fn diagnose(budget: &Budget, own: &[&Evidence]) -> Result<Diagnosis> {
     let (misfit, model) = (fit.misfit(), series.model(0));
     let cost = fit.column(Slip).map_or(0.0, |column| model.slope(Slip) * budget.misfit[column]);
     let poor =
-        misfit.exceeds(TOLERATED.0) || cost > MATERIAL || series.contact_misfit > TOLERATED.1;
+        misfit.exceeds(TOLERATED) || cost > MATERIAL || series.contact_misfit > MOST_CONTACT_MISFIT;
     if let Some((finding, better)) = best_rival(fit, own, poor)? {
         return Ok(Diagnosis { findings: vec![finding], better: Some(better), each_fits: false });
     }
@@ -137,12 +137,17 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
         .iter()
         .filter(|it| it.score > CLEAR_WIN)
         .max_by(|a, b| a.score.total_cmp(&b.score));
-    let Some(Entrant { rival, series: better, .. }) = winner else { return Ok(None) };
+    let Some(Entrant { rival, series: better, score, .. }) = winner else { return Ok(None) };
     let model = better.model(0);
-    let matters = far_off || (model[Slip] - series.model(0)[Slip]).abs() > 0.25 * MATERIAL;
+    // The interval must reach whichever of the good explanations is furthest away.
+    let shift = |other: &Model| (other[Slip] - series.model(0)[Slip]).abs();
+    let good = entrants.iter().filter(|it| it.score > SHARE_OF_BEST * score);
+    let models = good.map(|it| it.series.model(0));
+    let furthest = models.max_by(|a, b| shift(a).total_cmp(&shift(b))).unwrap_or(model);
+    let matters = far_off || shift(&furthest) > 0.25 * MATERIAL;
     let left = better.misfit()?;
     let explains = left.excess() <= EXPLAINED * misfit.excess()
-        || !left.exceeds(TOLERATED.0)
+        || !left.exceeds(TOLERATED)
         || better.cost()?.trusted() < EXPLAINED.sqrt() * series.cost()?.trusted();
     let slip_length = model[Slip];
     let finding = match rival {
@@ -159,7 +164,7 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
         Rival::Hysteresis => Finding::Hysteresis { width: model[Hysteresis], slip_length },
         Rival::None | Rival::Patches => return Ok(None),
     };
-    Ok((matters && explains).then_some((finding, model)))
+    Ok((matters && explains).then_some((finding, furthest)))
 }
 
 /// The range of the curves' own spring constants as a share, if it is beyond doubt and matters.

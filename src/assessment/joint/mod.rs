@@ -84,7 +84,9 @@ impl<'a> Fitted<'a> for Series<'a> {
             ..Outcome::of(&model)
         };
         estimates::add(&budget, diagnosis.better.as_ref(), &mut outcome)?;
-        outcome.findings.extend((!self.converged).then_some(Finding::NotConverged));
+        // A wrong model has no minimum to speak of, and has been named.
+        let stalled = !self.converged && outcome.findings.is_empty();
+        outcome.findings.extend(stalled.then_some(Finding::NotConverged));
         outcome.findings.extend(faults::notes(self, &faults, &outcome.estimates));
         outcome.faults = Some(faults);
         if let Some(slip) = outcome.estimates.get(&Slip) {

@@ -13,6 +13,7 @@ use crate::fit::Settings;
 use crate::fit::joint::weights::Weights;
 use crate::fit::joint::{FINELY, Series};
 use crate::fit::member::Member;
+use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::watch::Watch;
@@ -21,6 +22,8 @@ use crate::watch::Watch;
 const STATIC_FREEDOM: f64 = 5.0;
 /// Besides the forces, only the best of the rough fits are taken to the end.
 const FINALISTS: usize = 2;
+/// A force of shorter range trades with the place of the wall, so that its shape matters.
+const STEEP: f64 = 3.0 * NEAREST_FITTED;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -142,8 +145,10 @@ pub fn finalists<'a>(
             Rival::DoubleLayer => !hopeless,
             // A rough fit holds it at nothing. It is needed only if a simpler force will not do.
             Rival::StaticForce => match entrants.iter().find(|it| it.rival == Rival::DoubleLayer) {
-                Some(layer) => layer.series.misfit()?.excess() > 0.0,
-                None => better <= FINALISTS,
+                Some(Entrant { series: layer, .. }) => {
+                    layer.model(0)[DebyeLength] < STEEP || layer.misfit()?.excess() > 0.0
+                }
+                None => !hopeless,
             },
             _ => !hopeless && better < FINALISTS,
         };

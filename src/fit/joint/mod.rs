@@ -5,6 +5,7 @@ pub mod cost;
 pub mod coverage;
 mod minima;
 mod patches;
+mod ripples;
 mod search;
 pub mod series;
 pub mod signal;
@@ -12,5 +13,5 @@ mod simplify;
 pub mod start;
 pub mod weights;
 
-pub use search::{CONTACT_COHERENCE, FINELY};
+pub use search::{CONTACT_COHERENCE, FINELY, MOST_CONTACT_MISFIT};
 pub use series::Series;

@@ -6,12 +6,11 @@ use super::coverage::{Coverage, fitted};
 use super::weights::{Draft, Leeway, Weights};
 use super::{Series, start};
 use crate::error::Result;
+use crate::fit::Settings;
 use crate::fit::member::Member;
 use crate::fit::noise::{self, Candidates, Noise};
 use crate::fit::residuals::{Misfit, Residual, Zone};
 use crate::fit::table::Parameter::{self, *};
-use crate::fit::{Settings, fringes, hum};
-use crate::instrument::TONES;
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
 use crate::optimise::Descent;
@@ -36,6 +35,9 @@ const SETTLED: f64 = 0.05;
 /// times its size does. The fit is repeated if it has grown by the second factor.
 pub const CONTACT_COHERENCE: f64 = 2.5;
 const RENEWED_MISFIT: f64 = 1.5;
+/// Friction and the detector of a sound microscope leave less than this in contact. Beyond it the
+/// model is wrong, and forgiving more would only let the fit wander off.
+pub const MOST_CONTACT_MISFIT: f64 = NANOMETRE;
 /// The adhesion is not that of van der Waals if the curves miss it by this many deviations (rms), or
 /// if the rest of the data would gain this much χ² without it.
 const ADHESION_SCATTER: f64 = 3.0;
@@ -64,7 +66,7 @@ impl<'a> Series<'a> {
     pub fn finish(self) -> Result<Self> {
         let mut series = self.best_minimum()?;
         let mut equations = series.normal()?;
-        if series.slips_differ(&equations) {
+        if series.contact_misfit <= MOST_CONTACT_MISFIT && series.slips_differ(&equations) {
             series.part_slips();
             series.settle()?;
         }
@@ -101,7 +103,8 @@ impl<'a> Series<'a> {
         for renewal in 0..RENEWALS {
             worst_misfit = worst_misfit.max(self.contact_misfit);
             let doubted_friction = self.doubts_friction;
-            let (mut residuals, scatter) = self.weigh(renewal > first_judged)?;
+            let hopeless = self.contact_misfit > MOST_CONTACT_MISFIT;
+            let (mut residuals, scatter) = self.weigh(renewal > first_judged && !hopeless)?;
             let mut changed = renewal <= first_judged
                 || self.contact_misfit > RENEWED_MISFIT * worst_misfit
                 || self.doubts_friction != doubted_friction;
@@ -118,7 +121,11 @@ impl<'a> Series<'a> {
                 self.minimise(&SUBTLE, ROUGHLY)?;
                 (residuals, changed, seeking) = (self.weigh(false)?.0, true, true);
             }
-            let descent = self.minimise(&[], if changed { 5.0 * FINELY } else { FINELY })?;
+            let hasty = changed || hopeless;
+            let descent = self.minimise(&[], if hasty { 5.0 * FINELY } else { FINELY })?;
+            if hopeless {
+                return Ok(());
+            }
             let poor = descent.gain > SETTLED * descent.chi_square;
             seeking |= renewal == 0 && descent.gain > descent.chi_square;
             if changed || poor {
@@ -147,41 +154,6 @@ impl<'a> Series<'a> {
         self.uses_adhesion = false;
         let usual = self.settings.first_value(Hamaker, Hamaker.row().neutral);
         self.set(Hamaker, self.model(0)[Hamaker].min(usual));
-    }
-
-    /// Adds fringes or a tone of hum, whichever explains more of `residuals`, if they show either.
-    fn add_ripple(&mut self, residuals: &[Vec<Residual>]) -> bool {
-        let curves = self.members.iter().copied().zip(residuals.iter().map(Vec::as_slice));
-        let fringes = (!self.fits(FringeWavenumber)).then(|| fringes::detect(curves)).flatten();
-        let tones = self.free.iter().filter(|term| term.parameter == HumFrequencies).count();
-        let tone = (tones < TONES)
-            .then(|| {
-                hum::detect(&self.members, residuals, &self.model(0).terms(HumFrequencies)[..tones])
-            })
-            .flatten();
-        // Of one curve's ripple, fringes explain half as much if it is hum, and hum if it is fringes.
-        let tone = tone.filter(|tone| fringes.is_none_or(|(_, power)| tone.power > 1.2 * power));
-        if let Some(tone) = tone {
-            let terms = [0, 1].map(|part| HumAmplitudes.term(2 * tones + part));
-            for (curve, residuals) in residuals.iter().enumerate() {
-                let amplitudes = hum::amplitudes(self.members[curve], residuals, tone.frequency);
-                terms
-                    .iter()
-                    .zip(amplitudes)
-                    .for_each(|(&term, it)| self.point[self.layout.place(term, curve)] = it);
-            }
-            self.set(HumFrequencies.term(tones), tone.frequency);
-            self.release_terms(terms.into_iter().chain([HumFrequencies.term(tones)]));
-        } else if let Some((found, _)) = fringes {
-            for (index, amplitude) in found.amplitudes.into_iter().enumerate() {
-                self.set(FringeAmplitudes.term(index), amplitude);
-            }
-            self.set(FringeWavenumber, found.wavenumber);
-            self.release(&[FringeAmplitudes, FringeWavenumber]);
-        } else {
-            return false;
-        }
-        true
     }
 
     /// Renews the weights at the current values. Returns each curve's residuals, and by how many

@@ -30,7 +30,8 @@ pub(super) fn evidence_needed(count: f64) -> f64 {
 }
 
 impl Series<'_> {
-    pub(super) fn simplify(&mut self, (blocks, normal): &Equations) -> Result<()> {
+    pub(super) fn simplify(&mut self, equations: &Equations) -> Result<()> {
+        let (blocks, normal) = equations;
         let unknowns = self.layout.unknowns(&self.free);
         let mut dormant: Vec<Parameter> = Vec::new();
         let mut change = DVector::zeros(unknowns.shared.len());
@@ -71,7 +72,8 @@ impl Series<'_> {
             columns.iter().for_each(|&column| held[column] = true);
             dormant.extend(group.iter().filter(|it| sought(it)));
         }
-        if dormant.is_empty() {
+        let ripples = self.false_ripples(equations);
+        if dormant.is_empty() && ripples.is_empty() {
             return Ok(());
         }
         // The rest make up for what goes, as the linear model says, which saves an iteration.
@@ -80,10 +82,12 @@ impl Series<'_> {
             &self.point + unknowns.spread(&change, blocks.iter().map(|it| &it.answers)),
         );
         simpler.put_to_sleep(&dormant);
+        ripples.iter().for_each(|&term| simpler.set(term, 0.0));
+        simpler.free.retain(|term| !ripples.contains(term));
         let descent = tolerate(simpler.minimise(&[], FINELY))?;
         // Where the linear model was wrong about that, they stay.
         let allowed = 2.0
-            * evidence_needed(simpler.dormant.len() as f64)
+            * evidence_needed((simpler.dormant.len() + ripples.len() * self.members.len()) as f64)
             * (self.chi_square / self.rows() as f64).max(1.0);
         if descent.is_some_and(|it| it.converged && it.chi_square < self.chi_square + allowed) {
             simpler.converged = self.converged;

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._arguments import checks
+from ._arguments.design import Design
 from ._arguments.known import Known, checked_free, checked_known
 from .errors import DataError
 from .parameters import ROWS
@@ -48,6 +49,7 @@ class Settings:
     probe_slip_uncertainty: float = 0.0
     include: tuple[int, ...] = ()
     exclude: tuple[int, ...] = ()
+    alignment: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         checks.choice("method", self.method, METHODS)
@@ -65,6 +67,8 @@ class Settings:
                 checks.count(name, each, -sys.maxsize, sys.maxsize) for each in chosen
             )
             object.__setattr__(self, name, positions)
+        if self.alignment is not None:
+            object.__setattr__(self, "alignment", tuple(map(str, checks.items(self.alignment))))
         object.__setattr__(self, "known", checked_known(self.known))
         object.__setattr__(self, "free", checked_free(self.free))
         for name in self.free:
@@ -108,7 +112,8 @@ class Settings:
     def of_curves(self, positions: Sequence[int]) -> Settings:
         """For a fit of only the curves at ``positions``, which were all used."""
         kept = tuple(new for new, old in enumerate(positions) if old in self.include)
-        return replace(self, include=kept, exclude=())
+        labels = self.alignment and tuple(self.alignment[index] for index in positions)
+        return replace(self, include=kept, exclude=(), alignment=labels)
 
 
 def can_know(method: str, name: str) -> bool:
@@ -119,7 +124,9 @@ def can_free(method: str, name: str) -> bool:
     return method == "joint" or ROWS[name].treatment == "fitted"
 
 
-def for_core(settings: Settings, probe: Probe, calibration: str | None = None) -> dict[str, Any]:
+def for_core(
+    settings: Settings, probe: Probe, calibration: str | None = None, design: Design | None = None
+) -> dict[str, Any]:
     """``settings`` in the form that the extension takes."""
     doubts = [
         ("gap", "roughness", settings.roughness),
@@ -128,7 +135,7 @@ def for_core(settings: Settings, probe: Probe, calibration: str | None = None) -
         ("tilt", "tilt", math.radians(settings.tilt_uncertainty_deg)),
         ("hamaker", "hamaker", settings.hamaker_uncertainty),
     ]
-    if settings.probe_slip is not None:
+    if settings.probe_slip is not None or (design and settings.probe_slip_uncertainty):
         doubts.append(("probe_slip", "probe_slip", settings.probe_slip_uncertainty))
     # What is known has the uncertainty given with it, and what is freed has the fit's.
     settled = {*settings.known, *(n for n in settings.free if ROWS[n].treatment == "held")}
@@ -141,4 +148,5 @@ def for_core(settings: Settings, probe: Probe, calibration: str | None = None) -
         "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
         "free": list(settings.all_free),
         "doubts": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in doubts],
+        "study": design.for_core() if design else None,
     }

@@ -74,6 +74,7 @@ def _description(result: FitResult) -> str:
         "settings": asdict(result.settings),
         "curves": [_describe(curve) for curve in result._given],
         "outcome": result._outcome,
+        "design": None,
     }
     try:
         checked = checking.description(jsonable(description))

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::outcome::Outcome;
+use super::outcome::{Outcome, Trend};
 use crate::curve::Fault;
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::{self, *};
@@ -52,6 +52,13 @@ pub enum Finding {
     /// Each group's slip length and curves. `curves` are those outside the largest.
     Groups {
         groups: Vec<(f64, Vec<usize>)>,
+        curves: Vec<usize>,
+    },
+    /// The curves of each of two alignments, and the ratio of their contact slopes. `curves` are
+    /// the fewer.
+    Alignments {
+        groups: [Vec<usize>; 2],
+        ratio: f64,
         curves: Vec<usize>,
     },
     UnmodelledDelay {
@@ -169,6 +176,7 @@ impl Finding {
     fn rank(&self) -> Option<u8> {
         Some(match self {
             Self::Contradicted { .. } | Self::TwoMinima { .. } | Self::UnmodelledDelay { .. } => 0,
+            Self::Alignments { .. } => 0,
             Self::DoubleLayer { .. }
             | Self::StaticForce { .. }
             | Self::EarlyContact { .. }
@@ -210,6 +218,11 @@ impl Finding {
         outcome.findings.retain(|_| ranks.next().flatten().is_none_or(|rank| Some(rank) == cause));
     }
 
+    pub fn of_trend(trend: &Trend) -> Option<Self> {
+        let Trend { against, change, uncertainty, significant, .. } = *trend;
+        significant.then_some(Self::Trend { against, change, uncertainty })
+    }
+
     /// Those that any method can have. `outcome.curves` is in the order given.
     pub fn of_series(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Vec<Self> {
         let flagged = |used: bool| {
@@ -218,12 +231,7 @@ impl Finding {
         };
         let copies = used.windows(2).filter(|pair| pair[0].canonical_order(pair[1]).is_eq());
         let open_loop = used.iter().filter(|member| member.facts.is_open_loop());
-        let trends =
-            outcome.trends.iter().filter(|trend| trend.significant).map(|trend| Self::Trend {
-                against: trend.against,
-                change: trend.change,
-                uncertainty: trend.uncertainty,
-            });
+        let trends = outcome.trends.iter().filter_map(Self::of_trend);
         [
             (settings.method == Method::Linear).then_some(Self::LinearMethod),
             undetermined(outcome),

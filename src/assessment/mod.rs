@@ -1,6 +1,7 @@
 //! From a series of curves to a slip length: which curves to fit, how far to trust the fit, and
 //! what to say about it.
 
+mod alignments;
 mod calibrations;
 pub mod estimate;
 mod findings;
@@ -64,6 +65,7 @@ pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outco
         curves[member.index] = curve;
     }
     outcome.curves = curves;
+    outcome.findings.extend(alignments::undeclared(&members));
     let used = chosen(&members, &used);
     outcome.findings.extend(calibrations::check(&outcome, &used, settings));
     outcome.findings.extend(Finding::of_series(&outcome, &used, settings));

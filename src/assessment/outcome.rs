@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::estimate::{Estimate, Part};
 use super::findings::Finding;
+use super::joint::study::Comparison;
 use crate::curve::Flag;
 use crate::fit::Settings;
 use crate::fit::member::{Member, RampSummary};
@@ -37,6 +38,8 @@ pub struct Outcome {
     pub windows: Vec<Window>,
     pub trends: Vec<Trend>,
     pub findings: Vec<Finding>,
+    /// What a study finds of each surface. The fields above are then of no surface in particular.
+    pub study: Option<Comparison>,
 }
 
 impl Outcome {

@@ -28,18 +28,8 @@ pub fn compare_contacts(members: &mut [Member], alignment: usize) {
     if sound().count() < 3 {
         return;
     }
-    // Over the same rise of voltage, so that the detector's curvature counts alike in all.
-    let rise = sound()
-        .map(Member::contact_height)
-        .fold(f64::MAX, f64::min)
-        .max(0.5 * median(sound().map(Member::contact_height)));
-    let travel = |member: &Member| {
-        let (line, (_, level)) =
-            (&member.calibration.contact.lines[RETRACT], member.voltage_span());
-        let rise = rise.min(member.contact_height());
-        (line.at(level) - line.at(level + rise)) / rise
-    };
-    let usual = median(sound().map(travel));
+    let travel = contact_travel(&sound().collect::<Vec<_>>());
+    let usual = median(sound().map(&travel));
     for member in members.iter_mut().filter(|member| aligned(member)) {
         let ratio = travel(member) / usual;
         let (fault, cause) = if ratio > 1.0 {
@@ -53,6 +43,19 @@ pub fn compare_contacts(members: &mut [Member], alignment: usize) {
             );
             member.curve.flags.push(Flag::new(fault, reason));
         }
+    }
+}
+
+/// The piezo's travel for each volt in contact. It is over the same rise of voltage for all of
+/// `members`, so that the detector's curvature counts alike.
+pub fn contact_travel(members: &[&Member]) -> impl Fn(&Member) -> f64 + use<> {
+    let heights = || members.iter().map(|member| member.contact_height());
+    let rise = heights().fold(f64::MAX, f64::min).max(0.5 * median(heights()));
+    move |member| {
+        let (line, (_, level)) =
+            (&member.calibration.contact.lines[RETRACT], member.voltage_span());
+        let rise = rise.min(member.contact_height());
+        (line.at(level) - line.at(level + rise)) / rise
     }
 }
 
@@ -86,16 +89,36 @@ pub struct Verdict {
     pub flags: Vec<Flag>,
 }
 
-/// A curve is left out for a fault only if the others are free of it. A fault that all share is
-/// flagged too, but there is nothing better to fit, and the series gets a warning instead.
+/// Judges each curve against the others of its surface.
 pub fn judge(
     members: &[Member],
     eligible: &[bool],
     evidence: &[Evidence],
     tolerated: Tolerated,
 ) -> Vec<Verdict> {
+    let surface = |curve: usize| members[curve].facts.groups.surface;
+    let mut curves: Vec<_> = (0..members.len()).collect();
+    curves.sort_by_key(|&curve| surface(curve));
+    let mut verdicts = Vec::new();
+    for alike in curves.chunk_by(|&one, &other| surface(one) == surface(other)) {
+        let (members, (eligible, evidence)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            alike.iter().map(|&it| (&members[it], (eligible[it], evidence[it]))).unzip();
+        verdicts.extend(alike.iter().zip(judge_alike(&members, &eligible, &evidence, tolerated)));
+    }
+    verdicts.sort_by_key(|verdict| verdict.0);
+    verdicts.into_iter().map(|verdict| verdict.1).collect()
+}
+
+/// A curve is left out for a fault only if the others are free of it. A fault that all share is
+/// flagged too, but there is nothing better to fit, and the series gets a warning instead.
+fn judge_alike(
+    members: &[&Member],
+    eligible: &[bool],
+    evidence: &[Evidence],
+    tolerated: Tolerated,
+) -> Vec<Verdict> {
     let candidates = || evidence.iter().zip(eligible).filter(|pair| *pair.1).map(|pair| pair.0);
-    let curves: Vec<_> = chosen(members, eligible).into_iter().zip(candidates()).collect();
+    let curves: Vec<_> = chosen(members, eligible).into_iter().copied().zip(candidates()).collect();
     let trend = trends::follow_speed(&curves);
     let any_clean = candidates().any(|own| own.gap.is_none());
     let peers: Vec<_> = candidates().filter(|own| !any_clean || own.gap.is_none()).collect();
@@ -105,7 +128,7 @@ pub fn judge(
         MAD_TO_DEVIATION * median(peers.iter().map(|own| (own.slip_length.value - usual).abs()));
     let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio()));
 
-    let verdict = |((member, &eligible), own): ((&Member, &bool), &Evidence)| {
+    let verdict = |((member, &eligible), own): ((&&Member, &bool), &Evidence)| {
         let difference = own.slip_length.value - usual;
         let beyond_error = difference.abs()
             > tolerated.slip_difference.max(5.0 * own.slip_length.error.hypot(usual_error));

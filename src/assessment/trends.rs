@@ -32,9 +32,7 @@ pub fn of(
         let known = || positions.iter().flatten().copied();
         let (middle, range) =
             (mean(known()), known().fold(f64::MIN, f64::max) - known().fold(f64::MAX, f64::min));
-        // Different spots may differ for good reasons.
-        let one_spot = members.iter().all(|member| member.facts.groups.spot == 0);
-        if known().count() < 3 || range <= 0.1 * middle || !one_spot {
+        if known().count() < 3 || range <= 0.1 * middle {
             return None;
         }
         let scaled: Vec<_> =
@@ -106,7 +104,8 @@ pub fn groups(members: &[&Member], own: &[&Evidence], least: f64) -> Option<Find
     let largest = (0..groups.len()).max_by_key(|&index| groups[index].1.len())?;
     let others = groups.iter().enumerate().filter(|it| it.0 != largest);
     let curves = others.flat_map(|(_, group)| group.1.iter().copied()).collect();
-    let one_spot = members.iter().all(|member| member.facts.groups.spot == 0);
+    let one_spot =
+        members.iter().all(|member| member.facts.groups.spot == members[0].facts.groups.spot);
     (groups.len() > 1 && one_spot).then_some(Finding::Groups { groups, curves })
 }
 

@@ -96,6 +96,7 @@ fn parameter_rows(py: Python<'_>) -> PyResult<Object<'_>> {
         measured: Default::default(),
         free: Vec::new(),
         doubts: Vec::new(),
+        study: None,
     };
     let model = Model::new(&any, 1.0);
     let counted = |&parameter: &Parameter| {

@@ -59,6 +59,16 @@ pub struct Settings {
     pub measured: BTreeMap<Parameter, (f64, f64)>,
     pub free: Vec<Parameter>,
     pub doubts: Vec<Doubt>,
+    #[serde(default)]
+    pub study: Option<Design>,
+}
+
+/// How a study compares its surfaces.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Design {
+    /// The surface of the probe's material. Without it, the one that slips least.
+    pub reference: Option<usize>,
 }
 
 impl Settings {
@@ -90,8 +100,13 @@ impl Settings {
             && (asked || parameter.row().treatment == Treatment::Fitted)
     }
 
-    pub fn has_like_surfaces(&self) -> bool {
+    /// Whether the probe's slip length is taken from a surface's.
+    pub fn ties_the_probe(&self) -> bool {
         self.known(ProbeSlip).is_none() && !self.fits(ProbeSlip)
+    }
+
+    pub fn has_like_surfaces(&self) -> bool {
+        self.ties_the_probe() && self.study.is_none()
     }
 
     /// The bounds and the prior of a parameter's coordinate.

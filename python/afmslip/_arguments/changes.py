@@ -7,6 +7,7 @@ from typing import Any
 from ..settings import DOUBLE_LAYER, FORCE_SWITCHES, METHODS, SHORTHANDS, can_free, can_know
 from . import checks
 from .known import checked_free, checked_known
+from .per_curve import InOrder
 
 
 def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
@@ -26,6 +27,9 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         if name not in decided and can_know(method, name)
     }
     kept["free"] = [n for n in earlier.get("free", ()) if n not in decided and can_free(method, n)]
+    for name in ("viscosity", "alignment"):
+        if isinstance(kept.get(name), tuple):
+            kept[name] = InOrder(earlier[name])
     if method != "joint":
         kept |= dict.fromkeys(FORCE_SWITCHES, False)
     # The names may have come from an iterator, which is now spent.

@@ -128,16 +128,16 @@ def array(name: str, values: Any) -> NDArray[np.float64]:
     return result
 
 
-def for_each(name: str, value: Any, curves: int) -> list[float]:
+def for_each(name: str, value: Any, curves: int, limits: Limits | None = None) -> list[float]:
     """One checked number for each curve, from one for all or one for each."""
     values = array(name, value)
     if values.ndim == 0:
-        return [number(name, value)] * curves
+        return [number(name, value, limits)] * curves
     if values.shape != (curves,):
         raise DataError(
             f"{name} has {values.size} values for {curves} curves; give one, or one for each"
         )
-    return [number(name, each) for each in values.tolist()]
+    return [number(name, each, limits) for each in values.tolist()]
 
 
 def seed(value: int | None) -> int | None:

@@ -27,13 +27,13 @@ def _value(name: str, value: float) -> str:
     return ROWS[name].text(value, 3)
 
 
-def _groups(found: Any) -> str:
-    def group(slip_length: float, curves: list[int]) -> str:
-        names = [found.names[index] for index in sorted(curves)]
-        named = ", ".join(names) if len(names) <= _MOST_NAMED else counted(len(names), "curve")
-        return f"{_nm(slip_length)} ({named})"
+def _some(found: Any, curves: list[int]) -> str:
+    names = [found.names[index] for index in sorted(curves)]
+    return ", ".join(names) if len(names) <= _MOST_NAMED else counted(len(names), "curve")
 
-    shown = [group(*each) for each in found.groups[:_MOST_GROUPS]]
+
+def _groups(found: Any) -> str:
+    shown = [f"{_nm(slip)} ({_some(found, its)})" for slip, its in found.groups[:_MOST_GROUPS]]
     more = len(found.groups) - len(shown)
     return listed(shown + [f"{more} more"] * (more > 0))
 
@@ -67,6 +67,12 @@ _WARNINGS: dict[str, Words] = {
             for slip, k_eff in (f.first, f.second)
         )
         + ". The interval covers both. A known spring constant (known=, --known) would settle it."
+    ),
+    "alignments": lambda f: (
+        f"The curves show two alignments: the contact slope of {_some(f, f.groups[0])} differs by "
+        f"{100 * (f.ratio - 1):.0f} % from that of {_some(f, f.groups[1])}. If the laser or the "
+        "detector was moved, give each curve a label (alignment=, --alignment, or that column of "
+        "a sheet). If not, some were taken on a softer surface."
     ),
     "at_bound": lambda f: (
         f"The {ROWS[f.parameter].noun} stopped at its bound, {_value(f.parameter, f.value)}, so "

@@ -61,6 +61,10 @@ def _rules(whole: dict[str, Any]) -> Iterator[tuple[bool, str]]:
     given, settings, outcome = whole["curves"], whole["settings"], whole["outcome"]
     curves, estimates = outcome["curves"], outcome["estimates"]
     yield len(given) == len(curves) == len(whole["viscosity"]), "each list has every curve"
+    yield (
+        settings["alignment"] is None or len(settings["alignment"]) == len(given),
+        "each curve has an alignment",
+    )
     chosen = settings["include"] + settings["exclude"]
     yield all(0 <= index < len(given) for index in chosen), "include and exclude name curves"
     named = [index for finding in outcome["findings"] for index in finding["curves"]]

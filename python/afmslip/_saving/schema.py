@@ -58,6 +58,7 @@ _SETTINGS = Record(
     probe_slip_uncertainty=_argument("probe_slip_uncertainty"),
     include=ListOf(WHOLE),
     exclude=ListOf(WHOLE),
+    alignment=Since(2, Nullable(ListOf(TEXT)), None),
 )
 _GIVEN = ByKey(
     "reason",
@@ -113,6 +114,24 @@ _FAULTS = Record(
     fitted=ListOf(PARAMETER),
     hum=ListOf(ListOf(REAL, 2, 2)),
 )
+_WINDOWS = ListOf(Record(start=POSITIVE, slip_length=FOUND, uncertainty=ERROR))
+_FINDINGS = ListOf(
+    Record(code=Word(), severity=Word(("warning", "note")), text=TEXT, curves=ListOf(WHOLE))
+)
+_SURFACE = Record(
+    surface=WHOLE,
+    estimates=MapOf(PARAMETER, _ESTIMATE),
+    differences=ListOf(_ESTIMATE),
+    scatter=SIZE,
+    windows=_WINDOWS,
+    trends=ListOf(_TREND),
+    findings=_FINDINGS,
+)
+_COMPARISON = Record(
+    reference=WHOLE,
+    surfaces=ListOf(_SURFACE, fewest=1),
+    spots=ListOf(Record(spot=WHOLE, slip_length=_ESTIMATE), fewest=1),
+)
 OUTCOME = Record(
     estimates=MapOf(PARAMETER, _ESTIMATE),
     covariance=Since(2, Nullable(_COVARIANCE), None),
@@ -125,11 +144,13 @@ OUTCOME = Record(
     fringe=Nullable(Record(amplitude=SIZE, period=REAL, phase=REAL)),
     detector=Nullable(Record(centre=REAL, scale=REAL, coefficients=ListOf(REAL, 2, 32))),
     curves=ListOf(_CURVE),
-    windows=ListOf(Record(start=POSITIVE, slip_length=FOUND, uncertainty=ERROR)),
+    windows=_WINDOWS,
     trends=ListOf(_TREND),
-    findings=ListOf(
-        Record(code=Word(), severity=Word(("warning", "note")), text=TEXT, curves=ListOf(WHOLE))
-    ),
+    findings=_FINDINGS,
+    study=Since(2, Nullable(_COMPARISON), None),
+)
+_DESIGN = Record(
+    surface=ListOf(TEXT), spot=ListOf(TEXT), order=ListOf(TEXT), reference=Nullable(TEXT)
 )
 
 DESCRIPTION = Record(
@@ -140,4 +161,5 @@ DESCRIPTION = Record(
     settings=_SETTINGS,
     curves=ListOf(_GIVEN, fewest=1),
     outcome=OUTCOME,
+    design=Since(2, Nullable(_DESIGN), None),
 )

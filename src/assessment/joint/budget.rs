@@ -1,6 +1,8 @@
 //! The error budget of a joint fit.
 
-use nalgebra::DVector;
+use std::collections::BTreeMap;
+
+use nalgebra::{DMatrix, DVector};
 
 use super::linearised::Linearised;
 use crate::assessment::estimate::{Estimate, Part};
@@ -10,7 +12,6 @@ use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
-use crate::optimise::Linear;
 
 /// The deviation of ln A when no adhesion fixes it. The attraction and the place of the wall then
 /// nearly cancel, so the fit's own error of A says too little.
@@ -20,13 +21,16 @@ const LOOSE_HAMAKER: f64 = 1.0;
 /// can move the wall.
 const STEEPER_FORCE: f64 = 0.2 * NANOMETRE;
 
-/// What each source does to every shared coordinate.
+/// What each source does to some weighted sums of the shared coordinates: by default to each alone.
 pub struct Budget<'f, 's, 'a> {
     pub fit: &'f Linearised<'s, 'a>,
+    sums: DMatrix<f64>,
     disagreement: DVector<f64>,
     pub misfit: DVector<f64>,
-    with_dormant: Option<Linear>,
-    /// Each uncertain input's name, its parameter, and the shift for one standard error.
+    variances: DVector<f64>,
+    with_dormant: Option<DVector<f64>>,
+    /// Each uncertain input's name, its parameter, and the shift for one standard error. What
+    /// belongs to a surface is there once for each, since their errors are independent.
     pub inputs: Vec<(&'s str, Parameter, DVector<f64>)>,
 }
 
@@ -45,27 +49,43 @@ pub fn doubts<'a>(series: &Series<'a>) -> Vec<(&'a str, Parameter, f64)> {
 
 impl<'f, 's, 'a> Budget<'f, 's, 'a> {
     pub fn new(fit: &'f Linearised<'s, 'a>) -> Self {
-        let input = |(source, parameter, deviation)| {
-            (source, parameter, fit.response(parameter) * deviation)
-        };
+        Self::of_sums(fit, DMatrix::identity(fit.free.len(), fit.free.len()))
+    }
+
+    /// Each row of `sums` weighs the fit's columns, and takes a column's place in the budget.
+    pub fn of_sums(fit: &'f Linearised<'s, 'a>, sums: DMatrix<f64>) -> Self {
+        let mut inputs = Vec::new();
+        for (source, parameter, deviation) in doubts(fit.series) {
+            let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
+            for curve in 0..fit.series.members.len() {
+                groups.entry(fit.column_for(parameter, curve)).or_default().push(curve);
+            }
+            let shift = |curves: &Vec<usize>| &sums * fit.response(parameter, curves) * deviation;
+            inputs.extend(groups.values().map(|curves| (source, parameter, shift(curves))));
+        }
         Self {
             fit,
-            disagreement: fit.disagreement(),
-            misfit: fit.misfit_costs(),
-            with_dormant: fit.with_dormant(),
-            inputs: doubts(fit.series).into_iter().map(input).collect(),
+            disagreement: fit.disagreement(&sums),
+            misfit: fit.misfit_costs(&sums),
+            variances: Linearised::variances(&sums, &fit.linear.covariance),
+            with_dormant: (fit.with_dormant())
+                .map(|all| Linearised::variances(&sums, &all.covariance)),
+            inputs,
+            sums,
         }
     }
 
     /// For a free `column` of `parameter`. `shift` is how far a model that fits better moves it.
     pub fn parts(&self, parameter: Parameter, column: usize, shift: f64) -> Vec<Part> {
         let (series, linear) = (self.fit.series, &self.fit.linear);
-        let error = linear.error(column);
+        let error = self.variances[column].max(0.0).sqrt();
         // A prior's share of the variance, from the covariance with its own column.
         let of_prior = |known: Parameter| {
-            let other = self.fit.column(known)?;
-            let prior = self.fit.unknowns.variables[self.fit.unknowns.shared[other]].prior?;
-            Some(Part::new(known.name(), linear.covariance[(column, other)] / prior.deviation))
+            let own = self.fit.columns_of(known);
+            let prior =
+                self.fit.unknowns.variables[self.fit.unknowns.shared[*own.first()?]].prior?;
+            let covariances = self.sums.row(column) * linear.covariance.select_columns(&own);
+            Some(Part::new(known.name(), covariances.norm() / prior.deviation))
         };
         let known: Vec<_> = series.settings.measured.keys().copied().filter_map(of_prior).collect();
         let noise = (error * error
@@ -77,8 +97,7 @@ impl<'f, 's, 'a> Budget<'f, 's, 'a> {
         let scattered = parameter == Slip && series.fits(OwnSlip);
         let (noise, between) =
             if scattered { (0.0, noise) } else { (noise, error * self.disagreement[column]) };
-        let unseen =
-            self.with_dormant.as_ref().map_or(0.0, |all| all.error(column).powi(2) - error * error);
+        let unseen = self.with_dormant.as_ref().map_or(0.0, |all| all[column] - error * error);
         let loose = if parameter == Hamaker && !series.uses_adhesion {
             LOOSE_HAMAKER.min(3.0 * error)
         } else {
@@ -91,8 +110,11 @@ impl<'f, 's, 'a> Budget<'f, 's, 'a> {
             Part::new("instrument", unseen.max(0.0).sqrt()),
         ];
         parts.extend(known);
-        let others = self.inputs.iter().filter(|input| input.1 != parameter);
-        parts.extend(others.map(|(source, _, shift)| Part::common(source, shift[column])));
+        for input in self.inputs.chunk_by(|a, b| a.0 == b.0).filter(|it| it[0].1 != parameter) {
+            let shifts = || input.iter().map(|each| each.2[column]);
+            let size = shifts().fold(0.0, f64::hypot);
+            parts.push(Part::common(input[0].0, size.copysign(shifts().sum())));
+        }
         parts
     }
 

@@ -1,5 +1,7 @@
 //! A joint fit as a linear model about its solution, with columns for what it did not fit too.
 
+use std::collections::BTreeSet;
+
 use nalgebra::{DMatrix, DVector};
 
 use crate::assessment::outcome::{Measured, WINDOW_STARTS};
@@ -72,7 +74,7 @@ impl<'s, 'a> Linearised<'s, 'a> {
         self.column_for(term, 0)
     }
 
-    fn columns_of(&self, parameter: Parameter) -> Vec<usize> {
+    pub fn columns_of(&self, parameter: Parameter) -> Vec<usize> {
         self.unknowns.columns_of(|place| self.series.layout.holds(parameter, place))
     }
 
@@ -84,17 +86,22 @@ impl<'s, 'a> Linearised<'s, 'a> {
         (0..Zone::NEAR.len()).map(|zone| self.zone_misfit(zone)).sum()
     }
 
-    /// For each column, how far it would be out if the misfit of each zone were as large again in
-    /// the one shape that the fit takes for that column.
-    pub fn misfit_costs(&self) -> DVector<f64> {
-        let (count, covariance) = (self.free.len(), &self.linear.covariance);
+    /// The variance of each of `sums`, whose rows weigh the columns.
+    pub fn variances(sums: &DMatrix<f64>, covariance: &DMatrix<f64>) -> DVector<f64> {
+        (sums * covariance).component_mul(sums).column_sum()
+    }
+
+    /// For each of `sums`, how far it would be out if the misfit of each zone were as large again in
+    /// the one shape that the fit takes for it.
+    pub fn misfit_costs(&self, sums: &DMatrix<f64>) -> DVector<f64> {
+        let (count, pulls) = (self.free.len(), sums * &self.linear.covariance);
         let of_zone = |zone: usize| {
             let mut part = Normal { gram: DMatrix::zeros(count + 1, count + 1) };
             for (curve, columns) in self.curves.iter().zip(&self.unknowns.blocks) {
                 part.add(columns, &curve.zones[zone].0, 1.0);
             }
             let variances =
-                (covariance * part.gram.view((0, 0), (count, count)) * covariance).diagonal();
+                Self::variances(&pulls, &part.gram.view((0, 0), (count, count)).into_owned());
             // What the weights forgive in contact is the same in every curve, and does not average down.
             let forgiven = Zone::NEAR[zone] == Zone::Contact && self.series.contact_misfit > 0.0;
             let coherent =
@@ -126,16 +133,17 @@ impl<'s, 'a> Linearised<'s, 'a> {
         self.column(parameter).zip(linear).map_or(0.0, |(column, linear)| linear.score(column))
     }
 
-    /// How each free coordinate moves when the true one of `parameter` is larger by one.
-    pub fn response(&self, parameter: Parameter) -> DVector<f64> {
+    /// How each free coordinate moves when the true one of `parameter` is larger by one in
+    /// the curves that are `concerned`.
+    pub fn response(&self, parameter: Parameter, concerned: &[usize]) -> DVector<f64> {
         if parameter == Hamaker && self.series.uses_adhesion {
             // The doubt is whether the constant that gives the pull-off also holds before it.
             let mut coupling = DVector::zeros(self.free.len());
-            for (curve, columns) in self.curves.iter().zip(&self.unknowns.blocks) {
-                columns
+            for &curve in concerned {
+                self.unknowns.blocks[curve]
                     .shared
                     .iter()
-                    .zip(&curve.attraction)
+                    .zip(&self.curves[curve].attraction)
                     .for_each(|(&i, part)| coupling[i] += part);
             }
             return -&self.linear.covariance * coupling;
@@ -145,7 +153,9 @@ impl<'s, 'a> Linearised<'s, 'a> {
         let Some(others) = self.normal.solve(|it| self.free[it] && !columns.contains(&it)) else {
             return zero;
         };
-        columns.iter().fold(zero, |sum, &column| sum - others.response(column))
+        let moved: BTreeSet<_> =
+            concerned.iter().filter_map(|&curve| self.column_for(parameter, curve)).collect();
+        moved.iter().fold(zero, |sum, &column| sum - others.response(column))
     }
 
     /// The coordinate that the curves alone give a known `parameter`, less its present one. The
@@ -172,19 +182,22 @@ impl<'s, 'a> Linearised<'s, 'a> {
             .then(|| Measured { value: linear.step()[column], error: variance.sqrt() })
     }
 
-    /// For each column, the scatter between curves beyond what noise gives, in units of the
+    /// For each of `sums`, the scatter between curves beyond what noise gives, in units of the
     /// noise. It compares how far leaving out each curve moves the fit with how far it should.
-    pub fn disagreement(&self) -> DVector<f64> {
-        let count = self.free.len();
+    pub fn disagreement(&self, sums: &DMatrix<f64>) -> DVector<f64> {
+        let count = sums.nrows();
         let (mut observed, mut expected) = (DVector::zeros(count), DVector::<f64>::zeros(count));
         let step = self.linear.step();
         let curves = self.curves.iter().zip(&self.unknowns.blocks);
-        for (curve, columns) in curves.filter(|_| self.curves.len() > 1) {
+        // Without the only curve of a spot or an alignment, the fit would be of other unknowns.
+        let mut sharers = vec![0; self.free.len()];
+        self.unknowns.blocks.iter().flat_map(|it| &it.shared).for_each(|&it| sharers[it] += 1);
+        for (curve, columns) in curves.filter(|it| it.1.shared.iter().all(|&it| sharers[it] > 1)) {
             let mut others = self.normal.clone();
             others.add(columns, &curve.windows[0], -1.0);
             if let Some(others) = others.solve(|column| self.free[column]) {
-                observed += (others.step() - &step).map(|shift| shift * shift);
-                expected += others.covariance.diagonal() - self.linear.covariance.diagonal();
+                observed += (sums * (others.step() - &step)).map(|shift| shift * shift);
+                expected += Self::variances(sums, &(others.covariance - &self.linear.covariance));
             }
         }
         observed.zip_map(&expected, |seen, due| {

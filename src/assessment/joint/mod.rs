@@ -9,7 +9,9 @@ mod own;
 mod picture;
 mod profile;
 pub mod rivals;
+pub mod study;
 
+use super::estimate::Estimate;
 use super::findings::Finding;
 use super::outcome::{CurveOutcome, Fringe, Outcome};
 use super::screening::{Evidence, Tolerated};
@@ -32,7 +34,10 @@ impl<'a> Fitted<'a> for Series<'a> {
     const TOLERATED: Tolerated = Tolerated { slip_difference: NANOMETRE, misfit: 0.12 * NANOMETRE };
 
     fn new(members: &[&'a Member<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
-        Self::fit(members, settings, watch)
+        match settings.study {
+            Some(_) => study::fit(members, settings, watch),
+            None => Self::fit(members, settings, watch),
+        }
     }
 
     fn examine(
@@ -66,7 +71,8 @@ impl<'a> Fitted<'a> for Series<'a> {
 
     fn assess(&self, own: &[&Evidence]) -> Result<Outcome> {
         let model = self.model(0);
-        let fit = Linearised::new(self, estimates::probes(self))?;
+        let probe_slip = self.settings.study.map(|_| ProbeSlip);
+        let fit = Linearised::new(self, estimates::probes(self).chain(probe_slip))?;
         let mut budget = Budget::new(&fit);
         let diagnosis = diagnosis::diagnose(&budget, own)?;
         if diagnosis.each_fits {
@@ -89,13 +95,18 @@ impl<'a> Fitted<'a> for Series<'a> {
         outcome.findings.extend(stalled.then_some(Finding::NotConverged));
         outcome.findings.extend(faults::notes(self, &faults, &outcome.estimates));
         outcome.faults = Some(faults);
+        if self.settings.study.is_some() {
+            let study = study::compare(&budget, own, diagnosis.each_fits)?;
+            // These were of whichever spot came first.
+            let reference = study.surfaces.iter().filter(|it| it.surface == study.reference);
+            outcome.estimates.extend(reference.flat_map(|it| it.estimates.clone()));
+            outcome.windows.clear();
+            outcome.static_force.clear();
+            return Ok(Outcome { study: Some(study), ..outcome });
+        }
         if let Some(slip) = outcome.estimates.get(&Slip) {
             let signed = estimates::signed_slip(&budget, slip)?;
-            let below =
-                signed.value < -(BELOW_STICK.0 * signed.own_uncertainty()).max(BELOW_STICK.1);
-            outcome
-                .findings
-                .extend(below.then_some(Finding::BelowStick { slip_length: signed.value }));
+            outcome.findings.extend(below_stick(&signed));
             outcome.signed_slip_length = Some(signed);
         }
         // With one slip length for all, the shared terms have taken up a part of any trend.
@@ -106,4 +117,9 @@ impl<'a> Fitted<'a> for Series<'a> {
         outcome.trends = trends::of(&self.members, own, &outcome.windows, together);
         Ok(outcome)
     }
+}
+
+fn below_stick(signed: &Estimate) -> Option<Finding> {
+    let below = signed.value < -(BELOW_STICK.0 * signed.own_uncertainty()).max(BELOW_STICK.1);
+    below.then_some(Finding::BelowStick { slip_length: signed.value })
 }

@@ -1,0 +1,128 @@
+//! A study: several surfaces, each at several spots, fitted with one lever and compared.
+
+mod checks;
+mod scatter;
+mod slips;
+mod spots;
+mod tie;
+
+use std::collections::BTreeMap;
+
+use nalgebra::DMatrix;
+use serde::Serialize;
+
+use super::below_stick;
+use super::budget::Budget;
+use crate::assessment::estimate::{Estimate, Range};
+use crate::assessment::findings::Finding;
+use crate::assessment::outcome::{Trend, Window};
+use crate::assessment::screening::Evidence;
+use crate::error::Result;
+use crate::fit::row::{Scope, Section};
+use crate::fit::table::Parameter::{self, Slip};
+use slips::Slips;
+use spots::{Spots, mean_of};
+pub use tie::fit;
+
+/// Surfaces and spots count as in the curves' groups. Those without a fitted curve are missing.
+#[derive(Debug, Serialize)]
+pub struct Comparison {
+    pub reference: usize,
+    pub surfaces: Vec<Surface>,
+    pub spots: Vec<Spot>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Surface {
+    pub surface: usize,
+    /// Its slip length, which is the mean of its spots', and all else that is its own.
+    pub estimates: BTreeMap<Parameter, Estimate>,
+    /// Its slip length less that of each surface before it here, both without their bound at zero.
+    pub differences: Vec<Estimate>,
+    /// The standard deviation between spots that its interval allows for.
+    pub scatter: f64,
+    pub windows: Vec<Window>,
+    pub trends: Vec<Trend>,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Spot {
+    pub spot: usize,
+    /// Without its bound at zero.
+    pub slip_length: Estimate,
+}
+
+/// `own` is of the curves that were fitted. If `each_fits`, they only disagree with each other.
+pub fn compare(budget: &Budget, own: &[&Evidence], each_fits: bool) -> Result<Comparison> {
+    let (fit, series) = (budget.fit, budget.fit.series);
+    let spots = Spots::of(&series.members);
+    let slips = Slips::new(fit, &spots)?;
+    let means: Vec<_> = spots.of_surface.values().map(|its| spots.weights(its)).collect();
+
+    // One budget serves all: each spot, and then each surface followed by its differences.
+    let mut weights: Vec<_> = (0..spots.curves.len()).map(|spot| spots.weights(&[spot])).collect();
+    for (index, mean) in means.iter().enumerate() {
+        weights.push(mean.clone());
+        weights.extend(means[..index].iter().map(|other| mean - other));
+    }
+    let mut of_spots = slips.estimates(&weights, each_fits);
+    let sampled = |(mut estimate, weights): (Estimate, _)| {
+        estimate.budget.push(slips.sampling(weights));
+        estimate.judged(Slip)
+    };
+    let of_surfaces = of_spots.split_off(spots.curves.len());
+    let mut of_surfaces = of_surfaces.into_iter().zip(&weights[of_spots.len()..]).map(sampled);
+
+    let found = spots.slips(series);
+    let found: Vec<_> = spots.of_surface.values().map(|its| mean_of(its, &found)).collect();
+    let windows =
+        checks::windows(fit, &DMatrix::from_columns(&means).tr_mul(&slips.by_column), &found);
+    let mut surfaces = Vec::new();
+    for ((&surface, its_spots), windows) in spots.of_surface.iter().zip(windows) {
+        let Some(signed) = of_surfaces.next() else { break };
+        let trends = checks::trends(fit, &spots, surface, own, &windows);
+        let mut findings = checks::groups(series, &spots, surface, own);
+        findings.extend(below_stick(&signed));
+        findings.extend(trends.iter().filter_map(Finding::of_trend));
+        let mut estimates = own_estimates(budget, spots.curves[its_spots[0]][0]);
+        estimates.insert(Slip, bounded(signed));
+        let differences = of_surfaces.by_ref().take(surfaces.len()).collect();
+        let scatter = slips.scatter[&surface].variance.sqrt();
+        surfaces.push(Surface {
+            surface,
+            estimates,
+            differences,
+            scatter,
+            windows,
+            trends,
+            findings,
+        });
+    }
+    let spot = |(curves, slip_length): (&Vec<usize>, Estimate)| Spot {
+        spot: series.members[curves[0]].facts.groups.spot,
+        slip_length: slip_length.judged(Slip),
+    };
+    let spots = spots.curves.iter().zip(of_spots).map(spot).collect();
+    Ok(Comparison { reference: slips.reference, surfaces, spots })
+}
+
+fn bounded(signed: Estimate) -> Estimate {
+    let (least, most) = Slip.row().bounds;
+    let value = signed.value.clamp(least, most);
+    Estimate { value, range: Range::NotNegative, bounds: [Some(least), Some(most)], ..signed }
+        .judged(Slip)
+}
+
+/// Of what belongs to the surface of `curve`.
+fn own_estimates(budget: &Budget, curve: usize) -> BTreeMap<Parameter, Estimate> {
+    let (fit, model) = (budget.fit, budget.fit.series.model(curve));
+    let estimate = |&parameter: &Parameter| {
+        let row = parameter.row();
+        let shown = row.scope == Scope::Surface && row.section != Section::Hidden;
+        let column = fit.column_for(parameter, curve).filter(|&it| shown && fit.free[it])?;
+        let parts = budget.parts(parameter, column, 0.0);
+        Some((parameter, Estimate::of(parameter, model[parameter], parts)))
+    };
+    Parameter::ALL.iter().filter_map(estimate).collect()
+}

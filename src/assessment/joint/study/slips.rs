@@ -1,0 +1,95 @@
+//! Weighted sums of the spots' slip lengths, with their whole budgets.
+
+use std::collections::BTreeMap;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::scatter::Scatter;
+use super::spots::Spots;
+use super::tie::Tie;
+use crate::assessment::estimate::{Estimate, Part, Range};
+use crate::assessment::joint::budget::Budget;
+use crate::assessment::joint::linearised::Linearised;
+use crate::error::Result;
+use crate::fit::table::Parameter::{Gap, Slip};
+
+pub struct Slips<'f, 's, 'a> {
+    fit: &'f Linearised<'s, 'a>,
+    spots: &'f Spots,
+    /// The derivatives of the spots' slip lengths by the fit's columns.
+    pub by_column: DMatrix<f64>,
+    tie: Tie,
+    pub reference: usize,
+    /// Of each surface, beyond what the noise of the fit accounts for.
+    pub scatter: BTreeMap<usize, Scatter>,
+}
+
+impl<'f, 's, 'a> Slips<'f, 's, 'a> {
+    pub fn new(fit: &'f Linearised<'s, 'a>, spots: &'f Spots) -> Result<Self> {
+        let series = fit.series;
+        let mut by_column = DMatrix::zeros(spots.curves.len(), fit.free.len());
+        for (spot, curves) in spots.curves.iter().enumerate() {
+            if let Some(column) = fit.column_for(Slip, curves[0]) {
+                by_column[(spot, column)] = series.model(curves[0]).slope(Slip);
+            }
+        }
+        let mut found = spots.slips(series);
+        // A spot that rests on zero goes below it, or its surface's mean and every difference from
+        // that would be biased. A free gap would grow to make up for any negative slip.
+        if let Some(linear) = fit.window(0).filter(|_| found.min() <= 0.0 && !series.fits(Gap)) {
+            found += &by_column * linear.step();
+        }
+        let reference = spots.reference(series.settings, &found)?;
+        let tie = Tie::new(fit, &by_column, found, &spots.weights(&spots.of_surface[&reference]));
+        let noise = &by_column * &fit.linear.covariance * by_column.transpose();
+        let scatter = scatter(spots, &tie.slips, &noise);
+        Ok(Self { fit, spots, by_column, tie, reference, scatter })
+    }
+
+    /// An estimate for each of `weights`, without a bound at zero. Unless `each_fits`, what the
+    /// model leaves unexplained counts.
+    pub fn estimates(&self, weights: &[DVector<f64>], each_fits: bool) -> Vec<Estimate> {
+        let of_found = DMatrix::from_columns(weights).tr_mul(&self.tie.slopes);
+        let mut budget = Budget::of_sums(self.fit, &of_found * &self.by_column);
+        if each_fits {
+            budget.misfit.fill(0.0);
+        }
+        let estimate = |(sum, weights): (usize, &DVector<f64>)| Estimate {
+            value: weights.dot(&self.tie.slips),
+            range: Range::Real,
+            budget: budget.parts(Slip, sum, 0.0),
+            determined: true,
+            bounds: [None; 2],
+            ends: None,
+        };
+        weights.iter().enumerate().map(estimate).collect()
+    }
+
+    /// What it adds to a sum of surfaces that their spots are only samples of them.
+    pub fn sampling(&self, weights: &DVector<f64>) -> Part {
+        let of_found = self.tie.slopes.tr_mul(weights);
+        let (mut variance, mut inverse_freedom) = (0.0, 0.0);
+        for (surface, scatter) in &self.scatter {
+            let spots = self.spots.of_surface[surface].iter();
+            let part = scatter.variance * spots.map(|&spot| of_found[spot].powi(2)).sum::<f64>();
+            variance += part;
+            inverse_freedom += part * part / scatter.freedom.max(1.0);
+        }
+        // By Welch and Satterthwaite.
+        let freedom = variance * variance / inverse_freedom.max(f64::MIN_POSITIVE);
+        Part::estimated("scatter between spots", variance.sqrt(), freedom)
+    }
+}
+
+/// `noise` is the covariance of `slips`.
+fn scatter(spots: &Spots, slips: &DVector<f64>, noise: &DMatrix<f64>) -> BTreeMap<usize, Scatter> {
+    let beyond_noise = |spots: &Vec<usize>| {
+        let seen = Scatter::of(slips.select_rows(spots).as_slice());
+        let noise = noise.select_rows(spots).select_columns(spots);
+        let expected = (noise.trace() - noise.sum() / spots.len() as f64) / seen.freedom.max(1.0);
+        Scatter { variance: (seen.variance - expected).max(0.0), ..seen }
+    };
+    let own: Vec<_> = spots.of_surface.values().map(beyond_noise).collect();
+    let helped = |index: usize| own[index].helped_by(&[&own[..index], &own[index + 1..]].concat());
+    spots.of_surface.keys().copied().zip((0..own.len()).map(helped)).collect()
+}

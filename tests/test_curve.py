@@ -240,3 +240,8 @@ def test_split_dataframe_keeps_the_order_of_first_appearance():
 def test_import_loads_neither_pandas_nor_matplotlib():
     code = "import sys, afmslip; print(sorted({'pandas', 'matplotlib'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_frame_without_a_known_time_names_its_columns():
+    with pytest.raises(afmslip.DataError, match="Zeit"):
+        afmslip.Curve.from_dataframe(FRAME.rename(columns={"time": "Zeit"}))

@@ -169,3 +169,8 @@ def test_quantities(text, kind, value):
 def test_bad_quantities(text):
     with pytest.raises(DataError, match=r"^[^\n]*10\.11um$"):
         parse_quantity(text, "length")
+
+
+def test_the_extension_refuses_a_misspelt_option():
+    with pytest.raises(Exception, match="unknown field `peizo`"):
+        afmslip._core.check_read_options({"peizo": "z"})

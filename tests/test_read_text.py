@@ -78,6 +78,10 @@ SAME_CURVE = {
     "Igor waves": csv(FRAME.set_axis(["Si0007Time", "Si0007ZSnsr", "Si0007DeflV", "x"], axis=1)),
     "the drive as voltage": csv(UNITS.assign(Voltage=FRAME.piezo * 1e7)),
     "a bias as voltage": csv(UNITS.assign(Voltage=np.random.default_rng(0).normal(2, 0.01, 800))),
+    "a sweep as voltage": csv(UNITS.assign(Voltage=5 + FRAME.time)),
+    "dates under any name": csv(
+        FRAME.drop(columns="time").assign(Wann=pd.to_datetime(FRAME.time + 1e-6, unit="s"))
+    ),
     "a dead sensor": csv(FRAME.assign(**{"Z sensor (nm)": 0.0})),
     "temperature beside time": csv(FRAME.assign(T=295 + FRAME.time)),
     "T for time": csv().replace("time", "T"),
@@ -90,6 +94,27 @@ SAME_CURVE = {
 @pytest.mark.parametrize("variant", SAME_CURVE)
 def test_a_table_as_people_save_it(tmp_path, variant):
     assert_same(load(tmp_path, SAME_CURVE[variant]), RAMP)
+
+
+@pytest.mark.parametrize("cell", ["-1.#IND00", "1.#QNAN", "-nan(ind)", "#NV", "Overflow", "?"])
+def test_one_cell_without_a_value_loses_only_its_row(tmp_path, cell):
+    curve = load(tmp_path, with_line(50, f"0.012,1e-6,{cell},extend"))
+    np.testing.assert_allclose(curve.extend.voltage, np.delete(RAMP.voltage[0], 48))
+
+
+@pytest.mark.parametrize(("first", "last"), [(-5, -4.9), (0.5, 0.6), (20, 25)])
+def test_a_temperature_that_rises_steadily_does_not_overrule_the_speed(tmp_path, first, last):
+    frame = FRAME.drop(columns="time").assign(T=np.linspace(first, last, 800))
+    assert load(tmp_path, csv(frame), speed=SPEED).speed == SPEED
+
+
+def test_igor_waves_of_each_branch(tmp_path):
+    columns = {}
+    for index, branch in enumerate(("Ext", "Ret")):
+        columns[f"Image0003ZSnsr_{branch}"] = -RAMP.piezo[index]
+        columns[f"Image0003DeflVolts_{branch}"] = RAMP.voltage[index]
+    curve = load(tmp_path, side_by_side(columns), speed=SPEED)
+    np.testing.assert_allclose(curve.retract.voltage, RAMP.voltage[1])
 
 
 REFUSED = {

@@ -86,17 +86,23 @@ def test_the_curve_is_the_same_but_for_the_wild_sample(tmp_path, layout):
         assert np.ptp(found.voltage) < 1.3 * np.ptp(sound.voltage), attempt
 
 
-@pytest.mark.parametrize("layout", ["labels", "no labels", "NanoScope with times", "side by side"])
+def as_ramp(curve):
+    """With as many samples each way, and the piezo at zero at the turn."""
+    count, turn = min(len(curve.extend), len(curve.retract)), curve.extend.piezo[-1]
+    time, piezo, voltage = (
+        [getattr(curve.extend, name)[-count:], getattr(curve.retract, name)[:count]]
+        for name in ("time", "piezo", "voltage")
+    )
+    return Ramp(time, [z - turn for z in piezo], voltage, time[0][1] - time[0][0])
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
 def test_a_series_keeps_its_slip_length(tmp_path, layout):
-    random = np.random.default_rng(7)
+    random = np.random.default_rng([7, list(LAYOUTS).index(layout)])
     speeds = [20e-6, 40e-6, 80e-6]
-    ramps = [
-        Ramp(
-            *([getattr(c.extend, n), getattr(c.retract, n)] for n in ("time", "piezo", "voltage")),
-            0,
-        )
-        for c in silica.curves(speeds, seed=1)
-    ]
+    # NT-MDT's one piezo column is calculated, and serves both branches.
+    instrument = afmslip.Instrument(**{"piezo_noise": 0.0} if layout == "NT-MDT" else {})
+    ramps = [as_ramp(c) for c in silica.curves(speeds, seed=1, samples=2000, instrument=instrument)]
 
     def slip_length(ramps):
         pairs = zip(ramps, speeds, strict=True)
@@ -104,8 +110,8 @@ def test_a_series_keeps_its_slip_length(tmp_path, layout):
         return silica.fit(curves).slip_length
 
     sound = slip_length(ramps)
-    for _ in range(2):
-        assert abs(slip_length([spoilt(one, random) for one in ramps]) - sound) < 0.1e-9
+    assert sound == pytest.approx(silica.SLIP, abs=0.5e-9)
+    assert abs(slip_length([spoilt(one, random) for one in ramps]) - sound) < 0.1e-9
 
 
 @pytest.mark.parametrize("value", [-12.288, -9999.0, 32767.0])

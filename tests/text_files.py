@@ -44,7 +44,9 @@ def jpk_export(source, height="measuredHeight", clock="seriesTime"):
 
 
 def old_jpk_export(source):
-    text = "# kLength: 400\n# traceScanTime: 0.1\n# retraceScanTime: 0.1\n"
+    count = len(source.time[0])
+    seconds = f"{count * source.interval:.9g}"
+    text = f"# kLength: {count}\n# traceScanTime: {seconds}\n# retraceScanTime: {seconds}\n"
     for index, direction in enumerate(("trace", "retrace")):
         text += (
             f"# direction: {direction}\n# columns: strainGaugeHeight vDeflection\n# units: m V\n"

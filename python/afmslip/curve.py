@@ -117,7 +117,8 @@ class Curve:
             ((_, parts),), _ = _core.read_frame(*frames.extract(df, wanted, checked_speed(speed)))
             if parts[2] is None:
                 raise DataError(
-                    "there is no time column in seconds; name it with time=, or give speed in m/s"
+                    "there is no time column in seconds; name it with time=, or give speed in m/s "
+                    f"(the columns are {[str(column)[:40] for column in df.columns[:12]]})"
                 )
         except DataError as error:
             raise DataError(str(error) if name is None else f"{name}: {error}") from None

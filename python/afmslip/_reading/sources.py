@@ -23,10 +23,12 @@ _OUTPUT_HEADERS = (
     b"name,speed,slip_length",
     b"source,uncertainty",
     b"window_start,",
+    b"rival,score,",
+    b"separation,force,uncertainty",
     b"curve,branch,time (s),separation (m)",
 )
 _OUTPUT_TABLE = re.compile(
-    r"(.*[-_. ])?(summary|curves|budget|covariance|windows|forces)([-_. ].*)?\.csv"
+    r"(.*[-_. ])?(summary|curves|budget|covariance|windows|forces|rivals|static_force)([-_. ].*)?\.csv"
 )
 
 

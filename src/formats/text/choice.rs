@@ -168,14 +168,21 @@ impl<'a> Chooser<'a> {
     }
 
     fn objection(&self, role: Role, column: usize, piezo: Option<usize>) -> Option<&'static str> {
-        let glimpse = self.glimpse(column);
+        let (headings, glimpse) = (self.table.headings(), self.glimpse(column));
+        let is_rival = |other: usize| {
+            headings[other].is_deflection_in_volts()
+                && headings[other].branch == headings[column].branch
+                && self.objection(role, other, piezo).is_none()
+                && likeness(glimpse, self.glimpse(other)) < ALIKE
+        };
         match role {
-            Role::Time => against_time(&self.table.headings()[column], glimpse),
+            Role::Time => against_time(&headings[column], glimpse, self.options.speed.is_some()),
             Role::Piezo | Role::Voltage if is_flat(glimpse) => Some("is flat"),
-            _ => {
-                let follows = likeness(self.glimpse(piezo?), glimpse) > ALIKE;
-                follows.then_some("follows the piezo")
+            _ if likeness(self.glimpse(piezo?), glimpse) > ALIKE => Some("follows the piezo"),
+            _ if headings[column].is_any_voltage() && (0..headings.len()).any(is_rival) => {
+                Some("is not the signal that is called the deflection")
             }
+            _ => None,
         }
     }
 }

@@ -47,8 +47,9 @@ pub fn likeness(one: &Glimpse, other: &Glimpse) -> f64 {
     (covariance(&xs, &ys) / (covariance(&xs, &xs) * covariance(&ys, &ys)).sqrt()).abs()
 }
 
-/// Why the column is not a time, if it is not.
-pub fn against_time(heading: &Heading, glimpse: &Glimpse) -> Option<&'static str> {
+/// Why the column is not a time, if it is not. Against a speed that the user gave, a bare `T` must
+/// also count from about zero.
+pub fn against_time(heading: &Heading, glimpse: &Glimpse, has_speed: bool) -> Option<&'static str> {
     let (low, high) = bounds(&levels(glimpse));
     let zigzags = measured(glimpse).filter(|[a, b, c]| (b - a) * (c - b) < 0.0).count();
     if low >= high {
@@ -57,8 +58,8 @@ pub fn against_time(heading: &Heading, glimpse: &Glimpse) -> Option<&'static str
         Some("goes up and down")
     } else if heading.text == "T"
         && heading.unit.is_none()
-        && TEMPERATURES.contains(&low)
-        && high - low < TEMPERATURE_CHANGE * low
+        && (TEMPERATURES.contains(&low) && high - low < TEMPERATURE_CHANGE * low
+            || has_speed && low.abs() > high - low)
     {
         Some("looks like a temperature")
     } else {

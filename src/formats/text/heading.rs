@@ -70,6 +70,17 @@ impl Heading {
         self.name == "t" || !NAMES.iter().any(|(_, names)| self.is_among(names))
     }
 
+    /// Whether the name says only that it is some voltage.
+    pub fn is_any_voltage(&self) -> bool {
+        self.is_among("voltage volts v")
+    }
+
+    pub fn is_deflection_in_volts(&self) -> bool {
+        self.has_role(Role::Voltage)
+            && self.name.contains("defl")
+            && self.unit.is_some_and(|unit| unit.dimension == Dimension::Voltage)
+    }
+
     /// The role that the name suggests, and its rank: the lowest is the best column for the role.
     pub fn role(&self) -> Option<(Role, usize)> {
         let dimension = self.unit.map(|unit| unit.dimension);

@@ -60,7 +60,11 @@ impl<'a> Layout<'a> {
         for ((cell, heading), dated) in first.iter().zip(&mut headings).zip(&mut dated) {
             if let Some(start) = Clock::starting_at(cell) {
                 (clock, *dated) = (clock.or(Some(start)), true);
-                if heading.has_role(Role::Time) || heading.text.is_empty() {
+                // Under any name, a clock that tells fractions of a second is meant to time samples.
+                let is_fine = cell.split(':').nth(2).is_some_and(|it| it.contains(['.', ',']));
+                let is_unknown = heading.role().is_none();
+                if heading.has_role(Role::Time) || heading.text.is_empty() || is_fine && is_unknown
+                {
                     heading.set_seconds();
                 }
             }

@@ -1,6 +1,9 @@
 //! Numbers as people and spreadsheets write them.
 
-const MISSING: [&str; 10] = ["", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "--", "\x1a"];
+const MISSING: [&str; 13] =
+    ["", "na", "n/a", "#n/a", "#nv", "<na>", "null", "none", "overflow", "?", "-", "--", "\x1a"];
+/// How programs for Windows begin a NaN or an infinity, as in `-1.#IND00` and `-nan(ind)`.
+const NOT_FINITE: [&str; 3] = ["1.#", "1,#", "nan("];
 
 /// The mark before a number's fraction. The other mark may group thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,9 +58,7 @@ impl Decimal {
         if let Some(value) = self.parse_plain(cell.as_bytes()) {
             return Some(value);
         }
-        let is_spreadsheet_error =
-            cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
-        if is_spreadsheet_error || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell)) {
+        if is_missing(cell) {
             return Some(f64::NAN);
         }
         if !cell.bytes().any(|byte| byte.is_ascii_digit()) {
@@ -82,6 +83,17 @@ impl Decimal {
         }
         self.parse_plain((groups.concat() + fraction).as_bytes())
     }
+}
+
+fn is_missing(cell: &str) -> bool {
+    let is_spreadsheet_error =
+        cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
+    let unsigned = cell.trim_start_matches(['-', '+']);
+    let begins =
+        |start: &&str| unsigned.get(..start.len()).is_some_and(|it| it.eq_ignore_ascii_case(start));
+    is_spreadsheet_error
+        || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell))
+        || NOT_FINITE.iter().any(begins)
 }
 
 /// Whether the cell holds a number with either mark. An empty cell does not, and `nan` does.

@@ -43,7 +43,7 @@ pub const SENSORS: &str = "zsensor zsnsr zsense zsens heightsensor sensorheight 
     capacitivesensorheight straingaugeheight";
 pub const DRIVES: &str = "calcramp ramp zramp drive zdrive piezodrive heightpiezo";
 /// The ends of the names of Asylum's waves, such as `Image0000ZSnsr`.
-pub const WAVES: &str = "zsnsr lvdt raw drive defl deflv force time sep ind";
+pub const WAVES: &str = "zsnsr lvdt raw drive defl deflv deflvolts force time sep ind";
 
 /// The names of each role, in small letters without spaces. An earlier line is preferred.
 pub const NAMES: [(Role, &str); 14] = [
@@ -58,7 +58,7 @@ pub const NAMES: [(Role, &str); 14] = [
     (Role::Piezo, "position distance zdistance"),
     (
         Role::Voltage,
-        "voltage volts v deflv deflectionvoltage photodiodevoltage detectorvoltage deflectionsignal photodiodesignal detectorsignal",
+        "voltage volts v deflv deflvolts deflectionvoltage photodiodevoltage detectorvoltage deflectionsignal photodiodesignal detectorsignal",
     ),
     (
         Role::Voltage,

@@ -20,6 +20,18 @@ HEADINGS = ["curve", "branch", "time (s)", "separation (m)", "deflection (m)", "
 SPEEDS = [30e-6, 60e-6]
 
 
+def means_at(middles, rows):
+    """The means of successive runs of ``rows``, whose mean times are ``middles``."""
+    time, start, means = rows.time.to_numpy(), 0, []
+    numbers = rows[["separation", "deflection", "model_force", "fitted"]].to_numpy(float)
+    for middle in middles:
+        running = np.cumsum(time[start:]) / np.arange(1, len(time) - start + 1)
+        end = start + 1 + np.abs(running - middle).argmin()
+        means.append(numbers[start:end].mean(axis=0))
+        start = end
+    return np.array(means)
+
+
 def check_against_the_traces(result):
     table = result.forces()
     assert list(table.columns) == COLUMNS
@@ -28,14 +40,8 @@ def check_against_the_traces(result):
         rows, trace = table[table.curve == found.name], found.trace
         assert rows.branch.tolist() == found.curve.to_dataframe().segment.tolist()
         for retracting, (_, branch) in enumerate(rows.groupby("branch")):
-            time, start, means = branch.time.to_numpy(), 0, []
-            numbers = branch[["separation", "deflection", "model_force", "fitted"]].to_numpy(float)
             points = trace.retracting == retracting
-            for middle in trace.time[points]:
-                running = np.cumsum(time[start:]) / np.arange(1, len(time) - start + 1)
-                end = start + 1 + np.abs(running - middle).argmin()
-                means.append(numbers[start:end].mean(axis=0))
-                start = end
+            means = means_at(trace.time[points], branch)
             model = result.k_eff * trace.model_deflection
             expected = [trace.separation, trace.deflection, model, trace.fitted & found.used]
             assert_allclose(means, np.transpose(expected)[points], rtol=0, atol=1e-6 * NM)
@@ -78,6 +84,41 @@ def test_spikes_and_a_late_turn_keep_their_rows_and_move_no_others():
     assert (moved > 20 * NM).sum() == 4
     assert not spiked.fitted[moved > 20 * NM].any()
     assert moved[moved < 20 * NM].max() < 0.2 * NM
+
+
+FAULTS = {
+    "dropped samples": {"dropouts": 5},
+    "held samples": {"dropouts": 5, "dropout_shape": "held"},
+    "an open loop": {"hysteresis": 0.05},
+    "loud hum, a late turn": {"hum": 2 * NM, "late_turn": 12, "gain_scatter": 0.02},
+}
+
+
+@pytest.mark.parametrize(("seed", "faults"), [*enumerate(FAULTS)])
+def test_an_ordinary_microscopes_faults_are_out_of_the_samples_as_of_the_plots(seed, faults):
+    series = microscope.ordinary(seed, speeds=(20e-6, 45e-6, 80e-6), spikes=2, **FAULTS[faults])
+    result = series.fit()
+    table = result.forces()
+    for found in result.curves:
+        # Wild samples keep their rows, but are not fitted.
+        rows, trace = table[(table.curve == found.name) & table.fitted], found.trace
+        means = means_at(trace.time[trace.fitted], rows)
+        expected = [trace.separation, trace.deflection, result.k_eff * trace.model_deflection]
+        assert_allclose(means[:, :3], np.transpose(expected)[trace.fitted], rtol=0, atol=1e-6 * NM)
+
+    residual = (table.force - table.model_force)[table.fitted] / result.k_eff
+    assert residual.std() < 2 * series.setup.noise
+    assert residual.abs().max() < 2 * NM
+    pressed = table[table.deflection > 0.6 * series.setup.depth]
+    assert pressed.separation.median() == pytest.approx(0.4 * NM, abs=0.2 * NM)
+    assert result.k_eff == pytest.approx(series.setup.k_eff, rel=0.02)
+
+
+def test_the_contact_is_upright_through_the_turn():
+    result = microscope.series(1, speeds=SPEEDS).fit()
+    table, traces = result.forces(), [curve.trace for curve in result.curves]
+    plotted = max(np.abs(trace.separation[trace.deflection > 400 * NM]).max() for trace in traces)
+    assert table.separation[table.deflection > 400 * NM].abs().max() < plotted + 2 * NM
 
 
 def test_curves_that_were_left_out_are_not_fitted():

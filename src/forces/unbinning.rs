@@ -10,9 +10,15 @@ use ndarray::Array2;
 use super::membership::Members;
 use crate::curve::{EXTEND, Ramp};
 use crate::error::Result;
+use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
 use crate::numerics::{LinearFit, Polynomial};
 use crate::refuse;
+
+/// The model's sphere is on the wall within this separation.
+const ON_THE_WALL: f64 = NANOMETRE;
+/// A cubic through fewer samples would take most of their noise with it.
+const FEWEST_FOR_A_BEND: usize = 8;
 
 /// The columns of a trace that are needed, in order of time.
 pub struct Means<'a> {
@@ -41,14 +47,37 @@ pub fn unbin(ramp: &Ramp, means: &Means) -> Result<Array2<f64>> {
     let detector = response(&bins.average(&voltages), means, &members.runs);
     let converted: Vec<f64> = voltages.iter().map(|&voltage| detector.at(voltage)).collect();
     let deflection = bins.matched(&converted, means.deflection);
-    let separation = bins.matched(&deflection, means.separation);
-    let model = bins.matched(&vec![0.0; times.len()], means.model_deflection);
+    let mut separation = bins.matched(&deflection, means.separation);
     let mut fitted = vec![0.0; times.len()];
+    let mut model = bins.matched(&fitted, means.model_deflection);
+    // Where the piezo turns it is not straight within a bin. The wall holds the sphere there, so
+    // a bend in the deflection is the piezo's: the model shares it, and the separation does not.
+    let between_means = bins.matched(&fitted, means.separation);
+    for bin in
+        pressed_at_the_turn(means, turn).filter(|&bin| members.of(bin).len() >= FEWEST_FOR_A_BEND)
+    {
+        let own = members.of(bin);
+        let points = own.iter().map(|&i| (times[i], separation[i] - between_means[i], 1.0));
+        let bend = Polynomial::<4>::fit(points, 4).unwrap_or_default();
+        for &index in own {
+            separation[index] -= bend.at(times[index]);
+            model[index] += bend.at(times[index]);
+        }
+    }
     for (bin, &flag) in means.fitted.iter().enumerate() {
         members.of(bin).iter().for_each(|&index| fitted[index] = flag);
     }
     let rows = [&times, &separation, &deflection, &model, &fitted];
     Ok(Array2::from_shape_fn((rows.len(), times.len()), |(row, index)| rows[row][index]))
+}
+
+/// The bins on both sides of the turn that are in contact, and that the fit left out.
+fn pressed_at_the_turn(means: &Means, turn: usize) -> impl Iterator<Item = usize> {
+    let is_pressed = |&bin: &usize| {
+        let residual = means.deflection[bin] - means.model_deflection[bin];
+        means.fitted[bin] == 0.0 && means.separation[bin] - residual < ON_THE_WALL
+    };
+    (0..turn).rev().take_while(is_pressed).chain((turn..means.time.len()).take_while(is_pressed))
 }
 
 /// Deflection against voltage, up to a constant. Only its slope matters, and only within a bin.

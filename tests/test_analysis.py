@@ -1,6 +1,7 @@
 from functools import partial
 
 import afmslip
+import microscope
 import numpy as np
 import pytest
 import silica
@@ -153,6 +154,37 @@ def test_the_spring_constant_is_measured_or_the_probes_or_missing():
         (neither, "deflection only"),
     ):
         assert words in repr(found)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_an_ordinary_microscope_measures_the_spring_constant(seed):
+    series = microscope.ordinary(seed, speeds=(60e-6,))
+    found = afmslip.analyze(series.curves[0], series.probe, series.viscosity)
+    assert found.k_eff_source == "measured"
+    assert found.k_eff == pytest.approx(series.setup.k_eff, rel=0.03)
+    assert found.measured_k_eff == found.k_eff
+    for branch in (found.extend, found.retract):
+        # Friction takes some travel to reverse after the turn, which Appendix B leaves out.
+        assert abs(np.median(branch.separation[branch.deflection > 300 * NM])) < 0.5 * NM
+
+
+def test_the_levers_drag_near_the_wall_is_not_taken_for_drainage():
+    # The paper's method alone is 20 % low, with a standard error of 2 %.
+    series = microscope.series(1, speeds=(60e-6,), start=40e-6, samples=16000, wall_share=0.7)
+    assert analyze(series.curves[0]).k_eff == pytest.approx(1.69, rel=0.02)
+
+
+def test_hysteresis_spoils_no_spring_constant_and_is_named():
+    (curve,) = microscope.series(1, speeds=(60e-6,), hysteresis=0.05).curves
+    found = analyze(curve, probe=LEVER)
+    assert found.k_eff == pytest.approx(1.69, rel=0.03)
+    assert "hysteresis" in found.warnings[-1]
+
+
+def test_slip_too_large_for_like_surfaces_leaves_the_probes_spring_constant():
+    (curve,) = microscope.series(1, speeds=(60e-6,), **microscope.SURFACES["large slip"]).curves
+    assert analyze(curve, probe=LEVER).k_eff_source == "probe"
+    assert "do not go together" in analyze(curve).warnings[-1]
 
 
 def test_a_tilt_does_not_spoil_a_drainage_curve():

@@ -7,7 +7,6 @@ most a sound value in `sound` for each required argument, and an entry in `PASSE
 import inspect
 import math
 import random
-from dataclasses import is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
@@ -63,6 +62,7 @@ def examples():
     blind = afmslip.blind_test(result, seed=0)
     analysis = afmslip.analyze(curves[0], LEVER, VISCOSITY)
     made = [curves[0], result, ramps, ramps[0], blind, analysis, result.fringe, LEVER]
+    made += [result.settings, result.curves[0], result.curves[0].trace, afmslip.Instrument()]
     return {type(each).__name__: each for each in made}
 
 
@@ -78,6 +78,7 @@ def sound(name):
         **{"extend": curve.extend, "retract": curve.retract},
     }
     own = {
+        "Settings.of_curves": {"positions": [0]},
         "Curve": {"speed": curve.speed},
         "simulate": {"speed": 50e-6, "samples": 20},
         "read": {"source": "curve.csv"},
@@ -95,7 +96,7 @@ def public():
         thing = getattr(afmslip, name)
         if not inspect.isclass(thing):
             names += [name] * callable(thing)
-        elif is_dataclass(thing):
+        elif not issubclass(thing, BaseException):
             # The other classes only hold what a function found.
             names += [name] * hasattr(thing, "__post_init__")
             for method, function in inspect.getmembers(thing, callable):

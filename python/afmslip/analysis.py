@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
-from . import _core, settings
+from . import _core, _stiffness, settings
 from ._arguments import checks, series
 from ._results import analysed
 from .curve import Curve
@@ -84,7 +84,7 @@ class Analysis:
             ``"quadratic"``, or the ``"average"`` slope.
         sensitivity: The mean contact slope on retraction, in m/V.
         k_eff: The spring constant that gave the force.
-        k_eff_source: ``"measured"`` if the drainage far from the wall fixes it to 4 %, or else
+        k_eff_source: ``"measured"`` if the curve's drainage fixes it to 4 %, or else
             ``"probe"``. With neither it is ``None``, and there is deflection but no force.
         measured_k_eff, measured_k_eff_error: What the drainage says, even if it was not used, and
             the standard error of that.
@@ -156,6 +156,9 @@ def analyze(
 ) -> Analysis:
     """Turn one raw curve on a hard wall into force against separation.
 
+    The drainage measures the spring constant by the paper's method where a joint fit of the curve
+    confirms that to 2 %, and otherwise by the joint fit, which models the microscope's faults.
+
     Args:
         probe: Its spring constant is used unless the curve's drainage measures one.
         viscosity: Without one there is taken to be no drainage, as in air or on a slow ramp.
@@ -170,13 +173,22 @@ def analyze(
     if isinstance(given, series.Unusable):
         raise DataError(f"{given.name}: {given.reason}")
     viscosity = checks.optional("viscosity", viscosity)
-    found, tables = _core.analyze(
-        # Only drainage needs a clock.
-        series.for_core(given, viscosity or 0.0, timed=viscosity is not None),
-        settings.for_core(
-            settings.Settings(method="attard", friction=friction), probe, calibration
-        ),
-    )
+    chosen = settings.Settings(method="attard", friction=friction)
+    options = settings.for_core(chosen, probe, calibration)
+    joint, drains = _stiffness.Measurement(), bool(viscosity)
+    if viscosity:
+        joint = _stiffness.measure(given, probe, viscosity, chosen.friction)
+    if not joint.doubt:
+        options["k_eff"] = joint.k_eff
+    elif joint.hopeless and not probe.k_eff:
+        viscosity = None
+    # Only drainage needs a clock.
+    inputs = series.for_core(given, viscosity or 0.0, timed=viscosity is not None)
+    found, tables = _core.analyze(inputs, options)
+    if found["k_eff_source"] != "measured" and not math.isnan(joint.k_eff):
+        found |= {"measured_k_eff": joint.k_eff, "measured_k_eff_error": joint.error}
+        if not joint.doubt:
+            found |= {"k_eff_source": "measured", "slip_length": joint.slip_length}
     parts = (regions_of(given, found.pop("regions")), found.pop("contact_lines"), found.pop("zero"))
     extend, retract = (
         AnalysedBranch(table[0], table[1], table[2], regions, polynomial_of(line), zero)
@@ -185,8 +197,13 @@ def analyze(
     warnings = [flag["reason"] for flag in found.pop("flags")]
     if not found.pop("converged"):
         warnings.append("the fit of the spring constant did not converge")
+    if joint.has_hysteresis:
+        warnings.append(
+            "the piezo seems to have hysteresis, which distorts these separations and forces; the "
+            "forces of a fit with the hysteresis free are corrected for it"
+        )
     if given.speed is None:
         found["drift"] = math.nan
     analysis = Analysis(given, extend=extend, retract=retract, warnings=warnings, **found)
-    warnings += analysed.doubts(analysis, probe)
+    warnings += analysed.doubts(analysis, probe, joint.doubt if drains else None)
     return analysis

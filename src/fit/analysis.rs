@@ -21,7 +21,10 @@ use crate::watch::Watch;
 
 /// A measured spring constant with a larger standard error is no better than a thermal one.
 const FIXED_WITHIN: f64 = 0.04;
-/// With a larger one, the drainage is too weak for the rest of its fit to mean anything.
+/// That error knows nothing of the instrument's faults, so beside another value the paper's must be
+/// this close to it.
+const CONFIRMED_WITHIN: f64 = 0.02;
+/// With a larger standard error than this, the drainage is too weak for the rest of its fit to mean anything.
 const SEEN_WITHIN: f64 = 0.1;
 /// The paper's cubic alone leaves a nanometre or two in one curve.
 const TOLERATED_MISFIT: f64 = 2.5 * NANOMETRE;
@@ -105,7 +108,8 @@ impl Drainage {
     }
 }
 
-/// A viscosity of zero means that there is no drainage.
+/// A viscosity of zero means that there is no drainage. The spring constant of `settings` is used,
+/// unless the paper's method measures the same, or there is none.
 pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
     settings.check()?;
     let tilt = Tilt::of(&input.ramp).unwrap_or_default();
@@ -127,9 +131,10 @@ fn analyse_level(input: &Input, settings: &Settings) -> Result<Analysis> {
     }
     let viscosity = input.facts.viscosity;
     let drainage = (viscosity > 0.0).then(|| Drainage::of(input, settings).ok()).flatten();
-    // A fit that does not explain its curve is better than nothing, but not than the probe's value.
     let measured = drainage.as_ref().filter(|drainage| {
-        drainage.error <= FIXED_WITHIN && (drainage.explains || settings.k_eff.is_none())
+        let confirms =
+            |other: f64| (drainage.model[Stiffness] / other).ln().abs() < CONFIRMED_WITHIN;
+        drainage.error <= FIXED_WITHIN && settings.k_eff.is_none_or(confirms)
     });
     let (k_eff, k_eff_source) = match (measured, settings.k_eff) {
         (Some(drainage), _) => (drainage.model[Stiffness], Some(Source::Measured)),

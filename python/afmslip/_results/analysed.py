@@ -26,17 +26,32 @@ def spring_constant(analysis: Analysis) -> str:
 
 
 def headline(analysis: Analysis) -> str:
-    parts = [f"sensitivity {analysis.sensitivity * 1e9:.1f} nm/V", spring_constant(analysis)]
+    parts = [_sensitivity(analysis), spring_constant(analysis)]
     if analysis.k_eff_source == "measured":
         parts.append(f"drag length {analysis.drag_length * 1e6:.0f} µm")
     return ", ".join(parts)
 
 
-def doubts(analysis: Analysis, probe: Probe) -> list[str]:
-    """Warnings from the spring constant and the sensitivity, beside what else is known of them."""
+def _sensitivity(analysis: Analysis) -> str:
+    unit = str(analysis.curve.metadata.get("voltage_unit", "V"))
+    if unit == "V":
+        return f"sensitivity {analysis.sensitivity * 1e9:.1f} nm/V"
+    return f"sensitivity {analysis.sensitivity:.3g} m/{unit if len(unit) == 1 else 'unit'}"
+
+
+def doubts(analysis: Analysis, probe: Probe, unmeasured: str | None) -> list[str]:
+    """Warnings from the spring constant and the sensitivity, beside what else is known of them.
+
+    ``unmeasured`` says why the joint fit of the curve does not give the spring constant.
+    """
     found = []
     if analysis.k_eff_source is None:
-        found.append(_no_force(analysis))
+        found.append(_no_force(analysis, unmeasured))
+    elif unmeasured and not probe.k_eff:
+        found.append(
+            f"the spring constant is from the paper's method alone, which the joint fit of this "
+            f"curve cannot confirm, as {unmeasured}; give the probe's k_eff or k0"
+        )
     elif probe.k_eff and abs(math.log(analysis.k_eff / probe.k_eff)) > math.log(_STIFFNESS_AGREES):
         found.append(
             f"the measured spring constant, {analysis.k_eff:.3g} N/m, was used, but the probe's is "
@@ -53,11 +68,11 @@ def doubts(analysis: Analysis, probe: Probe) -> list[str]:
     return found
 
 
-def _no_force(analysis: Analysis) -> str:
-    rough = ""
+def _no_force(analysis: Analysis, unmeasured: str | None) -> str:
+    rough = f", as {unmeasured}" if unmeasured else " without a viscosity"
     if analysis.measured_k_eff_error < 0.3 * analysis.measured_k_eff:
         value = plus_minus(analysis.measured_k_eff, analysis.measured_k_eff_error)
-        rough = f" (its drainage gives only {value} N/m)"
+        rough += f" (it would give {value} N/m)"
     stored = _stored(analysis, "spring_constant")
     return (
         f"deflection only, and no force: the curve does not fix the spring constant{rough}; give "

@@ -243,5 +243,5 @@ def test_import_loads_neither_pandas_nor_matplotlib():
 
 
 def test_a_frame_without_a_known_time_names_its_columns():
-    with pytest.raises(afmslip.DataError, match="Zeit"):
-        afmslip.Curve.from_dataframe(FRAME.rename(columns={"time": "Zeit"}))
+    with pytest.raises(DataError, match="Zeit"):
+        Curve.from_dataframe(ramp().frame().rename(columns={"time": "Zeit"}))

@@ -33,6 +33,15 @@ def test_files_folders_globs_and_lists(tmp_path):
     assert metadata["sha256"] == hashlib.sha256(paths[0].read_bytes()).hexdigest()
 
 
+def test_a_list_that_sorting_undoes_is_remembered(tmp_path):
+    paths = [write(tmp_path, table(n), f"run-{n}.csv") for n in (9, 10, 1)]
+    curves = afmslip.read(iter(paths))
+    assert [curve.metadata["listed"] for curve in curves] == [2, 0, 1]
+    for source in (tmp_path, [tmp_path], paths[:2]):
+        assert not any("listed" in curve.metadata for curve in afmslip.read(source))
+    assert curves == afmslip.read(tmp_path)
+
+
 def test_a_large_file_has_its_hash(tmp_path):
     content = files.asylum(files.ramp(60_000, 60_000))
     (curve,) = afmslip.read(write(tmp_path, content))

@@ -32,6 +32,7 @@ PASSED_ON = {
     "blind_test": afmslip.synthesize,
     "FitResult.refit": afmslip.fit,
     "FitResult.plot": plots.deflection,
+    "Instrument.ordinary": afmslip.Instrument,
     "BlindTest.fit": afmslip.fit,
     "plots.lever_shape": afmslip.simulate,
     "plots.drag": afmslip.simulate,
@@ -100,7 +101,9 @@ def public():
             # The other classes only hold what a function found.
             names += [name] * hasattr(thing, "__post_init__")
             for method, function in inspect.getmembers(thing, callable):
-                if not method.startswith("_") or method == "__getitem__":
+                # What a named tuple inherits is Python's own.
+                is_ours = inspect.isfunction(function) or inspect.ismethod(function)
+                if is_ours and (not method.startswith("_") or method == "__getitem__"):
                     takes = set(inspect.signature(function).parameters) - {"self"}
                     names += [f"{name}.{method}"] * bool(takes)
     return names

@@ -86,6 +86,16 @@ class Curve:
         if self.speed is not None:
             _check_speed(self.name, self.speed, self.extend)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Curve):
+            return NotImplemented
+        # Its place in a list of files is no part of a curve.
+        ours, theirs = (
+            (it.name, it.extend, it.retract, it.speed, it.metadata | {"listed": None})
+            for it in (self, other)
+        )
+        return ours == theirs
+
     def __repr__(self) -> str:
         speed = "speed unknown" if self.speed is None else f"{self.speed * 1e6:.4g} µm/s"
         return f"Curve({self.name!r}, {len(self.extend)} + {len(self.retract)} samples, {speed})"

@@ -16,7 +16,7 @@ from ._arguments import checks
 from ._arguments.units import checked_speed
 from ._progress import progress_bar
 from ._reading.names import as_name, distinct_names, natural_key
-from ._reading.sources import Source, find_files
+from ._reading.sources import Source, as_texts, find_files
 from ._reading.waves import Pair, paired
 from .curve import Curve, from_parts
 from .errors import DataError, DataWarning
@@ -82,7 +82,8 @@ def read_reporting(
 ) -> tuple[list[Curve], list[str]]:
     """As `read`, but return a message for each thing that was skipped, in place of a warning."""
     options = _checked(options)
-    paths, problems = find_files(source)
+    sources = as_texts(source)
+    paths, problems = find_files(sources)
     files = paired(paths)
     found: list[_Found] = []
     with progress_bar("Reading", progress) as report:
@@ -107,7 +108,8 @@ def read_reporting(
     problems = [as_name(problem) for problem in problems]
     if not found:
         raise DataError(_nothing_loaded(problems))
-    return _named(found), [f"skipped {problem}" for problem in problems]
+    ordered = _in_order(_named(found), was_listed=len(sources) > 1)
+    return ordered, [f"skipped {problem}" for problem in problems]
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:
@@ -178,7 +180,18 @@ def _named(found: list[_Found]) -> list[Curve]:
             note = f"The file is a copy of {as_name(original)}."
             curve.metadata.setdefault("notes", []).append(note)
         curves.append(curve)
-    return sorted(curves, key=lambda curve: natural_key(curve.name))
+    return curves
+
+
+def _in_order(curves: list[Curve], was_listed: bool) -> list[Curve]:
+    """By name. Where that undoes the user's list, `fit` must know, to doubt values in its order."""
+    ordered = sorted(curves, key=lambda curve: natural_key(curve.name))
+    before, after = ([curve.metadata["source"] for curve in each] for each in (curves, ordered))
+    if was_listed and before != after:
+        places = {source: place for place, source in enumerate(dict.fromkeys(before))}
+        for curve in curves:
+            curve.metadata["listed"] = places[curve.metadata["source"]]
+    return ordered
 
 
 def _nothing_loaded(problems: list[str]) -> str:

@@ -7,7 +7,7 @@ import itertools
 import re
 from pathlib import Path
 
-from .._arguments import checks
+from .._arguments import per_curve
 from .._results import analysed, forces
 from .._results.summary import printable
 from .._saving.files import Draft, checked_path, publish_if_free, writing_to
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
     curves, refusals = read_reporting(args.files, **read_options(args))
     viscosities: list[float | None] = [None] * len(curves)
     if args.viscosity or args.temperature:
-        viscosities = [*checks.for_each("viscosity", viscosity_of(args), len(curves))]
+        viscosities = [*per_curve.viscosities(viscosity_of(args), curves)]
     options = {"friction": args.friction, "calibration": args.calibration}
     written = 0
     for curve, viscosity in zip(curves, viscosities, strict=True):

@@ -24,11 +24,14 @@ _OUTPUT_HEADERS = (
     b"source,uncertainty",
     b"window_start,",
     b"rival,score,",
+    b"surface,",
+    b"name,surface,",
     b"separation,force,uncertainty",
     b"curve,branch,time (s),separation (m)",
 )
 _OUTPUT_TABLE = re.compile(
-    r"(.*[-_. ])?(summary|curves|budget|covariance|windows|forces|rivals|static_force)([-_. ].*)?\.csv"
+    r"(.*[-_. ])?(summary|curves|budget|covariance|windows|forces|rivals|static_force"
+    r"|surfaces|spots|differences)([-_. ].*)?\.csv"
 )
 
 
@@ -81,7 +84,7 @@ def _expand(text: str) -> list[str]:
     return sorted(files, key=natural_key)
 
 
-def _as_texts(source: object) -> list[str]:
+def as_texts(source: object) -> list[str]:
     # An open file and a dataframe also yield strings, which are not paths.
     yields_text = isinstance(source, str | bytes | io.IOBase) or hasattr(source, "columns")
     texts = []
@@ -102,7 +105,7 @@ def find_files(source: Source) -> tuple[list[str], list[str]]:
     """Each file that ``source`` names, once; and a message for each part that names none."""
     files: dict[str, str] = {}
     problems = []
-    for text in _as_texts(source):
+    for text in as_texts(source):
         try:
             for file in _expand(text):
                 files.setdefault(os.path.realpath(file), file)

@@ -70,6 +70,8 @@ class CurveResult:
         sensitivity: The mean contact slope on retraction, in m/V.
         wall: The piezo position at which the unbent lever touches.
         regions: Of the approach and of the retraction.
+        min_shear_rate, max_shear_rate: In 1/s, at the wall, over the last 100 nm of the approach
+            that were fitted, where slip shows.
     """
 
     name: str
@@ -98,6 +100,8 @@ class CurveResult:
     wall: float = math.nan
     regions: tuple[Regions, Regions] | None = None
     trace: Trace | None = None
+    min_shear_rate: float = math.nan
+    max_shear_rate: float = math.nan
 
     def __repr__(self) -> str:
         state = "; ".join(self.flags) or ("used" if self.used else "left out")
@@ -119,6 +123,7 @@ def build(
         for prefix, key in (("", "measured"), ("model_", "modelled"), ("stick_", "stick")):
             numbers |= {prefix + name: value for name, value in fit[key].items()}
         numbers |= {name: fit[name] for name in ("misfit", "drift", "noise_correlation")}
+        numbers["min_shear_rate"], numbers["max_shear_rate"] = fit["shear_rates"]
         # A curve has one speed, its own, whatever the fit measured in its baseline.
         numbers |= {k: v for k, v in fit["ramp"].items() if k not in ("regions", "speed")}
         columns: dict[str, Any] = dict(zip(TRACE_COLUMNS, table.T, strict=True))

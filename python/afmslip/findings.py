@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -20,3 +21,32 @@ class Finding:
     severity: str
     text: str
     curves: tuple[str, ...] = ()
+
+
+class Tone(NamedTuple):
+    """One frequency of a hum, with its typical amplitude as a deflection."""
+
+    frequency: float
+    amplitude: float
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What a joint fit found in the instrument and dealt with; zero for what it did not find.
+
+    Lengths are deflections. The delay is a parameter, ``lag``, with an interval of its own.
+
+    Attributes:
+        noise: The standard deviation of one sample.
+        random_walk: How far the baseline wanders, for each root second.
+        gain_scatter: The standard deviation of the curves' gains, as a share.
+        bow: The furthest that the baseline strays from its chord.
+        contact_misfit: By how much the contact lines depart from the model, beyond noise.
+    """
+
+    noise: float
+    random_walk: float
+    gain_scatter: float
+    bow: float
+    hum: tuple[Tone, ...]
+    contact_misfit: float

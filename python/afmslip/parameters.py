@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from . import _core
@@ -51,10 +51,11 @@ class Row:
 
     @property
     def noun(self) -> str:
-        """The label within a sentence. A person's name keeps its capital."""
-        first = self.label.partition(" ")[0]
+        """The label after "the". A person's name keeps its capital."""
+        label = self.label.removeprefix("The ").removeprefix("A ")
+        first = label.partition(" ")[0]
         proper = first in ("Debye", "Hamaker") or not first[1:].islower()
-        return self.label if proper else self.label[0].lower() + self.label[1:]
+        return label if proper else label[0].lower() + label[1:]
 
     def text(self, value: float, digits: int = 6) -> str:
         """``value`` as people read it."""
@@ -99,6 +100,19 @@ def _row(name: str, found: dict[str, Any]) -> Row:
 
 
 ROWS = {name: _row(name, found) for name, found in _core.parameter_rows()}
+# A result also gives the slip length without its bound, though no fit takes it by this name.
+SIGNED = replace(
+    ROWS["slip_length"],
+    name="signed_slip_length",
+    label="Signed slip length",
+    bounds=(-math.inf, ROWS["slip_length"].bounds[1]),
+    floor=-math.inf,
+)
+
+
+def row_of(name: str) -> Row:
+    """For any name that a result's ``value`` takes."""
+    return SIGNED if name == SIGNED.name else ROWS[name]
 
 
 def parameter_table() -> pd.DataFrame:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,11 +15,13 @@ from numpy.typing import NDArray
 from . import _core, curve_result
 from ._arguments import checks, series
 from ._arguments.changes import changed
-from ._results import forces, tables
+from ._results import estimates, forces, signed, tables
+from ._results.rivals import Ranking, rank
 from .analysis import polynomial_of
 from .curve_result import CurveResult
 from .errors import DataError
-from .findings import Finding
+from .findings import Faults, Finding, Tone
+from .parameters import SIGNED
 from .probe import Probe
 from .settings import Settings
 
@@ -116,6 +118,15 @@ class FitResult:
         return float(self._outcome["virtual_deflection"])
 
     @property
+    def faults(self) -> Faults | None:
+        """The noise, hum, gain and bow that the joint fit found, and dealt with."""
+        if not (found := self._outcome["faults"]):
+            return None
+        sizes = {item.name: found[item.name] for item in fields(Faults)}
+        sizes["hum"] = tuple(Tone(*tone) for tone in found["hum"])
+        return Faults(**sizes)
+
+    @property
     def method(self) -> str:
         return self.settings.method
 
@@ -143,7 +154,10 @@ class FitResult:
 
     @property
     def parameters(self) -> list[str]:
-        """The names that `value`, `interval`, `uncertainty` and `budget` take."""
+        """The names that `value`, `interval`, `uncertainty` and `budget` take.
+
+        They also take ``"signed_slip_length"``, the slip length without its bound at zero.
+        """
         first = ["slip_length", "k_eff", "drag_length"]
         return first + [name for name in self._outcome["estimates"] if name not in first]
 
@@ -178,8 +192,15 @@ class FitResult:
         raise DataError("no curve is named; give one's name or position")
 
     def _estimate(self, name: str) -> dict[str, Any]:
-        estimates: dict[str, dict[str, Any]] = self._outcome["estimates"]
-        return estimates[checks.choice("name", name, list(estimates))]
+        fitted: dict[str, dict[str, Any]] = self._outcome["estimates"]
+        if checks.choice("name", name, [*fitted, SIGNED.name]) in fitted:
+            return fitted[name]
+        if found := signed.estimate(self):
+            return found
+        raise DataError(
+            "this fit stopped at a slip length of zero, and did not look below it; "
+            'refit(method="joint") gives signed_slip_length'
+        )
 
     def _found_or_known(self, name: str) -> float:
         return self.value(name) if name in self.parameters else self.settings.all_known[name].value
@@ -189,7 +210,7 @@ class FitResult:
 
     def uncertainty(self, name: str = "slip_length") -> float:
         """The total standard uncertainty."""
-        return math.hypot(*(part["uncertainty"] for part in self._estimate(name)["budget"]))
+        return estimates.uncertainty(self._estimate(name))
 
     def interval(self, name: str = "slip_length", level: float = 0.95) -> tuple[float, float]:
         """The range that holds the true value with probability ``level``, from the whole budget."""
@@ -230,9 +251,34 @@ class FitResult:
     def trends(self) -> pd.DataFrame:
         """Tests of whether the slip length depends on speed, time or the window fitted.
 
-        There is a row for each that the data allow, with the ``change`` across its range.
+        There is a row for each that the data allow, with the ``change`` across its range, and a
+        ``verdict`` in words.
         """
         return tables.trends(self)
+
+    def static_force(self) -> pd.DataFrame:
+        """The fitted ``force`` that does not depend on speed, against ``separation``.
+
+        It is without the van der Waals force, positive if it repels, and has a standard
+        ``uncertainty``. Nearer than 3 nm the approach is not fitted, so there it is extrapolated.
+        """
+        return tables.static_force(self)
+
+    def rivals(self, *, threads: int | None = None, progress: bool | None = None) -> pd.DataFrame:
+        """Plain slip (``"none"``) and each other explanation, fitted and ranked, the best first.
+
+        ``gain`` is the χ² won over plain slip, and ``score`` is that less a penalty for each
+        parameter. Each has its ``slip_length``, from ``low`` to ``high``, a ``verdict`` against the
+        best, and the ``value`` of its own ``parameter``. The first call fits each by the joint
+        method, to at most 12 of the curves that were used; ``attrs["curves"]`` says how many.
+        """
+        return tables.rivals(self._ranking(threads, progress))
+
+    def _ranking(self, threads: int | None = None, progress: bool | None = None) -> Ranking:
+        if "_ranked" not in vars(self):
+            vars(self)["_ranked"] = rank(self, threads, progress)
+        ranking: Ranking = vars(self)["_ranked"]
+        return ranking
 
     def to_dict(self) -> dict[str, Any]:
         """The headline values as plain numbers and text, as ``afmslip fit --json`` prints them."""
@@ -258,14 +304,14 @@ class FitResult:
         given: Any = self._given
         return fit(given, **changed(arguments, changes))
 
-    def _refit_some(self, positions: list[int], **changes: Any) -> FitResult:
-        """`refit` of some of the curves that were used, at the cost of those alone."""
+    def _some(self, positions: list[int]) -> FitResult:
+        """With the inputs of only some of the curves that were used. It is good only to refit."""
         return replace(
             self,
             _given=tuple(self._given[index] for index in positions),
             viscosity=tuple(self.viscosity[index] for index in positions),
             settings=self.settings.of_curves(positions),
-        ).refit(**changes)
+        )
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one file with the inputs, settings and results, which `load` reopens.

@@ -11,6 +11,7 @@ _SMALLEST = 10.0**-_MOST_DECIMALS
 _LARGEST = 1e6
 # An end of an interval this near a bound, as a share, is on it.
 _ON_BOUND = 1e-6
+NO_LIMIT = "no limit found"
 
 
 def significant(value: float, digits: int) -> str:
@@ -28,6 +29,16 @@ def rounded(value: float, uncertainty: float) -> str:
     # Rounding first makes 0.0996 count as 0.10.
     decimals = min(1 - math.floor(math.log10(float(f"{uncertainty:.1e}"))), _MOST_DECIMALS)
     return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
+
+
+def upper_limit(value: float, uncertainty: float, unit: str) -> str:
+    """The top of an interval that starts at zero, in no finer steps than could matter."""
+    # A hundredth of a nanometre, or a thousandth of a coefficient, is as good as none.
+    decimals = 2 if unit else 3
+    step = 10.0**-decimals
+    if uncertainty >= 10 * step:
+        return rounded(value, uncertainty)
+    return f"{math.ceil(value / step) * step:.{decimals}f}"
 
 
 def span(
@@ -50,10 +61,11 @@ def span(
     open_below = least != 0 and not low > least + _ON_BOUND * abs(least)
     open_above = not high < most - _ON_BOUND * abs(most)
     if open_above and (open_below or low == least):
-        return "no limit found"
+        return NO_LIMIT
     if open_above or open_below:
         return (f"over {end(low)} {unit}" if open_above else f"under {end(high)} {unit}").rstrip()
-    return f"{end(low)} to {end(high)} {unit}".rstrip()
+    top = upper_limit(high, min(uncertainty, high), unit) if low == 0 < high else end(high)
+    return f"{end(low)} to {top} {unit}".rstrip()
 
 
 def plus_minus(value: float, uncertainty: float) -> str:
@@ -66,8 +78,8 @@ def plus_minus(value: float, uncertainty: float) -> str:
     return f"{rounded(value, uncertainty)} ± {rounded(uncertainty, uncertainty)}"
 
 
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def listed(items: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def counted(number: int, noun: str) -> str:

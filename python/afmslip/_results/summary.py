@@ -7,8 +7,9 @@ from html import escape
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from ..parameters import ROWS
-from .digits import counted, listed, rounded, span
+from ..parameters import ROWS, SIGNED, row_of
+from . import estimates, instrument, shear, signed, trends
+from .digits import counted, listed
 
 if TYPE_CHECKING:
     from ..result import FitResult
@@ -21,35 +22,37 @@ METHOD_NAMES = {
 }
 
 _HEADINGS = ("Value", "95 % interval")
-_COLOURS = {"warning": "#d55e00", "note": "#999"}
-_WIDTH = 88
+_WRAPPER = textwrap.TextWrapper(88, subsequent_indent="  ", break_on_hyphens=False)
+
+Table = list[tuple[str, ...]]
 
 
 def value_text(result: FitResult, name: str = "slip_length") -> str:
     """What may be said of a parameter: its value, an upper limit, or that it is undetermined."""
-    row = ROWS[name]
     if is_given(result, name):
-        return row.known_text(*result.settings.all_known[name])
-    if name in result.undetermined:
-        return "undetermined"
-    uncertainty = result.uncertainty(name) / row.size
-    if name == "slip_length" and not result.no_slip_rejected:
-        return f"< {rounded(result.upper_limit() / row.size, uncertainty)} {row.shown}"
-    return f"{rounded(result.value(name) / row.size, uncertainty)} {row.shown}".rstrip()
+        return ROWS[name].known_text(*result.settings.all_known[name])
+    return estimates.value_text(row_of(name), result._estimate(name))
 
 
 def interval_text(result: FitResult, name: str = "slip_length") -> str:
     if is_given(result, name):
         return "given"
-    row = ROWS[name]
-    low, high, least, most = (end / row.size for end in (*result.interval(name), *row.limits))
-    return span(low, high, result.uncertainty(name) / row.size, row.shown, (least, most))
+    return estimates.interval_text(row_of(name), result._estimate(name))
 
 
 def is_given(result: FitResult, name: str) -> bool:
     """Whether all that the result has of a parameter is what the user said."""
     settings = result.settings
     return name in settings.held or (name in settings.known and name not in result.parameters)
+
+
+def has_gap(result: FitResult) -> bool:
+    """Whether the model could leave liquid between the surfaces at contact."""
+    return "gap" in result.parameters and result.settings.held.get("gap") != 0
+
+
+def has_any_force(result: FitResult) -> bool:
+    return "static_force" in result.settings.all_free
 
 
 def surface_text(result: FitResult) -> str:
@@ -76,16 +79,35 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def _tables(result: FitResult) -> list[list[tuple[str, ...]]]:
+def wrapped(text: str) -> str:
+    return _WRAPPER.fill(text)
+
+
+def aligned(tables: list[Table]) -> list[str]:
+    """Each table as text, with the same columns for all."""
+    widths = [max(map(len, column)) for column in zip(*chain(*tables), strict=True)]
+    return [
+        "\n".join("   ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        for rows in tables
+    ]
+
+
+def _tables(result: FitResult) -> list[Table]:
     """The physics, and the instrument if it has any rows, each under its headings."""
-    physics: list[tuple[str, ...]] = [("Quantity", *_HEADINGS)]
-    instrument: list[tuple[str, ...]] = [("Instrument", *_HEADINGS)]
+
+    def cells(name: str) -> tuple[str, str, str]:
+        return row_of(name).label, value_text(result, name), interval_text(result, name)
+
+    physics: Table = [("Quantity", *_HEADINGS)]
+    microscope: Table = [("Instrument", *_HEADINGS)]
     for name, row in ROWS.items():
         estimated = name in result.parameters and row.section != "hidden"
         if estimated or name in result.settings.all_known:
-            table = physics if row.section == "physics" else instrument
-            table.append((row.label, value_text(result, name), interval_text(result, name)))
-    return [table for table in (physics, instrument) if len(table) > 1]
+            (physics if row.section == "physics" else microscope).append(cells(name))
+        if name == "slip_length" and signed.differs(result):
+            physics.append(cells(SIGNED.name))
+    microscope += [(label, size, "") for label, size in instrument.rows(result)]
+    return [table for table in (physics, microscope) if len(table) > 1]
 
 
 def remarks(result: FitResult) -> list[str]:
@@ -103,7 +125,11 @@ def remarks(result: FitResult) -> list[str]:
     used = sum(curve.used for curve in result.curves)
     sentences = [
         f"The slip length is that of {surface_text(result)}.",
+        "It is measured from the mean planes, not from contact." if has_gap(result) else None,
+        f"It is that at rest, in {shear.LAW}." if shear.has_law(result) else None,
         verdict,
+        *trends.sentences(result),
+        "A static force of any shape was fitted too." if has_any_force(result) else None,
         f"Known beforehand: {listed(weighed)}." if weighed else None,
         f"Method: {METHOD_NAMES[result.method]}, on {used} of "
         f"{counted(len(result.curves), 'curve')}.",
@@ -117,18 +143,20 @@ def finding_lines(result: FitResult) -> list[str]:
     return [f"{found.severity.capitalize()}: {printable(found.text)}" for found in result.findings]
 
 
+def notes(result: FitResult) -> list[str]:
+    return [printable(found.text) for found in result.findings if found.severity == "note"]
+
+
 def table_text(result: FitResult) -> str:
     """The summary without its findings."""
-    tables = _tables(result)
-    widths = [max(map(len, column)) for column in zip(*chain(*tables), strict=True)]
-    blocks = [["   ".join(map(str.ljust, row, widths)).rstrip() for row in rows] for rows in tables]
-    return "\n\n".join("\n".join(lines) for lines in (*blocks, remarks(result)))
+    return "\n\n".join([*aligned(_tables(result)), "\n".join(remarks(result))])
 
 
 def as_text(result: FitResult) -> str:
-    wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-    findings = "".join(f"{wrapper.fill(line)}\n" for line in finding_lines(result))
-    return (f"{findings}\n" if findings else "") + table_text(result)
+    """Warnings come before the numbers, and notes after them."""
+    above = "\n".join(wrapped(f"Warning: {printable(text)}") for text in result.warnings)
+    below = "\n".join(wrapped(f"Note: {text}") for text in notes(result))
+    return "\n\n".join(filter(None, [above, table_text(result), below]))
 
 
 def html_parts(result: FitResult) -> tuple[str, str, str]:
@@ -138,13 +166,13 @@ def html_parts(result: FitResult) -> tuple[str, str, str]:
         inner = "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in cells)
         return f"<tr>{inner}</tr>"
 
-    def table(rows: list[tuple[str, ...]]) -> str:
+    def table(rows: Table) -> str:
         body = "".join(row("td", cells) for cells in rows[1:])
         return f"<table><thead>{row('th', rows[0])}</thead><tbody>{body}</tbody></table>"
 
     below = "<br>".join(map(escape, remarks(result)))
-    physics, *instrument = map(table, _tables(result))
-    return physics, "".join(instrument), f"<p>{below}</p>"
+    physics, *microscope = map(table, _tables(result))
+    return physics, "".join(microscope), f"<p>{below}</p>"
 
 
 def table_html(result: FitResult) -> str:
@@ -154,10 +182,12 @@ def table_html(result: FitResult) -> str:
 
 
 def as_html(result: FitResult) -> str:
-    findings = "".join(
-        f'<p style="border-left:4px solid {_COLOURS[found.severity]};padding-left:0.6em">'
-        f"<strong>{found.severity.capitalize()}:</strong> {escape(printable(found.text))}</p>"
-        for found in result.findings
+    above = "".join(
+        '<p style="border-left:4px solid #d55e00;padding-left:0.6em">'
+        f"<strong>Warning:</strong> {escape(printable(text))}</p>"
+        for text in result.warnings
     )
+    below = "<br>".join(f"Note: {escape(text)}" for text in notes(result))
+    below = below and f'<p style="opacity:0.75">{below}</p>'
     # The classes keep a notebook from typesetting a name with dollar signs as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{findings}{table_html(result)}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{above}{table_html(result)}{below}</div>'

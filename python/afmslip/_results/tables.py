@@ -7,6 +7,11 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from .._saving.strict_json import jsonable
+from ..errors import DataError
+from ..parameters import SIGNED
+from . import signed
+from .rivals import Ranking, as_records
+from .trends import verdict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +22,7 @@ if TYPE_CHECKING:
 _CURVE_COLUMNS = (
     *("name", "speed", "slip_length", "k_eff", "first_contact", "adhesion", "used", "flags"),
     *("slip_length_error", "k_eff_error", "model_first_contact", "model_adhesion"),
-    *("viscosity", "sensitivity", "misfit"),
+    *("viscosity", "sensitivity", "misfit", "min_shear_rate", "max_shear_rate"),
 )
 
 
@@ -60,15 +65,35 @@ def windows(result: FitResult) -> pd.DataFrame:
 
 
 def trends(result: FitResult) -> pd.DataFrame:
-    columns = ["against", "change", "uncertainty", "p_value", "significant"]
-    return _frame(result._outcome["trends"], columns=columns)
+    columns = ["against", "change", "uncertainty", "p_value", "significant", "verdict"]
+    return _frame(_trends(result), columns=columns)
+
+
+def _trends(result: FitResult) -> list[dict[str, Any]]:
+    return [trend | {"verdict": verdict(trend)} for trend in result._outcome["trends"]]
+
+
+def static_force(result: FitResult) -> pd.DataFrame:
+    if not (rows := result._outcome["static_force"]):
+        how = "refit()" if result.settings.has_double_layer else "refit(static_force=True)"
+        how = how if result.method == "joint" else 'refit(method="joint", static_force=True)'
+        raise DataError(f"this result holds no static force; {how} fits one")
+    return _frame(rows, columns=["separation", "force", "uncertainty"])
+
+
+def rivals(ranking: Ranking) -> pd.DataFrame:
+    table = _frame(as_records(ranking))
+    table.attrs["curves"] = ranking.fitted
+    return table
 
 
 def headline(result: FitResult) -> dict[str, Any]:
-    settings = result.settings
+    settings, has_signed = result.settings, signed.estimate(result) is not None
     return {
         **{name: result.value(name) for name in result.parameters},
         "interval": list(result.interval()),
+        SIGNED.name: result.value(SIGNED.name) if has_signed else None,
+        "signed_interval": list(result.interval(SIGNED.name)) if has_signed else None,
         "intervals": {name: list(result.interval(name)) for name in result.parameters},
         "covariance": jsonable(_covariances(result)),
         "known": {name: known._asdict() for name, known in settings.all_known.items()},
@@ -79,12 +104,20 @@ def headline(result: FitResult) -> dict[str, Any]:
         "k0": result.k0,
         "hamaker": result.hamaker,
         "friction": result.friction,
+        "faults": _faults(result),
+        "trends": jsonable(_trends(result)),
         "method": result.method,
         "warnings": result.warnings,
         "findings": jsonable([asdict(finding) for finding in result.findings]),
         "curves": jsonable([_row(curve) | _origin(curve) for curve in result.curves]),
         "version": result.version,
     }
+
+
+def _faults(result: FitResult) -> dict[str, Any] | None:
+    if (faults := result.faults) is None:
+        return None
+    return asdict(faults) | {"hum": [tone._asdict() for tone in faults.hum]}
 
 
 def _origin(curve: CurveResult) -> dict[str, Any]:

@@ -8,7 +8,9 @@ from ._lever import drag, lever_shape
 from ._map import slip_map
 from ._raw import raw
 from ._series import contact_and_adhesion, slip_against_speed, slip_against_time
+from ._shear import slip_against_shear_rate
 from ._speed_over_force import force_over_speed, speed_over_force
+from ._static_force import static_force
 
 __all__ = [
     "budget",
@@ -21,9 +23,11 @@ __all__ = [
     "lever_shape",
     "methods",
     "raw",
+    "slip_against_shear_rate",
     "slip_against_speed",
     "slip_against_time",
     "slip_map",
     "speed_over_force",
+    "static_force",
     "windows",
 ]

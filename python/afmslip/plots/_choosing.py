@@ -6,10 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
-import numpy as np
-
 from .._arguments import checks
 from .._results.digits import counted
+from .._results.sample import spread
 from .._results.summary import printable
 from ..curve_result import CurveResult, Trace
 from ..errors import DataError
@@ -55,18 +54,6 @@ def trace_of(curve: CurveResult) -> Trace:
     if curve.trace is None:
         raise _style.unanalysed(curve)
     return curve.trace
-
-
-def spread(count: int, most: int) -> list[int]:
-    """At most so many of ``count`` positions, evenly spaced from the first to the last."""
-    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
-
-
-def across_speeds(result: FitResult, most: int) -> list[int]:
-    """The positions of at most so many used curves, evenly through their order of speed."""
-    curves = result.curves
-    used = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
-    return [used[place] for place in spread(len(used), most)]
 
 
 def marked(curves: Sequence[CurveResult], palette: Palette) -> list[Shown]:

@@ -44,6 +44,10 @@ class Palette:
         return _style.USED | {"color": self._pair[0]}
 
     @property
+    def band(self) -> Style:
+        return {"color": self._pair[0], "alpha": 0.18, "linewidth": 0}
+
+    @property
     def _pair(self) -> list[Any]:
         return [_style.BLUE, _style.ORANGE] if self.data is None else self.series(2)
 

@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 
 from .._arguments import checks
 from .._results.digits import counted, rounded
+from .._results.sample import across_speeds
 from .._results.summary import interval_text, value_text
 from ..errors import DataError
-from ..parameters import ROWS
+from ..parameters import row_of
 from ..result import FitResult
 from ..settings import DOUBLE_LAYER, METHODS
-from . import _choosing, _colours, _style
+from . import _colours, _style
 from ._colours import Colours, Palette
 from ._style import NANO
 
@@ -28,9 +29,7 @@ _METHOD_MARKS = {
 def draw_series_value(ax: Axes, result: FitResult, palette: Palette) -> None:
     """The series' slip length and its interval, behind other estimates of it."""
     low, high = (end / NANO for end in result.interval())
-    ax.axhspan(
-        low, high, color=palette.used["color"], alpha=0.15, linewidth=0, label="95 % interval"
-    )
+    ax.axhspan(low, high, label="95 % interval", **palette.band)
     ax.axhline(result.slip_length / NANO, label=_style.slip_label(result), **palette.fit)
     ax.set_ylabel("Slip length (nm)")
 
@@ -58,7 +57,7 @@ def budget(
 ) -> Axes:
     """The standard uncertainty from each source of error, and their total, for a parameter."""
     table = _style.checked(result).budget(name).sort_values("uncertainty", ascending=False)
-    label, unit, size = ROWS[name].label, ROWS[name].shown, ROWS[name].size
+    label, unit, size = row_of(name).label, row_of(name).shown, row_of(name).size
     parts, total = (table["uncertainty"] / size).tolist(), result.uncertainty(name) / size
     colour = _colours.palette(colors).used["color"]
     ax = _style.axes(ax)
@@ -96,7 +95,7 @@ def methods(
         _colours.palette(colors),
     )
     most = used if max_curves is None else checks.count("max_curves", max_curves, 1, 10**9)
-    sample = _choosing.across_speeds(result, most) if most < used else None
+    sample = across_speeds(result, most) if most < used else None
     fits = {method: _fitted(result, method, sample, threads) for method in METHODS}
     colours = [mark[1] for mark in _METHOD_MARKS.values()]
     if palette.data is not None:
@@ -135,7 +134,7 @@ def _fitted(
     try:
         if sample is None:
             return result.refit(method=method, threads=threads)
-        return result._refit_some(sample, method=method, threads=threads)
+        return result._some(sample).refit(method=method, threads=threads)
     except DataError:
         return None
 

@@ -9,6 +9,17 @@ from .._results.digits import listed, significant
 from ..parameters import ROWS, Row
 from ..result import FitResult
 from ..settings import for_core
+from . import _joint
+
+# The labels of these lean on the row above them in the table, or stand for several numbers.
+_NOUNS = {
+    "static_force": "work of each term of the static force",
+    "filter_shape": "filter's shape",
+    "loop_shape": "loop's higher powers",
+    "wall_drag_range": "range of the wall's drag, in radii",
+    "bow": "bow's terms",
+    "hum_amplitudes": "hum's amplitudes",
+}
 
 
 def sentences(result: FitResult) -> list[str]:
@@ -30,15 +41,17 @@ def sentences(result: FitResult) -> list[str]:
             if given.uncertainty
         ],
         "We also fitted {}.": [
-            f"the {ROWS[name].noun}" for name in settings.all_free if ROWS[name].treatment == "held"
+            f"the {row.noun}"
+            for row in fitted
+            if row.name in settings.all_free and row.treatment == "held" and row.terms == 1
         ],
         "Weak normal priors, given here by one standard deviation, applied to {}.": [
-            f"the {'logarithm of the ' * row.logarithmic}{row.noun} ({row.prior_text()})"
+            f"the {'logarithm of the ' * row.logarithmic}{_noun(row)} ({row.prior_text()})"
             for row in fitted
             if row.prior and row not in known
         ],
         "The fit was bounded in {}.": [
-            f"the {row.noun} ({bounds})" for row in fitted if (bounds := _bounds(result, row))
+            f"the {_noun(row)} ({bounds})" for row in fitted if (bounds := _bounds(result, row))
         ],
     }
     return [sentence.format(listed(items)) for sentence, items in clauses.items() if items]
@@ -50,8 +63,12 @@ def _was_fitted(result: FitResult, row: Row) -> bool:
         return False
     if row.section != "hidden":
         return row.name in result.parameters
-    # It has no estimate to tell by.
-    return result.method == "joint" and (row.treatment == "fitted" or row.name in settings.all_free)
+    # The prior of the curves' own slip lengths is their measured scatter, not the table's.
+    return row.name in _joint.fitted(result) and row.name != "own_slip"
+
+
+def _noun(row: Row) -> str:
+    return _NOUNS.get(row.name, row.noun)
 
 
 def _bounds(result: FitResult, row: Row) -> str:

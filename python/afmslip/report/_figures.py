@@ -12,7 +12,8 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..plots._choosing import MOST_NAMED, across_speeds
+from .._results.sample import across_speeds
+from ..plots._choosing import MOST_NAMED
 from ..plots._map import spots
 from ..plots._style import FIGURE_SIZE
 from ..result import FitResult
@@ -57,6 +58,18 @@ _OF_THE_SERIES: tuple[_Entry, ...] = (
         "Result",
     ),
     _Entry("All speeds", _all_speeds, "One slip length serves every curve.", "Result"),
+    _Entry(
+        "Slip length against shear rate",
+        plots.slip_against_shear_rate,
+        "Over the shear rates that these curves reached at the wall, in the last 100 nm.",
+        "Rivals",
+    ),
+    _Entry(
+        "Static force",
+        plots.static_force,
+        "The part of the force that neither grows with speed nor reverses on the way out.",
+        "Rivals",
+    ),
     _Entry(
         "Force over speed",
         plots.force_over_speed,
@@ -150,6 +163,8 @@ def _of_the_series(result: FitResult, threads: int | None) -> Iterator[_Entry]:
     for entry in _OF_THE_SERIES:
         title, plot, caption, section = entry
         if plot is plots.slip_map and len(spots(result)) < 2:
+            continue
+        if plot is plots.static_force and not result._outcome["static_force"]:
             continue
         if plot is plots.methods:
             plot = partial(plot, threads=threads, max_curves=_MOST_REFITTED)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from .._results import shear, summary, verdicts
 from .._results.digits import counted, listed
+from .._results.rivals import Ranking
 from .._results.summary import interval_text, is_given, surface_text, synthetic_text, value_text
 from ..parameters import ROWS
 from ..result import FitResult
-from . import _assumptions
+from . import _assumptions, _joint
 
 REFERENCES = (
     "P. Attard, More Reliable Measurements of the Slip Length with the Atomic Force Microscope, "
@@ -33,6 +35,12 @@ _ESTIMATED = {
     "hamaker": "estimated from the adhesion",
     "friction": "estimated from the two contact lines",
 }
+# The budget's sources whose names would mean nothing in a paper.
+_SOURCES = {
+    "instrument": "faults of the instrument too small to be found",
+    "steeper force": "a static force too steep to be fitted",
+    "second minimum": "a second minimum that fits as well",
+}
 _CALIBRATIONS = {
     "attard": (
         "Each curve was calibrated from its own baseline and contact line by the non-linear "
@@ -45,20 +53,19 @@ _CALIBRATIONS = {
 }
 
 
-def paragraph(result: FitResult) -> str:
-    """Its numbers in brackets count in `REFERENCES`."""
-    sentences = [
-        synthetic_text(result),
-        _experiment(result),
-        _MODEL,
-        _fit(result),
-        *_options(result),
-        *_assumptions.sentences(result),
-        _selection(result),
-        _uncertainty(result),
-        _finding(result),
+def paragraph(result: FitResult, ranking: Ranking | None = None) -> str:
+    """A line each for the model, the fit, its assumptions and the result.
+
+    Its numbers in brackets count in `REFERENCES`.
+    """
+    rivals = verdicts.for_methods(ranking) if ranking else None
+    parts: list[Sequence[str | None]] = [
+        [synthetic_text(result), _experiment(result), _selection(result), _MODEL, *_added(result)],
+        [*_fit(result), *_estimated(result)],
+        _assumptions.sentences(result),
+        [_uncertainty(result), _finding(result), rivals],
     ]
-    return " ".join(filter(None, sentences))
+    return "\n".join(filter(None, (" ".join(filter(None, sentences)) for sentences in parts)))
 
 
 def _range(values: Sequence[float], unit: str) -> str:
@@ -78,32 +85,50 @@ def _experiment(result: FitResult) -> str:
     )
 
 
-def _fit(result: FitResult) -> str:
-    fitted = [name for name in _SEPARATE_FITS if name not in result.settings.held]
-    if result.method == "joint":
-        shared = listed([*(ROWS[name].noun for name in fitted), "polynomial detector response"])
-        return (
-            f"The raw detector signal was fitted by least squares, with one {shared} for the "
-            "series, and a zero of separation, an offset and a drift for each curve. The last "
-            "nanometres of the approach, the turn and the pull-off were not fitted."
+def _added(result: FitResult) -> list[str]:
+    """What this fit added to the model, and the plane from which it counts."""
+    plane = "the plane of contact, which on rough surfaces is that of the highest asperities"
+    if summary.has_gap(result):
+        gap = value_text(result, "gap")
+        plane = f"the surfaces' mean planes, between which a gap ({gap}) is left at contact"
+    sentences = [f"The slip length is measured from {plane}."]
+    if shear.has_law(result):
+        sentences.append(
+            f"It followed the shear rate γ at the wall as {shear.LAW}, and b is what we quote "
+            f"(n: {value_text(result, 'shear_exponent')})."
         )
-    steps = listed([_SEPARATE_FITS[name] for name in fitted])
-    return (
-        f"{_CALIBRATIONS[result.method]} The model's signal went through the same analysis as the "
-        f"data{': ' if steps else ''}{steps}."
-    )
+    if result.settings.has_double_layer:
+        sentences.append("The model had an exponential double-layer force too.")
+    if summary.has_any_force(result):
+        sentences.append(
+            "A force of any shape that does not depend on speed was fitted too, as a sum of "
+            "exponentials with decay lengths from 2 to 256 nm."
+        )
+    return sentences
 
 
-def _options(result: FitResult) -> list[str]:
-    settings = result.settings
+def _fit(result: FitResult) -> list[str]:
+    if result.method == "joint":
+        return _joint.sentences(result)
+    held = result.settings.held
+    steps = listed([step for name, step in _SEPARATE_FITS.items() if name not in held])
+    return [
+        _CALIBRATIONS[result.method],
+        "The model's signal went through the same analysis as the data"
+        + (f": {steps}." if steps else "."),
+    ]
+
+
+def _estimated(result: FitResult) -> list[str]:
+    ways = dict(_ESTIMATED)
+    if _joint.has(result, "other_adhesion"):
+        ways["hamaker"] = "estimated from the approach, as the adhesion was not van der Waals"
     sentences = [
         f"The {ROWS[name].noun} was {how}."
-        for name, how in _ESTIMATED.items()
-        if name not in settings.held
+        for name, how in ways.items()
+        if name not in result.settings.held
     ]
-    if settings.has_double_layer:
-        sentences.append("The model had an exponential double-layer force too.")
-    if result.fringe is not None:
+    if result.fringe and not result.faults:
         period = result.fringe.period * 1e9
         sentences.append(f"Optical fringes with a period of {period:.0f} nm were modelled.")
     return sentences
@@ -136,7 +161,7 @@ def _uncertainty(result: FitResult) -> str:
     for name, known in settings.known.items():
         inputs[name] = f"{ROWS[name].text(known.uncertainty, 3)} in the {ROWS[name].noun}"
     sources = list(result.budget()["source"])
-    own = listed([source for source in sources if source not in inputs])
+    own = listed([_SOURCES.get(source, source) for source in sources if source not in inputs])
     given = listed([inputs[source] for source in sources if source in inputs])
     return (
         f"The interval combines in quadrature the errors of the fit ({own}) with standard "

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from .._results import forces
-from .._results.digits import plus_minus, rounded
-from .._results.summary import html_parts, printable
+from .._results import forces, trends, verdicts
+from .._results.digits import plus_minus, rounded, significant
+from .._results.rivals import Ranking
+from .._results.summary import html_parts, notes, printable
 from ..curve_result import CurveResult
 from ..result import FitResult
 from . import _methods
@@ -21,6 +22,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.6rem; }
 h2 { font-size: 1.15rem; margin-top: 2.2rem; border-bottom: 1px solid #ccc; break-after: avoid; }
+h3 { font-size: 1rem; margin-bottom: 0; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; vertical-align: top; padding: .25rem 1.2rem .25rem 0;
          border-bottom: 1px solid #e4e4e4; }
@@ -34,33 +36,43 @@ figure { margin: 0; max-width: 44rem; break-inside: avoid; }
 img { width: 100%; }
 figcaption { font-size: .88rem; color: #444; }
 #curves td:first-child { min-width: 7rem; overflow-wrap: anywhere; }
-#curves td:nth-child(4) { white-space: nowrap; }
+#curves td:nth-child(4), #curves td:nth-child(5) { white-space: nowrap; }
 #inputs td { overflow-wrap: anywhere; }
 #inputs td:nth-child(2) { font: .8rem/1.9 ui-monospace, monospace; }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_TRENDS = {"speed": "Speed", "time": "Time", "window": "Window fitted"}
 
 
-def render(result: FitResult, pictures: Sequence[Picture], files: Sequence[str]) -> str:
-    """The whole page. ``pictures`` starts with the main one; ``files`` are those beside it."""
+def render(
+    result: FitResult, pictures: Sequence[Picture], ranking: Ranking | str, files: Sequence[str]
+) -> str:
+    """The whole page.
+
+    Args:
+        pictures: With the main one first.
+        ranking: Or the reason why there is none.
+        files: Those beside the page.
+    """
+    ranked = None if isinstance(ranking, str) else ranking
+    methods = "".join(_tag("p", part) for part in _methods.paragraph(result, ranked).split("\n"))
     main, *others = pictures
     references = _list("ol", _methods.REFERENCES)
     physics, instrument, remarks = html_parts(result)
     sections = {
         "Result": physics + remarks + _figure(main) + _grid(others, "Result"),
-        "Instrument": instrument + _grid(others, "Instrument"),
+        "Is it slip?": _rivals(result, ranking) + _grid(others, "Rivals"),
+        "Instrument": instrument + _notes(result) + _grid(others, "Instrument"),
         "Curves": _curves(result) + _grid(others, "Curves"),
         "Checks": _grid(others, "Checks"),
         "Error budget": _budget(result),
         "Trends": _trends(result),
-        "Methods": _tag("p", _methods.paragraph(result)) + references,
+        "Methods": methods + references,
         "Settings": _settings(result),
         "Inputs": _inputs(result),
         "Files": _files(result, files),
     }
     body = "\n".join(
-        f'<section id="{title.lower().replace(" ", "-")}">{_tag("h2", title)}{content}</section>'
+        f'<section id="{_anchor(title)}">{_tag("h2", title)}{content}</section>'
         for title, content in sections.items()
     )
     return (
@@ -68,9 +80,13 @@ def render(result: FitResult, pictures: Sequence[Picture], files: Sequence[str])
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         f"<title>Slip length report</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n"
-        f"<h1>Slip length report</h1>\n{_warnings(result)}{_notes(result)}\n"
+        f"<h1>Slip length report</h1>\n{_warnings(result, ranked)}\n"
         f"{body}\n</body>\n</html>\n"
     )
+
+
+def _anchor(title: str) -> str:
+    return title.lower().rstrip("?").replace(" ", "-")
 
 
 def _tag(name: str, text: object) -> str:
@@ -102,20 +118,43 @@ def _grid(pictures: Iterable[Picture], section: str) -> str:
     return f'<div class="figures">{figures}</div>'
 
 
-def _warnings(result: FitResult) -> str:
-    if not result.warnings:
+def _warnings(result: FitResult, ranking: Ranking | None) -> str:
+    """The fit's own, and what the rivals leave in doubt."""
+    parts = _tag("h2", "Warnings") + _list("ul", result.warnings) if result.warnings else ""
+    if ranking and not verdicts.is_settled(result, ranking):
+        parts += _tag("h2", "Other explanations") + _list(
+            "ul", verdicts.conclusion(result, ranking)
+        )
+    if not parts:
         return _tag("p", "The analysis gave no warnings.")
-    return f'<section class="warnings"><h2>Warnings</h2>{_list("ul", result.warnings)}</section>'
+    return f'<section class="warnings">{parts}</section>'
 
 
 def _notes(result: FitResult) -> str:
-    notes = [finding.text for finding in result.findings if finding.severity == "note"]
-    return f'<section id="notes"><h2>Notes</h2>{_list("ul", notes)}</section>' if notes else ""
+    if not (texts := notes(result)):
+        return ""
+    return f'<div id="notes">{_tag("h3", "Found and dealt with")}{_list("ul", texts)}</div>'
+
+
+def _rivals(result: FitResult, ranking: Ranking | str) -> str:
+    if isinstance(ranking, str):
+        return _tag("p", f"The other explanations could not be fitted: {ranking}.")
+    own = map(verdicts.own_values, ranking.explanations)
+    rows = [(*row, values) for row, values in zip(verdicts.rows(ranking), own, strict=True)]
+    return (
+        _tag("p", " ".join(verdicts.conclusion(result, ranking)))
+        + _table((*verdicts.HEADINGS, "Its own parameters (95 %)"), rows)
+        + _tag("p", " ".join([*verdicts.remarks(result, ranking), verdicts.KEY]))
+    )
 
 
 def _curves(result: FitResult) -> str:
     def number(value: float, layout: str) -> str:
         return format(value, layout) if math.isfinite(value) else "–"
+
+    def shear_rates(curve: CurveResult) -> str:
+        ends = (curve.min_shear_rate, curve.max_shear_rate)
+        return " to ".join(significant(end / 1e3, 2) for end in ends) if ends[0] >= 0 else "–"
 
     def row(curve: CurveResult) -> list[str]:
         own = plus_minus(curve.slip_length * 1e9, curve.slip_length_error * 1e9)
@@ -124,6 +163,7 @@ def _curves(result: FitResult) -> str:
             number(curve.speed * 1e6, ".4g"),
             number(curve.viscosity * 1e3, ".4g"),
             own if math.isfinite(curve.slip_length) else "–",
+            shear_rates(curve),
             number(curve.first_contact * 1e9, ".1f"),
             number(curve.adhesion * 1e9, ".1f"),
             "yes" if curve.used else "no",
@@ -131,11 +171,13 @@ def _curves(result: FitResult) -> str:
         ]
 
     headings = ["Curve", "Speed (µm/s)", "Viscosity (mPa s)", "Slip length (nm)"]
+    headings += ["Shear rates (10³/s)"]
     headings += ["Deflection at first contact (nm)", "Deflection at adhesion (nm)"]
     headings += ["Used", "Flags"]
     note = (
         "A curve's own slip length has only its standard error beside it, without the errors that "
-        "all curves share. Quote the series' interval."
+        "all curves share. Quote the series' interval. The shear rates are those at the wall, "
+        "over the last 100 nm of the approach that were fitted."
     )
     return _table(headings, map(row, result.curves)) + _tag("p", note)
 
@@ -156,20 +198,18 @@ def _budget(result: FitResult) -> str:
 
 
 def _trends(result: FitResult) -> str:
-    found = {row["against"]: row for row in result.trends().to_dict("records")}
+    found = trends.tested(result)
 
-    def cells(against: str) -> tuple[str, str, str]:
-        if (row := found.get(against)) is None:
-            return "–", "–", "not tested: the data do not allow it"
-        change = plus_minus(row["change"] * 1e9, row["uncertainty"] * 1e9)
-        return (
-            change,
-            f"{row['p_value']:.2g}",
-            "significant" if row["significant"] else "none found",
-        )
+    def row(against: str, words: str) -> tuple[str, ...]:
+        label = words.removeprefix("the ").capitalize()
+        if (trend := found.get(against)) is None:
+            return label, "–", "–", "not tested: the data do not allow it"
+        change = plus_minus(trend["change"] * 1e9, trend["uncertainty"] * 1e9)
+        return label, change, trends.p_text(trend), trends.verdict(trend)
 
-    headings = ("Slip length against", "Change across the range (nm)", "p", "Trend")
-    return _table(headings, [(label, *cells(against)) for against, label in _TRENDS.items()])
+    headings = ("Slip length against", "Change across the range (nm)", "Chance", "Trend")
+    rows = [row(*each) for each in trends.AGAINST.items()]
+    return _table(headings, rows) + _tag("p", trends.RULE)
 
 
 def _files(result: FitResult, files: Sequence[str]) -> str:

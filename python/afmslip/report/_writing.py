@@ -13,6 +13,7 @@ from typing import BinaryIO
 from .. import storage
 from .._arguments import checks
 from .._results import forces
+from .._results.rivals import Ranking
 from .._saving.files import Draft, checked_path, publish_if_free, writing_to
 from ..errors import DataError
 from ..result import FitResult
@@ -36,14 +37,16 @@ def write_report(
     Args:
         path: A folder, for ``report.html``, or a name that ends in ``.html``. A name other than
             ``report.html`` goes in front of the other files' too, as in ``day1-summary.csv``.
-        threads: For the fits by the other two methods, which one figure compares.
+        threads: For the fits of the rivals, and those by the other two methods.
     """
     if not isinstance(result, FitResult):
         raise DataError(f"a report needs the result of fit, not {checks.brief(result)}")
     page = _page_path(path)
     checks.threads(threads)
     figures = _figures.draw(result, threads)
-    contents: dict[str, Content] = {**_tables.as_csv(result)}
+    ranking = _ranking(result, threads)
+    tables = _tables.as_csv(result, None if isinstance(ranking, str) else ranking)
+    contents: dict[str, Content] = {**tables}
     contents["forces.csv"] = partial(forces.write_fit, result)
     if figures[0].png is not None:
         for suffix, image in {"png": figures[0].png, **_figures.for_print(result)}.items():
@@ -62,10 +65,19 @@ def write_report(
         while True:
             places = _free_places(page, list(contents))
             html.file.seek(0)
-            html.file.write(_page.render(result, figures, [p.name for p in places[:-1]]).encode())
+            names = [place.name for place in places[:-1]]
+            html.file.write(_page.render(result, figures, ranking, names).encode())
             html.file.truncate()
             if publish_if_free(drafts, places):
                 return places[-1]
+
+
+def _ranking(result: FitResult, threads: int | None) -> Ranking | str:
+    """Or the reason why there is none, which must not cost the user the report."""
+    try:
+        return result._ranking(threads)
+    except DataError as error:
+        return str(error)
 
 
 def _page_path(path: str | os.PathLike[str]) -> Path:

@@ -1,0 +1,66 @@
+"""The slip length against the shear rate."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._results import shear
+from .._results.summary import interval_text, is_given, value_text
+from ..errors import DataError
+from ..result import FitResult
+from . import _colours, _style
+from ._colours import Colours, Palette
+from ._style import NANO
+
+_POINTS = 100
+_MOST_BARRED = 40
+
+
+def slip_against_shear_rate(
+    result: FitResult, ax: Axes | None = None, *, colors: Colours = None
+) -> Axes:
+    """The slip length over the shear rates that the curves reached, with its 95 % band.
+
+    Unless ``shear_exponent`` was freed or known, the line is flat by assumption. Each curve's own
+    slip length is then drawn across its range of shear rates, where a dependence would show.
+    """
+    reached, palette = shear.rates(_style.checked(result)), _colours.palette(colors)
+    if reached is None:
+        raise DataError("this result holds no shear rates; refit() gives them")
+    rate = np.geomspace(*reached, _POINTS)
+    value, low, high = (line / NANO for line in shear.band(result, rate))
+    ax = _style.axes(ax)
+    if shear.has_law(result):
+        known = is_given(result, "shear_exponent")
+        exponent = (value_text if known else interval_text)(result, "shear_exponent")
+        label = "Shear law"
+        title = f"Exponent: {exponent}{', given' * known}".replace("-", "\N{MINUS SIGN}")
+    else:
+        label, title = "Assumed constant", "The shear exponent was not fitted"
+        _own_slip_lengths(ax, result, palette)
+    ax.plot(rate, value, label=label, **palette.fit)
+    ax.fill_between(rate, low, high, label="95 % band", **palette.band)
+    ax.set_xscale("log")
+    ax.set_xlabel("Shear rate (1/s)")
+    ax.set_ylabel("Slip length (nm)")
+    _style.title(ax, title)
+    _style.legend(ax)
+    return ax
+
+
+def _own_slip_lengths(ax: Axes, result: FitResult, palette: Palette) -> None:
+    rows = [
+        (c.min_shear_rate, c.max_shear_rate, c.slip_length / NANO, c.slip_length_error / NANO)
+        for c in result.curves
+        if c.used and c.min_shear_rate > 0 and math.isfinite(c.slip_length)
+    ]
+    least, most, value, error = np.reshape(rows, (-1, 4)).T
+    middle, label = np.sqrt(least * most), "Curve, over its shear rates"
+    if len(rows) > _MOST_BARRED:
+        ax.plot(middle, value, label="Curve, at its middle rate", **palette.approach)
+    elif rows:
+        bars = np.nan_to_num(error, posinf=0), np.abs([middle - least, most - middle])
+        ax.errorbar(middle, value, *bars, elinewidth=0.7, label=label, **palette.used)

@@ -1,0 +1,34 @@
+"""The force that does not depend on speed."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+
+from .._results.summary import has_any_force
+from ..result import FitResult
+from . import _colours, _style
+from ._colours import Colours
+from ._style import NANO
+
+# The approach is fitted from here outwards.
+_NEAREST = 3 * NANO
+_NORMAL_95 = 1.96
+
+
+def static_force(result: FitResult, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
+    """The fitted static force against separation, with its 95 % band, where the curves fix it."""
+    table, palette = _style.checked(result).static_force(), _colours.palette(colors)
+    separation, force, uncertainty = (table[table["separation"] >= _NEAREST] / NANO).to_numpy().T
+    ax = _style.axes(ax)
+    label = "Static force" if has_any_force(result) else "Double layer"
+    ax.plot(separation, force, label=label, **palette.fit)
+    reach = _NORMAL_95 * uncertainty
+    ax.fill_between(separation, force - reach, force + reach, label="95 % band", **palette.band)
+    ax.axhline(0, **_style.GUIDE)
+    _style.logarithmic(ax, "x")
+    ax.set_xlim(separation[0], separation[-1])
+    ax.set_xlabel("Separation (nm)")
+    ax.set_ylabel("Force (nN)")
+    _style.title(ax, "Without van der Waals; positive repels")
+    _style.legend(ax)
+    return ax

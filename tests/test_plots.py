@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from afmslip import plots
-from afmslip.plots._contact_lines import distance
 from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -99,7 +98,7 @@ def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
-@pytest.mark.parametrize("name", plots.__all__)
+@pytest.mark.parametrize("name", [name for name in plots.__all__ if name != "static_force"])
 def test_every_plot_fits_a_column_with_its_units(name, any_result):
     ax = Figure(figsize=COLUMN, layout="constrained").add_subplot()
     before = repr(mpl.rcParams)
@@ -392,6 +391,7 @@ def test_the_methods_can_be_compared_on_a_sample(result):
     ("faults", "lag", "shift", "tolerance"),
     [
         ({"friction": 0.2, "friction_travel": 20e-9}, 0, 0, 1.0),
+        ({"friction": 0.2, "friction_travel": 60e-9}, 0, 0, 3.5),
         ({"branch_shift": 3e-9}, 0, 3e-9, 0.7),
         ({"deflection_filter": microscope.Filter(100e-6)}, 100e-6, 0, 1.0),
         ({"piezo_filter": microscope.Filter(100e-6), "branch_shift": 3e-9}, -100e-6, 3e-9, 1.0),
@@ -399,6 +399,48 @@ def test_the_methods_can_be_compared_on_a_sample(result):
 )
 def test_contact_lines_part_with_a_delay_or_a_shift_but_not_friction(faults, lag, shift, tolerance):
     found = microscope.series(1, speeds=(10e-6, 40e-6, 80e-6), **faults).fit()
-    for curve in found.curves:
-        expected = 2 * curve.speed * lag + shift
-        assert distance(curve) * 1e9 == pytest.approx(expected * 1e9, abs=tolerance)
+    ax = plots.contact_lines_against_speed(found, new_axes())
+    for words, near in (("Measured", tolerance), ("Delay of", 0.3)):
+        speeds, drawn = line(ax, words).T
+        assert drawn == pytest.approx((2e-6 * speeds * lag + shift) * 1e9, abs=near)
+    assert line(ax, "Whole model") == pytest.approx(line(ax, "Measured"), abs=0.25)
+    assert "\N{MINUS SIGN}0 " not in " ".join(labels(ax))
+
+
+def test_the_model_of_the_contact_lines_does_not_follow_what_it_lacks():
+    made = microscope.series(1, speeds=(40e-6,), branch_shift=3e-9)
+    found, table = made.fit(), afmslip._saving.schema.TRACE_COLUMNS
+    (trace,) = (each.copy() for each in found._traces)
+    # A contact line 2 nm further in has 2 nm less deflection at each position of the piezo.
+    trace[:, table.index("model_deflection")] -= 2e-9 * trace[:, table.index("retracting")]
+    ax = plots.contact_lines_against_speed(replace(found, _traces=[trace]), new_axes())
+    assert line(ax, "Measured")[0, 1] - line(ax, "Whole")[0, 1] == pytest.approx(2, abs=0.2)
+
+
+def test_a_pull_off_that_was_not_modelled_has_no_model_drawn():
+    found = microscope.series(1, speeds=(30e-6, 50e-6, 80e-6), adhesion=200e-9).fit()
+    ax, trace = found.plot(new_axes()), found.curve().trace
+    assert "pull-off not modelled" in ax.get_title("left").replace("\n", " ")
+    for words in ("Joint fit", "stick"):
+        assert list(np.isnan(line(ax, words)[:, 1])) == list(trace.retracting & ~trace.fitted)
+    assert "Adhesion\n(not modelled)" in labels(plots.contact_and_adhesion(found, new_axes()))
+
+
+def test_the_static_force_is_drawn_with_its_band(result):
+    with pytest.raises(afmslip.DataError, match="static_force=True"):
+        plots.static_force(result, new_axes())
+    layered = result.refit(known={"debye_length": 10e-9})
+    ax = plots.static_force(layered, Figure(figsize=COLUMN, layout="constrained").add_subplot())
+    assert_legible(ax)
+    table = layered.static_force().query("separation >= 3e-9") * 1e9
+    np.testing.assert_allclose(line(ax, "Double layer"), table[["separation", "force"]])
+    edge = ax.collections[0].get_paths()[0].vertices[:, 1]
+    assert edge.max() == pytest.approx((table.force + 1.96 * table.uncertainty).max())
+
+
+def test_a_constant_slip_length_is_shown_to_be_an_assumption(result):
+    ax = plots.slip_against_shear_rate(result, new_axes())
+    assert line(ax, "Assumed constant")[:, 1] == pytest.approx(result.slip_length * 1e9)
+    own = ax.containers[0].lines[0].get_ydata()
+    assert own == pytest.approx(result.to_dataframe().slip_length.to_numpy() * 1e9)
+    assert "not fitted" in ax.get_title("left")

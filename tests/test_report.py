@@ -25,6 +25,7 @@ BESIDE = [
     "deflection.svg",
     "forces.csv",
     "result.afmslip",
+    "rivals.csv",
     "summary.csv",
     "windows.csv",
 ]
@@ -75,8 +76,8 @@ def test_the_page_stands_alone(page):
     assert page.name == "report.html"
     assert not parsed.tags & {"script", "link", "iframe", "object"}
     assert not re.search(r"https?:|url\(|@import", parsed.text)
-    # The main figure and the flagged curve's own, but no map without positions.
-    assert len(parsed.links) == len(_figures._OF_THE_SERIES) + 1
+    # The main figure and the flagged curve's own, but neither a map nor a static force.
+    assert len(parsed.links) == len(_figures._OF_THE_SERIES)
     drawn = {getattr(entry.plot, "func", entry.plot) for entry in _figures._OF_THE_SERIES}
     assert drawn == {getattr(afmslip.plots, name) for name in afmslip.plots.__all__}
     for link in parsed.links:

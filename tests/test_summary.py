@@ -5,7 +5,7 @@ import re
 import afmslip
 import pandas as pd
 import pytest
-from afmslip._results.digits import plus_minus, rounded, span
+from afmslip._results.digits import part_of, plus_minus, rounded, span
 
 LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 
@@ -51,6 +51,9 @@ def test_no_number_is_printed_that_says_nothing():
     assert span(412.0, 1000.0, 250.0, "nm", (1, 1000)) == "over 410 nm"
     assert span(45.0, 9000.0, 3000.0) == "40 to 9000"
     assert span(2e-15, 1.5, 0.38) == "almost 0 to 1.50"
+    assert span(0.0, 0.0005, 0.00016) == "0 to 0.001"
+    assert span(0.0, 0.023, 0.009, "nm") == "0 to 0.03 nm"
+    assert [part_of(part, 0.42) for part in (0.063, 1e-5, 0.0)] == ["0.063", "< 0.001", "0"]
     assert plus_minus(0.3, 0.004) == "0.3000 ± 0.0040"
     assert plus_minus(0.3, 1e-12) == "0.300000 ± 0.000001"
     assert plus_minus(0.3, 0.0) == "0.3"

@@ -143,6 +143,9 @@ class FitResult:
         """The text of the findings that are not notes: what to read before the number."""
         return [finding.text for finding in self.findings if finding.severity != "note"]
 
+    def _has_finding(self, code: str) -> bool:
+        return any(found["code"] == code for found in self._outcome["findings"])
+
     def _with_skipped(self, reasons: list[str]) -> FitResult:
         """With a warning for each file that could not be read."""
         more = [

@@ -31,6 +31,14 @@ def rounded(value: float, uncertainty: float) -> str:
     return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
 
 
+def part_of(part: float, total: float) -> str:
+    """One source of a ``total`` uncertainty. What rounds to nothing does not read as zero."""
+    text = rounded(part, total / 10)
+    if not part or not total:
+        return "0"
+    return f"< {text[:-1]}1" if text.strip("0.") == "" else text
+
+
 def upper_limit(value: float, uncertainty: float, unit: str) -> str:
     """The top of an interval that starts at zero, in no finer steps than could matter."""
     # A hundredth of a nanometre, or a thousandth of a coefficient, is as good as none.

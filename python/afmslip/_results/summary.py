@@ -126,7 +126,7 @@ def remarks(result: FitResult) -> list[str]:
     sentences = [
         f"The slip length is that of {surface_text(result)}.",
         "It is measured from the mean planes, not from contact." if has_gap(result) else None,
-        f"It is that at rest, in {shear.LAW}." if shear.has_law(result) else None,
+        "It is the value at a low shear rate." if shear.has_law(result) else None,
         verdict,
         *trends.sentences(result),
         "A static force of any shape was fitted too." if has_any_force(result) else None,

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from .._arguments import checks
 from .._results.digits import counted
 from .._results.summary import interval_text
+from ..curve_result import Trace
 from ..errors import DataError
 from ..result import FitResult
 from . import _choosing, _colours, _residuals, _style, _view
@@ -56,6 +58,12 @@ def deflection(
     quantity, unit = ("Force", "nN") if force else ("Deflection", "nm")
     scale = (result.k_eff if force else 1.0) / NANO
 
+    # The model's own pull-off would be taken for a poor fit, where it was never meant to match.
+    no_pull_off = True in directions and result._has_finding("other_adhesion")
+
+    def modelled(trace: Trace) -> NDArray[np.bool_]:
+        return trace.fitted | ~(trace.retracting & no_pull_off)
+
     groups: list[_residuals.Group] = []
     for each, label, style in _choosing.marked(curves, palette):
         trace = _choosing.trace_of(each)
@@ -65,7 +73,7 @@ def deflection(
             points = trace.retracting == retracting
             x, y = trace.separation[points] / NANO, trace.deflection[points] * scale
             ax.plot(x, y, label=label, **style)
-            groups.append((trace, points, style))
+            groups.append((trace, points & modelled(trace), style))
             label = None
     handles = ax.get_legend_handles_labels()[0]
     fastest = max(curves, key=lambda each: each.speed)
@@ -79,6 +87,7 @@ def deflection(
             points = np.isin(trace.retracting, directions)
             x, y = (getattr(trace, f"{name}_{of}")[points] for of in ("separation", "deflection"))
             thinner: _style.Style = {"linewidth": 0.7} if len(group) > 1 else {}
+            y = np.where(modelled(trace)[points], y, np.nan)
             ax.plot(x / NANO, y * scale, label=label, **style | thinner)
             label = None
     models = ax.get_legend_handles_labels()[0][len(handles) :]
@@ -89,7 +98,7 @@ def deflection(
     ax.set_ylim(view.low * scale, view.high * scale)
     ax.set_xlabel("Separation (nm)")
     ax.set_ylabel(f"{quantity} ({unit})")
-    _style.title(ax, _choosing.heading(curves))
+    _style.title(ax, _choosing.heading(curves) + "; pull-off not modelled" * no_pull_off)
     if residuals:
         handles += _residuals.draw(_style.strip_below(ax), groups, view, scale, unit)
     _style.legend(ax, handles + models)

@@ -7,7 +7,7 @@ from textwrap import fill
 from matplotlib.axes import Axes
 
 from .._arguments import checks
-from .._results.digits import counted, rounded
+from .._results.digits import counted, part_of
 from .._results.sample import across_speeds
 from .._results.summary import interval_text, value_text
 from ..errors import DataError
@@ -65,7 +65,7 @@ def budget(
     ax.barh(range(1, len(parts) + 1), parts, 0.7, color=colour)
     for row, part in enumerate([total, *parts]):
         offset: _style.Style = {"xytext": (4, 0), "textcoords": "offset points"}
-        ax.annotate(rounded(part, total / 10), (part, row), va="center", size="small", **offset)
+        ax.annotate(part_of(part, total), (part, row), va="center", size="small", **offset)
     sources = [
         fill(source.replace("_", " ").capitalize(), _LABEL_LETTERS) for source in table["source"]
     ]

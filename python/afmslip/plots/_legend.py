@@ -15,6 +15,7 @@ from matplotlib.transforms import Bbox
 _WIDEST = 3.2
 _Y_LABELS = 0.55
 _SMALLEST_POINTS = 6.5
+_MOST_ROWS = 4
 _LARGEST_SHARE = 0.6
 _LOOK: dict[str, Any] = {
     **{"loc": "lower right", "bbox_to_anchor": (1, 1), "frameon": False, "borderaxespad": 0},
@@ -38,7 +39,7 @@ def legend(ax: Axes, handles: Sequence[Artist] | None = None) -> None:
 
 
 def _widest_within(room: float, ax: Axes, handles: Sequence[Artist]) -> Legend:
-    """With the fewest rows that fit ``room``, in smaller type if that saves one long column."""
+    """With the fewest rows that fit ``room``, in smaller type if that saves long columns."""
 
     def make(columns: int, size: str | float) -> Legend:
         made = ax.legend(handles=handles, ncols=columns, fontsize=size, **_LOOK)
@@ -52,7 +53,8 @@ def _widest_within(room: float, ax: Axes, handles: Sequence[Artist]) -> Legend:
         width, size = made.get_window_extent().width, made.prop.get_size_in_points()
         if width <= room:
             return made
-        if columns == 2 and (smaller := 0.98 * size * room / width) >= _SMALLEST_POINTS:
+        smaller = 0.98 * size * room / width
+        if (columns == 2 or count > _MOST_ROWS * (columns - 1)) and smaller >= _SMALLEST_POINTS:
             return make(columns, smaller)
     return make(1, "small")
 

@@ -39,7 +39,9 @@ def contact_and_adhesion(
 
     large: _style.Style = {"markersize": 6.5, "markeredgewidth": 1.2}
     draw(used, "first_contact", "First contact", palette.approach | large)
-    draw(used, "adhesion", "Adhesion\n(deepest pull)", palette.retraction | large)
+    unmodelled = result._has_finding("other_adhesion")
+    pull = "Adhesion\n(not modelled)" if unmodelled else "Adhesion\n(deepest pull)"
+    draw(used, "adhesion", pull, palette.retraction | large)
     others = (
         (used, "model_", _style.slip_label(result), palette.fit | {"marker": "_"}),
         (used, "stick_", "No slip (stick)", palette.stick | {"marker": "+"}),
@@ -47,7 +49,8 @@ def contact_and_adhesion(
     )
     for chosen, prefix, label, style in others:
         draw(chosen, f"{prefix}first_contact", label, style)
-        draw(chosen, f"{prefix}adhesion", None, style)
+        if not (prefix and unmodelled):
+            draw(chosen, f"{prefix}adhesion", None, style)
     ax.axhline(0, **_style.GUIDE)
     speed_axis(ax, curves)
     ax.set_ylabel("Deflection (nm)")

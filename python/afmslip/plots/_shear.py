@@ -37,7 +37,9 @@ def slip_against_shear_rate(
         known = is_given(result, "shear_exponent")
         exponent = (value_text if known else interval_text)(result, "shear_exponent")
         label = "Shear law"
-        title = f"Exponent: {exponent}{', given' * known}".replace("-", "\N{MINUS SIGN}")
+        title = f"Exponent: {exponent}{', given' if known else ' (95 %)'}".replace(
+            "-", "\N{MINUS SIGN}"
+        )
     else:
         label, title = "Assumed constant", "The shear exponent was not fitted"
         _own_slip_lengths(ax, result, palette)

@@ -48,7 +48,7 @@ class _Entry(NamedTuple):
     section: str = "Checks"
 
 
-_all_speeds = partial(plots.deflection, force=True, residuals=False)
+_all_speeds = partial(plots.deflection, force=True, residuals=False, log="xy")
 
 _OF_THE_SERIES: tuple[_Entry, ...] = (
     _Entry(
@@ -57,7 +57,9 @@ _OF_THE_SERIES: tuple[_Entry, ...] = (
         "Slip shows in the last tens of nanometres, as less deflection than the dashed line's.",
         "Result",
     ),
-    _Entry("All speeds", _all_speeds, "One slip length serves every curve.", "Result"),
+    _Entry(
+        "All speeds", _all_speeds, "The approach of each curve, with one model for all.", "Result"
+    ),
     _Entry(
         "Slip length against shear rate",
         plots.slip_against_shear_rate,
@@ -116,7 +118,8 @@ _OF_THE_SERIES: tuple[_Entry, ...] = (
     _Entry(
         "Contact lines against speed",
         plots.contact_lines_against_speed,
-        "A delay between the channels makes the distance grow with speed; a shift does not.",
+        "A delay between the channels makes the distance grow with speed; a shift does not. "
+        "The whole model also has friction, and any loop of the piezo.",
         "Instrument",
     ),
     _Entry(

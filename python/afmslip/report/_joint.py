@@ -48,10 +48,6 @@ def fitted(result: FitResult) -> list[str]:
     return list(result._outcome["faults"]["fitted"]) if result.faults else []
 
 
-def has(result: FitResult, code: str) -> bool:
-    return any(finding["code"] == code for finding in result._outcome["findings"])
-
-
 def _coverage(result: FitResult) -> str:
     def is_whole(trace: Trace) -> bool:
         return bool(np.all(np.diff(np.flatnonzero(trace.fitted)) == 1))
@@ -97,4 +93,4 @@ def _weights(result: FitResult, faults: Faults) -> str:
         f"a misfit in contact ({nanometres(faults.contact_misfit)})" * bool(faults.contact_misfit),
     ]
     text += f", allowing for {listed([*filter(None, allowed)])}" * any(allowed)
-    return text + "; wild and repeated samples were left out" * has(result, "spikes") + "."
+    return text + "; wild and repeated samples were left out" * result._has_finding("spikes") + "."

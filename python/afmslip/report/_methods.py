@@ -121,7 +121,7 @@ def _fit(result: FitResult) -> list[str]:
 
 def _estimated(result: FitResult) -> list[str]:
     ways = dict(_ESTIMATED)
-    if _joint.has(result, "other_adhesion"):
+    if result._has_finding("other_adhesion"):
         ways["hamaker"] = "estimated from the approach, as the adhesion was not van der Waals"
     sentences = [
         f"The {ROWS[name].noun} was {how}."

@@ -9,7 +9,7 @@ from html import escape
 from typing import Any
 
 from .._results import forces, trends, verdicts
-from .._results.digits import plus_minus, rounded, significant
+from .._results.digits import part_of, plus_minus, significant
 from .._results.rivals import Ranking
 from .._results.summary import html_parts, notes, printable
 from ..curve_result import CurveResult
@@ -189,7 +189,7 @@ def _budget(result: FitResult) -> str:
     rows = [
         (
             source.replace("_", " ").capitalize(),
-            rounded(size * 1e9, total / 10),
+            part_of(size * 1e9, total),
             f"{share * 100:.0f}",
         )
         for source, size, share in [*parts, ("total, in quadrature", total / 1e9, 1)]

@@ -1,0 +1,193 @@
+"""The rivals of slip as the user meets them, on the independent synthetic microscope."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import afmslip
+import microscope
+import numpy as np
+import pandas as pd
+import pytest
+from afmslip import _core
+from afmslip._results import rivals, shear, verdicts
+from afmslip._results.rivals import Explanation, Ranking
+from afmslip.report import _figures, _methods
+
+NM, NN = 1e-9, 1e-9
+SPEEDS = (10e-6, 30e-6, 55e-6, 80e-6)
+FORCES = ((30 * NN, 5 * NM), (-8 * NN, 14 * NM))
+
+
+@cache
+def fitted(free=(), force=False, **surface):
+    return microscope.series(1, speeds=SPEEDS, **surface).fit(free=free, static_force=force)
+
+
+@pytest.fixture
+def main_figure_only(monkeypatch):
+    monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """What the extension is asked to rank. It then answers without fitting."""
+    calls = []
+
+    def answer(inputs, settings, threads, progress):
+        calls.append(([facts["name"] for _, facts in inputs], settings))
+        slip = explanation("none", 0, 0).slip
+        return [{"rival": "none", "score": 0.0, "penalty": 0.0, "slip_length": slip, "values": {}}]
+
+    monkeypatch.setattr(_core, "rivals", answer)
+    return calls
+
+
+def explanation(form, score, gain, slip=3.0, error=0.05):
+    budget = [{"source": "noise", "uncertainty": error * NM, "freedom": 1e4}]
+    estimate = {"value": slip * NM, "range": "not_negative", "budget": budget, "determined": True}
+    return Explanation(form, score, gain, estimate | {"bounds": [0.0, 1e-5], "ends": None}, {})
+
+
+def test_plain_slip_needs_no_rival():
+    result = fitted()
+    table = result.rivals()
+    assert list(table.columns[:5]) == ["rival", "score", "slip_length", "low", "high"]
+    assert sorted(table.rival) == ["gap", "none", "patches", "shear_exponent", "static_force"]
+    assert table.score.is_monotonic_decreasing
+    assert list(table.loc[0, ["rival", "score", "verdict"]]) == ["none", 0, "preferred"]
+    assert table.slip_length[0] == pytest.approx(result.slip_length, abs=0.01 * NM)
+    assert (table.gain[1:] > table.score[1:]).all()
+    assert ((table.low <= table.slip_length) & (table.slip_length <= table.high)).all()
+
+
+@pytest.mark.usefixtures("main_figure_only")
+def test_the_report_tells_of_a_rival_that_wins(tmp_path):
+    result = fitted(shear_exponent=0.3)
+    best = result.rivals().iloc[0]
+    assert (best.rival, best.parameter) == ("shear_exponent", "shear_exponent")
+    assert best.value == pytest.approx(0.3, abs=0.05)
+    assert result.rivals().set_index("rival").verdict["none"] == "fits worse"
+    page = result.report(tmp_path).read_text(encoding="utf-8")
+    assert page.index("the data prefer slip that depends on the shear rate") < page.index("<table")
+    assert "--free shear_exponent" in page
+    assert re.search("Against plain slip we tried [^.]*a gap left at contact", page)
+    columns = ["rival", "score", "low", "verdict"]
+    saved = pd.read_csv(tmp_path / "rivals.csv")[columns]
+    pd.testing.assert_frame_equal(saved, result.rivals()[columns], atol=0)
+    # The same ranking is no cause for doubt once the fit has that rival in it.
+    freed = fitted("shear_exponent", shear_exponent=0.3)
+    assert verdicts.is_settled(freed, result._ranking())
+    assert "fit again" not in verdicts.as_text(freed, result._ranking())
+
+
+def test_the_rivals_are_fitted_once_and_on_request(asked):
+    result = fitted().refit(exclude=1)
+    repr(result), result.to_dict()
+    assert not asked
+    table = result.rivals()
+    table.loc[0, "score"] = 5
+    assert result.rivals().score[0] == 0
+    assert [names for names, _ in asked] == [["curve-1", "curve-3", "curve-4"]]
+
+
+def test_none_is_plain_slip_whatever_was_freed(asked):
+    known = {"debye_length": 9 * NM, "gap": (1 * NM, 0.2 * NM)}
+    freed = afmslip.Settings(known=known, free=("shear_exponent",), static_force=True)
+    for settings in (freed, afmslip.Settings(method="attard")):
+        replace(fitted(), settings=settings).rivals()
+    (_, first), (_, second) = asked
+    assert (first["free"], first["held"], list(first["measured"])) == ([], {}, ["gap"])
+    assert second["method"] == "joint"
+
+
+def test_a_long_series_is_ranked_on_a_sample_and_says_so(asked, monkeypatch):
+    monkeypatch.setattr(rivals, "MOST_CURVES", 2)
+    result = replace(fitted())
+    assert result.rivals().attrs["curves"] == 2
+    assert asked[0][0] == ["curve-1", "curve-4"]
+    assert "2 of the 4 curves used" in " ".join(verdicts.remarks(result, result._ranking()))
+
+
+@pytest.mark.usefixtures("main_figure_only")
+def test_rivals_that_cannot_be_fitted_do_not_cost_the_report(monkeypatch, tmp_path):
+    def refuse(*_):
+        raise afmslip.DataError("the <model> is singular")
+
+    monkeypatch.setattr(_core, "rivals", refuse)
+    page = replace(fitted()).report(tmp_path).read_text(encoding="utf-8")
+    assert "could not be fitted: the &lt;model&gt; is singular" in page
+    assert "we tried" not in page
+
+
+@pytest.mark.parametrize(
+    ("others", "expected"),
+    [
+        # It gains nothing, and so loses by its penalty, yet it allows no slip at all.
+        ([("gap", -8, 0, 2.5, 1.5)], "cannot be told apart"),
+        ([("gap", -8, 0, 2.9, 0.15)], "not needed"),
+        ([("gap", -3, 5, 2.9, 0.15)], "not needed"),
+        ([("gap", 3, 11, 1.0, 0.5)], "cannot be told apart"),
+        ([("gap", 30, 38, 1.0, 0.5)], "fits worse"),
+        ([("gap", 90, 98), ("shear_exponent", 87, 95)], "cannot be told apart"),
+        # Only its many parameters put it behind.
+        ([("gap", 90, 98, 0.0), ("static_force", 60, 99)], "cannot be told apart"),
+        ([("gap", 90, 98, 0.0), ("static_force", 40, 79)], "fits worse"),
+    ],
+)
+def test_the_runner_up_is_judged_by_score_gain_and_slip_length(others, expected):
+    fits = rivals.judged([explanation("none", 0, 0), *(explanation(*it) for it in others)])
+    assert [each.verdict for each in fits[:2]] == ["preferred", expected]
+    ranking = Ranking(fits, 4, 4)
+    text = " ".join(verdicts.conclusion(fitted(), ranking))
+    undecided = expected == "cannot be told apart"
+    assert ("The data cannot tell" in text and "an image of the surfaces" in text) == undecided
+    assert ("could not tell" in _methods.paragraph(fitted(), ranking)) == undecided
+
+
+def test_a_double_layer_counts_as_a_static_force():
+    forms = [("none", 0, 0), ("static_force", 20, 60), ("double_layer", 40, 56)]
+    best, last = rivals.judged([explanation(*form) for form in forms])
+    assert (best.rival, best.score, last.rival) == ("static_force", 40, "none")
+
+
+def test_the_static_force_is_a_table_that_holds_the_true_one():
+    result = fitted(force=True, static_force=FORCES)
+    table = result.static_force()
+    assert list(table.columns) == ["separation", "force", "uncertainty"]
+    seen = table[table.separation > 5 * NM]
+    truth = sum(force * np.exp(-seen.separation / length) for force, length in FORCES)
+    assert (np.abs(seen.force - truth) < 3 * seen.uncertainty + 0.05 * NN).all()
+    assert "static force of any shape" in repr(result)
+    paragraph = _methods.paragraph(result)
+    assert "sum of exponentials" in paragraph
+    assert "a static force too steep to be fitted" in paragraph
+    with pytest.raises(afmslip.DataError, match=r"refit\(static_force=True\)"):
+        fitted().static_force()
+
+
+def test_each_curve_has_its_shear_rates():
+    result = fitted()
+    for curve, row in zip(result.curves, result.to_dataframe().itertuples(), strict=True):
+        trace = curve.trace
+        gap, time = trace.separation[~trace.retracting], trace.time[~trace.retracting]
+        rate = 1.378 * np.sqrt(result.probe.radius) * -np.gradient(gap, time) / abs(gap) ** 1.5
+        seen = rate[trace.fitted[~trace.retracting] & (gap > 3 * NM) & (gap < 100 * NM)]
+        assert [row.min_shear_rate, row.max_shear_rate] == pytest.approx(
+            [seen.min(), seen.max()], rel=0.25
+        )
+
+
+def test_the_band_of_a_shear_law_is_that_of_its_covariance():
+    result = fitted("shear_exponent", shear_exponent=0.3)
+    rate = np.geomspace(*shear.rates(result), 9)
+    value, low, high = shear.band(result, rate)
+    assert value == pytest.approx(3 * NM * (1 + rate / 1e4) ** 0.3, rel=0.05)
+    names = ["slip_length", "shear_exponent"]
+    covariance = result.covariance().loc[names, names] / np.outer([NM, 1], [NM, 1])
+    means = [result.slip_length / NM, result.value("shear_exponent")]
+    slips, exponents = np.random.default_rng(0).multivariate_normal(means, covariance, 20_000).T
+    drawn = slips[:, None] * (1 + rate / 1e4) ** exponents[:, None]
+    assert (high - low) / NM == pytest.approx(np.ptp(np.percentile(drawn, [2.5, 97.5], 0), 0), 0.1)
+    assert "value at a low shear rate" in repr(result)
+    assert shear.LAW in _methods.paragraph(result)

@@ -1,4 +1,4 @@
-"""What a result says of the instrument, of slip below zero and of trends. The data are synthetic."""
+"""What a result says of the instrument, of slip below zero and of trends, on synthetic data."""
 
 import json
 import re

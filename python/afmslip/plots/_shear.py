@@ -60,9 +60,9 @@ def _own_slip_lengths(ax: Axes, result: FitResult, palette: Palette) -> None:
         if c.used and c.min_shear_rate > 0 and math.isfinite(c.slip_length)
     ]
     least, most, value, error = np.reshape(rows, (-1, 4)).T
-    middle, label = np.sqrt(least * most), "Curve, over its shear rates"
+    middle, label = np.sqrt(least * most), "Curve, over its rates"
     if len(rows) > _MOST_BARRED:
-        ax.plot(middle, value, label="Curve, at its middle rate", **palette.approach)
+        ax.plot(middle, value, label="Curve, at mid-range", **palette.approach)
     elif rows:
         bars = np.nan_to_num(error, posinf=0), np.abs([middle - least, most - middle])
         ax.errorbar(middle, value, *bars, elinewidth=0.7, label=label, **palette.used)

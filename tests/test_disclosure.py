@@ -56,6 +56,7 @@ def test_the_faults_are_public_and_in_the_summary(faulty, plain):
     }.items():
         assert float(cells(faulty, label)[0].split()[0]) == pytest.approx(size, rel=0.05)
     assert cells(plain, "Hum") == cells(plain, "Scatter of the gain") == ["none found"]
+    assert plain.value("virtual_deflection") == pytest.approx(3e-4, rel=0.1)
     paper = plain.refit(method="attard")
     assert paper.faults is paper.to_dict()["faults"] is None
 
@@ -83,6 +84,12 @@ def test_the_methods_say_what_this_fit_did(faulty, plain):
     assert "showed no uneven gain, bow, hum" in unsaid
     assert "measured from the plane of contact" in unsaid
     assert not re.search("the the|the A ", said)
+
+
+def test_the_methods_count_the_alignments(plain):
+    twice = plain.refit(alignment=["a", "b", "a", "b"])
+    assert "detector response for each of 2 alignments" in _methods.paragraph(twice)
+    assert "<td>a, b</td>" in _page._settings(twice)
 
 
 def test_the_methods_name_the_plane_of_a_gap(immobile):

@@ -226,10 +226,12 @@ def test_notes_follow_warnings_everywhere(plain, tmp_path, capsys):
     result = replace(plain, _outcome=plain._outcome | {"findings": [note]})
     result = result._with_skipped(["A file was skipped."])
     cli._show_summary(result)
-    for text in (repr(result), capsys.readouterr().err):
-        assert text.startswith("Warning: A file was skipped.\nNote: A <hum> was removed.\n")
+    warned, noted = "Warning: A file was skipped.\n", "Note: A <hum> was removed."
+    assert capsys.readouterr().err.startswith(f"{warned}{noted}\n")
+    assert repr(result).startswith(warned)
+    assert repr(result).endswith(f"\n\n{noted}")
     for html in (result._repr_html_(), result.report(tmp_path).read_text(encoding="utf-8")):
-        assert html.index("was skipped") < html.index("&lt;hum&gt;") < html.index("<table")
+        assert html.index("was skipped") < html.index("<table") < html.index("&lt;hum&gt;")
     rows = pd.read_csv(tmp_path / "summary.csv")[["quantity", "code"]][:2]
     assert rows.to_numpy().tolist() == [["warning", "skipped_file"], ["note", "tidied"]]
 

@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from numpy.polynomial import Polynomial
 
 _LEVELS = checks.Limits(1e-6, 1 - 1e-12, "", "95 % is 0.95")
+# Every fit has a value of these, though not always an uncertainty.
+_UNBUDGETED = ("hamaker", "friction", "virtual_deflection")
 
 
 class Fringe(NamedTuple):
@@ -209,6 +211,8 @@ class FitResult:
         return self.value(name) if name in self.parameters else self.settings.all_known[name].value
 
     def value(self, name: str = "slip_length") -> float:
+        if isinstance(name, str) and name in _UNBUDGETED and name not in self.parameters:
+            return float(getattr(self, name))
         return float(self._estimate(name)["value"])
 
     def uncertainty(self, name: str = "slip_length") -> float:
@@ -278,6 +282,7 @@ class FitResult:
         return tables.rivals(self._ranking(threads, progress))
 
     def _ranking(self, threads: int | None = None, progress: bool | None = None) -> Ranking:
+        checks.threads(threads)
         if "_ranked" not in vars(self):
             vars(self)["_ranked"] = rank(self, threads, progress)
         ranking: Ranking = vars(self)["_ranked"]

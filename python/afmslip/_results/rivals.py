@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._arguments import checks, series
+from .._arguments import checks
 from .._progress import progress_bar
 from ..settings import DOUBLE_LAYER, Settings, for_core
 from .sample import across_speeds
@@ -66,12 +66,11 @@ class Ranking:
 
 
 def rank(result: FitResult, threads: int | None, progress: bool | None) -> Ranking:
+    from ..fitting import core_inputs
+
     sample = result._some(across_speeds(result, MOST_CURVES))
     settings = _plain(sample.settings)
-    inputs = [
-        series.for_core(curve, viscosity, "include")
-        for curve, viscosity in zip(sample._given, sample.viscosity, strict=True)
-    ]
+    inputs = core_inputs(sample._given, sample.viscosity, settings)
     with progress_bar("Fitting rivals", progress) as report:
         found = _core.rivals(
             inputs, for_core(settings, result.probe), checks.threads(threads), report

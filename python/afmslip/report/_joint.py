@@ -26,10 +26,16 @@ _ESTIMATED = {
 
 def sentences(result: FitResult) -> list[str]:
     shared = [ROWS[name].noun for name in _SHARED if name not in result.settings.held]
+    labels = zip(result.settings.alignment or (), result.curves, strict=False)
+    alignments = len({label for label, curve in labels if curve.used})
+    detector = "polynomial detector response"
+    scopes = [f"one {listed([*shared, detector])} for the series"]
+    if alignments > 1:
+        scopes = [f"one {listed(shared)} for the series"] * bool(shared)
+        scopes.append(f"a {detector} for each of {alignments} alignments")
     text = [
-        "The raw detector signal was fitted by least squares, with one "
-        f"{listed([*shared, 'polynomial detector response'])} for the series, and a zero of "
-        "separation, an offset and a drift for each curve.",
+        f"The raw detector signal was fitted by least squares, with {', '.join(scopes)}, and a "
+        "zero of separation, an offset and a drift for each curve.",
         _coverage(result),
     ]
     # A file of format version 1 comes from a fit that knew none of the rest.

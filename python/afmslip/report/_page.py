@@ -71,16 +71,21 @@ def render(
         "Inputs": _inputs(result),
         "Files": _files(result, files),
     }
+    return document("Slip length report", _warnings(result, ranked), sections)
+
+
+def document(title: str, top: str, sections: Mapping[str, str]) -> str:
+    """A page of ``top`` and then each section under its heading. Both are HTML already."""
     body = "\n".join(
-        f'<section id="{_anchor(title)}">{_tag("h2", title)}{content}</section>'
-        for title, content in sections.items()
+        f'<section id="{_anchor(heading)}">{_tag("h2", heading)}{content}</section>'
+        for heading, content in sections.items()
     )
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-        f"<title>Slip length report</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n"
-        f"<h1>Slip length report</h1>\n{_warnings(result, ranked)}\n"
+        f"{_tag('title', title)}\n<style>{_STYLE}</style>\n</head>\n<body>\n"
+        f"{_tag('h1', title)}\n{top}\n"
         f"{body}\n</body>\n</html>\n"
     )
 
@@ -118,7 +123,7 @@ def _grid(pictures: Iterable[Picture], section: str) -> str:
     return f'<div class="figures">{figures}</div>'
 
 
-def _warnings(result: FitResult, ranking: Ranking | None) -> str:
+def _warnings(result: FitResult, ranking: Ranking | None = None) -> str:
     """The fit's own, and what the rivals leave in doubt."""
     parts = _tag("h2", "Warnings") + _list("ul", result.warnings) if result.warnings else ""
     if ranking and not verdicts.is_settled(result, ranking):
@@ -232,7 +237,7 @@ def _settings(result: FitResult) -> str:
             return ", ".join(texts) or "none"
         if isinstance(value, tuple):
             names = (each if isinstance(each, str) else result.curves[each].name for each in value)
-            return ", ".join(names) or "none"
+            return ", ".join(dict.fromkeys(names)) or "none"
         if isinstance(value, float):
             return f"{value:.10g}"
         return "not given" if value is None else str(value)

@@ -52,7 +52,11 @@ def write_report(
         for suffix, image in {"png": figures[0].png, **_figures.for_print(result)}.items():
             contents[f"{_FIGURE}.{suffix}"] = image
     contents[_RESULT] = partial(storage.write, result)
+    return publish(page, contents, partial(_page.render, result, figures, ranking))
 
+
+def publish(page: Path, contents: dict[str, Content], render: Callable[[list[str]], str]) -> Path:
+    """Write ``contents`` and the page, which ``render`` makes from the names that those get."""
     with writing_to(page), ExitStack() as stack:
         # The page is last, so that it never names a file that is missing.
         drafts = [stack.enter_context(Draft(page.parent)) for _ in (*contents, page)]
@@ -65,8 +69,7 @@ def write_report(
         while True:
             places = _free_places(page, list(contents))
             html.file.seek(0)
-            names = [place.name for place in places[:-1]]
-            html.file.write(_page.render(result, figures, ranking, names).encode())
+            html.file.write(render([place.name for place in places[:-1]]).encode())
             html.file.truncate()
             if publish_if_free(drafts, places):
                 return places[-1]

@@ -104,6 +104,19 @@ def test_what_was_known_and_free_stays_so_but_for_the_slip_length():
     assert changed.fit(method="attard").settings.held == {"probe_slip": NM}
 
 
+def test_each_alignment_keeps_its_label_and_its_sensitivity():
+    sensitivities = np.array([70, 50, 50, 70, 50, 70]) * NM
+    instruments = [Instrument(sensitivity=each) for each in sensitivities]
+    curves = silica.curves(SPEEDS[::-1], instrument=instruments, samples=1500)
+    own = silica.fit(curves, alignment=list("baabab"), exclude=[1])
+    test = afmslip.blind_test(own, seed=1)
+    again = test.fit(roughness=0)
+    assert again.settings.alignment == tuple("babab")
+    assert test.reveal(again).covered
+    expected = [curve.sensitivity / NM for curve in own.curves if curve.used]
+    assert [curve.sensitivity / NM for curve in again.curves] == pytest.approx(expected, rel=0.02)
+
+
 @pytest.mark.parametrize("name", ["format-1", "format-1-double-layer", "format-1-attard"])
 def test_a_result_of_the_first_format_can_be_copied(name):
     old = afmslip.load(Path(__file__).parent / "data" / f"{name}.afmslip")

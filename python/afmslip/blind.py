@@ -98,8 +98,9 @@ def blind_test(
     choices: dict[str, Any] = {}
     told = {} if probe_slip is None else {"probe_slip": probe_slip}
     if isinstance(like, FitResult):
-        plan = imitation.arguments(like if like.method == "joint" else like.refit(method="joint"))
-        choices = _choices(like, options)
+        joint = like if like.method == "joint" else like.refit(method="joint")
+        plan = imitation.arguments(joint)
+        choices = _choices(like, options) | {"alignment": imitation.alignments(joint)}
         probe_slip = like.probe_slip if probe_slip is None else probe_slip
     plan |= {k: v for k, v in (("viscosity", viscosity), ("speeds", speeds)) if v is not None}
     if not {"viscosity", "speeds"} <= plan.keys():

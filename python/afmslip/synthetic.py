@@ -65,11 +65,11 @@ def synthesize(
     if len(instruments) != count or not all(isinstance(i, Instrument | None) for i in instruments):
         raise DataError("instrument must be one Instrument, or one for each curve")
     each = {"viscosity": viscosity, "particle": particle, "start": start, "depth": depth}
-    viscosities, particles, starts, depths = (
-        checks.for_each(name, value, count) for name, value in each.items()
+    each |= {"gap": gap, "extra_adhesion": extra_adhesion}
+    viscosities, particles, starts, depths, gaps, adhesions = (
+        checks.for_each(name, value, count, _system.LIMITS.get(name))
+        for name, value in each.items()
     )
-    gaps = _system.for_each("gap", gap, count)
-    adhesions = _system.for_each("extra_adhesion", extra_adhesion, count)
     seeds = np.random.SeedSequence(checks.seed(seed)).generate_state(count, np.uint64).tolist()
 
     curves = []

@@ -26,18 +26,6 @@ def _number(name: str, value: Any) -> float:
     return checks.number(name, value, LIMITS[name])
 
 
-def for_each(name: str, value: Any, curves: int) -> list[float]:
-    """One checked number for each curve, from one for all or one for each."""
-    values = checks.array(name, value)
-    if values.ndim == 0:
-        return [_number(name, value)] * curves
-    if values.shape != (curves,):
-        raise DataError(
-            f"{name} has {values.size} values for {curves} curves; give one, or one for each"
-        )
-    return [_number(name, each) for each in values.tolist()]
-
-
 def _pair(name: str, value: Any, meaning: str) -> tuple[Any, Any]:
     try:
         first, second = value

@@ -26,7 +26,7 @@ _TRIED_SHARES = np.linspace(0, 1.25, 11)
 def arguments(result: FitResult) -> dict[str, Any]:
     """All but the slip length. A result of format version 1 has fewer faults to copy."""
     used = [(each, each.curve) for each in result.curves if each.used and each.curve]
-    probe = result.probe
+    probe, gains = result.probe, _gains(result)
     lever = {"tilt_deg": probe.tilt_deg, "k_eff": result.k_eff, "drag_length": result.drag_length}
     physics = {
         "probe": Probe(probe.radius, probe.length, **lever),
@@ -47,12 +47,32 @@ def arguments(result: FitResult) -> dict[str, Any]:
         **ramps,
         "speeds": [each.speed for each, _ in used],
         "samples": int(np.median([(len(it.extend) + len(it.retract)) / 2 for _, it in used])),
-        "instrument": [_instrument(result, each, curve) for each, curve in used],
+        "instrument": [
+            _instrument(result, each, curve, gain)
+            for (each, curve), gain in zip(used, gains, strict=True)
+        ],
         "extra_adhesion": [
             _extra_adhesion(result, each, physics | {name: it[index] for name, it in ramps.items()})
             for index, (each, _) in enumerate(used)
         ],
     }
+
+
+def alignments(result: FitResult) -> list[str] | None:
+    """The label of each curve that is copied."""
+    labels = result.settings.alignment
+    if not labels:
+        return None
+    return [label for label, each in zip(labels, result.curves, strict=True) if each.used]
+
+
+def _gains(result: FitResult) -> list[float]:
+    """For each curve, a factor on the one detector that a result keeps: the slowest curve's."""
+    used = [each for each in result.curves if each.used]
+    labels = np.array(alignments(result) or [""] * len(used))
+    own = np.array([each.sensitivity for each in used])
+    typical = np.array([np.median(own[labels == label]) for label in labels])
+    return list(typical[np.argmin([each.speed for each in used])] / typical)
 
 
 def _found(result: FitResult, name: str) -> float:
@@ -96,14 +116,13 @@ def _extra_adhesion(result: FitResult, curve: CurveResult, ramp: dict[str, Any])
     return float(np.interp(curve.adhesion, np.maximum.accumulate(pull_offs), tried))
 
 
-def _instrument(result: FitResult, found: CurveResult, curve: Curve) -> Instrument:
+def _instrument(result: FitResult, found: CurveResult, curve: Curve, gain: float) -> Instrument:
     faults = result._outcome["faults"] or {}
     fringe = {} if result.fringe is None else result.fringe._asdict()
-    columns = (
+    time, piezo, voltage = (
         np.concatenate([getattr(curve.extend, name), getattr(curve.retract, name)])
         for name in ("time", "piezo", "voltage")
     )
-    time, piezo, voltage = columns
     blemishes = _core.blemishes(time, piezo, voltage, len(curve.extend))
     measured = {
         "offset": 0.0,
@@ -125,7 +144,8 @@ def _instrument(result: FitResult, found: CurveResult, curve: Curve) -> Instrume
     if faults.get("hum"):
         frequencies, amplitudes = np.abs(faults["hum"]).T
         copied |= {"hum_frequency": frequencies, "hum_amplitude": amplitudes}
-    return Instrument(detector=result.detector, **copied)
+    detector = None if result.detector is None else result.detector * gain
+    return Instrument(detector=detector, **copied)
 
 
 def _within_limits(name: str, value: Any) -> Any:

@@ -104,6 +104,13 @@ def test_what_was_known_and_free_stays_so_but_for_the_slip_length():
     assert changed.fit(method="attard").settings.held == {"probe_slip": NM}
 
 
+def test_each_turn_is_as_sharp_as_it_was():
+    roundings = [0, 0.004, 0.03]
+    own = silica.fit(silica.curves(FEW, instrument=[Instrument(rounding=it) for it in roundings]))
+    copies = imitation.arguments(own)["instrument"]
+    assert [copy.rounding for copy in copies] == pytest.approx(roundings, abs=0.002)
+
+
 def test_each_alignment_keeps_its_label_and_its_sensitivity():
     sensitivities = np.array([70, 50, 50, 70, 50, 70]) * NM
     instruments = [Instrument(sensitivity=each) for each in sensitivities]

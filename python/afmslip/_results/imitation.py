@@ -86,6 +86,15 @@ def _deepest(curve: Curve) -> float:
     return float(np.maximum(piezo[1:], piezo[:-1]).min())
 
 
+def _rounding(found: CurveResult, curve: Curve) -> float:
+    """Of the turn. On a long ramp a little too much would slow the piezo before it touches."""
+    above = np.concatenate([curve.extend.piezo, curve.retract.piezo]) - _deepest(curve)
+    depth = found.wall - _deepest(curve)
+    # At a sharp turn, twice the travel would take just twice the samples.
+    near, far = (np.count_nonzero(above < reach) for reach in (depth, 2 * depth))
+    return float((2 * near - far) / (len(above) / 2)) if 2 * depth < above.max() else 0.0
+
+
 def _static_force(result: FitResult) -> dict[str, Any] | None:
     if "static_force" not in result.settings.all_free or not result._outcome["static_force"]:
         return None
@@ -126,6 +135,7 @@ def _instrument(result: FitResult, found: CurveResult, curve: Curve, gain: float
     blemishes = _core.blemishes(time, piezo, voltage, len(curve.extend))
     measured = {
         "offset": 0.0,
+        "rounding": _rounding(found, curve),
         "noise": found.voltage_noise,
         "noise_correlation": found.noise_correlation,
         "piezo_noise": found.piezo_noise,

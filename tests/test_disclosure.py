@@ -88,7 +88,7 @@ def test_the_methods_say_what_this_fit_did(faulty, plain):
 
 def test_the_methods_count_the_alignments(plain):
     twice = plain.refit(alignment=["a", "b", "a", "b"])
-    assert "detector response for each of 2 alignments" in _methods.paragraph(twice)
+    assert "baseline slope for each of 2 alignments" in _methods.paragraph(twice)
     assert "<td>a, b</td>" in _page._settings(twice)
 
 

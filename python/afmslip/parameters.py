@@ -64,6 +64,9 @@ class Row:
     def known_text(self, value: float, uncertainty: float) -> str:
         if not uncertainty:
             return self.text(value)
+        # A measured value has no more digits than its uncertainty is given with.
+        value = round(value / self.size, 2 - math.floor(math.log10(uncertainty / self.size)))
+        value *= self.size
         # A lone % would read as a share of the value.
         number = self.text(value) if self.shown == "%" else significant(value / self.size, 6)
         return f"{number} ± {self.text(uncertainty, 3)}"

@@ -19,7 +19,9 @@ from ..plots._style import FIGURE_SIZE
 from ..result import FitResult
 
 _MAIN_DPI = 200
-_DPI = 110
+_DPI = 130
+# Two stand side by side on the page, and their text must still be legible.
+_SIZE = (5.2, 3.9)
 _MOST_FLAGGED = 4
 # The methods differ by what all curves share, and so many curves show that as well as any number.
 _MOST_REFITTED = 40
@@ -144,7 +146,7 @@ def draw(result: FitResult, threads: int | None) -> list[Picture]:
         "Their scale is logarithmic beyond the inner ticks if it has four."
     )
     main = _Entry("Deflection against separation", plots.deflection, caption, "Result")
-    pictures = [_picture(result, main, _MAIN_DPI)]
+    pictures = [_picture(result, main, FIGURE_SIZE, _MAIN_DPI)]
     pictures += [_picture(result, entry) for entry in _of_the_series(result, threads)]
     flagged = [(i, curve) for i, curve in enumerate(result.curves) if curve.flags and curve.curve]
     for index, curve in flagged[:_MOST_FLAGGED]:
@@ -180,9 +182,9 @@ def _of_the_series(result: FitResult, threads: int | None) -> Iterator[_Entry]:
         yield _Entry(title, plot, caption, section)
 
 
-def _picture(result: FitResult, entry: _Entry, dpi: int = _DPI) -> Picture:
+def _picture(result: FitResult, entry: _Entry, size: tuple[float, float] = _SIZE, dpi: int = _DPI) -> Picture:
     try:
-        (png,) = _rendered(result, entry.plot, FIGURE_SIZE, ["png"], dpi)
+        (png,) = _rendered(result, entry.plot, size, ["png"], dpi)
     except (ValueError, ArithmeticError) as error:
         return Picture(entry.title, f"This figure is left out: {error}.", None, entry.section)
     return Picture(entry.title, entry.caption, png, entry.section)

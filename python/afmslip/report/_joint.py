@@ -28,7 +28,7 @@ def sentences(result: FitResult) -> list[str]:
     shared = [ROWS[name].noun for name in _SHARED if name not in result.settings.held]
     labels = zip(result.settings.alignment or (), result.curves, strict=False)
     alignments = len({label for label, curve in labels if curve.used})
-    detector = "polynomial detector response"
+    detector = "polynomial detector response with a baseline slope"
     scopes = [f"one {listed([*shared, detector])} for the series"]
     if alignments > 1:
         scopes = [f"one {listed(shared)} for the series"] * bool(shared)

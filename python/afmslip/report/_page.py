@@ -37,6 +37,8 @@ img { width: 100%; }
 figcaption { font-size: .88rem; color: #444; }
 #curves td:first-child { min-width: 7rem; overflow-wrap: anywhere; }
 #curves td:nth-child(4), #curves td:nth-child(5) { white-space: nowrap; }
+#curves td:last-child:not(:empty) { min-width: 12rem; }
+#is-it-slip :is(th, td):nth-child(n+2):nth-child(-n+6) { white-space: nowrap; }
 #inputs td { overflow-wrap: anywhere; }
 #inputs td:nth-child(2) { font: .8rem/1.9 ui-monospace, monospace; }
 """

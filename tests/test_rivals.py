@@ -191,3 +191,17 @@ def test_the_band_of_a_shear_law_is_that_of_its_covariance():
     assert (high - low) / NM == pytest.approx(np.ptp(np.percentile(drawn, [2.5, 97.5], 0), 0), 0.1)
     assert "value at a low shear rate" in repr(result)
     assert shear.LAW in _methods.paragraph(result)
+
+
+def test_without_slip_the_band_allows_every_exponent():
+    result = fitted("shear_exponent", slip_length=0.0)
+    _, (low,), (high,) = shear.band(result, np.array([9e4]))
+    assert low == 0
+    assert high / result.upper_limit() == pytest.approx(10 ** result.interval("shear_exponent")[1])
+
+
+def test_a_slip_length_that_was_held_has_no_interval():
+    held = explanation("none", 0, 0)
+    ranking = Ranking((replace(held, slip=held.slip | {"budget": []}),), 4, 4)
+    assert verdicts.rows(ranking)[0][3:5] == ("3 nm", "given")
+    assert verdicts.conclusion(fitted(), ranking)[0].endswith("3 nm, as given.")

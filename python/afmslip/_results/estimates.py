@@ -11,6 +11,8 @@ from ..parameters import Row
 from .digits import NO_LIMIT as NO_LIMIT
 from .digits import rounded, span, upper_limit
 
+GIVEN = "given"
+
 
 def uncertainty(estimate: Mapping[str, Any]) -> float:
     return math.hypot(*(part["uncertainty"] for part in estimate["budget"]))
@@ -29,6 +31,8 @@ def value_text(row: Row, estimate: dict[str, Any]) -> str:
 
 
 def interval_text(row: Row, estimate: dict[str, Any]) -> str:
+    if not estimate["budget"]:
+        return GIVEN
     ends = (*_core.interval(estimate, 0.95), *row.limits)
     low, high, least, most = (end / row.size for end in ends)
     return span(low, high, uncertainty(estimate) / row.size, row.shown, (least, most))

@@ -15,12 +15,13 @@ Array = NDArray[np.float64]
 
 # The shear rate, in 1/s, that defines the exponent.
 _ONSET = 1e4
+_EXPONENT = "shear_exponent"
 LAW = "b(γ) = b (1 + γ / 10⁴ s⁻¹)ⁿ"
 
 
 def has_law(result: FitResult) -> bool:
     """Whether the model's slip length could depend on the shear rate."""
-    return "shear_exponent" in result.parameters and result.settings.held.get("shear_exponent") != 0
+    return _EXPONENT in result.parameters and result.settings.held.get(_EXPONENT) != 0
 
 
 def rates(result: FitResult) -> tuple[float, float] | None:
@@ -31,29 +32,23 @@ def rates(result: FitResult) -> tuple[float, float] | None:
     return min(c.min_shear_rate for c in known), max(c.max_shear_rate for c in known)
 
 
-def growth(result: FitResult, rate: Array) -> Array:
-    """The factor on the slip length at each shear rate."""
-    exponent = result.value("shear_exponent") if has_law(result) else 0.0
-    return (1 + rate / _ONSET) ** exponent
-
-
 def band(result: FitResult, rate: Array) -> tuple[Array, Array, Array]:
     """The slip length at each shear rate, and the ends of its 95 % interval."""
-    slip, factor = result.slip_length, growth(result, rate)
-    below, above = np.abs(np.subtract(result.interval(), slip))
+    slip, (low, high), reach = result.slip_length, result.interval(), np.log1p(rate / _ONSET)
+    exponent, least, most = 0.0, 0.0, 0.0
     if has_law(result):
-        names = ["slip_length", "shear_exponent"]
-        (of_slip, shared), (_, of_exponent) = result.covariance().loc[names, names].to_numpy()
-        deviation = math.sqrt(of_exponent)
-        reach = np.ptp(result.interval("shear_exponent")) / 2
-        correlation = shared / (math.sqrt(of_slip) * deviation or math.inf)
+        exponent, (least, most) = result.value(_EXPONENT), result.interval(_EXPONENT)
+    growth = np.exp(exponent * reach)
+    if least == most or low == 0 or _EXPONENT in result.undetermined:
+        # A covariance says little at a bound, so take the furthest that both intervals allow.
+        return slip * growth, low * np.exp(least * reach), high * np.exp(most * reach)
+    shared = result.covariance().to_dict()["slip_length"][_EXPONENT]
+    correlation = shared / (result.uncertainty() * result.uncertainty(_EXPONENT) or math.inf)
+    by_exponent = slip * reach * (most - least) / 2
 
-        # Each end adds the exponent's half-width to the slip length's own, with their correlation.
-        def widened(half_width: float, at: float) -> Array:
-            by_exponent = at * np.log1p(rate / _ONSET) * reach
-            square = half_width**2 + by_exponent**2 + 2 * correlation * half_width * by_exponent
-            return np.asarray(np.sqrt(np.maximum(square, 0)))
+    def widened(half_width: float) -> Array:
+        square = half_width**2 + by_exponent**2 + 2 * correlation * half_width * by_exponent
+        return np.asarray(np.sqrt(np.maximum(square, 0)))
 
-        # A slip length of zero leaves the exponent nothing to act on, but its upper limit does.
-        below, above = widened(below, slip), widened(above, max(slip, above))
-    return slip * factor, np.maximum(slip - below, 0) * factor, (slip + above) * factor
+    below, above = np.maximum(slip - widened(slip - low), 0), slip + widened(high - slip)
+    return slip * growth, below * growth, above * growth

@@ -36,7 +36,7 @@ def value_text(result: FitResult, name: str = "slip_length") -> str:
 
 def interval_text(result: FitResult, name: str = "slip_length") -> str:
     if is_given(result, name):
-        return "given"
+        return estimates.GIVEN
     return estimates.interval_text(row_of(name), result._estimate(name))
 
 

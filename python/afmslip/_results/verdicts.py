@@ -36,12 +36,14 @@ _OPTIONS = {
         name: f'free=["{name}"] (--free {name})' for name in ("gap", "shear_exponent", "hysteresis")
     },
 }
+_SELF_EVIDENT = ("gap", "hysteresis")
 HEADINGS = ("Explanation", "Score", "Gain", "Slip length", "95 % interval", "Verdict")
 KEY = (
     "The gain is the χ² won over plain slip, and the score is that less ln N for each added "
     f"parameter, with N points fitted. A rival fits worse if it is over {CLEAR:g} behind in both. "
     "It is not needed if it fits as well, but leaves the verdict on no-slip and the interval as "
-    f"they are, within {MATERIAL[0] * 1e9:g} nm or {MATERIAL[1] * 100:g} % of the slip length."
+    f"they are, within {MATERIAL[0] * 1e9:g} nm or {MATERIAL[1] * 100:g} % of the slip length. "
+    "A static force is shown as a double layer or of any shape, whichever scores better."
 )
 
 
@@ -59,9 +61,10 @@ def rows(ranking: Ranking) -> list[tuple[str, ...]]:
 
 def own_values(each: Explanation) -> str:
     """What a rival made of its own parameters."""
+    texts = {name: estimates.interval_text(ROWS[name], it) for name, it in each.values.items()}
     return "; ".join(
-        f"{ROWS[name].noun}: {estimates.interval_text(ROWS[name], found)}"
-        for name, found in each.values.items()
+        text if name in _SELF_EVIDENT else f"{ROWS[name].noun}: {text}"
+        for name, text in texts.items()
     )
 
 
@@ -149,6 +152,8 @@ def _is_modelled(result: FitResult, each: Explanation) -> bool:
 
 def _interval(each: Explanation) -> str:
     text = estimates.interval_text(ROWS["slip_length"], each.slip)
+    if text == estimates.GIVEN:
+        return f"{estimates.value_text(ROWS['slip_length'], each.slip)}, as given"
     return "any size" if text == estimates.NO_LIMIT else text
 
 

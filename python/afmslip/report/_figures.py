@@ -182,7 +182,9 @@ def _of_the_series(result: FitResult, threads: int | None) -> Iterator[_Entry]:
         yield _Entry(title, plot, caption, section)
 
 
-def _picture(result: FitResult, entry: _Entry, size: tuple[float, float] = _SIZE, dpi: int = _DPI) -> Picture:
+def _picture(
+    result: FitResult, entry: _Entry, size: tuple[float, float] = _SIZE, dpi: int = _DPI
+) -> Picture:
     try:
         (png,) = _rendered(result, entry.plot, size, ["png"], dpi)
     except (ValueError, ArithmeticError) as error:

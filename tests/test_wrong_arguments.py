@@ -7,9 +7,10 @@ most a sound value in `sound` for each required argument, and an entry in `PASSE
 import inspect
 import math
 import random
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import afmslip
@@ -87,6 +88,8 @@ def sound(name):
         "contact_gap": {"heights": np.zeros((8, 8)), "pixel": 5e-9},
         "FitResult.report": {"path": "report"},
     }
+    if name == "plots.static_force":
+        return shared, {"result": silica.fit([curve], known={"debye_length": 1e-8})}
     return shared, own.get(name, {})
 
 
@@ -127,6 +130,20 @@ def scratch(tmp_path, monkeypatch):
     pyplot.close("all")
 
 
+def escapes(place, call, tidy):
+    """A line for each raw exception that some wrong values raise."""
+    found = {}
+    for index, value in random.Random(place).sample(list(enumerate(wrong_values())), TRIES):
+        try:
+            repr(call(value))
+        except DataError:
+            pass
+        except Exception as error:
+            found.setdefault(f"{error!r:.90}", []).append(index)
+        tidy()
+    return [f"{place}: {text} for values {where}" for text, where in found.items()]
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", public())
 def test_only_a_result_or_a_data_error_comes_back(name, scratch):
@@ -140,15 +157,44 @@ def test_only_a_result_or_a_data_error_comes_back(name, scratch):
     arguments = {each: own[each] if each in own else shared[each] for each in required} | own
     function(**arguments)
 
-    escaped = {}
-    for argument in names:
-        values = list(enumerate(wrong_values()))
-        for index, value in random.Random(f"{name} {argument}").sample(values, TRIES):
-            try:
-                repr(function(**arguments | {argument: value}))
-            except DataError:
-                pass
-            except Exception as error:
-                escaped.setdefault(f"{argument}: {error!r:.90}", []).append(index)
-            scratch()
-    assert not escaped, "\n".join(f"{text} for values {where}" for text, where in escaped.items())
+    def call(argument, value):
+        return function(**arguments | {argument: value})
+
+    escaped = [it for n in names for it in escapes(f"{name} {n}", partial(call, n), scratch)]
+    assert not escaped, "\n".join(escaped)
+
+
+def with_metadata(value):
+    curve = examples()["Curve"]
+    curve = replace(curve, metadata=dict.fromkeys(KEYS, value))
+    repr(afmslip.analyze(curve, LEVER))
+    result = silica.fit([curve], method="attard")
+    result.save("odd.afmslip")
+    return result.to_dict(), result.to_dataframe(), afmslip.load("odd.afmslip")
+
+
+def with_option(**option):
+    return afmslip.fit(
+        [examples()["Curve"]], LEVER, **{"viscosity": VISCOSITY, "method": "attard"} | option
+    )
+
+
+KEYS = ["source", "sensitivity", "acquired", "position", "notes", "listed", "piezo_measured"]
+WITHIN = {
+    "known": lambda value: with_option(known={"gap": value}),
+    "its uncertainty": lambda value: with_option(known={"k_eff": (1.7, value)}),
+    "free": lambda value: with_option(free=[value]),
+    "viscosity": lambda value: with_option(viscosity={examples()["Curve"].name: value}),
+    "alignment": lambda value: with_option(alignment=[value]),
+    "static_force": lambda value: afmslip.simulate(
+        LEVER, VISCOSITY, speed=5e-5, samples=20, static_force=[(1e-9, value)]
+    ),
+    "metadata": with_metadata,
+}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("place", WITHIN)
+def test_so_too_for_a_wrong_value_within_an_argument(place, scratch):
+    escaped = escapes(place, WITHIN[place], scratch)
+    assert not escaped, "\n".join(escaped)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -148,6 +149,8 @@ def _checked_metadata(metadata: object) -> dict[str, Any]:
     if not isinstance(metadata, Mapping | None):
         raise DataError(f"a curve's metadata must be a dict, not {checks.brief(metadata)}")
     checked = metadata if isinstance(metadata, dict) else dict(metadata or {})
+    if any(isinstance(it, int) and abs(it) > sys.float_info.max for it in checked.values()):
+        raise DataError("a curve's metadata hold a whole number that is too large to save")
     # JSON has no tuples.
     if isinstance(checked.get("position"), list):
         checked = checked | {"position": tuple(checked["position"])}

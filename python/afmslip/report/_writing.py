@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from .. import storage
+from .. import _memory, storage
 from .._arguments import checks
 from .._results import forces
 from .._results.rivals import Ranking
@@ -43,6 +43,7 @@ def write_report(
         raise DataError(f"a report needs the result of fit, not {checks.brief(result)}")
     page = _page_path(path)
     checks.threads(threads)
+    _memory.release()
     figures = _figures.draw(result, threads)
     ranking = _ranking(result, threads)
     tables = _tables.as_csv(result, None if isinstance(ranking, str) else ranking)

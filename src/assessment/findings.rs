@@ -194,12 +194,11 @@ impl Finding {
     }
 
     /// One fault gives one finding: of those that it can raise, only the cause is kept.
-    pub fn keep_the_cause(outcome: &mut Outcome) {
+    pub fn keep_the_cause(outcome: &mut Outcome, put_back: bool) {
         let used = || outcome.curves.iter().filter(|curve| curve.used);
-        let all_flagged = used().all(|curve| !curve.flags.is_empty());
-        // Flags that only say that a fit is poor name no cause.
+        // Flags that only say that a fit is poor name no cause, unless the user has overruled them.
         let of_the_fit =
-            |fault: Fault| fault == Fault::Residuals || all_flagged && fault == Fault::Particle;
+            |fault: Fault| fault == Fault::Residuals || !put_back && fault == Fault::Particle;
         let symptoms = used().flat_map(|curve| &curve.flags).all(|flag| of_the_fit(flag.fault));
         let rank = |finding: &Self| match finding {
             Self::FlaggedButFitted { .. }

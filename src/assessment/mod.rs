@@ -54,6 +54,7 @@ trait Fitted<'a>: Sized + Sync {
 
 /// Fits `inputs`. A curve that cannot be analysed is flagged, and the rest are fitted.
 pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outcome> {
+    let settings = &settings.weighed();
     let (members, mut curves) = prepare(inputs, settings, watch)?;
     let mut outcome = match settings.method {
         Method::Joint => screen::<Series>(&members, settings, watch)?,
@@ -69,7 +70,8 @@ pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outco
     let used = chosen(&members, &used);
     outcome.findings.extend(calibrations::check(&outcome, &used, settings));
     outcome.findings.extend(Finding::of_series(&outcome, &used, settings));
-    Finding::keep_the_cause(&mut outcome);
+    let put_back = used.iter().any(|member| member.facts.choice == Choice::Include);
+    Finding::keep_the_cause(&mut outcome, put_back);
     Ok(outcome)
 }
 
@@ -87,6 +89,7 @@ pub struct Ranked {
 
 /// Fits plain slip and each of its rivals to every curve that is not excluded.
 pub fn rivals(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Vec<Ranked>> {
+    let settings = &settings.weighed();
     let (members, _) = prepare(inputs, settings, watch)?;
     let members: Vec<_> =
         members.iter().filter(|member| member.facts.choice != Choice::Exclude).collect();

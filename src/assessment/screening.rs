@@ -14,6 +14,8 @@ pub const ROUNDS: usize = 4;
 
 /// A curve's χ² is unlike the others' from this many times theirs.
 const MISFITS_MORE: f64 = 2.0;
+/// The share by which the curves' own spring constants may differ.
+pub const LEVER_CONSTANCY: f64 = 0.015;
 
 /// Flags the curves whose contact slope is far from the others'. They cannot share a detector, and
 /// would spoil the shared fit so much that it could no longer tell which curve is at fault.
@@ -126,6 +128,7 @@ fn judge_alike(
     let usual_error = median(peers.iter().map(|own| own.slip_length.error));
     let spread =
         MAD_TO_DEVIATION * median(peers.iter().map(|own| (own.slip_length.value - usual).abs()));
+    let usual_lever = median(peers.iter().map(|own| own.k_eff.value));
     let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio()));
 
     let verdict = |((member, &eligible), own): ((&&Member, &bool), &Evidence)| {
@@ -133,6 +136,8 @@ fn judge_alike(
         let beyond_error = difference.abs()
             > tolerated.slip_difference.max(5.0 * own.slip_length.error.hypot(usual_error));
         let outlier = beyond_error && !trend && peers.len() >= 3 && difference.abs() > 6.0 * spread;
+        let other_lever = (own.k_eff.value - usual_lever).abs()
+            > (LEVER_CONSTANCY * usual_lever).max(4.0 * own.k_eff.error);
         let [own_nm, usual_nm] = [own.slip_length.value, usual].map(|slip| slip / NANOMETRE);
         let compared =
             format!("its slip length is {own_nm:.1} nm, and the others' {usual_nm:.1} nm");
@@ -141,8 +146,10 @@ fn judge_alike(
             let reason =
                 format!("a particle in the gap: contact comes {:.0} nm early", gap / NANOMETRE);
             (Some(Flag::new(Fault::Particle, reason)), any_clean && beyond_error)
-        } else if outlier && own.misfit.ratio() > MISFITS_MORE * usual_misfit.max(1.0) {
-            // A patch has another slip length too, but the model fits it as well as the rest.
+        } else if outlier
+            && (own.misfit.ratio() > MISFITS_MORE * usual_misfit.max(1.0) || other_lever)
+        {
+            // A patch has another slip length too, but the same lever fits it as well as the rest.
             (
                 Some(Flag::new(
                     Fault::Outlier,

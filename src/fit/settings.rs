@@ -135,6 +135,24 @@ impl Settings {
         self.known(parameter).unwrap_or(self.bounded(parameter, value))
     }
 
+    /// The curves fix the spring constant and the drag length only as well as the viscosity and the
+    /// radius are known. To be weighed against a measurement, these must be fitted too.
+    pub fn weighed(&self) -> Self {
+        let mut settings = self.clone();
+        if self.method == Method::Joint
+            && [Stiffness, DragLength].iter().any(|it| self.measured.contains_key(it))
+        {
+            let scales = |doubt: &mut Doubt| {
+                matches!(doubt.parameter, Radius | Viscosity) && doubt.uncertainty > 0.0
+            };
+            for Doubt { parameter, uncertainty, .. } in settings.doubts.extract_if(.., scales) {
+                let value = self.known(parameter).unwrap_or(parameter.row().neutral);
+                settings.measured.insert(parameter, (value, uncertainty * value));
+            }
+        }
+        settings
+    }
+
     pub fn check(&self) -> Result<()> {
         if self.fits(LayerForce) && self.method != Method::Joint {
             refuse!("only the joint method models a double layer; use it, or fit none");

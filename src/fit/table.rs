@@ -230,7 +230,8 @@ table! {
         treatment: Sought, section: Section::Hidden, ..PHYSICS
     }
     Radius "radius" in physics.lever.radius {
-        label: "Radius", meaning: "Of the sphere", unit: MICROMETRES, scale: Log, ..INPUT
+        label: "Radius", meaning: "Of the sphere", unit: MICROMETRES, bounds: (1e-9, 1.0),
+        scale: Log, ..INPUT
     }
     Tilt "tilt" in physics.lever.tilt {
         label: "Tilt", meaning: "Of the lever",
@@ -238,7 +239,7 @@ table! {
     }
     Viscosity "viscosity" in viscosity_factor {
         label: "Viscosity", meaning: "A factor on every curve's viscosity",
-        neutral: 1.0, scale: Log, ..INPUT
+        neutral: 1.0, bounds: (0.01, 100.0), scale: Log, ..INPUT
     }
     Zero "zero" in physics.zero {
         label: "Zero of separation",

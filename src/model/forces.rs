@@ -135,7 +135,16 @@ impl ForceLaw {
         self.resistance_at(separation, 0.0).0
     }
 
-    /// The same while the gap changes at `rate`, with its change per unit of ln |rate|.
+    /// The change of `rate` over which the resistance changes.
+    #[inline(always)]
+    pub fn rate_scale(&self, separation: f64, rate: f64) -> f64 {
+        if self.forces.shear_exponent == 0.0 {
+            return f64::INFINITY;
+        }
+        rate.abs() + SHEAR_ONSET / shear_rate(self.radius, separation + self.forces.gap, 1.0)
+    }
+
+    /// The resistance while the gap changes at `rate`, with its change per unit of ln |rate|.
     #[inline(always)]
     pub fn resistance_at(&self, separation: f64, rate: f64) -> (Sloped, f64) {
         let gap = separation + self.forces.gap;

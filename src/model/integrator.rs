@@ -74,18 +74,23 @@ impl Run<'_> {
     #[inline(always)]
     fn solve(&self, step: &mut Step, mut guess: f64, rounds: usize) -> Option<State> {
         let equation = self.dynamics.equation(step, &self.states);
-
+        // Slip that grows with shear makes the force S-shaped, on which Newton's method can cycle.
+        let (mut low, mut high) = (0.0, f64::INFINITY);
         for _ in 0..rounds {
             let trial = equation.newton(guess, None);
             if trial.tangent.slope <= 0.0 {
                 return None;
             }
-            if (trial.separation - guess).abs() < NEWTON_TOLERANCE * guess {
+            let change = (trial.separation - guess).abs();
+            if change < NEWTON_TOLERANCE * guess && change < equation.straight_within(guess) {
                 let state = equation.state(&trial);
                 step.tangent = trial.tangent;
                 return Some(state);
             }
-            guess = trial.separation.max(0.7 * guess).min(2.0 * guess);
+            *(if trial.separation > guess { &mut low } else { &mut high }) = guess;
+            let next = trial.separation.max(0.7 * guess).min(2.0 * guess);
+            let overshoots = (next - guess).abs() > 0.7 * (high - low) && low > 0.0;
+            guess = if overshoots { low.midpoint(high) } else { next };
         }
         None
     }
@@ -186,7 +191,7 @@ impl Run<'_> {
         let previous = self.states[latest].separation;
         let guess = separation.max(0.5 * previous);
         step.forecast = guess;
-        let state = self.solve(&mut step, guess, if predict { 6 } else { 60 })?;
+        let state = self.solve(&mut step, guess, if predict { 8 } else { 60 })?;
         if !predict {
             return Some((step, state, 0.0));
         }

@@ -150,6 +150,14 @@ impl Equation<'_> {
         self.rest
     }
 
+    /// How far from `guess` the drainage still follows its tangent, however short the step is.
+    #[inline(always)]
+    pub fn straight_within(&self, guess: f64) -> f64 {
+        let rate = self.step.lead * guess + self.earlier_rate;
+        let reach = self.dynamics.law.rate_scale(guess, rate) / self.step.lead;
+        (0.1 * reach).max(4.0 * f64::EPSILON * guess)
+    }
+
     fn sliding_shares(&self) -> &Shares {
         let beam = &self.dynamics.beam;
         if self.grip.is_inwards() { &beam.sliding_in } else { &beam.sliding_out }

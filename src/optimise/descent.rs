@@ -56,6 +56,12 @@ struct Proposal {
     stride: f64,
 }
 
+/// The change of χ² that counts as one. A model that does not fit cannot be pinned down as finely as
+/// the noise would allow.
+pub fn resolution(chi_square: f64, rows: f64) -> f64 {
+    (chi_square / rows).max(MISFIT_RESOLVED * (chi_square - rows)).max(1.0)
+}
+
 /// Moves `point` downhill until a Gauss–Newton step would gain less than `enough` in χ².
 pub fn minimise(
     problem: &impl Problem,
@@ -73,10 +79,7 @@ pub fn minimise(
     let (mut damping, mut converged) = (0.0, false);
     let mut remaining = 0.0;
     for _ in 0..problem.most_iterations() {
-        // A model that does not fit cannot be pinned down as finely as the noise would allow.
-        let rows = problem.rows() as f64;
-        let scale =
-            (here.chi_square / rows).max(MISFIT_RESOLVED * (here.chi_square - rows)).max(1.0);
+        let scale = resolution(here.chi_square, problem.rows() as f64);
         let mut proposal = propose(unknowns, &here.grams, point, 0.0);
         remaining = proposal.as_ref().map_or(f64::INFINITY, |newton| newton.predicted_gain);
         if let Some(newton) = proposal.take_if(|_| remaining < enough * scale) {

@@ -13,7 +13,7 @@ mod unknowns;
 mod tests;
 
 pub use bounded::bounded_solve;
-pub use descent::{Descent, Problem, minimise};
+pub use descent::{Descent, Problem, minimise, resolution};
 pub use normal::{Linear, Normal};
 pub use unknowns::{Columns, Eliminated, Prior, Unknowns, Variable};
 

@@ -11,6 +11,7 @@ from .digits import counted, listed, plus_minus, significant
 
 _MOST_NAMED = 4
 _MOST_GROUPS = 8
+_NEGLIGIBLE = 1e-12
 _CHECK_BOTH = "The fitted value scales as viscosity × radius², so check those two."
 _TRENDS = {
     "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
@@ -20,7 +21,10 @@ _TRENDS = {
 
 
 def _nm(length: float, decimals: int = 1) -> str:
-    return f"{length * 1e9:.{decimals}f} nm"
+    """With more decimals where these would leave nothing but zeros."""
+    rounded = f"{length * 1e9:.{decimals}f}"
+    hidden = float(rounded) == 0 and abs(length) >= _NEGLIGIBLE
+    return f"{significant(length * 1e9, 1) if hidden else rounded} nm"
 
 
 def _value(name: str, value: float) -> str:
@@ -79,8 +83,9 @@ _WARNINGS: dict[str, Words] = {
         "that value is no measurement. Check the inputs, or give it as known."
     ),
     "unmodelled_delay": lambda f: (
-        f"There is a delay of about {_value('lag', f.lag)} between the two channels, which this "
-        "method reads as slip. Use the joint method, or give lag as known to take it out."
+        f"There is a delay of about {_value('lag', f.lag)} between the two channels"
+        f"{' beyond the known one' * ('lag' in f.estimated)}, which this method reads as slip. "
+        "Use the joint method, or give the whole lag as known to take it out."
     ),
     "static_force": lambda f: (
         "A force that does not depend on speed is present but was not modelled, and it is not a "
@@ -222,7 +227,8 @@ def worded(outcome: dict[str, Any], names: Sequence[str]) -> list[dict[str, Any]
         named = sorted(map(described, curves))
         if len(named) > _MOST_NAMED:
             named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED} more"]
-        text = _WORDS[code](SimpleNamespace(**found, names=names, listed=", ".join(named)))
+        facts = {"names": names, "listed": ", ".join(named), "estimated": outcome["estimates"]}
+        text = _WORDS[code](SimpleNamespace(**found, **facts))
         severity = "note" if code in _NOTES else "warning"
         return {"code": code, "severity": severity, "text": text, "curves": curves}
 

@@ -3,11 +3,13 @@
 use super::budget::{Budget, doubts};
 use super::linearised::Linearised;
 use super::rivals::{self, Entrant, Rival};
+use crate::assessment::estimate::Estimate;
 use crate::assessment::findings::{CONTRADICTION, Finding};
-use crate::assessment::screening::Evidence;
+use crate::assessment::screening::{Evidence, LEVER_CONSTANCY};
 use crate::assessment::trends;
 use crate::error::Result;
-use crate::fit::joint::MOST_CONTACT_MISFIT;
+use crate::fit::Settings;
+use crate::fit::joint::{MOST_CONTACT_MISFIT, Series};
 use crate::fit::model::Model;
 use crate::fit::residuals::Misfit;
 use crate::fit::row::Section;
@@ -27,8 +29,6 @@ const MOST_CURVES: usize = 12;
 const MATERIAL: f64 = 0.2 * NANOMETRE;
 /// Residuals near the wall that are worth a warning whatever they cost.
 const TOLERATED: f64 = 0.25 * NANOMETRE;
-/// The share by which the curves' own spring constants may differ.
-const LEVER_CONSTANCY: f64 = 0.015;
 
 #[derive(Default)]
 pub struct Diagnosis {
@@ -90,6 +90,19 @@ fn contradictions(fit: &Linearised) -> Vec<Finding> {
         .collect()
 }
 
+/// Of the values known to `settings`, the one that the `freed` fit leaves by most standard errors.
+fn furthest_from_known(settings: &Settings, freed: &Series) -> Result<Option<Finding>> {
+    let (fit, model) = (Linearised::new(freed, std::iter::empty())?, freed.model(0));
+    let test = |parameter: Parameter| {
+        let (given, found) = (settings.known(parameter)?, model[parameter]);
+        let errors = Estimate::change(parameter, given, found).abs()
+            / fit.linear.error(fit.column(parameter)?);
+        Some((errors, Finding::Contradicted { parameter, given, found }))
+    };
+    let tested = rivals::testable(settings).filter_map(test);
+    Ok(tested.max_by(|a, b| a.0.total_cmp(&b.0)).map(|worst| worst.1))
+}
+
 /// The rival that fits clearly better, if any does.
 fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<(Finding, Model)>> {
     let (series, misfit) = (fit.series, fit.misfit());
@@ -106,11 +119,11 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
     let far_off = poor || series.fits(OwnSlip) && trends::follow_speed(&curves);
     let mut tried: Vec<_> =
         hints.iter().filter(|hint| far_off || hint.1 > least).map(|hint| hint.0).collect();
-    // A force can pass for any of the others, and a fit takes up most of its own hint.
+    // A force or a wrong input can pass for any of the others, and a fit takes up most of its hint.
     if !tried.is_empty() {
-        let forces = [Rival::DoubleLayer, Rival::StaticForce].into_iter();
+        let likely = [Rival::NothingKnown, Rival::DoubleLayer, Rival::StaticForce].into_iter();
         tried.retain(|rival| *rival != Rival::DoubleLayer);
-        tried.splice(..0, forces.filter(|it| it.is_open(&series.members, series.settings)));
+        tried.splice(..0, likely.filter(|it| it.is_open(&series.members, series.settings)));
     }
     if tried.is_empty() || series.members.iter().any(|member| member.facts.groups.spot > 0) {
         return Ok(None);
@@ -128,14 +141,14 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
         .chain(tried)
         .map(|rival| (rival, rival.settings(series.settings)))
         .collect();
-    let mut entrants = rivals::finalists(&some, &settings, series.watch)?;
+    let mut entrants = rivals::finalists(&some, &settings, series.cost()?, series.watch)?;
     if refitted.is_none() {
         entrants.insert(0, Entrant::new(standing, series.clone()));
     }
     rivals::score(&mut entrants)?;
     let winner = entrants
         .iter()
-        .filter(|it| it.score > CLEAR_WIN)
+        .filter(|it| it.score > CLEAR_WIN && it.series.model(0)[Hysteresis] >= 0.0)
         .max_by(|a, b| a.score.total_cmp(&b.score));
     let Some(Entrant { rival, series: better, score, .. }) = winner else { return Ok(None) };
     let model = better.model(0);
@@ -162,6 +175,10 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
             Finding::ShearDependent { exponent: model[ShearExponent], slip_length }
         }
         Rival::Hysteresis => Finding::Hysteresis { width: model[Hysteresis], slip_length },
+        Rival::NothingKnown => match furthest_from_known(series.settings, better)? {
+            Some(finding) => finding,
+            None => return Ok(None),
+        },
         Rival::None | Rival::Patches => return Ok(None),
     };
     Ok((matters && explains).then_some((finding, furthest)))

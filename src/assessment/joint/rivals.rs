@@ -10,18 +10,22 @@ use super::linearised::Linearised;
 use crate::assessment::estimate::Estimate;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
+use crate::fit::joint::cost::Cost;
 use crate::fit::joint::weights::Weights;
 use crate::fit::joint::{FINELY, Series};
 use crate::fit::member::Member;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
+use crate::optimise::resolution;
 use crate::watch::Watch;
 
 /// Of the static force's eight terms, drainage curves fix about this many.
 const STATIC_FREEDOM: f64 = 5.0;
 /// Besides the forces, only the best of the rough fits are taken to the end.
 const FINALISTS: usize = 2;
+/// A poor rough fit must at least have this share of the cost, if it is ever to explain the misfit.
+const PROMISING: f64 = 0.8;
 /// A force of shorter range trades with the place of the wall, so that its shape matters.
 const STEEP: f64 = 3.0 * NEAREST_FITTED;
 
@@ -37,6 +41,8 @@ pub enum Rival {
     Hysteresis,
     /// A slip length for each curve.
     Patches,
+    /// What was given as known is left to the curves.
+    NothingKnown,
 }
 
 impl Rival {
@@ -52,7 +58,7 @@ impl Rival {
 
     pub fn parameters(self) -> &'static [Parameter] {
         match self {
-            Self::None => &[],
+            Self::None | Self::NothingKnown => &[],
             Self::DoubleLayer => &[LayerForce, DebyeLength],
             Self::StaticForce => &[StaticForce],
             Self::Gap => &[Gap],
@@ -74,6 +80,7 @@ impl Rival {
                     !members.iter().any(|member| member.facts.piezo_measured.is_some())
                 }
                 Self::DoubleLayer => !settings.fits(StaticForce),
+                Self::NothingKnown => testable(settings).next().is_some(),
                 _ => true,
             }
     }
@@ -82,6 +89,13 @@ impl Rival {
         let mut settings = plain.clone();
         settings.free.extend(self.parameters());
         settings.doubts.retain(|doubt| !self.parameters().contains(&doubt.parameter));
+        if self == Self::NothingKnown {
+            for parameter in testable(plain) {
+                settings.held.remove(&parameter);
+                settings.measured.remove(&parameter);
+                settings.free.push(parameter);
+            }
+        }
         if self != Self::Patches {
             settings.held.insert(OwnSlip, 0.0);
         }
@@ -92,9 +106,16 @@ impl Rival {
         match self {
             Self::StaticForce => STATIC_FREEDOM,
             Self::Patches => curves as f64 - 1.0,
+            Self::NothingKnown => 1.0,
             _ => self.parameters().len() as f64,
         }
     }
+}
+
+/// The known values that the curves could fix by themselves. They see only the sum of two slips.
+pub fn testable(settings: &Settings) -> impl Iterator<Item = Parameter> {
+    let known = settings.held.keys().chain(settings.measured.keys()).copied();
+    known.filter(|&it| it.row().section != Section::Hidden && it != ProbeSlip)
 }
 
 pub struct Entrant<'a> {
@@ -123,10 +144,11 @@ pub fn fit<'a>(
     rivals.iter().filter_map(|rival| fit(rival).transpose()).collect()
 }
 
-/// The same for only those that a rough fit gives a chance. Plain slip and patches always stay.
+/// The same for only those that a rough fit gives a chance against the `standing` one's cost.
 pub fn finalists<'a>(
     members: &[&'a Member<'a>],
     rivals: &'a [(Rival, Settings)],
+    standing: Cost,
     watch: &'a Watch,
 ) -> Result<Vec<Entrant<'a>>> {
     let mut rough = Vec::new();
@@ -139,10 +161,11 @@ pub fn finalists<'a>(
     let mut entrants: Vec<Entrant> = Vec::new();
     for (rival, cost, series) in rough {
         let better = costs.iter().filter(|other| other.trusted() < cost.trusted()).count();
-        let hopeless = costs.iter().any(|other| cost.is_hopeless_beside(other));
+        let hopeless = costs.iter().any(|other| cost.is_hopeless_beside(other))
+            || !cost.is_fair() && cost.trusted() > PROMISING * standing.trusted();
         let stays = match rival {
             Rival::None | Rival::Patches => true,
-            Rival::DoubleLayer => !hopeless,
+            Rival::DoubleLayer | Rival::NothingKnown => !hopeless,
             // A rough fit holds it at nothing. It is needed only if a simpler force will not do.
             Rival::StaticForce => match entrants.iter().find(|it| it.rival == Rival::DoubleLayer) {
                 Some(Entrant { series: layer, .. }) => {
@@ -191,7 +214,7 @@ pub fn score(entrants: &mut [Entrant]) -> Result<()> {
         chi_squares.push(descent.map_or(f64::INFINITY, |descent| descent.chi_square));
     }
     let rows = judge.rows() as f64;
-    let scale = (chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)) / rows).max(1.0);
+    let scale = resolution(chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)), rows);
     for (entrant, chi_square) in entrants.iter_mut().zip(chi_squares) {
         entrant.penalty = rows.ln() * entrant.rival.freedom(judge.members.len());
         entrant.score = -chi_square.min(1e12) / scale - entrant.penalty;

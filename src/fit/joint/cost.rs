@@ -2,6 +2,7 @@
 
 use super::Series;
 use super::coverage::{Coverage, fitted};
+use super::signal::Signal;
 use crate::curve::RETRACT;
 use crate::error::Result;
 use crate::fit::residuals::Misfit;
@@ -25,6 +26,31 @@ pub struct Cost {
 }
 
 impl Cost {
+    pub fn of(signal: &Signal) -> Self {
+        let (curve, white) = (&signal.member.curve, signal.member.white_variance());
+        let retraction = curve.regions[RETRACT];
+        let pulling = retraction.contact.1..retraction.baseline.0;
+        let mut parts = [(0.0, 0.0f64); 3];
+        for bin in fitted(signal, Coverage::Whole) {
+            let residual = signal.residual(bin);
+            let part = if pulling.contains(&curve.bins.times[bin]) {
+                2
+            } else {
+                usize::from(residual.separation > NEAR)
+            };
+            let fair = FAIR_RESIDUAL.powi(2) + white / residual.weight;
+            parts[part].0 += (residual.value.powi(2) / fair).ln_1p();
+            parts[part].1 += 1.0;
+        }
+        let [near, far, pull_off] = parts.map(|(sum, count)| sum / count.max(1.0));
+        Self { near, far, pull_off }
+    }
+
+    /// Whether the pull-off's residuals are no more than about twice those before it.
+    pub fn explains_pull_off(&self) -> bool {
+        self.pull_off < self.near + 2.0 * FAIR
+    }
+
     pub fn is_fair(&self) -> bool {
         self.near < FAIR
     }
@@ -45,27 +71,9 @@ impl Cost {
 
 impl Series<'_> {
     pub fn cost(&self) -> Result<Cost> {
-        let curves = self.each(|curve| {
-            let signal = self.signal(curve)?;
-            let (measured, white) = (&signal.member.curve, signal.member.white_variance());
-            let retraction = measured.regions[RETRACT];
-            let pulling = retraction.contact.1..retraction.baseline.0;
-            let mut parts = [(0.0, 0.0f64); 3];
-            for bin in fitted(&signal, Coverage::Whole) {
-                let residual = signal.residual(bin);
-                let part = if pulling.contains(&measured.bins.times[bin]) {
-                    2
-                } else {
-                    usize::from(residual.separation > NEAR)
-                };
-                let fair = FAIR_RESIDUAL.powi(2) + white / residual.weight;
-                parts[part].0 += (residual.value.powi(2) / fair).ln_1p();
-                parts[part].1 += 1.0;
-            }
-            Ok(parts.map(|(sum, count)| sum / count.max(1.0)))
-        })?;
-        let [near, far, pull_off] = [0, 1, 2].map(|part| mean(curves.iter().map(|it| it[part])));
-        Ok(Cost { near, far, pull_off })
+        let curves = self.each(|curve| Ok(Cost::of(&self.signal(curve)?)))?;
+        let of = |part: fn(&Cost) -> f64| mean(curves.iter().map(part));
+        Ok(Cost { near: of(|it| it.near), far: of(|it| it.far), pull_off: of(|it| it.pull_off) })
     }
 
     /// −2 ln L for each row, in which a fit pays for the noise that it has assumed.

@@ -1,6 +1,7 @@
 //! Which bins of a curve are fitted.
 
 use super::adhesion::Adhesion;
+use super::cost::Cost;
 use super::signal::Signal;
 use crate::curve::{EXTEND, RETRACT};
 use crate::fit::pull_off::first_relaxed;
@@ -61,11 +62,8 @@ pub fn fitted(signal: &Signal, coverage: Coverage) -> Vec<usize> {
 /// Whether a repulsion parts the surfaces while the lever still pushes, and the curve shows no more
 /// adhesion than that. There is then no pull-off to leave out.
 fn lifts_gently(signal: &Signal) -> bool {
-    /// The share of its pull by which a curve may differ from a model that has no adhesion.
-    const ALIKE: f64 = 0.25;
     let bins = &signal.member.curve.bins;
     let parted = (bins.turn..bins.all.len()).find(|&bin| signal.separation(bin) > NEAREST_FITTED);
-    let adhesion = Adhesion::measure(signal);
     parted.is_some_and(|bin| signal.record.motion[bin][0] > 0.0)
-        && adhesion.residual.abs() < ALIKE * adhesion.scale
+        && Cost::of(signal).explains_pull_off()
 }

@@ -159,6 +159,14 @@ def test_what_cannot_give_a_gap_is_refused(changes, words):
         contact_gap(**{"heights": 0 * X, "pixel": PIXEL, "radius": RADIUS} | changes)
 
 
+def test_pixels_that_miss_the_peaks_are_refused():
+    heights = np.random.default_rng(0).normal(0, NM, (64, 64))
+    for pixel in (1e-6, (20 * NM, 1e-6), (1e-6, 20 * NM)):
+        with pytest.raises(DataError, match=r"pixels of 1000 nm .* well under 14\d nm"):
+            contact_gap(heights, pixel, 10e-6)
+    assert contact_gap(0.01 * heights, 1e-6, 10e-6).mean < 0.01 * NM
+
+
 def test_ctrl_c_stops_the_work(monkeypatch):
     shares = []
 

@@ -4,6 +4,7 @@ use ndarray::{Array2, ArrayView2};
 
 use super::Sphere;
 use crate::error::Result;
+use crate::model::NANOMETRE;
 use crate::numerics::LinearFit;
 use crate::numerics::statistics::mean;
 use crate::refuse;
@@ -13,6 +14,8 @@ use crate::watch::Watch;
 const SHORTEST_SIDE: usize = 8;
 /// The greatest roughness, in radii. At that height the paraboloid is 5 % off the sphere.
 const ROUGHEST: f64 = 0.1;
+/// Roughness under an atom's size leaves no gap that a fit could feel, resolved or not.
+const SMOOTH: f64 = 0.1 * NANOMETRE;
 const UNITS: &str = "heights are in metres, so 3 nm is 3e-9";
 
 /// The smooth shape under the roughness, by the number of its terms.
@@ -85,5 +88,26 @@ pub fn roughness(
             reach * 1e6
         );
     }
+    check_resolution(name, &heights, sphere)?;
     Ok(heights)
+}
+
+/// Refuses pixels so wide that the sphere feels only the one beneath it, on a surface that is rough
+/// from one to the next. The gap would come out as zero, whatever peaks lie between them.
+fn check_resolution(name: &str, heights: &Array2<f64>, sphere: Sphere) -> Result<()> {
+    for axis in 0..2 {
+        let triples = heights.windows(if axis == 0 { (3, 1) } else { (1, 3) });
+        let kinks = triples.into_iter().map(|z| z.sum() - 3.0 * z[(1 - axis, axis)]);
+        let unresolved = (mean(kinks.filter(|it| !it.is_nan()).map(|it| it * it)) / 6.0).sqrt();
+        let finest = (2.0 * sphere.radius * unresolved).sqrt();
+        if unresolved > SMOOTH && sphere.pixel[axis] > finest {
+            refuse!(
+                "{name} is rough from one pixel to the next, and pixels of {:.0} nm miss the peaks \
+                 that would hold the sphere; scan with pixels well under {:.0} nm",
+                sphere.pixel[axis] / NANOMETRE,
+                finest / NANOMETRE
+            );
+        }
+    }
+    Ok(())
 }

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ._core import __version__
 from .analysis import AnalysedBranch, Analysis, Regions, analyze
 from .blind import BlindTest, Reveal, blind_test
+from .comparing import compare
 from .curve import Branch, Curve
 from .curve_result import CurveResult, Trace
 from .errors import DataError, DataWarning
@@ -20,6 +21,7 @@ from .result import FitResult, Fringe
 from .settings import Settings
 from .simulation import Simulation, Sweep, lever_shape, simulate, sweep
 from .storage import load
+from .study import Study
 from .synthetic import Instrument, synthesize
 from .topography import ContactGap, contact_gap
 from .viscosity import viscosity_at
@@ -46,12 +48,14 @@ __all__ = [
     "Reveal",
     "Settings",
     "Simulation",
+    "Study",
     "Sweep",
     "Trace",
     "__version__",
     "analyze",
     "blind_test",
     "brenner_factor",
+    "compare",
     "contact_gap",
     "fit",
     "lever_shape",

@@ -9,24 +9,34 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NoReturn
 
+from ._command import compare as _compare
 from ._command import demo as _demo
 from ._command import force as _force
 from ._command import info as _info
-from ._command.fit_options import add_fit_options, fit_options, probe_of, viscosity_of
+from ._command.fit_options import (
+    add_fit_options,
+    alignment_option,
+    fit_options,
+    probe_of,
+    viscosity_of,
+)
 from ._command.read_options import add_read_options, read_options
 from ._command.terminal import show, tell
 from ._command.watch import watch
 from ._core import __version__
 from ._results.digits import counted
-from ._results.summary import finding_lines, printable, table_text
+from ._results.summary import printable, table_text
 from ._saving.files import checked_path
 from ._saving.strict_json import jsonable
+from ._study import summary as _summary
 from .errors import DataError
 from .fitting import fit
 from .reading import read_reporting
 from .result import FitResult
+from .study import Study
 
 _REFUSED = 1
 _BAD_USAGE = 2
@@ -80,7 +90,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="afmslip", description="Slip lengths from colloid-probe AFM curves.")
     parser.add_argument("--version", action="version", version=f"afmslip {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{demo,fit,force,info}")
+    commands = parser.add_subparsers(required=True, metavar="{demo,fit,compare,force,info}")
 
     demo = commands.add_parser("demo", help="fit a synthetic series and write its report")
     demo.add_argument(
@@ -94,6 +104,9 @@ def _parser() -> argparse.ArgumentParser:
         usage="%(prog)s FILES --radius LENGTH --length LENGTH --viscosity VISCOSITY [options]",
         description="Fit a slip length. A quantity may have a unit; a bare number is SI.",
     )
+    comparing = commands.add_parser("compare", help="compare the surfaces of a sample sheet")
+    _compare.add_options(comparing)
+    comparing.set_defaults(run=_run_compare)
     _force.add_options(commands.add_parser("force", help="write force against separation as CSV"))
     info = commands.add_parser("info", help="show what is read from files")
     for command in (fitting, info):
@@ -139,7 +152,9 @@ def _run_fit(args: argparse.Namespace) -> None:
     curves, skipped = read_reporting(files, progress=args.progress, **read_options(args))
     skipped += unfinished
     try:
-        result = fit(curves, probe, viscosity, **fit_options(args, curves))
+        result = fit(
+            curves, probe, viscosity, **fit_options(args, curves), **alignment_option(args)
+        )
     except DataError as error:
         # A skipped file may be why a name is unknown, or a list of viscosities too long.
         more = f", and {len(skipped) - 1} more" if len(skipped) > 1 else ""
@@ -151,7 +166,16 @@ def _run_fit(args: argparse.Namespace) -> None:
         from .report import write_report
 
         page = write_report(result, args.out, threads=args.threads)
-    if args.json:
+    _show_result(result, args.json, page)
+
+
+def _run_compare(args: argparse.Namespace) -> None:
+    study = _compare.study_of(args)
+    _show_result(study, args.json, None if args.out is None else study.report(args.out))
+
+
+def _show_result(result: FitResult | Study, as_json: bool, page: Path | None) -> None:
+    if as_json:
         _tell_findings(result)
         _show_json(result.to_dict())
     else:
@@ -174,16 +198,17 @@ def _warn(warnings: Sequence[str]) -> None:
         tell(f"Warning: {warning}")
 
 
-def _tell_findings(result: FitResult) -> None:
-    for line in finding_lines(result):
-        tell(line)
+def _tell_findings(result: FitResult | Study) -> None:
+    for finding in result.findings:
+        tell(_summary.finding_line(finding))
 
 
-def _show_summary(result: FitResult) -> None:
+def _show_summary(result: FitResult | Study) -> None:
     _tell_findings(result)
     # A table that is sent to a file must not look cleaner than it is.
     reminder = f"\nThis result has {counted(len(result.warnings), 'warning')} (on standard error)."
-    show(table_text(result) + (reminder if result.warnings else ""))
+    table = _summary.table_text(result) if isinstance(result, Study) else table_text(result)
+    show(table + (reminder if result.warnings else ""))
 
 
 def _show_json(content: dict[str, Any]) -> None:

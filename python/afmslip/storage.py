@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import checks
+from ._arguments.design import Design
 from ._arguments.series import Given, Unusable
 from ._saving import checking
 from ._saving.files import checked_path, replacing, writing_to
@@ -28,6 +29,7 @@ from .errors import DataError
 from .probe import Probe
 from .result import FitResult
 from .settings import Settings
+from .study import Study
 
 _DESCRIPTION = "afmslip.json"
 _A_NAME = "a file name, such as result.afmslip"
@@ -37,7 +39,9 @@ _MOST_COMPRESSED = 1_000_000
 _BRANCHES = ("extend", "retract")
 
 
-def save(result: FitResult, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+def save(
+    result: FitResult | Study, path: str | os.PathLike[str], *, overwrite: bool = False
+) -> None:
     path, overwrite = checked_path(path, _A_NAME), checks.truth("overwrite", overwrite)
     with writing_to(path):
         if path.is_dir():
@@ -50,12 +54,13 @@ def save(result: FitResult, path: str | os.PathLike[str], *, overwrite: bool = F
         write(result, file)
 
 
-def write(result: FitResult, file: BinaryIO) -> None:
+def write(saved: FitResult | Study, file: BinaryIO) -> None:
+    result, design = (saved._fit, saved._design) if isinstance(saved, Study) else (saved, None)
     curves = [curve for curve in result._given if isinstance(curve, Curve)]
     samples = sum(len(curve.extend) + len(curve.retract) for curve in curves)
     method = zipfile.ZIP_DEFLATED if samples <= _MOST_COMPRESSED else zipfile.ZIP_STORED
     with zipfile.ZipFile(file, "w", method, compresslevel=1) as pack:
-        pack.writestr(_DESCRIPTION, _description(result))
+        pack.writestr(_DESCRIPTION, _description(result, design))
         for index, (curve, trace) in enumerate(zip(result._given, result._traces, strict=True)):
             _write_array(pack, f"{index}/trace", trace)
             for name in _BRANCHES if isinstance(curve, Curve) else ():
@@ -65,7 +70,7 @@ def write(result: FitResult, file: BinaryIO) -> None:
         _check_size(pack)
 
 
-def _description(result: FitResult) -> str:
+def _description(result: FitResult, design: Design | None) -> str:
     description = {
         "format_version": FORMAT_VERSION,
         "package_version": result.version,
@@ -74,7 +79,7 @@ def _description(result: FitResult) -> str:
         "settings": asdict(result.settings),
         "curves": [_describe(curve) for curve in result._given],
         "outcome": result._outcome,
-        "design": None,
+        "design": design and asdict(design),
     }
     try:
         checked = checking.description(jsonable(description))
@@ -97,8 +102,8 @@ def _check_size(pack: zipfile.ZipFile) -> None:
         raise DataError("unpacks to more than the limit of 4 GiB; save fewer curves in one result")
 
 
-def load(path: str | os.PathLike[str]) -> FitResult:
-    """Reopen a result that `FitResult.save` wrote. It can be plotted, reported and refitted."""
+def load(path: str | os.PathLike[str]) -> Any:
+    """Reopen the `FitResult` or the `Study` that was saved, to plot, report or refit it."""
     path = checked_path(path, _A_NAME)
     try:
         # Opening a pipe would wait for ever.
@@ -121,14 +126,14 @@ def load(path: str | os.PathLike[str]) -> FitResult:
         ) from None
 
 
-def _unpack(pack: zipfile.ZipFile) -> FitResult:
+def _unpack(pack: zipfile.ZipFile) -> FitResult | Study:
     _check_size(pack)
     description = checking.description(json.loads(pack.read(_DESCRIPTION), parse_int=_whole))
     curves = [_given(pack, index, entry) for index, entry in enumerate(description["curves"])]
     traces = [_array(pack, f"{index}/trace") for index in range(len(curves))]
     for trace, found in zip(traces, description["outcome"]["curves"], strict=True):
         checking.trace(trace.shape, found)
-    return FitResult(
+    result = FitResult(
         tuple(curves),
         Probe(**description["probe"]),
         tuple(description["viscosity"]),
@@ -137,6 +142,7 @@ def _unpack(pack: zipfile.ZipFile) -> FitResult:
         description["outcome"],
         traces,
     )
+    return Study(result, Design(**description["design"])) if description["design"] else result
 
 
 def _whole(digits: str) -> int | float:

@@ -2,12 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
+from ..errors import DataError
 from ..settings import DOUBLE_LAYER, FORCE_SWITCHES, METHODS, SHORTHANDS, can_free, can_know
 from . import checks
 from .known import checked_free, checked_known
 from .per_curve import InOrder
+from .series import Given, positions
+
+
+def changed_fit(
+    earlier: dict[str, Any], changes: dict[str, Any], curves: Sequence[Given]
+) -> dict[str, Any]:
+    """As `changed`, where ``earlier`` has every argument of a fit of these ``curves``."""
+    if unknown := changes.keys() - earlier.keys() - {"threads", "progress"}:
+        raise DataError(f"fit has no argument {', '.join(sorted(unknown))}")
+    earlier, changes = dict(earlier), dict(changes)
+    # Putting back a curve that was excluded, or the reverse, overrides the earlier choice.
+    for new, old in (("include", "exclude"), ("exclude", "include")):
+        if new in changes:
+            changes[new] = moved = positions(new, changes[new], curves)
+            earlier[old] = tuple(index for index in earlier[old] if index not in moved)
+    return changed(earlier, changes)
 
 
 def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ class Design:
 
     Attributes:
         surface, spot: For each curve.
-        order: Every surface, as they come in the sheet.
+        order: Every surface of the sheet, even one without curves, as the tables show them.
         reference: As the user gave it.
     """
 

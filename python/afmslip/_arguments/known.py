@@ -13,6 +13,7 @@ from . import checks
 
 # As a share of the value, far below what any curve resolves. Its weight would swamp the fit's sums.
 _EXACT = 1e-9
+_SOUGHT = "the fit looks for it, and fits it if the curves show it; leave it out"
 
 
 class Known(NamedTuple):
@@ -60,7 +61,7 @@ def checked_free(free: Any) -> tuple[str, ...]:
     rows = [_row("free", name) for name in checks.items(() if free is None else free)]
     for row in rows:
         if row.treatment not in ("held", "fitted"):
-            raise DataError(f"{row.name} cannot be freed: {_obstacle(row)}")
+            raise DataError(f"{row.name} cannot be freed: {_obstacle(row) or _SOUGHT}")
     return tuple(name for name, row in ROWS.items() if row in rows)
 
 
@@ -75,6 +76,10 @@ def knowable(name: Any) -> Row:
 def _row(argument: str, name: Any) -> Row:
     if isinstance(name, str) and name in ROWS:
         return ROWS[name]
+    if name == "k0":
+        raise DataError(
+            f"{argument} takes k_eff, not k0; afmslip.Probe(radius, length, k0=…).k_eff gives it"
+        )
     word = name.lower() if isinstance(name, str) else ""
     # A label finds k_eff for "spring_constant", and a part finds slip_length for "slip".
     names = {row.label.lower(): row.name for row in ROWS.values()} | {each: each for each in ROWS}
@@ -93,8 +98,8 @@ def _obstacle(row: Row) -> str | None:
         own = [name for name in checks.LIMITS if name.startswith(row.name)]
         how = " and ".join(own) or "its own argument"
         return f"it is an input that is never fitted; set it with {how}"
-    if row.treatment == "sought":
-        return "the fit looks for it, and fits it if the curves show it; leave it out"
+    if row.treatment == "sought" and row.section == "hidden":
+        return _SOUGHT
     if row.scope == "curve":
         return "each curve has its own, which is always fitted; leave it out"
     if row.terms != 1:

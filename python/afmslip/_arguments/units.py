@@ -11,7 +11,7 @@ from numbers import Real
 
 from ..errors import DataError
 from ..parameters import Row
-from .checks import brief
+from .checks import LIMITS, brief, number
 
 _PREFIXES = {
     "": 0,
@@ -72,13 +72,30 @@ _KIND_OF_UNIT = {
     **{"Hz": "frequency", "m/s": "speed", "1/m": "wavenumber", "Pa s": "viscosity", "": "fraction"},
 }
 
+_ZERO_CELSIUS = 273.15
+_SCALE = re.compile(r"(?:°|o|deg(?:rees?)?)?\s*(C|K|Celsius|kelvin)", re.IGNORECASE)
 _PLUS_MINUS = re.compile(r"±|\+/?-")
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.DOTALL)
 
 
-def parse_quantity(text: str, kind: str) -> float:
-    """The value of ``text`` in SI, or in degrees for an angle. A bare number is already so."""
-    return _parse(text, kind, *_KINDS[kind])
+def parse_quantity(text: str, kind: str, implied: str = "") -> float:
+    """The value of ``text`` in SI, or in degrees for an angle.
+
+    A bare number is in the ``implied`` unit, or without one already so.
+    """
+    return _parse(text, kind, *_KINDS[kind], _plain(implied))
+
+
+def parse_temperature(text: str, implied: str = "") -> float:
+    """In kelvin, from such as ``23.5C``. A bare number is in the ``implied`` unit, or in kelvin."""
+    match = _QUANTITY.fullmatch(_plain(text))
+    unit = _SCALE.fullmatch((match and match[2]) or _plain(implied) or "K")
+    if match is None or unit is None:
+        shown = text if match is None or match[2] else f"{text} {implied}"
+        raise DataError(f"{shown!r} must be a number with C or K, as in 23.5C or 296.65K")
+    kelvin = float(match[1]) + (_ZERO_CELSIUS if unit[1][0] in "Cc" else 0.0)
+    hint = "" if match[2] or implied else "a bare number is in kelvin, so write °C in the heading"
+    return number("temperature", kelvin, LIMITS["temperature"]._replace(hint=hint))
 
 
 def parse_known(text: str, row: Row) -> tuple[float, float]:
@@ -98,8 +115,8 @@ def parse_known(text: str, row: Row) -> tuple[float, float]:
     if spread_unit == "%" and value_unit != "%":
         if shown == "%":
             raise DataError(f"{text!r} is ambiguous; give both a %, as in {row.name}=4%+-1%")
-        number = _parse(value, row.noun, example, units)
-        return number, abs(number) * parse_quantity(spread, "fraction")
+        size = _parse(value, row.noun, example, units)
+        return size, abs(size) * parse_quantity(spread, "fraction")
     return (
         _parse(value, row.noun, example, units, spread_unit),
         _parse(spread, row.noun, example, units, value_unit),

@@ -45,24 +45,43 @@ def add_probe_options(parser: argparse.ArgumentParser, **helps: str) -> None:
 
 
 def add_liquid_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
-    liquid = parser.add_argument_group("the liquid").add_mutually_exclusive_group(required=required)
+    group = parser.add_argument_group("the liquid")
+    liquid = group.add_mutually_exclusive_group(required=required)
     liquid.add_argument(
         "--viscosity",
         type=parsing.argument(parsing.viscosities),
-        help="such as 52mPa.s, or one for each curve: 52mPa.s,51.6mPa.s",
+        help="such as 52mPa.s, or one for each curve: 52mPa.s,51.6mPa.s or a=52mPa.s,b=51.6mPa.s",
     )
     liquid.add_argument(
         "--temperature",
         type=parsing.argument(parsing.temperatures),
-        help="if the liquid is water: such as 23C or 296.15K, or one for each curve",
+        help="such as 23C or 296.15K, or one for each curve",
+    )
+    group.add_argument(
+        "--liquid",
+        type=parsing.argument(parsing.liquid),
+        metavar="POINTS",
+        help="for temperatures: water (the default), or its viscosity at two or more, as in "
+        "20C=62mPa.s,25C=48mPa.s",
     )
 
 
-def add_fit_options(parser: argparse.ArgumentParser) -> None:
+def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> None:
     add_probe_options(parser)
-    add_liquid_options(parser)
+    add_liquid_options(parser, required=not of_sheet)
 
     model = parser.add_argument_group("the fit")
+    model.add_argument(
+        "--alignment",
+        type=parsing.argument(parsing.alignments),
+        metavar="LABELS",
+        help="a label for each curve, if the laser or the detector was moved: "
+        + (
+            "by name, as in a=1,b=2; a column of the sheet is easier"
+            if of_sheet
+            else "1,1,2,2 or a=1,b=2"
+        ),
+    )
     model.add_argument(
         "--method",
         choices=METHODS,
@@ -116,9 +135,18 @@ def probe_of(args: argparse.Namespace) -> Probe:
     return Probe(**_given(args, _PROBE))
 
 
-def viscosity_of(args: argparse.Namespace) -> float | list[float]:
-    values: list[float] = args.viscosity or [viscosity_at(each) for each in args.temperature]
-    return values[0] if len(values) == 1 else values
+def viscosity_of(args: argparse.Namespace) -> float | list[float] | dict[str, float]:
+    if args.viscosity and args.liquid:
+        raise DataError("--liquid is for temperatures; leave it or --viscosity out")
+    values = args.viscosity or viscosity_at(args.temperature, args.liquid or "water")
+    if isinstance(values, dict):
+        return values
+    return float(values[0]) if len(values) == 1 else [float(value) for value in values]
+
+
+def alignment_option(args: argparse.Namespace) -> dict[str, Any]:
+    """It is apart from the others, since a running fit has only some of the curves."""
+    return {} if args.alignment is None else {"alignment": args.alignment}
 
 
 def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .. import _core
+from .._arguments.design import Design
 from ..errors import DataError
 from ..settings import DOUBLE_LAYER, Settings
 from . import schema
@@ -87,7 +88,38 @@ def _rules(whole: dict[str, Any]) -> Iterator[tuple[bool, str]]:
         names, matrix = outcome["covariance"]["names"], outcome["covariance"]["matrix"]
         yield len(set(names) & set(estimates)) == len(names), "the covariance is of estimates"
         yield all(len(row) == len(names) for row in (matrix, *matrix)), "the covariance is square"
+    yield from _ranges(estimates)
+    yield bool(whole["design"]) == bool(outcome["study"]), "a study, and nothing else, has a design"
+    if whole["design"]:
+        yield joint and bool(outcome["faults"]), "a study is fitted by the joint method"
+        yield from _rules_of_a_study(Design(**whole["design"]), outcome["study"], curves)
+
+
+def _ranges(estimates: dict[str, Any]) -> Iterator[tuple[bool, str]]:
     for name, estimate in estimates.items():
         value, kind = estimate["value"], estimate["range"]
         within = {"real": True, "not_negative": value >= 0, "positive": value > 0}[kind]
         yield within, f"{name} is within its range"
+
+
+def _rules_of_a_study(
+    design: Design, study: dict[str, Any], curves: list[dict[str, Any]]
+) -> Iterator[tuple[bool, str]]:
+    yield len(design.surface) == len(design.spot) == len(curves), "each curve has a spot"
+    names, order = {*design.surface}, design.order
+    yield names <= {*order} and len({*order}) == len(order), "the order has each surface once"
+    yield design.reference in {*names, None}, "the reference is a surface"
+    for group, numbers in design.groups().items():
+        fitted = {number for number, curve in zip(numbers, curves, strict=True) if curve["used"]}
+        found = [each[group] for each in study[f"{group}s"]]
+        yield found == sorted(fitted), f"each {group} that was fitted has an outcome"
+    yield (
+        any(s["surface"] == study["reference"] for s in study["surfaces"]),
+        "the reference is fitted",
+    )
+    for place, surface in enumerate(study["surfaces"]):
+        yield "slip_length" in surface["estimates"], "each surface has a slip length"
+        yield len(surface["differences"]) == place, "each pair of surfaces has a difference"
+        named = [index for finding in surface["findings"] for index in finding["curves"]]
+        yield all(0 <= index < len(curves) for index in named), "findings name curves"
+        yield from _ranges(surface["estimates"])

@@ -1,0 +1,51 @@
+"""``afmslip compare``: from a sample sheet to a table of surfaces."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from ..comparing import compare
+from .fit_options import add_fit_options, alignment_option, fit_options, probe_of, viscosity_of
+from .read_options import add_read_options, read_options
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s SHEET --radius LENGTH --length LENGTH --reference SURFACE [options]"
+    parser.description = (
+        "Fit all the curves of a sample sheet at once, and compare its surfaces. A quantity may "
+        "have a unit; a bare number is SI."
+    )
+    parser.add_argument(
+        "sheet",
+        metavar="SHEET",
+        help="a text table with the columns file and surface, and if wanted spot, alignment, and "
+        "viscosity or temperature",
+    )
+    parser.add_argument(
+        "--reference",
+        metavar="SURFACE",
+        help="with which the others are compared; the probe is of its material, unless "
+        "--probe-slip is given (default: the one that slips least)",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object, in SI")
+    parser.add_argument(
+        "--out", metavar="FOLDER", help="write the report here; nothing is overwritten"
+    )
+    add_fit_options(parser, of_sheet=True)
+    add_read_options(parser)
+
+
+def study_of(args: argparse.Namespace) -> Study:
+    options: dict[str, Any] = fit_options(args, []) | alignment_option(args) | read_options(args)
+    for name in ("include", "exclude"):
+        # A sheet's curves have no order that the user chose, so a number is a name.
+        options[name] = [str(key) for key in options[name]]
+    if args.viscosity or args.temperature:
+        options["viscosity"] = viscosity_of(args)
+    else:
+        options["liquid"] = args.liquid
+    return compare(args.sheet, probe_of(args), reference=args.reference, **options)

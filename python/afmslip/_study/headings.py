@@ -1,0 +1,90 @@
+"""Which column of a sheet is which."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..errors import DataError
+
+NEEDED = ("file", "surface")
+# Each role's own name comes first, and the others serve only where that is missing.
+_NAMES = {
+    "file": ("file", "files", "filename", "filenames", "filepath", "path", "folder"),
+    "surface": ("surface", "surfaces", "substrate", "sample"),
+    "spot": ("spot", "spots"),
+    "alignment": ("alignment", "alignments"),
+    "viscosity": ("viscosity", "eta", "η"),
+    "temperature": ("temperature", "temp"),
+}
+_WITH_UNIT = ("viscosity", "temperature")
+_FILLER = r"(?:name|id|no|nr|number|label)?"
+# As alike as two spellings of a word of six letters with one of them wrong.
+_MISSPELT = 0.82
+
+
+class Column(NamedTuple):
+    place: int
+    unit: str = ""
+
+
+def _plain(heading: str) -> str:
+    return unicodedata.normalize("NFKC", heading).strip().lstrip("#\ufeff").strip()
+
+
+def _unit(heading: str, name: str, role: str) -> str | None:
+    """The unit in ``heading``, which may be empty, if it is a heading of that ``name``."""
+    text = _plain(heading)
+    if role not in _WITH_UNIT:
+        word = re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", text)
+        return "" if re.fullmatch(name + _FILLER, word, re.IGNORECASE) else None
+    match = re.fullmatch(
+        rf"{name}(?:[\W_]*?[\s_,/(\[](?:in[\s_])?(.*?)[\s)\]]*|(°.))?\W*", text, re.I
+    )
+    return None if match is None else (match[1] or match[2] or "").strip("([ ").replace("_", " ")
+
+
+def _matches(headings: Sequence[str], role: str) -> list[Column]:
+    for name in _NAMES[role]:
+        units = [_unit(heading, name, role) for heading in headings]
+        found = [Column(place, unit) for place, unit in enumerate(units) if unit is not None]
+        # Beside the viscosity there may be its uncertainty, or its source.
+        found = [it for it in found if not re.match(r"(?i)unc|err|s\.?d|std|source|note", it.unit)]
+        if found:
+            return found
+    return []
+
+
+def count_needed(cells: Sequence[str]) -> int:
+    """How many of the headings that a sheet must have are among ``cells``."""
+    return len({found[0].place for role in NEEDED if (found := _matches(cells, role))})
+
+
+def columns(headings: Sequence[str], sheet: str) -> dict[str, Column]:
+    found = {role: _matches(headings, role) for role in _NAMES}
+    for role, matches in found.items():
+        if len(matches) > 1:
+            both = " and ".join(repr(headings[column.place]) for column in matches[:2])
+            raise DataError(f"{sheet}: {both} are both columns of the {role}; keep one")
+    chosen = {role: matches[0] for role, matches in found.items() if matches}
+    for heading in unused(headings, chosen):
+        word = re.split(r"[\W_]", _plain(heading).lower())[0]
+        for role in difflib.get_close_matches(word, _NAMES.keys() - chosen.keys(), 1, _MISSPELT):
+            if word != role:
+                raise DataError(f"{sheet}: the heading {heading!r} is unknown; spell it {role!r}")
+    for role in NEEDED:
+        if role not in chosen:
+            shown = ", ".join(repr(heading[:30]) for heading in headings[:8]) or "none"
+            raise DataError(
+                f"{sheet}: has no column {role!r} (its headings are {shown}); a sheet needs file "
+                "and surface"
+            )
+    return chosen
+
+
+def unused(headings: Sequence[str], chosen: dict[str, Column]) -> list[str]:
+    taken = {column.place for column in chosen.values()}
+    return [heading for place, heading in enumerate(headings) if heading and place not in taken]

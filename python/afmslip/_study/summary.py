@@ -1,0 +1,139 @@
+"""A study as a short table, for a terminal and for a notebook."""
+
+from __future__ import annotations
+
+import textwrap
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from .._results.digits import counted, listed, rounded, span
+from .._results.summary import printable, synthetic_text
+from ..parameters import ROWS
+from . import tables
+
+if TYPE_CHECKING:
+    from ..findings import Finding
+    from ..study import Study
+
+_COLOURS = {"warning": "#d55e00", "note": "#999"}
+_WIDTH = 88
+_INTERVAL = "95 % interval"
+
+
+def texts(estimate: dict[str, Any], name: str = "slip_length") -> tuple[str, str]:
+    """What may be said of a value, and its interval."""
+    row = ROWS[name]
+    value, low, high, uncertainty = (it / row.size for it in tables.numbers(estimate))
+    if not uncertainty:
+        return row.text(estimate["value"], 3), "given"
+    signed = estimate["range"] == "real"
+    least, most = (end / row.size for end in row.limits)
+    interval = span(low, high, uncertainty, row.shown, (-most if signed else least, most))
+    if not estimate["determined"]:
+        return "undetermined", interval
+    if name == "slip_length" and not signed and low <= 0:
+        return f"< {rounded(high, uncertainty)} {row.shown}", interval
+    return f"{rounded(value, uncertainty)} {row.shown}".rstrip(), interval
+
+
+def rows(study: Study) -> list[tuple[str, ...]]:
+    """The surfaces, under their headings."""
+    table = [("Surface", "Spots", "Slip length", _INTERVAL, "Difference", _INTERVAL)]
+    for row in tables.surfaces(study):
+        name, own, other = row["surface"], ("no curve", ""), ("", "")
+        if row["curves"]:
+            own, other = texts(study._estimate(name)), ("reference", "")
+        if row["curves"] and name != study.reference:
+            value, interval = texts(study._estimate(name, study.reference))
+            other = ("+" * value[0].isdigit() + value, interval)
+        table.append((printable(name), str(row["spots"]), *own, *other))
+    return [*table]
+
+
+def probe_text(study: Study) -> str:
+    if study.settings.has_like_surfaces:
+        return f"The probe is taken to slip as {printable(study.reference)} does."
+    if known := study.settings.all_known.get("probe_slip"):
+        return f"The probe's slip length is given as {ROWS['probe_slip'].known_text(*known)}."
+    return "The probe's slip length is fitted too."
+
+
+def known_text(study: Study) -> str | None:
+    known = [
+        f"{name} = {ROWS[name].known_text(*it)}"
+        for name, it in study.settings.all_known.items()
+        if name != "probe_slip"
+    ]
+    return f"Known beforehand: {listed(known)}." if known else None
+
+
+def remarks(study: Study) -> list[str]:
+    """The sentences below the table."""
+    used = sum(curve.used for curve in study.curves)
+    alignments = counted(len(set(study.settings.alignment or [""])), "alignment")
+    k_eff, interval = texts(study._fit._estimate("k_eff"), "k_eff")
+    roughness = "roughness" in {it["source"] for it in study._estimate(study.reference)["budget"]}
+    sentences = [
+        probe_text(study),
+        f"Each surface's plane of contact is uncertain by {ROWS['gap'].text(size, 3)} (roughness), "
+        "which does not cancel."
+        if roughness and (size := study.settings.roughness)
+        else None,
+        known_text(study),
+        f"Spring constant k_eff: {k_eff} ({interval}).",
+        f"One joint fit of {used} of {counted(len(study.curves), 'curve')}, in {alignments}.",
+        synthetic_text(study._fit),
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def finding_line(finding: Finding) -> str:
+    return f"{finding.severity.capitalize()}: {printable(finding.text)}"
+
+
+def table_text(study: Study) -> str:
+    """The summary without its findings."""
+    table = rows(study)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    return "\n".join([*lines, "", *remarks(study)])
+
+
+def _parted(study: Study) -> tuple[list[Finding], list[Finding]]:
+    """The warnings, which come before the numbers, and the notes."""
+    findings = study.findings
+    notes = [finding for finding in findings if finding.severity == "note"]
+    return findings[: len(findings) - len(notes)], notes
+
+
+def as_text(study: Study) -> str:
+    wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    before, after = (
+        "\n".join(wrapper.fill(finding_line(it)) for it in some) for some in _parted(study)
+    )
+    return "\n\n".join(filter(None, [before, table_text(study), after]))
+
+
+def table_html(study: Study) -> str:
+    def row(tag: str, cells: tuple[str, ...]) -> str:
+        inner = "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in cells)
+        return f"<tr>{inner}</tr>"
+
+    headings, *body = rows(study)
+    return (
+        f"<table><thead>{row('th', headings)}</thead>"
+        f"<tbody>{''.join(row('td', cells) for cells in body)}</tbody></table>"
+        f"<p>{'<br>'.join(map(escape, remarks(study)))}</p>"
+    )
+
+
+def as_html(study: Study) -> str:
+    def paragraph(found: Finding) -> str:
+        return (
+            f'<p style="border-left:4px solid {_COLOURS[found.severity]};padding-left:0.6em">'
+            f"<strong>{found.severity.capitalize()}:</strong> {escape(printable(found.text))}</p>"
+        )
+
+    before, after = ("".join(map(paragraph, some)) for some in _parted(study))
+    # The classes keep a notebook from typesetting a name with dollar signs as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{before}{table_html(study)}{after}</div>'

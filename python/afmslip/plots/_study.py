@@ -1,0 +1,60 @@
+"""The surfaces of a study, side by side."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._arguments import checks
+from .._results.summary import printable, synthetic_text
+from .._study import tables
+from ..errors import DataError
+from ..study import Study
+from . import _colours, _style
+from ._colours import Colours
+from ._style import NANO
+
+_LONGEST_NAME = 20
+# In rows: the spots stand in a band below their surface's mean.
+_SPOT_BAND = (0.17, 0.33)
+
+
+def surfaces(
+    study: Study, ax: Axes | None = None, *, difference: bool = False, colors: Colours = None
+) -> Axes:
+    """Each surface's slip length with its 95 % interval, and below it each of its spots.
+
+    Args:
+        difference: Whether to show the differences from the reference, in which the errors that
+            the surfaces share cancel.
+    """
+    if not isinstance(study, Study):
+        raise DataError(f"this plot takes a study from afmslip.compare, not {checks.brief(study)}")
+    against = study.reference if checks.truth("difference", difference) else None
+    palette, spots = _colours.palette(colors), tables.spots(study)
+    names = [name for name in study.surfaces if name in study._surfaces]
+    own = {n: np.array([s["slip_length"] for s in spots if s["surface"] == n]) for n in names}
+    zero = np.nanmean(own[against]) if against else 0.0
+    colours = [_style.BLUE] * len(names) if palette.data is None else palette.series(len(names))
+
+    ax = _style.axes(ax)
+    ax.axvline(0, **_style.GUIDE)
+    for row, (name, colour) in enumerate(zip(names, colours, strict=True)):
+        value, (low, high) = study.value(name, against), study.interval(name, against)
+        bar = np.array([[value - low], [high - value]]) / NANO
+        style: _style.Style = palette.used | {"color": colour}
+        mean = ax.errorbar(value / NANO, row, xerr=bar, capsize=3, **style)
+        rows = row + np.linspace(*_SPOT_BAND, len(own[name]) + 2)[1:-1]
+        style = palette.approach | {"color": colour}
+        (points,) = ax.plot((own[name] - zero) / NANO, rows, **style)
+    mean.set_label("Surface, 95 % interval")
+    points.set_label("Spots")
+    labels = [printable(_style.short_name(name, _LONGEST_NAME)) for name in names]
+    ax.set_yticks(range(len(names)), labels, parse_math=False, usetex=False)
+    ax.set_ylim(len(names) - 0.35, -0.45)
+    text = f"Slip length less that of {labels[0]} (nm)" if against else "Slip length (nm)"
+    ax.set_xlabel(text, parse_math=False, usetex=False)
+    if synthetic := synthetic_text(study._fit):
+        _style.title(ax, synthetic)
+    _style.legend(ax, [mean, points])  # type: ignore[list-item]
+    return ax

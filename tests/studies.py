@@ -1,0 +1,74 @@
+"""Synthetic studies from the independent microscope, as files and a sheet."""
+
+from dataclasses import dataclass, replace
+
+import afmslip
+import numpy as np
+import pandas as pd
+from microscope import Setup, ordinary, series
+
+NM = 1e-9
+SPEEDS = (15e-6, 45e-6, 80e-6)
+
+
+@dataclass(frozen=True)
+class Made:
+    sheet: pd.DataFrame
+    probe: afmslip.Probe
+    slips: dict  # each surface's own, about which its spots scatter
+
+
+def write(folder, spots, setup, probe_slip, seed=0, surfaces=None, alignments=({},)):
+    """A sheet's rows for ``spots``, which maps each surface to its spots' slip lengths.
+
+    ``surfaces`` has changes to the ``setup`` by surface. The spots take ``alignments`` in turn.
+    """
+    rng, rows = np.random.default_rng([seed, 3]), []
+    places = [
+        (name, spot, slip) for name, slips in spots.items() for spot, slip in enumerate(slips)
+    ]
+    for number, (name, spot, slip) in enumerate(places):
+        alignment, viscosity = number % len(alignments), setup.viscosity * rng.uniform(0.97, 1.03)
+        changes = {"slip_length": slip, "probe_slip": probe_slip, "viscosity": viscosity}
+        changes |= (surfaces or {}).get(name, {}) | alignments[alignment]
+        for curve in series(1000 * seed + number, **vars(setup) | changes).curves:
+            path = folder / f"{name}-{spot}-{curve.name}.csv"
+            curve.to_dataframe().to_csv(path, index=False)
+            rows.append((str(path), name, spot, f"day {alignment + 1}", viscosity))
+    return pd.DataFrame(rows, columns=["file", "surface", "spot", "alignment", "viscosity"])
+
+
+def plain(folder, spots, probe_slip, **changes):
+    """On a faultless microscope, with short curves."""
+    setup = replace(Setup(), speeds=SPEEDS[1:], samples=1200)
+    sheet = write(folder, spots, setup, probe_slip, **changes)
+    slips = {name: np.mean(values) for name, values in spots.items()}
+    return Made(sheet, afmslip.Probe(setup.radius, setup.length), slips)
+
+
+def random(folder, seed, spots=3, **changes):
+    """Glass and two coatings in two alignments, on an ordinary microscope with every fault.
+
+    Each surface has its own scatter between spots, friction, adhesion and Hamaker constant.
+    """
+    rng = np.random.default_rng([seed, 4])
+    between = rng.uniform
+    setup = ordinary(seed, speeds=SPEEDS, **changes).setup
+    slips = {"glass": between(0, 3) * NM, "a": between(1, 10) * NM, "b": between(5, 25) * NM}
+    drawn, surfaces = {}, {}
+    for name, slip in slips.items():
+        # A smaller scatter near zero keeps each spot's slip length positive.
+        drawn[name] = np.abs(rng.normal(slip, min(between(0.05, 0.5) * NM, slip / 3), spots))
+        surfaces[name] = {
+            "friction": between(0, 0.25),
+            "adhesion": between(0, 200e-9),
+            "hamaker": 10 ** between(-21, -20),
+        }
+    moved = {
+        "detector_range": setup.detector_range * between(1.05, 1.25),
+        "offset": between(-100, 100) * NM,
+        "virtual_deflection": rng.normal(0, 4e-4),
+        "bow": rng.normal(0, 1.5 * NM),
+    }
+    sheet = write(folder, drawn, setup, slips["glass"], seed, surfaces, ({}, moved))
+    return Made(sheet, afmslip.Probe(setup.radius, setup.length), slips)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,13 @@ from ..errors import DataError
 from . import headings, spelling
 from .table import Table, table_of
 
+Columns = dict[str, headings.Column]
+
+_QUANTITIES = ("viscosity", "temperature")
 _EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—")
 # A thousand and a bit, or one and a bit.
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?!\d|[eE][-+]?\d)")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
+_THOUSANDS = re.compile(r"(?<=\d)(?:\s(?=\d{3})|,(?=\d{3}\.)|\.(?=\d{3},))")
 
 
 @dataclass(frozen=True)
@@ -53,14 +58,13 @@ def naming(where: str) -> Iterator[None]:
 def read_sheet(sheet: Any) -> Sheet:
     table = table_of(sheet)
     columns = headings.columns(table.headings, table.name)
+    table, columns = _with_row_of_units(table, columns)
     if not table.rows:
         raise DataError(f"{table.name}: has no rows; give one for each file, folder or glob")
     decimal_comma = table.delimiter != "," and any(
-        "," in cell
-        for role in ("viscosity", "temperature")
-        if role in columns
+        re.search(r",[^.]*$", _cells(columns, cells).get(role, ""))
+        for role in _QUANTITIES
         for _, cells in table.rows
-        for cell in cells[columns[role].place :][:1]
     )
     rows = [_row(table, columns, number, cells, decimal_comma) for number, cells in table.rows]
     _check_labels(rows, "surface")
@@ -76,14 +80,30 @@ def read_sheet(sheet: Any) -> Sheet:
     return Sheet(table.path, rows, headings.unused(table.headings, columns), warnings)
 
 
+def _with_row_of_units(table: Table, columns: Columns) -> tuple[Table, Columns]:
+    """Origin and some others keep the units in a row below the headings."""
+    first = _cells(columns, table.rows[0][1] if table.rows else [])
+    units = {role: text.strip("()[] ") for role, text in first.items()}
+    units = {role: unit for role, unit in units.items() if unit.lower() not in _EMPTY}
+    if not units or units.keys() - _QUANTITIES or any(map(str.isdigit, "".join(units.values()))):
+        return table, columns
+    with_units = {role: columns[role]._replace(unit=unit) for role, unit in units.items()}
+    return replace(table, rows=table.rows[1:]), columns | with_units
+
+
+def _cells(columns: Columns, cells: list[str]) -> dict[str, str]:
+    """A row may stop before its last columns."""
+    return {role: "".join(cells[column.place :][:1]) for role, column in columns.items()}
+
+
 def _row(
     table: Table,
-    columns: dict[str, headings.Column],
+    columns: Columns,
     number: str,
     cells: list[str],
     decimal_comma: bool,
 ) -> Row:
-    text = {role: "".join(cells[column.place :][:1]) for role, column in columns.items()}
+    text = _cells(columns, cells)
     file = text["file"]
     where = f"{table.name}, row {number}" + (f" ({file})" if file and file != number else "")
 
@@ -101,27 +121,35 @@ def _row(
         for role in headings.NEEDED:
             if not text[role]:
                 raise DataError(f"names no {role}; fill it in, or start a remark with #")
-        labels = [_label(text.get(role, "")) for role in ("spot", "alignment")]
+        spot, alignment = (_label(text.get(role, "")) for role in ("spot", "alignment"))
         numbers = quantity("viscosity"), quantity("temperature")
-        return Row(where, number, file, text["surface"], labels[0], labels[1], *numbers)
+        return Row(where, number, file, _name(text["surface"]), spot, alignment, *numbers)
+
+
+def _name(text: str) -> str:
+    """Without the differences that cannot be seen."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def _label(text: str) -> str:
     """A spreadsheet may write spot 2 as 2.0."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", _name(text))
 
 
 def _quantity(role: str, text: str, unit: str, decimal_comma: bool) -> float:
     ambiguous = _AMBIGUOUS.match(text)
     if ambiguous and (ambiguous[1] == ",") != decimal_comma:
         raise DataError(f"the {role} {text!r} is ambiguous; use one decimal mark, and no other")
-    number = re.sub(r"(?<=\d),(?=\d)|^,", ".", text)
+    number = re.sub(r"(?<=\d),(?=\d)|^,", ".", _THOUSANDS.sub("", text))
     if role == "temperature":
         return parse_temperature(number, unit)
     try:
-        return checks.number(role, parse_quantity(number, role, unit))
+        # No liquid has megapascal seconds, so a capital M comes from a heading in capitals.
+        return checks.number(role, parse_quantity(number.lower(), role, unit.lower()))
     except DataError as error:
-        advice = "" if unit else ", or head the column viscosity (mPa s)"
+        advice = (
+            "" if unit or not number[-1].isdigit() else ", or head the column viscosity (mPa s)"
+        )
         raise DataError(f"{error}{advice}") from None
 
 

@@ -7,6 +7,7 @@ import afmslip
 import matplotlib
 import pytest
 import silica
+import studies
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -18,6 +19,11 @@ def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+def write_sheet(folder):
+    spots = {"glass": [1e-9, 1.2e-9], "coated": [6e-9, 6.3e-9]}
+    studies.plain(folder, spots, 1.1e-9).sheet.to_csv(folder / "sheet.csv", index=False)
+
+
 @pytest.mark.parametrize("page", [*filter(examples, PAGES), *RELEASED], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     matplotlib.use("Agg")
@@ -26,6 +32,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
     (tmp_path / "day1").mkdir()
     for index, frame in enumerate(silica.frames()):
         frame.to_csv(tmp_path / "day1" / f"curve-{index}.csv", index=False)
+    if "sheet.csv" in "".join(examples(page)):
+        write_sheet(tmp_path)
     monkeypatch.chdir(tmp_path)
     names = {}
     try:
@@ -44,5 +52,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_names_everything_public():
     text = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    members = [name for name in dir(afmslip.FitResult) if not name.startswith("_")]
+    members = [
+        name for name in dir(afmslip.FitResult) + dir(afmslip.Study) if not name.startswith("_")
+    ]
     assert [name for name in afmslip.__all__ + members if f"`{name}" not in text] == []

@@ -28,6 +28,16 @@ assert differences.get_group("DCDMS-DCDMS").max() < -5
 assert best.resolves and not designs["resolves"].all()
 assert sum(reveal.covered for reveal in reveals) >= 0.75 * len(reveals)
 """,
+    "4-a-study": """
+for row in table.itertuples():
+    assert row.difference_low <= TRUE_SLIP[row.surface] - TRUE_SLIP["glass"] <= row.difference_high
+assert study.warnings == []
+""",
+    "5-answering-a-referee": """
+assert ranking.rival[0] == "static_force"
+assert final.interval()[0] <= TRUE_SLIP <= final.interval()[1]
+assert sheared.interval("shear_exponent")[0] < 0 < sheared.interval("shear_exponent")[1]
+""",
 }
 
 

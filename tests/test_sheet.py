@@ -21,7 +21,7 @@ FORMS = {
     'b.csv Müller\'s 2 "day 2" 1.0525',
     "title and remarks": "sep=,\nMy study\n\n" + PLAIN + ",,,,\n# c.csv,broken\n",
     "headings again": PLAIN.replace("b.csv", PLAIN.split()[0] + "\nb.csv"),
-    "other columns": "Notes;SPOT No.;File name;Alignment;VISCOSITY (MPA S);Surface;Viscosity error\n"
+    "other columns": "Note;SPOT No.;File name;Alignment;VISCOSITY (MPA S);Surface;Viscosity error\n"
     "x;1,0;a.csv;day\xa01;52,4;glass;1\n;2;b.csv;day 2;1.052,5; Mu\u0308ller's ",
     "a row of units": "file,surface,spot,alignment,viscosity\n,,,,mPa·s\n"
     'a.csv,glass,1,day 1,52.4\nb.csv,Müller\'s,2,day 2,"1,052.5"',

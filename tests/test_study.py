@@ -132,7 +132,7 @@ def test_temperatures_are_of_any_liquid(made):
 def test_what_cannot_be_fitted_is_named_and_the_rest_go_on(made, tmp_path):
     (tmp_path / "empty.csv").touch()
     sheet = made.sheet.query("spot == 0").reset_index(drop=True)
-    sheet.loc[6] = [tmp_path / "empty.csv", "wax", 0, "day 1", 0.05]
+    sheet.loc[6] = [str(tmp_path / "empty.csv"), "wax", 0, "day 1", 0.05]
     left_out = ["mica-0-curve-1", "mica-0-curve-2"]
     study = afmslip.compare(sheet, made.probe, 0.052, reference="glass", exclude=left_out)
     assert {"viscosity_overruled", "skipped_file", "no_curves"} <= set(codes(study))

@@ -12,7 +12,7 @@ from .curve import Branch, Curve
 from .curve_result import CurveResult, Trace
 from .errors import DataError, DataWarning
 from .factors import brenner_factor, slip_factor
-from .findings import Finding
+from .findings import Faults, Finding, Tone
 from .fitting import fit
 from .parameters import parameter_table
 from .probe import Probe
@@ -39,6 +39,7 @@ __all__ = [
     "CurveResult",
     "DataError",
     "DataWarning",
+    "Faults",
     "Finding",
     "FitResult",
     "Fringe",
@@ -50,6 +51,7 @@ __all__ = [
     "Simulation",
     "Study",
     "Sweep",
+    "Tone",
     "Trace",
     "__version__",
     "analyze",

@@ -27,7 +27,9 @@ from ._command.read_options import add_read_options, read_options
 from ._command.terminal import show, tell
 from ._command.watch import watch
 from ._core import __version__
+from ._results import verdicts
 from ._results.digits import counted
+from ._results.rivals import as_records
 from ._results.summary import printable, table_text
 from ._saving.files import checked_path
 from ._saving.strict_json import jsonable
@@ -118,6 +120,9 @@ def _parser() -> argparse.ArgumentParser:
     fitting.add_argument(
         "--watch", action="store_true", help="judge each new file as it arrives, until Ctrl-C"
     )
+    fitting.add_argument(
+        "--rivals", action="store_true", help="also fit and rank other explanations than plain slip"
+    )
     add_fit_options(fitting)
     for command, run in ((fitting, _run_fit), (info, _run_info)):
         add_read_options(command)
@@ -161,25 +166,35 @@ def _run_fit(args: argparse.Namespace) -> None:
         raise DataError(f"{error} ({skipped[0]}{more})" if skipped else str(error)) from None
     result = result._with_skipped(skipped)
 
+    # It comes before the report, which then uses it too.
+    ranking = result._ranking(args.threads, args.progress) if args.rivals else None
     page = None
     if args.out is not None:
         from .report import write_report
 
         page = write_report(result, args.out, threads=args.threads)
-    _show_result(result, args.json, page)
+    _show_result(result, args.json, {"rivals": as_records(ranking)} if ranking else {})
+    if ranking and not args.json:
+        show(f"\n{verdicts.as_text(result, ranking)}")
+    _tell_page(page)
 
 
 def _run_compare(args: argparse.Namespace) -> None:
     study = _compare.study_of(args)
-    _show_result(study, args.json, None if args.out is None else study.report(args.out))
+    page = None if args.out is None else study.report(args.out)
+    _show_result(study, args.json, {})
+    _tell_page(page)
 
 
-def _show_result(result: FitResult | Study, as_json: bool, page: Path | None) -> None:
+def _show_result(result: FitResult | Study, as_json: bool, more: dict[str, Any]) -> None:
     if as_json:
         _tell_findings(result)
-        _show_json(result.to_dict())
+        _show_json(result.to_dict() | more)
     else:
         _show_summary(result)
+
+
+def _tell_page(page: Path | None) -> None:
     if page is not None:
         tell(f"Wrote {page}, with the figure and the tables beside it.")
 
@@ -200,7 +215,7 @@ def _warn(warnings: Sequence[str]) -> None:
 
 def _tell_findings(result: FitResult | Study) -> None:
     for finding in result.findings:
-        tell(_summary.finding_line(finding))
+        tell(f"{finding.severity.capitalize()}: {printable(finding.text)}")
 
 
 def _show_summary(result: FitResult | Study) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from ._arguments import checks
 from ._arguments.design import Design
 from ._arguments.known import Known, checked_free, checked_known
+from ._reading.names import as_name
 from .errors import DataError
 from .parameters import ROWS
 from .probe import Probe, geometry
@@ -68,7 +69,7 @@ class Settings:
             )
             object.__setattr__(self, name, positions)
         if self.alignment is not None:
-            object.__setattr__(self, "alignment", tuple(map(str, checks.items(self.alignment))))
+            object.__setattr__(self, "alignment", tuple(map(as_name, checks.items(self.alignment))))
         object.__setattr__(self, "known", checked_known(self.known))
         object.__setattr__(self, "free", checked_free(self.free))
         for name in self.free:
@@ -111,6 +112,8 @@ class Settings:
 
     def of_curves(self, positions: Sequence[int]) -> Settings:
         """For a fit of only the curves at ``positions``, which were all used."""
+        last = len(self.alignment) - 1 if self.alignment else sys.maxsize
+        positions = [checks.count("positions", each, 0, last) for each in checks.items(positions)]
         kept = tuple(new for new, old in enumerate(positions) if old in self.include)
         labels = self.alignment and tuple(self.alignment[index] for index in positions)
         return replace(self, include=kept, exclude=(), alignment=labels)

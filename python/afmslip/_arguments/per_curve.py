@@ -55,8 +55,8 @@ def label(value: Any) -> str:
     """A word, a number or a date as text, which is empty for a missing value."""
     if isinstance(value, Real) and not isinstance(value, Integral) and float(value).is_integer():
         value = int(float(value))
-    missing = not isinstance(value, str) and str(value) in ("None", "nan", "NaT", "<NA>")
-    return "" if missing else as_name(value).strip()
+    text = as_name(value).strip()
+    return "" if not isinstance(value, str) and text in ("None", "nan", "NaT", "<NA>") else text
 
 
 def has_names(given: Any) -> bool:

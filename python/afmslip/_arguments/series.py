@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._reading.names import as_name
 from ..curve import Curve, split_dataframe
 from ..errors import DataError
 from . import checks
@@ -85,6 +86,8 @@ def for_core(
         return [], facts | {"refusal": curve.reason.encode(errors="replace").decode()}
     if timed and curve.speed is None:
         reason = "the file gives neither time nor speed; read it with speed= (--speed)"
+        notes = checks.items(curve.metadata.get("notes", []))
+        reason += "".join(f". {as_name(note)}" for note in notes if "unused columns" in str(note))
         return [], facts | {"refusal": reason}
     for key in ("spring_constant", "sensitivity"):
         value = curve.metadata.get(key)

@@ -21,7 +21,11 @@ def files_of(sheet: Sheet) -> dict[str, Row]:
     itself = sheet.path and os.path.realpath(sheet.path)
     rows: dict[str, tuple[str, Row]] = {}
     for row in sheet.rows:
-        found, problems = find_files(_path(folder, row.file))
+        path = _path(folder, row.file)
+        found: list[str] = []
+        problems = [f"there is no such file or folder as {path}"]
+        if _is_glob(row.file) or os.path.lexists(path):
+            found, problems = find_files(path)
         found = [file for file in found if os.path.realpath(file) != itself]
         if not found:
             cause = problems[0] if problems else "it names only the sheet itself"
@@ -36,13 +40,17 @@ def files_of(sheet: Sheet) -> dict[str, Row]:
     return dict(rows.values())
 
 
+def _is_glob(text: str) -> bool:
+    return bool(set(text) & set("*?["))
+
+
 def _path(folder: Path, text: str) -> str:
     """A sheet from Windows may have backslashes, and other letter case than its files."""
     spellings = [os.path.expanduser(it) for it in (text, text.replace("\\", "/"))]  # noqa: PTH111
     for spelling in spellings:
         if os.path.lexists(folder / spelling):
             return str(folder / spelling)
-    if set(text) & set("*?["):
+    if _is_glob(text):
         return str(Path(glob.escape(str(folder))) / spellings[-1])
     path = folder
     for part in Path(spellings[-1]).parts:

@@ -44,7 +44,7 @@ def _unit(heading: str, name: str, role: str) -> str | None:
     match = re.fullmatch(
         rf"{name}(?:[\W_]*?[\s_,/(\[](?:in[\s_])?(.*?)[\s)\]]*|(°.))?\W*", text, re.I
     )
-    return None if match is None else (match[1] or match[2] or "").strip("([ ").replace("_", " ")
+    return None if match is None else (match[1] or match[2] or "").strip("([/, ").replace("_", " ")
 
 
 def _matches(headings: Sequence[str], role: str) -> list[Column]:

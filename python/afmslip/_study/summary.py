@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import textwrap
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 from .._results.digits import counted, listed, rounded, span
-from .._results.summary import printable, synthetic_text
+from .._results.summary import aligned, printable, synthetic_text, wrapped
 from ..parameters import ROWS
 from . import tables
 
 if TYPE_CHECKING:
-    from ..findings import Finding
     from ..study import Study
 
-_COLOURS = {"warning": "#d55e00", "note": "#999"}
-_WIDTH = 88
 _INTERVAL = "95 % interval"
 
 
@@ -87,31 +83,20 @@ def remarks(study: Study) -> list[str]:
     return [sentence for sentence in sentences if sentence]
 
 
-def finding_line(finding: Finding) -> str:
-    return f"{finding.severity.capitalize()}: {printable(finding.text)}"
-
-
 def table_text(study: Study) -> str:
     """The summary without its findings."""
-    table = rows(study)
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = ["   ".join(map(str.ljust, row, widths)).rstrip() for row in table]
-    return "\n".join([*lines, "", *remarks(study)])
+    return "\n\n".join([*aligned([rows(study)]), "\n".join(remarks(study))])
 
 
-def _parted(study: Study) -> tuple[list[Finding], list[Finding]]:
-    """The warnings, which come before the numbers, and the notes."""
-    findings = study.findings
-    notes = [finding for finding in findings if finding.severity == "note"]
-    return findings[: len(findings) - len(notes)], notes
+def _notes(study: Study) -> list[str]:
+    return [f"Note: {printable(it.text)}" for it in study.findings if it.severity == "note"]
 
 
 def as_text(study: Study) -> str:
-    wrapper = textwrap.TextWrapper(_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-    before, after = (
-        "\n".join(wrapper.fill(finding_line(it)) for it in some) for some in _parted(study)
-    )
-    return "\n\n".join(filter(None, [before, table_text(study), after]))
+    """Warnings come before the numbers, and notes after them."""
+    above = "\n".join(wrapped(f"Warning: {printable(text)}") for text in study.warnings)
+    below = "\n".join(map(wrapped, _notes(study)))
+    return "\n\n".join(filter(None, [above, table_text(study), below]))
 
 
 def table_html(study: Study) -> str:
@@ -128,12 +113,11 @@ def table_html(study: Study) -> str:
 
 
 def as_html(study: Study) -> str:
-    def paragraph(found: Finding) -> str:
-        return (
-            f'<p style="border-left:4px solid {_COLOURS[found.severity]};padding-left:0.6em">'
-            f"<strong>{found.severity.capitalize()}:</strong> {escape(printable(found.text))}</p>"
-        )
-
-    before, after = ("".join(map(paragraph, some)) for some in _parted(study))
+    above = "".join(
+        '<p style="border-left:4px solid #d55e00;padding-left:0.6em">'
+        f"<strong>Warning:</strong> {escape(printable(text))}</p>"
+        for text in study.warnings
+    )
+    below = f'<p style="opacity:0.75">{"<br>".join(map(escape, _notes(study)))}</p>'
     # The classes keep a notebook from typesetting a name with dollar signs as mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{before}{table_html(study)}{after}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{above}{table_html(study)}{below}</div>'

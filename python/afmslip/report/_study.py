@@ -17,6 +17,7 @@ from .._saving.cells import csv_text
 from .._study import methods, summary, tables
 from ..parameters import ROWS
 from ..plots import _study as plots
+from ..plots._style import FIGURE_SIZE
 from ..study import Study
 from . import _figures, _methods, _page
 from ._figures import Picture, _Entry, _picture
@@ -25,20 +26,23 @@ from ._writing import Content, _page_path, publish
 
 # So many curves are drawn: the fastest of each surface, and then flagged ones.
 _MOST_DRAWN = 12
+_DPI = 200
 
 
 def write_study(study: Study, path: str | os.PathLike[str]) -> Path:
     """As `write_report` does for a series."""
     page, subject = _page_path(path), _any(study)
     caption = "The intervals hold the errors that all surfaces share; their differences' do not."
-    main = _picture(subject, _Entry("Slip lengths", plots.surfaces, caption), _figures._MAIN_DPI)
+    main = _picture(subject, _Entry("Slip lengths", plots.surfaces, caption), FIGURE_SIZE, _DPI)
     pictures = [main, *_other_pictures(study)]
     contents: dict[str, Content] = {f"{name}.csv": _csv(rows) for name, rows in _tables(study)}
     contents["forces.csv"] = partial(forces.write_fit, study._fit)
     if main.png is not None:
         formats = _figures._VECTOR_FORMATS
         with mpl.rc_context(_figures._PRINT):
-            drawn = _figures._rendered(subject, plots.surfaces, _figures._COLUMN_SIZE, formats, 200)
+            drawn = _figures._rendered(
+                subject, plots.surfaces, _figures._COLUMN_SIZE, formats, _DPI
+            )
         for suffix, image in zip(("png", *formats), (main.png, *drawn), strict=True):
             contents[f"surfaces.{suffix}"] = image
     contents["study.afmslip"] = partial(storage.write, study)
@@ -70,7 +74,7 @@ def _tables(study: Study) -> Iterator[tuple[str, tables.Rows]]:
     yield "surfaces", tables.surfaces(study)
     yield "spots", tables.spots(study)
     yield "curves", tables.curves(study)
-    yield "parameters", tables.parameters(study)
+    yield "summary", _summary(study)
     yield (
         "budget",
         [
@@ -79,6 +83,18 @@ def _tables(study: Study) -> Iterator[tuple[str, tables.Rows]]:
             for part in tables.budget(study, surface, against)
         ],
     )
+
+
+def _summary(study: Study) -> tables.Rows:
+    """The findings, the other parameters and the remarks. Words go in the last columns."""
+    rows: tables.Rows = [
+        {"name": found.severity, "note": found.text, "code": found.code} for found in study.findings
+    ]
+    for row in tables.parameters(study):
+        rows.append(row | {"note": "" if row["determined"] else "undetermined"})
+    rows += [{"name": "note", "note": text} for text in summary.remarks(study)]
+    columns = ("surface", "name", "value", "uncertainty", "low", "high", "unit", "note", "code")
+    return [{column: row.get(column) for column in columns} for row in rows]
 
 
 def _quantities(study: Study) -> list[tuple[str, str | None]]:
@@ -97,7 +113,7 @@ def _render(study: Study, pictures: list[Picture], files: list[str]) -> str:
         "Result": summary.table_html(study) + _figure(main) + _grid(others, "Result"),
         "Spots": _spots(study),
         "Error budget": _budget(study),
-        "Other parameters": _parameters(study),
+        "Other parameters": _parameters(study) + _page._notes(_any(study)),
         "Curves": _grid(others, "Curves") + _curves(study),
         "Methods": _tag("p", methods.paragraph(study, _methods._MODEL))
         + _list("ol", _methods.REFERENCES),
@@ -105,8 +121,7 @@ def _render(study: Study, pictures: list[Picture], files: list[str]) -> str:
         "Inputs": _page._inputs(study._fit),
         "Files": _page._files(study._fit, files),
     }
-    top = _page._warnings(_any(study)) + _page._notes(_any(study))
-    return _page.document("Comparison of slip lengths", top, sections)
+    return _page.document("Comparison of slip lengths", _page._warnings(_any(study)), sections)
 
 
 def _spots(study: Study) -> str:

@@ -104,6 +104,34 @@ def test_a_reference_without_slip_biases_no_difference(tmp_path):
     assert study.value("film", against="glass") == pytest.approx(200 * NM, rel=0.02, abs=0)
 
 
+def test_a_force_on_one_surface_is_named_once(tmp_path):
+    layer = {"film": {"static_force": ((20e-9, 15 * NM),)}}
+    made = studies.plain(tmp_path, {"glass": [NM, NM], "film": [6 * NM] * 2}, NM, surfaces=layer)
+    study = afmslip.compare(made.sheet, made.probe, reference="glass", roughness=0)
+    assert codes(study) == ["double_layer"] and study.warnings[0].startswith("film: ")
+    mended = study.refit(double_layer=True)
+    force = (
+        mended.parameters().set_index(["name", "surface"]).sort_index().loc["double_layer_force"]
+    )
+    assert force.at["glass", "low"] < 0 < force.at["glass", "high"] < 20e-9
+    assert 0 < force.at["film", "low"] < 20e-9 < force.at["film", "high"]
+    assert mended.value("film", "glass") == pytest.approx(5 * NM, abs=0.25 * NM)
+    assert mended.warnings == []
+
+
+def test_a_reference_that_the_probe_cannot_be_like(study):
+    assert "probe_slip" in codes(study.refit(reference=COAT))
+
+
+def test_a_spot_can_be_fitted_by_itself(study):
+    alone = study.fit_spot(COAT, 2, method="attard")
+    assert [curve.name for curve in alone.curves] == ["coat-2-curve-1", "coat-2-curve-2"]
+    assert (alone.probe_slip, alone.method) == (study.probe_slip, "attard")
+    assert alone.slip_length == pytest.approx(9 * NM, abs=1.5 * NM)
+    with pytest.raises(DataError, match="none of the spots"):
+        study.fit_spot("glass", 7)
+
+
 def test_the_command_gives_the_same_from_a_shuffled_sheet(made, study, tmp_path, capsys):
     sheet = made.sheet.sample(frac=1, random_state=0).rename(columns=str.upper)
     sheet.to_csv(tmp_path / "sheet.csv", sep=";", decimal=",", index=False)

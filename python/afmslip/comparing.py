@@ -13,6 +13,7 @@ from ._arguments.series import Given
 from ._reading.names import natural_key
 from ._results.digits import listed
 from ._study import files, liquids, spelling
+from ._study.causes import with_causes
 from ._study.sheet import read_sheet
 from .errors import DataError
 from .fitting import finding, fit, fitted, settings_for, with_findings
@@ -97,7 +98,7 @@ def studied(
     _check(settings)
     viscosities = per_curve.viscosities(viscosity, curves)
     result = fitted(curves, probe, viscosities, settings, threads, progress, design)
-    return Study(with_findings(result, findings), design)
+    return with_causes(Study(with_findings(result, findings), design), threads)
 
 
 def _check(settings: Settings) -> None:

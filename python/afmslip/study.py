@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import sys
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ from ._arguments.changes import changed_fit
 from ._arguments.design import Design
 from ._results import forces
 from ._study import findings as _findings
-from ._study import tables
+from ._study import tables, views
 from ._study.spelling import surface_named
 from .curve_result import CurveResult
 from .errors import DataError
@@ -185,6 +186,20 @@ class Study:
         earlier = {"probe": fit.probe, "viscosity": fit.viscosity, **asdict(fit.settings)}
         return studied(fit._given, design, of_sheet, **changed_fit(earlier, changes, fit._given))
 
+    def fit_spot(self, surface: str, spot: str | int | None = None, **changes: Any) -> FitResult:
+        """Fit one spot by itself, with the probe's slip length held and any arguments changed.
+
+        By default it is the spot with most curves. Its errors do not cancel with another spot's.
+        """
+        return self._spot(surface, spot).refit(**changes)
+
+    def rivals(self, surface: str, spot: str | int | None = None) -> pd.DataFrame:
+        """Plain slip and its rivals at one spot of a surface; see `FitResult.rivals`."""
+        return self.fit_spot(surface, spot).rivals()
+
+    def _spot(self, surface: str, spot: Any, most: int = sys.maxsize) -> FitResult:
+        return views.to_refit(self, self._fitted("surface", surface), spot, most)
+
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one file with the curves, settings and results, which `load` reopens."""
         from .storage import save
@@ -201,26 +216,8 @@ class Study:
     def plot_curve(self, curve: str | int, ax: Axes | None = None, **options: Any) -> Axes:
         """A curve, by name or position, beside its spot's model; see `plots.deflection`."""
         for position in series.positions("curve", curve, self._fit._given):
-            return self._as_series(position).plot(ax, curve=position, **options)
+            return views.to_plot(self, position).plot(ax, curve=position, **options)
         raise DataError("no curve is named; give one's name or position")
-
-    def _as_series(self, curve: int) -> FitResult:
-        """The fit as the spot of that ``curve`` sees it, for the plots of a series."""
-        design, outcome = self._design, self._fit._outcome
-        spot = design.groups()["spot"][curve]
-        own = dict(self._surfaces.get(design.surface[curve], {}).get("estimates", {}))
-        for found in (each for each in outcome["study"]["spots"] if each["spot"] == spot):
-            slip = found["slip_length"]
-            own["slip_length"] = slip | {"value": max(slip["value"], 0), "range": "not_negative"}
-        if not own:
-            raise DataError(
-                f"no curve of {design.surface[curve]} could be fitted; see the warnings"
-            )
-        settings = self.settings
-        if settings.has_like_surfaces:
-            settings = replace(settings, probe_slip=self.probe_slip)
-        estimates = outcome["estimates"] | own
-        return replace(self._fit, settings=settings, _outcome=outcome | {"estimates": estimates})
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write the HTML report, with the tables, the figure and the saved study beside it."""

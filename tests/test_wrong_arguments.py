@@ -7,6 +7,7 @@ most a sound value in `sound` for each required argument, and an entry in `PASSE
 import inspect
 import math
 import random
+import tempfile
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -20,6 +21,7 @@ import pandas as pd
 import pytest
 import silica
 from afmslip import DataError, plots
+from afmslip.plots._study import surfaces
 from afmslip.report import _figures
 from silica import LEVER, VISCOSITY
 
@@ -34,6 +36,10 @@ PASSED_ON = {
     "FitResult.refit": afmslip.fit,
     "FitResult.plot": plots.deflection,
     "Instrument.ordinary": afmslip.Instrument,
+    "compare": afmslip.fit,
+    "Study.refit": afmslip.fit,
+    "Study.plot": surfaces,
+    "Study.plot_curve": plots.deflection,
     "BlindTest.fit": afmslip.fit,
     "plots.lever_shape": afmslip.simulate,
     "plots.drag": afmslip.simulate,
@@ -54,6 +60,14 @@ def wrong_values():
     return numbers + texts + groups + arrays + tables + others
 
 
+def written_sheet(folder, curves):
+    """A surface for each curve."""
+    for index, curve in enumerate(curves):
+        curve.to_dataframe().to_csv(folder / f"{index}.csv", index=False)
+    (folder / "sheet.csv").write_text("file,surface\n0.csv,a\n1.csv,b\n")
+    return folder / "sheet.csv"
+
+
 @cache
 def examples():
     """An object of each public class that has methods."""
@@ -65,6 +79,8 @@ def examples():
     analysis = afmslip.analyze(curves[0], LEVER, VISCOSITY)
     made = [curves[0], result, ramps, ramps[0], blind, analysis, result.fringe, LEVER]
     made += [result.settings, result.curves[0], result.curves[0].trace, afmslip.Instrument()]
+    with tempfile.TemporaryDirectory() as folder:
+        made.append(afmslip.compare(written_sheet(Path(folder), curves), LEVER, VISCOSITY))
     return {type(each).__name__: each for each in made}
 
 
@@ -77,6 +93,7 @@ def sound(name):
         **{"data": [curve], "curve": curve, "df": curve.to_dataframe(), "times": [0.01]},
         **{"result": result, "like": result, "source": result, "answer": result, "index": 0},
         **{"name": "a", "path": "saved.afmslip", **vars(curve.extend)},
+        **{"sheet": "sheet.csv", "study": examples()["Study"], "surface": "a"},
         **{"extend": curve.extend, "retract": curve.retract},
     }
     own = {
@@ -87,6 +104,10 @@ def sound(name):
         "synthesize": {"samples": 50},
         "contact_gap": {"heights": np.zeros((8, 8)), "pixel": 5e-9},
         "FitResult.report": {"path": "report"},
+        "Study.report": {"path": "report"},
+        "Study.save": {"path": "study.afmslip"},
+        "Study.plot_curve": {"curve": 0},
+        "compare": {"viscosity": VISCOSITY},
     }
     if name == "plots.static_force":
         return shared, {"result": silica.fit([curve], known={"debye_length": 1e-8})}
@@ -126,6 +147,7 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
     examples()["FitResult"].save("saved.afmslip")
     examples()["Curve"].to_dataframe().to_csv("curve.csv", index=False)
+    written_sheet(tmp_path, [each.curve for each in examples()["FitResult"].curves])
     yield lambda: pyplot.close("all")
     pyplot.close("all")
 
@@ -179,6 +201,13 @@ def with_option(**option):
     )
 
 
+def with_cell(column, value):
+    sheet = pd.read_csv("sheet.csv").assign(spot=1, viscosity=VISCOSITY).astype(object)
+    cells = np.array(sheet[column], object)
+    cells[0] = value
+    return afmslip.compare(sheet.assign(**{column: pd.Series(cells, dtype=object)}), LEVER)
+
+
 KEYS = ["source", "sensitivity", "acquired", "position", "notes", "listed", "piezo_measured"]
 WITHIN = {
     "known": lambda value: with_option(known={"gap": value}),
@@ -186,6 +215,9 @@ WITHIN = {
     "free": lambda value: with_option(free=[value]),
     "viscosity": lambda value: with_option(viscosity={examples()["Curve"].name: value}),
     "alignment": lambda value: with_option(alignment=[value]),
+    "a sheet's file": lambda value: with_cell("file", value),
+    "a sheet's spot": lambda value: with_cell("spot", value),
+    "a sheet's viscosity": lambda value: with_cell("viscosity", value),
     "static_force": lambda value: afmslip.simulate(
         LEVER, VISCOSITY, speed=5e-5, samples=20, static_force=[(1e-9, value)]
     ),

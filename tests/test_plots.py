@@ -19,6 +19,7 @@ LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 SPEEDS = [15e-6, 30e-6, 45e-6, 60e-6]
 SLIP = 5e-9
 COLUMN = (8.5 / 2.54, 7 / 2.54)
+OF_A_RESULT = [name for name in plots.__all__ if name != "surfaces"]
 ODD_NAME = r"_$\bad{$ <b>"
 
 
@@ -98,7 +99,7 @@ def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
-@pytest.mark.parametrize("name", [name for name in plots.__all__ if name != "static_force"])
+@pytest.mark.parametrize("name", [name for name in OF_A_RESULT if name != "static_force"])
 def test_every_plot_fits_a_column_with_its_units(name, any_result):
     ax = Figure(figsize=COLUMN, layout="constrained").add_subplot()
     before = repr(mpl.rcParams)
@@ -110,7 +111,7 @@ def test_every_plot_fits_a_column_with_its_units(name, any_result):
     assert repr(mpl.rcParams) == before
 
 
-@pytest.mark.parametrize("name", plots.__all__)
+@pytest.mark.parametrize("name", OF_A_RESULT)
 def test_every_plot_refuses_what_is_not_a_result(name):
     with pytest.raises(afmslip.DataError, match="result"):
         getattr(plots, name)("day1/", ax=new_axes())

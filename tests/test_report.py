@@ -12,6 +12,7 @@ import microscope
 import pandas as pd
 import pytest
 from afmslip import storage
+from afmslip._results import rivals
 from afmslip.report import _figures, _methods
 from numpy.testing import assert_allclose
 
@@ -69,6 +70,7 @@ def page(result, folder):
 @pytest.fixture
 def main_figure_only(monkeypatch):
     monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+    monkeypatch.setattr(rivals, "MOST_CURVES", 2)
 
 
 def test_the_page_stands_alone(page):
@@ -79,7 +81,9 @@ def test_the_page_stands_alone(page):
     # The main figure and the flagged curve's own, but neither a map nor a static force.
     assert len(parsed.links) == len(_figures._OF_THE_SERIES)
     drawn = {getattr(entry.plot, "func", entry.plot) for entry in _figures._OF_THE_SERIES}
-    assert drawn == {getattr(afmslip.plots, name) for name in afmslip.plots.__all__}
+    assert drawn | {afmslip.plots.surfaces} == {
+        getattr(afmslip.plots, name) for name in afmslip.plots.__all__
+    }
     for link in parsed.links:
         assert base64.b64decode(link.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
 

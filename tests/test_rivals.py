@@ -127,6 +127,7 @@ def test_rivals_that_cannot_be_fitted_do_not_cost_the_report(monkeypatch, tmp_pa
         ([("gap", -8, 0, 2.5, 1.5)], "cannot be told apart"),
         ([("gap", -8, 0, 2.9, 0.15)], "not needed"),
         ([("gap", -3, 5, 2.9, 0.15)], "not needed"),
+        ([("gap", -900, -892, 0.0)], "did not converge"),
         ([("gap", 3, 11, 1.0, 0.5)], "cannot be told apart"),
         ([("gap", 30, 38, 1.0, 0.5)], "fits worse"),
         ([("gap", 90, 98), ("shear_exponent", 87, 95)], "cannot be told apart"),

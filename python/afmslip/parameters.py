@@ -128,9 +128,9 @@ def parameter_table() -> pd.DataFrame:
     """
     import pandas as pd
 
-    rows = [
-        (row.name, row.unit, row.meaning, row.scope, row.treatment, *row.bounds, row.prior_text())
-        for row in ROWS.values()
-    ]
+    def cells(row: Row) -> tuple[str | float, ...]:
+        ends = max(row.bounds[0], row.floor), row.bounds[1]
+        return row.name, row.unit, row.meaning, row.scope, row.treatment, *ends, row.prior_text()
+
     columns = ["name", "unit", "meaning", "scope", "default", "low", "high", "prior"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(map(cells, ROWS.values()), columns=columns)

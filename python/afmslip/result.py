@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from . import _core, curve_result
 from ._arguments import checks, series
-from ._arguments.changes import changed
+from ._arguments.changes import changed_fit
 from ._results import estimates, forces, signed, tables
 from ._results.rivals import Ranking, rank
 from .analysis import polynomial_of
@@ -301,16 +301,8 @@ class FitResult:
         from .fitting import fit
 
         arguments = {"probe": self.probe, "viscosity": self.viscosity, **asdict(self.settings)}
-        # Putting back a curve that was excluded, or the reverse, overrides the earlier choice.
-        for new, old in (("include", "exclude"), ("exclude", "include")):
-            if new in changes:
-                changes[new] = moved = series.positions(new, changes[new], self._given)
-                arguments[old] = tuple(index for index in arguments[old] if index not in moved)
-        unknown = set(changes) - set(arguments) - {"threads", "progress"}
-        if unknown:
-            raise DataError(f"fit has no argument {', '.join(sorted(unknown))}")
         given: Any = self._given
-        return fit(given, **changed(arguments, changes))
+        return fit(given, **changed_fit(arguments, changes, self._given))
 
     def _some(self, positions: list[int]) -> FitResult:
         """With the inputs of only some of the curves that were used. It is good only to refit."""

@@ -26,6 +26,7 @@ PREFERRED = "preferred"
 UNDECIDED = "cannot be told apart"
 NOT_NEEDED = "not needed"
 WORSE = "fits worse"
+FAILED = "did not converge"
 
 _OF_THE_SURFACE = ("gap", "shear_exponent", "static_force", *DOUBLE_LAYER)
 
@@ -105,11 +106,14 @@ def judged(fits: list[Explanation]) -> tuple[Explanation, ...]:
 
 
 def _verdict(other: Explanation, best: Explanation) -> str:
+    # Each rival holds plain slip within it, and so at its minimum fits at least as well.
+    if other.gain <= -CLEAR:
+        return FAILED
     close = best.score - other.score < CLEAR
     # A penalty says which is simpler, not which is true.
     if not close and best.gain - other.gain >= CLEAR:
         return WORSE
-    # Each rival holds plain slip within it, and so fits as well as that by nature.
+    # A near tie with plain slip is the usual thing, and matters only if the answer changes.
     if close and best.rival != "none":
         return UNDECIDED
     return UNDECIDED if _changes_the_answer(other, best) else NOT_NEEDED

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..parameters import ROWS
 from . import estimates
 from .digits import listed
-from .rivals import CLEAR, MATERIAL, NOT_NEEDED, UNDECIDED, Explanation, Ranking
+from .rivals import CLEAR, FAILED, MATERIAL, NOT_NEEDED, UNDECIDED, Explanation, Ranking
 from .summary import aligned, wrapped
 
 if TYPE_CHECKING:
@@ -54,6 +54,8 @@ def rows(ranking: Ranking) -> list[tuple[str, ...]]:
         scores = (f"{round(score, 1) + 0.0:.1f}" for score in (each.score, each.gain))
         slip = ROWS["slip_length"], each.slip
         value, interval = estimates.value_text(*slip), estimates.interval_text(*slip)
+        if each.verdict == FAILED:
+            value = interval = "-"
         return _capital(_NOUNS[each.form]), *scores, value, interval, each.verdict
 
     return list(map(row, ranking.explanations))
@@ -61,6 +63,8 @@ def rows(ranking: Ranking) -> list[tuple[str, ...]]:
 
 def own_values(each: Explanation) -> str:
     """What a rival made of its own parameters."""
+    if each.verdict == FAILED:
+        return ""
     texts = {name: estimates.interval_text(ROWS[name], it) for name, it in each.values.items()}
     return "; ".join(
         text if name in _SELF_EVIDENT else f"{ROWS[name].noun}: {text}"
@@ -122,7 +126,7 @@ def for_methods(ranking: Ranking) -> str:
         if each.rival == "static_force"
         else _NOUNS[each.form]
         for each in ranking.explanations
-        if each.rival != "none"
+        if each.rival != "none" and each.verdict != FAILED
     ]
     if not tried:
         return ""

@@ -76,7 +76,7 @@ def knowable(name: Any) -> Row:
 def _row(argument: str, name: Any) -> Row:
     if isinstance(name, str) and name in ROWS:
         return ROWS[name]
-    if name == "k0":
+    if isinstance(name, str) and name == "k0":
         raise DataError(
             f"{argument} takes k_eff, not k0; afmslip.Probe(radius, length, k0=…).k_eff gives it"
         )

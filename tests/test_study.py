@@ -119,6 +119,14 @@ def test_a_force_on_one_surface_is_named_once(tmp_path):
     assert mended.warnings == []
 
 
+def test_slip_may_depend_on_speed_on_one_surface_alone(tmp_path):
+    sheared = {"film": {"shear_exponent": 0.3}}
+    made = studies.plain(tmp_path, {"glass": [3 * NM], "film": [9 * NM]}, 3 * NM, surfaces=sheared)
+    study = afmslip.compare(made.sheet, made.probe, reference="glass", free="shear_exponent")
+    found = study.parameters().query("name == 'shear_exponent'")
+    assert list(found["value"]) == pytest.approx([0, 0.3], abs=0.05)
+
+
 def test_a_reference_that_the_probe_cannot_be_like(study):
     assert "probe_slip" in codes(study.refit(reference=COAT))
 

@@ -10,7 +10,7 @@ use crate::numerics::statistics::{MANY, mean, p_value, weighted_mean};
 
 /// A trend is significant if it is this unlikely by chance, and large enough to matter. With three
 /// tests, one sound series in a hundred then has one.
-const CHANCE: f64 = 0.0035;
+pub const CHANCE: f64 = 0.0035;
 const SMALLEST: f64 = 0.2 * NANOMETRE;
 /// Curves are of two groups if no slip length lies in a stretch of this many standard errors.
 const APART: f64 = 5.0;

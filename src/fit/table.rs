@@ -164,7 +164,7 @@ table! {
     ShearExponent "shear_exponent" in physics.forces.shear_exponent {
         label: "Shear exponent", meaning: "n in b(γ) = b (1 + γ / 10⁴ s⁻¹)ⁿ",
         // Beyond one, the force would fall as the speed rises.
-        treatment: Held, bounds: (-0.9, 0.9), prior: Some((0.0, 1.0)), reach: 0.2,
+        scope: Surface, treatment: Held, bounds: (-0.9, 0.9), prior: Some((0.0, 1.0)), reach: 0.2,
         determined_within: (0.5, 0.15), ..PHYSICS
     }
     StaticForce "static_force" in physics.forces.static_force {

@@ -52,7 +52,11 @@ pub fn trends(
         curves.iter().zip(positions).for_each(|(&curve, &position)| all[curve] = position);
         Some(fit.trend(|curve| all[curve])?.times(slope))
     };
-    trends::of(&members, &own.iter().collect::<Vec<_>>(), windows, together)
+    let mut trends = trends::of(&members, &own.iter().collect::<Vec<_>>(), windows, together);
+    // A sound study must not have a trend more often than a sound series has.
+    let chance = trends::CHANCE / spots.of_surface.len() as f64;
+    trends.iter_mut().for_each(|trend| trend.significant &= trend.p_value < chance);
+    trends
 }
 
 /// Says so for each spot of `surface` whose curves are not of one slip length.

@@ -63,9 +63,11 @@ def test_a_mismatch_is_refused(sheet, options, cause):
         fit(sheet, **{"viscosity": 0.052} | options)
 
 
-def test_a_name_too_many_is_told(sheet):
+def test_a_name_too_many_is_told(sheet, capsys):
     with pytest.warns(DataWarning, match="names d"):
         fit(sheet, VISCOSITIES | {"d": 0.05})
+    assert cli.main(["fit", *sheet.file, *PROBE, "--viscosity", "a=50cP,b=52cP,c=54cP,d=1cP"]) == 0
+    assert capsys.readouterr().err.startswith("Warning: viscosity names d")
 
 
 def test_temperatures_keep_their_names():

@@ -8,6 +8,7 @@ import json
 import os
 import re
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -34,7 +35,7 @@ from ._results.summary import printable, table_text
 from ._saving.files import checked_path
 from ._saving.strict_json import jsonable
 from ._study import summary as _summary
-from .errors import DataError
+from .errors import DataError, DataWarning
 from .fitting import fit
 from .reading import read_reporting
 from .result import FitResult
@@ -65,7 +66,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(argv: Sequence[str]) -> int:
     try:
         args = _parser().parse_args(_with_negatives_attached(argv))
-        args.run(args)
+        with warnings.catch_warnings():
+            # Python's own way would show a line of the source.
+            warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+            warnings.simplefilter("always", DataWarning)
+            args.run(args)
     except SystemExit as stop:
         return int(stop.code or 0)
     except BrokenPipeError:

@@ -134,7 +134,7 @@ def test_holding_by_name_is_the_shorthand(plain):
     assert (named.probe_slip, named.hamaker, named.friction) == (2 * NM, 0.0, 0.0)
     assert named.to_dict()["surface"] == "substrate"
     assert "the probe's taken as 2 nm" in repr(named)
-    assert afmslip.blind_test(named, seed=0)._options["probe_slip"] == 2 * NM
+    assert afmslip.blind_test(named, seed=0).fit().probe_slip == 2 * NM
 
 
 def test_settings_compare_hash_and_pickle():

@@ -123,35 +123,39 @@ impl Trajectory {
         self.read(times, |state| [state.angle, state.separation])
     }
 
-    /// The same after both have passed through a filter: y + `first`·ẏ + `second`·ÿ = x. It is
+    /// What `pick` takes from each state, after a filter: y + `first`·ẏ + `second`·ÿ = x. It is
     /// integrated by the steps' own formulae.
-    pub fn low_passed(&self, first: f64, second: f64, times: &[f64]) -> Vec<[f64; 2]> {
-        // The two filtered values, and their rates.
-        let mut filtered: Vec<[f64; 4]> = Vec::with_capacity(self.steps.len());
+    pub fn low_passed<const N: usize>(
+        &self,
+        (first, second): (f64, f64),
+        times: &[f64],
+        pick: impl Fn(&State) -> [f64; N],
+    ) -> Vec<[f64; N]> {
+        let mut filtered = Vec::with_capacity(self.steps.len());
+        // The latest values and their rates. A step's weights beyond its order are zero.
+        let mut latest = [[[0.0; 2]; N]; MAX_ORDER];
         for (step, state) in self.steps.iter().zip(&self.states) {
-            let mut earlier = [0.0; 4];
-            for (weight, old) in step.weights[..step.order].iter().zip(filtered.iter().rev()) {
-                earlier = from_fn(|n| earlier[n] + weight * old[n]);
-            }
             let inertia = first + second * step.lead;
-            let (input, share) =
-                ([state.angle, state.separation], 1.0 / (1.0 + inertia * step.lead));
-            let value: [f64; 2] =
-                from_fn(|n| share * (input[n] - inertia * earlier[n] - second * earlier[n + 2]));
-            filtered.push([
-                value[0],
-                value[1],
-                step.lead * value[0] + earlier[0],
-                step.lead * value[1] + earlier[1],
-            ]);
+            let (input, share) = (pick(state), 1.0 / (1.0 + inertia * step.lead));
+            let new: [[f64; 2]; N] = from_fn(|n| {
+                // The oldest first, so that the sum need not wait for the last step.
+                let [value, rate]: [f64; 2] = from_fn(|part| {
+                    (0..MAX_ORDER)
+                        .rev()
+                        .map(|back| step.weights[back] * latest[back][n][part])
+                        .sum()
+                });
+                let output: f64 = share * (input[n] - inertia * value - second * rate);
+                [output, step.lead * output + value]
+            });
+            latest = from_fn(|back| if back == 0 { new } else { latest[back - 1] });
+            filtered.push(new.map(|[output, _]| output));
         }
         let mut values = Vec::with_capacity(times.len());
         self.cover_steps(
             times,
-            |index| [filtered[index][0], filtered[index][1]],
-            |piece, run| {
-                values.extend(times[run].iter().map(|&time| piece.at(time)));
-            },
+            |index| filtered[index],
+            |piece, run| values.extend(times[run].iter().map(|&time| piece.at(time))),
         );
         values
     }

@@ -30,9 +30,12 @@ impl Normal {
     pub fn solve(&self, free: impl Fn(usize) -> bool) -> Option<Linear> {
         let count = self.gram.ncols() - 1;
         let moving: Vec<_> = (0..count).filter(|&i| free(i) && self.gram[(i, i)] > 0.0).collect();
-        let mut matrix = self.gram.select_rows(&moving).select_columns(&moving);
-        matrix.set_diagonal(&(matrix.diagonal() * (1.0 + LEAST_DAMPING)));
-        let inverse = invert(&matrix)?;
+        let matrix = self.gram.select_rows(&moving).select_columns(&moving);
+        // Rounding can leave such a direction with a curvature below zero.
+        let inverse = [1.0, 1e3, 1e6].into_iter().find_map(|more| {
+            let damping = DMatrix::from_diagonal(&matrix.diagonal()) * (more * LEAST_DAMPING);
+            invert(&(&matrix + damping))
+        })?;
         let mut covariance = DMatrix::zeros(count, count);
         for (j, &column) in moving.iter().enumerate() {
             for (i, &row) in moving.iter().enumerate() {

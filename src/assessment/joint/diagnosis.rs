@@ -43,15 +43,16 @@ pub struct Diagnosis {
 pub fn diagnose(budget: &Budget, own: &[&Evidence]) -> Result<Diagnosis> {
     let (fit, series) = (budget.fit, budget.fit.series);
     let contradictions = contradictions(fit);
-    if !contradictions.is_empty() {
-        return Ok(Diagnosis { findings: contradictions, ..Diagnosis::default() });
-    }
     let (misfit, model) = (fit.misfit(), series.model(0));
     let cost = fit.column(Slip).map_or(0.0, |column| model.slope(Slip) * budget.misfit[column]);
     let poor =
         misfit.exceeds(TOLERATED) || cost > MATERIAL || series.contact_misfit > MOST_CONTACT_MISFIT;
-    if let Some((finding, better)) = best_rival(fit, own, poor)? {
+    // Any misfit pulls on a known value, so the other explanations get their hearing first.
+    if let Some((finding, better)) = best_rival(fit, own, poor || !contradictions.is_empty())? {
         return Ok(Diagnosis { findings: vec![finding], better: Some(better), each_fits: false });
+    }
+    if !contradictions.is_empty() {
+        return Ok(Diagnosis { findings: contradictions, ..Diagnosis::default() });
     }
     let each_fits = own.iter().map(|curve| curve.misfit).sum::<Misfit>().excess() == 0.0;
     let finding = match stiffness_spread(own).filter(|_| each_fits) {
@@ -112,7 +113,8 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
         score if rival == Rival::Gap => score,
         score => score.abs(),
     };
-    let hints: Vec<_> = open.map(|rival| (rival, hint(rival))).collect();
+    let sampled = (MOST_CURVES as f64 / series.members.len() as f64).min(1.0);
+    let hints: Vec<_> = open.map(|rival| (rival, sampled.sqrt() * hint(rival))).collect();
     let least = hints.iter().fold(HINT, |least, hint| least.max(SHARE_OF_BEST * hint.1));
     // A fit that is far off can have absorbed the hint.
     let curves: Vec<_> = series.members.iter().copied().zip(own.iter().copied()).collect();

@@ -73,6 +73,10 @@ pub fn profiled(
     let Some(estimate) = budget.estimate(parameter, &budget.fit.series.model(0), better) else {
         return Ok(None);
     };
+    // The profile of a model that is known to be wrong says nothing.
+    if better.is_some() {
+        return Ok(Some(estimate));
+    }
     profile::refined(budget.fit, parameter, estimate).map(Some)
 }
 

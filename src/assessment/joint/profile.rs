@@ -31,10 +31,14 @@ pub fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -
     {
         return Ok(estimate);
     }
-    if parameter == Hamaker && !fit.series.uses_adhesion {
-        return Ok(estimate);
-    }
     let factor = estimate.factor(LEVEL);
+    if parameter == Hamaker {
+        // The pull is linear in it, so its profile is a parabola in the value itself.
+        let arm = factor * estimate.uncertainty();
+        let fixed = fit.series.uses_adhesion && arm < estimate.value;
+        let ends = fixed.then_some([estimate.value - arm, estimate.value + arm]);
+        return Ok(Estimate { ends, ..estimate });
+    }
     // The errors of the inputs run along the same valley, and stretch it alike.
     let stretch = estimate.uncertainty() / estimate.own_uncertainty();
     let middle = row.scale.coordinate(estimate.value);

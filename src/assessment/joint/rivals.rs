@@ -112,10 +112,10 @@ impl Rival {
     }
 }
 
-/// The known values that the curves could fix by themselves. They see only the sum of two slips.
+/// The known values that the curves could fix by themselves.
 pub fn testable(settings: &Settings) -> impl Iterator<Item = Parameter> {
     let known = settings.held.keys().chain(settings.measured.keys()).copied();
-    known.filter(|&it| it.row().section != Section::Hidden && it != ProbeSlip)
+    known.filter(|&it| it.row().section != Section::Hidden)
 }
 
 pub struct Entrant<'a> {

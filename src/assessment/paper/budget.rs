@@ -78,6 +78,14 @@ pub fn assess(
     for (offset, source) in changes.into_iter().flatten().enumerate() {
         sources.push((source, summed.response(columns.len() + offset, free), None));
     }
+    for (row, parameter) in FITTED.into_iter().enumerate() {
+        if let (Some(prior), true) =
+            (settings.variable(parameter).prior, settings.measured.contains_key(&parameter))
+        {
+            let pull = DVector::from_fn(FITTED.len(), |i, _| f64::from(i == row) / prior.deviation);
+            sources.push((parameter.name(), summed.answer(&pull, free), None));
+        }
+    }
     for (offset, doubt) in doubts.iter().enumerate() {
         let (input, source) = (doubt.parameter, doubt.source.as_str());
         let others: Vec<_> = free.iter().copied().filter(|&parameter| parameter != input).collect();

@@ -4,6 +4,7 @@
 use super::Series;
 use super::simplify::{Equations, evidence_needed};
 use crate::error::Result;
+use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{OwnSlip, Slip};
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
@@ -45,7 +46,14 @@ impl Series<'_> {
 
     pub(super) fn part_slips(&mut self) {
         self.release(&[OwnSlip]);
-        self.uses_adhesion = false;
+        self.drop_adhesion();
+        self.bound_own_slips();
+    }
+
+    /// A curve's slip length may go below zero, but not so far that the liquid's gap closes.
+    fn bound_own_slips(&mut self) {
+        let low = -self.model(0)[Slip] - NEAREST_FITTED;
+        self.own_places().into_iter().for_each(|place| self.layout.variables[place].low = low);
     }
 
     fn own_places(&self) -> Vec<usize> {
@@ -60,6 +68,7 @@ impl Series<'_> {
             .bounded(Slip, before + mean(places.iter().map(|&place| self.point[place])));
         self.set(Slip, after);
         places.into_iter().for_each(|place| self.point[place] -= after - before);
+        self.bound_own_slips();
     }
 
     /// Gives the mean the error of a sample with the curves' scatter, or goes back to one slip

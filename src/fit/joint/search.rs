@@ -38,10 +38,10 @@ const RENEWED_MISFIT: f64 = 1.5;
 /// Friction and the detector of a sound microscope leave less than this in contact. Beyond it the
 /// model is wrong, and forgiving more would only let the fit wander off.
 pub const MOST_CONTACT_MISFIT: f64 = NANOMETRE;
-/// The adhesion is not that of van der Waals if the curves miss it by this many deviations (rms), or
-/// if the rest of the data would gain this much χ² without it.
+/// The adhesion is not that of van der Waals if the curves miss it by this many deviations (rms).
 const ADHESION_SCATTER: f64 = 3.0;
-const ADHESION_CONFLICT: f64 = 10.0;
+/// With more χ² than this for each row, the curves may well differ in their slip.
+const POOR: f64 = 1.3;
 
 impl<'a> Series<'a> {
     /// The result depends on `members` alone, and not on how they came to be chosen.
@@ -66,7 +66,9 @@ impl<'a> Series<'a> {
     pub fn finish(self) -> Result<Self> {
         let mut series = self.best_minimum()?;
         let mut equations = series.normal()?;
-        if series.contact_misfit <= MOST_CONTACT_MISFIT && series.slips_differ(&equations) {
+        let differ =
+            series.contact_misfit <= MOST_CONTACT_MISFIT && series.slips_differ(&equations);
+        if differ || series.settings.fits(OwnSlip) && !series.fits(OwnSlip) {
             series.part_slips();
             series.settle()?;
         }
@@ -96,6 +98,9 @@ impl<'a> Series<'a> {
             (0..self.members.len()).all(|curve| self.model(curve)[Friction].abs() < LEAST_FRICTION);
         if frictionless && !self.settings.fits(FrictionDistance) {
             self.put_to_sleep(&[FrictionDistance]);
+        }
+        if self.uses_adhesion {
+            self.discount_drainage()?;
         }
         // A static force starts from nothing here, and needs a round more to find its shape.
         let first_judged = usize::from(self.fits(StaticForce));
@@ -128,6 +133,14 @@ impl<'a> Series<'a> {
             }
             let poor = descent.gain > SETTLED * descent.chi_square;
             seeking |= renewal == 0 && descent.gain > descent.chi_square;
+            // Sooner than the weights can learn to forgive it.
+            if renewal == 0
+                && descent.chi_square > POOR * self.rows() as f64
+                && self.slips_differ(&self.normal()?)
+            {
+                self.part_slips();
+                self.minimise(&[], 5.0 * FINELY)?;
+            }
             if changed || poor {
                 continue;
             }
@@ -138,22 +151,6 @@ impl<'a> Series<'a> {
         }
         self.converged = false;
         Ok(())
-    }
-
-    fn adhesion_conflicts(&self) -> Result<bool> {
-        let mut without = self.clone();
-        without.weights = self.weights.iter().map(Weights::without_adhesion).collect();
-        let linear = without.normal()?.1.solve(|_| true);
-        let hamaker =
-            self.layout.unknowns(&self.free).columns_of(|place| self.layout.holds(Hamaker, place));
-        Ok(linear.is_some_and(|linear| linear.wald(&hamaker, &linear.step()) > ADHESION_CONFLICT))
-    }
-
-    /// The approach alone then fixes the Hamaker constant, which another adhesion had raised.
-    fn drop_adhesion(&mut self) {
-        self.uses_adhesion = false;
-        let usual = self.settings.first_value(Hamaker, Hamaker.row().neutral);
-        self.set(Hamaker, self.model(0)[Hamaker].min(usual));
     }
 
     /// Renews the weights at the current values. Returns each curve's residuals, and by how many

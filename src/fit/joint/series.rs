@@ -101,6 +101,10 @@ impl<'a> Series<'a> {
         self.layout.read(&self.point, curve, self.starts[curve])
     }
 
+    pub(super) fn first_model(&self) -> &Model {
+        &self.starts[0]
+    }
+
     pub fn signal(&self, curve: usize) -> Result<Signal<'a>> {
         Signal::new(self.members[curve], self.model(curve))
     }
@@ -168,7 +172,7 @@ impl<'a> Series<'a> {
             .iter()
             .copied()
             .filter(|term| {
-                !except.contains(&term.parameter) && !(parted && term.parameter == Parameter::Slip)
+                !(except.contains(&term.parameter) || parted && term.parameter == Parameter::Slip)
             })
             .collect();
         let mut point = self.point.clone();

@@ -101,6 +101,11 @@ impl<'a> Signal<'a> {
         (record.voltage, moved.map_or(self.dip.1, |moved| moved.angle_at(self.dip.0)))
     }
 
+    /// How the deepest pull changes with the coordinate of `term`.
+    pub fn dip_slope(&self, term: Term) -> f64 {
+        (self.nudged(term).1 - self.dip.1) / term.parameter.row().nudge()
+    }
+
     /// A row for each bin that is fitted, and a last one for the adhesion: the derivatives by
     /// the coordinates of `terms` and then the residual, all whitened.
     pub fn jacobian(&self, weights: &Weights, terms: &[Term]) -> DMatrix<f64> {

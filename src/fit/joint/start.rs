@@ -151,6 +151,9 @@ pub fn free(members: &[&Member], settings: &Settings) -> Vec<Term> {
         WallDragRange => reach(members, 0.0) > settings.radius,
         _ => true,
     } && !settings.held.contains_key(&parameter));
-    let fitted = |parameter: &&Parameter| settings.fits(**parameter) || sought.contains(parameter);
+    // The curves part from one slip length only once that has been found.
+    let fitted = |parameter: &&Parameter| {
+        settings.fits(**parameter) && **parameter != OwnSlip || sought.contains(parameter)
+    };
     Parameter::ALL.iter().filter(fitted).flat_map(terms).collect()
 }

@@ -88,8 +88,10 @@ def test_a_report_that_is_overtaken_takes_the_next_names(result, tmp_path, monke
     other, render = afmslip.load(SAVED.with_stem("format-1-linear")), _page.render
 
     def overtaken(*arguments):
-        monkeypatch.setattr(_page, "render", render)
-        other.report(tmp_path)
+        # The page is rendered again for its new names, and is overtaken only the first time.
+        if _page.render is overtaken:
+            monkeypatch.setattr(_page, "render", render)
+            other.report(tmp_path)
         return render(*arguments)
 
     monkeypatch.setattr(_page, "render", overtaken)

@@ -187,6 +187,13 @@ def test_slip_too_large_for_like_surfaces_leaves_the_probes_spring_constant():
     assert "do not go together" in analyze(curve).warnings[-1]
 
 
+def test_beside_another_force_only_a_large_difference_overrules_the_probe(shared):
+    curve = afmslip.read(shared / "laboratory" / "steric")[-1]
+    assert analyze(curve, probe=LEVER).k_eff == pytest.approx(1.69, rel=0.02)
+    half = afmslip.Probe(PROBE.radius, PROBE.length, k_eff=0.85)
+    assert analyze(curve, probe=half).k_eff == pytest.approx(1.69, rel=0.1)
+
+
 def test_a_tilt_does_not_spoil_a_drainage_curve():
     frame = one_curve(instrument=Instrument(detector_range=None)).to_dataframe()
     level, tilted = analyze(frame), analyze(frame.assign(voltage=frame.voltage + 1e6 * frame.piezo))

@@ -38,6 +38,7 @@ PASSED_ON = {
     "Instrument.ordinary": afmslip.Instrument,
     "compare": afmslip.fit,
     "Study.refit": afmslip.fit,
+    "Study.fit_spot": afmslip.fit,
     "Study.plot": surfaces,
     "Study.plot_curve": plots.deflection,
     "BlindTest.fit": afmslip.fit,

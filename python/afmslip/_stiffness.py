@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _FIXED_WITHIN = 0.04
 # Of the travel. A narrower loop changes the piezo's slope at the turn by under 2 %.
 _NARROW_LOOP = 0.01
+# At one speed a free force trades with the drainage, and can move the spring constant this much.
+_MOVED_BY_A_FORCE = 0.1
 _ANOTHER_FORCE = {"static_force", "double_layer", "misfit"}
 # The findings under which the drainage does not give the spring constant, and why.
 _NOT_BY_ANY_METHOD = {
@@ -66,6 +68,9 @@ def measure(curve: Curve, probe: Probe, viscosity: float, friction: float | None
     doubt = next((reason for code, reason in reasons if code in codes), None)
     if not fixed:
         doubt = doubt or "its drainage is too weak for its noise"
+    is_near = probe.k_eff and abs(k_eff / probe.k_eff - 1) < _MOVED_BY_A_FORCE
+    if result.settings.static_force and is_near:
+        doubt = doubt or "it has another force"
     hopeless = bool(codes & _NOT_BY_ANY_METHOD.keys())
     looped = "hysteresis" in result.covariance()
     looped = "hysteresis" in codes or (looped and result.interval("hysteresis")[0] > _NARROW_LOOP)

@@ -17,19 +17,28 @@ def shared():
     return SHARED
 
 
-@pytest.fixture(scope="session")
-def practice(shared):
-    """``practice(name)`` gives a synthetic series of an independent generator, with its truth."""
-    truths = json.loads((shared / "practice" / "truth.json").read_text())
+def series_in(folder):
+    """A function from a name to that synthetic series of an independent generator, with its truth."""
+    truths = json.loads((folder / "truth.json").read_text())
 
     @cache
     def series(name):
         truth = truths[name]
         given, (probe_slip, slip) = truth["given"], truth["slip_length"]
-        curves = afmslip.read(shared / "practice" / name)
+        curves = afmslip.read(folder / name)
         probe = afmslip.Probe(given["radius"], given["length"])
         known = {} if probe_slip == slip else {"probe_slip": probe_slip}
         fit = partial(afmslip.fit, curves, probe, given["viscosity"], **known)
         return SimpleNamespace(**truth, slip=slip, curves=curves, probe=probe, fit=fit)
 
     return series
+
+
+@pytest.fixture(scope="session")
+def practice(shared):
+    return series_in(shared / "practice")
+
+
+@pytest.fixture(scope="session")
+def laboratory(shared):
+    return series_in(shared / "laboratory")

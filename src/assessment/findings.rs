@@ -200,6 +200,7 @@ impl Finding {
         let of_the_fit =
             |fault: Fault| fault == Fault::Residuals || !put_back && fault == Fault::Particle;
         let symptoms = used().flat_map(|curve| &curve.flags).all(|flag| of_the_fit(flag.fault));
+        let named = outcome.findings.iter().any(|it| it.rank() == Some(2));
         let rank = |finding: &Self| match finding {
             Self::FlaggedButFitted { .. }
                 if symptoms
@@ -210,6 +211,7 @@ impl Finding {
             }
             Self::FlaggedButFitted { .. } if symptoms => Some(3),
             Self::FlaggedButFitted { .. } => Some(1),
+            Self::UnusualDragLength { .. } if named => Some(7),
             other => other.rank(),
         };
         let ranks: Vec<_> = outcome.findings.iter().map(rank).collect();

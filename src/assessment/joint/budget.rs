@@ -21,6 +21,10 @@ const LOOSE_HAMAKER: f64 = 1.0;
 /// can move the wall.
 const STEEPER_FORCE: f64 = 0.2 * NANOMETRE;
 
+/// Bins, the smoothed path and the integrator bias the slip length by up to about this, however many
+/// curves there are.
+const FINEST_SLIP: f64 = 0.02 * NANOMETRE;
+
 /// What each source does to some weighted sums of the shared coordinates: by default to each alone.
 pub struct Budget<'f, 's, 'a> {
     pub fit: &'f Linearised<'s, 'a>,
@@ -135,8 +139,10 @@ impl<'f, 's, 'a> Budget<'f, 's, 'a> {
         better: Option<&Model>,
     ) -> Option<Estimate> {
         let column = self.fit.column(parameter).filter(|&column| self.fit.free[column])?;
-        let shift = better
-            .map_or(0.0, |better| Estimate::change(parameter, model[parameter], better[parameter]));
+        let finest = if parameter == Slip { FINEST_SLIP / model.slope(Slip) } else { 0.0 };
+        let shift = better.map_or(finest, |better| {
+            Estimate::change(parameter, model[parameter], better[parameter])
+        });
         Some(Estimate::of(parameter, model[parameter], self.parts(parameter, column, shift)))
     }
 }

@@ -2,16 +2,17 @@
 //! found it.
 
 use crate::assessment::outcome::Measured;
-use crate::assessment::screening::Evidence;
+use crate::assessment::screening::{Evidence, LEVER_CONSTANCY};
 use crate::error::{Result, tolerate};
 use crate::fit::joint::coverage::Coverage;
 use crate::fit::joint::series::singular;
 use crate::fit::joint::{FINELY, Series};
 use crate::fit::layout::own_first;
+use crate::fit::model::Model;
 use crate::fit::residuals::Misfit;
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
-use crate::optimise::gram;
+use crate::optimise::{Prior, gram};
 
 /// Smaller gaps at contact are roughness.
 const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
@@ -43,21 +44,25 @@ pub fn examine(curve: &Series, unfitted: bool) -> Result<Evidence> {
     }
     let stands_out = own.model(0)[Slip] - curve.model(0)[Slip] > 0.5 * SMALLEST_PARTICLE;
     let suspect = step.gap_score > GAP_HINT || stands_out || step.evidence.misfit.excess() > 0.0;
-    let gap = if suspect { tolerate(particle(own, curve.model(0)[Slip]))?.flatten() } else { None };
+    let gap = if suspect { tolerate(particle(own, &curve.model(0)))?.flatten() } else { None };
     Ok(Evidence { gap, ..step.evidence })
 }
 
-/// The gap left at contact, if one fits far better than slip does. `usual` is the series' slip length.
-fn particle(mut slipping: Series, usual: f64) -> Result<Option<f64>> {
+/// The gap left at contact, if one fits far better than slip does. `usual` is the series' model.
+fn particle(mut slipping: Series, usual: &Model) -> Result<Option<f64>> {
     let model = slipping.model(0);
     if model[FringeWavenumber] != 0.0 {
         // A particle moves the fringes, which are too faint to be left to say by how much.
         slipping.release(&[FringeAmplitudes]);
     }
+    // With any spring constant, slip could imitate a gap. But the lever is that of the other curves.
+    let place = slipping.layout.place(Stiffness.into(), 0);
+    slipping.layout.variables[place].prior =
+        Some(Prior { mean: usual[Stiffness].ln(), deviation: 0.5 * LEVER_CONSTANCY });
     let mut early = slipping.clone();
     early.release(&[Gap]);
     // Far from the wall, a gap looks like half as much slip on each surface.
-    let slip = usual.min(0.5 * model[Slip]);
+    let slip = usual[Slip].min(0.5 * model[Slip]);
     early.set(Slip, slip);
     early.set(Gap, model[Gap] + 1.4 * (model[Slip] - slip));
     early.rough_out(Coverage::Rough)?;

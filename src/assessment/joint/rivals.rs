@@ -10,9 +10,8 @@ use super::linearised::Linearised;
 use crate::assessment::estimate::Estimate;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
+use crate::fit::joint::Series;
 use crate::fit::joint::cost::Cost;
-use crate::fit::joint::weights::Weights;
-use crate::fit::joint::{FINELY, Series};
 use crate::fit::member::Member;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::row::Section;
@@ -204,19 +203,13 @@ pub fn score(entrants: &mut [Entrant]) -> Result<()> {
     let Some(best) = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])) else {
         return Ok(());
     };
-    let mut judge = entrants[best].series.clone();
-    // The adhesion is no evidence, since each may have made something else of it.
-    judge.weights = judge.weights.iter().map(Weights::without_adhesion).collect();
-    let mut chi_squares = Vec::new();
-    for entrant in entrants.iter() {
-        let mut series = entrant.series.clone().with_weights_of(&judge).awake();
-        let descent = tolerate(series.minimise(&[], FINELY))?;
-        chi_squares.push(descent.map_or(f64::INFINITY, |descent| descent.chi_square));
-    }
-    let rows = judge.rows() as f64;
+    let judge = &entrants[best].series;
+    let judged = entrants.iter().map(|entrant| entrant.series.judged_by(judge));
+    let chi_squares = judged.collect::<Result<Vec<_>>>()?;
+    let (rows, curves) = (judge.rows() as f64, judge.members.len());
     let scale = resolution(chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)), rows);
     for (entrant, chi_square) in entrants.iter_mut().zip(chi_squares) {
-        entrant.penalty = rows.ln() * entrant.rival.freedom(judge.members.len());
+        entrant.penalty = rows.ln() * entrant.rival.freedom(curves);
         entrant.score = -chi_square.min(1e12) / scale - entrant.penalty;
     }
     let first = entrants[0].score;

@@ -1,10 +1,11 @@
 //! Measures by which fits with different models, rows or weights can be compared.
 
-use super::Series;
 use super::coverage::{Coverage, fitted};
 use super::signal::Signal;
+use super::weights::Weights;
+use super::{FINELY, Series};
 use crate::curve::RETRACT;
-use crate::error::Result;
+use crate::error::{Result, tolerate};
 use crate::fit::residuals::Misfit;
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
@@ -74,6 +75,14 @@ impl Series<'_> {
         let curves = self.each(|curve| Ok(Cost::of(&self.signal(curve)?)))?;
         let of = |part: fn(&Cost) -> f64| mean(curves.iter().map(part));
         Ok(Cost { near: of(|it| it.near), far: of(|it| it.far), pull_off: of(|it| it.pull_off) })
+    }
+
+    /// The least χ² with the rows and weights of `judge`, and with every fault free. The adhesion is
+    /// no evidence, since each fit may have made something else of it.
+    pub fn judged_by(&self, judge: &Self) -> Result<f64> {
+        let mut series = self.clone().awake();
+        series.weights = judge.weights.iter().map(Weights::without_adhesion).collect();
+        Ok(tolerate(series.minimise(&[], FINELY))?.map_or(f64::INFINITY, |it| it.chi_square))
     }
 
     /// −2 ln L for each row, in which a fit pays for the noise that it has assumed.

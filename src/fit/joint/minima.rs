@@ -3,7 +3,6 @@
 use super::Series;
 use super::cost::FAIR_RESIDUAL;
 use super::coverage::Coverage;
-use super::search::FINELY;
 use crate::error::{Error, Result, tolerate};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
@@ -32,9 +31,7 @@ impl Series<'_> {
             tolerate(best.mirrored())?
         } else if best.fits(StaticForce) && !best.fits(LayerForce) && !cost.is_fair() {
             tolerate(best.repelled())?
-        } else if best.fits(DebyeLength)
-            && best.model(0).microscope.optics.bow.sag().abs() > FAIR_RESIDUAL
-        {
+        } else if best.fits(DebyeLength) && best.sag() > FAIR_RESIDUAL {
             tolerate(best.unbowed())?
         } else {
             None
@@ -48,21 +45,24 @@ impl Series<'_> {
         if other.likelihood_cost()? < best.likelihood_cost()? {
             std::mem::swap(&mut best, &mut other);
         }
-        let mut pair = [best.clone(), other.with_weights_of(&best)];
-        let mut chi_square = [0.0; 2];
-        for (series, chi_square) in pair.iter_mut().zip(&mut chi_square) {
-            *chi_square = series.minimise(&[], FINELY)?.chi_square;
+        let chi_squares = [best.judged_by(&best)?, other.judged_by(&best)?];
+        if chi_squares[1] < chi_squares[0] {
+            std::mem::swap(&mut best, &mut other);
         }
-        if chi_square[1] < chi_square[0] {
-            pair.reverse();
-        }
-        let [mut best, other] = pair;
-        let scale = (chi_square[0].min(chi_square[1]) / best.rows() as f64).max(1.0);
+        let scale = (chi_squares[0].min(chi_squares[1]) / best.rows() as f64).max(1.0);
         let distinct = best.differs_in(Slip, &other) || best.differs_in(DebyeLength, &other);
-        if (chi_square[0] - chi_square[1]).abs() < COMPETES_WITHIN * scale && distinct {
+        if (chi_squares[0] - chi_squares[1]).abs() < COMPETES_WITHIN * scale && distinct {
+            // Whoever asks for a double layer thinks it likelier than a bow of just its shape.
+            if !best.differs_in(Slip, &other) && other.sag() < best.sag() {
+                std::mem::swap(&mut best, &mut other);
+            }
             best.second = Some(Box::new(other));
         }
         Ok(best)
+    }
+
+    fn sag(&self) -> f64 {
+        self.model(0).microscope.optics.bow.sag().abs()
     }
 
     pub fn differs_in(&self, parameter: Parameter, other: &Self) -> bool {

@@ -8,6 +8,7 @@ mod patches;
 mod ripples;
 mod search;
 pub mod series;
+mod shrinkage;
 pub mod signal;
 mod simplify;
 pub mod start;

@@ -76,6 +76,10 @@ impl<'a> Series<'a> {
             series.judge_scatter()?;
             equations = series.normal()?;
         }
+        if series.fits(StaticForce) && series.shrink_static_force(&equations.1) {
+            series.minimise(&[], FINELY)?;
+            equations = series.normal()?;
+        }
         series.simplify(&equations)?;
         Ok(series)
     }

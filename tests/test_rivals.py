@@ -206,3 +206,21 @@ def test_a_slip_length_that_was_held_has_no_interval():
     ranking = Ranking((replace(held, slip=held.slip | {"budget": []}),), 4, 4)
     assert verdicts.rows(ranking)[0][3:5] == ("3 nm", "given")
     assert verdicts.conclusion(fitted(), ranking)[0].endswith("3 nm, as given.")
+
+
+@pytest.mark.parametrize(("loop", "best"), [(-1e-3, "none"), (1e-3, "hysteresis")])
+def test_no_piezo_has_a_negative_loop(loop, best):
+    rival = explanation("hysteresis", 15, 23, slip=4.0)
+    own = rival.slip | {"value": loop, "range": "real", "bounds": [-0.05, 0.3]}
+    fits = [explanation("none", 0, 0), replace(rival, values={"hysteresis": own})]
+    first, second = rivals.as_records(Ranking(rivals.judged(fits), 4, 4))
+    assert first["rival"] == best
+    if best == "none":
+        assert (second["score"], second["gain"], second["value"]) == (-8, 0, 0)
+        assert (second["slip_length"], second["verdict"]) == (first["slip_length"], "not needed")
+
+
+def test_an_ordinary_day_is_plain_slip(shared):
+    curves = afmslip.read(shared / "laboratory" / "lab-day")
+    result = afmslip.fit(curves, afmslip.Probe(10.11e-6, 110e-6), 0.052)
+    assert result.rivals().rival[0] == "none"

@@ -99,10 +99,23 @@ def _plain(settings: Settings) -> Settings:
 def judged(fits: list[Explanation]) -> tuple[Explanation, ...]:
     """In order, with the better form of each rival, and each with its verdict."""
     kept: dict[str, Explanation] = {}
-    for fit in sorted(fits, key=lambda fit: -fit.score):
+    for fit in sorted((_possible(fit, fits) for fit in fits), key=lambda fit: -fit.score):
         kept.setdefault(fit.rival, fit)
     best, *others = kept.values()
     return best, *(replace(other, verdict=_verdict(other, best)) for other in others)
+
+
+def _possible(fit: Explanation, fits: list[Explanation]) -> Explanation:
+    """A piezo trails its drive, so the best real loop is none where the fitted one is negative.
+
+    The fit may go below zero only so that noise does not bias it.
+    """
+    loop = fit.values.get("hysteresis")
+    plain = next((each for each in fits if each.form == "none"), None)
+    if loop is None or plain is None or loop["value"] >= 0:
+        return fit
+    closed = loop | {"value": 0.0, "range": "not_negative", "ends": None}
+    return Explanation(fit.form, fit.score - fit.gain, 0.0, plain.slip, {"hysteresis": closed})
 
 
 def _verdict(other: Explanation, best: Explanation) -> str:

@@ -1,7 +1,9 @@
 """Studies of synthetic surfaces, whose slip lengths are known."""
 
 import json
+import re
 import zipfile
+from dataclasses import replace
 
 import afmslip
 import numpy as np
@@ -226,7 +228,13 @@ def test_the_report_keeps_the_users_text_as_text(study, tmp_path):
     page = study.report(tmp_path).read_text(encoding="utf-8")
     assert "&lt;b&gt;" in page and "<b>" not in page + study._repr_html_()
     assert page.count("<img") == 5
-    table = pd.read_csv(tmp_path / "surfaces.csv")
+    assert re.search(r"<td>Friction coefficient</td><td>&lt; 0\.0\d\d</td>", page)
+    budget = page.partition('id="error-budget"')[2].partition("</table>")[0]
+    rows = [re.findall(r"<td>(?:&lt; )?([\d.]+)</td>", row) for row in budget.split("<tr>")[2:]]
+    assert float(rows[0][0]) == pytest.approx(study.uncertainty("glass") / NM, rel=0.01)
+    for total, *sizes in np.array(rows, dtype=float):
+        assert len(sizes) == 5 and np.linalg.norm(sizes) == pytest.approx(total, rel=0.02)
+    table = pd.read_csv(tmp_path / "surfaces.csv", float_precision="round_trip")
     assert list(table["surface"]) == ["glass", "'=mica", COAT]
     assert list(table["high"]) == pytest.approx(list(study.to_dataframe()["high"]), abs=0)
     assert repr(afmslip.load(tmp_path / "study.afmslip")) == repr(study)
@@ -243,3 +251,21 @@ def test_the_laboratorys_study(shared):
         expected = truth["slip_length"][row.surface] - truth["slip_length"]["glass"]
         assert abs(row.difference - expected) < 0.4 * NM
         assert row.difference_low <= expected <= row.difference_high < row.difference + NM
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"known": {"gap": (1 * NM, 0.2 * NM)}}, "from the mean planes"),
+        ({"free": ("shear_exponent",)}, "at a low shear rate"),
+        ({"double_layer": True}, "a double layer"),
+        ({"static_force": True}, "static force of any shape"),
+    ],
+)
+def test_a_study_says_what_its_model_has_beyond_slip(study, options, words):
+    def printed(**changes):
+        settings = replace(study.settings, **changes)
+        return repr(replace(study, _fit=replace(study._fit, settings=settings)))
+
+    assert words in printed(**options)
+    assert words not in printed(known={"gap": 0, "shear_exponent": 0})

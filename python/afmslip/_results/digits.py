@@ -86,6 +86,11 @@ def plus_minus(value: float, uncertainty: float) -> str:
     return f"{rounded(value, uncertainty)} ± {rounded(uncertainty, uncertainty)}"
 
 
+def source_label(source: str) -> str:
+    """A source of error, as a heading."""
+    return source if source == "k_eff" else source.replace("_", " ").capitalize()
+
+
 def listed(items: list[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 

@@ -24,6 +24,7 @@ def paragraph(study: Study, model: str) -> str:
         model,
         _fit(study),
         summary.probe_text(study),
+        *summary.model_texts(study),
         summary.known_text(study),
         f"Of the {len(study.curves)} curves given, {left_out} did not enter the fit."
         * (left_out > 0),
@@ -77,6 +78,8 @@ def _uncertainty(study: Study) -> str:
         "probe_slip": f"{settings.probe_slip_uncertainty * 1e9:g} nm in the probe's slip length",
     }
     sources = {part["source"] for part in study._estimate(study.reference)["budget"]}
+    if not settings.probe_slip_uncertainty:
+        sources.discard("probe_slip")
     given = [text for name, text in inputs.items() if name in sources - settings.known.keys()]
     spread = "the scatter between spots (Student's t), " * (
         len(tables.curves_fitted(study)) > len(study._surfaces)

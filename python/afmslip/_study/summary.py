@@ -5,9 +5,10 @@ from __future__ import annotations
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from .._results.digits import counted, listed, rounded, span
+from .._results import estimates
+from .._results.digits import counted, listed
 from .._results.summary import aligned, printable, synthetic_text, wrapped
-from ..parameters import ROWS
+from ..parameters import ROWS, SIGNED
 from . import tables
 
 if TYPE_CHECKING:
@@ -19,17 +20,11 @@ _INTERVAL = "95 % interval"
 def texts(estimate: dict[str, Any], name: str = "slip_length") -> tuple[str, str]:
     """What may be said of a value, and its interval."""
     row = ROWS[name]
-    value, low, high, uncertainty = (it / row.size for it in tables.numbers(estimate))
-    if not uncertainty:
-        return row.text(estimate["value"], 3), "given"
-    signed = estimate["range"] == "real"
-    least, most = (end / row.size for end in row.limits)
-    interval = span(low, high, uncertainty, row.shown, (-most if signed else least, most))
-    if not estimate["determined"]:
-        return "undetermined", interval
-    if name == "slip_length" and not signed and low <= 0:
-        return f"< {rounded(high, uncertainty)} {row.shown}", interval
-    return f"{rounded(value, uncertainty)} {row.shown}".rstrip(), interval
+    if not estimates.uncertainty(estimate):
+        return row.text(estimate["value"], 3), estimates.GIVEN
+    if name == "slip_length" and estimate["range"] == "real":
+        row = SIGNED
+    return estimates.value_text(row, estimate), estimates.interval_text(row, estimate)
 
 
 def rows(study: Study) -> list[tuple[str, ...]]:
@@ -63,6 +58,23 @@ def known_text(study: Study) -> str | None:
     return f"Known beforehand: {listed(known)}." if known else None
 
 
+def model_texts(study: Study) -> list[str]:
+    """What each surface has beyond plain slip, and what that makes of its slip length."""
+    settings = study.settings
+
+    def has(name: str) -> bool:
+        in_model = name in settings.all_free or name in settings.all_known
+        return in_model and settings.held.get(name) != 0
+
+    sentences = {
+        "Slip lengths are measured from the mean planes, not from contact.": has("gap"),
+        "Slip lengths are the values at a low shear rate.": has("shear_exponent"),
+        "Each surface has a double layer.": settings.has_double_layer,
+        "A static force of any shape was fitted on each surface.": has("static_force"),
+    }
+    return [sentence for sentence, holds in sentences.items() if holds]
+
+
 def remarks(study: Study) -> list[str]:
     """The sentences below the table."""
     used = sum(curve.used for curve in study.curves)
@@ -71,6 +83,7 @@ def remarks(study: Study) -> list[str]:
     roughness = "roughness" in {it["source"] for it in study._estimate(study.reference)["budget"]}
     sentences = [
         probe_text(study),
+        *model_texts(study),
         f"Each surface's plane of contact is uncertain by {ROWS['gap'].text(size, 3)} (roughness), "
         "which does not cancel."
         if roughness and (size := study.settings.roughness)

@@ -7,7 +7,7 @@ from textwrap import fill
 from matplotlib.axes import Axes
 
 from .._arguments import checks
-from .._results.digits import counted, part_of
+from .._results.digits import counted, part_of, source_label
 from .._results.sample import across_speeds
 from .._results.summary import interval_text, value_text
 from ..errors import DataError
@@ -66,9 +66,7 @@ def budget(
     for row, part in enumerate([total, *parts]):
         offset: _style.Style = {"xytext": (4, 0), "textcoords": "offset points"}
         ax.annotate(part_of(part, total), (part, row), va="center", size="small", **offset)
-    sources = [
-        fill(source.replace("_", " ").capitalize(), _LABEL_LETTERS) for source in table["source"]
-    ]
+    sources = [fill(source_label(source), _LABEL_LETTERS) for source in table["source"]]
     ax.set_yticks(range(len(parts) + 1), ["Total", *sources], size="small", linespacing=0.85)
     ax.set_ylim(len(parts) + 0.6, -0.6)
     ax.set_xlim(0, 1.3 * total or 1)

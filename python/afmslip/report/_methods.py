@@ -161,6 +161,8 @@ def _uncertainty(result: FitResult) -> str:
     for name, known in settings.known.items():
         inputs[name] = f"{ROWS[name].text(known.uncertainty, 3)} in the {ROWS[name].noun}"
     sources = list(result.budget()["source"])
+    if not (settings.probe_slip_uncertainty or "probe_slip" in settings.known):
+        sources = [source for source in sources if source != "probe_slip"]
     own = listed([_SOURCES.get(source, source) for source in sources if source not in inputs])
     given = listed([inputs[source] for source in sources if source in inputs])
     return (

@@ -9,7 +9,7 @@ from html import escape
 from typing import Any
 
 from .._results import forces, trends, verdicts
-from .._results.digits import part_of, plus_minus, significant
+from .._results.digits import part_of, plus_minus, significant, source_label
 from .._results.rivals import Ranking
 from .._results.summary import html_parts, notes, printable
 from ..curve_result import CurveResult
@@ -39,6 +39,7 @@ figcaption { font-size: .88rem; color: #444; }
 #curves td:nth-child(4), #curves td:nth-child(5) { white-space: nowrap; }
 #curves td:last-child:not(:empty) { min-width: 12rem; }
 #is-it-slip :is(th, td):nth-child(n+2):nth-child(-n+6) { white-space: nowrap; }
+#error-budget td { white-space: nowrap; }
 #inputs td { overflow-wrap: anywhere; }
 #inputs td:nth-child(2) { font: .8rem/1.9 ui-monospace, monospace; }
 """
@@ -195,7 +196,7 @@ def _budget(result: FitResult) -> str:
     parts = [*table[["source", "uncertainty", "share"]].itertuples(index=False)]
     rows = [
         (
-            source.replace("_", " ").capitalize(),
+            source_label(source),
             part_of(size * 1e9, total),
             f"{share * 100:.0f}",
         )

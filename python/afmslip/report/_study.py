@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator
 from functools import partial
@@ -12,7 +13,7 @@ import matplotlib as mpl
 
 from .. import storage
 from .._results import forces
-from .._results.digits import plus_minus, rounded
+from .._results.digits import listed, part_of, plus_minus, rounded, source_label
 from .._saving.cells import csv_text
 from .._study import methods, summary, tables
 from ..parameters import ROWS
@@ -26,6 +27,7 @@ from ._writing import Content, _page_path, publish
 
 # So many curves are drawn: the fastest of each surface, and then flagged ones.
 _MOST_DRAWN = 12
+_MOST_SOURCES = 4
 _DPI = 200
 
 
@@ -134,18 +136,32 @@ def _spots(study: Study) -> str:
 
 
 def _budget(study: Study) -> str:
-    quantities = _quantities(study)
-    sources = [part["source"] for part in tables.budget(study, *quantities[0])]
+    """A column for every source would not fit the page, so the small ones share one."""
+    budgets = {
+        f"{surface} − {against}" if against else surface: {
+            part["source"]: part["uncertainty"] * 1e9
+            for part in tables.budget(study, surface, against)
+        }
+        for surface, against in _quantities(study)
+    }
+    shares: dict[str, float] = {}
+    for parts in budgets.values():
+        total = math.hypot(*parts.values()) or 1
+        shares |= {it: max(shares.get(it, 0), size / total) for it, size in parts.items()}
+    main = sorted(shares, key=shares.__getitem__, reverse=True)[:_MOST_SOURCES]
+    rest = [source for source in shares if source not in main]
 
-    def cells(surface: str, against: str | None) -> list[str]:
-        total = study.uncertainty(surface, against)
-        sizes = [part["uncertainty"] for part in tables.budget(study, surface, against)]
-        name = f"{surface} − {against}" if against else surface
-        return [name, *(rounded(size * 1e9, total * 1e9) for size in (total, *sizes))]
+    def cells(name: str, parts: dict[str, float]) -> list[str]:
+        total = math.hypot(*parts.values())
+        sizes = [math.hypot(*(parts.get(it, 0) for it in group)) for group in [*zip(main), rest]]
+        return [name, rounded(total, total / 10), *(part_of(size, total) for size in sizes)]
 
-    headings = ["", "Total", *(source.replace("_", " ").capitalize() for source in sources)]
-    note = _tag("p", "Standard uncertainties in nm, which add in quadrature.")
-    return note + _table(headings, [cells(*quantity) for quantity in quantities])
+    note = (
+        "Standard uncertainties in nm, which add in quadrature. The rest is "
+        f"{listed(rest)}; the budget's CSV file has each."
+    )
+    headings = ["", "Total", *map(source_label, main), "The rest"]
+    return _tag("p", note) + _table(headings, [cells(*each) for each in budgets.items()])
 
 
 def _parameters(study: Study) -> str:

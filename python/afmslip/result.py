@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 from . import _core, curve_result
 from ._arguments import checks, series
 from ._arguments.changes import changed_fit
-from ._results import estimates, forces, signed, tables
+from ._results import estimates, forces, signed, tables, unestimated
 from ._results.rivals import Ranking, rank
 from .analysis import polynomial_of
 from .curve_result import CurveResult
 from .errors import DataError
 from .findings import Faults, Finding, Tone
-from .parameters import SIGNED
+from .parameters import ROWS, SIGNED
 from .probe import Probe
 from .settings import Settings
 
@@ -198,6 +198,8 @@ class FitResult:
 
     def _estimate(self, name: str) -> dict[str, Any]:
         fitted: dict[str, dict[str, Any]] = self._outcome["estimates"]
+        if isinstance(name, str) and name in ROWS and name not in fitted:
+            raise DataError(f"this result has no estimate of {name}: {unestimated.why(self, name)}")
         if checks.choice("name", name, [*fitted, SIGNED.name]) in fitted:
             return fitted[name]
         if found := signed.estimate(self):

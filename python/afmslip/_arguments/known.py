@@ -46,6 +46,8 @@ class KnownValues(Mapping[str, Known]):
 
 
 def checked_known(known: Any) -> KnownValues:
+    if type(known).__name__ == "Series" and hasattr(known, "to_dict") and known.index.is_unique:
+        known = known.to_dict()
     if known is not None and not isinstance(known, Mapping):
         raise DataError(
             "known maps names to values, as in {'k_eff': (1.5, 0.1), 'friction': 0}; it cannot "

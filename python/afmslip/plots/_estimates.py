@@ -109,8 +109,7 @@ def methods(
         ax.text(0.07, row + 0.15, _note(result, found), transform=ax.get_yaxis_transform(), **note)
     # An interval that says nothing may run off the edge, or it would flatten the others.
     tight = [f for f in fits.values() if f and "slip_length" not in f.undetermined]
-    if tight:
-        furthest = max(5 * f.upper_limit() for f in tight)
+    if furthest := max((5 * f.upper_limit() for f in tight), default=0):
         right = max(furthest, *(1.2 * f.slip_length for f in fits.values() if f)) / NANO
         right = min(right, ax.get_xlim()[1])
         ax.set_xlim(-0.05 * right, right)

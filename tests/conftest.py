@@ -18,7 +18,7 @@ def shared():
 
 
 def series_in(folder):
-    """A function from a name to that synthetic series of an independent generator, with its truth."""
+    """A function from a name to that series of an independent generator, with its truth."""
     truths = json.loads((folder / "truth.json").read_text())
 
     @cache

@@ -101,3 +101,22 @@ def test_warnings_come_first_and_names_stay_text():
     assert "on 3 of 4 curves" in text
     assert "<b>" not in html
     assert html.index("&lt;b&gt;") < html.index("<table")
+
+
+def test_a_name_that_was_not_fitted_says_where_to_look():
+    result = fitted(3e-9, known=pd.Series({"k_eff": 1.7}))
+    assert result.k_eff == 1.7
+    for name in afmslip.parameter_table()["name"]:
+        if name not in result.parameters:
+            with pytest.raises(afmslip.DataError, match=f"no estimate of {name}: .*slip_length"):
+                result.interval(name)
+    remedies = {"gap": r'free=\["gap"\]', "static_force": r"static_force\(\)", "radius": "input"}
+    for name, words in (remedies | {"branch_shift": "did not show"}).items():
+        with pytest.raises(afmslip.DataError, match=words):
+            result.value(name)
+
+
+def test_a_slip_length_held_at_zero_can_be_drawn_by_every_method():
+    ax = afmslip.plots.methods(fitted(0.0, known={"slip_length": 0}))
+    low, high = ax.get_xlim()
+    assert low < 0 < high

@@ -202,7 +202,7 @@ table! {
         label: "Hysteresis of the piezo",
         meaning: "The widest opening of an open-loop piezo's loop, over its travel. \
             It is fitted if the piezo was not measured",
-        unit: PER_CENT, bounds: (-0.05, 0.3), prior: Some((0.0, 0.1)), reach: 0.03,
+        unit: PER_CENT, bounds: (0.0, 0.3), prior: Some((0.0, 0.1)), reach: 0.03,
         determined_within: (0.5, 0.01), treatment: Held, stage: Stage::Drive, ..INSTRUMENT
     }
     LoopShape "loop_shape" in microscope.drive.loop_shape {

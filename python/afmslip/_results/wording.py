@@ -172,8 +172,8 @@ _WARNINGS: dict[str, Words] = {
         + (
             "Its hysteresis is modelled, but creep is not, and the interval may not allow for that."
             if f.modelled
-            else "Creep and hysteresis then distort the calibration, and the interval does not allow "
-            "for that."
+            else "Creep and hysteresis then distort the calibration, and the interval does not "
+            "allow for that."
         )
     ),
 }

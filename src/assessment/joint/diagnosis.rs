@@ -150,7 +150,7 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
     rivals::score(&mut entrants)?;
     let winner = entrants
         .iter()
-        .filter(|it| it.score > CLEAR_WIN && it.series.model(0)[Hysteresis] >= 0.0)
+        .filter(|it| it.score > CLEAR_WIN)
         .max_by(|a, b| a.score.total_cmp(&b.score));
     let Some(Entrant { rival, series: better, score, .. }) = winner else { return Ok(None) };
     let model = better.model(0);

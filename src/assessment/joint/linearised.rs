@@ -4,27 +4,16 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::assessment::outcome::{Measured, WINDOW_STARTS};
+use super::contribution::{Contribution, Parts, gather};
+use crate::assessment::outcome::Measured;
 use crate::error::Result;
 use crate::fit::joint::series::singular;
 use crate::fit::joint::{CONTACT_COHERENCE, Series};
 use crate::fit::layout::{is_own, own_first};
-use crate::fit::residuals::{Misfit, NEAREST_FITTED, Zone};
+use crate::fit::residuals::{Misfit, Zone};
 use crate::fit::table::Parameter::{self, Hamaker, Slip};
 use crate::fit::table::Term;
-use crate::optimise::{Linear, Normal, Unknowns, gram};
-
-/// One curve's Schur complements.
-struct Contribution {
-    /// For each window, the first of which has every row.
-    windows: Vec<DMatrix<f64>>,
-    /// The part of that first one which each zone gives, and the zone's misfit.
-    zones: Vec<(DMatrix<f64>, Misfit)>,
-    /// Its coupling to the Hamaker constant's effect before the pull-off.
-    attraction: DVector<f64>,
-    chi_square: f64,
-    answers: DMatrix<f64>,
-}
+use crate::optimise::{Linear, Normal, Unknowns};
 
 pub struct Linearised<'s, 'a> {
     pub series: &'s Series<'a>,
@@ -34,6 +23,7 @@ pub struct Linearised<'s, 'a> {
     /// Whether it can move a little either way. A slip length can, to show what lies below zero.
     moving: Vec<bool>,
     curves: Vec<Contribution>,
+    parts: Parts<Normal>,
     normal: Normal,
     pub linear: Linear,
     /// With the priors of what is free.
@@ -47,7 +37,7 @@ impl<'s, 'a> Linearised<'s, 'a> {
         let terms =
             own_first(series.free.iter().copied().chain(probed.filter(|&term| !is_own(term))));
         let unknowns = series.layout.unknowns(&terms);
-        let curves = series.each(|curve| Contribution::of(series, curve, &terms, &unknowns))?;
+        let (curves, parts) = gather(series, &terms, &unknowns)?;
         let fitted = series.layout.unknowns(&series.free).shared;
         let free: Vec<_> = unknowns.shared.iter().map(|place| fitted.contains(place)).collect();
         let moves = |(&place, &free): (&usize, &bool)| {
@@ -55,13 +45,13 @@ impl<'s, 'a> Linearised<'s, 'a> {
             free && (least < 0.0 && most > 0.0 || series.layout.holds(Slip, place))
         };
         let moving = unknowns.shared.iter().zip(&free).map(moves).collect();
-        let normal = unknowns.normal(curves.iter().map(|curve| &curve.windows[0]), &series.point);
+        let normal = parts.windows[0].clone();
         let Some(linear) = normal.solve(|column| free[column]) else {
             return singular(series.members[0]);
         };
         let squares: f64 = curves.iter().map(|curve| curve.chi_square).sum();
         let chi_square = squares + series.layout.unknowns(&series.free).penalty(&series.point);
-        Ok(Self { series, unknowns, free, moving, curves, normal, linear, chi_square })
+        Ok(Self { series, unknowns, free, moving, curves, parts, normal, linear, chi_square })
     }
 
     /// The column of a term that is fitted or probed, as `curve` has it.
@@ -78,12 +68,8 @@ impl<'s, 'a> Linearised<'s, 'a> {
         self.unknowns.columns_of(|place| self.series.layout.holds(parameter, place))
     }
 
-    fn zone_misfit(&self, zone: usize) -> Misfit {
-        self.curves.iter().map(|curve| curve.zones[zone].1).sum()
-    }
-
     pub fn misfit(&self) -> Misfit {
-        (0..Zone::NEAR.len()).map(|zone| self.zone_misfit(zone)).sum()
+        self.parts.zones.iter().map(|zone| zone.1).sum()
     }
 
     /// The variance of each of `sums`, whose rows weigh the columns.
@@ -96,18 +82,14 @@ impl<'s, 'a> Linearised<'s, 'a> {
     pub fn misfit_costs(&self, sums: &DMatrix<f64>) -> DVector<f64> {
         let (count, pulls) = (self.free.len(), sums * &self.linear.covariance);
         let of_zone = |zone: usize| {
-            let mut part = Normal { gram: DMatrix::zeros(count + 1, count + 1) };
-            for (curve, columns) in self.curves.iter().zip(&self.unknowns.blocks) {
-                part.add(columns, &curve.zones[zone].0, 1.0);
-            }
+            let (part, misfit) = &self.parts.zones[zone];
             let variances =
                 Self::variances(&pulls, &part.gram.view((0, 0), (count, count)).into_owned());
             // What the weights forgive in contact is the same in every curve, and does not average down.
             let forgiven = Zone::NEAR[zone] == Zone::Contact && self.series.contact_misfit > 0.0;
             let coherent =
                 if forgiven { CONTACT_COHERENCE * self.curves.len() as f64 } else { 0.0 };
-            variances.map(|variance| variance.max(0.0))
-                * (self.zone_misfit(zone).excess() + coherent)
+            variances.map(|variance| variance.max(0.0)) * (misfit.excess() + coherent)
         };
         (0..Zone::NEAR.len()).map(of_zone).sum::<DVector<f64>>().map(f64::sqrt)
     }
@@ -194,7 +176,7 @@ impl<'s, 'a> Linearised<'s, 'a> {
         self.unknowns.blocks.iter().flat_map(|it| &it.shared).for_each(|&it| sharers[it] += 1);
         for (curve, columns) in curves.filter(|it| it.1.shared.iter().all(|&it| sharers[it] > 1)) {
             let mut others = self.normal.clone();
-            others.add(columns, &curve.windows[0], -1.0);
+            others.add(columns, &curve.reduced, -1.0);
             if let Some(others) = others.solve(|column| self.free[column]) {
                 observed += (sums * (others.step() - &step)).map(|shift| shift * shift);
                 expected += Self::variances(sums, &(others.covariance - &self.linear.covariance));
@@ -207,8 +189,7 @@ impl<'s, 'a> Linearised<'s, 'a> {
 
     /// With only the bins of the window at `index`, and all that rests on a bound held but slip.
     pub fn window(&self, index: usize) -> Option<Linear> {
-        let parts = self.curves.iter().map(|curve| &curve.windows[index]);
-        self.unknowns.normal(parts, &self.series.point).solve(|column| self.moving[column])
+        self.parts.windows[index].solve(|column| self.moving[column])
     }
 
     /// The change of the slip length's coordinate per unit of each curve's `position`, fitted with
@@ -219,7 +200,7 @@ impl<'s, 'a> Linearised<'s, 'a> {
         for (index, (curve, columns)) in self.curves.iter().zip(&self.unknowns.blocks).enumerate() {
             let slip =
                 columns.shared.iter().position(|&it| Some(it) == self.column_for(Slip, index))?;
-            let (reduced, x) = (&curve.windows[0], position(index));
+            let (reduced, x) = (&curve.reduced, position(index));
             for (own, &column) in columns.shared.iter().chain(&[count + 1]).enumerate() {
                 gram[(count, column)] += x * reduced[(slip, own)];
                 gram[(column, count)] += x * reduced[(slip, own)];
@@ -228,44 +209,5 @@ impl<'s, 'a> Linearised<'s, 'a> {
         }
         let linear = Normal { gram }.solve(|column| column == count || self.moving[column])?;
         Some(Measured { value: linear.step()[count], error: linear.error(count) })
-    }
-}
-
-impl Contribution {
-    fn of(series: &Series, curve: usize, terms: &[Term], unknowns: &Unknowns) -> Result<Self> {
-        let (signal, weights) = (series.signal(curve)?, &series.weights[curve]);
-        let (jacobian, residuals) = (signal.jacobian(weights, terms), weights.surprises(&signal));
-        let measured = &signal.member.curve;
-        let eliminate = |gram: &DMatrix<f64>| {
-            unknowns
-                .eliminate(curve, gram, &series.point, 0.0)
-                .map_or_else(|| singular(signal.member), Ok)
-        };
-        let gram_of =
-            |wanted: &dyn Fn(usize) -> bool| {
-                gram(&jacobian.select_rows(
-                    &(0..residuals.len()).filter(|&row| wanted(row)).collect::<Vec<_>>(),
-                ))
-            };
-        let mut remaining = gram(&jacobian);
-        let chi_square = remaining[remaining.len() - 1];
-        let whole = eliminate(&remaining)?;
-        let zones = Zone::NEAR.map(|zone| {
-            let part = whole.part(&gram_of(&|row| Zone::of(measured, &residuals[row]) == zone));
-            (part, Misfit::in_zone(measured, &residuals, zone))
-        });
-        let pulled_off =
-            residuals.partition_point(|r| measured.bins.times[r.bin] < measured.dip.time);
-        let before = jacobian.rows(0, pulled_off);
-        let hamaker = terms.iter().position(|term| term.parameter == Hamaker).unwrap_or(0);
-        let attraction = whole.reduce(&before.tr_mul(&before.column(hamaker)));
-        let mut windows = vec![whole.reduced];
-        for pair in WINDOW_STARTS.windows(2) {
-            remaining -= gram_of(&|row| {
-                (pair[0].max(NEAREST_FITTED)..pair[1]).contains(&residuals[row].separation)
-            });
-            windows.push(eliminate(&remaining)?.reduced);
-        }
-        Ok(Self { windows, zones: zones.into(), attraction, chi_square, answers: whole.answers })
     }
 }

@@ -1,6 +1,7 @@
 //! How far a joint fit can be trusted.
 
 mod budget;
+mod contribution;
 mod diagnosis;
 mod estimates;
 mod faults;

@@ -11,6 +11,19 @@ use crate::fit::residuals::correlation_for;
 use crate::fit::table::Parameter::Drift;
 use crate::model::integrator::{Tolerance, integrate};
 use crate::model::simulation::Landmarks;
+use crate::model::{CONTACT_SEPARATION, NANOMETRE};
+use crate::numerics::statistics::mean;
+
+/// How far the contact line's own `touch`, as a deflection, may lie beyond the `approach`'s.
+const LATE_TOUCH: f64 = 15.0 * NANOMETRE;
+
+/// A delay or slow friction bends the contact line, whose straight part then begins long after the
+/// separation has reached contact.
+fn earlier_touch(approach: &[[f64; 2]], touch: f64) -> f64 {
+    let reached = |run: &&[[f64; 2]]| mean(run.iter().map(|it| it[0])) < CONTACT_SEPARATION;
+    let first = approach.windows(5).find(reached).map(|run| run[2][1]);
+    first.filter(|&first| first < touch - LATE_TOUCH).unwrap_or(touch)
+}
 
 /// `alone` is a series of that one curve.
 pub fn of(alone: &Series, evidence: &Evidence) -> Result<CurveOutcome> {
@@ -46,7 +59,10 @@ pub fn of(alone: &Series, evidence: &Evidence) -> Result<CurveOutcome> {
         slip_length: evidence.slip_length,
         k_eff: evidence.k_eff,
         measured: Landmarks {
-            first_contact: Some(less_drag(signal.angle_at(curve.touch), curve.touch.0)),
+            first_contact: Some(earlier_touch(
+                &measured[..curve.bins.turn],
+                less_drag(signal.angle_at(curve.touch), curve.touch.0),
+            )),
             adhesion: -less_drag(Adhesion::measure(&signal).angle, curve.dip.time),
         },
         modelled: Landmarks::of(&signal.system, &signal.path, &signal.trajectory),

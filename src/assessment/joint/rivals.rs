@@ -106,6 +106,8 @@ impl Rival {
             Self::StaticForce => STATIC_FREEDOM,
             Self::Patches => curves as f64 - 1.0,
             Self::NothingKnown => 1.0,
+            // Its width, and two terms of its shape.
+            Self::Hysteresis => 3.0,
             _ => self.parameters().len() as f64,
         }
     }

@@ -14,5 +14,8 @@ mod simplify;
 pub mod start;
 pub mod weights;
 
+#[cfg(test)]
+mod tests;
+
 pub use search::{CONTACT_COHERENCE, FINELY, MOST_CONTACT_MISFIT};
 pub use series::Series;

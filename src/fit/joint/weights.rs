@@ -1,5 +1,7 @@
 //! How much each fitted bin is trusted, and what its neighbours already say of its noise.
 
+use std::sync::Arc;
+
 use super::signal::Signal;
 use crate::curve::{Bin, EXTEND};
 use crate::fit::noise::{Noise, WalkFilter};
@@ -22,7 +24,8 @@ pub struct Row {
 
 #[derive(Clone, Default)]
 pub struct Weights {
-    pub rows: Vec<Row>,
+    /// Shared, since trial fits copy the weights of every curve.
+    pub rows: Arc<[Row]>,
     pub noise: Noise,
     /// The measured angle at the deepest pull, and its inverse standard deviation.
     pub adhesion: Option<(f64, f64)>,

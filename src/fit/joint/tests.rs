@@ -1,0 +1,104 @@
+//! Each column of the Jacobian against differences of whole, fresh runs of the model.
+
+use super::Series;
+use super::coverage::{Coverage, fitted};
+use super::signal::Signal;
+use super::weights::{Draft, Leeway};
+use crate::calibration::Conversion;
+use crate::curve::Branch;
+use crate::fit::member::Member;
+use crate::fit::model::Model;
+use crate::fit::noise::Noise;
+use crate::fit::table::Parameter::{self, *};
+use crate::fit::{Facts, Input, Method, Settings};
+use crate::model::Path;
+use crate::model::integrator::{Tolerance, integrate};
+use crate::watch::Watch;
+
+const VISCOSITY: f64 = 0.052;
+const SAMPLES: usize = 3000;
+
+fn settings() -> Settings {
+    Settings {
+        method: Method::Joint,
+        radius: 10.11e-6,
+        length: 110e-6,
+        tilt: -11f64.to_radians(),
+        k_eff: None,
+        conversion: Conversion::Nonlinear,
+        held: [(ProbeSlip, 2e-9)].into(),
+        measured: Default::default(),
+        free: Vec::new(),
+        doubts: Vec::new(),
+        study: None,
+    }
+}
+
+/// Time, piezo and voltage of one ramp, through a linear detector.
+fn ramp(settings: &Settings) -> [Vec<f64>; 3] {
+    let truth = [(Slip, 3e-9), (Stiffness, 1.69), (DragLength, 85e-6), (Friction, 0.1)];
+    let model = truth.iter().fold(Model::new(settings, VISCOSITY), |it, &(p, v)| it.with(p, v));
+    let path = Path::rounded_ramp(5e-6, 600e-9, 50e-6, 0.02);
+    let time: Vec<_> =
+        (0..2 * SAMPLES).map(|i| path.end * i as f64 / (2 * SAMPLES) as f64).collect();
+    let motion = integrate(&model.system(), &path, Tolerance::FINE).unwrap();
+    let jitter = |i: usize| 1e-3 * ((i * i) as f64).sin();
+    let angles = motion.angle_and_separation(&time).into_iter().enumerate();
+    let voltage = angles.map(|(i, [angle, _])| angle / 50e-9 + jitter(i)).collect();
+    [time.clone(), time.iter().map(|&it| path.at(it).0).collect(), voltage]
+}
+
+#[test]
+fn every_column_is_the_models_own_slope() {
+    let (settings, watch) = (settings(), Watch::default());
+    let [time, piezo, voltage] = ramp(&settings);
+    let branch = |part: std::ops::Range<usize>| Branch {
+        time: &time[part.clone()],
+        piezo: &piezo[part.clone()],
+        voltage: &voltage[part],
+    };
+    let input = Input {
+        ramp: [branch(0..SAMPLES), branch(SAMPLES..2 * SAMPLES)],
+        facts: Facts { viscosity: VISCOSITY, ..Facts::default() },
+    };
+    let member = Member::new(0, &input, &settings).unwrap();
+    let series = Series::fit(&[&member], &settings, &watch).unwrap();
+    assert!((series.model(0)[Slip] - 3e-9).abs() < 0.1e-9);
+
+    // Every effect is switched on, so that no column is empty.
+    let mut model = series.model(0);
+    for (parameter, value) in [
+        (LayerForce, 3e-9),
+        (Gap, 1e-9),
+        (ShearExponent, 0.1),
+        (FilterTime, 100e-6),
+        (FrictionDistance, 30e-9),
+        (WallDrag, 0.5),
+        (FringeAmplitudes, 0.5e-9),
+        (FringeWavenumber, 2e7),
+        (HumFrequencies, 50.0),
+        (HumAmplitudes, 0.3e-9),
+    ] {
+        model.terms_mut(parameter).fill(value);
+    }
+    let signal = Signal::new(&member, model).unwrap();
+    // The moment at which friction begins to build is only as sharp as a step, so fits forgive it.
+    let leeway = Leeway { friction: 2.5, ..Leeway::default() };
+    let weights = Draft::new(&signal, &fitted(&signal, Coverage::Rough))
+        .weights(Noise { variance: 2e-20, walk: 1e-19 }, leeway);
+    let terms: Vec<_> = Parameter::ALL.iter().flat_map(|&it| series.layout.terms(it)).collect();
+    let jacobian = signal.jacobian(&weights, &terms);
+    for (column, &term) in terms.iter().enumerate() {
+        let slope = jacobian.column(column);
+        // Far above the integrator's error, and still small beside any curvature.
+        let row = term.parameter.row();
+        let step = (30.0 / slope.norm()).min(0.1 * row.reach).min(1e6 * row.nudge());
+        let [above, below] = [step, -step].map(|step| {
+            Signal::new(&member, model.moved(term, step)).unwrap().jacobian(&weights, &[])
+        });
+        // Both are in standard deviations of the data.
+        let (size, error) = (step * slope.norm(), (0.5 * (below - above) - step * slope).norm());
+        assert!(error < 0.05 * size + 0.02, "{term:?} is out by {error:.3} of {size:.3}");
+        assert!(size > 0.0);
+    }
+}

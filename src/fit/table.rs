@@ -261,7 +261,8 @@ table! {
     }
     VirtualDeflection "virtual_deflection" in microscope.optics.virtual_deflection {
         label: "Virtual deflection", meaning: "The baseline's slope against the piezo",
-        unit: Unit { si: "", shown: "nm/µm", size: 1e-3 }, ..OPTICS
+        unit: Unit { si: "", shown: "nm/µm", size: 1e-3 }, determined_within: (0.5, 1e-3),
+        section: Section::Instrument, ..OPTICS
     }
     Bow "bow" in microscope.optics.bow.amplitudes {
         label: "Bow", meaning: "The baseline's second to sixth powers of the piezo's position",

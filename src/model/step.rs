@@ -43,6 +43,7 @@ pub struct Step {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tangent {
     pub guess: f64,
+    rate: f64,
     /// Of the equation. Unless it is positive, the step is too long for a jump of the lever.
     pub slope: f64,
     force_slope: f64,
@@ -168,9 +169,11 @@ impl Equation<'_> {
     pub fn newton(&self, guess: f64, given: Option<&Tangent>) -> Trial {
         let surface = self.dynamics.law.surface(guess);
         let rate = self.step.lead * guess + self.earlier_rate;
-        let (resistance, by_rate) = self.dynamics.law.resistance_at(guess, rate);
+        // In a short step even a nudge changes the rate by more than a shear law stays straight for.
+        let straight_at = given.map_or(rate, |tangent| tangent.rate);
+        let (resistance, by_rate) = self.dynamics.law.resistance_at(guess, straight_at);
         let built = self.grip.built(guess);
-        let force = surface.value - resistance.value * rate;
+        let force = surface.value - resistance.value * rate - by_rate * (rate - straight_at);
         let (grip, sliding_compliance) =
             match self.grip.acting(guess).filter(|_| self.dynamics.has_friction) {
                 Some(grip) => (
@@ -186,7 +189,14 @@ impl Equation<'_> {
             let sliding_force_slope = grip.value * force_slope + grip.slope * force;
             let slope =
                 1.0 - self.free_compliance * force_slope - sliding_compliance * sliding_force_slope;
-            Tangent { guess, slope, force_slope, sliding_force_slope, grip_slope: built.slope }
+            Tangent {
+                guess,
+                rate,
+                slope,
+                force_slope,
+                sliding_force_slope,
+                grip_slope: built.slope,
+            }
         });
         let compliance = self.free_compliance + grip.value * sliding_compliance;
         let change = (self.rest + compliance * force - guess) / tangent.slope;

@@ -204,8 +204,8 @@ _NOTES: dict[str, Words] = {
         f"{'was' if f.count == 1 else 'were'} not fitted."
     ),
     "other_adhesion": lambda f: (
-        "The pull-offs are not those of one van der Waals force, and were not fitted. The approach "
-        "alone fixes the Hamaker constant."
+        "The pull-offs are not those of one van der Waals force, and were not fitted. The Hamaker "
+        "constant then comes from the approach alone."
     ),
     "contact_misfit": lambda f: (
         f"The contact lines depart from the model by {_nm(f.size, 2)}. They are trusted that much "

@@ -12,6 +12,7 @@ use crate::fit::model::Model;
 use crate::fit::row::{Scale, Section};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::{NANOMETRE, static_force};
+use crate::numerics::statistics::mean;
 
 /// Where a static force is tabulated: evenly in the logarithm, over what its terms can show.
 const FORCE_RANGE: (f64, f64) = (NANOMETRE, 500.0 * NANOMETRE);
@@ -101,7 +102,10 @@ pub fn signed_slip(budget: &Budget, bounded: &Estimate) -> Result<Estimate> {
     let place = series.layout.place(Slip.into(), 0);
     let mut value = bounded.value;
     // A free gap would grow to make up for any negative slip.
-    if series.point[place] <= 0.0 && !series.fits(Gap) {
+    let gap_is_free = series.fits(Gap) && series.settings.known(Gap).is_none();
+    if series.fits(OwnSlip) {
+        value += mean((0..series.members.len()).map(|curve| series.model(curve)[OwnSlip]));
+    } else if series.point[place] <= 0.0 && !gap_is_free {
         // Half way to where the scale ends; a thicker layer is no small correction.
         series.layout.variables[place].low = 0.5f64.ln();
         value = tolerate(series.minimise(&[], FINELY))?.map_or(0.0, |_| series.model(0)[Slip]);

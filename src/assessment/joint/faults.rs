@@ -12,6 +12,10 @@ use crate::numerics::statistics::{mean, median};
 
 /// Standard uncertainties from zero at which a delay is worth a note.
 const NOTEWORTHY: f64 = 4.0;
+/// Many curves show faults that nobody needs to hear of: under this share of one sample's noise, or
+/// for the gain under this much.
+const FAINTEST: f64 = 0.25;
+const FAINTEST_GAIN: f64 = 5e-4;
 
 pub fn measure(series: &Series) -> Faults {
     let models: Vec<_> = (0..series.members.len()).map(|curve| series.model(curve)).collect();
@@ -52,16 +56,17 @@ pub fn notes(
         (estimate.value.abs() > NOTEWORTHY * estimate.uncertainty()).then_some(estimate.value)
     };
     let Faults { random_walk, gain_scatter, bow, contact_misfit, .. } = *faults;
+    let faintest = FAINTEST * faults.noise;
     let fringes = &model.microscope.optics.fringes;
     let notes = [
         clear(Lag).map(|lag| Finding::Delay { lag }),
         clear(BranchShift).map(|shift| Finding::BranchShift { shift }),
-        series.fits(Gain).then_some(Finding::UnevenGain { scatter: gain_scatter }),
-        series.fits(Bow).then_some(Finding::Bow { size: bow }),
+        (gain_scatter > FAINTEST_GAIN).then_some(Finding::UnevenGain { scatter: gain_scatter }),
+        (bow.abs() > faintest).then_some(Finding::Bow { size: bow }),
         series
             .fits(FringeWavenumber)
             .then(|| Finding::Fringes { amplitude: fringes.amplitude(), period: fringes.period() }),
-        (random_walk > 0.0).then_some(Finding::SlowNoise { rate: random_walk }),
+        (random_walk > faintest).then_some(Finding::SlowNoise { rate: random_walk }),
         (series.fits(Hamaker) && !series.uses_adhesion).then_some(Finding::OtherAdhesion),
         (contact_misfit > 0.0).then_some(Finding::ContactMisfit { size: contact_misfit }),
     ];

@@ -170,7 +170,9 @@ pub fn finalists<'a>(
             // A rough fit holds it at nothing. It is needed only if a simpler force will not do.
             Rival::StaticForce => match entrants.iter().find(|it| it.rival == Rival::DoubleLayer) {
                 Some(Entrant { series: layer, .. }) => {
-                    layer.model(0)[DebyeLength] < STEEP || layer.misfit()?.excess() > 0.0
+                    layer.model(0)[DebyeLength] < STEEP
+                        || layer.contact_misfit > 0.0
+                        || layer.misfit()?.excess() > 0.0
                 }
                 None => !hopeless,
             },
@@ -207,9 +209,21 @@ pub fn score(entrants: &mut [Entrant]) -> Result<()> {
     };
     let judge = &entrants[best].series;
     let judged = entrants.iter().map(|entrant| entrant.series.judged_by(judge));
-    let chi_squares = judged.collect::<Result<Vec<_>>>()?;
+    let mut chi_squares = judged.collect::<Result<Vec<_>>>()?;
+    // A rival that made no use of its gap has only found a better fit of the first one's kind.
+    if let Some(unused) =
+        entrants.iter().position(|it| it.rival == Rival::Gap && it.series.model(0)[Gap] == 0.0)
+    {
+        chi_squares[0] = chi_squares[0].min(chi_squares[unused]);
+    }
+    // Each holds the first within it. Far from the best fit, one that seems worse has only stalled.
+    let (first, least) =
+        (chi_squares[0], chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)));
+    for chi_square in chi_squares.iter_mut().filter(|it| **it - first < first - least) {
+        *chi_square = chi_square.min(first);
+    }
     let (rows, curves) = (judge.rows() as f64, judge.members.len());
-    let scale = resolution(chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)), rows);
+    let scale = resolution(least, rows);
     for (entrant, chi_square) in entrants.iter_mut().zip(chi_squares) {
         entrant.penalty = rows.ln() * entrant.rival.freedom(curves);
         entrant.score = -chi_square.min(1e12) / scale - entrant.penalty;

@@ -1,10 +1,14 @@
 import json
+import signal
 from functools import cache, partial
 from pathlib import Path
 from types import SimpleNamespace
 
 import afmslip
 import pytest
+
+# A shell ignores Ctrl-C in its background jobs, and the tests of it would then wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

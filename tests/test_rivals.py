@@ -208,16 +208,21 @@ def test_a_slip_length_that_was_held_has_no_interval():
     assert verdicts.conclusion(fitted(), ranking)[0].endswith("3 nm, as given.")
 
 
-@pytest.mark.parametrize(("loop", "best"), [(-1e-3, "none"), (1e-3, "hysteresis")])
-def test_no_piezo_has_a_negative_loop(loop, best):
-    rival = explanation("hysteresis", 15, 23, slip=4.0)
-    own = rival.slip | {"value": loop, "range": "real", "bounds": [-0.05, 0.3]}
-    fits = [explanation("none", 0, 0), replace(rival, values={"hysteresis": own})]
-    first, second = rivals.as_records(Ranking(rivals.judged(fits), 4, 4))
-    assert first["rival"] == best
-    if best == "none":
-        assert (second["score"], second["gain"], second["value"]) == (-8, 0, 0)
-        assert (second["slip_length"], second["verdict"]) == (first["slip_length"], "not needed")
+@pytest.mark.parametrize(
+    ("loop", "slip", "counts"),
+    [(-1e-3, 5.0, False), (1e-3, 3.1, False), (1e-3, 5.0, True), (0.03, 3.1, True)],
+)
+def test_hysteresis_is_a_rival_if_it_is_real_or_matters(loop, slip, counts, monkeypatch):
+    plain, other = explanation("none", 0, 0).slip, explanation("hysteresis", 0, 0, slip).slip
+    own = {"hysteresis": other | {"value": loop, "range": "real", "bounds": [-0.05, 0.3]}}
+    found = [
+        {"rival": "none", "score": 0.0, "penalty": 0.0, "slip_length": plain, "values": {}},
+        {"rival": "hysteresis", "score": 15.0, "penalty": 8.0, "slip_length": other, "values": own},
+    ]
+    monkeypatch.setattr(_core, "rivals", lambda *_: found)
+    result = replace(fitted())
+    assert list(result.rivals().rival) == ["hysteresis"] * counts + ["none"]
+    assert ("no open loop" in " ".join(verdicts.remarks(result, result._ranking()))) != counts
 
 
 def test_an_ordinary_day_is_plain_slip(shared):

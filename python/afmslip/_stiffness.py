@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ._results.rivals import NARROW_LOOP
 from .errors import DataError
 
 if TYPE_CHECKING:
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
 
 # With a larger standard error, a measured spring constant is no better than a thermal one.
 _FIXED_WITHIN = 0.04
-# Of the travel. A narrower loop changes the piezo's slope at the turn by under 2 %.
-_NARROW_LOOP = 0.01
 # At one speed a free force trades with the drainage, and can move the spring constant this much.
 _MOVED_BY_A_FORCE = 0.1
 _ANOTHER_FORCE = {"static_force", "double_layer", "misfit"}
@@ -73,7 +72,7 @@ def measure(curve: Curve, probe: Probe, viscosity: float, friction: float | None
         doubt = doubt or "it has another force"
     hopeless = bool(codes & _NOT_BY_ANY_METHOD.keys())
     looped = "hysteresis" in result.covariance()
-    looped = "hysteresis" in codes or (looped and result.interval("hysteresis")[0] > _NARROW_LOOP)
+    looped = "hysteresis" in codes or (looped and result.interval("hysteresis")[0] > NARROW_LOOP)
     return Measurement(k_eff, error, result.slip_length, doubt, hopeless, looped)
 
 

@@ -21,6 +21,8 @@ MOST_CURVES = 12
 CLEAR = 6.0
 # A rival matters if it takes the interval further by this length, and by this share of the value.
 MATERIAL = (0.5e-9, 0.1)
+# Of the travel. It changes the piezo's slope at the turn by 2 %; an open loop is several times it.
+NARROW_LOOP = 0.01
 
 PREFERRED = "preferred"
 UNDECIDED = "cannot be told apart"
@@ -64,6 +66,7 @@ class Ranking:
     explanations: tuple[Explanation, ...]
     fitted: int
     used: int
+    no_open_loop: bool = False
 
 
 def rank(result: FitResult, threads: int | None, progress: bool | None) -> Ranking:
@@ -82,7 +85,9 @@ def rank(result: FitResult, threads: int | None, progress: bool | None) -> Ranki
         )
         for it in found
     ]
-    return Ranking(judged(fits), len(inputs), sum(curve.used for curve in result.curves))
+    real = [fit for fit in fits if not _is_no_open_loop(fit, fits)]
+    used = sum(curve.used for curve in result.curves)
+    return Ranking(judged(real), len(inputs), used, no_open_loop=len(real) < len(fits))
 
 
 def _plain(settings: Settings) -> Settings:
@@ -99,23 +104,19 @@ def _plain(settings: Settings) -> Settings:
 def judged(fits: list[Explanation]) -> tuple[Explanation, ...]:
     """In order, with the better form of each rival, and each with its verdict."""
     kept: dict[str, Explanation] = {}
-    for fit in sorted((_possible(fit, fits) for fit in fits), key=lambda fit: -fit.score):
+    for fit in sorted(fits, key=lambda fit: -fit.score):
         kept.setdefault(fit.rival, fit)
     best, *others = kept.values()
     return best, *(replace(other, verdict=_verdict(other, best)) for other in others)
 
 
-def _possible(fit: Explanation, fits: list[Explanation]) -> Explanation:
-    """A piezo trails its drive, so the best real loop is none where the fitted one is negative.
-
-    The fit may go below zero only so that noise does not bias it.
-    """
-    loop = fit.values.get("hysteresis")
-    plain = next((each for each in fits if each.form == "none"), None)
-    if loop is None or plain is None or loop["value"] >= 0:
-        return fit
-    closed = loop | {"value": 0.0, "range": "not_negative", "ends": None}
-    return Explanation(fit.form, fit.score - fit.gain, 0.0, plain.slip, {"hysteresis": closed})
+def _is_no_open_loop(fit: Explanation, fits: list[Explanation]) -> bool:
+    """A loop that no piezo has only takes up slow noise and the baseline's shape."""
+    if "hysteresis" not in fit.values:
+        return False
+    loop = fit.values["hysteresis"]["value"]
+    matters = any(_changes_the_answer(fit, plain) for plain in fits if plain.form == "none")
+    return bool(loop < 0 or (loop < NARROW_LOOP and not matters))
 
 
 def _verdict(other: Explanation, best: Explanation) -> str:

@@ -114,7 +114,9 @@ def remarks(result: FitResult, ranking: Ranking) -> list[str]:
             given = rival in result.settings.known
             why = "was given, and is the same in every row" if given else "could not be fitted"
             sentences.append(f"The {ROWS[rival].noun} {why}.")
-    if "hysteresis" in result.parameters and "hysteresis" not in tried:
+    if ranking.no_open_loop:
+        sentences.append("Hysteresis was tried too, and the piezo shows no open loop.")
+    elif "hysteresis" in result.parameters and "hysteresis" not in tried:
         sentences.append("Every row allows for the piezo's hysteresis.")
     return sentences
 

@@ -243,3 +243,14 @@ def test_real_hard_walls(shared, pattern):
     stands_upright(found, 0.3 * NM)
     assert found.extend.separation.min() > -NM
     assert np.abs(found.extend.deflection[:50]).mean() < 0.1 * NM
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4])
+def test_a_wandering_baseline_is_not_taken_for_the_levers_drag(seed):
+    made = microscope.ordinary(seed)
+    slow, fast = (
+        afmslip.analyze(made.curves[index], made.probe, made.setup.viscosity) for index in (0, -1)
+    )
+    assert fast.drag_length == pytest.approx(made.setup.drag_length, rel=0.25)
+    assert np.isnan(slow.drag_length) or 0.5 < slow.drag_length / made.setup.drag_length < 1.5
+    assert "nan" not in repr(slow)

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _FIXED_WITHIN = 0.04
 # At one speed a free force trades with the drainage, and can move the spring constant this much.
 _MOVED_BY_A_FORCE = 0.1
+# The two differ by about this anyway, as the lever's drag grows towards the wall.
+_DRAG_AGREES = 0.1
 _ANOTHER_FORCE = {"static_force", "double_layer", "misfit"}
 # The findings under which the drainage does not give the spring constant, and why.
 _NOT_BY_ANY_METHOD = {
@@ -43,6 +45,7 @@ class Measurement(NamedTuple):
     doubt: str | None = "it shows too little drainage"
     hopeless: bool = False
     has_hysteresis: bool = False
+    drag_length: float = math.nan
 
 
 def measure(curve: Curve, probe: Probe, viscosity: float, friction: float | None) -> Measurement:
@@ -73,7 +76,15 @@ def measure(curve: Curve, probe: Probe, viscosity: float, friction: float | None
     hopeless = bool(codes & _NOT_BY_ANY_METHOD.keys())
     looped = "hysteresis" in result.covariance()
     looped = "hysteresis" in codes or (looped and result.interval("hysteresis")[0] > NARROW_LOOP)
-    return Measurement(k_eff, error, result.slip_length, doubt, hopeless, looped)
+    drag_length = math.nan if "drag_length" in result.undetermined else result.drag_length
+    return Measurement(k_eff, error, result.slip_length, doubt, hopeless, looped, drag_length)
+
+
+def drag_length(papers: float, joint: Measurement) -> float:
+    """The paper's is the gap between two baselines, which on a slow ramp is mostly their wander."""
+    if not joint.doubt and not abs(papers / joint.drag_length - 1) < _DRAG_AGREES:
+        return joint.drag_length
+    return papers if papers > 0 else math.nan
 
 
 def _codes(result: FitResult) -> set[str]:

@@ -88,7 +88,8 @@ class Analysis:
             ``"probe"``. With neither it is ``None``, and there is deflection but no force.
         measured_k_eff, measured_k_eff_error: What the drainage says, even if it was not used, and
             the standard error of that.
-        drag_length: From the gap between the two baselines.
+        drag_length: From the gap between the two baselines, if a joint fit of the curve confirms
+            that to 10 %; otherwise that fit's.
         drag_length_from_ends: From the steps as the piezo starts and stops, if those were recorded.
         first_contact, adhesion: Apparent deflections.
         slip_length: The curve's own, for like surfaces, which a measured ``k_eff`` needs. It has
@@ -189,6 +190,7 @@ def analyze(
         found |= {"measured_k_eff": joint.k_eff, "measured_k_eff_error": joint.error}
         if not joint.doubt:
             found |= {"k_eff_source": "measured", "slip_length": joint.slip_length}
+    found["drag_length"] = _stiffness.drag_length(found["drag_length"], joint)
     parts = (regions_of(given, found.pop("regions")), found.pop("contact_lines"), found.pop("zero"))
     extend, retract = (
         AnalysedBranch(table[0], table[1], table[2], regions, polynomial_of(line), zero)

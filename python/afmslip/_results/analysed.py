@@ -27,7 +27,7 @@ def spring_constant(analysis: Analysis) -> str:
 
 def headline(analysis: Analysis) -> str:
     parts = [_sensitivity(analysis), spring_constant(analysis)]
-    if analysis.k_eff_source == "measured":
+    if analysis.k_eff_source == "measured" and not math.isnan(analysis.drag_length):
         parts.append(f"drag length {analysis.drag_length * 1e6:.0f} µm")
     return ", ".join(parts)
 

@@ -8,10 +8,11 @@ import sys
 import threading
 import time
 
+import microscope
 import pytest
 import silica
 from afmslip import cli
-from afmslip._command import arrivals
+from afmslip._command import arrivals, watch
 from afmslip._command.advice import verdict
 from silica import NM, SLIP
 
@@ -134,3 +135,11 @@ def test_what_cannot_be_watched_is_refused_at_once(tmp_path, capsys, more, words
 
 def test_a_fault_without_advice_keeps_its_reason():
     assert verdict([{"fault": "unusable", "reason": "it is odd; mend it"}]) == "it is odd; mend it"
+
+
+def test_a_misfit_whose_cause_is_known_is_not_blamed_on_the_spot():
+    late = microscope.Filter(400e-6)
+    result = microscope.series(1, speeds=(40e-6, 80e-6), piezo_filter=late).fit(method="attard")
+    assert "use the joint method" in watch._verdicts(result)[-1]
+    assert "clean spot" not in " ".join(watch._verdicts(result))
+    assert "warning: use the joint method" in watch._so_far(result).replace("warnings", "warning")

@@ -23,15 +23,30 @@ _BY_REASON = {
     "no drainage": "ramp faster",
     "too few samples": "record more samples",
 }
+# Warnings of what the model lacks. Under them a curve misfits on any spot.
+_BY_CAUSE = {
+    "hysteresis": "record the piezo's height sensor, or add --free hysteresis",
+    "unmodelled_delay": "use the joint method, for the delay between the channels",
+    "double_layer": "add --double-layer",
+    "static_force": "add --static-force",
+    "shear_dependent": "add --free shear_exponent",
+}
 
 
-def verdict(flags: Iterable[Mapping[str, str]]) -> str:
+def remedy(codes: Iterable[str]) -> str | None:
+    """For the first of a fit's findings that names what its model lacks."""
+    return next((_BY_CAUSE[code] for code in codes if code in _BY_CAUSE), None)
+
+
+def verdict(flags: Iterable[Mapping[str, str]], for_misfit: str | None = None) -> str:
     """``usable``, or what to change and why."""
-    return "; ".join(_advice(flag["fault"], flag["reason"]) for flag in flags) or "usable"
+    by_fault = _BY_FAULT | ({"residuals": for_misfit} if for_misfit else {})
+    texts = (_advice(by_fault.get(flag["fault"]), flag["reason"]) for flag in flags)
+    return "; ".join(texts) or "usable"
 
 
-def _advice(fault: str, reason: str) -> str:
-    by_reason = (advice for start, advice in _BY_REASON.items() if reason.startswith(start))
-    advice = _BY_FAULT.get(fault) or next(by_reason, None)
+def _advice(advice: str | None, reason: str) -> str:
+    by_reason = (text for start, text in _BY_REASON.items() if reason.startswith(start))
+    advice = advice or next(by_reason, None)
     # What follows a semicolon is the same remedy in more words.
     return f"{advice} ({reason.partition('; ')[0]})" if advice else reason

@@ -15,7 +15,7 @@ from ..curve import Curve
 from ..errors import DataError
 from ..fitting import fit
 from ..result import FitResult
-from .advice import verdict
+from .advice import remedy, verdict
 from .arrivals import Arrivals, File
 from .fit_options import fit_options, probe_of, viscosity_of
 from .read_options import read_options
@@ -105,10 +105,16 @@ def _label(file: File, curve: Curve) -> str:
 
 
 def _verdicts(result: FitResult) -> list[str]:
-    return [verdict(curve["flags"]) for curve in result._outcome["curves"]]
+    return [verdict(curve["flags"], _remedy(result)) for curve in result._outcome["curves"]]
+
+
+def _remedy(result: FitResult) -> str | None:
+    return remedy(found.code for found in result.findings if found.severity != "note")
 
 
 def _so_far(result: FitResult) -> str:
     used = counted(sum(curve.used for curve in result.curves), "curve")
     doubts = f"; {counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    if advice := _remedy(result):
+        doubts += f": {advice}"
     return f"Slip length {value_text(result)} (95 %: {interval_text(result)}; {used}{doubts})"

@@ -23,6 +23,8 @@ _FIXED_WITHIN = 0.04
 _MOVED_BY_A_FORCE = 0.1
 # The two differ by about this anyway, as the lever's drag grows towards the wall.
 _DRAG_AGREES = 0.1
+# Of the lever's length, as for the fit's warning.
+_USUAL_DRAG = (0.1, 3.0)
 _ANOTHER_FORCE = {"static_force", "double_layer", "misfit"}
 # The findings under which the drainage does not give the spring constant, and why.
 _NOT_BY_ANY_METHOD = {
@@ -88,4 +90,8 @@ def drag_length(papers: float, joint: Measurement) -> float:
 
 
 def _codes(result: FitResult) -> set[str]:
-    return {finding.code for finding in result.findings if finding.severity != "note"}
+    codes = {finding.code for finding in result.findings if finding.severity != "note"}
+    # The fit keeps quiet about this symptom where it can name a cause, but it holds all the same.
+    if not _USUAL_DRAG[0] <= result.drag_length / result.probe.length <= _USUAL_DRAG[1]:
+        codes.add("unusual_drag_length")
+    return codes

@@ -210,7 +210,7 @@ def test_a_slip_length_that_was_held_has_no_interval():
 
 @pytest.mark.parametrize(
     ("loop", "slip", "counts"),
-    [(-1e-3, 5.0, False), (1e-3, 3.1, False), (1e-3, 5.0, True), (0.03, 3.1, True)],
+    [(0.0, 3.0, False), (1e-3, 3.1, False), (1e-3, 5.0, True), (0.03, 3.1, True)],
 )
 def test_hysteresis_is_a_rival_if_it_is_real_or_matters(loop, slip, counts, monkeypatch):
     plain, other = explanation("none", 0, 0).slip, explanation("hysteresis", 0, 0, slip).slip

@@ -271,3 +271,10 @@ def test_a_study_says_what_its_model_has_beyond_slip(study, options, words):
 
     assert words in printed(**options)
     assert words not in printed(known={"gap": 0, "shear_exponent": 0})
+
+
+def test_a_blind_test_is_of_one_spot(study):
+    with pytest.raises(DataError, match="fit_spot"):
+        afmslip.blind_test(study)
+    test = afmslip.blind_test(study.fit_spot(COAT), seed=1)
+    assert test.reveal(test.fit()).error == pytest.approx(0, abs=0.5 * NM)

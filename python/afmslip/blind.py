@@ -18,6 +18,7 @@ from .instrument import Instrument
 from .probe import Probe
 from .result import FitResult
 from .settings import DOUBLE_LAYER, SHORTHANDS
+from .study import Study
 from .synthetic import synthesize
 
 # The parameters that an argument of `synthesize` sets under another name.
@@ -97,6 +98,8 @@ def blind_test(
     plan: dict[str, Any] = {"probe": like}
     choices: dict[str, Any] = {}
     told = {} if probe_slip is None else {"probe_slip": probe_slip}
+    if isinstance(like, Study):
+        raise DataError("a blind test copies one series; give it study.fit_spot(surface)")
     if isinstance(like, FitResult):
         joint = like if like.method == "joint" else like.refit(method="joint")
         plan = imitation.arguments(joint)

@@ -111,12 +111,12 @@ def judged(fits: list[Explanation]) -> tuple[Explanation, ...]:
 
 
 def _is_no_open_loop(fit: Explanation, fits: list[Explanation]) -> bool:
-    """A loop that no piezo has only takes up slow noise and the baseline's shape."""
+    """So narrow a loop only takes up slow noise and the baseline's shape."""
     if "hysteresis" not in fit.values:
         return False
     loop = fit.values["hysteresis"]["value"]
     matters = any(_changes_the_answer(fit, plain) for plain in fits if plain.form == "none")
-    return bool(loop < 0 or (loop < NARROW_LOOP and not matters))
+    return bool(loop < NARROW_LOOP and not matters)
 
 
 def _verdict(other: Explanation, best: Explanation) -> str:

@@ -210,9 +210,7 @@ def test_the_real_colloid_probe_map(shared):
         assert result.to_dataframe().used.tolist() == [False, True, False]
         assert all("soft" in result.curves[index].flags[0] for index in (0, 2))
         assert np.ptp(result.interval()) > 10 * NM
-        assert warns(
-            result, "does not depend on speed" if method == "joint" else "does not explain"
-        )
+        assert warns(result, "does not depend on speed" if method == "joint" else "delay")
 
 
 @pytest.mark.parametrize("method", ["joint", "attard", "linear"])

@@ -118,3 +118,18 @@ def test_slippery_pixels_stay_in_a_map():
     (groups,) = [finding for finding in result.findings if finding.code == "groups"]
     assert len(groups.curves) == 5
     assert result.to_dataframe().slip_length.tolist() == pytest.approx(slips, abs=0.6 * NM)
+
+
+@pytest.mark.parametrize("option", ["static_force", "double_layer"])
+def test_a_force_far_stronger_than_drainage_is_no_bow(laboratory, option):
+    made = laboratory("slow")
+    result = made.fit(known={"k_eff": made.k_eff}, **{option: True})
+    (term,), table = made.static_force, result.static_force().query("5e-9 < separation < 4e-8")
+    true = term["force"] * np.exp(-table.separation / term["decay_length"])
+    assert table.force.tolist() == pytest.approx(true.tolist(), rel=0.1, abs=0)
+    assert holds(result, made.slip)
+
+
+def test_one_speed_cannot_place_the_wall_under_a_steep_force():
+    steep = ((300 * NN, 2.5 * NM), (8 * NN, 25 * NM))
+    assert holds(series(speeds=(20e-6,), static_force=steep).fit(static_force=True))

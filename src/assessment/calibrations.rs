@@ -30,7 +30,11 @@ pub fn check(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Vec<Fi
     if let Some(k_eff) = outcome.estimates.get(&Stiffness) {
         findings.extend(stiffness(k_eff, used, settings).into_iter().flatten());
     }
-    let share = outcome.estimates.get(&DragLength).map(|drag| drag.value / settings.length);
+    let share = outcome
+        .estimates
+        .get(&DragLength)
+        .filter(|drag| drag.determined)
+        .map(|drag| drag.value / settings.length);
     let unusual = share.filter(|share| !USUAL_DRAG.contains(share));
     findings.extend(unusual.map(|share| Finding::UnusualDragLength { share }));
     // A sample that yields in proportion to the load has a straight contact line, and only a

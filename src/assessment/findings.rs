@@ -217,6 +217,13 @@ impl Finding {
         let ranks: Vec<_> = outcome.findings.iter().map(rank).collect();
         let (cause, mut ranks) = (ranks.iter().flatten().copied().min(), ranks.into_iter());
         outcome.findings.retain(|_| ranks.next().flatten().is_none_or(|rank| Some(rank) == cause));
+        // Curves that only looked early because of that cause lie on no particle.
+        let early = outcome.findings.iter().any(|it| matches!(it, Self::EarlyContact { .. }));
+        if named && symptoms && !early {
+            for curve in outcome.curves.iter_mut().filter(|curve| curve.used) {
+                curve.flags.retain(|flag| flag.fault != Fault::Particle);
+            }
+        }
     }
 
     pub fn of_trend(trend: &Trend) -> Option<Self> {

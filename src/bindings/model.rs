@@ -8,8 +8,9 @@ use serde::Deserialize;
 use super::waiting;
 use crate::curve::{Branch, smoothing};
 use crate::model::slip::SlipFactor;
+use crate::model::tabulated_force;
 use crate::model::{Lever, Path, System, far_field, simulation, viscosity};
-use crate::synthesis::{self, tabulated_force};
+use crate::synthesis;
 use crate::watch::Watch;
 
 type Array<'py> = PyReadonlyArray1<'py, f64>;

@@ -12,6 +12,7 @@ pub mod simulation;
 pub mod slip;
 pub mod static_force;
 mod step;
+pub mod tabulated_force;
 pub mod topography;
 pub mod trajectory;
 pub mod viscosity;

@@ -10,6 +10,8 @@ use crate::error::{Error, Result};
 /// failure even of that is a stall.
 const FIRST_DAMPING: f64 = 1e-6;
 const MOST_DAMPING: f64 = 1e3;
+/// Along a flat valley even a step that gains nothing can be long enough to leave it.
+const SAFE_STRIDE: f64 = 0.2;
 /// Half of a Gauss–Newton step gains this share of what the whole one does.
 const HALF_STEP_GAIN: f64 = 0.75;
 
@@ -83,8 +85,8 @@ pub fn minimise(
         let mut proposal = propose(unknowns, &here.grams, point, 0.0);
         remaining = proposal.as_ref().map_or(f64::INFINITY, |newton| newton.predicted_gain);
         if let Some(newton) = proposal.take_if(|_| remaining < enough * scale) {
-            // A step within one standard error is safe to take without looking, if the last was.
-            if remaining < scale && damping < FIRST_DAMPING {
+            // A short step within one standard error is safe to take without looking, if the last was.
+            if remaining < scale && damping < FIRST_DAMPING && newton.stride < SAFE_STRIDE {
                 (*point, here.chi_square) = (newton.point, here.chi_square - remaining);
                 remaining = 0.0;
             }

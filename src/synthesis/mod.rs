@@ -6,7 +6,6 @@
 pub mod blemishes;
 mod chance;
 mod settings;
-pub mod tabulated_force;
 
 use ndarray::{Array2, Axis};
 use rand::RngExt;

@@ -9,6 +9,7 @@ use crate::assessment::estimate::{Estimate, Part};
 use crate::fit::Doubt;
 use crate::fit::joint::Series;
 use crate::fit::model::Model;
+use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
@@ -20,6 +21,9 @@ const LOOSE_HAMAKER: f64 = 1.0;
 /// How far a force that is steeper than the fitted ones, or the attraction that they stand in for,
 /// can move the wall.
 const STEEPER_FORCE: f64 = 0.2 * NANOMETRE;
+/// Without speeds that differ by this factor nothing parts such a force from drainage, and the wall
+/// may be anywhere in the gaps that are not fitted, or a little beyond.
+const LEAST_SPEED_RANGE: f64 = 1.25;
 
 /// Bins, the smoothed path and the integrator bias the slip length by up to about this, however many
 /// curves there are.
@@ -46,8 +50,12 @@ pub fn doubts<'a>(series: &Series<'a>) -> Vec<(&'a str, Parameter, f64)> {
         let least = if doubt.parameter == Hamaker && loose { LOOSE_HAMAKER } else { 0.0 };
         (doubt.source.as_str(), doubt.parameter, doubt.deviation(model[doubt.parameter]).max(least))
     };
+    let speeds = || series.members.iter().map(|member| member.speed());
+    let parted =
+        speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
+    let wall = if parted { STEEPER_FORCE } else { 1.5 * NEAREST_FITTED };
     let steeper = (series.fits(StaticForce) && !series.fits(Gap))
-        .then(|| ("steeper force", Gap, STEEPER_FORCE / model.slope(Gap)));
+        .then(|| ("steeper force", Gap, wall / model.slope(Gap)));
     series.settings.doubts.iter().map(deviation).chain(steeper).collect()
 }
 
@@ -100,7 +108,7 @@ impl<'f, 's, 'a> Budget<'f, 's, 'a> {
         // With a slip length for each curve, the error of their mean is nearly all their scatter.
         let scattered = parameter == Slip && series.fits(OwnSlip);
         let (noise, between) =
-            if scattered { (0.0, noise) } else { (noise, error * self.disagreement[column]) };
+            if scattered { (0.0, noise) } else { (noise, noise * self.disagreement[column]) };
         let unseen = self.with_dormant.as_ref().map_or(0.0, |all| all[column] - error * error);
         let loose = if parameter == Hamaker && !series.uses_adhesion {
             LOOSE_HAMAKER.min(3.0 * error)

@@ -23,6 +23,8 @@ const SHARE_OF_BEST: f64 = 0.5;
 /// A rival is named if it wins by this much, and leaves at most this share of the misfit.
 const CLEAR_WIN: f64 = 15.0;
 const EXPLAINED: f64 = 0.3;
+/// No open-loop piezo is better than this. A narrower loop only stands in for the law of friction.
+const NARROWEST_LOOP: f64 = 0.01;
 /// These many curves name a cause as well as thousands do.
 const MOST_CURVES: usize = 12;
 /// A change of the slip length that matters, beside the uncertainty of any real surface.
@@ -150,6 +152,9 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
     rivals::score(&mut entrants)?;
     let winner = entrants
         .iter()
+        .filter(|it| {
+            it.rival != Rival::Hysteresis || it.series.model(0)[Hysteresis] > NARROWEST_LOOP
+        })
         .filter(|it| it.score > CLEAR_WIN)
         .max_by(|a, b| a.score.total_cmp(&b.score));
     let Some(Entrant { rival, series: better, score, .. }) = winner else { return Ok(None) };

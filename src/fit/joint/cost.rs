@@ -77,10 +77,11 @@ impl Series<'_> {
         Ok(Cost { near: of(|it| it.near), far: of(|it| it.far), pull_off: of(|it| it.pull_off) })
     }
 
-    /// The least χ² with the rows and weights of `judge`, and with every fault free. The adhesion is
+    /// The least χ² with the rows, weights and ripples of `judge`, and with every fault free. The adhesion is
     /// no evidence, since each fit may have made something else of it.
     pub fn judged_by(&self, judge: &Self) -> Result<f64> {
         let mut series = self.clone().awake();
+        series.take_ripples_of(judge);
         series.weights = judge.weights.iter().map(Weights::without_adhesion).collect();
         Ok(tolerate(series.minimise(&[], FINELY))?.map_or(f64::INFINITY, |it| it.chi_square))
     }

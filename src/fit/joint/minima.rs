@@ -4,8 +4,9 @@ use super::Series;
 use super::cost::FAIR_RESIDUAL;
 use super::coverage::Coverage;
 use crate::error::{Error, Result, tolerate};
+use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
-use crate::model::NANOMETRE;
+use crate::model::{NANOMETRE, tabulated_force};
 
 /// A wall that slips freely, under a probe that does not, feels a quarter of Taylor's force. It
 /// looks like a sticking wall and a lever that is four times as stiff.
@@ -13,6 +14,8 @@ const FREE_SLIP_FORCE: f64 = 0.25;
 const FREE_SLIP: f64 = 3e-6;
 /// About the Debye length of the purest water.
 const LONG_RANGE: f64 = 1e-6;
+/// A baseline that is bowed by more may be a force in disguise.
+const USUAL_SAG: f64 = 3.0 * NANOMETRE;
 /// A second minimum counts while its χ² is within this of the best one's, and is a second one only
 /// if a coordinate is this far apart.
 const COMPETES_WITHIN: f64 = 9.0;
@@ -22,15 +25,26 @@ impl Series<'_> {
     /// From a rough fit, and from a second one where another minimum is likely.
     pub(super) fn best_minimum(self) -> Result<Self> {
         let mut best = self;
-        let cost = best.cost()?;
+        let mut cost = best.cost()?;
+        let doubtful = !cost.is_fair() || best.sag() > USUAL_SAG;
+        let mut layered = None;
+        if best.fits(StaticForce) && !best.fits(LayerForce) && doubtful {
+            layered = tolerate(best.layered())?;
+        }
+        if let Some(other) = &layered
+            && let other_cost = other.cost()?
+            && cost.is_hopeless_beside(&other_cost)
+        {
+            (best, cost) = (layered.take().unwrap_or(best), other_cost);
+        }
         if !cost.is_fair() && best.slips_differ(&best.normal()?) {
             best.part_slips();
             best.rough_out(Coverage::Rough)?;
         }
         let mirror = if best.has_mirror() {
             tolerate(best.mirrored())?
-        } else if best.fits(StaticForce) && !best.fits(LayerForce) && !cost.is_fair() {
-            tolerate(best.repelled())?
+        } else if layered.is_some() {
+            layered
         } else if best.fits(DebyeLength) && best.sag() > FAIR_RESIDUAL {
             tolerate(best.unbowed())?
         } else {
@@ -106,12 +120,23 @@ impl Series<'_> {
         Ok(other)
     }
 
-    /// A rough fit with the best double layer, which a static force then only has to correct.
-    fn repelled(&self) -> Result<Self> {
+    /// A rough fit in which the static force starts as the best double layer. It is found on a
+    /// straight baseline, since a bow has been standing in for the force.
+    fn layered(&self) -> Result<Self> {
         let mut other = self.clone();
+        other.point = self.first_point();
+        other.put_to_sleep(&[Bow]);
         other.release(&[LayerForce, DebyeLength]);
-        let mut other = other.rough_minimum()?;
+        let mut other = other.rough_minimum()?.awake();
+        let layer = other.model(0).system().forces.double_layer;
+        let separations: Vec<_> = (0..28).map(|it| NEAREST_FITTED * 1.2f64.powi(it)).collect();
+        let forces: Vec<_> = separations.iter().map(|&it| layer.at(it).value).collect();
+        let (terms, _) = tabulated_force::terms(&separations, &forces)?;
+        terms.into_iter().enumerate().for_each(|(i, work)| other.set(StaticForce.term(i), work));
+        other.set(LayerForce, self.model(0)[LayerForce]);
+        other.set(DebyeLength, self.model(0)[DebyeLength]);
         other.free.clone_from(&self.free);
+        other.rough_out(Coverage::Rough)?;
         Ok(other)
     }
 
@@ -122,7 +147,9 @@ impl Series<'_> {
         if !self.fits(LayerForce) || matches!(first, Err(Error::Interrupted)) {
             return first.map(|_| plain);
         }
-        let mut best = first.and_then(|_| Ok((plain.cost()?, plain)));
+        // The bins were chosen by a model without the force, which reached the wall elsewhere.
+        let again = first.and_then(|_| plain.rough_out(Coverage::Rough));
+        let mut best = again.and_then(|_| Ok((plain.cost()?, plain)));
         let start = self.model(0);
         let load = start[Stiffness] * 2.0 * start.microscope.detector.response.scale;
         // A repulsion may be as strong as the load, so that the sphere hardly touches.

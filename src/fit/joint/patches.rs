@@ -1,11 +1,11 @@
 //! Gives each curve a slip length of its own if they clearly differ. Otherwise the terms that they
 //! share would bend to make up for it, and every curve would look faulty.
 
-use super::Series;
 use super::simplify::{Equations, evidence_needed};
-use crate::error::Result;
+use super::{FINELY, Series};
+use crate::error::{Result, tolerate};
 use crate::fit::residuals::NEAREST_FITTED;
-use crate::fit::table::Parameter::{OwnSlip, Slip};
+use crate::fit::table::Parameter::{Hamaker, OwnSlip, Slip};
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
 use crate::optimise::Prior;
@@ -77,10 +77,19 @@ impl Series<'_> {
         let places = self.own_places();
         let squares: f64 = places.iter().map(|&place| self.point[place].powi(2)).sum();
         let scatter = (squares / (places.len() as f64 - 1.0).max(1.0)).sqrt();
-        if scatter < SMALLEST_SCATTER && !self.settings.fits(OwnSlip) {
-            self.free.retain(|term| term.parameter != OwnSlip);
-            self.set(OwnSlip, 0.0);
-            return self.settle();
+        let mut together = self.clone();
+        together.free.retain(|term| term.parameter != OwnSlip);
+        together.set(OwnSlip, 0.0);
+        // A poor first fit can have made them look different.
+        let needed = CAUTION * evidence_needed(places.len() as f64 - 1.0);
+        let mut alike = || -> Result<bool> {
+            let descent = tolerate(together.minimise(&[], 5.0 * FINELY))?;
+            Ok(descent.is_some_and(|it| it.chi_square < self.chi_square + needed))
+        };
+        if !self.settings.fits(OwnSlip) && (scatter < SMALLEST_SCATTER || alike()?) {
+            *self = together;
+            self.uses_adhesion = self.fits(Hamaker);
+            return self.renew(false);
         }
         let prior = Prior { mean: 0.0, deviation: scatter.max(SMALLEST_SCATTER) };
         places.iter().for_each(|&place| self.layout.variables[place].prior = Some(prior));

@@ -6,7 +6,7 @@ use nalgebra::{DVector, Vector2};
 use super::Series;
 use super::simplify::Equations;
 use crate::fit::residuals::Residual;
-use crate::fit::table::Parameter::*;
+use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::fit::{fringes, hum};
 use crate::instrument::TONES;
@@ -49,6 +49,19 @@ impl Series<'_> {
             return false;
         }
         true
+    }
+
+    /// Two fits of the same curves may not have noticed the same faint ripples.
+    pub(super) fn take_ripples_of(&mut self, other: &Self) {
+        const RIPPLES: [Parameter; 4] =
+            [FringeAmplitudes, FringeWavenumber, HumFrequencies, HumAmplitudes];
+        for place in 0..self.point.len() {
+            if RIPPLES.contains(&self.layout.parameter_at(place)) {
+                self.point[place] = other.point[place];
+            }
+        }
+        self.free.retain(|term| !RIPPLES.contains(&term.parameter));
+        self.release_terms(other.free.iter().copied().filter(|it| RIPPLES.contains(&it.parameter)));
     }
 
     /// The terms of the ripples that were only the misfit of an early fit.

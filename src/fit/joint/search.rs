@@ -97,6 +97,11 @@ impl<'a> Series<'a> {
 
     /// From a rough fit to a final one.
     pub fn settle(&mut self) -> Result<()> {
+        self.renew(true)
+    }
+
+    /// The same, in which the curves `may_part` into slip lengths of their own.
+    pub(super) fn renew(&mut self, may_part: bool) -> Result<()> {
         let mut seeking = true;
         let frictionless =
             (0..self.members.len()).all(|curve| self.model(curve)[Friction].abs() < LEAST_FRICTION);
@@ -139,6 +144,7 @@ impl<'a> Series<'a> {
             seeking |= renewal == 0 && descent.gain > descent.chi_square;
             // Sooner than the weights can learn to forgive it.
             if renewal == 0
+                && may_part
                 && descent.chi_square > POOR * self.rows() as f64
                 && self.slips_differ(&self.normal()?)
             {

@@ -105,6 +105,10 @@ impl<'a> Series<'a> {
         &self.starts[0]
     }
 
+    pub(super) fn first_point(&self) -> DVector<f64> {
+        self.layout.point(&self.starts)
+    }
+
     pub fn signal(&self, curve: usize) -> Result<Signal<'a>> {
         Signal::new(self.members[curve], self.model(curve))
     }

@@ -22,6 +22,9 @@ import numpy as np
 import reading
 from baselines import NM
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from microscope import ordinary
+
 # The paper's silica system.
 PROBE = afmslip.Probe(10.11e-6, 110e-6, k_eff=1.69, drag_length=85e-6)
 VISCOSITY, SPEED, SLIP, HAMAKER = 0.052, 50e-6, 3e-9, 1.3e-21
@@ -90,12 +93,23 @@ def fits() -> None:
     guess = afmslip.Probe(PROBE.radius, PROBE.length, k_eff=1.05 * 1.69, drag_length=80e-6)
     scipy_fit = partial(baselines.joint_fit, curves, guess, VISCOSITY, HAMAKER)
     ours, theirs = (abs(slip - SLIP) / NM for slip in (fit(curves), scipy_fit()))
+    baseline = min(timeit.repeat(scipy_fit, number=1, repeat=2))
     row(
         f"Joint fit, 9 curves × 10,000 samples (b off by {ours:.2f} nm)",
         f"least_squares (b off by {theirs:.2f} nm)",
         seconds(partial(fit, curves))[0],
-        timeit.timeit(scipy_fit, number=1),
+        baseline,
         "30 × faster",
+    )
+    speeds = tuple(np.linspace(10e-6, 80e-6, 9))
+    faulty = [ordinary(seed, speeds=speeds, samples=5000) for seed in range(5)]
+    times = seconds(*(partial(each.fit, progress=False) for each in faulty), rounds=5)
+    row(
+        "The same size with every fault, slowest of 5",
+        "The same",
+        max(times),
+        baseline,
+        "10 × faster",
     )
     for work, large, baseline, small in (
         ("200 curves", (200, 10_000), "20 curves", (20, 10_000)),

@@ -1,7 +1,7 @@
 """Files that earlier versions saved, files that were edited, and the schema behind both.
 
-Version 0.1.0 wrote the files in ``data``, from synthetic curves, and `saved-values.json` holds what
-it said of them. Never write them again.
+Each version of the format wrote its own files in ``data``, from synthetic curves, and
+`saved-values.json` holds what it said of them. Never write them again.
 """
 
 import json
@@ -13,6 +13,7 @@ from operator import getitem
 from pathlib import Path
 
 import afmslip
+import pandas as pd
 import pytest
 import silica
 from afmslip import DataError, _core
@@ -26,7 +27,7 @@ WRONG = (DELETED, None, True, 0, -1, 7, 1e99, 1e-300, 10**400, math.nan, "x", "\
 
 
 @pytest.mark.parametrize("name", VALUES)
-def test_a_file_of_version_1_opens_reports_and_refits(name, tmp_path):
+def test_an_earlier_file_opens_reports_and_refits(name, tmp_path):
     loaded, then = afmslip.load(DATA / f"{name}.afmslip"), VALUES[name]
     assert (loaded.slip_length, loaded.warnings) == (then["slip_length"], then["warnings"])
     assert loaded.interval() == pytest.approx(then["interval"], rel=1e-9, abs=0)
@@ -36,6 +37,14 @@ def test_a_file_of_version_1_opens_reports_and_refits(name, tmp_path):
     again = loaded.refit()
     assert [curve.used for curve in again.curves] == then["used"]
     assert again.slip_length == pytest.approx(loaded.slip_length, abs=0.5 * NM)
+
+
+def test_an_earlier_study_opens_and_refits():
+    study = afmslip.load(DATA / "format-2-study.afmslip")
+    then = pd.read_csv(DATA / "format-2-study.csv")
+    pd.testing.assert_frame_equal(study.to_dataframe()[list(then)], then, check_dtype=False, atol=0)
+    again = study.refit().to_dataframe()
+    assert again.difference.tolist() == pytest.approx(then.difference.tolist(), abs=0.5 * NM)
 
 
 def places(value, here=()):

@@ -139,13 +139,13 @@ impl Trajectory {
             let (input, share) = (pick(state), 1.0 / (1.0 + inertia * step.lead));
             let new: [[f64; 2]; N] = from_fn(|n| {
                 // The oldest first, so that the sum need not wait for the last step.
-                let [value, rate]: [f64; 2] = from_fn(|part| {
-                    (0..MAX_ORDER)
-                        .rev()
-                        .map(|back| step.weights[back] * latest[back][n][part])
-                        .sum()
-                });
-                let output: f64 = share * (input[n] - inertia * value - second * rate);
+                let (mut value, mut rate) = (0.0, 0.0);
+                for later in 1..=MAX_ORDER {
+                    let (weight, old) =
+                        (step.weights[MAX_ORDER - later], latest[MAX_ORDER - later][n]);
+                    (value, rate) = (value + weight * old[0], rate + weight * old[1]);
+                }
+                let output = share * (input[n] - inertia * value - second * rate);
                 [output, step.lead * output + value]
             });
             latest = from_fn(|back| if back == 0 { new } else { latest[back - 1] });

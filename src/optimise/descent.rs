@@ -29,6 +29,11 @@ pub trait Problem {
         100
     }
 
+    /// The least change of χ² that counts as one.
+    fn coarseness(&self) -> f64 {
+        1.0
+    }
+
     /// How far χ² departs from a smooth function of the unknowns.
     fn roughness(&self) -> f64 {
         0.0
@@ -81,7 +86,7 @@ pub fn minimise(
     let (mut damping, mut converged) = (0.0, false);
     let mut remaining = 0.0;
     for _ in 0..problem.most_iterations() {
-        let scale = resolution(here.chi_square, problem.rows() as f64);
+        let scale = resolution(here.chi_square, problem.rows() as f64).max(problem.coarseness());
         let mut proposal = propose(unknowns, &here.grams, point, 0.0);
         remaining = proposal.as_ref().map_or(f64::INFINITY, |newton| newton.predicted_gain);
         if let Some(newton) = proposal.take_if(|_| remaining < enough * scale) {

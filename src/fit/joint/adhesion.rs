@@ -84,7 +84,9 @@ impl Series<'_> {
         let linear = without.normal()?.1.solve(|_| true);
         let hamaker =
             self.layout.unknowns(&self.free).columns_of(|place| self.layout.holds(Hamaker, place));
-        Ok(linear.is_some_and(|linear| linear.wald(&hamaker, &linear.step()) > CONFLICT))
+        Ok(linear.is_some_and(|linear| {
+            linear.wald(&hamaker, &linear.step()) > CONFLICT * self.coarseness()
+        }))
     }
 
     /// The approach alone then fixes the Hamaker constant, which another adhesion had raised. It may

@@ -19,6 +19,9 @@ use crate::watch::Watch;
 /// χ² is only smooth to about this, because the integrator's steps move with the parameters.
 const ROUGHNESS: f64 = 2.0;
 
+/// So many curves already fix a slip length as finely as the model knows it.
+const ENOUGH_CURVES: f64 = 20.0;
+
 /// The iterations that a fit may take if another will follow it, and if it may be the last.
 const HASTY: usize = 16;
 const PATIENT: usize = 60;
@@ -148,6 +151,12 @@ impl<'a> Series<'a> {
         self
     }
 
+    /// The factor on a χ² that is worth heeding. A long series would otherwise chase differences far
+    /// below what the model itself is good for.
+    pub fn coarseness(&self) -> f64 {
+        (self.members.len() as f64 / ENOUGH_CURVES).max(1.0)
+    }
+
     pub fn rows(&self) -> usize {
         self.weights.iter().map(|weights| weights.rows.len()).sum()
     }
@@ -229,5 +238,9 @@ impl Problem for Varying<'_, '_> {
 
     fn roughness(&self) -> f64 {
         ROUGHNESS
+    }
+
+    fn coarseness(&self) -> f64 {
+        self.series.coarseness()
     }
 }

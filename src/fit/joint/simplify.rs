@@ -57,7 +57,8 @@ impl Series<'_> {
                     if columns.contains(&column) { neutral(column) - change[column] } else { 0.0 }
                 });
                 (
-                    linear.wald(&columns, &away) / evidence_needed(columns.len() as f64),
+                    linear.wald(&columns, &away)
+                        / (evidence_needed(columns.len() as f64) * self.coarseness()),
                     group,
                     columns,
                     away,
@@ -87,6 +88,7 @@ impl Series<'_> {
         let descent = tolerate(simpler.minimise(&[], FINELY))?;
         // Where the linear model was wrong about that, they stay.
         let allowed = 2.0
+            * self.coarseness()
             * evidence_needed((simpler.dormant.len() + ripples.len() * self.members.len()) as f64)
             * (self.chi_square / self.rows() as f64).max(1.0);
         if descent.is_some_and(|it| it.converged && it.chi_square < self.chi_square + allowed) {

@@ -53,8 +53,8 @@ def test_the_plots_show_the_means_of_the_exported_samples(method):
     check_against_the_traces(silica.fit(silica.curves(SPEEDS, samples=17003), method=method))
 
 
-@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "data").glob("*.afmslip")))
-def test_so_do_those_of_a_saved_result(path):
+@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "data").glob("format-1*.afmslip")))
+def test_so_do_those_of_a_result_in_the_first_format(path):
     check_against_the_traces(afmslip.load(path))
 
 

@@ -26,6 +26,8 @@ _DRAG_AGREES = 0.1
 # Of the lever's length, as for the fit's warning.
 _USUAL_DRAG = (0.1, 3.0)
 _ANOTHER_FORCE = {"static_force", "double_layer", "misfit"}
+# One curve cannot tell these from a force.
+_PERHAPS_A_FORCE = {"shear_dependent", "trend"}
 # The findings under which the drainage does not give the spring constant, and why.
 _NOT_BY_ANY_METHOD = {
     "unusual_drag_length": "its drainage and the lever's drag do not go together",
@@ -73,7 +75,7 @@ def measure(curve: Curve, probe: Probe, viscosity: float, friction: float | None
     if not fixed:
         doubt = doubt or "its drainage is too weak for its noise"
     is_near = probe.k_eff and abs(k_eff / probe.k_eff - 1) < _MOVED_BY_A_FORCE
-    if result.settings.static_force and is_near:
+    if (result.settings.static_force or codes & _PERHAPS_A_FORCE) and is_near:
         doubt = doubt or "it has another force"
     hopeless = bool(codes & _NOT_BY_ANY_METHOD.keys())
     looped = "hysteresis" in result.covariance()

@@ -8,6 +8,7 @@ import math
 import os
 import shutil
 import stat
+import tokenize
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -120,6 +121,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     except (
         *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
         *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
+        *(SyntaxError, tokenize.TokenError),
     ) as error:
         raise DataError(
             f"{path}: is not a saved afmslip result, or is damaged ({error}); fit the curves again"
@@ -160,7 +162,8 @@ def _given(pack: zipfile.ZipFile, index: int, entry: dict[str, Any]) -> Given:
 
 def _array(pack: zipfile.ZipFile, name: str) -> NDArray[np.float64]:
     # np.load would allocate whatever shape the header claims before reading it.
-    with pack.open(f"{name}.npy") as file:
+    # Reading it whole checks its CRC before its header is parsed.
+    with io.BytesIO(pack.read(f"{name}.npy")) as file:
         np.lib.format.read_magic(file)
         shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(file)
         if fortran_order or dtype != np.dtype("<f8"):

@@ -37,6 +37,7 @@ _A_NAME = "a file name, such as result.afmslip"
 _LARGEST_UNPACKED = 4 * 1024**3
 # In samples. Noisy floats shrink little, and beyond this the attempt would take seconds.
 _MOST_COMPRESSED = 1_000_000
+_MOST_INDENTED = 100
 _BRANCHES = ("extend", "retract")
 
 
@@ -86,7 +87,9 @@ def _description(result: FitResult, design: Design | None) -> str:
         checked = checking.description(jsonable(description))
     except RecursionError:
         raise DataError("a curve's metadata contain themselves, and cannot be saved") from None
-    return json.dumps(jsonable(checked), indent=1, allow_nan=False)
+    # Only without indentation does json use its fast encoder.
+    indent = 1 if len(result._given) <= _MOST_INDENTED else None
+    return json.dumps(jsonable(checked), indent=indent, allow_nan=False)
 
 
 def _write_array(pack: zipfile.ZipFile, name: str, array: NDArray[np.float64]) -> None:

@@ -41,6 +41,10 @@ impl Readings {
         Self(residuals.iter().filter(|r| is_far(curve, r.bin)).map(reading).collect())
     }
 
+    fn usual_duration(&self) -> f64 {
+        median(self.0.iter().map(|reading| reading[1]))
+    }
+
     /// At `count` even frequencies. For pure noise each is exponential with mean one.
     fn powers(&self, lowest: f64, spacing: f64, count: usize) -> Vec<f64> {
         let wave =
@@ -92,7 +96,7 @@ pub fn detect(
     known: &[f64],
 ) -> Option<Tone> {
     // Bins that last over half a period would show a tone at a false frequency.
-    let resolves = |it: &Readings| median(it.0.iter().map(|reading| reading[1])) < 0.5 / 50.0;
+    let resolves = |it: &Readings| it.usual_duration() < 0.5 / 50.0;
     let some = (0..members.len()).step_by(members.len().div_ceil(MOST_CURVES));
     let (curves, corners): (Vec<_>, Vec<_>) = some
         .map(|curve| {
@@ -107,13 +111,17 @@ pub fn detect(
     let spectra: Vec<_> = curves.par_iter().map(|it| it.powers(BAND.0, spacing, count)).collect();
 
     // Each curve's spectrum is measured against its own floor, which a random walk tilts.
-    let flatten = |(spectrum, corner): (&Vec<f64>, &f64)| {
-        let tilt = |index: usize| 1.0 + (corner / (BAND.0 + spacing * index as f64)).powi(2);
-        let level = |index: usize| spectrum[index] / tilt(index);
+    let frequency = |index: usize| BAND.0 + spacing * index as f64;
+    let flatten = |curve: usize| {
+        let tilt = |index: usize| 1.0 + (corners[curve] / frequency(index)).powi(2);
+        let level = |index: usize| spectra[curve][index] / tilt(index);
         let floor = (median((0..count).map(level)) / std::f64::consts::LN_2).max(1.0);
-        (0..count).map(|index| level(index) / floor).collect::<Vec<_>>()
+        // Near the rate of its bins, a curve's slow wander comes back as a tone.
+        let highest = 0.6 / curves[curve].usual_duration();
+        let judged = |index| if frequency(index) < highest { level(index) / floor } else { 1.0 };
+        (0..count).map(judged).collect::<Vec<_>>()
     };
-    let levels: Vec<_> = spectra.iter().zip(&corners).map(flatten).collect();
+    let levels: Vec<_> = (0..curves.len()).map(flatten).collect();
     // A fringe is a tone in one curve only, so no curve may count for more than a few others.
     let summed = |index: usize| {
         let powers = || levels.iter().map(move |levels| levels[index]);
@@ -121,9 +129,7 @@ pub fn detect(
         powers().map(|power| power.min(most)).sum::<f64>()
     };
     let sums: Vec<f64> = (0..count).map(summed).collect();
-    let is_new = |&index: &usize| {
-        known.iter().all(|it| (BAND.0 + spacing * index as f64 - it).abs() > DISTINCT)
-    };
+    let is_new = |&index: &usize| known.iter().all(|it| (frequency(index) - it).abs() > DISTINCT);
     let peak = (1..count - 1).filter(is_new).max_by(|&a, &b| sums[a].total_cmp(&sums[b]))?;
     let n = curves.len() as f64;
     (sums[peak] > power_needed(n)).then(|| {

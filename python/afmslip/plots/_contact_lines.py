@@ -10,6 +10,7 @@ from numpy.polynomial.polynomial import polyvander
 from numpy.typing import NDArray
 
 from .._results.digits import significant
+from .._results.sample import spread
 from ..curve_result import CurveResult
 from ..errors import DataError
 from ..result import FitResult
@@ -25,6 +26,8 @@ _FEWEST_SAMPLES = 8
 _NARROWEST_NM = 2
 # Friction builds up after contact and reverses after the turn, so both ends are left out.
 _MIDDLE = (0.15, 0.7)
+# More points than this only hide each other.
+_MOST_CURVES = 200
 _UNKNOWN = (math.nan, math.nan)
 
 
@@ -35,9 +38,10 @@ def contact_lines_against_speed(
 
     It is measured on the raw curve and continued to no load, so that steady friction drops out. A
     delay between the channels makes it grow with speed, and a shift between the branches does not.
-    The joint fit's whole model is measured in the same way.
+    The joint fit's whole model is measured in the same way. Of a long series, 200 curves are shown.
     """
-    found = {curve: distances(curve) for curve in _style.checked(result).curves}
+    every = _style.checked(result).curves
+    found = {every[place]: distances(every[place]) for place in spread(len(every), _MOST_CURVES)}
     curves = sorted((c for c in found if math.isfinite(found[c][0])), key=lambda c: c.speed)
     palette = _colours.palette(colors)
     if not curves:

@@ -10,6 +10,10 @@ use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::fit::{fringes, hum};
 use crate::instrument::TONES;
+use crate::numerics::statistics::median;
+
+/// Fringes under this share of one sample's noise cannot move a slip length, and their period drifts.
+const FAINTEST: f64 = 0.1;
 
 fn amplitudes_of(tone: usize) -> [Term; 2] {
     [0, 1].map(|part| HumAmplitudes.term(2 * tone + part))
@@ -19,7 +23,9 @@ impl Series<'_> {
     /// Adds fringes or a tone of hum, whichever explains more of `residuals`, if they show either.
     pub(super) fn add_ripple(&mut self, residuals: &[Vec<Residual>]) -> bool {
         let curves = self.members.iter().copied().zip(residuals.iter().map(Vec::as_slice));
+        let faintest = FAINTEST * median(self.members.iter().map(|it| it.white_variance())).sqrt();
         let fringes = (!self.fits(FringeWavenumber)).then(|| fringes::detect(curves)).flatten();
+        let fringes = fringes.filter(|found| found.0.amplitude() > faintest);
         let tones = self.free.iter().filter(|term| term.parameter == HumFrequencies).count();
         let noises: Vec<_> = self.weights.iter().map(|weights| weights.noise).collect();
         let model = self.model(0);

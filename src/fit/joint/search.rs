@@ -134,6 +134,10 @@ impl<'a> Series<'a> {
             while sought && self.add_ripple(&residuals) {
                 self.minimise(&SUBTLE, ROUGHLY)?;
                 (residuals, changed, seeking) = (self.weigh(false)?.0, true, true);
+                // What a rough fit leaves over would pass for a fainter one.
+                if renewal == 0 {
+                    break;
+                }
             }
             let hasty = changed || hopeless;
             let descent = self.minimise(&[], if hasty { 5.0 * FINELY } else { FINELY })?;

@@ -82,7 +82,7 @@ mod tests {
         // A baseline, a steep line down to a cusp, and a jump back.
         let shape = |t: f64| if (300.0..600.0).contains(&t) { 10.0 * (300.0 - t) } else { 0.0 };
         let mut values: Vec<f64> = time.iter().map(|&t| shape(t) + (t * t).sin()).collect();
-        assert_eq!(find(&time, &values), []);
+        assert!(find(&time, &values).is_empty());
         let spikes = [0, 100, 101, 102, 450, 899];
         spikes.iter().for_each(|&index| values[index] += 60.0);
         assert_eq!(find(&time, &values), spikes);

@@ -270,6 +270,10 @@ table! {
         label: "Bow", meaning: "The baseline's second to sixth powers of the piezo's position",
         unit: NANOMETRES, prior: Some((0.0, 3.0 * NM)), treatment: Sought, ..OPTICS
     }
+    FineBow "fine_bow" in microscope.optics.bow.fine {
+        label: "Finer shape of that bow", meaning: "Its seventh to tenth powers",
+        unit: NANOMETRES, prior: Some((0.0, 0.1 * NM)), treatment: Sought, ..OPTICS
+    }
     FringeAmplitudes "fringe_amplitudes" in microscope.optics.fringes.amplitudes {
         label: "Fringes", meaning: "The sine and the cosine of optical fringes",
         unit: NANOMETRES, treatment: Sought, ..OPTICS

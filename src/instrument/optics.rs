@@ -47,6 +47,8 @@ pub fn mean_of_wave(phase: f64) -> f64 {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Bow {
     pub amplitudes: [f64; 5],
+    /// The next four, for a shape with a bump in it.
+    pub fine: [f64; 4],
     /// The middle of the ramp, from the origin of the optics, and one over half its length.
     pub frame: (f64, f64),
 }
@@ -56,6 +58,7 @@ impl Bow {
     pub fn parabola(sag: f64, start: f64, end: f64) -> Self {
         Self {
             amplitudes: [-0.5 * sag, 0.0, 0.0, 0.0, 0.0],
+            fine: [0.0; 4],
             frame: (0.5 * (start + end), 2.0 / (start - end)),
         }
     }
@@ -73,7 +76,8 @@ impl Bow {
     pub fn at(&self, piezo: f64) -> f64 {
         let x = (piezo - self.frame.0) * self.frame.1;
         let (mut lower, mut upper, mut sum) = (1.0, x, 0.0);
-        for amplitude in self.amplitudes {
+        let fine = if self.fine == [0.0; 4] { &[][..] } else { &self.fine };
+        for amplitude in self.amplitudes.iter().chain(fine) {
             (lower, upper) = (upper, 2.0 * x * upper - lower);
             sum += amplitude * upper;
         }

@@ -14,7 +14,7 @@ _ELSEWHERE = {
     "virtual_deflection": "it has a value, virtual_deflection, but no budget",
     "detector": "it is a polynomial, which detector gives",
     "own_slip": "each curve has its own; see to_dataframe()",
-    **dict.fromkeys(("bow", "gain", "hum_frequencies", "hum_amplitudes"), "see faults"),
+    **dict.fromkeys(("bow", "fine_bow", "gain", "hum_frequencies", "hum_amplitudes"), "see faults"),
     **dict.fromkeys(("fringe_amplitudes", "fringe_wavenumber"), "see fringe"),
 }
 

@@ -18,6 +18,7 @@ _NOUNS = {
     "loop_shape": "loop's higher powers",
     "wall_drag_range": "range of the wall's drag, in radii",
     "bow": "bow's terms",
+    "fine_bow": "bow's finer terms",
     "hum_amplitudes": "hum's amplitudes",
 }
 

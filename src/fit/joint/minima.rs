@@ -75,7 +75,7 @@ impl Series<'_> {
         Ok(best)
     }
 
-    fn sag(&self) -> f64 {
+    pub(super) fn sag(&self) -> f64 {
         self.model(0).microscope.optics.bow.sag().abs()
     }
 

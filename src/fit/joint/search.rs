@@ -2,6 +2,7 @@
 //! it agrees with the residuals.
 
 use super::adhesion::Adhesion;
+use super::cost::FAIR_RESIDUAL;
 use super::coverage::{Coverage, fitted};
 use super::weights::{Draft, Leeway, Weights};
 use super::{Series, start};
@@ -138,6 +139,11 @@ impl<'a> Series<'a> {
                 if renewal == 0 {
                     break;
                 }
+            }
+            // Any sooner, or beside a fitted force, a freer baseline would take up other things.
+            let forced = self.fits(LayerForce) || self.fits(StaticForce);
+            if renewal == 1 && !forced && self.fits(Bow) && self.sag() > FAIR_RESIDUAL {
+                self.release(&[FineBow]);
             }
             let hasty = changed || hopeless;
             let descent = self.minimise(&[], if hasty { 5.0 * FINELY } else { FINELY })?;

@@ -11,9 +11,10 @@ use crate::numerics::statistics::weighted_mean;
 use crate::optimise::{Eliminated, Normal};
 
 /// What is sought in every series, in groups that stay or go together.
-pub const USUAL_FAULTS: [&[Parameter]; 7] = [
+pub const USUAL_FAULTS: [&[Parameter]; 8] = [
     &[Gain],
     &[Bow],
+    &[FineBow],
     &[BranchShift],
     &[FrictionDistance],
     &[FilterTime, FilterShape],
@@ -24,9 +25,9 @@ pub const USUAL_FAULTS: [&[Parameter]; 7] = [
 /// Each curve's block, and their sum.
 pub(super) type Equations = (Vec<Eliminated>, Normal);
 
-/// The χ² that `count` terms must explain to stay. Chance gives it in about one series in fifty.
+/// The χ² that `count` terms must explain to stay. Chance gives it in under one series in a hundred.
 pub(super) fn evidence_needed(count: f64) -> f64 {
-    count + 2.4 * (2.0 * count).sqrt() + 1.0
+    count + 2.4 * (2.0 * count).sqrt() + 3.0
 }
 
 impl Series<'_> {

@@ -147,6 +147,7 @@ pub fn free(members: &[&Member], settings: &Settings) -> Vec<Term> {
         members.iter().map(|member| member.calibration.contact.opening()).fold(0.0, f64::max);
     sought.retain(|&parameter| match parameter {
         Gain => members.len() > 1,
+        FineBow => false,
         FilterShape => fastest > SHAPELY_FILTER,
         WallDragRange => reach(members, 0.0) > settings.radius,
         _ => true,

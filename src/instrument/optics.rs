@@ -47,7 +47,8 @@ pub fn mean_of_wave(phase: f64) -> f64 {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Bow {
     pub amplitudes: [f64; 5],
-    /// The next four, for a shape with a bump in it.
+    /// The next four, for a shape with a bump in it. They stop at the wall, or they would take up the
+    /// misfit of the contact lines.
     pub fine: [f64; 4],
     /// The middle of the ramp, from the origin of the optics, and one over half its length.
     pub frame: (f64, f64),
@@ -74,14 +75,20 @@ impl Bow {
 
     #[inline]
     pub fn at(&self, piezo: f64) -> f64 {
-        let x = (piezo - self.frame.0) * self.frame.1;
-        let (mut lower, mut upper, mut sum) = (1.0, x, 0.0);
-        let fine = if self.fine == [0.0; 4] { &[][..] } else { &self.fine };
-        for amplitude in self.amplitudes.iter().chain(fine) {
-            (lower, upper) = (upper, 2.0 * x * upper - lower);
-            sum += amplitude * upper;
+        let series = |piezo: f64, skipped: usize, amplitudes: &[f64]| {
+            let x = (piezo - self.frame.0) * self.frame.1;
+            let (mut lower, mut upper, mut sum) = (1.0, x, 0.0);
+            for amplitude in std::iter::repeat_n(&0.0, skipped).chain(amplitudes) {
+                (lower, upper) = (upper, 2.0 * x * upper - lower);
+                sum += amplitude * upper;
+            }
+            sum
+        };
+        let coarse = series(piezo, 0, &self.amplitudes);
+        if self.fine == [0.0; 4] {
+            return coarse;
         }
-        sum
+        coarse + series(piezo.max(0.0), self.amplitudes.len(), &self.fine)
     }
 }
 

@@ -59,8 +59,8 @@ impl Series<'_> {
 
     /// Two fits of the same curves may not have noticed the same faint ripples.
     pub(super) fn take_ripples_of(&mut self, other: &Self) {
-        const RIPPLES: [Parameter; 4] =
-            [FringeAmplitudes, FringeWavenumber, HumFrequencies, HumAmplitudes];
+        const RIPPLES: [Parameter; 5] =
+            [FringeAmplitudes, FringeWavenumber, HumFrequencies, HumAmplitudes, FineBow];
         for place in 0..self.point.len() {
             if RIPPLES.contains(&self.layout.parameter_at(place)) {
                 self.point[place] = other.point[place];

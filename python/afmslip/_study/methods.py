@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from .._results.digits import counted, listed
+from .._results.inputs import uncertain_inputs
 from .._results.summary import synthetic_text
 from ..parameters import ROWS
 from . import summary, tables
@@ -69,14 +70,7 @@ def _fit(study: Study) -> str:
 
 def _uncertainty(study: Study) -> str:
     settings = study.settings
-    inputs = {
-        "roughness": f"{settings.roughness * 1e9:g} nm in each surface's plane of contact",
-        "radius": f"{settings.radius_uncertainty * 100:g} % in the radius",
-        "viscosity": f"{settings.viscosity_uncertainty * 100:g} % in the viscosity",
-        "tilt": f"{settings.tilt_uncertainty_deg:g}° in the tilt",
-        "hamaker": f"{settings.hamaker_uncertainty * 100:g} % in each surface's Hamaker constant",
-        "probe_slip": f"{settings.probe_slip_uncertainty * 1e9:g} nm in the probe's slip length",
-    }
+    inputs = uncertain_inputs(settings, "each surface's")
     sources = {part["source"] for part in study._estimate(study.reference)["budget"]}
     if not settings.probe_slip_uncertainty:
         sources.discard("probe_slip")

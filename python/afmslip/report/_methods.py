@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from .._results import shear, summary, verdicts
 from .._results.digits import counted, listed
+from .._results.inputs import uncertain_inputs
 from .._results.rivals import Ranking
 from .._results.summary import interval_text, is_given, surface_text, synthetic_text, value_text
 from ..parameters import ROWS
@@ -150,14 +151,7 @@ def _uncertainty(result: FitResult) -> str:
     if is_given(result, "slip_length"):
         return ""
     settings = result.settings
-    inputs = {
-        "roughness": f"{settings.roughness * 1e9:g} nm in the plane of contact",
-        "radius": f"{settings.radius_uncertainty * 100:g} % in the radius",
-        "viscosity": f"{settings.viscosity_uncertainty * 100:g} % in the viscosity",
-        "tilt": f"{settings.tilt_uncertainty_deg:g}° in the tilt",
-        "hamaker": f"{settings.hamaker_uncertainty * 100:g} % in the Hamaker constant",
-        "probe_slip": f"{settings.probe_slip_uncertainty * 1e9:g} nm in the probe's slip length",
-    }
+    inputs = uncertain_inputs(settings)
     for name, known in settings.known.items():
         inputs[name] = f"{ROWS[name].text(known.uncertainty, 3)} in the {ROWS[name].noun}"
     sources = list(result.budget()["source"])

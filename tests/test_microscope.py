@@ -4,7 +4,24 @@ import afmslip
 import numpy as np
 import pytest
 import reference_solver
-from microscope import EFFECTS, SHAPES, SURFACES, Filter, Setup, liquid, motion, ordinary, series
+from microscope import (
+    EFFECTS,
+    SHAPES,
+    SURFACES,
+    Filter,
+    Setup,
+    lever,
+    liquid,
+    motion,
+    ordinary,
+    processed,
+    random_day,
+    salt_day,
+    series,
+    short_ramps,
+    unrest,
+    walls,
+)
 from microscope.signals import volts_per_metre
 
 NM, UM = 1e-9, 1e-6
@@ -175,3 +192,144 @@ def test_an_ordinary_series_is_seeded_and_reaches_the_wall(other_shapes):
     assert made.curves == ordinary(3, other_shapes).curves
     assert [own["touched"] for own in made.truth["curves"]] == [True] * 8
     assert made.probe.k_eff is None
+
+
+HEAT = 1.380649e-23 * 298.15
+STRAIGHT = {"detector_range": 1e-3}
+
+
+def added_in_contact(**changes):
+    """The depth of the approach, and what the changes add to it, on a straight detector."""
+    before, after = quiet(**STRAIGHT).extend, quiet(**STRAIGHT, **changes).extend
+    return -before.piezo, (after.voltage - before.voltage) / volts_per_metre(Setup(**STRAIGHT))
+
+
+@pytest.mark.parametrize("shape", SHAPES["brownian_shape"])
+def test_brownian_motion_keeps_its_variance_and_slows_near_the_wall(shape):
+    setup = Setup(slip_length=0.0, drag_length=1e-9, brownian_shape=shape)
+    gap = 10 * NM
+    relaxation = 6 * np.pi * setup.viscosity * setup.radius**2 / gap / setup.k_eff
+    time = relaxation / 4 * np.arange(40000)
+    gaps = gap * (1 + 1e-9 * np.arange(len(time)))
+    free = unrest.brownian(setup, 0, time, gaps, np.random.default_rng(0))
+    assert free.var() == pytest.approx(HEAT / setup.k_eff, rel=0.05, abs=0)
+    assert np.corrcoef(free[4:], free[:-4])[0, 1] == pytest.approx(np.exp(-1), abs=0.03)
+    pressed = unrest.brownian(setup, 0, time, gaps / 40, np.random.default_rng(0))
+    assert pressed.std() < 0.05 * free.std()
+
+
+def test_a_vibration_is_that_of_a_shaken_piezo():
+    setup = Setup(speeds=(SPEED,), vibration=0.1 * NM, vibration_frequency=200.0)
+    height, gap, still = ramp()
+    time = np.arange(len(height)) * (height[0] - height[1]) / SPEED
+    phase = np.random.default_rng(0).uniform()
+    shaken = height + 0.1 * NM * np.cos(2 * np.pi * (200 * time + phase))
+    exact = motion.move(setup, 0, time, shaken)[1] - still
+    linear = unrest.vibration(setup, 0, time, gap, np.random.default_rng(0))
+    assert linear[9000:11000].std() == pytest.approx(0.1 * NM / 2**0.5, rel=0.02)
+    assert np.sqrt(np.mean((linear - exact) ** 2)) < 0.2 * exact.std()
+
+
+@pytest.mark.parametrize("shape", SHAPES["bump_shape"])
+def test_bumps_show_in_contact_only(shape):
+    depth, bumps = added_in_contact(bumps=0.3 * NM, bump_length=20 * NM, bump_shape=shape)
+    assert np.abs(bumps[depth < 0]).max() < 1e-6 * NM
+    assert bumps[depth > 200 * NM].std() == pytest.approx(0.3 * NM, rel=0.25)
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_ramps_may_share_their_track(shared):
+    alike = {"speeds": (SPEED, SPEED), "offset_scatter": 0.0, "drift_scatter": 0.0}
+    rough = {"friction": 0.1, "friction_variation": 0.3, "shared_track": shared}
+    first, second = series(0, **QUIET | alike | rough).curves
+    assert (first.extend == second.extend) == shared
+
+
+def test_a_soft_contact_yields_as_hertz_says():
+    depth, yielded = added_in_contact(contact_modulus=3e9)
+    load = 1.69 * depth + 1.3e-21 * 10.11 * UM / (6 * (0.25 * NM) ** 2)
+    hertz = (9 * load**2 / (16 * 3e9**2 * 10.11 * UM)) ** (1 / 3)
+    assert -yielded[depth > 400 * NM] == pytest.approx(hertz[depth > 400 * NM], rel=0.02)
+
+
+def test_the_wall_drifts_and_the_sensor_bends():
+    depth, drifted = added_in_contact(wall_drift=10 * NM)
+    assert drifted[-20] == pytest.approx(10 * NM * (5 * UM + depth[-20]) / SPEED, rel=0.02)
+    error = quiet(sensor_bend=1e-3).extend.piezo - quiet().extend.piezo
+    assert error.max() == pytest.approx(5 * NM, rel=1e-3)
+
+
+def test_the_baseline_has_fringes_swells_and_steps():
+    depth, fringes = added_in_contact(second_fringe=NM, fringe_reach=3 * UM)
+    assert np.abs(fringes[np.abs(depth + 3 * UM) < 120 * NM]).max() == pytest.approx(
+        NM / 2, rel=0.1
+    )
+    assert np.abs(added(swell=NM, swell_frequency=6.0)[1]).max() == pytest.approx(NM, rel=0.02)
+    moved = added_in_contact(steps=6)[1] / (2 * NM)
+    assert moved == pytest.approx(moved.round(), abs=1e-3)
+    assert moved.any()
+
+
+@pytest.mark.parametrize("laser", [1.0, 0.8])
+@pytest.mark.parametrize("tip_drag", [0.0, 1.0])
+def test_drag_turns_the_beam_as_its_moments_say(laser, tip_drag):
+    def turned(**changes):
+        modes = lever.modes(Setup(radius=1e-12, tilt_deg=0.0, **changes), 1e-3)
+        return modes.seen @ modes.dragged
+
+    # Slopes, times the bending stiffness, under an even load, a triangular one and one at the end.
+    x = laser
+    even, rising = x / 2 - x**2 / 2 + x**3 / 6, 2 * x / 3 - x**2 / 2 + x**4 / 12
+    expected = 3 * (rising if tip_drag else even) / (x - x**2 / 2)
+    assert turned(laser=laser, tip_drag=tip_drag) / turned() == pytest.approx(expected, rel=0.01)
+
+
+def test_a_tapered_lever_keeps_its_stiffness():
+    modes = lever.modes(Setup(taper=0.6, laser=0.8), 1e-3)
+    assert (modes.pushed.sum(), modes.seen @ modes.pushed) == pytest.approx((1 / 1.69,) * 2)
+
+
+def test_a_triggered_ramp_starts_from_rest_and_may_turn_before_it_touches():
+    ramps = {"trigger": 60 * NM, "start": 1 * UM, "samples": 500, "slip_length": 0.0}
+    made = series(0, **QUIET | STRAIGHT | ramps | {"speeds": (1 * UM, 80 * UM)})
+    assert [own["touched"] for own in made.truth["curves"]] == [True, False]
+    for curve in made.curves:
+        rise = curve.extend.voltage[-1] - curve.extend.voltage[0]
+        assert rise / volts_per_metre(made.setup) == pytest.approx(60 * NM, abs=3 * NM)
+
+
+def test_a_ramp_may_pause_and_return_at_another_speed():
+    curve = quiet(trigger=200 * NM, pause=0.05, retraction=0.5)
+    assert curve.retract.time[0] - curve.extend.time[-1] == pytest.approx(0.05, rel=0.01)
+    assert np.polyfit(curve.retract.time, curve.retract.piezo, 1)[0] == pytest.approx(SPEED / 2)
+    assert curve.retract.piezo[-1] == pytest.approx(5 * UM, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("conductance", "gaps", "expected"),
+    [
+        (walls.porous_conductance(5 * NM, NM), (1, 10, 100), (0.3684, 0.8998, 0.9900)),
+        (walls.film_conductance(NM, 0.1), (1, 10, 100), (0.2469, 0.6137, 0.9155)),
+        (walls.charged_conductance(0.1, 0.05, 298.15), (5, 50, 200), (1.046, 1.109, 1.031)),
+        (walls.charged_conductance(10, 0.05, 298.15), (5, 20, 50), (1.109, 1.031, 1.007)),
+    ],
+    ids=["porous", "film", "0.1 mM", "10 mM"],
+)
+def test_each_wall_has_its_drainage_factor(conductance, gaps, expected):
+    factor = liquid.of_gap(walls.drainage_factor(conductance))
+    assert [factor(gap * NM) for gap in gaps] == pytest.approx(expected, abs=0.001)
+
+
+def test_a_processed_table_is_level_far_away_and_upright_in_contact():
+    made = processed(0, speeds=(8 * UM, 64 * UM), samples=1024)
+    separation, force = made.tables[0].to_numpy().T
+    assert abs(force[separation > 2500].mean()) < 0.1
+    assert np.abs(np.median(separation[:1024][force[:1024] > 0.5 * force.max()])) < 1
+    cut = processed(0, "approach", False, speeds=(8 * UM,), samples=1024).tables[0]
+    assert 2 <= cut["Separation (nm)"].min() == cut["Separation (nm)"].iloc[-1] < 6
+
+
+@pytest.mark.parametrize("make", [random_day, short_ramps, salt_day])
+def test_a_day_is_seeded(make):
+    few = {"speeds": (20 * UM,), "samples": 256}
+    assert make(4, **few).curves == make(4, **few).curves != make(6, **few).curves

@@ -5,10 +5,37 @@ It takes only the containers `Curve` and `Probe` from afmslip, and none of its p
     series(seed, gain_scatter=0.01).fit()
     series(seed, **EFFECTS["spikes"]).curves
     ordinary(seed).truth["slip_length"]
+    random_day(seed, steps=1).fit()
 """
 
-from .catalogue import EFFECTS, SHAPES, SURFACES, ordinary
+from .catalogue import (
+    EFFECTS,
+    SHAPES,
+    SURFACES,
+    approaches,
+    ordinary,
+    processed,
+    random_day,
+    salt_day,
+    short_ramps,
+)
+from .processing import Processed
 from .recording import Series, series
 from .settings import Filter, Setup
 
-__all__ = ["EFFECTS", "SHAPES", "SURFACES", "Filter", "Series", "Setup", "ordinary", "series"]
+__all__ = [
+    "EFFECTS",
+    "SHAPES",
+    "SURFACES",
+    "Filter",
+    "Processed",
+    "Series",
+    "Setup",
+    "approaches",
+    "ordinary",
+    "processed",
+    "random_day",
+    "salt_day",
+    "series",
+    "short_ramps",
+]

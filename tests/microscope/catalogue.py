@@ -1,8 +1,11 @@
-"""Each fault of an ordinary microscope alone, and all of them at once."""
+"""Each fault of an ordinary microscope alone, and whole days with all of them at once."""
 
+from dataclasses import replace
+
+import afmslip
 import numpy as np
 
-from . import liquid, motion, piezo, signals
+from . import liquid, motion, piezo, processing, signals, track, unrest, walls
 from .recording import series
 from .settings import NM, UM, US, Filter
 
@@ -15,6 +18,10 @@ SHAPES = {
     "wall_shape": tuple(liquid.WALL_SHAPES),
     "friction_shape": tuple(motion.FRICTION_SHAPES),
     "hysteresis_shape": tuple(piezo.LOOP_SHAPES),
+    "bump_shape": tuple(track.PROFILE_SHAPES),
+    "brownian_shape": tuple(unrest.BROWNIAN_SHAPES),
+    "vibration_shape": tuple(unrest.WAVE_SHAPES),
+    "swell_shape": tuple(unrest.WAVE_SHAPES),
 }
 LONG_RAMP = {"start": 40 * UM, "samples": 16000, "wall_share": 0.7}
 
@@ -135,3 +142,120 @@ def ordinary(seed, other_shapes=False, **changes):
     if "speeds" in changes:
         drawn["spikes"] = tuple(np.resize(drawn["spikes"], len(changes["speeds"])).tolist())
     return series(seed, **drawn | changes)
+
+
+def day_settings(seed, water):
+    """A probe and a liquid, with every effect of a real lever at a random size."""
+    rng = np.random.default_rng([seed, 7])
+    between = rng.uniform
+
+    def one_of(choices):
+        return choices[rng.integers(len(choices))]
+
+    def in_decades(low, high):
+        return low * (high / low) ** between()
+
+    length = between(200, 350) * UM if water else between(100, 230) * UM
+    depth, fringe = between(600, 800) * NM, between(0, 1) * NM * (between() < 0.5)
+    period, slowest = between(300, 450) * NM, (13 if water else 8) * UM
+    delayed = one_of(("piezo_filter", "deflection_filter"))
+    return {
+        "k_eff": in_decades(0.04, 0.4) if water else in_decades(0.3, 3),
+        "radius": between(8, 25) * UM if water else between(7, 12) * UM,
+        "viscosity": between(0.9e-3, 1e-3) if water else between(0.02, 0.06),
+        "length": length,
+        "drag_length": between(0.5, 0.8) * length,
+        "taper": 0.6 * (between() < 0.4),
+        "laser": between(0.8, 1),
+        "tip_drag": between(0.2, 0.8),
+        "slip_length": between(0, 12) * NM,
+        "hamaker": in_decades(1e-21, 1e-20),
+        "speeds": tuple((slowest * rng.permutation([1, 1, 1, 2, 3, 4, 6, 8])).tolist()),
+        "samples": one_of((1024, 2048, 4096)),
+        "start": between(3, 5) * UM,
+        "depth": depth,
+        "wall_scatter": 10 * NM,
+        "rounding": one_of((0.005, 0.01, 0.02)),
+        "detector_range": between(1.6, 3.0) * depth,
+        "virtual_deflection": rng.normal(0, 4e-4),
+        "noise": between(0.05, 0.25) * NM,
+        "piezo_noise": between(0.05, 0.25) * NM,
+        delayed: Filter(between(0, 300) * US, one_of(SHAPES["filter"])),
+        "brownian": True,
+        "friction": between(0, 0.2),
+        "friction_travel": between(20, 80) * NM,
+        "friction_shape": one_of(SHAPES["friction_shape"]),
+        "friction_variation": between(0, 0.3),
+        "bumps": between(0, 0.4) * NM,
+        "bump_length": between(100, 600) * NM,
+        "bump_shape": one_of(SHAPES["bump_shape"]),
+        "shared_track": between() < 0.5,
+        "fringe": fringe,
+        "fringe_period": period,
+        "second_fringe": between(0.2, 0.6) * fringe,
+        "second_fringe_period": period * one_of((between(0.45, 0.75), between(1.4, 2.5))),
+        "fringe_reach": in_decades(2, 10) * UM,
+        "fringe_chirp": between(-0.02, 0.02),
+        "vibration": between(0, 0.3) * NM,
+        "vibration_frequency": in_decades(15, 300),
+        "vibration_shape": one_of(SHAPES["vibration_shape"]),
+        "swell": between(0, 0.6) * NM * (between() < 0.3),
+        "swell_frequency": between(1, 6),
+        "swell_shape": one_of(SHAPES["swell_shape"]),
+        "contact_modulus": between(30e9, 50e9),
+        "sensor_bend": between(-1e-3, 1e-3),
+        "wall_drift": between(-1.5, 1.5) * NM,
+    }
+
+
+def random_day(seed, **changes):
+    """Eight long ramps with all that a real lever adds: in oil if the seed is even, or water."""
+    return series(seed, **day_settings(seed, water=seed % 2) | changes)
+
+
+def short_ramps(seed, **changes):
+    """A random day's probe, on short ramps that start from rest and turn at a trigger.
+
+    ``pause`` waits at the turn, ``retraction`` multiplies the speed of the way back, and
+    ``rounding=0`` starts the piezo at full speed under a lever that is still at rest.
+    """
+    between = np.random.default_rng([seed, 8]).uniform
+    day = day_settings(seed, water=seed % 2) | changes
+    # The deflection at which the spring balances drainage over a gap of the same size.
+    drained = between(25, 45) * NM
+    fastest = drained**2 * day["k_eff"] / (6 * np.pi * day["viscosity"] * day["radius"] ** 2)
+    trigger = between(55, 130) * NM
+    drawn = {
+        "speeds": tuple(np.geomspace(fastest / 20, fastest, 8).tolist()),
+        "samples": 256 * 2 ** int(between(0, 3)),
+        "start": between(0.4, 1.2) * UM,
+        "trigger": trigger,
+        "depth": trigger,
+    }
+    return series(seed, **day | drawn | changes)
+
+
+def approaches(seed, **changes):
+    """A random day of which no retraction was kept."""
+    made = random_day(seed, **changes)
+    nothing = afmslip.Branch([], [], [])
+    return replace(made, curves=[replace(curve, retract=nothing) for curve in made.curves])
+
+
+def processed(seed, branches="both", contact=True, **changes):
+    """A random day as tables of force against separation: "both" branches, or the "approach"."""
+    return processing.process(random_day(seed, **changes), branches, contact)
+
+
+def salt_day(seed, salt=None, potential=None, **changes):
+    """A random day in NaCl between like walls: 0.1 to 30 mM and 30 to 60 mV, unless given."""
+    between = np.random.default_rng([seed, 9]).uniform
+    drawn = {
+        "k_eff": between(0.15, 0.4),
+        "viscosity": walls.WATER_VISCOSITY,
+        "salt": 0.1 * 300 ** between(),
+        "surface_potential": between(0.03, 0.06),
+    }
+    given = {"salt": salt, "surface_potential": potential}
+    drawn |= {name: value for name, value in given.items() if value is not None}
+    return series(seed, **day_settings(seed, water=True) | drawn | changes)

@@ -7,6 +7,9 @@ import numpy as np
 from reference_solver import brenner
 from scipy.interpolate import CubicSpline
 
+from . import walls
+from .settings import NM
+
 # Tables are even in the logarithm, and fine enough to be read along straight lines.
 LOWEST, HIGHEST, PER_E_FOLD = -18.0, 18.0, 200
 KNOTS = np.arange(LOWEST * PER_E_FOLD, HIGHEST * PER_E_FOLD + 1) / PER_E_FOLD
@@ -50,7 +53,38 @@ def far_field():
     return reader(CubicSpline(coarse, excess)(KNOTS.clip(coarse[0], coarse[-1])))
 
 
-def resistance(radius, viscosity, slips, shear_exponent):
+def of_gap(factor):
+    """A quick copy of a factor that takes an array of gaps."""
+    coarse = KNOTS[::40]
+    read = reader(np.exp(CubicSpline(coarse, np.log(factor(NM * np.exp(coarse))))(KNOTS)))
+    return lambda h: read(h / NM)
+
+
+@cache
+def wall_factors(porous_layer, film, salt, potential, temperature):
+    """The factor that replaces slip's, and the one that multiplies it; None for neither."""
+    layer = charge = None
+    if porous_layer:
+        layer = of_gap(walls.drainage_factor(walls.porous_conductance(*porous_layer)))
+    elif film:
+        layer = of_gap(walls.drainage_factor(walls.film_conductance(*film)))
+    if salt and potential:
+        conductance = walls.charged_conductance(salt, potential, temperature)
+        charge = of_gap(walls.drainage_factor(conductance))
+    return layer, charge
+
+
+def resistance_in(setup, index):
+    slip = setup.of_curve("slip_length", index)
+    slips = (slip if setup.probe_slip is None else setup.probe_slip, slip)
+    factors = wall_factors(
+        setup.porous_layer, setup.film, setup.salt, setup.surface_potential, setup.temperature
+    )
+    viscosity = setup.of_curve("viscosity", index)
+    return resistance(setup.radius, viscosity, slips, setup.shear_exponent, *factors)
+
+
+def resistance(radius, viscosity, slips, shear_exponent, layer=None, charge=None):
     """Force over speed, as a function of the liquid's gap and its rate of change."""
     total = sum(slips)
     factor, excess = slip_factor(slips[0] / total if total else 0.5), far_field()
@@ -60,7 +94,9 @@ def resistance(radius, viscosity, slips, shear_exponent):
         slip = total
         if shear_exponent:
             slip *= (1 + shear * abs(rate) / h**1.5) ** shear_exponent
-        taylor = radius / h * factor(h / slip) if slip else radius / h
+        taylor = radius / h * (layer(h) if layer else factor(h / slip) if slip else 1.0)
+        if charge:
+            taylor *= charge(h)
         return stokes * (taylor + excess((h + slip) / radius))
 
     return resist

@@ -8,7 +8,7 @@ from math import copysign, exp, inf, sqrt
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from . import lever, liquid
+from . import lever, liquid, walls
 from .settings import NM
 
 CONTACT = 0.53 * NM
@@ -27,14 +27,17 @@ FRICTION_SHAPES = {
 }
 
 
+def wall_repulsion(setup, gap):
+    """The load that the solids bear, and its stiffness."""
+    load = setup.hamaker * setup.radius / 24 * CONTACT**6 / gap**8
+    return load, 8 * load / gap
+
+
 def gap_solver(setup, index, adhesion):
     """Solves  h = free + compliance × F(h, (h − before) / dt)  for h, measured from contact."""
-    slip, gap = setup.of_curve("slip_length", index), setup.of_curve("gap", index)
-    slips = (slip if setup.probe_slip is None else setup.probe_slip, slip)
-    viscosity = setup.of_curve("viscosity", index)
-    resist = liquid.resistance(setup.radius, viscosity, slips, setup.shear_exponent)
+    gap, resist = setup.of_curve("gap", index), liquid.resistance_in(setup, index)
     attraction = setup.hamaker * setup.radius / 6
-    static, reach = setup.static_force, setup.adhesion_range
+    static, reach = setup.static_force + walls.double_layer(setup), setup.adhesion_range
 
     def solve(h, free, compliance, before, dt, bonded):
         low, high, last = 0.0, inf, None
@@ -62,23 +65,26 @@ def gap_solver(setup, index, adhesion):
     return solve, resist
 
 
-def move(setup, index, time, height, adhesion=0.0):
+def move(setup, index, time, height, adhesion=0.0, grip=1.0):
     """The gap from contact and the deflection that the detector sees, at each of ``time``.
 
     ``time`` is evenly spaced, and ``height`` is where the sphere would be on an unbent lever.
+    ``grip`` multiplies the friction coefficient, and may have a value for each time.
     """
     solve, resist = gap_solver(setup, index, adhesion)
     modes = lever.modes(setup, setup.of_curve("viscosity", index))
     (t1, t2, t3), (p1, p2, p3), (r1, r2, r3), (d1, d2, d3), (s1, s2, s3) = (
         values.tolist() for values in vars(modes).values()
     )
-    for mu in (setup.friction, -setup.friction):
+    frictions = setup.friction * np.broadcast_to(grip, len(time))
+    for mu in (frictions.max(), -frictions.max()):
         if np.sum((modes.pushed + mu * modes.rubbed) / modes.times) <= 0:
             raise ValueError("friction would make the contact of so short a lever run away")
     lost, slide = liquid.WALL_SHAPES[setup.wall_shape], FRICTION_SHAPES[setup.friction_shape]
     share, radius, friction = setup.wall_share, setup.radius, setup.friction
     first, tick, cells = float(time[0]), float(time[1] - time[0]), len(time) - 1
     zs, vs = height.tolist(), np.gradient(height, tick).tolist()
+    mus = frictions.tolist()
 
     def stage(t, dt, a1, a2, a3, before, guess):
         """One backward Euler step, which ends at t."""
@@ -87,7 +93,8 @@ def move(setup, index, time, height, adhesion=0.0):
         z, v = zs[i] + (place - i) * (zs[i + 1] - zs[i]), vs[i] + (place - i) * (vs[i + 1] - vs[i])
         m = 0.0
         if friction and h < CONTACT:
-            m = slide(mu, copysign(friction, z_now - z), abs(z - z_now) / setup.friction_travel)
+            full = mus[i] + (place - i) * (mus[i + 1] - mus[i])
+            m = slide(mu, copysign(full, z_now - z), abs(z - z_now) / setup.friction_travel)
         drag = 1 - share * lost(guess / radius) if share else 1.0
         k, v = drag / dt, drag * v
         w1, w2, w3 = 1 / (1 + k * t1), 1 / (1 + k * t2), 1 / (1 + k * t3)

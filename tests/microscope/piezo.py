@@ -28,6 +28,26 @@ def drive(setup, time, speed, depth, rng):
     return setup.start - travel * (done + setup.unevenness * wave / (2 * np.pi * cycles))
 
 
+def triggered(setup, time, speed, turn):
+    """From rest at ``setup.start``, down until the time ``turn``, and back after any pause."""
+    width = setup.rounding * setup.start / speed
+
+    def since(moment):
+        """The time since a change of speed, which is spread evenly over ``width``."""
+        late = time - moment
+        rounded = np.maximum(width / 2 - np.abs(late), 0) ** 2 / (2 * width) if width else 0.0
+        return np.maximum(late, 0) + rounded
+
+    back = setup.retraction * since(turn + setup.pause)
+    return setup.start - speed * (since(width / 2) - since(turn) - back)
+
+
+def sensed(setup, height):
+    """What a height sensor reads that is true at the wall and at the start."""
+    share = height / setup.start
+    return height + setup.sensor_bend * setup.start * LOOP_SHAPES["skewed"](share)
+
+
 def branch_time(setup, speed, depth):
     return (setup.start + depth) / speed / (1 - 2 * setup.rounding * (1 - 2 / np.pi))
 

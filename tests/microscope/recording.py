@@ -1,11 +1,11 @@
 """From a setup to the curves that a microscope would save."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import afmslip
 import numpy as np
 
-from . import motion, piezo, signals
+from . import motion, piezo, signals, track, unrest, walls
 from .settings import Setup
 
 TICKS = 4  # to a sample, so that the filters act on what happens between samples
@@ -29,6 +29,8 @@ class Series:
 
     def fit(self, **options):
         given = {"roughness": 0.0, "probe_slip": self.setup.probe_slip}
+        if self.setup.salt:
+            given |= {"salt": self.setup.salt, "temperature": self.setup.temperature}
         return afmslip.fit(self.curves, self.probe, self.viscosity, **given | options)
 
 
@@ -38,21 +40,23 @@ def series(seed=0, **changes):
     One seed gives the same noise whichever faults are added.
     """
     setup = Setup(**changes)
+    if setup.porous_layer or setup.film:
+        setup = replace(setup, slip_length=walls.distant_slip(setup), probe_slip=0.0)
     if setup.dropout_shape not in signals.DROPOUT_SHAPES:
         raise KeyError(setup.dropout_shape)
-    fringe_phase = np.random.default_rng(seed).uniform(0, 2 * np.pi)
+    fringe_phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, 2).tolist()
     curves, drawn = [], []
     for index in range(len(setup.speeds)):
-        rng = np.random.default_rng([seed, 1, index])
+        rng = stream(seed, 1, index)
         own = {
             "offset": rng.normal(setup.offset, setup.offset_scatter),
             "drift": rng.normal(0, setup.drift_scatter),
             "gain": rng.normal(1, setup.gain_scatter),
             "wall": rng.normal(0, setup.wall_scatter),
             "adhesion": setup.adhesion * (1 + setup.adhesion_spread * rng.uniform(-1, 1)),
-            "fringe_phase": fringe_phase,
+            "fringe_phases": fringe_phases,
         }
-        curve, touched = record(setup, index, own, rng)
+        curve, touched = record(setup, seed, index, own, rng)
         curves.append(curve)
         drawn.append(own | {"touched": touched})
     lag = setup.deflection_filter.delay - (0.0 if setup.open_loop else setup.piezo_filter.delay)
@@ -60,23 +64,63 @@ def series(seed=0, **changes):
     return Series(curves, setup, asdict(setup) | filters | {"lag": lag, "curves": drawn})
 
 
-def record(setup, index, own, rng):
+def trigger_time(setup, index, wall):
+    """When an approach that went on would bend the lever by the trigger."""
+    speed = setup.speeds[index]
+    time = np.linspace(0, (setup.start - wall + 2 * setup.trigger) / speed, 2000)
+    time = np.r_[-time[2:0:-1], time]
+    height = piezo.triggered(setup, time, speed, 2 * time[-1]) - wall
+    return time[np.argmax(motion.move(setup, index, time, height)[1] > setup.trigger)]
+
+
+def ramp(setup, index, wall, rng):
+    """The ticks and the drive, the ticks to spare at each end, and the samples in the pause."""
     speed, depth = setup.speeds[index], setup.of_curve("depth", index)
     samples = setup.of_curve("samples", index)
-    tick = piezo.branch_time(setup, speed, depth) / samples / TICKS
+    if setup.trigger:
+        turn = trigger_time(setup, index, wall)
+        paused, back = int(samples * setup.pause / turn), round(samples / setup.retraction)
+    else:
+        turn, paused, back = piezo.branch_time(setup, speed, depth), 0, samples
+    tick = turn / samples / TICKS
     slowest = max(abs(setup.piezo_filter.delay), abs(setup.deflection_filter.delay))
     margin = TICKS + int(SETTLING * slowest / tick)
-    time = tick * np.arange(-margin, 2 * samples * TICKS + margin + 1)
+    time = tick * np.arange(-margin, (samples + paused + back) * TICKS + margin + 1)
+    if setup.trigger:
+        return tick, time, piezo.triggered(setup, time, speed, turn), margin, paused
+    return tick, time, piezo.drive(setup, time, speed, depth, rng), margin, paused
 
-    told = piezo.drive(setup, time, speed, depth, rng)
+
+def bend(setup, seed, index, own, time, height):
+    """The gap, and the deflection with what the track and the room add to it."""
+    height = height - own["wall"] - setup.wall_drift * time
+    bumps, grip = track.under(setup, height, [seed, 3, 0 if setup.shared_track else index])
+    gap, deflection = motion.move(setup, index, time, height, own["adhesion"], grip)
+    deflection = deflection + track.ridden(setup, gap, bumps)
+    if setup.brownian:
+        deflection += unrest.brownian(setup, index, time, gap, stream(seed, 4, index))
+    if setup.vibration:
+        deflection += unrest.vibration(setup, index, time, gap, stream(seed, 5, index))
+    return gap, deflection
+
+
+def stream(*key):
+    return np.random.default_rng(key)
+
+
+def record(setup, seed, index, own, rng):
+    speed, samples = setup.speeds[index], setup.of_curve("samples", index)
+    tick, time, told, margin, paused = ramp(setup, index, own["wall"], rng)
     height = piezo.follow(setup, time, told) if setup.open_loop else told
-    gap, deflection = motion.move(setup, index, time, height - own["wall"], own["adhesion"])
+    gap, deflection = bend(setup, seed, index, own, time, height)
     deflection = deflection + own["offset"] + own["drift"] * time
     deflection += setup.virtual_deflection * height + signals.bow(setup, height)
-    deflection += setup.fringe * np.sin(2 * np.pi * gap / setup.fringe_period + own["fringe_phase"])
+    deflection += signals.fringes(setup, gap, own["fringe_phases"])
+    deflection += signals.swells_and_steps(setup, index, time, stream(seed, 6, index))
     voltage = own["gain"] * signals.detector(setup, deflection)
     voltage = signals.filtered(voltage, tick, setup.deflection_filter)
-    position = told if setup.open_loop else signals.filtered(height, tick, setup.piezo_filter)
+    sensed = signals.filtered(piezo.sensed(setup, height), tick, setup.piezo_filter)
+    position = told if setup.open_loop else sensed
 
     time, position, voltage = (x[margin:-margin:TICKS].copy() for x in (time, position, voltage))
     count = len(time)
@@ -90,6 +134,8 @@ def record(setup, index, own, rng):
     if setup.dropout_shape == "held":
         latest = np.maximum.accumulate(np.arange(count) * kept)
         position, voltage, kept = position[latest], voltage[latest], np.ones(count, bool)
+    if not setup.pause_recorded:
+        kept[samples + 1 : samples + 1 + paused] = False
     branches = (
         afmslip.Branch(time[rows], position[rows], voltage[rows])
         for rows in (kept & inward, kept & ~inward)

@@ -22,9 +22,9 @@ NO_FILTER = Filter()
 class Setup:
     """The paper's silica experiment on a faultless microscope, unless changed.
 
-    The viscosity, slip length, gap, samples, depth, spikes and dropouts take one value, or one for
-    each curve. A ``…_scatter`` is a standard deviation between curves. `SHAPES` lists the choices
-    for each ``…_shape``.
+    The viscosity, slip length, gap, samples, depth, spikes, steps and dropouts take one value, or
+    one for each curve. A ``…_scatter`` is a standard deviation between curves. `SHAPES` lists the
+    choices for each ``…_shape``.
     """
 
     # The probe and the liquid
@@ -35,18 +35,35 @@ class Setup:
     drag_length: float = 85 * UM  # at the wall
     wall_share: float = 0.0  # of that drag, lost far from the wall
     wall_shape: str = "hyperbola"
+    tip_drag: float = 0.0  # the drag at the tip is greater than its mean by this fraction
+    taper: float = 0.0  # the share of its width that a V-shaped lever has lost at the tip
+    laser: float = 1.0  # its place, as a share of the length
     viscosity: float = 0.052
+    temperature: float = 298.15
+    brownian: bool = False
+    brownian_shape: str = "local"
+    salt: float = 0.0  # NaCl in water, which makes a double layer and its electroviscous drag
+    surface_potential: float = 0.0
 
     # The surfaces
     slip_length: float = 3 * NM
     probe_slip: float | None = None  # None for like surfaces
     shear_exponent: float = 0.0
     gap: float = 0.0  # liquid left at contact, by asperities or a particle
+    # Either layer takes the place of slip, on a probe that does not slip.
+    porous_layer: tuple = ()  # its thickness and penetration length
+    film: tuple = ()  # its thickness, and its viscosity over the liquid's
     hamaker: float = 1.3e-21
     static_force: tuple = ()  # pairs of force and decay length, over the liquid's gap
     friction: float = 0.0
     friction_travel: float = 60 * NM
     friction_shape: str = "relaxing"
+    friction_variation: float = 0.0  # its rms along the track, as a fraction
+    bumps: float = 0.0  # the rms height of the track on which the sphere slides
+    bump_length: float = 300 * NM  # of the piezo's travel, from crest to crest
+    bump_shape: str = "Gaussian"
+    shared_track: bool = False  # whether every ramp slides over the same one
+    contact_modulus: float = np.inf  # Hertz's, of the two solids together
     adhesion: float = 0.0  # a force that holds the sphere once it has touched
     adhesion_spread: float = 0.5  # each curve's is within this fraction of it
     adhesion_range: float = 1 * NM
@@ -56,7 +73,16 @@ class Setup:
     samples: int = 4000  # each way
     start: float = 5 * UM
     depth: float = 600 * NM
+    trigger: float = 0.0  # if there is one, the piezo starts from rest and turns at this deflection
+    pause: float = 0.0  # after a trigger
+    pause_recorded: bool = False  # as the start of the retraction
+    retraction: float = 1.0  # its speed over the approach's, after a trigger
     wall_scatter: float = 0.0
+    wall_drift: float = 0.0  # a second
+    vibration: float = 0.0  # the amplitude of a motion that the height sensor does not see
+    vibration_frequency: float = 80.0
+    vibration_shape: str = "steady"
+    sensor_bend: float = 0.0  # the height sensor's largest error, as a share of the travel
     rounding: float = 0.01  # the share of a branch in which the piezo gathers speed
     unevenness: float = 0.0  # of the speed, at its peak
     hysteresis: float = 0.0  # if there is any, the piezo's channel holds only the drive
@@ -76,6 +102,15 @@ class Setup:
     bow_shape: str = "parabola"
     fringe: float = 0.0
     fringe_period: float = 330 * NM
+    second_fringe: float = 0.0
+    second_fringe_period: float = 480 * NM
+    fringe_reach: float = np.inf  # the gap at which both have faded to a half
+    fringe_chirp: float = 0.0  # the fraction by which both quicken in each micrometre
+    swell: float = 0.0  # amplitude
+    swell_frequency: float = 3.0
+    swell_shape: str = "steady"
+    steps: int = 0  # of the baseline, at random times
+    step_height: float = 2 * NM
 
     # The electronics; sizes are deflections at the detector's centre
     piezo_filter: Filter = NO_FILTER

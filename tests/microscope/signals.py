@@ -4,6 +4,9 @@ import numpy as np
 from scipy import fft, signal
 from scipy.special import erf
 
+from .settings import UM
+from .unrest import WAVE_SHAPES
+
 FULL_SCALE = 10.0  # volts
 
 
@@ -56,6 +59,23 @@ def bow(setup, height):
 
     share = (setup.start - height) / (setup.start + np.max(setup.depth))
     return setup.bow * from_chord(share) / np.abs(from_chord(whole)).max()
+
+
+def fringes(setup, gap, phases):
+    """Light from the sample, which interferes with the lever's."""
+    path = gap * (1 + setup.fringe_chirp * gap / (2 * UM))
+    first = setup.fringe * np.sin(2 * np.pi * path / setup.fringe_period + phases[0])
+    second = setup.second_fringe * np.sin(2 * np.pi * path / setup.second_fringe_period + phases[1])
+    return (first + second) / (1 + (gap / setup.fringe_reach) ** 2)
+
+
+def swells_and_steps(setup, index, time, rng):
+    cycles = setup.swell_frequency * time
+    swell = WAVE_SHAPES[setup.swell_shape](cycles, rng) * np.exp(2j * np.pi * cycles)
+    total = setup.swell * swell.real
+    for moment in rng.uniform(time[0], time[-1], setup.of_curve("steps", index)):
+        total += setup.step_height * rng.choice([-1, 1]) * (time > moment)
+    return total
 
 
 def detector(setup, deflection):

@@ -1,0 +1,40 @@
+"""Fit random days of a microscope with all that a real lever adds, half of them in water.
+
+python benches/days.py [days] [short] [approaches] [processed] [salt] [--series 100] [--seed 0]
+"""
+
+from __future__ import annotations
+
+import argparse
+from functools import partial
+
+from outcomes import heading, microscope, row
+
+KINDS = {
+    "days": {"Random days": microscope.random_day},
+    "short": {"Short ramps to a trigger": microscope.short_ramps},
+    "approaches": {"Approaches alone": microscope.approaches},
+    "processed": {
+        "Processed tables": microscope.processed,
+        "Processed approaches": partial(microscope.processed, branches="approach"),
+    },
+    "salt": {"0.1 to 30 mM of salt": microscope.salt_day},
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", metavar="kind", help="all, unless some are named")
+    parser.add_argument("--series", type=int, default=100, help="of each kind")
+    parser.add_argument("--seed", type=int, default=0, help="the first of a run of seeds")
+    args = parser.parse_args()
+    if args.series < 1 or not set(args.kinds) <= set(KINDS):
+        parser.error(f"give one series or more, of the kinds {', '.join(KINDS)}")
+    print(heading("Series"))
+    for kind in args.kinds or KINDS:
+        for name, make in KINDS[kind].items():
+            print(row(name, make, range(args.seed, args.seed + args.series)), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -243,3 +243,51 @@ def jpk_map_members(ramps):
     for index, one in ramps.items():
         members |= jpk_members(one, folder=f"index/{index}/")
     return members
+
+
+def _nanosurf_block(name, frame, rows, unit, full_scale, bits):
+    """A channel's keys and samples. A row that is shorter than the others counts its points."""
+    counts = np.zeros((len(rows), max(map(len, rows))), f"<i{bits // 8}")
+    keys = {"Points": counts.shape[1], "Lines": len(rows), "Frame": frame, "SaveBits": bits}
+    keys |= {"Dim0Name": "Z-Axis", "Dim0Unit": "m", "Dim2Name": name, "Dim2Unit": unit}
+    keys |= {"Dim2Range": 2 * full_scale, "Dim2Min": -full_scale, "SaveSign": "Signed"}
+    for index, row in enumerate(rows):
+        counts[index, : len(row)] = np.round(row / full_scale * 2 ** (bits - 1))
+        keys |= {f"LineDim{index}Min": -5e-9 * len(row), f"LineDim{index}Range": 5e-9 * len(row)}
+        keys |= {f"LineDim{index}Points": len(row)} if len(row) < counts.shape[1] else {}
+    return keys, counts.tobytes()
+
+
+def nanosurf(*ramps, unit="N", bits=32, sensor=True, edits=(), sections=()):
+    """An image comes before the ramps, whose backward rows run from far to near."""
+    per_volt = {"V": 1, "m": SENSITIVITY, "N": SENSITIVITY * SPRING_CONSTANT}[unit]
+    blocks = [_nanosurf_block("Deflection", "Scan forward", np.zeros((4, 4)), "V", 10, 16)]
+    for index, (frame, order) in enumerate([("Spec forward", 1), ("Spec backward", -1)]):
+        signals = [one.voltage[index][::order] * per_volt for one in ramps]
+        blocks.append(_nanosurf_block("Deflection", frame, signals, unit, 5 * per_volt, bits))
+        if sensor:
+            heights = [1e-6 - one.piezo[index][::order] for one in ramps]
+            blocks.append(_nanosurf_block("Z-Axis Sensor", frame, heights, "m", 2e-6, bits))
+    first = ramps[0]
+    timing = {f"{branch}ModTime": f"D[{1000 * first.interval}]*[s]" for branch in ("Fw", "Bw")}
+    timing |= {f"{branch}ModDatapoints": "L[1000]*[]" for branch in ("Fw", "Bw")}
+    timing["FwPauseTime"] = f"D[{first.time[1][0] - len(first.time[0]) * first.interval}]*[s]"
+    shown = {"-- Spec --": "-----", "Modulation time": "250ms", "Data points": 1000}
+    header = {
+        "DataSet": {"Version": 2},
+        "DataSet-Info": shown | {"Date": "04-03-2022", "Time": "13:02:03", "Image size": "10µm"},
+        r"DataSet\Calibration\Scanhead": {
+            "In5": f"5,TipSignalDC,Deflection,m,{SENSITIVITY * 10},0"
+        },
+        r"DataSet\Calibration\Cantilever": {"Prop0": f"D[{SPRING_CONSTANT}]*[N/m]"},
+        r"DataSet\Parameters\Spectroscopy": timing,
+        **dict(sections),
+        **{f"DataSet-{group}:0": keys for group, (keys, _) in enumerate(blocks)},
+    }
+    text = "".join(
+        f"[{name}]\r\n" + "".join(f"{key}={value}\r\n" for key, value in keys.items()) + "\r\n"
+        for name, keys in header.items()
+    )
+    for old, new in dict(edits).items():
+        text = text.replace(old, new)
+    return text.encode() + b"#!" + b"".join(data for _, data in blocks)

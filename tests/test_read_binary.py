@@ -124,6 +124,33 @@ def test_bruker_hold_follows_the_retraction(tmp_path, counts, hold):
     assert_same(curve, expected, volts=1.1e-4, metres=1e-10)
 
 
+def test_bruker_hold_that_was_not_recorded_leaves_no_gap(tmp_path):
+    edits = with_settings("Hold Samples: 100", "Hold Time: 5")
+    assert_same(load(tmp_path, files.bruker(RAMP, edits=edits)), RAMP, volts=1.1e-4)
+
+
+@pytest.mark.parametrize("sensor", [False, True])
+@pytest.mark.parametrize("stated", [1600, 1640])
+def test_bruker_approach_that_overruns_the_ramp(tmp_path, sensor, stated):
+    expected = ramp(420, 400)
+    edits = {"length: 1680": f"length: {stated}", "offset: 5776": "offset: 5736"}
+    edits |= {"V/LSB) 80.000000": f"V/LSB) {80 * 400 / 420}"}
+    content = files.bruker(expected, sensor=sensor, edits=edits)
+    blocks = [content[start : start + 1640] for start in range(4096, len(content), 1680)]
+    curve = load(tmp_path, content[:4096] + b"".join(blocks))
+    assert_same(curve, expected, volts=1.1e-4, metres=1e-10)
+
+
+def test_bruker_sensor_that_names_no_sensitivity(tmp_path):
+    edits = {"[Sens. ZsensSens] ": ""}
+    curve = load(tmp_path, files.bruker(RAMP, sensor=True, edits=edits))
+    assert_same(curve, RAMP, volts=1.1e-4, metres=1e-10)
+    assert curve.metadata["piezo_measured"] is True
+    curve = load(tmp_path, files.bruker(RAMP, sensor=True, edits=edits | {"ZsensSens": "Other"}))
+    assert curve.metadata["piezo_measured"] is False
+    assert notes(curve).startswith("The header gives no sensitivity for the height sensor")
+
+
 def test_bruker_ramp_script_is_told_by_its_data(tmp_path):
     edits = with_settings("Use Ramp Script: Yes")
     assert_same(load(tmp_path, files.bruker(RAMP, edits=edits)), RAMP, volts=1.1e-4)
@@ -144,7 +171,7 @@ def test_bruker_force_volume(tmp_path, version, hold):
     ramps[5].voltage = [np.zeros(400)] * 2
     edits = with_settings(
         *("force/line: 3 0", f"Hold Samples: {hold}", "Scan Size: 6 ~m", "Aspect Ratio: 3:2"),
-        *("X Offset: 10000 nm", "Y Offset: 0 nm"),
+        *("X Offset: 10000 nm", "Y Offset: 0 nm", "PeakForce Capture: Allow"),
     )
     options = {"version": version, "hold": hold, "edits": edits, "mode": "Force Volume"}
     content = files.bruker(ramps[0], more=ramps[1:], sensor=True, **options)
@@ -188,6 +215,19 @@ def test_jpk_says_which_height_it_used(tmp_path, height):
     assert (metadata["piezo_channel"], metadata["piezo_measured"]) == (height, height != "height")
 
 
+def test_jpk_drive_that_is_stored_as_a_start_and_a_step(tmp_path):
+    members = files.jpk_members(RAMP, old=True, height="height")
+    for segment, piezo in zip((1, 3), RAMP.piezo, strict=True):
+        del members[f"segments/{segment}/channels/height.dat"]
+        volts = (piezo - 1e-6) / -1e-6
+        name = f"segments/{segment}/segment-header.properties"
+        members[name] = members[name].replace(
+            "height.data.file.name=channels/height.dat",
+            f"height.data.start={volts[0]}\nchannel.height.data.step={volts[1] - volts[0]}",
+        )
+    assert_same(load(tmp_path, files.zipped(members)), RAMP)
+
+
 def test_jpk_of_2009(tmp_path):
     paused = ramp(pause=0.5)
     members = files.jpk_members(paused, old=True)
@@ -210,6 +250,38 @@ def test_jpk_map_loses_only_its_broken_curve(tmp_path):
     assert [curve.name for curve in curves] == ["grid-2", "grid-10"]
     assert_same(curves[1], ramps[10])
     assert [curve.metadata.get("position") for curve in curves] == [None, (1e-6, -2e-6)]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"unit": "V"}, {"unit": "m"}, {"bits": 16}, {"sensor": False}, {"edits": {"wMod": "w"}}],
+    ids=str,
+)
+def test_nanosurf(tmp_path, options):
+    expected = ramp(310, 400, pause=0.5)
+    curve = load(tmp_path, files.nanosurf(expected, **options))
+    assert_same(curve, expected, volts=1e-4, metres=1e-10)
+    assert_calibrated(curve)
+    assert curve.metadata["piezo_measured"] == options.get("sensor", True)
+
+
+def test_nanosurf_map_is_scanned_to_and_fro(tmp_path):
+    ramps = [ramp(400 - 10 * seed, 400, seed=seed) for seed in range(6)]
+    ramps[5].voltage[0] *= 0
+    grid = {r"DataSet\SpecInfos\SpecMapTable": {"Map0": "-1e-6;1e-6;0;3e-6;3;2;0;1"}}
+    with pytest.warns(afmslip.DataWarning, match="curve 5: it was never recorded"):
+        curves = afmslip.read(write(tmp_path, files.nanosurf(*ramps, sections=grid)))
+    for curve, expected in zip(curves, ramps[:5], strict=True):
+        assert_same(curve, expected)
+    microns = [(-1, 0), (0, 0), (1, 0), (1, 3), (0, 3)]
+    positions = [curve.metadata["position"] for curve in curves]
+    np.testing.assert_allclose(positions, np.array(microns) * 1e-6, atol=1e-15)
+
+
+def test_nanosurf_list_of_positions(tmp_path):
+    table = {r"DataSet\SpecInfos\SpecPosTable": {"Count": 2, "Pos0": "1;2;0", "Pos1": "3;4;0"}}
+    curves = afmslip.read(write(tmp_path, files.nanosurf(RAMP, RAMP, sections=table)))
+    assert [curve.metadata["position"] for curve in curves] == [(1, 2), (3, 4)]
 
 
 def test_an_inverted_detector_is_turned_over(tmp_path):
@@ -241,9 +313,10 @@ def jpk_edited(old, new):
     return files.zipped({k: v.replace(old, new) if isinstance(v, str) else v for k, v in members})
 
 
+LONG_HEADER = b"A setting: 0.000 V\n" * 500
 REFUSED = {
     "empty": b"",
-    "PeakForce": files.bruker(RAMP, mode="Force Volume\r\n\\PeakForce Capture: Allow"),
+    "PeakForce": files.bruker(RAMP, mode="Image", edits={"Scanner list": "Ciao image list"}),
     "Bruker image": files.bruker(RAMP, mode="Image", edits={"force image": "image"}),
     "Bruker thermal spectrum": files.bruker(RAMP, mode="Thermal Tune"),
     "sweep": files.bruker(RAMP, edits={'[Zsweep] "Z"': '[Bias] "Sample Bias"'}),
@@ -265,7 +338,14 @@ REFUSED = {
     "one branch": jpk_edited("style=retract", "style=pause"),
     "no JPK force curve": files.zipped({"notes.txt": "hello"}),
     "JPK image": b"MM\0*" + bytes(99),
-    "Nanosurf": b"[DataSet]\r\nVersion=2\r\n" + b"Gr0-Name=Spec\r\n" * 500 + bytes(900),
+    "Nanosurf header has no end": b"[DataSet]\r\n" + b"Gr0-Name=Spec\r\n" * 500 + bytes(900),
+    "Nanosurf image": files.nanosurf(RAMP, edits={"=Spec ": "=Scan "}),
+    "Nanosurf thermal spectrum": files.nanosurf(RAMP, edits={"=Spec ": "=Spectrum "}),
+    'sweep of "Tip voltage"': files.nanosurf(RAMP, edits={"0Name=Z-Axis": "0Name=Tip voltage"}),
+    "no deflection channel": files.nanosurf(RAMP, edits={"=Deflection": "=Amplitude"}),
+    "WSxM": b"WSxM file copyright UAM\r\n" + LONG_HEADER + bytes(range(256)),
+    "Keysight": b"fileType      Spectroscopy\n" + LONG_HEADER + bytes(range(256)),
+    "not in a known format": LONG_HEADER + bytes(range(256)),
     "Park": b"II*\0" + struct.pack("<IH" + "H10x" * 2, 8, 2, 256, 50432),
     "TIFF": b"II*\0" + struct.pack("<IH" + "H10x" * 2, 8, 2, 256, 32768),
     "known format": bytes(range(9, 256)) * 9,
@@ -284,11 +364,12 @@ SOUND = {
     "bruker volume": files.bruker(SMALL, mode="Force Volume", edits=with_settings("force/line: 1")),
     "jpk": files.jpk(SMALL),
     "jpk stored": files.zipped(files.jpk_members(SMALL, old=True), zipfile.ZIP_STORED),
+    "nanosurf": files.nanosurf(SMALL),
     "csv": SMALL.frame().to_csv(index=False).encode(),
 }
 
 
-@pytest.mark.parametrize("kind", ["asylum", "bruker", "jpk"])
+@pytest.mark.parametrize("kind", ["asylum", "bruker", "jpk", "nanosurf"])
 def test_a_binary_file_cut_anywhere_is_refused(tmp_path, kind):
     content = SOUND[kind]
     for length in np.random.default_rng(1).integers(20, len(content), 150):

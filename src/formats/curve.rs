@@ -8,6 +8,8 @@ use crate::error::Result;
 /// The seconds that a ramp may wait at the surface: up to a day.
 const WAITS: std::ops::Range<f64> = 0.0..86_400.0;
 
+pub const NO_SENSOR: &str = "There is no height sensor";
+
 /// One direction of a ramp: finite values in SI, with `time` rising strictly.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Branch {
@@ -79,18 +81,20 @@ impl Metadata {
     pub fn set_channels(&mut self, piezo: &str, measured: Option<bool>, deflection: &str) {
         self.piezo_channel = Some(piezo.to_owned());
         self.deflection_channel = Some(deflection.to_owned());
-        self.piezo_measured = measured;
-        if measured == Some(false) {
-            self.set_commanded();
+        match measured {
+            Some(false) => self.set_commanded(NO_SENSOR),
+            _ => self.piezo_measured = measured,
         }
     }
 
-    pub fn set_commanded(&mut self) {
-        self.piezo_measured = Some(false);
-        self.note(
-            "There is no height sensor: the piezo is the commanded ramp, which may differ \
-             from the true one by creep and hysteresis.",
-        );
+    /// Only the first `reason` is told.
+    pub fn set_commanded(&mut self, reason: &str) {
+        if self.piezo_measured.replace(false) != Some(false) {
+            self.note(format!(
+                "{reason}: the piezo is the commanded ramp, which may differ from the true one \
+                 by creep and hysteresis."
+            ));
+        }
     }
 
     /// Keeps the stored calibration, less the values that software writes when it has none.

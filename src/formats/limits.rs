@@ -9,6 +9,8 @@ pub const UNPACKED_BYTES: u64 = 4 << 30;
 pub const GUNZIPPED_BYTES: u64 = 1 << 30;
 /// The most in one header of an archive or of a binary file.
 pub const HEADER_BYTES: u64 = 16 << 20;
+/// A Nanosurf header has several lines for each curve of a map.
+pub const MAP_HEADER_BYTES: u64 = 64 << 20;
 pub const CURVE_SAMPLES: u64 = 20_000_000;
 pub const FILE_SAMPLES: u64 = 100_000_000;
 pub const FILE_CURVES: u64 = 300_000;

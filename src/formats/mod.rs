@@ -8,6 +8,7 @@ mod dates;
 mod gzip;
 mod jpk;
 pub mod limits;
+mod nanosurf;
 mod options;
 mod other_kinds;
 mod ramp;
@@ -20,7 +21,9 @@ pub use options::Options;
 pub use ramp::{Labels, steady_speed};
 pub use text::{Cells, column_roles, find_columns, read_frame};
 
-use crate::error::Result;
+use std::ops::Range;
+
+use crate::error::{Error, Result, tolerate};
 use crate::refuse;
 
 /// Hears how much of a long file is done, out of how much, and stops the work with an error.
@@ -53,8 +56,15 @@ fn read_unpacked(bytes: &[u8], options: &Options, progress: Progress) -> Result<
         bruker::read(bytes, options, progress)
     } else if asylum::recognises(bytes) {
         single(asylum::read(bytes, options))
+    } else if nanosurf::recognises(bytes) {
+        nanosurf::read(bytes, options, progress)
     } else if let Some(kind) = other_kinds::describe(bytes) {
         refuse!("it is {kind}")
+    } else if let Some(kind) = other_kinds::describe_text_header(bytes) {
+        match tolerate(text::read(bytes, options, progress))? {
+            Some(entries) => Ok(entries),
+            None => refuse!("it is {kind}, which is not read; export its curves as plain tables"),
+        }
     } else {
         text::read(bytes, options, progress)
     }
@@ -63,4 +73,34 @@ fn read_unpacked(bytes: &[u8], options: &Options, progress: Progress) -> Result<
 /// The entries of a file that holds one curve, and so stands or falls with it.
 fn single(curve: Result<Curve>) -> Result<Vec<Entry>> {
     Ok(vec![Entry { label: None, curve: Ok(curve?) }])
+}
+
+/// The entries of a file whose curves are told apart by these `numbers`.
+fn numbered(
+    numbers: Range<usize>,
+    progress: Progress,
+    curve: impl Fn(usize) -> Result<Curve>,
+) -> Result<Vec<Entry>> {
+    limits::check(numbers.len() as u64, limits::FILE_CURVES, "curves")?;
+    let entry = |number: usize| {
+        progress(number - numbers.start, numbers.len())?;
+        match curve(number) {
+            Err(Error::Interrupted) => Err(Error::Interrupted),
+            curve => Ok(Entry { label: Some(number.to_string()), curve }),
+        }
+    };
+    numbers.clone().map(entry).collect()
+}
+
+/// As [`numbered`], but a lone curve needs no number.
+fn one_or_numbered(
+    numbers: Range<usize>,
+    progress: Progress,
+    curve: impl Fn(usize) -> Result<Curve>,
+) -> Result<Vec<Entry>> {
+    if numbers.len() == 1 {
+        single(curve(numbers.start))
+    } else {
+        numbered(numbers, progress, curve)
+    }
 }

@@ -10,7 +10,15 @@ const BY_FIRST_BYTES: [(&[u8], &str); 8] = [
     (b"\x1f\x8b", "compressed with gzip twice; unpack it first"),
     (b"\x89HDF", "an HDF5 file, which is not read; export its curves singly"),
     (b"ARDF", "an Asylum force map (ARDF), which is not read; export its curves as .ibw files"),
-    (b"[DataSet]", "a Nanosurf file (.nid), which is not read; export its curves as text"),
+    (b"\x01\xb0\x93\xff", "an NT-MDT file (.mdt), which is not read; export its curves as text"),
+];
+
+/// Formats that open with text. What follows may be binary, or a table that reads as any other.
+const BY_FIRST_WORDS: [(&str, &str); 4] = [
+    ("WSxM file copyright", "a WSxM file"),
+    ("fileType ", "a Keysight (Agilent) file (.mi)"),
+    (":NANONIS_VERSION:", "a Nanonis image (.sxm)"),
+    ("Grid dim=", "a Nanonis grid (.3ds)"),
 ];
 
 /// The private TIFF tags in which Park Systems keeps its header and its samples.
@@ -30,6 +38,10 @@ pub fn describe(bytes: &[u8]) -> Option<&'static str> {
     } else {
         "a TIFF or JPK image, not a force curve"
     })
+}
+
+pub fn describe_text_header(bytes: &[u8]) -> Option<&'static str> {
+    BY_FIRST_WORDS.iter().find(|kind| bytes.starts_with(kind.0.as_bytes())).map(|kind| kind.1)
 }
 
 fn has_park_tags(tiff: &[u8], order: Order) -> Option<bool> {

@@ -21,6 +21,9 @@ pub struct Unit {
     pub factor: f64,
 }
 
+/// NanoScope writes a tilde, and an encoding that lacks the sign leaves a question mark.
+pub const MICRO_SIGNS: [char; 5] = ['µ', 'μ', '~', '?', char::REPLACEMENT_CHARACTER];
+
 const PREFIXES: [(&str, &str, f64); 5] = [
     ("", "", 1.0),
     ("m", "milli", 1e-3),
@@ -46,8 +49,7 @@ impl Unit {
 
     /// Reads a unit in any letter case: no force curve is in megavolts.
     pub fn parse(text: &str) -> Option<Self> {
-        // NanoScope writes the micro sign as a tilde.
-        let text = text.trim().to_lowercase().replace(['µ', 'μ', '~'], "u");
+        let text = text.trim().to_lowercase().replace(MICRO_SIGNS, "u");
         let singular = text.strip_suffix('s').unwrap_or(&text);
         let unit = |dimension, factor| Some(Self { dimension, factor });
         match singular {
@@ -118,7 +120,7 @@ mod tests {
 
     #[test]
     fn spellings_of_a_micrometre() {
-        for text in ["um", "µm", "μm", "ΜM", "~m", "microns", " Micrometre "] {
+        for text in ["um", "µm", "μm", "ΜM", "~m", "?m", "microns", " Micrometre "] {
             assert_eq!(
                 Unit::parse(text).and_then(|u| u.of(Dimension::Length)),
                 Some(1e-6),

@@ -1,7 +1,8 @@
-//! One channel's block of samples. For each curve it has the approach, the retraction and any hold.
+//! One channel's block of samples.
 
 use super::header::{Header, Section, in_si};
 use super::kind::Kind;
+use super::layout::{self, Layout};
 use super::missing;
 use crate::error::Result;
 use crate::formats::binary::{Order, Sample, Scaling, block};
@@ -18,9 +19,7 @@ pub struct Channel<'a> {
     scaling: Scaling,
     /// The samples of the approach and of the retraction.
     pub counts: [usize; 2],
-    /// The samples from the start of a curve to its retraction, and to the next curve.
-    retraction_at: usize,
-    stride: usize,
+    pub layout: Layout,
     pub curves: usize,
 }
 
@@ -38,6 +37,13 @@ pub fn stored<'a>(bytes: &'a [u8], section: &Section) -> Result<&'a [u8]> {
     block(bytes, size("data offset")?, size("data length")?, "data")
 }
 
+/// The bytes from the start of a section's data to the next section's, or to the end of the file.
+fn room<'a>(bytes: &'a [u8], header: &Header, section: &Section) -> Option<&'a [u8]> {
+    let start = section.count("data offset")?;
+    let offsets = header.sections.iter().filter_map(|other| other.count("data offset"));
+    bytes.get(start..offsets.filter(|&offset| offset > start).min().unwrap_or(bytes.len()))
+}
+
 impl<'a> Channel<'a> {
     /// The channel of `section`, in volts times `factor`.
     pub fn new(
@@ -47,56 +53,35 @@ impl<'a> Channel<'a> {
         (kind, sample): (Kind, Sample),
         factor: f64,
     ) -> Result<Self> {
-        let (retract, extend) = match section.counts("samps/line").as_deref() {
-            Some(&[both]) => (both, both),
-            Some(&[retract, extend]) => (retract, extend),
-            _ => return Err(missing("Samps/line")),
+        let counts @ [extend, retract] = layout::counts(section)?;
+        let laid_out = |data: &'a [u8]| {
+            let whole = data.len().is_multiple_of(sample.width());
+            Some((
+                data,
+                Layout::of(header, kind, counts, data.len() / sample.width()).filter(|_| whole)?,
+            ))
         };
-        limits::check_samples(extend.saturating_add(retract))?;
-        let data = stored(bytes, section)?;
-        let (total, longest) = (data.len() / sample.width(), extend.max(retract));
-        let setting = |key| header.ramp().and_then(|ramp| ramp.count(key)).map(|n| n.min(total));
-        let hold = setting("hold samples").unwrap_or(0);
-        let planned = setting("samps/line").unwrap_or(0).max(longest);
-        // A trigger leaves the room for each branch as it was, and `Hold Samples` may be left
-        // over from an earlier ramp. So the length of the block says which layout it has.
-        let layouts = [
-            (longest, 2 * longest + hold),
-            (planned, 2 * planned + hold),
-            (longest, 2 * longest),
-            (planned, 2 * planned),
-            (extend, if hold > 0 { extend + retract + hold } else { 0 }),
-        ];
-        let per_line = setting("force/line").unwrap_or(1);
-        let fits = |&(_, stride): &(usize, usize)| match kind {
-            Kind::Ramp => total == stride,
-            Kind::Volume => total > 0 && total.is_multiple_of(stride.saturating_mul(per_line)),
-        };
-        let scripted = header.get("use ramp script").is_some_and(|v| v.eq_ignore_ascii_case("yes"));
-        let room = (total - hold) / 2;
-        let (retraction_at, stride) = match layouts.into_iter().find(fits) {
-            Some(layout) if layout.1 > 0 => layout,
-            _ if scripted => refuse!(
-                "it is a Bruker ramp script, which is not read; export it as text from NanoScope Analysis"
-            ),
-            _ if kind == Kind::Ramp
-                && room >= longest.max(1)
-                && data.len() == (2 * room + hold) * sample.width() =>
-            {
-                (room, total)
+        let stated = stored(bytes, section)?;
+        // `Data length` may leave out the steps by which the approach overran the ramp.
+        let overrun = extend.saturating_sub(retract) * sample.width();
+        let room = room(bytes, header, section).filter(|room| room.len() == stated.len() + overrun);
+        let Some((data, layout)) = laid_out(stated).or_else(|| laid_out(room?)) else {
+            if header.is_scripted() {
+                refuse!(
+                    "it is a Bruker ramp script, which is not read; export it as text from NanoScope Analysis"
+                );
             }
-            _ => refuse!(
+            refuse!(
                 "it is corrupt or has one branch only: {} bytes cannot hold whole ramps with an approach of {extend} samples and a retraction of {retract}",
-                data.len()
-            ),
+                stated.len()
+            );
         };
         let per_count =
             section.scaled("z scale").and_then(|scale| in_si(scale.per_count?, Dimension::Voltage));
         let scaling = Scaling::by(factor * per_count.ok_or_else(|| missing("Z scale in V/LSB"))?);
-        let (counts, curves) = ([extend, retract], total / stride);
-        limits::check(curves as u64, limits::FILE_CURVES, "curves")?;
+        let curves = data.len() / sample.width() / layout.stride;
         limits::check((curves * (extend + retract)) as u64, limits::FILE_SAMPLES, "samples")?;
-        Ok(Self { data, sample, scaling, counts, retraction_at, stride, curves })
+        Ok(Self { data, sample, scaling, counts, layout, curves })
     }
 
     /// One curve's approach and retraction, in the order recorded.
@@ -105,7 +90,7 @@ impl<'a> Channel<'a> {
         let lowest = if sample == Sample::I16 { f64::from(i16::MIN) } else { f64::from(i32::MIN) };
         let unrecorded = [lowest, f64::from(i16::MIN)].map(|count| scaling.apply(count));
         let branch = |start: usize, count: usize| {
-            let start = (curve * self.stride + start) * sample.width();
+            let start = (curve * self.layout.stride + start) * sample.width();
             let stored = &self.data[start..][..count * sample.width()];
             let mut values = sample.decode(stored, Order::Little, scaling);
             // Each starts from contact. Far samples that were never taken hold the lowest count.
@@ -118,6 +103,6 @@ impl<'a> Channel<'a> {
         };
         let mut extend = branch(0, self.counts[0]);
         extend.reverse();
-        [extend, branch(self.retraction_at, self.counts[1])]
+        [extend, branch(self.layout.retraction_at, self.counts[1])]
     }
 }

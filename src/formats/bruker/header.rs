@@ -163,10 +163,25 @@ impl<'a> Header<'a> {
         Some([forward, speed("reverse vel.").unwrap_or(forward)])
     }
 
-    /// The wait at the surface, in seconds.
-    pub fn surface_delay(&self) -> f64 {
-        let keys = ["ramp delay", "surface delay", "hold time"];
-        keys.into_iter().filter_map(|key| self.ramp()?.number(key)).fold(0.0, f64::max)
+    /// The wait at the surface, in seconds. `Hold Time` may be left over from an earlier ramp.
+    pub fn wait(&self, has_hold: bool) -> f64 {
+        let keys =
+            ["ramp delay", "surface delay"].into_iter().chain(has_hold.then_some("hold time"));
+        keys.filter_map(|key| self.ramp()?.number(key)).fold(0.0, f64::max)
+    }
+
+    pub fn is_scripted(&self) -> bool {
+        self.get("use ramp script").is_some_and(|value| value.eq_ignore_ascii_case("yes"))
+    }
+
+    /// The height sensor's sensitivity in m/V, under the key that its channel names or the usual one.
+    pub fn sensor_sensitivity(&self, channel: &Section) -> Option<f64> {
+        let named = channel.scaled("z scale").and_then(|scale| scale.sensitivity);
+        let usual = ["sens. zsenssens", "sens. zsensorsens"];
+        named.map_or_else(
+            || usual.into_iter().find_map(|key| self.length(key)),
+            |key| self.length(key),
+        )
     }
 
     /// The length under `key` in m, or the sensitivity in m/V.

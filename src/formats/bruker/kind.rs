@@ -29,7 +29,9 @@ pub fn of(header: &Header) -> Result<Kind> {
         refuse!("it is a Bruker thermal spectrum, not a force curve");
     }
     let is_volume = mode.contains("volume") || context == "fvol" || has_images && has_ramps;
-    if is_volume && (lower("peakforce capture") == "allow" || mode == "image" && has_ramps) {
+    // The setting stays as it was when the operator goes on to a force volume.
+    let captures = lower("peakforce capture") == "allow" && !mode.starts_with("force");
+    if is_volume && (captures || mode == "image" && has_ramps) {
         refuse!("it is a Bruker PeakForce capture, whose piezo oscillates; record plain ramps");
     }
     if !has_ramps {

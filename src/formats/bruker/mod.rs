@@ -3,6 +3,7 @@
 mod channel;
 pub(super) mod header;
 mod kind;
+mod layout;
 
 use super::curve::{Curve, Entry, Metadata};
 use super::options::Options;
@@ -10,12 +11,13 @@ use super::ramp::stats::span;
 use super::ramp::{self, Origin, Trace, even_times};
 use super::text::decode::latin1;
 use super::units::Dimension;
-use super::{Progress, limits, single};
+use super::{Progress, limits, numbered, single};
 use crate::error::{Error, Result};
 use crate::refuse;
 use channel::Channel;
 use header::{Header, Section, in_si};
 use kind::Kind;
+use layout::Layout;
 
 pub fn recognises(bytes: &[u8]) -> bool {
     let holds = |bytes, text: &str| memchr::memmem::find(bytes, text.as_bytes()).is_some();
@@ -45,12 +47,20 @@ pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<E
     }
     let count = ramps.deflection.curves;
     let positions = kind::positions(&header, count);
-    let entry = |index: usize| {
-        progress(index, count)?;
-        let curve = ramps.curve(index, positions.as_ref().map(|position| position(index)));
-        Ok(Entry { label: Some(index.to_string()), curve })
+    numbered(0..count, progress, |index| {
+        ramps.curve(index, positions.as_ref().map(|position| position(index)))
+    })
+}
+
+/// The wait at the surface, by the header that a text export carries.
+pub fn exported_wait(header: &Header) -> f64 {
+    let layout = || {
+        let (_, section) = header.deflection()?;
+        let total =
+            section.count("data length")? / channel::sample_type(header, section).ok()?.width();
+        Layout::of(header, Kind::Ramp, layout::counts(section).ok()?, total)
     };
-    (0..count).map(entry).collect()
+    header.wait(layout().is_none_or(|layout| layout.has_hold))
 }
 
 /// What the curves of a file have in common.
@@ -86,13 +96,11 @@ impl<'a> Ramps<'a> {
         let size =
             ramp_size(header, deflection).ok_or_else(|| missing("Ramp size in a known unit"))?;
         let deflection = Channel::new(bytes, header, deflection, storage, 1.0)?;
-        // A trigger cuts a branch short, and leaves the step as it was.
-        let planned = header.ramp().and_then(|ramp| ramp.count("samps/line"));
-        let step = size / deflection.counts.into_iter().chain(planned).max().unwrap_or(1) as f64;
-        let sensor =
+        let step = size / deflection.layout.steps as f64;
+        let recorded =
             header.channel(|name| ["height sensor", "z sensor", "zsensor"].contains(&name));
-        let sensor = sensor.and_then(|(name, section)| {
-            let sensitivity = header.length(section.scaled("z scale")?.sensitivity?)?;
+        let sensor = recorded.and_then(|(name, section)| {
+            let sensitivity = header.sensor_sensitivity(section)?;
             Some((name, Channel::new(bytes, header, section, storage, -sensitivity)))
         });
         let (piezo_name, sensor) = sensor.unzip();
@@ -107,6 +115,9 @@ impl<'a> Ramps<'a> {
             Metadata::new(if kind == Kind::Ramp { "Bruker" } else { "Bruker force volume" });
         metadata.set_calibration(header.calibration());
         metadata.acquired = header.acquired();
+        if recorded.is_some() && sensor.is_none() {
+            metadata.set_commanded("The header gives no sensitivity for the height sensor");
+        }
         metadata.set_channels(
             piezo_name.unwrap_or("Ramp size"),
             Some(sensor.is_some()),
@@ -121,7 +132,7 @@ impl<'a> Ramps<'a> {
             Some(_) => (None, options.or_commanded(speeds, &mut metadata)),
             None => (speeds.map(|speeds| speeds.map(|speed| step / speed)), options.clone()),
         };
-        let wait = header.surface_delay();
+        let wait = header.wait(deflection.layout.has_hold);
         Ok(Self { kind, deflection, sensor, step, intervals, wait, options, metadata })
     }
 

@@ -4,6 +4,8 @@ use super::archive::{Archive, Properties, Scope};
 use crate::error::Result;
 use crate::formats::binary::{Order, Sample, Scaling};
 use crate::formats::limits;
+use crate::formats::ramp::even_times;
+use crate::formats::text::number::header_number;
 use crate::formats::units::{Calibration, Dimension, Unit};
 use crate::refuse;
 
@@ -13,7 +15,8 @@ const LONGEST_CHAIN: usize = 8;
 pub struct Channel<'a> {
     scope: Scope<'a>,
     name: &'a str,
-    file: String,
+    /// A drive may be stored as a start and a step, and then has no file.
+    file: Option<String>,
 }
 
 fn conversion(slot: &str, key: &str) -> String {
@@ -29,8 +32,9 @@ impl<'a> Channel<'a> {
         shared: &'a Properties,
     ) -> Option<Self> {
         let scope = Scope::new(own, shared, &format!("channel.{name}"), "lcd-info");
-        let file = format!("{folder}/{}", scope.get("data.file.name")?);
-        Some(Self { scope, name, file })
+        let file = scope.get("data.file.name").map(|file| format!("{folder}/{file}"));
+        let channel = Self { scope, name, file };
+        (channel.file.is_some() || channel.storage("step").is_some()).then_some(channel)
     }
 
     /// Old headers keep the storage's keys under `data`.
@@ -157,17 +161,29 @@ impl<'a> Channel<'a> {
 
     /// The samples, through the encoder and then `conversion`.
     pub fn read(&self, archive: &mut Archive, conversion: Scaling) -> Result<Vec<f64>> {
+        let Some(file) = &self.file else { return self.raster(conversion) };
         let sample = self.sample()?;
-        let bytes = archive.read(&self.file, limits::CURVE_SAMPLES * sample.width() as u64)?;
+        let bytes = archive.read(file, limits::CURVE_SAMPLES * sample.width() as u64)?;
         let count = bytes.len() / sample.width();
         if bytes.len() % sample.width() != 0
             || self.scope.number("data.num-points").is_some_and(|stated| stated != count as f64)
         {
             refuse!(
-                "{} is truncated or corrupt: it does not hold the samples that its header counts",
-                self.file
+                "{file} is truncated or corrupt: it does not hold the samples that its header counts"
             );
         }
         Ok(sample.decode(&bytes, Order::Big, self.encoder()?.then(conversion)))
+    }
+
+    fn raster(&self, conversion: Scaling) -> Result<Vec<f64>> {
+        let number = |key| match self.storage(key).and_then(header_number) {
+            Some(number) => Ok(number),
+            None => refuse!("a JPK header is corrupt: the channel {} has no {key}", self.name),
+        };
+        let count = number("num-points")? as usize;
+        limits::check_samples(count)?;
+        let by_row =
+            Scaling { multiplier: number("step")?, offset: number("start")? }.then(conversion);
+        Ok(even_times(by_row.offset, by_row.multiplier, count))
     }
 }

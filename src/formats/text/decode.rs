@@ -24,6 +24,12 @@ fn unmarked_utf16(opening: &[u8]) -> Option<&'static Encoding> {
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| mostly(zero)).map(|found| found.1)
 }
 
+fn is_binary(text: impl Iterator<Item = char> + Clone) -> bool {
+    let opening = text.take(OPENING);
+    let controls = opening.clone().filter(|c| c.is_ascii_control() && !c.is_ascii_whitespace());
+    50 * controls.count() > opening.count()
+}
+
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     let opening = &bytes[..bytes.len().min(OPENING)];
     let (encoding, mark) =
@@ -36,14 +42,16 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     } else {
         encoding.decode_without_bom_handling(body).0
     };
-    let is_binary = |c: char| c.is_ascii_control() && !c.is_ascii_whitespace();
-    if 50 * text.chars().take(OPENING).filter(|&c| is_binary(c)).count() > opening.len() {
+    let zero = memchr::memchr(0, text.as_bytes());
+    // Samples may follow a header of any length, while damage leaves nothing but zeros.
+    let after_header = zero.map_or("", |zero| &text[zero..]);
+    if is_binary(text.chars()) || is_binary(after_header.chars().filter(|&c| c != '\0')) {
         refuse!(
-            "it is not in a known format; afmslip reads Asylum, Bruker and JPK force curves, \
-             and tables saved as text"
+            "it is not in a known format; afmslip reads Asylum, Bruker, JPK and Nanosurf force \
+             curves, and tables saved as text"
         );
     }
-    if memchr::memchr(0, text.as_bytes()).is_some() {
+    if zero.is_some() {
         refuse!("it is corrupt: there are zero bytes in its text; copy the file again");
     }
     let raw = text.as_bytes();

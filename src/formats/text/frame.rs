@@ -1,6 +1,6 @@
 //! A dataframe's columns as a table.
 
-use super::heading::Heading;
+use super::heading::{Heading, mark_approaches};
 use super::stamps::Clock;
 use super::table::{Columns, GLIMPSES, Glimpse, Table};
 use crate::error::{Error, Result};
@@ -49,6 +49,7 @@ impl Frame {
         if lengths.clone().min() != lengths.max() {
             refuse!("the columns must all be of one length");
         }
+        mark_approaches(&mut headings);
         Ok(Self { headings, columns })
     }
 }

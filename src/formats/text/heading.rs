@@ -2,7 +2,7 @@
 
 use super::role::{DRIVES, NAMES, Role, SENSORS, WAVES, lists};
 use crate::formats::ramp::Phase;
-use crate::formats::units::{Dimension, Unit};
+use crate::formats::units::{Dimension, MICRO_SIGNS, Unit};
 
 /// Asylum numbers its waves with so many digits.
 const WAVE_DIGITS: usize = 4;
@@ -18,12 +18,27 @@ pub struct Heading {
     wave: Option<&'static str>,
 }
 
+/// Where only the retraction's columns are marked, as in `Z [bwd]`, their twins are the approach.
+pub fn mark_approaches(headings: &mut [Heading]) {
+    let of_branch = |phase| -> Vec<_> {
+        let marked = headings.iter().filter(|heading| heading.branch == Some(phase));
+        marked.map(|heading| (heading.name.clone(), heading.unit)).collect()
+    };
+    let (extend, retract) = (of_branch(Phase::Extend), of_branch(Phase::Retract));
+    for heading in headings.iter_mut().filter(|it| it.branch.is_none() && extend.is_empty()) {
+        if retract.iter().any(|(name, unit)| (name, unit) == (&heading.name, &heading.unit)) {
+            heading.branch = Some(Phase::Extend);
+        }
+    }
+}
+
 impl Heading {
     pub fn parse(text: &str) -> Self {
         let text = text.trim().trim_start_matches(['#', '%']).trim();
         let lower = text.to_lowercase().replace("a.u.", "au").replace("arb. units", "au");
         let mut words: Vec<&str> = lower
-            .split(|c: char| !c.is_alphanumeric() && c != '~')
+            .split(|c: char| !c.is_alphanumeric() && !MICRO_SIGNS.contains(&c))
+            .map(|word| word.trim_end_matches(['?', char::REPLACEMENT_CHARACTER]))
             .filter(|w| !w.is_empty())
             .collect();
         // A piezo's extension is its position, on either branch.

@@ -1,7 +1,7 @@
 //! Finds the table in a text file: its headings and its rows.
 
 use super::dialect::{Dialect, cells, count_numbers};
-use super::heading::Heading;
+use super::heading::{Heading, mark_approaches};
 use super::number::is_number;
 use super::role::Role;
 use super::stamps::Clock;
@@ -69,6 +69,7 @@ impl<'a> Layout<'a> {
                 }
             }
         }
+        mark_approaches(&mut headings);
         Self { dialect, preamble, headings, rows, clock, dated }
     }
 

@@ -12,13 +12,17 @@ mod jpk;
 mod layout;
 mod naming;
 mod nanoscope;
+mod nanosurf;
+mod nova;
 mod ntmdt;
 pub(super) mod number;
 mod paired;
+mod park;
 mod plain;
 mod records;
 mod role;
 mod rows;
+mod settings;
 mod stamps;
 mod table;
 mod title;
@@ -41,7 +45,11 @@ pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<E
     if jpk::recognises(&text) {
         return single(jpk::read(&text, options, progress));
     }
-    let layout = Layout::find(&text)?;
+    if nanosurf::recognises(&text) {
+        return nanosurf::read(&text, options, progress);
+    }
+    let mut layout = Layout::find(&text)?;
+    park::name_axes(&mut layout)?;
     if layout.is_spectrum() {
         refuse!("it is a thermal spectrum or a tune, not a force curve");
     }
@@ -64,10 +72,14 @@ fn read_table(table: &dyn Table, options: &Options, progress: Progress) -> Resul
             paired::read(table, options, progress)
         });
     }
+    if nova::recognises(table, options) {
+        return nova::read(table, options, progress);
+    }
     if let Some(curve) = ntmdt::read(table, options, progress)? {
         return single(Ok(curve));
     }
-    plain::read(table, options, progress)
+    let recipe = if park::recognises(table) { park::curve } else { plain::curve };
+    plain::read(table, recipe, options, progress)
 }
 
 /// The columns among `names` that `wanted` names, but for letter case, spaces and a unit.

@@ -5,7 +5,7 @@ use super::paired::{self, CONTACT_ENDS};
 use super::table::Table;
 use crate::error::Result;
 use crate::formats::Progress;
-use crate::formats::bruker::header::Header;
+use crate::formats::bruker::{self, header::Header};
 use crate::formats::curve::{Curve, Metadata};
 use crate::formats::options::Options;
 use crate::formats::ramp::stats::travel;
@@ -52,7 +52,7 @@ pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<
         meet_at_turn(extend, retract);
     }
     let speeds = header.speeds().filter(|_| !branches[0].timed);
-    let wait = if branches[0].timed { 0.0 } else { header.surface_delay() };
+    let wait = if branches[0].timed { 0.0 } else { bruker::exported_wait(&header) };
     let options = options.or_commanded(speeds, &mut metadata);
     Ok(ramp::assemble(branches, Origin::Table, &options, metadata)?.after_wait(wait))
 }

@@ -1,4 +1,4 @@
-//! NT-MDT's export. It has no header: height in nm, then the detector's current in nA on
+//! NT-MDT's export without its header: height in nm, then the detector's current in nA on
 //! approach and on retraction.
 
 use super::table::Table;
@@ -48,9 +48,20 @@ pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<
     metadata.note("The table has no headings, and was taken for an NT-MDT export by its shape.");
     let unit = given(&options.voltage_unit)
         .unwrap_or(Unit { dimension: Dimension::Current, factor: 1e-9 });
+    curve(&height, [extend, retract], unit, options, metadata).map(Some)
+}
+
+/// The curve of two `signals` in `unit`, which are both stored against one `height` in metres.
+pub fn curve(
+    height: &[f64],
+    signals: [Vec<f64>; 2],
+    unit: Unit,
+    options: &Options,
+    mut metadata: Metadata,
+) -> Result<Curve> {
     let factor = Calibration::default().to_volts(unit, &mut metadata)?;
-    let from_contact = contact_end(&extend) != Some(End::Last);
-    let mut branches = [extend, retract].map(|signal| Trace::new(None, height.clone(), signal));
+    let from_contact = contact_end(&signals[0]) != Some(End::Last);
+    let mut branches = signals.map(|signal| Trace::new(None, height.to_vec(), signal));
     if !from_contact {
         branches.iter_mut().for_each(Trace::reverse);
     }
@@ -69,7 +80,7 @@ pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<
         scale(&mut branch.voltage, factor);
     }
     branches[0].reverse();
-    ramp::assemble(branches, Origin::Table, options, metadata).map(Some)
+    ramp::assemble(branches, Origin::Table, options, metadata)
 }
 
 /// Two branches of one curve are of like size, and meet at both ends.

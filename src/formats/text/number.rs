@@ -109,6 +109,12 @@ pub fn header_number(text: &str) -> Option<f64> {
     text.trim().replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// The number and the unit in a header's `780ms` or `1.38 N/m`.
+pub fn with_unit(text: &str) -> Option<(f64, &str)> {
+    let (number, unit) = text.split_at(text.rfind(|c: char| c.is_ascii_digit())? + 1);
+    Some((header_number(number)?, unit.trim()))
+}
+
 #[cfg(test)]
 mod tests {
     use super::Decimal::{Comma, Point};

@@ -4,9 +4,9 @@ use super::choice::Chooser;
 use super::role::Role;
 use super::table::Table;
 use crate::error::Result;
-use crate::formats::curve::{Entry, Metadata};
+use crate::formats::curve::{Curve, Entry, Metadata};
 use crate::formats::options::Options;
-use crate::formats::ramp::{self, Labels, Origin};
+use crate::formats::ramp::{self, Labels, Origin, Trace};
 use crate::formats::units::Calibration;
 use crate::formats::{Progress, single};
 use crate::refuse;
@@ -16,7 +16,25 @@ const SLOWEST_WITHOUT_UNIT: f64 = 2e-7;
 /// A column called "phase" with more values than this is a channel.
 const MOST_PHASES: usize = 20;
 
-pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<Vec<Entry>> {
+/// Makes a curve of one run of samples, and of the labels of their segments.
+pub type Recipe = fn(Trace, Option<Labels>, &Options, Metadata) -> Result<Curve>;
+
+pub fn curve(
+    trace: Trace,
+    segments: Option<Labels>,
+    options: &Options,
+    mut metadata: Metadata,
+) -> Result<Curve> {
+    let branches = ramp::split(trace, segments, &mut metadata)?;
+    ramp::assemble(branches, Origin::Table, options, metadata)
+}
+
+pub fn read(
+    table: &dyn Table,
+    recipe: Recipe,
+    options: &Options,
+    progress: Progress,
+) -> Result<Vec<Entry>> {
     let (headings, chooser) = (table.headings(), Chooser::new(table, options));
     let mut metadata = Metadata::new("table");
     let channels = chooser.channels(None, &mut metadata)?;
@@ -39,9 +57,7 @@ pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<
         && options.time_unit.is_none()
         && !table.is_frame();
     let build = |trace, segments| {
-        let mut metadata = metadata.clone();
-        let branches = ramp::split(trace, segments, &mut metadata)?;
-        let curve = ramp::assemble(branches, Origin::Table, options, metadata)?;
+        let curve = recipe(trace, segments, options, metadata.clone())?;
         if let Some(speed) = curve.speed.filter(|&speed| {
             unitless && speed < SLOWEST_WITHOUT_UNIT && curve.speed != options.speed
         }) {

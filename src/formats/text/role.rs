@@ -40,8 +40,9 @@ impl Role {
 
 pub const SENSORS: &str = "zsensor zsnsr zsense zsens heightsensor sensorheight sensor lvdt zlvdt \
     measuredheight heightmeasured zmeasured measuredz measuredpiezo piezomeasured piezosensor \
-    capacitivesensorheight straingaugeheight";
-pub const DRIVES: &str = "calcramp ramp zramp drive zdrive piezodrive heightpiezo";
+    capacitivesensorheight straingaugeheight zdetector zaxissensor";
+pub const DRIVES: &str =
+    "calcramp ramp zramp drive zdrive piezodrive heightpiezo zscan zrel zaxis zaxisout";
 /// The ends of the names of Asylum's waves, such as `Image0000ZSnsr`.
 pub const WAVES: &str = "zsnsr lvdt raw drive defl deflv deflvolts force time sep ind";
 
@@ -50,7 +51,7 @@ pub const NAMES: [(Role, &str); 14] = [
     (Role::Piezo, SENSORS),
     (
         Role::Piezo,
-        "piezo zpiezo piezoz piezoposition piezodisplacement piezoheight piezoextension piezotravel",
+        "piezo zpiezo piezoz piezoposition piezodisplacement piezoheight piezoextension piezotravel zdetectorfit",
     ),
     (Role::Piezo, "z zposition zpos zdisplacement zheight zscanner scanner height displacement"),
     (Role::Piezo, "raw"),
@@ -62,7 +63,7 @@ pub const NAMES: [(Role, &str); 14] = [
     ),
     (
         Role::Voltage,
-        "deflection defl vdeflection verticaldeflection vertdefl deflectionerror deflerror cantileverdeflection rawdeflection normaldeflection photodiode detector psd tb ab dfl",
+        "deflection defl vdeflection verticaldeflection vertdeflection vertdefl deflectionerror deflerror cantileverdeflection rawdeflection normaldeflection photodiode detector psd tb ab dfl",
     ),
     (Role::Voltage, "signal force"),
     (Role::Time, "seriestime"),

@@ -1,9 +1,7 @@
 //! Cuts a JPK export into its segments, and reads their `# key: value` lines.
 
 use crate::formats::text::number::header_number;
-
-/// Other than a quotation mark and a delimiter, a spreadsheet adds nothing around a header line.
-const PADDING: [char; 7] = [' ', '\t', '\r', '\n', '"', ',', ';'];
+use crate::formats::text::settings::PADDING;
 
 fn entry(line: &str) -> Option<(&str, &str)> {
     let (key, value) = line.trim_start_matches(PADDING).strip_prefix('#')?.split_once(':')?;

@@ -1,0 +1,126 @@
+//! The INI header of a Nanosurf file: its calibration, its timing and its positions.
+
+use ini::{Ini, ParseOption, Properties};
+
+use crate::error::{Error, Result};
+use crate::formats::text::decode::latin1;
+use crate::formats::text::number::{header_number, with_unit};
+use crate::formats::units::{Calibration, Dimension, Unit};
+use crate::formats::{dates, limits};
+use crate::refuse;
+
+const END: &[u8] = b"\n#!";
+const SCANHEAD: &str = r"DataSet\Calibration\Scanhead";
+
+pub struct Header(Ini);
+
+/// The numbers of a list such as `0;1e-6;0;1e-6`.
+pub fn numbers(list: &str) -> Vec<f64> {
+    list.split(';').map_while(header_number).collect()
+}
+
+/// The points of a map, `[x0, x1, y0, y1, columns, rows]`, which is scanned to and fro.
+pub fn map_position(map: &[f64], index: usize) -> Option<(f64, f64)> {
+    let &[x0, x1, y0, y1, columns, rows] = map.first_chunk()?;
+    let (row, step) = (index.checked_div(columns as usize)?, index % columns as usize);
+    let column = if row % 2 == 0 { step } else { columns as usize - 1 - step };
+    let share = |at: usize, count: f64| at as f64 / (count - 1.0).max(1.0);
+    (row < rows as usize)
+        .then(|| (x0 + (x1 - x0) * share(column, columns), y0 + (y1 - y0) * share(row, rows)))
+}
+
+impl Header {
+    /// The header, and the offset of the samples that follow it.
+    pub fn parse(bytes: &[u8]) -> Result<(Self, usize)> {
+        let Some(end) = memchr::memmem::find(bytes, END) else {
+            refuse!(
+                "it is truncated or corrupt: its Nanosurf header has no end; copy the file again"
+            );
+        };
+        limits::check(end as u64, limits::MAP_HEADER_BYTES, "bytes in its header")?;
+        let plain =
+            ParseOption { enabled_quote: false, enabled_escape: false, ..Default::default() };
+        let ini = Ini::load_from_str_opt(&latin1(&bytes[..end]), plain).map_err(|error| {
+            let line = error.line;
+            Error::Data(format!(
+                "its Nanosurf header is corrupt at line {line}; copy the file again"
+            ))
+        })?;
+        Ok((Self(ini), end + END.len()))
+    }
+
+    /// The section of each channel, such as `[DataSet-0:7]`, in the order of their samples.
+    pub fn channels(&self) -> impl Iterator<Item = &Properties> {
+        let is_channel = |name: &str| name.starts_with("DataSet-") && name.contains(':');
+        self.0.iter().filter(move |(name, _)| name.is_some_and(is_channel)).map(|found| found.1)
+    }
+
+    fn get(&self, section: &str, key: &str) -> Option<&str> {
+        self.0.get_from(Some(section), key)
+    }
+
+    /// The number in a value such as `D[0.2]*[N/m]`, which is in SI.
+    fn typed(&self, section: &str, key: &str) -> Option<f64> {
+        header_number(self.get(section, key)?.split(['[', ']']).nth(1)?)
+    }
+
+    fn setting(&self, key: &str) -> Option<f64> {
+        self.typed(r"DataSet\Parameters\Spectroscopy", key)
+    }
+
+    /// A value as the software shows it to the user.
+    fn shown(&self, key: &str) -> Option<&str> {
+        self.get(r"DataSet\DataSetInfos\Spec", key).or_else(|| self.get("DataSet-Info", key))
+    }
+
+    pub fn calibration(&self) -> Calibration {
+        // The input reads "5,TipSignalDC,Deflection,m,1.27e-06,0", which is its full scale.
+        let input = self.get(SCANHEAD, "In5").and_then(|input| input.split_once(",m,"));
+        let full_scale = input.and_then(|(_, rest)| header_number(rest.split(',').next()?));
+        let volts = if self.get(SCANHEAD, "HeadTyp") == Some("DriveAFM") { 5.0 } else { 10.0 };
+        Calibration {
+            sensitivity: full_scale.map(|metres| metres / volts),
+            spring_constant: self.typed(r"DataSet\Calibration\Cantilever", "Prop0"),
+        }
+    }
+
+    /// The time between samples on each branch. A trigger ends a branch, and leaves that as it was.
+    pub fn intervals(&self) -> Option<[f64; 2]> {
+        let of_branch = |branch: &str| {
+            let setting = |key| self.setting(&format!("{branch}Mod{key}"));
+            Some(setting("Time")? / setting("Datapoints")?)
+        };
+        let shown = || {
+            let (time, unit) = with_unit(self.shown("Modulation time")?)?;
+            let seconds = time * Unit::parse(unit)?.of(Dimension::Time)?;
+            Some(seconds / header_number(self.shown("Data points")?)?)
+        };
+        let forward = of_branch("Fw").or_else(shown)?;
+        Some([forward, of_branch("Bw").unwrap_or(forward)])
+    }
+
+    /// The wait at the surface, in seconds.
+    pub fn pause(&self) -> f64 {
+        self.setting("FwPauseTime").unwrap_or(0.0)
+    }
+
+    /// Where a curve was taken. If points were repeated, the file does not tell which it was.
+    pub fn position(&self, index: usize, curves: usize) -> Option<(f64, f64)> {
+        let listed = |key: &str| self.get(r"DataSet\SpecInfos\SpecPosTable", key).map(numbers);
+        let is_listed = self.get(r"DataSet\SpecInfos\SpecHeader", "SpecMode") == Some("Position");
+        let repeats = self.shown("Repetition").and_then(header_number).is_some_and(|n| n > 1.0);
+        let map = self.get(r"DataSet\SpecInfos\SpecMapTable", "Map0").map(numbers);
+        if let (Some(map), false) = (map, is_listed) {
+            let points = map.get(4)? * map.get(5)?;
+            return map_position(&map, index).filter(|_| !repeats || points == curves as f64);
+        }
+        let points = *listed("Count")?.first()? as usize;
+        let point = (points == curves).then_some(index).or((points == 1).then_some(0))?;
+        listed(&format!("Pos{point}"))?.first_chunk().map(|&[x, y]| (x, y))
+    }
+
+    pub fn acquired(&self) -> Option<String> {
+        let stamp = format!("{} {}", self.shown("Date")?, self.shown("Time")?);
+        dates::to_iso(&stamp, &["%d-%m-%Y %H:%M:%S"])
+    }
+}

@@ -10,13 +10,18 @@ __all__ = [
     "analyze",
     "blemishes",
     "brenner_factor",
+    "check_drainage_law",
     "check_file_size",
     "check_read_options",
     "column_roles",
     "contact_gap",
+    "distant_slip",
+    "double_layer_force",
+    "drainage_law_gaps",
     "find_columns",
     "fit",
     "force_rows",
+    "glycerol_viscosity",
     "interval",
     "is_single_wave",
     "lever_shapes",
@@ -27,12 +32,14 @@ __all__ = [
     "read_waves",
     "record",
     "rivals",
+    "salt_water",
     "simulate",
     "simulate_path",
     "slip_factor",
     "static_force_terms",
     "steady_speed",
     "stiffness_ratio",
+    "sucrose_viscosity",
     "sweep",
     "unbin",
     "viscosity_at",
@@ -84,6 +91,15 @@ def contact_gap(
 ) -> tuple[float, float]: ...
 def stiffness_ratio(radius: float, length: float, tilt: float) -> float: ...
 def viscosity_at(temperature: float, points: list[tuple[float, float]] | None) -> float: ...
+def glycerol_viscosity(temperature: float, mass_fraction: float) -> float: ...
+def sucrose_viscosity(temperature: float, mass_fraction: float) -> float: ...
+def salt_water(salt: float, temperature: float) -> tuple[float, float]: ...
+def double_layer_force(
+    potential: float, debye_length: float, radius: float, temperature: float
+) -> float: ...
+def drainage_law_gaps() -> list[float]: ...
+def check_drainage_law(factors: list[float]) -> None: ...
+def distant_slip(wall: _Record, slip: tuple[float, float]) -> tuple[float, float]: ...
 def simulate(system: _Record, ramp: _Record, samples: int) -> tuple[_Array, _Record]: ...
 def simulate_path(
     system: _Record, time: _Array, piezo: _Array, turn: int

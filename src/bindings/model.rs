@@ -9,7 +9,10 @@ use super::waiting;
 use crate::curve::{Branch, smoothing};
 use crate::model::slip::SlipFactor;
 use crate::model::tabulated_force;
-use crate::model::{Lever, Path, System, far_field, simulation, viscosity};
+use crate::model::wall::TabulatedLaw;
+use crate::model::{
+    DoubleLayer, Lever, Path, System, Wall, electrolyte, far_field, simulation, viscosity,
+};
 use crate::synthesis;
 use crate::watch::Watch;
 
@@ -81,6 +84,43 @@ fn viscosity_at(temperature: f64, points: Option<Vec<(f64, f64)>>) -> PyResult<f
         Some(points) => viscosity::from_points(temperature, &points),
         None => viscosity::of_water(temperature),
     }?)
+}
+
+#[pyfunction]
+fn glycerol_viscosity(temperature: f64, mass_fraction: f64) -> PyResult<f64> {
+    Ok(viscosity::of_glycerol(temperature, mass_fraction)?)
+}
+
+#[pyfunction]
+fn sucrose_viscosity(temperature: f64, mass_fraction: f64) -> PyResult<f64> {
+    Ok(viscosity::of_sucrose(temperature, mass_fraction)?)
+}
+
+/// The Debye length, and the conductivity if the salt is NaCl.
+#[pyfunction]
+fn salt_water(salt: f64, temperature: f64) -> PyResult<(f64, f64)> {
+    let conductivity = electrolyte::sodium_chloride_conductivity(salt, temperature)?;
+    Ok((electrolyte::debye_length(salt, temperature), conductivity))
+}
+
+#[pyfunction]
+fn double_layer_force(potential: f64, debye_length: f64, radius: f64, temperature: f64) -> f64 {
+    DoubleLayer::of_potential(potential, debye_length, radius, temperature).force
+}
+
+#[pyfunction]
+fn drainage_law_gaps() -> Vec<f64> {
+    TabulatedLaw::gaps().into()
+}
+
+#[pyfunction]
+fn check_drainage_law(factors: Vec<f64>) -> PyResult<()> {
+    Ok(TabulatedLaw::try_from(factors).map(drop)?)
+}
+
+#[pyfunction]
+fn distant_slip(wall: Object<'_>, slip: [f64; 2]) -> PyResult<(f64, f64)> {
+    Ok(depythonize::<Wall>(&wall)?.distant_slip(slip).into())
 }
 
 #[pyfunction]
@@ -198,6 +238,13 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(brenner_factor, module)?)?;
     module.add_function(wrap_pyfunction!(stiffness_ratio, module)?)?;
     module.add_function(wrap_pyfunction!(viscosity_at, module)?)?;
+    module.add_function(wrap_pyfunction!(glycerol_viscosity, module)?)?;
+    module.add_function(wrap_pyfunction!(sucrose_viscosity, module)?)?;
+    module.add_function(wrap_pyfunction!(salt_water, module)?)?;
+    module.add_function(wrap_pyfunction!(double_layer_force, module)?)?;
+    module.add_function(wrap_pyfunction!(drainage_law_gaps, module)?)?;
+    module.add_function(wrap_pyfunction!(check_drainage_law, module)?)?;
+    module.add_function(wrap_pyfunction!(distant_slip, module)?)?;
     module.add_function(wrap_pyfunction!(simulate, module)?)?;
     module.add_function(wrap_pyfunction!(simulate_path, module)?)?;
     module.add_function(wrap_pyfunction!(sweep, module)?)?;

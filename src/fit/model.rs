@@ -22,6 +22,8 @@ impl Model {
     /// With each parameter as the user gave it, or else neutral.
     pub fn new(settings: &Settings, viscosity: f64) -> Self {
         let forces = Forces {
+            wall: Default::default(),
+            electrolyte: Default::default(),
             viscosity,
             slip: [0.0; 2],
             shear_exponent: 0.0,

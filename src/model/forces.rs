@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
-use super::slip::SlipFactor;
-use super::{NANOMETRE, far_field, static_force};
+use super::drainage::{DrainageFactor, FactorTable};
+use super::{Electrolyte, NANOMETRE, Wall, far_field, static_force};
 
 /// z†: the separation of the van der Waals minimum, which counts as contact.
 pub const CONTACT_SEPARATION: f64 = 0.53e-9;
@@ -66,6 +66,25 @@ pub struct Forces {
     /// The liquid gap that is left at contact, because a particle or an asperity touches first.
     pub gap: f64,
     pub hydrodynamics: Hydrodynamics,
+    #[serde(default, skip_serializing_if = "Wall::is_bare")]
+    pub wall: Wall,
+    #[serde(default, skip_serializing_if = "Electrolyte::is_absent")]
+    pub electrolyte: Electrolyte,
+}
+
+impl Forces {
+    /// The slip lengths of the probe and the substrate, as they are seen from far away.
+    pub fn distant_slip(&self) -> [f64; 2] {
+        self.wall.distant_slip(self.slip)
+    }
+
+    fn electroviscous_drag(&self, radius: f64) -> Option<FactorTable> {
+        let Self { electrolyte, double_layer, viscosity, .. } = self;
+        (!electrolyte.is_absent()).then(|| {
+            let potential = double_layer.surface_potential(radius, electrolyte.temperature);
+            electrolyte.drag(double_layer.debye_length, potential, *viscosity)
+        })
+    }
 }
 
 /// A function of the separation, with its derivative.
@@ -87,7 +106,10 @@ pub struct ForceLaw {
     forces: Forces,
     radius: f64,
     inverse_radius: f64,
-    slip: SlipFactor,
+    drainage: DrainageFactor,
+    electroviscous: Option<FactorTable>,
+    /// b₁ + b₂, from far away.
+    shift: f64,
     attraction: f64,
     wall: f64,
     has_static_force: bool,
@@ -100,7 +122,9 @@ impl ForceLaw {
             has_static_force: forces.static_force != [0.0; static_force::TERMS],
             radius,
             inverse_radius: 1.0 / radius,
-            slip: SlipFactor::new(forces.slip),
+            drainage: forces.wall.factor(forces.slip),
+            electroviscous: forces.electroviscous_drag(radius),
+            shift: forces.distant_slip().iter().sum(),
             attraction: forces.hamaker * radius / 6.0,
             wall: forces.hamaker.max(WEAKEST_WALL) * radius / 24.0 * CONTACT_SEPARATION.powi(6),
         }
@@ -129,7 +153,13 @@ impl ForceLaw {
         force
     }
 
-    /// The drainage force per unit of closing speed, 6πηR [R v(h)/h + e((h + b₁ + b₂)/R)], at a low
+    /// The wall's repulsion alone: the load that the two solids bear.
+    pub fn contact(&self, separation: f64) -> Sloped {
+        let value = self.wall / separation.powi(8);
+        Sloped { value, slope: -8.0 * value / separation }
+    }
+
+    /// The drainage force per unit of closing speed, 6πηR [R f(h)/h + e((h + b₁ + b₂)/R)], at a low
     /// shear rate.
     pub fn resistance(&self, separation: f64) -> Sloped {
         self.resistance_at(separation, 0.0).0
@@ -149,22 +179,27 @@ impl ForceLaw {
     pub fn resistance_at(&self, separation: f64, rate: f64) -> (Sloped, f64) {
         let gap = separation + self.forces.gap;
         let inverse = 1.0 / gap;
-        // The factor on both slip lengths, and its logarithmic slope against the shear rate.
+        // The factor on the walls' lengths, and its logarithmic slope against the shear rate.
         let (mut growth, mut steepness) = (1.0, 0.0);
         if self.forces.shear_exponent != 0.0 {
             let shear = shear_rate(self.radius, gap, rate) / SHEAR_ONSET;
             growth = (1.0 + shear).powf(self.forces.shear_exponent);
             steepness = self.forces.shear_exponent * shear / (1.0 + shear);
         }
-        let (factor, factor_slope) = self.slip.with_slope(growth * inverse);
+        let (mut factor, mut wall_slope) = self.drainage.with_slope(growth * inverse);
+        let mut factor_slope = wall_slope;
+        if let Some(table) = &self.electroviscous {
+            let (drag, drag_slope) = table.with_slope(inverse);
+            factor_slope = wall_slope * drag + factor * drag_slope;
+            (factor, wall_slope) = (factor * drag, wall_slope * drag);
+        }
         let taylor = self.radius * inverse;
-        let by_rate = -taylor * factor_slope * steepness;
+        let by_rate = -taylor * wall_slope * steepness;
         let mut value = taylor * factor;
         let mut slope = inverse * (taylor * (factor_slope - factor) - 1.5 * by_rate);
         if self.forces.hydrodynamics == Hydrodynamics::Brenner {
-            let [probe, substrate] = self.forces.slip;
             let (excess, excess_slope) =
-                far_field::excess((gap + growth * (probe + substrate)) * self.inverse_radius);
+                far_field::excess((gap + growth * self.shift) * self.inverse_radius);
             value += excess;
             slope += excess_slope * self.inverse_radius;
         }

@@ -213,7 +213,8 @@ fn resize(error: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{DoubleLayer, Drag, Forces, Hydrodynamics, Lever};
+    use crate::model::forces::ForceLaw;
+    use crate::model::{DoubleLayer, Drag, Forces, Hydrodynamics, Lever, WallKind};
 
     fn silica(friction: f64) -> System {
         System {
@@ -234,6 +235,8 @@ mod tests {
                 double_layer: DoubleLayer::NONE,
                 gap: 0.0,
                 hydrodynamics: Hydrodynamics::Brenner,
+                wall: Default::default(),
+                electrolyte: Default::default(),
             },
             friction,
             drag: Drag::Variable,
@@ -249,6 +252,21 @@ mod tests {
             let path = Path::ramp(5e-6, 500e-9, 50e-6);
             let steps = integrate(&silica(friction), &path, Tolerance::FINE).unwrap().steps.len();
             assert!(steps < most, "{steps} steps at µ = {friction}");
+        }
+    }
+
+    #[test]
+    fn the_resistance_of_a_charged_porous_wall_has_its_own_slope() {
+        let mut forces = silica(0.0).forces;
+        forces.wall.kind = WallKind::Porous;
+        forces.electrolyte.conductivity = 1e-4;
+        forces.double_layer.force = 20e-9;
+        forces.shear_exponent = 0.2;
+        let law = ForceLaw::new(&forces, 10e-6);
+        for gap in [0.4e-9, 3e-9, 40e-9] {
+            let [below, here, above] =
+                [0.9999, 1.0, 1.0001].map(|share| law.resistance_at(share * gap, 1e-6).0);
+            assert!(((above.value - below.value) / (2e-4 * gap * here.slope) - 1.0).abs() < 1e-3);
         }
     }
 

@@ -2,12 +2,15 @@
 //! Nothing here knows of measured curves.
 
 pub mod beam;
+pub mod drainage;
+pub mod electrolyte;
 pub mod far_field;
 pub mod forces;
 mod friction;
 pub mod integrator;
 pub mod lever;
 pub mod path;
+mod poisson_boltzmann;
 pub mod simulation;
 pub mod slip;
 pub mod static_force;
@@ -16,15 +19,21 @@ pub mod tabulated_force;
 pub mod topography;
 pub mod trajectory;
 pub mod viscosity;
+pub mod wall;
 
 use serde::{Deserialize, Serialize};
 
+pub use electrolyte::Electrolyte;
 pub use forces::{CONTACT_SEPARATION, DoubleLayer, Forces, Hydrodynamics};
 pub use lever::Lever;
 pub use path::Path;
 pub use trajectory::Trajectory;
+pub use wall::{Wall, WallKind};
 
 pub const NANOMETRE: f64 = 1e-9;
+pub const BOLTZMANN: f64 = 1.380_649e-23;
+/// 25 °C.
+pub const ROOM_TEMPERATURE: f64 = 298.15;
 
 /// How the liquid's drag on the lever itself is treated (Appendix C).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import silica
 from afmslip import DataError, Instrument
-from afmslip._results import imitation
+from afmslip import _imitation as imitation
+from msgspec import structs
 from silica import LEVER, NM, SLIP, SPEEDS, VISCOSITY
 
 FEW = (15e-6, 40e-6, 80e-6)
@@ -40,7 +41,7 @@ def test_a_blind_test_of_a_plan():
 
 
 def faults(result):
-    return result._outcome["faults"]
+    return structs.asdict(result._outcome.faults)
 
 
 def test_the_faults_of_an_independent_microscope_are_copied():
@@ -85,7 +86,7 @@ def test_an_open_loop_and_a_static_force_are_copied():
     assert test.curves[0].metadata["piezo_measured"] is False
     assert test.reveal(again).covered
     assert again.value("hysteresis") == pytest.approx(0.04, abs=0.003)
-    separation, found, _ = np.array(again._outcome["static_force"]).T
+    separation, found, _ = np.array(again._outcome.static_force).T
     expected = sum(size * np.exp(-separation / decay) for size, decay in force)
     assert np.abs(found - expected)[separation > 10 * NM].max() < 1e-9
 

@@ -2,14 +2,17 @@
 
 import json
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import afmslip
 import microscope
 import pytest
-from afmslip._results import trends, wording
-from afmslip.report import _methods, _page, _tables
+from afmslip import _wording as wording
+from afmslip._inference import trends
+from afmslip._outcome import Trend
+from afmslip._report import methods, series, tables
+from afmslip._report import page as _page
+from afmslip._wording import finding
 
 ROOT = Path(__file__).resolve().parents[1]
 NM = 1e-9
@@ -62,13 +65,13 @@ def test_the_faults_are_public_and_in_the_summary(faulty, plain):
 
 
 def test_notes_stand_apart_from_warnings(faulty):
-    result = faulty._with_skipped(["A file was skipped."])
+    result = faulty._with_findings([finding("skipped_file", message="A file was skipped.")])
     for text in (repr(result), result._repr_html_()):
         assert text.index("was skipped") < text.index("Slip length") < text.index("Note: ")
 
 
 def test_the_methods_say_what_this_fit_did(faulty, plain):
-    said, unsaid = _methods.paragraph(faulty), _methods.paragraph(plain)
+    said, unsaid = methods.paragraph(faulty), methods.paragraph(plain)
     for words in (
         "a gain for each curve",
         "a bow of the baseline",
@@ -88,12 +91,12 @@ def test_the_methods_say_what_this_fit_did(faulty, plain):
 
 def test_the_methods_count_the_alignments(plain):
     twice = plain.refit(alignment=["a", "b", "a", "b"])
-    assert "baseline slope for each of 2 alignments" in _methods.paragraph(twice)
-    assert "<td>a, b</td>" in _page._settings(twice)
+    assert "baseline slope for each of 2 alignments" in methods.paragraph(twice)
+    assert ("alignment", "a, b") in _page._settings(twice)
 
 
 def test_the_methods_name_the_plane_of_a_gap(immobile):
-    assert "mean planes, between which a gap (1 nm)" in _methods.paragraph(immobile)
+    assert "mean planes, between which a gap (1 nm)" in methods.paragraph(immobile)
     assert "from the mean planes" in repr(immobile)
 
 
@@ -103,7 +106,7 @@ def test_a_slip_length_below_zero_stands_beside_the_bounded_one(immobile, plain)
     assert immobile.budget(SIGNED).share.sum() == pytest.approx(1)
     assert cells(immobile, "Signed slip length")[0].startswith("-0.")
     assert immobile.to_dict()["signed_interval"] == [low, high]
-    assert b"signed_slip_length,-" in _tables.as_csv(immobile, None)["summary.csv"]
+    assert b"signed_slip_length,-" in tables.as_csv(immobile, None)["summary.csv"]
     assert plain.value(SIGNED) == plain.slip_length
     assert "Signed" not in repr(plain)
 
@@ -112,7 +115,7 @@ def test_a_fit_that_did_not_look_below_zero_says_so(immobile, plain):
     paper = plain.refit(method="attard", roughness=5 * NM)
     assert paper.value(SIGNED) == paper.slip_length
     assert paper.interval(SIGNED)[0] < 0 == paper.interval()[0]
-    old = replace(immobile, _outcome=immobile._outcome | {SIGNED: None})
+    old = immobile._with_outcome(signed_slip_length=None)
     assert old.to_dict()[SIGNED] is None
     assert "Signed" not in repr(old)
     with pytest.raises(afmslip.DataError, match="refit"):
@@ -129,12 +132,11 @@ def test_a_fit_that_did_not_look_below_zero_says_so(immobile, plain):
     ],
 )
 def test_the_words_of_a_trend_match_its_numbers(plain, p, change, significant, words):
-    trend = {"against": "speed", "change": change * NM, "uncertainty": 0.03 * NM}
-    trend |= {"p_value": p, "significant": significant}
-    result = replace(plain, _outcome=plain._outcome | {"trends": [trend]})
+    trend = Trend("speed", change * NM, 0.03 * NM, p, significant)
+    result = afmslip.FitResult._of(plain._with_outcome(trends=[trend]))
     assert result.trends().verdict[0] == words
     assert f"Trend with speed: {words} (p = {p})." in repr(result)
-    assert f"<td>p = {p}</td><td>{words}</td>" in _page._trends(result)
+    assert series._trends(result)[1][2:] == (f"p = {p}", words)
 
 
 def test_the_rule_that_is_printed_is_the_extensions():
@@ -145,6 +147,7 @@ def test_the_rule_that_is_printed_is_the_extensions():
 
 def test_the_manual_lists_every_finding_and_source(faulty):
     text = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    firsts = " ".join(re.findall(r"^\| (.*?) \|", text, re.M))
+    of_studies = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8").split("| Code |")[1]
+    firsts = " ".join(re.findall(r"^\| (.*?) \|", text + of_studies.split("##")[0], re.M))
     assert [code for code in wording._WORDS if f"`{code}`" not in firsts] == []
     assert [source for source in faulty.budget().source if f"| {source} |" not in text] == []

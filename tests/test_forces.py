@@ -10,8 +10,8 @@ import pytest
 import silica
 import static_curves as static
 from afmslip import cli
-from afmslip._results import forces
-from afmslip.report import _figures
+from afmslip._report import figures
+from afmslip._tables import forces
 from numpy.testing import assert_allclose
 from silica import LEVER, NM, SLIP, VISCOSITY
 
@@ -129,7 +129,7 @@ def test_curves_that_were_left_out_are_not_fitted():
 
 
 def test_the_report_writes_every_sample_or_says_that_it_does_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+    monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
     result = silica.fit(silica.curves(SPEEDS, samples=1500))
     assert "for every sample" in result.report(tmp_path).read_text(encoding="utf-8")
     written = pd.read_csv(tmp_path / "forces.csv")

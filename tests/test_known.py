@@ -15,8 +15,10 @@ import silica
 from afmslip import DataError, Settings, cli
 from afmslip._arguments.known import KNOWABLE
 from afmslip._arguments.units import parse_known
+from afmslip._outcome import WordedFinding
+from afmslip._report import figures, methods
+from afmslip._wording import finding
 from afmslip.parameters import ROWS
-from afmslip.report import _figures, _methods
 from afmslip.settings import for_core
 from silica import LEVER, NM, PROBE, SLIP, VISCOSITY
 
@@ -38,7 +40,7 @@ def layered():
 
 @pytest.fixture
 def main_figure_only(monkeypatch):
-    monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+    monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
 
 
 def sources(result, name="slip_length"):
@@ -207,7 +209,7 @@ def test_the_report_and_its_files_say_what_was_known(layered, tmp_path):
 
 
 def test_the_paragraph_names_priors_and_bounds_only_of_what_was_fitted(plain, layered):
-    paragraph = _methods.paragraph(layered)
+    paragraph = methods.paragraph(layered)
     for words in (
         "Debye length fixed at 9.6 nm",
         "the spring constant k_eff (1.65 ± 0.1 N/m)",
@@ -217,14 +219,14 @@ def test_the_paragraph_names_priors_and_bounds_only_of_what_was_fitted(plain, la
     ):
         assert words in paragraph
     assert "Debye length (" not in paragraph
-    assert not re.search("Debye|gap at contact", _methods.paragraph(plain))
+    assert not re.search("Debye|gap at contact", methods.paragraph(plain))
 
 
 @pytest.mark.usefixtures("main_figure_only")
 def test_notes_follow_warnings_everywhere(plain, tmp_path, capsys):
-    note = {"code": "tidied", "severity": "note", "text": "A <hum> was removed.", "curves": []}
-    result = replace(plain, _outcome=plain._outcome | {"findings": [note]})
-    result = result._with_skipped(["A file was skipped."])
+    note = WordedFinding("tidied", "note", "A <hum> was removed.", [])
+    result = plain._with_outcome(findings=[note])
+    result = result._with_findings([finding("skipped_file", message="A file was skipped.")])
     cli._show_summary(result)
     warned, noted = "Warning: A file was skipped.\n", "Note: A <hum> was removed."
     assert capsys.readouterr().err.startswith(f"{warned}{noted}\n")
@@ -248,7 +250,7 @@ def test_a_file_of_version_1_has_only_variances():
     table = old.covariance()
     assert table.loc["k_eff", "k_eff"] == pytest.approx(old.uncertainty("k_eff") ** 2)
     assert math.isnan(table.loc["k_eff", "slip_length"])
-    assert not re.search("prior|bounded", _methods.paragraph(old))
+    assert not re.search("prior|bounded", methods.paragraph(old))
 
 
 @pytest.mark.parametrize(

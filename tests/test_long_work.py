@@ -12,7 +12,7 @@ import afmslip
 import numpy as np
 import pytest
 import silica
-from afmslip import _progress
+from afmslip._plumbing import progress as _progress
 from silica import LEVER, VISCOSITY
 
 WORK = {

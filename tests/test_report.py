@@ -11,9 +11,9 @@ import afmslip
 import microscope
 import pandas as pd
 import pytest
-from afmslip import storage
-from afmslip._results import rivals
-from afmslip.report import _figures, _methods
+from afmslip._inference import rivals
+from afmslip._report import figures, methods
+from afmslip._saving import archive
 from numpy.testing import assert_allclose
 
 LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
@@ -69,7 +69,7 @@ def page(result, folder):
 
 @pytest.fixture
 def main_figure_only(monkeypatch):
-    monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+    monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
     monkeypatch.setattr(rivals, "MOST_CURVES", 2)
 
 
@@ -79,8 +79,8 @@ def test_the_page_stands_alone(page):
     assert not parsed.tags & {"script", "link", "iframe", "object"}
     assert not re.search(r"https?:|url\(|@import", parsed.text)
     # The main figure and the flagged curve's own, but neither a map nor a static force.
-    assert len(parsed.links) == len(_figures._OF_THE_SERIES)
-    drawn = {getattr(entry.plot, "func", entry.plot) for entry in _figures._OF_THE_SERIES}
+    assert len(parsed.links) == len(figures._OF_THE_SERIES)
+    drawn = {getattr(entry.plot, "func", entry.plot) for entry in figures._OF_THE_SERIES}
     assert drawn | {afmslip.plots.surfaces} == {
         getattr(afmslip.plots, name) for name in afmslip.plots.__all__
     }
@@ -204,17 +204,17 @@ def test_a_figure_that_cannot_be_made_is_left_out_with_the_reason(result, tmp_pa
     ],
 )
 def test_the_methods_paragraph_is_true_to_the_options(result, options, said, unsaid):
-    paragraph = _methods.paragraph(result.refit(**options))
+    paragraph = methods.paragraph(result.refit(**options))
     assert all(words in paragraph for words in said), paragraph
     assert unsaid not in paragraph
 
 
 def test_a_long_series_says_where_it_shows_a_sample(result, tmp_path, monkeypatch):
     sampled = ("All speeds", "The three methods", "Map of the slip length")
-    entries = [entry for entry in _figures._OF_THE_SERIES if entry.title in sampled]
-    monkeypatch.setattr(_figures, "_OF_THE_SERIES", entries)
-    monkeypatch.setattr(_figures, "_MOST_REFITTED", 2)
-    monkeypatch.setattr(storage, "_MOST_COMPRESSED", 1000)
+    entries = [entry for entry in figures._OF_THE_SERIES if entry.title in sampled]
+    monkeypatch.setattr(figures, "_OF_THE_SERIES", entries)
+    monkeypatch.setattr(figures, "_MOST_REFITTED", 2)
+    monkeypatch.setattr(archive, "_MOST_COMPRESSED", 1000)
     sound = [curve.curve for curve in result.curves if curve.used] * 3
     curves = [replace(c, metadata={"position": (i * 1e-6, 0.0)}) for i, c in enumerate(sound)]
     page = afmslip.fit(curves, LEVER, 0.05).report(tmp_path)

@@ -1,7 +1,7 @@
 """The rivals of slip as the user meets them, on the independent synthetic microscope."""
 
+import dataclasses
 import re
-from dataclasses import replace
 from functools import cache
 
 import afmslip
@@ -10,9 +10,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from afmslip import _core
-from afmslip._results import rivals, shear, verdicts
-from afmslip._results.rivals import Explanation, Ranking
-from afmslip.report import _figures, _methods
+from afmslip._inference import rivals
+from afmslip._outcome import Estimate, Part, as_plain
+from afmslip._records import shear
+from afmslip._records.ranking import Explanation, Ranking
+from afmslip._report import figures, methods
+from afmslip._text import verdicts
+from msgspec.structs import replace
 
 NM, NN = 1e-9, 1e-9
 SPEEDS = (10e-6, 30e-6, 55e-6, 80e-6)
@@ -26,7 +30,7 @@ def fitted(free=(), force=False, **surface):
 
 @pytest.fixture
 def main_figure_only(monkeypatch):
-    monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+    monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
 
 
 @pytest.fixture
@@ -36,7 +40,7 @@ def asked(monkeypatch):
 
     def answer(inputs, settings, threads, progress):
         calls.append(([facts["name"] for _, facts in inputs], settings))
-        slip = explanation("none", 0, 0).slip
+        slip = as_plain(explanation("none", 0, 0).slip)
         return [{"rival": "none", "score": 0.0, "penalty": 0.0, "slip_length": slip, "values": {}}]
 
     monkeypatch.setattr(_core, "rivals", answer)
@@ -44,9 +48,9 @@ def asked(monkeypatch):
 
 
 def explanation(form, score, gain, slip=3.0, error=0.05):
-    budget = [{"source": "noise", "uncertainty": error * NM, "freedom": 1e4}]
-    estimate = {"value": slip * NM, "range": "not_negative", "budget": budget, "determined": True}
-    return Explanation(form, score, gain, estimate | {"bounds": [0.0, 1e-5], "ends": None}, {})
+    budget = [Part("noise", error * NM, 1e4)]
+    estimate = Estimate(slip * NM, "not_negative", budget, True, (0.0, 1e-5))
+    return Explanation(form, score, gain, estimate, {})
 
 
 def test_plain_slip_needs_no_rival():
@@ -77,8 +81,8 @@ def test_the_report_tells_of_a_rival_that_wins(tmp_path):
     pd.testing.assert_frame_equal(saved, result.rivals()[columns], atol=0)
     # The same ranking is no cause for doubt once the fit has that rival in it.
     freed = fitted("shear_exponent", shear_exponent=0.3)
-    assert verdicts.is_settled(freed, result._ranking())
-    assert "fit again" not in verdicts.as_text(freed, result._ranking())
+    assert verdicts.is_settled(freed, rivals.ranking(result))
+    assert "fit again" not in verdicts.as_text(freed, rivals.ranking(result))
 
 
 def test_the_rivals_are_fitted_once_and_on_request(asked):
@@ -106,7 +110,7 @@ def test_a_long_series_is_ranked_on_a_sample_and_says_so(asked, monkeypatch):
     result = replace(fitted())
     assert result.rivals().attrs["curves"] == 2
     assert asked[0][0] == ["curve-1", "curve-4"]
-    assert "2 of the 4 curves used" in " ".join(verdicts.remarks(result, result._ranking()))
+    assert "2 of the 4 curves used" in " ".join(verdicts.remarks(result, rivals.ranking(result)))
 
 
 @pytest.mark.usefixtures("main_figure_only")
@@ -143,7 +147,7 @@ def test_the_runner_up_is_judged_by_score_gain_and_slip_length(others, expected)
     text = " ".join(verdicts.conclusion(fitted(), ranking))
     undecided = expected == "cannot be told apart"
     assert ("The data cannot tell" in text and "an image of the surfaces" in text) == undecided
-    assert ("could not tell" in _methods.paragraph(fitted(), ranking)) == undecided
+    assert ("could not tell" in methods.paragraph(fitted(), ranking)) == undecided
 
 
 def test_a_double_layer_counts_as_a_static_force():
@@ -160,7 +164,7 @@ def test_the_static_force_is_a_table_that_holds_the_true_one():
     truth = sum(force * np.exp(-seen.separation / length) for force, length in FORCES)
     assert (np.abs(seen.force - truth) < 3 * seen.uncertainty + 0.05 * NN).all()
     assert "static force of any shape" in repr(result)
-    paragraph = _methods.paragraph(result)
+    paragraph = methods.paragraph(result)
     assert "sum of exponentials" in paragraph
     assert "a static force too steep to be fitted" in paragraph
     with pytest.raises(afmslip.DataError, match=r"refit\(static_force=True\)"):
@@ -191,7 +195,7 @@ def test_the_band_of_a_shear_law_is_that_of_its_covariance():
     drawn = slips[:, None] * (1 + rate / 1e4) ** exponents[:, None]
     assert (high - low) / NM == pytest.approx(np.ptp(np.percentile(drawn, [2.5, 97.5], 0), 0), 0.1)
     assert "value at a low shear rate" in repr(result)
-    assert shear.LAW in _methods.paragraph(result)
+    assert shear.LAW in methods.paragraph(result)
 
 
 def test_without_slip_the_band_allows_every_exponent():
@@ -203,7 +207,7 @@ def test_without_slip_the_band_allows_every_exponent():
 
 def test_a_slip_length_that_was_held_has_no_interval():
     held = explanation("none", 0, 0)
-    ranking = Ranking((replace(held, slip=held.slip | {"budget": []}),), 4, 4)
+    ranking = Ranking((dataclasses.replace(held, slip=replace(held.slip, budget=[])),), 4, 4)
     assert verdicts.rows(ranking)[0][3:5] == ("3 nm", "given")
     assert verdicts.conclusion(fitted(), ranking)[0].endswith("3 nm, as given.")
 
@@ -214,6 +218,7 @@ def test_a_slip_length_that_was_held_has_no_interval():
 )
 def test_hysteresis_is_a_rival_if_it_is_real_or_matters(loop, slip, counts, monkeypatch):
     plain, other = explanation("none", 0, 0).slip, explanation("hysteresis", 0, 0, slip).slip
+    plain, other = as_plain(plain), as_plain(other)
     own = {"hysteresis": other | {"value": loop, "range": "real", "bounds": [-0.05, 0.3]}}
     found = [
         {"rival": "none", "score": 0.0, "penalty": 0.0, "slip_length": plain, "values": {}},
@@ -222,7 +227,7 @@ def test_hysteresis_is_a_rival_if_it_is_real_or_matters(loop, slip, counts, monk
     monkeypatch.setattr(_core, "rivals", lambda *_: found)
     result = replace(fitted())
     assert list(result.rivals().rival) == ["hysteresis"] * counts + ["none"]
-    assert ("no open loop" in " ".join(verdicts.remarks(result, result._ranking()))) != counts
+    assert ("no open loop" in " ".join(verdicts.remarks(result, rivals.ranking(result)))) != counts
 
 
 def test_an_ordinary_day_is_plain_slip(shared):

@@ -1,4 +1,4 @@
-"""Files that earlier versions saved, files that were edited, and the schema behind both.
+"""Files that earlier versions saved, files that were edited, and the records behind both.
 
 Each version of the format wrote its own files in ``data``, from synthetic curves, and
 `saved-values.json` holds what it said of them. Never write them again.
@@ -17,7 +17,7 @@ import pandas as pd
 import pytest
 import silica
 from afmslip import DataError, _core
-from afmslip._saving import migrations, schema, shapes
+from afmslip._saving import archive, migrations
 from silica import NM
 
 DATA = Path(__file__).parent / "data"
@@ -102,12 +102,20 @@ def test_any_edit_is_refused_or_harmless(editor, tmp_path):
 @pytest.mark.parametrize(
     ("place", "value", "words"),
     [
-        (("outcome", "estimates", "k_eff", "value"), "1.7", r"k_eff\.value must be a number"),
+        (
+            ("outcome", "estimates", "k_eff", "value"),
+            "1.7",
+            r"Expected `float`, got `str`.*estimates.*\.value",
+        ),
         (("outcome", "estimates", "k_eff", "value"), -1.7, "k_eff is within its range"),
         (("outcome", "estimates", "k_eff"), DELETED, "are estimated"),
         (("outcome", "curves", 0, "fit"), None, "a used curve has a fit"),
-        (("outcome", "colour"), "red", "unknown key 'colour'"),
+        (("outcome", "colour"), "red", "unknown field `colour`"),
         (("settings", "roughness"), DELETED, "lacks the key 'roughness'"),
+        (("settings", "colour"), "red", "colour"),
+        (("probe", "tilt_deg"), DELETED, "lacks the key 'tilt_deg'"),
+        (("outcome", "curves", 0, "fit", "misfit"), -1.0, r">= 0.*misfit"),
+        (("outcome", "friction"), None, "got `null`.*friction"),
         (("settings", "exclude"), [9], "name curves"),
         (("viscosity", 0), DELETED, "every curve"),
     ],
@@ -128,18 +136,27 @@ def test_a_field_renamed_in_the_extension_is_noticed(monkeypatch):
         silica.fit(silica.curves([50e-6], samples=500))
 
 
-def test_only_older_files_may_lack_a_later_field():
-    record = shapes.Record(tilt=shapes.Since(2, schema.REAL, 0.5))
-    assert record.conform({}, "probe", 1) == {"tilt": 0.5}
-    assert record.conform({"tilt": 1}, "probe", 2) == {"tilt": 1.0}
-    with pytest.raises(shapes.Mismatch, match="lacks"):
-        record.conform({}, "probe", 2)
+def test_a_fit_that_ran_away_is_refused(monkeypatch):
+    def ran_away(*arguments, fit=_core.fit):
+        outcome, traces = fit(*arguments)
+        outcome["estimates"]["k_eff"]["value"] = math.nan
+        return outcome, traces
+
+    monkeypatch.setattr(_core, "fit", ran_away)
+    with pytest.raises(DataError, match="ran away"):
+        silica.fit(silica.curves([50e-6], samples=500))
+
+
+def test_an_older_file_gets_the_defaults_of_later_fields():
+    old = afmslip.load(DATA / "format-1.afmslip")
+    assert old.faults is None
+    assert math.isnan(old.curve().max_shear_rate)
 
 
 def test_a_migration_runs_before_the_check(editor, monkeypatch):
     def migrate(description):
         description["outcome"]["windows"] = []
 
-    monkeypatch.setitem(migrations.MIGRATIONS, schema.FORMAT_VERSION, migrate)
-    monkeypatch.setattr(schema, "FORMAT_VERSION", schema.FORMAT_VERSION + 1)
+    monkeypatch.setitem(migrations.MIGRATIONS, archive.FORMAT_VERSION, migrate)
+    monkeypatch.setattr(archive, "FORMAT_VERSION", archive.FORMAT_VERSION + 1)
     assert editor.load(("outcome", "windows"), DELETED).windows().empty

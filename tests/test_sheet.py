@@ -5,8 +5,8 @@ import os
 import pandas as pd
 import pytest
 from afmslip import DataError
-from afmslip._study.files import files_of
-from afmslip._study.sheet import read_sheet
+from afmslip._sheet.files import files_of
+from afmslip._sheet.sheet import read_sheet
 
 PLAIN = """file,surface,spot,alignment,viscosity
 a.csv,glass,1,day 1,0.0524
@@ -106,7 +106,7 @@ def test_a_fault_is_named_with_its_row(tmp_path, text, message):
 )
 def test_a_slip_of_the_pen_is_told_from_a_family(usual, rare, doubted):
     sheet = read_sheet({"file": [*"abc"], "surface": [usual, rare, usual]})
-    assert ["row 1 (b)" in text for text in sheet.warnings] == [True] * doubted
+    assert ["row 1 (b)" in found.text for found in sheet.findings] == [True] * doubted
 
 
 @pytest.fixture

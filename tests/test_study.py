@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import studies
 from afmslip import DataError, cli
+from msgspec import structs
 from scipy import stats
 
 NM = 1e-9
@@ -205,10 +206,12 @@ def test_it_is_saved_whole_and_checked_when_loaded(study, tmp_path):
     loaded = afmslip.load(tmp_path / "study.afmslip")
     assert (repr(loaded), loaded.to_dict()) == (repr(study), study.to_dict())
     with zipfile.ZipFile(tmp_path / "study.afmslip") as pack:
-        description = json.loads(pack.read("afmslip.json"))
+        members = {name: pack.read(name) for name in pack.namelist()}
+    description = json.loads(members["afmslip.json"])
     description["outcome"]["study"]["surfaces"].pop(0)
     with zipfile.ZipFile(tmp_path / "damaged.afmslip", "w") as pack:
-        pack.writestr("afmslip.json", json.dumps(description))
+        for name, content in (members | {"afmslip.json": json.dumps(description)}).items():
+            pack.writestr(name, content)
     with pytest.raises(DataError, match="each surface that was fitted"):
         afmslip.load(tmp_path / "damaged.afmslip")
 
@@ -267,7 +270,7 @@ def test_the_laboratorys_study(shared):
 def test_a_study_says_what_its_model_has_beyond_slip(study, options, words):
     def printed(**changes):
         settings = replace(study.settings, **changes)
-        return repr(replace(study, _fit=replace(study._fit, settings=settings)))
+        return repr(structs.replace(study, _fit=structs.replace(study._fit, settings=settings)))
 
     assert words in printed(**options)
     assert words not in printed(known={"gap": 0, "shear_exponent": 0})

@@ -5,7 +5,7 @@ import re
 import afmslip
 import pandas as pd
 import pytest
-from afmslip._results.digits import part_of, plus_minus, rounded, span
+from afmslip._plumbing.digits import part_of, plus_minus, rounded, span
 
 LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 

@@ -14,6 +14,7 @@ import silica
 from afmslip import cli
 from afmslip._command import arrivals, watch
 from afmslip._command.advice import verdict
+from afmslip._outcome import Flag
 from silica import NM, SLIP
 
 KNOWN = ["--radius", "10.11um", "--length", "110um", "--viscosity", "52mPa.s"]
@@ -134,7 +135,7 @@ def test_what_cannot_be_watched_is_refused_at_once(tmp_path, capsys, more, words
 
 
 def test_a_fault_without_advice_keeps_its_reason():
-    assert verdict([{"fault": "unusable", "reason": "it is odd; mend it"}]) == "it is odd; mend it"
+    assert verdict([Flag("unusable", "it is odd; mend it")]) == "it is odd; mend it"
 
 
 def test_a_misfit_whose_cause_is_known_is_not_blamed_on_the_spot():

@@ -10,8 +10,9 @@ from pathlib import Path
 import afmslip
 import pytest
 from afmslip import DataError
-from afmslip._saving import files
-from afmslip.report import _figures, _page
+from afmslip._plumbing import files
+from afmslip._report import figures
+from afmslip._report import page as _page
 
 SAVED = Path(__file__).parent / "data" / "format-1.afmslip"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and pipes")
@@ -19,8 +20,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and pi
 
 @pytest.fixture(params=["nameless drafts", "named drafts"])
 def result(request, monkeypatch):
-    monkeypatch.setattr(_figures, "draw", lambda *_: [_figures.Picture("Main", "", b"")])
-    monkeypatch.setattr(_figures, "for_print", lambda _: {})
+    monkeypatch.setattr(figures, "draw", lambda *_: [figures.Picture("Main", "", b"")])
+    monkeypatch.setattr(figures, "as_files", lambda *_: {})
     if request.param == "named drafts":
         monkeypatch.setattr(files, "_nameless_file", lambda folder: None)
     return afmslip.load(SAVED)

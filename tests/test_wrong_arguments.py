@@ -21,8 +21,8 @@ import pandas as pd
 import pytest
 import silica
 from afmslip import DataError, plots
+from afmslip._report import figures
 from afmslip.plots._study import surfaces
-from afmslip.report import _figures
 from silica import LEVER, VISCOSITY
 
 # Raise it to len(wrong_values()) to try every value in every argument.
@@ -145,7 +145,7 @@ def scratch(tmp_path, monkeypatch):
     from matplotlib import pyplot
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(_figures, "_OF_THE_SERIES", ())
+    monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
     examples()["FitResult"].save("saved.afmslip")
     examples()["Curve"].to_dataframe().to_csv("curve.csv", index=False)
     written_sheet(tmp_path, [each.curve for each in examples()["FitResult"].curves])

@@ -5,11 +5,11 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ._core import __version__
-from .analysis import AnalysedBranch, Analysis, Regions, analyze
+from .analysis import AnalysedBranch, Analysis, analyze
 from .blind import BlindTest, Reveal, blind_test
 from .comparing import compare
 from .curve import Branch, Curve
-from .curve_result import CurveResult, Trace
+from .curve_result import CurveResult, Regions, Trace
 from .errors import DataError, DataWarning
 from .factors import brenner_factor, slip_factor
 from .findings import Faults, Finding, Tone

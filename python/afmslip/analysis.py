@@ -2,81 +2,30 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.polynomial import Polynomial
-from numpy.typing import NDArray
 
-from . import _core, _stiffness, settings
-from ._arguments import checks, series
-from ._results import analysed
+from ._arguments import series
+from ._inference import stiffness
+from ._plumbing import checks
+from ._records.analysis import AnalysedBranch, AnalysisRecord
+from ._text import analysed
 from .curve import Curve
+from .curve_result import Regions
 from .errors import DataError
-from .probe import Probe
+from .probe import Probe, geometry
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-Array = NDArray[np.float64]
+__all__ = ["CALIBRATIONS", "AnalysedBranch", "Analysis", "Regions", "analyze"]
 
 CALIBRATIONS = ("nonlinear", "tangent", "average")
 
 
-@dataclass(frozen=True)
-class Regions:
-    """The regions found in one branch, each from one time to another on the curve's own clock."""
-
-    steady: tuple[float, float]
-    baseline: tuple[float, float]
-    contact: tuple[float, float]
-
-
-def regions_of(curve: Curve, found: list[Mapping[str, Any]]) -> tuple[Regions, Regions]:
-    """Those of the approach and the retraction, from the extension's, which count from zero."""
-    origin = float(curve.extend.time[0])
-    extend, retract = (
-        Regions(**{name: (origin + start, origin + end) for name, (start, end) in branch.items()})
-        for branch in found
-    )
-    return extend, retract
-
-
-def polynomial_of(found: Mapping[str, Any]) -> Polynomial:
-    centre, scale = found["centre"], found["scale"]
-    return Polynomial(found["coefficients"], domain=[centre - scale, centre + scale]).trim()
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class AnalysedBranch:
-    """One branch, with a value for each of its samples.
-
-    Attributes:
-        separation: Between the sphere and the wall.
-        deflection: Of the contact point, without drift, virtual deflection or constant drag.
-        force: On the sphere, positive when it pushes. NaN without a spring constant.
-        regions: What was taken for the baseline and for contact.
-        contact_line: The piezo position in contact, as a function of the voltage.
-        zero: The constant in separation = piezo + deflection + zero.
-    """
-
-    separation: Array
-    deflection: Array
-    force: Array
-    regions: Regions
-    contact_line: Polynomial
-    zero: float
-
-    def __repr__(self) -> str:
-        return f"AnalysedBranch({len(self.force)} samples)"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Analysis:
+class Analysis(AnalysisRecord):
     """One curve after Appendix B. What cannot be known of it is NaN.
 
     Attributes:
@@ -98,25 +47,6 @@ class Analysis:
         virtual_deflection: Deflection per unit of piezo travel.
         warnings: What is doubtful about the curve.
     """
-
-    curve: Curve
-    calibration: str
-    extend: AnalysedBranch
-    retract: AnalysedBranch
-    sensitivity: float
-    k_eff: float
-    drag_length: float
-    drag_length_from_ends: float | None
-    first_contact: float
-    adhesion: float
-    slip_length: float
-    friction: float
-    drift: float
-    virtual_deflection: float
-    warnings: list[str]
-    k_eff_source: str | None = "measured"
-    measured_k_eff: float = math.nan
-    measured_k_eff_error: float = math.nan
 
     def __repr__(self) -> str:
         doubts = "".join(f"\n  Warning: {warning}" for warning in self.warnings)
@@ -173,39 +103,11 @@ def analyze(
         raise DataError(f"analyze takes one curve, not {len(others) + 1}; fit takes a series")
     if isinstance(given, series.Unusable):
         raise DataError(f"{given.name}: {given.reason}")
-    viscosity = checks.optional("viscosity", viscosity)
-    chosen = settings.Settings(method="attard", friction=friction)
-    options = settings.for_core(chosen, probe, calibration)
-    joint, drains = _stiffness.Measurement(), bool(viscosity)
-    if viscosity:
-        joint = _stiffness.measure(given, probe, viscosity, chosen.friction)
-    if not joint.doubt:
-        options["k_eff"] = joint.k_eff
-    elif joint.hopeless and not probe.k_eff:
-        viscosity = None
-    # Only drainage needs a clock.
-    inputs = series.for_core(given, viscosity or 0.0, timed=viscosity is not None)
-    found, tables = _core.analyze(inputs, options)
-    if found["k_eff_source"] != "measured" and not math.isnan(joint.k_eff):
-        found |= {"measured_k_eff": joint.k_eff, "measured_k_eff_error": joint.error}
-        if not joint.doubt:
-            found |= {"k_eff_source": "measured", "slip_length": joint.slip_length}
-    found["drag_length"] = _stiffness.drag_length(found["drag_length"], joint)
-    parts = (regions_of(given, found.pop("regions")), found.pop("contact_lines"), found.pop("zero"))
-    extend, retract = (
-        AnalysedBranch(table[0], table[1], table[2], regions, polynomial_of(line), zero)
-        for table, regions, line, zero in zip(tables, *parts, strict=True)
+    viscosity, friction = (
+        checks.optional("viscosity", viscosity),
+        checks.optional("friction", friction),
     )
-    warnings = [flag["reason"] for flag in found.pop("flags")]
-    if not found.pop("converged"):
-        warnings.append("the fit of the spring constant did not converge")
-    if joint.has_hysteresis:
-        warnings.append(
-            "the piezo seems to have hysteresis, which distorts these separations and forces; the "
-            "forces of a fit with the hysteresis free are corrected for it"
-        )
-    if given.speed is None:
-        found["drift"] = math.nan
-    analysis = Analysis(given, extend=extend, retract=retract, warnings=warnings, **found)
-    warnings += analysed.doubts(analysis, probe, joint.doubt if drains else None)
-    return analysis
+    geometry(probe)
+    return Analysis(
+        **vars(stiffness.analysed_with_joint_fit(given, probe, viscosity, friction, calibration))
+    )

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import checks
-from ._arguments.changes import changed
-from ._results import imitation
+from . import _imitation as imitation
+from ._plumbing import checks
+from ._running.changes import changed
 from .curve import Curve
 from .errors import DataError
 from .fitting import fit

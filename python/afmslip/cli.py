@@ -1,7 +1,5 @@
 """The ``afmslip`` command."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import json
@@ -28,13 +26,15 @@ from ._command.read_options import add_read_options, read_options
 from ._command.terminal import show, tell
 from ._command.watch import watch
 from ._core import __version__
-from ._results import verdicts
-from ._results.digits import counted
-from ._results.rivals import as_records
-from ._results.summary import printable, table_text
-from ._saving.files import checked_path
-from ._saving.strict_json import jsonable
-from ._study import summary as _summary
+from ._inference import rivals
+from ._plumbing.files import checked_path
+from ._plumbing.prose import counted, printable
+from ._plumbing.strict_json import jsonable
+from ._tables import series as tables
+from ._text import series as _series
+from ._text import study as _study
+from ._text import verdicts
+from ._wording import finding
 from .errors import DataError, DataWarning
 from .fitting import fit
 from .reading import read_reporting
@@ -118,10 +118,12 @@ def _parser() -> argparse.ArgumentParser:
     info = commands.add_parser("info", help="show what is read from files")
     for command in (fitting, info):
         command.add_argument("files", nargs="+", metavar="FILES", help="files, folders or globs")
+    for command in (fitting, comparing, info):
         command.add_argument("--json", action="store_true", help="print one JSON object, in SI")
-    fitting.add_argument(
-        "--out", metavar="FOLDER", help="write the report here; nothing is overwritten"
-    )
+    for command in (fitting, comparing):
+        command.add_argument(
+            "--out", metavar="FOLDER", help="write the report here; nothing is overwritten"
+        )
     fitting.add_argument(
         "--watch", action="store_true", help="judge each new file as it arrives, until Ctrl-C"
     )
@@ -169,16 +171,16 @@ def _run_fit(args: argparse.Namespace) -> None:
         # A skipped file may be why a name is unknown, or a list of viscosities too long.
         more = f", and {len(skipped) - 1} more" if len(skipped) > 1 else ""
         raise DataError(f"{error} ({skipped[0]}{more})" if skipped else str(error)) from None
-    result = result._with_skipped(skipped)
+    result = result._with_findings([finding("skipped_file", message=text) for text in skipped])
 
     # It comes before the report, which then uses it too.
-    ranking = result._ranking(args.threads, args.progress) if args.rivals else None
+    ranking = rivals.ranking(result, args.threads, args.progress) if args.rivals else None
     page = None
     if args.out is not None:
         from .report import write_report
 
         page = write_report(result, args.out, threads=args.threads)
-    _show_result(result, args.json, {"rivals": as_records(ranking)} if ranking else {})
+    _show_result(result, args.json, {"rivals": tables.rivals(ranking)} if ranking else {})
     if ranking and not args.json:
         show(f"\n{verdicts.as_text(result, ranking)}")
     _tell_page(page)
@@ -206,29 +208,25 @@ def _tell_page(page: Path | None) -> None:
 
 def _run_info(args: argparse.Namespace) -> None:
     curves, skipped = read_reporting(args.files, **read_options(args))
-    _warn(skipped)
+    for warning in skipped:
+        tell(f"Warning: {warning}")
     if args.json:
         _show_json({"curves": _info.records(curves), "warnings": skipped})
     else:
         show("\n".join(map(printable, _info.describe(curves).split("\n"))))
 
 
-def _warn(warnings: Sequence[str]) -> None:
-    for warning in warnings:
-        tell(f"Warning: {warning}")
-
-
 def _tell_findings(result: FitResult | Study) -> None:
-    for finding in result.findings:
-        tell(f"{finding.severity.capitalize()}: {printable(finding.text)}")
+    for found in result.findings:
+        tell(f"{found.severity.capitalize()}: {found.text}")
 
 
 def _show_summary(result: FitResult | Study) -> None:
     _tell_findings(result)
     # A table that is sent to a file must not look cleaner than it is.
     reminder = f"\nThis result has {counted(len(result.warnings), 'warning')} (on standard error)."
-    table = _summary.table_text(result) if isinstance(result, Study) else table_text(result)
-    show(table + (reminder if result.warnings else ""))
+    summary = _study.summary(result) if isinstance(result, Study) else _series.summary(result)
+    show(summary.without_findings() + (reminder if result.warnings else ""))
 
 
 def _show_json(content: dict[str, Any]) -> None:

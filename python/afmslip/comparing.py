@@ -4,27 +4,26 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from ._arguments import checks, per_curve
+from numpy.typing import ArrayLike
+
+from ._arguments import per_curve, spelling
 from ._arguments.design import Design
-from ._arguments.series import Given
+from ._plumbing import checks
 from ._reading.names import natural_key
-from ._results.digits import listed
-from ._study import files, liquids, spelling
-from ._study.causes import with_causes
-from ._study.sheet import read_sheet
+from ._sheet import files, liquids
+from ._sheet.sheet import read_sheet
+from ._wording import finding
 from .errors import DataError
-from .fitting import finding, fit, fitted, settings_for, with_findings
+from .fitting import fit
 from .probe import Probe, geometry
 from .reading import read
-from .settings import Settings
 from .study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
-    from numpy.typing import ArrayLike
 
 _READ_OPTIONS = tuple(inspect.signature(read).parameters)[1:]
 _FIT_OPTIONS = tuple(inspect.signature(fit).parameters)[3:]
@@ -73,42 +72,6 @@ def compare(
     elif options.get("alignment") is not None and not per_curve.has_names(options["alignment"]):
         raise DataError("give the alignments as a column of the sheet, or by the curves' names")
     viscosities, findings = liquids.viscosities(found, curves, rows, viscosity, liquid)
-    findings += [finding("spelling", text) for text in found.warnings]
-    findings += [finding("skipped_file", text) for text in skipped]
-    if found.unused:
-        text = f"The sheet's other columns are not used: {listed(found.unused[:8])}."
-        findings.append(finding("unused_columns", text, "note"))
+    findings += found.findings + [finding("skipped_file", message=text) for text in skipped]
     design = Design([row.surface for row in rows], [row.spot for row in rows], order, reference)
-    return studied(curves, design, findings, probe, viscosities, **options)
-
-
-def studied(
-    curves: Sequence[Given],
-    design: Design,
-    findings: list[dict[str, Any]],
-    probe: Probe,
-    viscosity: Any,
-    alignment: Any = None,
-    threads: int | None = None,
-    progress: bool | None = None,
-    **options: Any,
-) -> Study:
-    """``findings`` are those of the sheet, and ``options`` the rest of `fit`'s."""
-    settings = settings_for(curves, alignment=per_curve.alignments(alignment, curves), **options)
-    _check(settings)
-    viscosities = per_curve.viscosities(viscosity, curves)
-    result = fitted(curves, probe, viscosities, settings, threads, progress, design)
-    return with_causes(Study(with_findings(result, findings), design), threads)
-
-
-def _check(settings: Settings) -> None:
-    if settings.method != "joint":
-        raise DataError(
-            f"a study needs the joint method, since {settings.method} fits one slip length and "
-            "gives no covariance between surfaces; leave method out, or fit each surface by itself"
-        )
-    if "slip_length" in settings.known:
-        raise DataError(
-            "a study measures each surface's slip length, so it cannot be known; for the probe's "
-            "give probe_slip"
-        )
+    return Study._of_curves(curves, design, findings, probe=probe, viscosity=viscosities, **options)

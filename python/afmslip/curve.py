@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import checks
-from ._arguments.units import checked_speed
+from ._plumbing import checks
+from ._plumbing.checks import checked_speed
 from ._reading import frames
 from ._reading.names import as_name
 from .errors import DataError
@@ -135,14 +135,16 @@ class Curve:
             raise DataError(str(error) if name is None else f"{name}: {error}") from None
         return from_parts(own_name if name is None else name, parts, format="dataframe")
 
+    def _whole(self, name: str) -> NDArray[np.float64]:
+        """One column of both branches, end to end."""
+        return np.concatenate([getattr(self.extend, name), getattr(self.retract, name)])
+
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each sample, with its time, piezo, voltage and segment."""
         import pandas as pd
 
-        branches = (self.extend, self.retract)
-        columns = {name: np.concatenate([getattr(b, name) for b in branches]) for name in _COLUMNS}
-        segment = np.repeat(["extend", "retract"], [len(branch) for branch in branches])
-        return pd.DataFrame({**columns, "segment": segment})
+        segment = np.repeat(["extend", "retract"], [len(self.extend), len(self.retract)])
+        return pd.DataFrame({name: self._whole(name) for name in _COLUMNS} | {"segment": segment})
 
 
 def _checked_metadata(metadata: object) -> dict[str, Any]:

@@ -3,19 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from msgspec.structs import asdict, astuple
 from numpy.typing import NDArray
 
 from ._arguments import series
-from ._saving.schema import TRACE_COLUMNS
-from .analysis import Regions, regions_of
+from ._outcome import TRACE_COLUMNS, CurveOutcome, Periods
+from ._plumbing.checks import Array
 from .curve import Curve
 
-Array = NDArray[np.float64]
+
+@dataclass(frozen=True)
+class Regions:
+    """The regions found in one branch, each from one time to another on the curve's own clock."""
+
+    steady: tuple[float, float]
+    baseline: tuple[float, float]
+    contact: tuple[float, float]
+
+
+def regions_of(curve: Curve, found: Sequence[Periods]) -> tuple[Regions, Regions]:
+    """Those of the approach and the retraction, from the extension's, which count from zero."""
+    origin = float(curve.extend.time[0])
+    extend, retract = (
+        Regions(*((origin + start, origin + end) for start, end in astuple(branch)))
+        for branch in found
+    )
+    return extend, retract
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,30 +121,35 @@ class CurveResult:
     min_shear_rate: float = math.nan
     max_shear_rate: float = math.nan
 
+    @property
+    def _metadata(self) -> dict[str, Any]:
+        return self.curve.metadata if self.curve else {}
+
     def __repr__(self) -> str:
         state = "; ".join(self.flags) or ("used" if self.used else "left out")
         return f"CurveResult({self.name!r}, {self.slip_length * 1e9:.2f} nm, {state})"
 
 
 def build(
-    given: series.Given, viscosity: float, excluded: bool, found: Mapping[str, Any], table: Array
+    given: series.Given, viscosity: float, excluded: bool, found: CurveOutcome, table: Array
 ) -> CurveResult:
     """From the extension's outcome for one curve."""
-    flags = tuple(flag["reason"] for flag in found["flags"]) + ("excluded by the user",) * excluded
+    flags = tuple(flag.reason for flag in found.flags) + ("excluded by the user",) * excluded
     if isinstance(given, series.Unusable):
         return CurveResult(given.name, None, viscosity, False, flags)
-    numbers: dict[str, Any] = {"speed": given.speed or math.nan}
-    objects: dict[str, Any] = {"acquired": series.acquired(given)}
-    if fit := found["fit"]:
-        for name in ("slip_length", "k_eff"):
-            numbers |= {name: fit[name]["value"], f"{name}_error": fit[name]["error"]}
-        for prefix, key in (("", "measured"), ("model_", "modelled"), ("stick_", "stick")):
-            numbers |= {prefix + name: value for name, value in fit[key].items()}
-        numbers |= {name: fit[name] for name in ("misfit", "drift", "noise_correlation")}
-        numbers["min_shear_rate"], numbers["max_shear_rate"] = fit["shear_rates"]
+    numbers: dict[str, float] = {"speed": given.speed or math.nan}
+    values: dict[str, Any] = {"acquired": series.acquired(given)}
+    if fit := found.fit:
+        for name, own in (("slip_length", fit.slip_length), ("k_eff", fit.k_eff)):
+            numbers |= {name: own.value, f"{name}_error": own.error}
+        for prefix, marks in (("", fit.measured), ("model_", fit.modelled), ("stick_", fit.stick)):
+            numbers |= {prefix + name: value for name, value in asdict(marks).items()}
+        numbers |= {name: getattr(fit, name) for name in ("misfit", "drift", "noise_correlation")}
+        numbers["min_shear_rate"], numbers["max_shear_rate"] = fit.shear_rates
         # A curve has one speed, its own, whatever the fit measured in its baseline.
-        numbers |= {k: v for k, v in fit["ramp"].items() if k not in ("regions", "speed")}
+        numbers |= {k: v for k, v in asdict(fit.ramp).items() if k not in ("regions", "speed")}
         columns: dict[str, Any] = dict(zip(TRACE_COLUMNS, table.T, strict=True))
         columns |= {name: columns[name] > 0 for name in ("retracting", "fitted")}
-        objects |= {"regions": regions_of(given, fit["ramp"]["regions"]), "trace": Trace(**columns)}
-    return CurveResult(given.name, given, viscosity, found["used"], flags, **numbers, **objects)
+        values |= {"regions": regions_of(given, fit.ramp.regions), "trace": Trace(**columns)}
+    values |= {name: float(number) for name, number in numbers.items()}
+    return CurveResult(given.name, given, viscosity, found.used, flags, **values)

@@ -1,18 +1,14 @@
 """The two corrections to Taylor's drainage force."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import checks
+from ._plumbing import checks
+from ._plumbing.checks import Array
 from .errors import DataError
-
-Array = NDArray[np.float64]
 
 # The factors depend on ratios alone, so any one unit will do.
 _ANY_UNIT = checks.Limits(0, 1e100, "")

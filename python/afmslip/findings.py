@@ -1,7 +1,5 @@
 """What a fit has to say about itself."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -50,3 +48,11 @@ class Faults:
     bow: float
     hum: tuple[Tone, ...]
     contact_misfit: float
+
+
+class Fringe(NamedTuple):
+    """amplitude × sin(2π separation / period + phase), as a deflection."""
+
+    amplitude: float
+    period: float
+    phase: float

@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from . import _core
-from ._arguments import checks, per_curve
-from ._arguments import series as _series
-from ._arguments.design import Design, numbered
-from ._arguments.known import checked_free, checked_known
-from ._progress import progress_bar
-from ._results.wording import worded
-from ._saving.checking import outcome_of_fit
+from numpy.typing import ArrayLike
+
+from ._arguments.series import gather
+from ._running.fitting import fitted
 from .curve import Curve
-from .errors import DataError
 from .probe import Probe
 from .result import FitResult
-from .settings import Settings, for_core
+from .settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
-    from numpy.typing import ArrayLike
 
 Chosen = str | int | Iterable[str | int]
 
@@ -86,96 +79,5 @@ def fit(
         threads: By default one for each core. The result does not depend on it.
         progress: Whether long work shows a bar; by default in a terminal or a notebook.
     """
-    series = _series.gather(data)
-    settings = settings_for(
-        series,
-        method=method,
-        known=checked_known(known),
-        free=checked_free(free),
-        probe_slip=probe_slip,
-        hamaker=hamaker,
-        double_layer=double_layer,
-        static_force=static_force,
-        roughness=roughness,
-        friction=friction,
-        radius_uncertainty=radius_uncertainty,
-        viscosity_uncertainty=viscosity_uncertainty,
-        tilt_uncertainty_deg=tilt_uncertainty_deg,
-        hamaker_uncertainty=hamaker_uncertainty,
-        probe_slip_uncertainty=probe_slip_uncertainty,
-        include=include,
-        exclude=exclude,
-        alignment=per_curve.alignments(alignment, series),
-    )
-    viscosities = per_curve.viscosities(viscosity, series)
-    doubts = [
-        per_curve.doubt_of_order("viscosity", viscosity, viscosities, series),
-        per_curve.doubt_of_order("alignment", alignment, settings.alignment, series),
-    ]
-    result = fitted(series, probe, viscosities, settings, threads, progress)
-    return with_findings(result, [finding("order", text) for text in doubts if text])
-
-
-def settings_for(
-    series: Sequence[_series.Given], include: Chosen = (), exclude: Chosen = (), **options: Any
-) -> Settings:
-    settings = Settings(
-        include=_series.positions("include", include, series),
-        exclude=_series.positions("exclude", exclude, series),
-        **options,
-    )
-    for index in sorted(set(settings.include) & set(settings.exclude)):
-        raise DataError(f"{series[index].name} is in both include and exclude; choose one")
-    return settings
-
-
-def core_inputs(
-    series: Sequence[_series.Given],
-    viscosities: Sequence[float],
-    settings: Settings,
-    design: Design | None = None,
-) -> list[_core._Given]:
-    """The curves in the form that the extension takes."""
-    choices = dict.fromkeys(settings.include, "include")
-    choices |= dict.fromkeys(settings.exclude, "exclude")
-    groups = design.groups() if design else {}
-    if settings.alignment:
-        groups["alignment"] = numbered(settings.alignment)
-    inputs = []
-    for index, curve in enumerate(series):
-        arrays, facts = _series.for_core(curve, viscosities[index], choices.get(index, "auto"))
-        inputs.append((arrays, facts | {"groups": {k: v[index] for k, v in groups.items()}}))
-    return inputs
-
-
-def fitted(
-    series: Sequence[_series.Given],
-    probe: Probe,
-    viscosities: Sequence[float],
-    settings: Settings,
-    threads: int | None,
-    progress: bool | None,
-    design: Design | None = None,
-) -> FitResult:
-    """With a ``design`` the result is only fit to be part of a `Study`."""
-    inputs = core_inputs(series, viscosities, settings, design)
-    asked = for_core(settings, probe, design=design)
-    with progress_bar("Fitting", progress) as report:
-        outcome, traces = _core.fit(inputs, asked, checks.threads(threads), report)
-    names = [curve.name for curve in series]
-    for found in [outcome, *(outcome["study"]["surfaces"] if design else ())]:
-        found["findings"] = worded(outcome | {"findings": found["findings"]}, names)
-    outcome = outcome_of_fit(outcome)
-    return FitResult(
-        tuple(series), probe, tuple(viscosities), settings, _core.__version__, outcome, traces
-    )
-
-
-def finding(code: str, text: str, severity: str = "warning") -> dict[str, Any]:
-    """One that concerns the inputs, as an outcome keeps it."""
-    return {"code": code, "severity": severity, "text": text, "curves": []}
-
-
-def with_findings(result: FitResult, first: list[dict[str, Any]]) -> FitResult:
-    findings = sorted(first + result._outcome["findings"], key=lambda f: f["severity"] == "note")
-    return replace(result, _outcome=result._outcome | {"findings": findings})
+    arguments = dict(locals())
+    return FitResult._of(fitted(gather(arguments.pop("data")), **arguments))

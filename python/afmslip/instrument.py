@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from ._arguments import checks
 from ._arguments import system as _system
-from ._arguments.checks import Limits
+from ._plumbing import checks
+from ._plumbing.checks import FRACTION, NANOMETRES, Limits
 from .errors import DataError
 from .parameters import ROWS
 
-_NANOMETRES = "lengths are in metres, so 3 nm is 3e-9"
 _MICROSECONDS = "times are in seconds, so 100 µs is 100e-6"
-_FRACTION = "it is a fraction, so 2 % is 0.02"
 
 LIMITS = {
     "sensitivity": Limits(1e-11, 1e-4, "m/V"),
@@ -35,19 +33,19 @@ LIMITS = {
     "lag": Limits(*ROWS["lag"].bounds, "s", _MICROSECONDS),
     "filter_time": Limits(0, ROWS["filter_time"].bounds[1], "s", _MICROSECONDS),
     "filter_shape": Limits(*ROWS["filter_shape"].bounds, ""),
-    "branch_shift": Limits(-1e-6, 1e-6, "m", _NANOMETRES),
-    "hysteresis": Limits(*ROWS["hysteresis"].bounds, "", _FRACTION),
-    "gain_scatter": Limits(0, 0.2, "", _FRACTION),
-    "bow": Limits(-1e-6, 1e-6, "m", _NANOMETRES),
-    "random_walk": Limits(0, 1e-6, "m/√s", _NANOMETRES),
-    "spike_height": Limits(0, 1e-5, "m", _NANOMETRES),
+    "branch_shift": Limits(-1e-6, 1e-6, "m", NANOMETRES),
+    "hysteresis": Limits(*ROWS["hysteresis"].bounds, "", FRACTION),
+    "gain_scatter": Limits(0, 0.2, "", FRACTION),
+    "bow": Limits(-1e-6, 1e-6, "m", NANOMETRES),
+    "random_walk": Limits(0, 1e-6, "m/√s", NANOMETRES),
+    "spike_height": Limits(0, 1e-5, "m", NANOMETRES),
     "wall_drag": _system.LIMITS["wall_drag"],
     "friction_distance": _system.LIMITS["friction_distance"],
 }
 COUNTS = {"spikes": (0, 10_000), "dropouts": (0, 10_000), "late_turn": (-10_000, 10_000)}
 OF_A_TONE = {
     "hum_frequency": Limits(1e-3, 1e7, "Hz"),
-    "hum_amplitude": Limits(0, 1e-6, "m", _NANOMETRES),
+    "hum_amplitude": Limits(0, 1e-6, "m", NANOMETRES),
 }
 _MOST_TONES = ROWS["hum_frequencies"].terms
 

@@ -6,8 +6,10 @@ import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+import msgspec
+
 from . import _core
-from ._results.digits import significant
+from ._plumbing.digits import significant
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,25 +83,13 @@ class Row:
 
 def _row(name: str, found: dict[str, Any]) -> Row:
     scale, prior, unit = found["scale"], found["prior"], found["unit"]
-    if prior is not None:
-        # The extension's deviation is of the coordinate in which it fits.
-        centre, deviation = prior
-        if scale == "log":
-            deviation = math.exp(deviation)
-        elif "knee" in scale:
-            deviation *= scale["knee"] + centre
-        prior = (centre, deviation)
-    plain = ("label", "meaning", "scope", "treatment", "section", "floor", "terms")
-    return Row(
-        name=name,
-        unit=unit["si"],
-        shown=unit["shown"],
-        size=unit["size"],
-        bounds=(found["bounds"][0], found["bounds"][1]),
-        logarithmic=scale == "log",
-        prior=prior,
-        **{key: found[key] for key in plain},
-    )
+    # The extension's deviation is of the coordinate in which it fits.
+    if prior and scale == "log":
+        prior = prior[0], math.exp(prior[1])
+    elif prior and "knee" in scale:
+        prior = prior[0], prior[1] * (scale["knee"] + prior[0])
+    own = {"name": name, "unit": unit["si"], "logarithmic": scale == "log", "prior": prior}
+    return msgspec.convert(found | unit | own, Row)
 
 
 ROWS = {name: _row(name, found) for name, found in _core.parameter_rows()}

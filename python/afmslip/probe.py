@@ -1,13 +1,11 @@
 """The sphere and its lever."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from . import _core
-from ._arguments import checks
+from ._plumbing import checks
 from .errors import DataError
 
 

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from . import _core
-from ._arguments import checks
-from ._arguments.units import checked_speed
-from ._progress import progress_bar
+from ._plumbing import checks
+from ._plumbing.checks import checked_speed
+from ._plumbing.progress import progress_bar
 from ._reading.names import as_name, distinct_names, natural_key
 from ._reading.sources import Source, as_texts, find_files
 from ._reading.waves import Pair, paired
@@ -60,18 +60,7 @@ def read(
     units are texts such as ``"nm"``, ``"mV"`` and ``"ms"``. ``speed`` and ``retract_speed``, in
     m/s, are used where a file has no times, and overrule a speed that only its header gives.
     """
-    curves, skipped = read_reporting(
-        source,
-        piezo=piezo,
-        voltage=voltage,
-        time=time,
-        segment=segment,
-        piezo_unit=piezo_unit,
-        voltage_unit=voltage_unit,
-        time_unit=time_unit,
-        speed=speed,
-        retract_speed=retract_speed,
-    )
+    curves, skipped = read_reporting(**locals())
     for message in skipped:
         warnings.warn(message, DataWarning, stacklevel=2)
     return curves

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import checks
 from ._arguments.design import Design
 from ._arguments.known import Known, checked_free, checked_known
+from ._plumbing import checks
 from ._reading.names import as_name
 from .errors import DataError
 from .parameters import ROWS

@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 import inspect
-import operator
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import checks
 from ._arguments import system as _system
 from ._arguments.static_force import StaticForce, is_table
 from ._arguments.system import SlipLength
-from ._progress import progress_bar
+from ._plumbing import checks
+from ._plumbing.checks import Array
+from ._plumbing.progress import progress_bar
 from .errors import DataError
 from .probe import Probe
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Array = NDArray[np.float64]
 
 _MOST_SAMPLES = 5_000_000
 _MOST_SWEPT_SAMPLES = 20_000_000
+_OF_THE_DRIVE = ("speed", "start", "depth", "samples", "path")
 _MOST_TIMES = 1_000_000
 _MOST_SHAPE_VALUES = 20_000_000
 
@@ -91,7 +91,6 @@ class Sweep(_Channels):
 
     first_contact: Array
     adhesion: Array
-    _landmarks: list[dict[str, Any]] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.adhesion)
@@ -102,16 +101,16 @@ class Sweep(_Channels):
     def __getitem__(self, index: slice) -> Sweep: ...
     def __getitem__(self, index: int | slice) -> Simulation | Sweep:
         try:
-            landmarks = self._landmarks[index]
+            rows = range(len(self))[index]
         except IndexError:
             raise _NoSuchRamp(f"no ramp {checks.brief(index)} is among {len(self)}") from None
         except (TypeError, ValueError):
             raise DataError("a sweep takes one position or a slice, as a list does") from None
-        if isinstance(landmarks, dict):
-            rows = {name: getattr(self, name)[operator.index(index)] for name in _CHANNELS}  # type: ignore[arg-type]
-            return Simulation(**rows, **landmarks)
-        names = (*_CHANNELS, "first_contact", "adhesion")
-        return Sweep(**{name: getattr(self, name)[index] for name in names}, _landmarks=landmarks)
+        if isinstance(rows, range):
+            return Sweep(**{name: values[index] for name, values in vars(self).items()})
+        row = {name: values[rows] for name, values in vars(self).items()}
+        touch, pull = float(row.pop("first_contact")), float(row.pop("adhesion"))
+        return Simulation(**row, first_contact=None if np.isnan(touch) else touch, adhesion=pull)
 
     def __iter__(self) -> Iterator[Simulation]:
         return (self[index] for index in range(len(self)))
@@ -162,20 +161,7 @@ def simulate(
         wall_drag: w in the lever's drag, drag length × [1 − w h/(h + 2R)].
     """
     system = _system.system(
-        probe,
-        viscosity,
-        slip_length=slip_length,
-        hamaker=hamaker,
-        friction=friction,
-        drag=drag,
-        hydrodynamics=hydrodynamics,
-        double_layer=double_layer,
-        gap=gap,
-        shear_exponent=shear_exponent,
-        static_force=static_force,
-        extra_adhesion=extra_adhesion,
-        friction_distance=friction_distance,
-        wall_drag=wall_drag,
+        **{name: it for name, it in locals().items() if name not in _OF_THE_DRIVE}
     )
     if (speed is None) == (path is None):
         raise DataError("give either speed, for an even ramp, or path, for a measured one")
@@ -233,10 +219,9 @@ def sweep(
         raise DataError(f"the lists of a sweep need one value for each ramp, but {sizes}")
     samples = checks.count("samples", samples, 1, max(_MOST_SWEPT_SAMPLES // ramps, 1))
 
-    drives = ("speed", "start", "depth")
     descriptions = []
     for build, is_drive in ((_system.system, False), (_system.ramp, True)):
-        own = {name: value for name, value in given.items() if (name in drives) == is_drive}
+        own = {name: value for name, value in given.items() if (name in _OF_THE_DRIVE) == is_drive}
         changing = [name for name in varied if name in own]
         rows = zip(*(varied[name] for name in changing), strict=True)
         built = [build(**own | dict(zip(changing, row, strict=True))) for row in rows]
@@ -248,7 +233,6 @@ def sweep(
         **{name: table[:, row] for row, name in enumerate(_CHANNELS)},
         first_contact=np.array([each["first_contact"] for each in landmarks], dtype=np.float64),
         adhesion=np.array([each["adhesion"] for each in landmarks]),
-        _landmarks=landmarks,
     )
 
 

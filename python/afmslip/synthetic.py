@@ -1,17 +1,15 @@
 """Synthetic raw curves, for planning an experiment and for checking an analysis."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import checks
 from ._arguments import system as _system
 from ._arguments.static_force import StaticForce
 from ._arguments.system import SlipLength
+from ._plumbing import checks
 from .curve import Branch, Curve
 from .errors import DataError
 from .instrument import Instrument, for_core

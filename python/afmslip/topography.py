@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arguments import checks
-from ._progress import progress_bar
+from ._plumbing import checks
+from ._plumbing.progress import progress_bar
 from .errors import DataError
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
 
 _PIXEL = checks.Limits(1e-12, 1e-5, "m", "it is one pixel's width in metres, so 5 nm is 5e-9")
 

@@ -1,19 +1,15 @@
 """Viscosity from temperature."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _core
-from ._arguments import checks
 from ._arguments.per_curve import has_names
+from ._plumbing import checks
+from ._plumbing.checks import Array
 from .errors import DataError
-
-Array = NDArray[np.float64]
 
 
 @overload

@@ -1,15 +1,13 @@
 """Which surface and which spot each curve of a study is of."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import msgspec
 
-@dataclass(frozen=True)
-class Design:
+
+class Design(msgspec.Struct, frozen=True, forbid_unknown_fields=True, dict=True):
     """The extension counts surfaces and spots in sorted order, so the sheet's own does not matter.
 
     Attributes:
@@ -18,9 +16,9 @@ class Design:
         reference: As the user gave it.
     """
 
-    surface: Sequence[str]
-    spot: Sequence[str]
-    order: Sequence[str]
+    surface: list[str]
+    spot: list[str]
+    order: list[str]
     reference: str | None
 
     @cached_property

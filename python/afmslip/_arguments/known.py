@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
+from .._plumbing import checks
 from ..errors import DataError
 from ..parameters import ROWS, Row
-from . import checks
 
 # As a share of the value, far below what any curve resolves. Its weight would swamp the fit's sums.
 _EXACT = 1e-9

@@ -1,7 +1,5 @@
 """Arguments that have a value for each curve, by the curves' names or in their order."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,10 +7,10 @@ from numbers import Integral, Real
 from pathlib import PurePosixPath
 from typing import Any
 
+from .._plumbing import checks
 from .._reading.names import as_name
 from ..curve import Curve
 from ..errors import DataError, DataWarning
-from . import checks
 from .series import Given
 
 _MOST_NAMED = 4
@@ -88,7 +86,7 @@ def by_name(argument: str, given: Any, series: Sequence[Given]) -> list[Any] | N
         )
     if spare:
         message = f"{argument} names {_some(spare)}, and no such curve was given"
-        warnings.warn(message, DataWarning, stacklevel=4)
+        warnings.warn(message, DataWarning, stacklevel=5)
     return [values[keys[0]] for keys in matches]
 
 
@@ -111,10 +109,10 @@ def _some(names: list[str]) -> str:
     return ", ".join(sorted(names)[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def doubt_of_order(
+def moved_by_read(
     argument: str, given: Any, values: Sequence[Any] | None, series: Sequence[Given]
 ) -> str | None:
-    """A warning if ``values`` go by position, and may follow the list that `read` then sorted."""
+    """What `read` did, if ``values`` go by position and may follow the list that it sorted."""
     listed: list[Any] = [c.metadata.get("listed") if isinstance(c, Curve) else None for c in series]
     positional = not (has_names(given) or isinstance(given, InOrder))
     if values is None or not positional or not all(isinstance(place, int) for place in listed):
@@ -131,7 +129,4 @@ def doubt_of_order(
             f"{argument} is a table's column, but {cause}; key it by the files, as in "
             f"sheet.set_index('file')[{given.name!r}]"
         )
-    return (
-        f"The {argument} went to the curves by position, but {cause}. If it follows the files as "
-        "they were listed, it is paired wrongly: give it by the curves' names."
-    )
+    return cause

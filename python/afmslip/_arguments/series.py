@@ -1,7 +1,5 @@
 """Whatever a user hands to a fit, as a list of curves."""
 
-from __future__ import annotations
-
 import math
 import os
 from collections.abc import Mapping, Sequence
@@ -13,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._plumbing import checks
 from .._reading.names import as_name
 from ..curve import Curve, split_dataframe
 from ..errors import DataError
-from . import checks
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,15 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _core
+from .._plumbing import checks
+from .._plumbing.checks import Array, Limits
 from ..errors import DataError
-from . import checks
-from .checks import Limits
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Array = NDArray[np.float64]
 StaticForce = Union[Sequence[tuple[float, float]], "pd.DataFrame", Mapping[str, Any]]
 
 _FORCE = Limits(-1e-5, 1e-5, "N", "3 nN is 3e-9")

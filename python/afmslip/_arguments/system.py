@@ -1,15 +1,13 @@
 """Checked descriptions of a model and of a ramp, in the form that the extension takes."""
 
-from __future__ import annotations
-
 from typing import Any
 
+from .._plumbing import checks
+from .._plumbing.checks import Limits
 from ..errors import DataError
 from ..parameters import ROWS
 from ..probe import Probe, geometry
-from . import checks
 from . import static_force as _static_force
-from .checks import Limits
 
 SlipLength = float | tuple[float, float]
 

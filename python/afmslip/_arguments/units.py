@@ -1,17 +1,13 @@
 """Quantities as people type them, such as ``10.11um`` and ``52 mPa.s``."""
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata
-from contextlib import suppress
 from decimal import Decimal
-from numbers import Real
 
+from .._plumbing.checks import LIMITS, number
 from ..errors import DataError
 from ..parameters import Row
-from .checks import LIMITS, brief, number
 
 _PREFIXES = {
     "": 0,
@@ -152,13 +148,3 @@ def _parse(
     if not math.isfinite(value):
         raise DataError(f"{text!r} is too large; write the {kind} as in {example}")
     return value
-
-
-def checked_speed(speed: object, name: str = "speed") -> float | None:
-    """A speed that was passed as an argument, as a positive float or ``None``."""
-    if speed is None:
-        return None
-    with suppress(OverflowError):
-        if isinstance(speed, Real) and not isinstance(speed, bool) and 0 < float(speed) < math.inf:
-            return float(speed)
-    raise DataError(f"{name} must be a positive number in m/s, such as 10e-6, not {brief(speed)}")

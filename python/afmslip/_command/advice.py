@@ -1,8 +1,8 @@
 """What to change at the microscope, for each fault of a curve."""
 
-from __future__ import annotations
+from collections.abc import Iterable
 
-from collections.abc import Iterable, Mapping
+from .._outcome import Flag
 
 _CLEAN_SPOT = "move to a clean spot"
 _BY_FAULT = {
@@ -38,10 +38,10 @@ def remedy(codes: Iterable[str]) -> str | None:
     return next((_BY_CAUSE[code] for code in codes if code in _BY_CAUSE), None)
 
 
-def verdict(flags: Iterable[Mapping[str, str]], for_misfit: str | None = None) -> str:
+def verdict(flags: Iterable[Flag], for_misfit: str | None = None) -> str:
     """``usable``, or what to change and why."""
     by_fault = _BY_FAULT | ({"residuals": for_misfit} if for_misfit else {})
-    texts = (_advice(by_fault.get(flag["fault"]), flag["reason"]) for flag in flags)
+    texts = (_advice(by_fault.get(flag.fault), flag.reason) for flag in flags)
     return "; ".join(texts) or "usable"
 
 

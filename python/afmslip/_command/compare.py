@@ -1,16 +1,12 @@
 """``afmslip compare``: from a sample sheet to a table of surfaces."""
 
-from __future__ import annotations
-
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..comparing import compare
+from ..study import Study
 from .fit_options import add_fit_options, alignment_option, fit_options, probe_of, viscosity_of
 from .read_options import add_read_options, read_options
-
-if TYPE_CHECKING:
-    from ..study import Study
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -30,10 +26,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="SURFACE",
         help="with which the others are compared; the probe is of its material, unless "
         "--probe-slip is given (default: the one that slips least)",
-    )
-    parser.add_argument("--json", action="store_true", help="print one JSON object, in SI")
-    parser.add_argument(
-        "--out", metavar="FOLDER", help="write the report here; nothing is overwritten"
     )
     add_fit_options(parser, of_sheet=True)
     add_read_options(parser)

@@ -1,7 +1,5 @@
 """The synthetic series of ``afmslip demo``: the paper's silica surfaces in a viscous oil."""
 
-from __future__ import annotations
-
 import itertools
 import os
 import shlex
@@ -9,7 +7,7 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
-from .._saving.files import replacing
+from .._plumbing.files import replacing
 from ..curve import Curve
 from ..instrument import Instrument
 from ..probe import Probe

@@ -1,7 +1,5 @@
 """The command's options for the arguments of `Probe` and `fit`."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Sequence
 from typing import Any

@@ -1,16 +1,15 @@
 """``afmslip force``: a CSV of force against separation for each curve."""
 
-from __future__ import annotations
-
 import argparse
 import itertools
 import re
 from pathlib import Path
 
 from .._arguments import per_curve
-from .._results import analysed, forces
-from .._results.summary import printable
-from .._saving.files import Draft, checked_path, publish_if_free, writing_to
+from .._plumbing.files import Draft, checked_path, publish_if_free, writing_to
+from .._plumbing.prose import printable
+from .._tables import forces
+from .._text import analysed
 from ..analysis import CALIBRATIONS, Analysis, analyze
 from ..errors import DataError
 from ..reading import read_reporting

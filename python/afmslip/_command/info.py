@@ -1,12 +1,11 @@
 """What ``afmslip info`` says about curves."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from .._plumbing.prose import counted
 from .._reading.names import as_name
 from ..curve import Curve
 
@@ -37,12 +36,8 @@ def describe(curves: Sequence[Curve]) -> str:
         files.setdefault(record.get("source") or record["name"], []).append(record)
     paragraphs = [_describe_file(source, found) for source, found in files.items()]
     if len(files) > 1:
-        paragraphs.append(f"{_count(len(curves), 'curve')} in {_count(len(files), 'file')}")
+        paragraphs.append(f"{counted(len(curves), 'curve')} in {counted(len(files), 'file')}")
     return "\n\n".join(paragraphs)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _piezo(record: Record) -> str:
@@ -81,7 +76,7 @@ def _describe_file(source: str, found: list[Record]) -> str:
         return texts[0] + (" (differs between curves)" if len(texts) > 1 else "")
 
     facts = [
-        ("format", f"{found[0].get('format', 'unknown')}, {_count(len(found), 'curve')}"),
+        ("format", f"{found[0].get('format', 'unknown')}, {counted(len(found), 'curve')}"),
         ("piezo", distinct(_piezo)),
         ("deflection", distinct(lambda record: record.get("deflection_channel", "unknown"))),
         ("calibration", distinct(_calibration)),

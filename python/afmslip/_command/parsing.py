@@ -1,7 +1,5 @@
 """The values of the command's options, from what was typed."""
 
-from __future__ import annotations
-
 import argparse
 import re
 from collections.abc import Callable

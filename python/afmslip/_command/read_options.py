@@ -1,7 +1,5 @@
 """The command's options for text files that do not describe themselves."""
 
-from __future__ import annotations
-
 import argparse
 from typing import Any
 

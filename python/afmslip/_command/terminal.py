@@ -1,11 +1,9 @@
 """Writing to a terminal or a pipe, whatever its encoding."""
 
-from __future__ import annotations
-
 import sys
 from typing import TextIO
 
-from .._results.summary import printable
+from .._plumbing.prose import printable
 
 _IN_ASCII = str.maketrans(
     {"µ": "u", "μ": "u", "±": "+/-", "×": "x", "−": "-", "…": "...", "²": "^2", "°": "deg "}

@@ -1,16 +1,15 @@
 """``afmslip fit --watch``: a line for each new file, until Ctrl-C."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import os
 import time
 from collections.abc import Callable
 
+from .._outcome import Flag
+from .._plumbing.prose import counted, printable
 from .._reading.names import natural_key
-from .._results.digits import counted
-from .._results.summary import interval_text, printable, value_text
+from .._text.series import interval_text, value_text
 from ..curve import Curve
 from ..errors import DataError
 from ..fitting import fit
@@ -95,7 +94,7 @@ class _Running:
             return _verdicts(self._fit([curve], choose=False))[0]
         except DataError as error:
             reason = str(error).removeprefix(f"{curve.name}: ")
-            return verdict([{"fault": "unusable", "reason": reason}])
+            return verdict([Flag("unusable", reason)])
 
 
 def _label(file: File, curve: Curve) -> str:
@@ -105,7 +104,7 @@ def _label(file: File, curve: Curve) -> str:
 
 
 def _verdicts(result: FitResult) -> list[str]:
-    return [verdict(curve["flags"], _remedy(result)) for curve in result._outcome["curves"]]
+    return [verdict(curve.flags, _remedy(result)) for curve in result._outcome.curves]
 
 
 def _remedy(result: FitResult) -> str | None:
@@ -113,7 +112,7 @@ def _remedy(result: FitResult) -> str | None:
 
 
 def _so_far(result: FitResult) -> str:
-    used = counted(sum(curve.used for curve in result.curves), "curve")
+    used = counted(len(result._used), "curve")
     doubts = f"; {counted(len(result.warnings), 'warning')}" if result.warnings else ""
     if advice := _remedy(result):
         doubts += f": {advice}"

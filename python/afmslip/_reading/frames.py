@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._arguments import checks
+from .._plumbing import checks
 from ..errors import DataError
 from .names import as_name
 

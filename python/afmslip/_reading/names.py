@@ -1,13 +1,11 @@
 """Gives curves distinct names, in text that can be printed and stored anywhere."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._arguments import checks
+from .._plumbing import checks
 from ..errors import DataError
 
 

@@ -1,7 +1,5 @@
 """Turns what a user passes to ``read`` into files."""
 
-from __future__ import annotations
-
 import glob
 import io
 import os
@@ -10,7 +8,7 @@ import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from .._arguments import checks
+from .._plumbing import checks
 from ..errors import DataError
 from .names import natural_key
 

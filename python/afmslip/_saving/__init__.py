@@ -1,1 +1,1 @@
-"""Writing files, and the saved format."""
+"""The saved format."""

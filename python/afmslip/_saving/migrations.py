@@ -1,11 +1,9 @@
 """What turns a description of one format version into one of the next, in place."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 
-from .shapes import ListOf, Mismatch, Plain
+import msgspec
 
 # Version 1 kept only the warnings' text, from which their codes can be told.
 _CODES_OF_VERSION_1 = {
@@ -35,8 +33,8 @@ _CODES_OF_VERSION_1 = {
 def _give_warnings_codes(description: dict[str, Any]) -> None:
     outcome = description.get("outcome")
     if not isinstance(outcome, dict) or "findings" in outcome:
-        raise Mismatch("its outcome is not one of version 1")
-    warnings = ListOf(Plain(str, "text")).conform(outcome.pop("warnings", None), "warnings", 1)
+        raise ValueError("its outcome is not one of version 1")
+    warnings = msgspec.convert(outcome.pop("warnings", None), list[str])
     outcome["findings"] = [
         {"code": _code(text), "severity": "warning", "text": text, "curves": []}
         for text in warnings

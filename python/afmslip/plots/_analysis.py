@@ -1,18 +1,15 @@
 """One analysed curve."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._arguments import checks
-from .._results.digits import counted
-from ..analysis import Analysis
+from .._plumbing import checks
+from .._plumbing.prose import counted
+from .._records.analysis import AnalysisRecord
 from ..errors import DataError
 from . import _style
 from ._style import NANO
 
-_SEPARATIONS = checks.Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9")
 _NARROWEST = 20 * NANO
 # Nearer than this is contact, and the view ends where the force has fallen to this share.
 _CONTACT = 2 * NANO
@@ -20,7 +17,7 @@ _TAIL = 0.1
 
 
 def draw(
-    analysis: Analysis, ax: Axes | None, force: bool | None, max_separation: float | None
+    analysis: AnalysisRecord, ax: Axes | None, force: bool | None, max_separation: float | None
 ) -> Axes:
     known = analysis.k_eff_source is not None
     force = known if force is None else checks.truth("force", force)
@@ -35,7 +32,7 @@ def draw(
         strong = separation[np.abs(deflection) > _TAIL * peak].max(initial=0.0)
         reach = max(min(2 * strong, separation.max()), _NARROWEST)
     else:
-        reach = checks.number("max_separation", max_separation, _SEPARATIONS)
+        reach = checks.number("max_separation", max_separation)
 
     ax = _style.axes(ax)
     styles = {"Approach": _style.APPROACH, "Retraction": _style.RETRACTION}
@@ -57,7 +54,7 @@ def draw(
     return ax
 
 
-def _title(analysis: Analysis) -> str:
+def _title(analysis: AnalysisRecord) -> str:
     """The figure travels without the analysis, so it carries the doubts itself."""
     curve = analysis.curve
     parts = [_style.short_name(curve.name)]

@@ -1,12 +1,10 @@
 """The calibration of one curve's detector."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..analysis import analyze
-from ..result import FitResult
+from .._records.fit import FitRecord
+from .._running.analysing import analysed
 from . import _choosing, _colours, _style
 from ._colours import Colours
 from ._raw import signal_unit, within
@@ -16,7 +14,7 @@ _MOST_POINTS = 40
 
 
 def calibration(
-    result: FitResult,
+    result: FitRecord,
     ax: Axes | None = None,
     *,
     curve: str | int | None = None,
@@ -34,14 +32,9 @@ def calibration(
         "tangent": ("Tangent at first contact", {"color": _style.GREEN, "linestyle": "-."}),
         "average": ("Average slope", palette.stick),
     }
-    known = (chosen.curve, result.probe, chosen.viscosity)
-    analysed = {
-        name: analyze(
-            *known, friction=result.settings.held.get("friction"), calibration=name
-        ).retract
-        for name in calibrations
-    }
-    branch, found = chosen.curve.retract, analysed["nonlinear"]
+    known = (chosen.curve, result.probe, chosen.viscosity, result.settings.held.get("friction"))
+    found_by = {name: analysed(*known, name, result.k_eff).retract for name in calibrations}
+    branch, found = chosen.curve.retract, found_by["nonlinear"]
     contact = within(branch, found.regions.contact)
     # Means of neighbouring samples keep the piezo's noise from hiding the differences.
     groups = min(_MOST_POINTS, max(int(contact.sum()) // 5, 1))
@@ -60,7 +53,7 @@ def calibration(
     ax.set_ylabel("Travel in\ncontact (nm)")
     strip = _style.strip_below(ax)
     for name, (label, style) in calibrations.items():
-        line = analysed[name].contact_line
+        line = found_by[name].contact_line
         ax.plot(voltages, (origin - line(voltages)) / NANO, label=label, **style)
         strip.plot(voltage, (line(voltage) - piezo) / NANO, **style)
     strip.set_ylabel("Residual\n(nm)", size="small")

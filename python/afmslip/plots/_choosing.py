@@ -6,13 +6,12 @@ from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import NamedTuple
 
-from .._arguments import checks
-from .._results.digits import counted
-from .._results.sample import spread
-from .._results.summary import printable
+from .._plumbing import checks
+from .._plumbing.prose import counted, printable
+from .._records.fit import FitRecord
+from .._records.sample import spread
 from ..curve_result import CurveResult, Trace
 from ..errors import DataError
-from ..result import FitResult
 from . import _style
 from ._colours import Palette
 from ._style import MICRO, Style
@@ -32,7 +31,7 @@ class Shown(NamedTuple):
     style: Style
 
 
-def several(result: FitResult, keys: Keys) -> list[CurveResult]:
+def several(result: FitRecord, keys: Keys) -> list[CurveResult]:
     """Those named, in the order given; for ``"all"`` those that were used, slowest first."""
     curves = _style.checked(result).curves
     if isinstance(keys, str) and keys == "all" and all(c.name != keys for c in curves):
@@ -43,7 +42,7 @@ def several(result: FitResult, keys: Keys) -> list[CurveResult]:
     return chosen
 
 
-def one(result: FitResult, key: Keys) -> CurveResult:
+def one(result: FitRecord, key: Keys) -> CurveResult:
     first, *others = several(result, key)
     if others:
         raise DataError(f"this plot shows one curve, not {len(others) + 1}; call it for each")
@@ -84,5 +83,5 @@ def speed_text(curve: CurveResult) -> str:
 def heading(curves: Sequence[CurveResult]) -> str:
     if len(curves) == 1:
         return _style.curve_title(curves[0])
-    synthetic = any(c.curve and c.curve.metadata.get("synthetic") for c in curves)
+    synthetic = any(c._metadata.get("synthetic") for c in curves)
     return counted(len(curves), "synthetic curve" if synthetic else "curve")

@@ -10,7 +10,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgba
 
-from .._arguments import checks
+from .._plumbing import checks
 from ..errors import DataError
 from . import _style
 from ._style import Style

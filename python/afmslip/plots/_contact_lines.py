@@ -1,7 +1,5 @@
 """How far apart a curve's two contact lines lie, which shows a delay between the channels."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -9,11 +7,11 @@ from matplotlib.axes import Axes
 from numpy.polynomial.polynomial import polyvander
 from numpy.typing import NDArray
 
-from .._results.digits import significant
-from .._results.sample import spread
+from .._plumbing.digits import significant
+from .._records.fit import FitRecord
+from .._records.sample import spread
 from ..curve_result import CurveResult
 from ..errors import DataError
-from ..result import FitResult
 from . import _colours, _style
 from ._colours import Colours
 from ._raw import within
@@ -32,7 +30,7 @@ _UNKNOWN = (math.nan, math.nan)
 
 
 def contact_lines_against_speed(
-    result: FitResult, ax: Axes | None = None, *, colors: Colours = None
+    result: FitRecord, ax: Axes | None = None, *, colors: Colours = None
 ) -> Axes:
     """How much further out each curve's contact line lies on retraction than on approach.
 

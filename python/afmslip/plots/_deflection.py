@@ -1,17 +1,15 @@
 """Deflection or force against separation."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from .._arguments import checks
-from .._results.digits import counted
-from .._results.summary import interval_text
+from .._plumbing import checks
+from .._plumbing.prose import counted
+from .._records.fit import FitRecord
+from .._text.series import interval_text
 from ..curve_result import Trace
 from ..errors import DataError
-from ..result import FitResult
 from . import _choosing, _colours, _residuals, _style, _view
 from ._choosing import Keys
 from ._colours import Colours
@@ -21,7 +19,7 @@ _BRANCHES = {"both": (False, True), "approach": (False,), "retraction": (True,)}
 
 
 def deflection(
-    result: FitResult,
+    result: FitRecord,
     ax: Axes | None = None,
     *,
     curve: Keys = None,
@@ -105,7 +103,7 @@ def deflection(
     return ax
 
 
-def _fit_label(result: FitResult) -> str:
+def _fit_label(result: FitRecord) -> str:
     """This figure travels without the summary, so it carries the doubts itself."""
     doubts = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
     return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{doubts})"

@@ -1,18 +1,19 @@
 """How far the slip length can be trusted: by window, by source of error and by method."""
 
-from __future__ import annotations
-
 from textwrap import fill
 
 from matplotlib.axes import Axes
 
-from .._arguments import checks
-from .._results.digits import counted, part_of, source_label
-from .._results.sample import across_speeds
-from .._results.summary import interval_text, value_text
+from .._plumbing import checks
+from .._plumbing.digits import part_of, source_label
+from .._plumbing.prose import counted
+from .._records.fit import FitRecord
+from .._records.sample import across_speeds
+from .._running.fitting import refitted
+from .._tables import series as tables
+from .._text.series import interval_text, value_text
 from ..errors import DataError
 from ..parameters import row_of
-from ..result import FitResult
 from ..settings import DOUBLE_LAYER, METHODS
 from . import _colours, _style
 from ._colours import Colours, Palette
@@ -26,7 +27,7 @@ _METHOD_MARKS = {
 }
 
 
-def draw_series_value(ax: Axes, result: FitResult, palette: Palette) -> None:
+def draw_series_value(ax: Axes, result: FitRecord, palette: Palette) -> None:
     """The series' slip length and its interval, behind other estimates of it."""
     low, high = (end / NANO for end in result.interval())
     ax.axhspan(low, high, label="95 % interval", **palette.band)
@@ -34,9 +35,9 @@ def draw_series_value(ax: Axes, result: FitResult, palette: Palette) -> None:
     ax.set_ylabel("Slip length (nm)")
 
 
-def windows(result: FitResult, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
+def windows(result: FitRecord, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
     """The slip length against the smallest separation fitted. Real slip does not depend on it."""
-    table = _style.checked(result).windows().astype(float).dropna() / NANO
+    table = tables.windows(_style.checked(result)).astype(float).dropna() / NANO
     if table.empty:
         raise DataError("the fit found no slip length in any window; take curves with more samples")
     palette = _colours.palette(colors)
@@ -53,10 +54,10 @@ def windows(result: FitResult, ax: Axes | None = None, *, colors: Colours = None
 
 
 def budget(
-    result: FitResult, ax: Axes | None = None, *, name: str = "slip_length", colors: Colours = None
+    result: FitRecord, ax: Axes | None = None, *, name: str = "slip_length", colors: Colours = None
 ) -> Axes:
     """The standard uncertainty from each source of error, and their total, for a parameter."""
-    table = _style.checked(result).budget(name).sort_values("uncertainty", ascending=False)
+    table = tables.budget(_style.checked(result), name).sort_values("uncertainty", ascending=False)
     label, unit, size = row_of(name).label, row_of(name).shown, row_of(name).size
     parts, total = (table["uncertainty"] / size).tolist(), result.uncertainty(name) / size
     colour = _colours.palette(colors).used["color"]
@@ -76,7 +77,7 @@ def budget(
 
 
 def methods(
-    result: FitResult,
+    result: FitRecord,
     ax: Axes | None = None,
     *,
     threads: int | None = None,
@@ -88,10 +89,7 @@ def methods(
     Args:
         max_curves: If more were used, all three methods fit so many, spread over the speeds.
     """
-    used, palette = (
-        sum(curve.used for curve in _style.checked(result).curves),
-        _colours.palette(colors),
-    )
+    used, palette = len(_style.checked(result)._used), _colours.palette(colors)
     most = used if max_curves is None else checks.count("max_curves", max_curves, 1, 10**9)
     sample = across_speeds(result, most) if most < used else None
     fits = {method: _fitted(result, method, sample, threads) for method in METHODS}
@@ -123,23 +121,21 @@ def methods(
 
 
 def _fitted(
-    result: FitResult, method: str, sample: list[int] | None, threads: int | None
-) -> FitResult | None:
+    result: FitRecord, method: str, sample: list[int] | None, threads: int | None
+) -> FitRecord | None:
     if method == result.method and sample is None:
         return result
     threads = checks.threads(threads) or None
     try:
-        if sample is None:
-            return result.refit(method=method, threads=threads)
-        return result._some(sample).refit(method=method, threads=threads)
+        return refitted(result._some(sample) if sample else result, method=method, threads=threads)
     except DataError:
         return None
 
 
-def _note(result: FitResult, found: FitResult | None) -> str:
+def _note(result: FitRecord, found: FitRecord | None) -> str:
     if found is None:
         return "Could not fit these curves"
-    parts = [counted(sum(curve.used for curve in found.curves), "curve")]
+    parts = [counted(len(found._used), "curve")]
     if found.warnings:
         parts.append(counted(len(found.warnings), "warning"))
     if result.double_layer and not found.double_layer:

@@ -1,7 +1,5 @@
 """The legend, which stands above the axes so that it covers no data at any size."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

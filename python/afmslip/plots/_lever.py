@@ -1,17 +1,15 @@
 """The model's lever: its shape during a ramp, and what its variable drag changes."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from .. import simulation
-from .._arguments import checks
+from .._plumbing import checks
+from .._records.fit import FitRecord
 from ..errors import DataError
 from ..probe import Probe
-from ..result import FitResult
 from . import _choosing, _colours, _style
 from ._colours import Colours
 from ._style import MICRO, NANO
@@ -25,7 +23,7 @@ _OPTIONS = (
 
 
 def lever_shape(
-    like: FitResult | Probe,
+    like: FitRecord | Probe,
     ax: Axes | None = None,
     *,
     curve: str | int | None = None,
@@ -66,7 +64,7 @@ def lever_shape(
 
 
 def drag(
-    like: FitResult | Probe,
+    like: FitRecord | Probe,
     ax: Axes | None = None,
     *,
     curve: str | int | None = None,
@@ -123,12 +121,12 @@ def _heading(ramp: dict[str, Any]) -> str:
 
 
 def _ramp(
-    like: FitResult | Probe, key: str | int | None, options: dict[str, Any]
+    like: FitRecord | Probe, key: str | int | None, options: dict[str, Any]
 ) -> dict[str, Any]:
     """The arguments of `simulate`."""
     for name in options:
         checks.choice("an option of this plot", name, _OPTIONS)
-    if not isinstance(like, FitResult):
+    if not isinstance(like, FitRecord):
         if not {"viscosity", "speed"} <= options.keys():
             raise DataError("give a result, or a Probe with viscosity= and speed=")
         return {"probe": like} | options
@@ -139,10 +137,9 @@ def _ramp(
         )
     curve = _choosing.one(like, key)
     trace = _choosing.trace_of(curve)
-    probe, probe_slip = like.probe, like.probe_slip
-    lever = {"tilt_deg": probe.tilt_deg, "k_eff": like.k_eff, "drag_length": like.drag_length}
+    probe_slip = like.probe_slip
     return {
-        "probe": Probe(probe.radius, probe.length, **lever),
+        "probe": like._fitted_probe(),
         "viscosity": curve.viscosity,
         "speed": curve.speed,
         "start": float(trace.piezo.max()) - curve.wall,

@@ -1,16 +1,14 @@
 """The slip length across the surface."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._arguments import checks
+from .._plumbing import checks
+from .._records.fit import FitRecord
 from ..curve_result import CurveResult
 from ..errors import DataError
-from ..result import FitResult
 from . import _colours, _style
 from ._colours import Colours
 from ._style import MICRO, NANO
@@ -24,7 +22,7 @@ _GRID_WIDTH = 100
 _LARGEST_MARK = 12
 
 
-def slip_map(result: FitResult, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
+def slip_map(result: FitRecord, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
     """Each spot's slip length, for curves with ``metadata["position"]``, as (x, y) in m.
 
     A spot's value is the mean of its used curves' own. A spot with none is crossed out.
@@ -66,11 +64,11 @@ def slip_map(result: FitResult, ax: Axes | None = None, *, colors: Colours = Non
     return ax
 
 
-def spots(result: FitResult) -> dict[Position, list[CurveResult]]:
+def spots(result: FitRecord) -> dict[Position, list[CurveResult]]:
     """The curves at each position. Those within a nanometre of each other share one."""
     found: dict[Position, list[CurveResult]] = {}
     for curve in result.curves:
-        given = curve.curve.metadata.get("position") if curve.curve else None
+        given = curve._metadata.get("position")
         try:
             x, y = checks.array("position", given).round(9).tolist()
             found.setdefault((float(x), float(y)), []).append(curve)

@@ -1,23 +1,21 @@
 """The raw signal."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from .._arguments import checks
-from ..analysis import Regions
+from .._plumbing import checks
+from .._records.fit import FitRecord
 from ..curve import Branch, Curve
-from ..result import FitResult
+from ..curve_result import Regions
 from . import _choosing, _colours, _style
 from ._choosing import Keys
 from ._colours import Colours
 from ._style import MICRO
 
-_ZOOMS = checks.Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9")
+_ZOOMS = checks.LIMITS["max_separation"]
 _REGIONS: dict[str, tuple[str, _style.Style]] = {
     "steady": ("Steady speed", {"facecolor": "0.88", "edgecolor": "0.6"}),
     "baseline": ("Baseline", {"facecolor": _style.SKY, "edgecolor": "0.2", "hatch": "////"}),
@@ -26,7 +24,7 @@ _REGIONS: dict[str, tuple[str, _style.Style]] = {
 
 
 def raw(
-    source: FitResult | Curve,
+    source: FitRecord | Curve,
     ax: Axes | None = None,
     *,
     curve: Keys = None,

@@ -1,7 +1,5 @@
 """The strip of residuals under a plot against separation."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

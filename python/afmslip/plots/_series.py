@@ -1,16 +1,14 @@
 """What each curve of a series gave, against its speed or its time."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._records.fit import FitRecord
 from ..curve_result import CurveResult
 from ..errors import DataError
-from ..result import FitResult
 from . import _colours, _style
 from ._colours import Colours
 from ._estimates import draw_series_value
@@ -22,7 +20,7 @@ _FARTHEST = 3
 
 
 def contact_and_adhesion(
-    result: FitResult, ax: Axes | None = None, *, colors: Colours = None
+    result: FitRecord, ax: Axes | None = None, *, colors: Colours = None
 ) -> Axes:
     """The deflection at first contact and at the deepest pull against speed, with the models'."""
     curves = sorted(_analysed(result), key=lambda curve: curve.speed)
@@ -60,7 +58,7 @@ def contact_and_adhesion(
 
 
 def slip_against_speed(
-    result: FitResult, ax: Axes | None = None, *, colors: Colours = None
+    result: FitRecord, ax: Axes | None = None, *, colors: Colours = None
 ) -> Axes:
     """Each curve's own slip length and its standard error, against the piezo's speed."""
     curves = _analysed(result)
@@ -69,7 +67,7 @@ def slip_against_speed(
     return ax
 
 
-def slip_against_time(result: FitResult, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
+def slip_against_time(result: FitRecord, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
     """Each curve's own slip length against the time at which it was taken.
 
     Unless every curve has a time, and they differ, the order of the series stands in for it.
@@ -90,7 +88,7 @@ def slip_against_time(result: FitResult, ax: Axes | None = None, *, colors: Colo
     return ax
 
 
-def _analysed(result: FitResult) -> list[CurveResult]:
+def _analysed(result: FitRecord) -> list[CurveResult]:
     curves = [c for c in _style.checked(result).curves if math.isfinite(c.slip_length)]
     if not curves:
         raise DataError("no curve gave a slip length of its own; see the flags in to_dataframe()")
@@ -103,7 +101,7 @@ def speed_axis(ax: Axes, curves: Sequence[CurveResult]) -> None:
 
 
 def _own_slip_lengths(
-    result: FitResult,
+    result: FitRecord,
     ax: Axes | None,
     colors: Colours,
     curves: Sequence[CurveResult],

@@ -1,16 +1,14 @@
 """The slip length against the shear rate."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._results import shear
-from .._results.summary import interval_text, is_given, value_text
+from .._records import shear
+from .._records.fit import FitRecord
+from .._text.series import interval_text, value_text
 from ..errors import DataError
-from ..result import FitResult
 from . import _colours, _style
 from ._colours import Colours, Palette
 from ._style import NANO
@@ -20,7 +18,7 @@ _MOST_BARRED = 40
 
 
 def slip_against_shear_rate(
-    result: FitResult, ax: Axes | None = None, *, colors: Colours = None
+    result: FitRecord, ax: Axes | None = None, *, colors: Colours = None
 ) -> Axes:
     """The slip length over the shear rates that the curves reached, with its 95 % band.
 
@@ -33,8 +31,8 @@ def slip_against_shear_rate(
     rate = np.geomspace(*reached, _POINTS)
     value, low, high = (line / NANO for line in shear.band(result, rate))
     ax = _style.axes(ax)
-    if shear.has_law(result):
-        known = is_given(result, "shear_exponent")
+    if result._models("shear_exponent"):
+        known = result._is_given("shear_exponent")
         exponent = (value_text if known else interval_text)(result, "shear_exponent")
         label = "Shear law"
         title = f"Exponent: {exponent}{', given' if known else ' (95 %)'}".replace(
@@ -53,7 +51,7 @@ def slip_against_shear_rate(
     return ax
 
 
-def _own_slip_lengths(ax: Axes, result: FitResult, palette: Palette) -> None:
+def _own_slip_lengths(ax: Axes, result: FitRecord, palette: Palette) -> None:
     rows = [
         (c.min_shear_rate, c.max_shear_rate, c.slip_length / NANO, c.slip_length_error / NANO)
         for c in result.curves

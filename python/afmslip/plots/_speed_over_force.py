@@ -1,23 +1,19 @@
 """The gap's closing speed and the force: their ratio is the same at every speed."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
 
+from .._plumbing.checks import Array
+from .._records.fit import FitRecord
 from ..curve_result import CurveResult
 from ..errors import DataError
-from ..result import FitResult
 from . import _choosing, _colours, _style, _view
 from ._choosing import Keys
 from ._colours import Colours, Palette
 from ._style import MICRO, NANO
-
-Array = NDArray[np.float64]
 
 _NEIGHBOURS = 4
 # Nearer than this, attraction and roughness take over from drainage.
@@ -33,7 +29,7 @@ _ASYMPTOTE: _style.Style = {
 
 
 def speed_over_force(
-    result: FitResult,
+    result: FitRecord,
     ax: Axes | None = None,
     *,
     curve: Keys = None,
@@ -71,7 +67,7 @@ def speed_over_force(
 
 
 def force_over_speed(
-    result: FitResult,
+    result: FitRecord,
     ax: Axes | None = None,
     *,
     curve: Keys = "all",
@@ -99,7 +95,7 @@ def _fastest(curves: Sequence[CurveResult]) -> CurveResult:
 
 
 def _draw(
-    result: FitResult,
+    result: FitRecord,
     ax: Axes | None,
     curves: Sequence[CurveResult],
     reach: float,

@@ -1,11 +1,10 @@
 """The force that does not depend on speed."""
 
-from __future__ import annotations
-
 from matplotlib.axes import Axes
 
-from .._results.summary import has_any_force
-from ..result import FitResult
+from .._records.fit import FitRecord
+from .._tables import series as tables
+from .._text.series import has_any_force
 from . import _colours, _style
 from ._colours import Colours
 from ._style import NANO
@@ -15,9 +14,9 @@ _NEAREST = 3 * NANO
 _NORMAL_95 = 1.96
 
 
-def static_force(result: FitResult, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
+def static_force(result: FitRecord, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
     """The fitted static force against separation, with its 95 % band, where the curves fix it."""
-    table, palette = _style.checked(result).static_force(), _colours.palette(colors)
+    table, palette = tables.static_force(_style.checked(result)), _colours.palette(colors)
     separation, force, uncertainty = (table[table["separation"] >= _NEAREST] / NANO).to_numpy().T
     ax = _style.axes(ax)
     label = "Static force" if has_any_force(result) else "Double layer"

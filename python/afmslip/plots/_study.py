@@ -1,17 +1,20 @@
 """The surfaces of a study, side by side."""
 
-from __future__ import annotations
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._arguments import checks
-from .._results.summary import printable, synthetic_text
-from .._study import tables
+from .._arguments import series
+from .._plumbing import checks
+from .._plumbing.prose import printable
+from .._records.study import StudyRecord
+from .._tables import study as tables
+from .._text.series import synthetic_text
 from ..errors import DataError
-from ..study import Study
 from . import _colours, _style
 from ._colours import Colours
+from ._deflection import deflection
 from ._style import NANO
 
 _LONGEST_NAME = 20
@@ -20,7 +23,7 @@ _SPOT_BAND = (0.17, 0.33)
 
 
 def surfaces(
-    study: Study, ax: Axes | None = None, *, difference: bool = False, colors: Colours = None
+    study: StudyRecord, ax: Axes | None = None, *, difference: bool = False, colors: Colours = None
 ) -> Axes:
     """Each surface's slip length with its 95 % interval, and below it each of its spots.
 
@@ -28,11 +31,11 @@ def surfaces(
         difference: Whether to show the differences from the reference, in which the errors that
             the surfaces share cancel.
     """
-    if not isinstance(study, Study):
+    if not isinstance(study, StudyRecord):
         raise DataError(f"this plot takes a study from afmslip.compare, not {checks.brief(study)}")
     against = study.reference if checks.truth("difference", difference) else None
     palette, spots = _colours.palette(colors), tables.spots(study)
-    names = [name for name in study.surfaces if name in study._surfaces]
+    names = study._measured
     own = {n: np.array([s["slip_length"] for s in spots if s["surface"] == n]) for n in names}
     zero = np.nanmean(own[against]) if against else 0.0
     colours = [_style.BLUE] * len(names) if palette.data is None else palette.series(len(names))
@@ -58,3 +61,11 @@ def surfaces(
         _style.title(ax, synthetic)
     _style.legend(ax, [mean, points])  # type: ignore[list-item]
     return ax
+
+
+def one_curve(study: StudyRecord, curve: str | int, ax: Axes | None, **options: Any) -> Axes:
+    """Beside its spot's model."""
+    checks.keywords(deflection, options, but=("result",))
+    for position in series.positions("curve", curve, study._fit._given):
+        return deflection(study._around(position), ax, curve=position, **options)
+    raise DataError("no curve is named; give one's name or position")

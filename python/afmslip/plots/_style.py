@@ -1,17 +1,16 @@
 """What the plots share: colours, marks, units and axes."""
 
-from __future__ import annotations
-
 import textwrap
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from .._results.summary import printable, value_text
+from .._plumbing.prose import printable
+from .._records.fit import FitRecord
+from .._text.series import value_text
 from ..curve_result import CurveResult
 from ..errors import DataError
-from ..result import FitResult
 from ._legend import legend as legend
 
 NANO = 1e-9
@@ -124,12 +123,12 @@ def curve_title(curve: CurveResult) -> str:
         parts.append("left out of the fit")
     elif curve.flags:
         parts.append("flagged")
-    if curve.curve and curve.curve.metadata.get("synthetic") and "synthetic" not in curve.name:
+    if curve._metadata.get("synthetic") and "synthetic" not in curve.name:
         parts.append("synthetic")
     return ", ".join(parts)
 
 
-def slip_label(result: FitResult) -> str:
+def slip_label(result: FitRecord) -> str:
     """The model's name in a legend, which claims no more than the summary does."""
     symbol = "b" if result.probe_slip is None else "substrate's b"
     text = value_text(result)
@@ -137,8 +136,8 @@ def slip_label(result: FitResult) -> str:
     return (", " if symbol == "b" else ",\n").join([f"{result.method.capitalize()} fit", value])
 
 
-def checked(result: FitResult) -> FitResult:
-    if not isinstance(result, FitResult):
+def checked(result: FitRecord) -> FitRecord:
+    if not isinstance(result, FitRecord):
         raise DataError(f"this plot takes the result of afmslip.fit, not a {type(result).__name__}")
     return result
 

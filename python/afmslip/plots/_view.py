@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arguments import checks
+from .._plumbing import checks
 from ..curve_result import CurveResult
 from ._choosing import trace_of
 from ._style import NANO
 
-_SEPARATIONS = checks.Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9")
 _NARROWEST = 40 * NANO
 # The view ends where the drainage has fallen to this share of its peak.
 _TAIL = 0.18
@@ -64,7 +63,7 @@ def reach(
 ) -> float:
     """The largest separation."""
     if given is not None:
-        return checks.number("max_separation", given, _SEPARATIONS)
+        return checks.number("max_separation", given)
     ends = [_NARROWEST]
     for curve in curves:
         trace = trace_of(curve)

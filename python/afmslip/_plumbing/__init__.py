@@ -1,0 +1,1 @@
+"""What knows nothing of slip: checks of arguments, digits, prose, progress and safe files."""

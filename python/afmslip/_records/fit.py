@@ -1,0 +1,270 @@
+"""One fit: what went into it, and what it found."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import cached_property
+from typing import TypeVar
+
+import msgspec
+import numpy as np
+from msgspec.structs import astuple, replace
+from numpy.polynomial import Polynomial
+from numpy.typing import NDArray
+
+from .. import _core, curve_result
+from .._arguments import series
+from .._outcome import ALWAYS_ESTIMATED, Estimate, Outcome, WordedFinding
+from .._plumbing import checks
+from ..curve_result import CurveResult
+from ..errors import DataError
+from ..findings import Faults, Finding, Fringe, Tone
+from ..parameters import ROWS, SIGNED
+from ..probe import Probe
+from ..settings import Settings
+from . import unestimated
+from .analysis import polynomial_of
+
+Self = TypeVar("Self", bound="FitRecord")
+
+# Every fit has a value of these, though not always an uncertainty.
+_UNBUDGETED = ("hamaker", "friction", "virtual_deflection")
+
+
+class FitRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
+    """The data of a `FitResult`. Its private members are for the whole package."""
+
+    _given: tuple[series.Given, ...]
+    probe: Probe
+    viscosity: tuple[float, ...]
+    settings: Settings
+    version: str
+    _outcome: Outcome
+    _traces: list[NDArray[np.float64]]
+
+    @property
+    def slip_length(self) -> float:
+        """Of the substrate if there is a `probe_slip`; otherwise of each of two like surfaces."""
+        return self.value("slip_length")
+
+    @property
+    def probe_slip(self) -> float | None:
+        """The probe's own slip length, if it was known or freed."""
+        return None if self.settings.has_like_surfaces else self._found_or_known("probe_slip")
+
+    @property
+    def k_eff(self) -> float:
+        """The effective spring constant, measured in place."""
+        return self.value("k_eff")
+
+    @property
+    def k0(self) -> float:
+        """The bare beam's spring constant that goes with ``k_eff``."""
+        probe = self.probe
+        tilt = math.radians(probe.tilt_deg)
+        return self.k_eff / _core.stiffness_ratio(probe.radius, probe.length, tilt)
+
+    @property
+    def drag_length(self) -> float:
+        return self.value("drag_length")
+
+    @property
+    def hamaker(self) -> float:
+        """As given, or estimated from the adhesion."""
+        return self.settings.held.get("hamaker", self._outcome.hamaker)
+
+    @property
+    def friction(self) -> float:
+        return self._outcome.friction
+
+    @property
+    def double_layer(self) -> tuple[float, float] | None:
+        """The force at contact and the Debye length, if there is a double layer."""
+        if not self.settings.has_double_layer:
+            return None
+        return self._found_or_known("double_layer_force"), self._found_or_known("debye_length")
+
+    @property
+    def fringe(self) -> Fringe | None:
+        """The optical fringes that the joint fit found and modelled."""
+        found = self._outcome.fringe
+        return Fringe(*astuple(found)) if found else None
+
+    @property
+    def detector(self) -> Polynomial | None:
+        """The joint fit's voltage as a function of the deflection, which is zero at rest."""
+        found = self._outcome.detector
+        return polynomial_of(found) if found else None
+
+    @property
+    def virtual_deflection(self) -> float:
+        """The false deflection per unit of piezo travel."""
+        return self._outcome.virtual_deflection
+
+    @property
+    def faults(self) -> Faults | None:
+        """The noise, hum, gain and bow that the joint fit found, and dealt with."""
+        if not (found := self._outcome.faults):
+            return None
+        sizes = {item.name: getattr(found, item.name) for item in fields(Faults)}
+        sizes["hum"] = tuple(Tone(*tone) for tone in found.hum)
+        return Faults(**sizes)
+
+    @property
+    def method(self) -> str:
+        return self.settings.method
+
+    @property
+    def findings(self) -> list[Finding]:
+        """The warnings, most serious first, and then notes of what was found and dealt with."""
+        return list(map(self._named, self._outcome.findings))
+
+    @property
+    def warnings(self) -> list[str]:
+        """The text of the findings that are not notes: what to read before the number."""
+        return [finding.text for finding in self.findings if finding.severity != "note"]
+
+    @property
+    def parameters(self) -> list[str]:
+        """The names that `value`, `interval`, `uncertainty` and `budget` take.
+
+        They also take ``"signed_slip_length"``, the slip length without its bound at zero.
+        """
+        return list(dict.fromkeys([*ALWAYS_ESTIMATED, *self._outcome.estimates]))
+
+    @property
+    def undetermined(self) -> list[str]:
+        """The parameters that the data do not fix."""
+        return [name for name in self.parameters if not self._estimate(name).determined]
+
+    @property
+    def no_slip_rejected(self) -> bool:
+        """Whether zero lies outside the 95 % interval. If not, its top is an upper limit.
+
+        A slip length that was held rejects nothing.
+        """
+        return "slip_length" not in self.settings.held and self.interval()[0] > 0
+
+    @cached_property
+    def curves(self) -> tuple[CurveResult, ...]:
+        """What was found in each curve given, in order."""
+        parts = zip(self._given, self.viscosity, self._outcome.curves, self._traces, strict=True)
+        return tuple(
+            curve_result.build(given, viscosity, index in self.settings.exclude, found, table)
+            for index, (given, viscosity, found, table) in enumerate(parts)
+        )
+
+    def curve(self, key: str | int | None = None) -> CurveResult:
+        """A curve by name or position; by default the fastest used, which shows slip best."""
+        if key is None:
+            return max(self._used, key=lambda curve: curve.speed)
+        for position in series.positions("curve", key, self._given):
+            return self.curves[position]
+        raise DataError("no curve is named; give one's name or position")
+
+    def value(self, name: str = "slip_length") -> float:
+        if isinstance(name, str) and name in _UNBUDGETED and name not in self.parameters:
+            return float(getattr(self, name))
+        return self._estimate(name).value
+
+    def uncertainty(self, name: str = "slip_length") -> float:
+        """The total standard uncertainty."""
+        return self._estimate(name).uncertainty
+
+    def interval(self, name: str = "slip_length", level: float = 0.95) -> tuple[float, float]:
+        """The range that holds the true value with probability ``level``, from the whole budget."""
+        return self._estimate(name).interval(checks.level(level))
+
+    def upper_limit(self, level: float = 0.95) -> float:
+        """The top of the slip length's interval."""
+        return self.interval("slip_length", level)[1]
+
+    def _estimate(self, name: str) -> Estimate:
+        fitted = self._outcome.estimates
+        if isinstance(name, str) and name in ROWS and name not in fitted:
+            why = unestimated.why(name, self.settings, sought=self.faults is not None)
+            raise DataError(
+                f"this result has no estimate of {name}: {why}. Its parameters are "
+                f"{', '.join(self.parameters)}"
+            )
+        if checks.choice("name", name, [*fitted, SIGNED.name]) in fitted:
+            return fitted[name]
+        if found := self._signed:
+            return found
+        raise DataError(
+            "this fit stopped at a slip length of zero, and did not look below it; "
+            'refit(method="joint") gives signed_slip_length'
+        )
+
+    def _found_or_known(self, name: str) -> float:
+        return self.value(name) if name in self.parameters else self.settings.all_known[name].value
+
+    def _some(self: Self, positions: list[int]) -> Self:
+        """With the inputs of only some of the curves that were used. It is good only to refit."""
+        return replace(
+            self,
+            _given=tuple(self._given[index] for index in positions),
+            viscosity=tuple(self.viscosity[index] for index in positions),
+            settings=self.settings.of_curves(positions),
+        )
+
+    def _named(self, found: WordedFinding) -> Finding:
+        names = tuple(self._given[index].name for index in found.curves)
+        return Finding(found.code, found.severity, found.text, names)
+
+    def _has_finding(self, code: str) -> bool:
+        return any(found.code == code for found in self._outcome.findings)
+
+    def _with_outcome(self: Self, **changes: object) -> Self:
+        return replace(self, _outcome=replace(self._outcome, **changes))
+
+    def _with_findings(self: Self, first: Sequence[WordedFinding]) -> Self:
+        """With more findings, which go before the others of their severity."""
+        findings = [*first, *self._outcome.findings]
+        return self._with_outcome(findings=sorted(findings, key=lambda it: it.severity == "note"))
+
+    @property
+    def _used(self) -> list[CurveResult]:
+        return [curve for curve in self.curves if curve.used]
+
+    @property
+    def _signed(self) -> Estimate | None:
+        """The slip length without its bound; ``None`` if the fit did not look below zero."""
+        if found := self._outcome.signed_slip_length:
+            return found
+        bounded = self._outcome.estimates["slip_length"]
+        if not (bounded.value > 0 or "slip_length" in self.settings.held):
+            return None
+        # The bound did not hold the value, so only the interval was cut.
+        ends = bounded.ends if bounded.ends and bounded.ends[0] > 0 else None
+        return replace(bounded, range="real", bounds=(None, bounded.bounds[1]), ends=ends)
+
+    @property
+    def _may_be_negative(self) -> bool:
+        """Whether the signed slip length says more than the bounded one does."""
+        return self._signed is not None and self._signed.interval()[0] < 0
+
+    def _is_given(self, name: str) -> bool:
+        """Whether all that the result has of a parameter is what the user said."""
+        settings = self.settings
+        return name in settings.held or (name in settings.known and name not in self.parameters)
+
+    def _models(self, name: str) -> bool:
+        """Whether a parameter that is off at zero, such as the gap, is in the model."""
+        return name in self.parameters and self.settings.held.get(name) != 0
+
+    def _fitted_probe(self) -> Probe:
+        lever = {"k_eff": self.k_eff, "drag_length": self.drag_length}
+        return Probe(self.probe.radius, self.probe.length, tilt_deg=self.probe.tilt_deg, **lever)
+
+    @property
+    def _covariances(self) -> dict[str, dict[str, float]]:
+        names, found = self.parameters, self._outcome.covariance
+        # A budget has no signs, so by itself it gives only the variances.
+        table = {name: dict.fromkeys(names, 0.0 if found else math.nan) for name in names}
+        for name in names:
+            table[name][name] = self.uncertainty(name) ** 2
+        if found:
+            for name, row in zip(found.names, found.matrix, strict=True):
+                table[name].update(zip(found.names, row, strict=True))
+        return table

@@ -1,0 +1,51 @@
+"""Plain slip and its rivals, each with a verdict."""
+
+from dataclasses import dataclass
+
+from .._outcome import Estimate
+
+PREFERRED = "preferred"
+UNDECIDED = "cannot be told apart"
+NOT_NEEDED = "not needed"
+WORSE = "fits worse"
+FAILED = "did not converge"
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One rival's fit.
+
+    Attributes:
+        form: As the extension names it, which tells a double layer from any static force.
+        gain: The χ² that it gains over plain slip; ``score`` is that less the penalty.
+        slip, values: The estimates of the slip length, and of the rival's own parameters.
+    """
+
+    form: str
+    score: float
+    gain: float
+    slip: Estimate
+    values: dict[str, Estimate]
+    verdict: str = PREFERRED
+
+    @property
+    def rival(self) -> str:
+        return "static_force" if self.form == "double_layer" else self.form
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.slip.interval()
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The best explanation first, from ``fitted`` of the ``used`` curves.
+
+    ``rule`` tells a reader how the verdicts were reached.
+    """
+
+    explanations: tuple[Explanation, ...]
+    fitted: int
+    used: int
+    no_open_loop: bool = False
+    rule: str = ""

@@ -1,0 +1,80 @@
+"""The methods paragraph's sentences on what was known, freed, bounded and given a prior."""
+
+import math
+
+from .. import _core
+from .._plumbing.digits import significant
+from .._plumbing.prose import listed
+from .._records.fit import FitRecord
+from ..parameters import ROWS, Row
+from ..settings import for_core
+from . import joint as _joint
+
+# The labels of these lean on the row above them in the table, or stand for several numbers.
+_NOUNS = {
+    "static_force": "work of each term of the static force",
+    "filter_shape": "filter's shape",
+    "loop_shape": "loop's higher powers",
+    "wall_drag_range": "range of the wall's drag, in radii",
+    "bow": "bow's terms",
+    "fine_bow": "bow's finer terms",
+    "hum_amplitudes": "hum's amplitudes",
+}
+
+
+def sentences(result: FitRecord) -> list[str]:
+    settings = result.settings
+    known = {ROWS[name]: given for name, given in settings.all_known.items()}
+    fitted = [row for row in ROWS.values() if _was_fitted(result, row)]
+    if result._outcome.covariance is None:
+        # It comes from a file of format version 1, whose fit had other bounds and priors.
+        fitted = []
+    clauses = {
+        "We held {}.": [
+            f"the {row.noun} fixed at {row.text(value)}"
+            for row, (value, uncertainty) in known.items()
+            if not uncertainty
+        ],
+        "We took as known, with standard uncertainties, {}.": [
+            f"the {row.noun} ({row.known_text(*given)})"
+            for row, given in known.items()
+            if given.uncertainty
+        ],
+        "We also fitted {}.": [
+            f"the {row.noun}"
+            for row in fitted
+            if row.name in settings.all_free and row.treatment == "held" and row.terms == 1
+        ],
+        "Weak normal priors, given here by one standard deviation, applied to {}.": [
+            f"the {'logarithm of the ' * row.logarithmic}{_noun(row)} ({row.prior_text()})"
+            for row in fitted
+            if row.prior and row not in known
+        ],
+        "The fit was bounded in {}.": [
+            f"the {_noun(row)} ({bounds})" for row in fitted if (bounds := _bounds(result, row))
+        ],
+    }
+    return [sentence.format(listed(items)) for sentence, items in clauses.items() if items]
+
+
+def _was_fitted(result: FitRecord, row: Row) -> bool:
+    settings = result.settings
+    if row.name in settings.held:
+        return False
+    if row.section != "hidden":
+        return row.name in result.parameters
+    # The prior of the curves' own slip lengths is their measured scatter, not the table's.
+    return row.name in _joint.fitted(result) and row.name != "own_slip"
+
+
+def _noun(row: Row) -> str:
+    return _NOUNS.get(row.name, row.noun)
+
+
+def _bounds(result: FitRecord, row: Row) -> str:
+    low, high = _core.parameter_bounds(row.name, for_core(result.settings, result.probe))
+    if math.isinf(low):
+        return "" if math.isinf(high) else f"at most {row.text(high, 3)}"
+    if math.isinf(high):
+        return f"at least {row.text(low, 3)}"
+    return f"{significant(low / row.size, 3)} to {row.text(high, 3)}"

@@ -1,0 +1,225 @@
+"""The report's figures, drawn without pyplot."""
+
+from __future__ import annotations
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from .. import plots
+from .._records.fit import FitRecord
+from .._records.sample import across_speeds
+from .._records.study import StudyRecord
+from ..plots._choosing import MOST_NAMED
+from ..plots._map import spots
+from ..plots._style import FIGURE_SIZE
+
+_MAIN_DPI = 200
+_DPI = 130
+# Two stand side by side on the page, and their text must still be legible.
+_SIZE = (5.2, 3.9)
+_MOST_FLAGGED = 4
+# The methods differ by what all curves share, and so many curves show that as well as any number.
+_MOST_REFITTED = 40
+_VECTOR_FORMATS = ("pdf", "svg")
+_COLUMN_SIZE = (8.5 / 2.54, 7.5 / 2.54)
+# Journals ask for TrueType fonts, and for text that they can edit.
+_PRINT: dict[Any, Any] = {"font.size": 8.5, "pdf.fonttype": 42, "svg.fonttype": "none"}
+
+
+class Picture(NamedTuple):
+    """A figure with its caption, or without ``png`` the reason why there is none."""
+
+    title: str
+    caption: str
+    png: bytes | None
+    section: str = "Result"
+
+    @property
+    def source(self) -> str:
+        return f"data:image/png;base64,{base64.b64encode(self.png or b'').decode()}"
+
+
+Plot = Callable[..., object]
+
+
+class Entry(NamedTuple):
+    title: str
+    plot: Plot
+    caption: str
+    section: str = "Checks"
+
+
+_all_speeds = partial(plots.deflection, force=True, residuals=False, log="xy")
+
+_OF_THE_SERIES: tuple[Entry, ...] = (
+    Entry(
+        "The approach, on a logarithmic axis",
+        partial(plots.deflection, log=True),
+        "Slip shows in the last tens of nanometres, as less deflection than the dashed line's.",
+        "Result",
+    ),
+    Entry(
+        "All speeds", _all_speeds, "The approach of each curve, with one model for all.", "Result"
+    ),
+    Entry(
+        "Slip length against shear rate",
+        plots.slip_against_shear_rate,
+        "Over the shear rates that these curves reached at the wall, in the last 100 nm.",
+        "Rivals",
+    ),
+    Entry(
+        "Static force",
+        plots.static_force,
+        "The part of the force that neither grows with speed nor reverses on the way out.",
+        "Rivals",
+    ),
+    Entry(
+        "Force over speed",
+        plots.force_over_speed,
+        "Drainage alone puts every speed on one line, and a static force lifts the slow ones off "
+        "it. The speed is that at which the gap closes.",
+    ),
+    Entry(
+        "Speed over force",
+        plots.speed_over_force,
+        "The speed is that at which the gap closes, not the piezo's. The straight part, continued, "
+        "meets zero at minus the sum of both surfaces' slip lengths.",
+    ),
+    Entry(
+        "Deflection at first contact and at adhesion",
+        plots.contact_and_adhesion,
+        "Measured for each curve, beside the fitted model and that without slip.",
+    ),
+    Entry(
+        "Slip length against speed",
+        plots.slip_against_speed,
+        "Each curve's own value. The band is the series' interval, which also holds the errors "
+        "that all curves share.",
+    ),
+    Entry(
+        "Slip length against time",
+        plots.slip_against_time,
+        "A steady change points to the surfaces or the viscosity changing during the series.",
+    ),
+    Entry("Map of the slip length", plots.slip_map, "The mean of the curves at each position."),
+    Entry(
+        "Slip length against the window fitted",
+        plots.windows,
+        "Real slip does not depend on how near the wall the fit begins.",
+    ),
+    Entry("Error budget", plots.budget, "What each source adds to the slip length's uncertainty."),
+    Entry(
+        "The three methods",
+        plots.methods,
+        "The same curves by each method. The linear one ignores the detector's curvature, and its "
+        "interval does not allow for that.",
+    ),
+    Entry("Raw signal", plots.raw, "The strip shows the regions that were chosen in each branch."),
+    Entry("Raw signal near contact", partial(plots.raw, zoom=True), "The same curve."),
+    Entry(
+        "Contact lines against speed",
+        plots.contact_lines_against_speed,
+        "A delay between the channels makes the distance grow with speed; a shift does not. "
+        "The whole model also has friction, and any loop of the piezo.",
+        "Instrument",
+    ),
+    Entry(
+        "Detector calibration",
+        plots.calibration,
+        "This curve's own contact line on retraction, with the paper's non-linear calibration and "
+        "the two linear ones.",
+    ),
+    Entry("The lever's shape", plots.lever_shape, "Simulated with the fitted values."),
+    Entry(
+        "Variable and constant drag",
+        plots.drag,
+        "Simulated with the fitted values. The fit uses variable drag.",
+    ),
+)
+
+
+def draw(result: FitRecord, threads: int | None) -> list[Picture]:
+    """Every figure, with the main one first."""
+    caption = (
+        "Points are means of neighbouring samples. Residuals are taken at equal piezo position. "
+        "Their scale is logarithmic beyond the inner ticks if it has four."
+    )
+    main = Entry("Deflection against separation", plots.deflection, caption, "Result")
+    pictures = [main_picture(result, main)]
+    pictures += [picture(result, entry) for entry in _of_the_series(result, threads)]
+    flagged = [(i, curve) for i, curve in enumerate(result.curves) if curve.flags and curve.curve]
+    for index, curve in flagged[:_MOST_FLAGGED]:
+        plot = partial(plots.raw if curve.trace is None else plots.deflection, curve=index)
+        caption = f"Flags: {'; '.join(curve.flags)}."
+        pictures.append(picture(result, Entry(curve.name, plot, caption, "Curves")))
+    return pictures
+
+
+def main_picture(result: FitRecord | StudyRecord, entry: Entry) -> Picture:
+    return picture(result, entry, FIGURE_SIZE, _MAIN_DPI)
+
+
+def as_files(result: FitRecord | StudyRecord, plot: Plot, main: Picture) -> dict[str, bytes]:
+    """The ``main`` picture under its ``plot``'s name, and again at a journal's column width."""
+    if main.png is None:
+        return {}
+    with mpl.rc_context(_PRINT):
+        files = _rendered(result, plot, _COLUMN_SIZE, _VECTOR_FORMATS, _MAIN_DPI)
+    images = zip(("png", *_VECTOR_FORMATS), (main.png, *files), strict=True)
+    return {f"{plot.__name__}.{suffix}": image for suffix, image in images}
+
+
+def _of_the_series(result: FitRecord, threads: int | None) -> Iterator[Entry]:
+    used, some = len(result._used), across_speeds(result, MOST_NAMED)
+    for entry in _OF_THE_SERIES:
+        title, plot, caption, section = entry
+        if plot is plots.slip_map and len(spots(result)) < 2:
+            continue
+        if plot is plots.static_force and not result._outcome.static_force:
+            continue
+        if plot is plots.methods:
+            plot = partial(plot, threads=threads, max_curves=_MOST_REFITTED)
+            if used > _MOST_REFITTED:
+                caption += " To save time this is a sample; plots.methods(result) fits them all."
+        if plot in (_all_speeds, plots.force_over_speed):
+            plot = partial(plot, curve=some)
+            if used > len(some):
+                caption += f" These are {len(some)} of the {used:,} curves used."
+        yield Entry(title, plot, caption, section)
+
+
+def picture(
+    result: FitRecord | StudyRecord,
+    entry: Entry,
+    size: tuple[float, float] = _SIZE,
+    dpi: int = _DPI,
+) -> Picture:
+    try:
+        (png,) = _rendered(result, entry.plot, size, ["png"], dpi)
+    except (ValueError, ArithmeticError) as error:
+        return Picture(entry.title, f"This figure is left out: {error}.", None, entry.section)
+    return Picture(entry.title, entry.caption, png, entry.section)
+
+
+def _rendered(
+    result: FitRecord | StudyRecord,
+    plot: Plot,
+    size: tuple[float, float],
+    formats: Sequence[str],
+    dpi: int,
+) -> list[bytes]:
+    figure, files = Figure(figsize=size, layout="constrained"), [io.BytesIO() for _ in formats]
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks is still legible in the page's tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        plot(result, ax=figure.add_subplot())
+        for file, kind in zip(files, formats, strict=True):
+            figure.savefig(file, format=kind, dpi=dpi)
+    return [file.getvalue() for file in files]

@@ -1,0 +1,108 @@
+"""The report of one series."""
+
+import math
+from functools import partial
+from pathlib import Path
+
+from .. import plots
+from .._plumbing.digits import part_of, plus_minus, significant, source_label
+from .._plumbing.prose import Table
+from .._records.fit import FitRecord
+from .._records.ranking import Ranking
+from .._saving import archive
+from .._tables import forces, rows
+from .._text import trends, verdicts
+from .._text.series import summary
+from ..curve_result import CurveResult
+from . import figures, methods, page, tables
+from .writing import Content, publish
+
+
+def write(
+    result: FitRecord, place: Path, ranking: Ranking | str, trend_rule: str, threads: int | None
+) -> Path:
+    """``ranking`` may be the reason why there is none."""
+    ranked = None if isinstance(ranking, str) else ranking
+    pictures = figures.draw(result, threads)
+    contents: dict[str, Content] = {
+        **tables.as_csv(result, ranked),
+        "forces.csv": partial(forces.write_fit, result),
+        **figures.as_files(result, plots.deflection, pictures[0]),
+        "result.afmslip": partial(archive.write, result),
+    }
+    is_open = ranked and not verdicts.is_settled(result, ranked)
+    sections = {
+        "summary": summary(result),
+        "doubts": verdicts.conclusion(result, ranked) if ranked and is_open else [],
+        "pictures": pictures,
+        "rivals": _rivals(result, ranked) if ranked else ranking,
+        "curves": _curves(result),
+        "budget": _budget(result),
+        "trends": _trends(result),
+        "trend_rule": trend_rule,
+        "methods": methods.paragraph(result, ranked),
+    }
+    return publish(place, contents, partial(page.render, "series.html", result, sections))
+
+
+def _rivals(result: FitRecord, ranking: Ranking) -> dict[str, object]:
+    own = ["Its own parameters (95 %)", *map(verdicts.own_values, ranking.explanations)]
+    table = [verdicts.HEADINGS, *verdicts.rows(ranking)]
+    return {
+        "conclusion": verdicts.conclusion(result, ranking),
+        "table": [(*row, last) for row, last in zip(table, own, strict=True)],
+        "remarks": [*verdicts.remarks(result, ranking), ranking.rule],
+    }
+
+
+def _curves(result: FitRecord) -> Table:
+    def number(value: float, layout: str) -> str:
+        return format(value, layout) if math.isfinite(value) else "–"
+
+    def shear_rates(curve: CurveResult) -> str:
+        ends = (curve.min_shear_rate, curve.max_shear_rate)
+        return " to ".join(significant(end / 1e3, 2) for end in ends) if ends[0] >= 0 else "–"
+
+    def row(curve: CurveResult) -> list[str]:
+        own = plus_minus(curve.slip_length * 1e9, curve.slip_length_error * 1e9)
+        return [
+            curve.name,
+            number(curve.speed * 1e6, ".4g"),
+            number(curve.viscosity * 1e3, ".4g"),
+            own if math.isfinite(curve.slip_length) else "–",
+            shear_rates(curve),
+            number(curve.first_contact * 1e9, ".1f"),
+            number(curve.adhesion * 1e9, ".1f"),
+            "yes" if curve.used else "no",
+            "; ".join(curve.flags),
+        ]
+
+    headings = ["Curve", "Speed (µm/s)", "Viscosity (mPa s)", "Slip length (nm)"]
+    headings += ["Shear rates (10³/s)"]
+    headings += ["Deflection at first contact (nm)", "Deflection at adhesion (nm)"]
+    headings += ["Used", "Flags"]
+    return [headings, *map(row, result.curves)]
+
+
+def _budget(result: FitRecord) -> Table:
+    total = result.uncertainty()
+    parts = sorted(rows.of_budget(result._estimate("slip_length")), key=lambda p: -p["uncertainty"])
+    table: Table = [("Source", "Standard uncertainty (nm)", "Share of the variance (%)")]
+    return table + [
+        (source_label(source), part_of(size * 1e9, total * 1e9), f"{share * 100:.0f}")
+        for source, size, share in [*map(dict.values, parts), ("total, in quadrature", total, 1)]
+    ]
+
+
+def _trends(result: FitRecord) -> Table:
+    found = trends.tested(result)
+
+    def row(against: str, words: str) -> tuple[str, ...]:
+        label = words.removeprefix("the ").capitalize()
+        if (trend := found.get(against)) is None:
+            return label, "–", "–", "not tested: the data do not allow it"
+        change = plus_minus(trend.change * 1e9, trend.uncertainty * 1e9)
+        return label, change, trends.p_text(trend), trend.verdict
+
+    headings = ("Slip length against", "Change across the range (nm)", "Chance", "Trend")
+    return [headings, *(row(*each) for each in trends.AGAINST.items())]

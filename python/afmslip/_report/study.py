@@ -1,0 +1,161 @@
+"""A study's report: one HTML page, with the tables, the figure and the saved study beside it."""
+
+import math
+import os
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from .. import plots
+from .._plumbing.cells import csv_text
+from .._plumbing.digits import part_of, plus_minus, rounded, source_label
+from .._plumbing.prose import Table, listed
+from .._records.study import StudyRecord
+from .._saving import archive
+from .._tables import forces
+from .._tables import study as tables
+from .._tables.rows import Row, Rows, of_budget
+from .._text.study import summary, texts
+from ..parameters import ROWS
+from ..plots._study import one_curve
+from . import figures, page, study_methods
+from .figures import Entry, Picture, picture
+from .writing import Content, page_path, publish
+
+# So many curves are drawn: the fastest of each surface, and then flagged ones.
+_MOST_DRAWN = 12
+_MOST_SOURCES = 4
+
+
+def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
+    place = page_path(path)
+    caption = "The intervals hold the errors that all surfaces share; their differences' do not."
+    main = figures.main_picture(study, Entry("Slip lengths", plots.surfaces, caption))
+    contents: dict[str, Content] = {
+        **{
+            f"{name}.csv": csv_text([rows[0], *map(dict.values, rows)])
+            for name, rows in _tables(study).items()
+        },
+        "forces.csv": partial(forces.write_fit, study._fit),
+        **figures.as_files(study, plots.surfaces, main),
+        "study.afmslip": partial(archive.write, study),
+    }
+    budget, other_sources = _budget(study)
+    sections = {
+        "summary": summary(study),
+        "doubts": [],
+        "pictures": [main, *_other_pictures(study)],
+        "spots": _spots(study),
+        "budget": budget,
+        "other_sources": other_sources,
+        "parameters": _parameters(study),
+        "curves": _curves(study),
+        "methods": study_methods.paragraph(study),
+    }
+    return publish(place, contents, partial(page.render, "study.html", study._fit, sections))
+
+
+def _tables(study: StudyRecord) -> dict[str, Rows]:
+    return {
+        "surfaces": tables.surfaces(study),
+        "spots": tables.spots(study),
+        "curves": tables.curves(study),
+        "summary": _summary(study),
+        "budget": [
+            {"surface": surface, "against": against or ""} | part
+            for surface, against in _quantities(study)
+            for part in of_budget(study._estimate(surface, against))
+        ],
+    }
+
+
+def _other_pictures(study: StudyRecord) -> Iterator[Picture]:
+    if len(study._surfaces) > 1:
+        plot = partial(plots.surfaces, difference=True)
+        yield picture(study, Entry("Differences", plot, "From the reference.", "Result"))
+    curves, surfaces = study.curves, study._design.surface
+    by_speed = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
+    fastest = {surfaces[index]: index for index in by_speed}
+    chosen = [fastest[name] for name in study.surfaces if name in fastest]
+    chosen += [index for index, curve in enumerate(curves) if curve.flags and curve.trace]
+    for index in [*dict.fromkeys(chosen)][:_MOST_DRAWN]:
+        flags = "; ".join(curves[index].flags)
+        caption = f"Flags: {flags}." if flags else "Its fastest curve, with that spot's model."
+        plot = partial(one_curve, curve=index, log=not flags)
+        yield picture(study, Entry(surfaces[index], plot, caption, "Curves"))
+
+
+def _summary(study: StudyRecord) -> Rows:
+    """The findings, the other parameters and the remarks. Words go in the last columns."""
+    rows: Rows = [
+        {"name": found.severity, "note": found.text, "code": found.code} for found in study.findings
+    ]
+    for row in tables.parameters(study):
+        rows.append(row | {"note": "" if row["determined"] else "undetermined"})
+    rows += [{"name": "note", "note": text} for text in summary(study).remarks]
+    columns = ("surface", "name", "value", "uncertainty", "low", "high", "unit", "note", "code")
+    return [{column: row.get(column) for column in columns} for row in rows]
+
+
+def _quantities(study: StudyRecord) -> list[tuple[str, str | None]]:
+    """Each surface, and then each difference from the reference."""
+    names = study._measured
+    return [*((name, None) for name in names), *((name, names[0]) for name in names[1:])]
+
+
+def _spots(study: StudyRecord) -> Table:
+    def cells(row: Row) -> list[str]:
+        slip = plus_minus(row["slip_length"] * 1e9, row["uncertainty"] * 1e9)
+        return [
+            row["surface"],
+            row["spot"] or "–",
+            str(row["curves"]),
+            slip if row["curves"] else "–",
+        ]
+
+    headings = ("Surface", "Spot", "Curves", "Slip length ± standard uncertainty (nm)")
+    return [headings, *map(cells, tables.spots(study))]
+
+
+def _budget(study: StudyRecord) -> tuple[Table, str]:
+    """A column for every source would not fit, so the small ones share one, and are named."""
+    budgets = {
+        f"{surface} − {against}" if against else surface: {
+            part.source: part.uncertainty * 1e9 for part in study._estimate(surface, against).budget
+        }
+        for surface, against in _quantities(study)
+    }
+    shares: dict[str, float] = {}
+    for parts in budgets.values():
+        total = math.hypot(*parts.values()) or 1
+        shares |= {it: max(shares.get(it, 0), size / total) for it, size in parts.items()}
+    main = sorted(shares, key=shares.__getitem__, reverse=True)[:_MOST_SOURCES]
+    rest = [source for source in shares if source not in main]
+
+    def cells(name: str, parts: dict[str, float]) -> list[str]:
+        total = math.hypot(*parts.values())
+        sizes = [math.hypot(*(parts.get(it, 0) for it in group)) for group in [*zip(main), rest]]
+        return [name, rounded(total, total / 10), *(part_of(size, total) for size in sizes)]
+
+    headings = ["", "Total", *map(source_label, main), "The rest"]
+    return [headings, *(cells(*each) for each in budgets.items())], listed(rest)
+
+
+def _parameters(study: StudyRecord) -> Table:
+    rows = [
+        (surface or "All", ROWS[name].label, *texts(estimate, name))
+        for surface, name, estimate in tables.other_estimates(study)
+    ]
+    return [("Surface", "Quantity", "Value", "95 % interval"), *rows]
+
+
+def _curves(study: StudyRecord) -> Table:
+    def cells(row: Row) -> list[str]:
+        own = plus_minus(row["slip_length"] * 1e9, row["slip_length_error"] * 1e9)
+        labels = [row[name] or "–" for name in ("name", "surface", "spot", "alignment")]
+        numbers = f"{row['speed'] * 1e6:.4g}".replace("nan", "–"), f"{row['viscosity'] * 1e3:.4g}"
+        return [*labels, *numbers, own, "yes" if row["used"] else "no", row["flags"]]
+
+    headings = ["Curve", "Surface", "Spot", "Alignment", "Speed (µm/s)", "Viscosity (mPa s)"]
+    headings += ["Own slip length (nm)", "Used", "Flags"]
+    return [headings, *map(cells, tables.curves(study))]

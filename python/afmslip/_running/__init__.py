@@ -1,0 +1,1 @@
+"""The calls of the extension that fit curves."""

@@ -1,0 +1,125 @@
+"""From curves and the arguments of `fit` to a record."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import msgspec
+
+from .. import _core, _wording
+from .._arguments import per_curve
+from .._arguments import series as _series
+from .._arguments.design import Design, numbered
+from .._outcome import TRACE_COLUMNS, Outcome, checked
+from .._plumbing import checks
+from .._plumbing.progress import progress_bar
+from .._records.fit import FitRecord
+from ..errors import DataError
+from ..probe import Probe
+from ..settings import Settings, for_core
+from .changes import changed_fit
+
+
+def fitted(
+    curves: Sequence[_series.Given],
+    design: Design | None = None,
+    *,
+    probe: Probe,
+    viscosity: Any,
+    alignment: Any = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> FitRecord:
+    """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
+    settings = _settings(curves, alignment=per_curve.alignments(alignment, curves), **options)
+    if design:
+        _check_study(settings)
+    viscosities = per_curve.viscosities(viscosity, curves)
+    moved = {
+        "viscosity": per_curve.moved_by_read("viscosity", viscosity, viscosities, curves),
+        "alignment": per_curve.moved_by_read("alignment", alignment, settings.alignment, curves),
+    }
+    inputs = core_inputs(curves, viscosities, settings, design)
+    asked = for_core(settings, probe, design=design)
+    with progress_bar("Fitting", progress) as report:
+        found, traces = _core.fit(inputs, asked, checks.threads(threads), report)
+    outcome = _outcome(found, [curve.name for curve in curves])
+    record = FitRecord(
+        tuple(curves), probe, tuple(viscosities), settings, _core.__version__, outcome, traces
+    )
+    doubts = [_wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why]
+    return record._with_findings(doubts)
+
+
+def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
+    """Those of an ``earlier`` fit, with some changed."""
+    given = {"probe": earlier.probe, "viscosity": earlier.viscosity, **asdict(earlier.settings)}
+    return changed_fit(given, changes, earlier._given)
+
+
+def refitted(earlier: FitRecord, /, **changes: Any) -> FitRecord:
+    return fitted(earlier._given, **arguments(earlier, changes))
+
+
+def _outcome(found: dict[str, Any], names: list[str]) -> Outcome:
+    for part in [found, *(found["study"]["surfaces"] if found["study"] else ())]:
+        part["findings"] = _wording.worded(part["findings"], found, names)
+    if tuple(_core.TRACE_COLUMNS) != TRACE_COLUMNS:
+        raise RuntimeError("the extension's traces have other columns than the saved format's")
+    try:
+        return checked(found, Outcome)
+    except msgspec.ValidationError as error:
+        if not re.match("Expected `float` [<>]", str(error)):
+            raise RuntimeError(f"the extension does not match the records: {error}") from None
+        raise DataError(
+            f"the fit ran away ({error}); check the probe, the viscosity and the curves' units"
+        ) from None
+
+
+def _settings(
+    series: Sequence[_series.Given], include: Any = (), exclude: Any = (), **options: Any
+) -> Settings:
+    settings = Settings(
+        include=_series.positions("include", include, series),
+        exclude=_series.positions("exclude", exclude, series),
+        **options,
+    )
+    for index in sorted(set(settings.include) & set(settings.exclude)):
+        raise DataError(f"{series[index].name} is in both include and exclude; choose one")
+    return settings
+
+
+def core_inputs(
+    series: Sequence[_series.Given],
+    viscosities: Sequence[float],
+    settings: Settings,
+    design: Design | None = None,
+) -> list[_core._Given]:
+    """The curves in the form that the extension takes."""
+    choices = dict.fromkeys(settings.include, "include")
+    choices |= dict.fromkeys(settings.exclude, "exclude")
+    groups = design.groups() if design else {}
+    if settings.alignment:
+        groups["alignment"] = numbered(settings.alignment)
+    inputs = []
+    for index, curve in enumerate(series):
+        arrays, facts = _series.for_core(curve, viscosities[index], choices.get(index, "auto"))
+        inputs.append((arrays, facts | {"groups": {k: v[index] for k, v in groups.items()}}))
+    return inputs
+
+
+def _check_study(settings: Settings) -> None:
+    if settings.method != "joint":
+        raise DataError(
+            f"a study needs the joint method, since {settings.method} fits one slip length and "
+            "gives no covariance between surfaces; leave method out, or fit each surface by itself"
+        )
+    if "slip_length" in settings.known:
+        raise DataError(
+            "a study measures each surface's slip length, so it cannot be known; for the probe's "
+            "give probe_slip"
+        )

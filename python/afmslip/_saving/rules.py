@@ -1,0 +1,87 @@
+"""The rules that tie the parts of a saved result together."""
+
+from collections.abc import Iterator
+
+from .._arguments.design import Design
+from .._arguments.series import Unusable
+from .._outcome import ALWAYS_ESTIMATED, TRACE_COLUMNS, Comparison, CurveOutcome, Estimate
+from .._records.fit import FitRecord
+from ..settings import DOUBLE_LAYER
+
+
+def check(record: FitRecord, design: Design | None) -> None:
+    for holds, rule in _rules(record, design):
+        if not holds:
+            raise ValueError(f"it breaks the rule that {rule}")
+
+
+def _rules(record: FitRecord, design: Design | None) -> Iterator[tuple[bool, str]]:
+    """Each rule may rely on those before it."""
+    given, settings, outcome = record._given, record.settings, record._outcome
+    curves, estimates = outcome.curves, outcome.estimates
+    yield len(given) == len(curves) == len(record.viscosity), "each list has every curve"
+    yield (
+        settings.alignment is None or len(settings.alignment) == len(given),
+        "each curve has an alignment",
+    )
+    chosen = settings.include + settings.exclude
+    yield all(0 <= index < len(given) for index in chosen), "include and exclude name curves"
+    named = [index for finding in outcome.findings for index in finding.curves]
+    yield all(0 <= index < len(given) for index in named), "findings name curves"
+    yield len(set(chosen)) == len(chosen), "a curve is included or excluded only once"
+    yield any(curve.used for curve in curves), "some curve is used"
+    yield not any(curves[i].used for i in settings.exclude), "no excluded curve is used"
+    for entry, curve, trace in zip(given, curves, record._traces, strict=True):
+        yield bool(curve.fit or not curve.used), "a used curve has a fit"
+        if curve.fit:
+            yield (
+                not isinstance(entry, Unusable) and bool(entry.speed),
+                "a fitted curve has a speed",
+            )
+            yield trace.shape[1:] == (len(TRACE_COLUMNS),) and len(trace) > 1, "a fit has a trace"
+
+    joint, layer = settings.method == "joint", settings.has_double_layer
+    yield joint == bool(outcome.detector), "the joint method, and no other, fits a detector"
+    yield not outcome.detector or outcome.detector.scale != 0, "the detector has a range"
+    yield joint or not layer, "only the joint method fits a double layer"
+    needed = [*ALWAYS_ESTIMATED, *(name for name in DOUBLE_LAYER if name in settings.all_free)]
+    yield all(name in estimates for name in needed), f"{', '.join(needed)} are estimated"
+    if outcome.covariance:
+        names, matrix = outcome.covariance.names, outcome.covariance.matrix
+        yield len(set(names) & set(estimates)) == len(names), "the covariance is of estimates"
+        yield {len(matrix), *map(len, matrix)} == {len(names)}, "the covariance is square"
+    yield from _ranges(estimates)
+    yield bool(design) == bool(outcome.study), "a study, and nothing else, has a design"
+    if design and outcome.study:
+        yield joint and bool(outcome.faults), "a study is fitted by the joint method"
+        yield from _rules_of_a_study(design, outcome.study, curves)
+
+
+def _ranges(estimates: dict[str, Estimate]) -> Iterator[tuple[bool, str]]:
+    for name, estimate in estimates.items():
+        value, kind = estimate.value, estimate.range
+        within = {"real": True, "not_negative": value >= 0, "positive": value > 0}[kind]
+        yield within, f"{name} is within its range"
+
+
+def _rules_of_a_study(
+    design: Design, study: Comparison, curves: list[CurveOutcome]
+) -> Iterator[tuple[bool, str]]:
+    yield len(design.surface) == len(design.spot) == len(curves), "each curve has a spot"
+    names, order = {*design.surface}, design.order
+    yield names <= {*order} and len({*order}) == len(order), "the order has each surface once"
+    yield design.reference in {*names, None}, "the reference is a surface"
+    for group, numbers in design.groups().items():
+        fitted = {number for number, curve in zip(numbers, curves, strict=True) if curve.used}
+        found = [getattr(each, group) for each in getattr(study, f"{group}s")]
+        yield found == sorted(fitted), f"each {group} that was fitted has an outcome"
+    yield (
+        any(s.surface == study.reference for s in study.surfaces),
+        "the reference is fitted",
+    )
+    for place, surface in enumerate(study.surfaces):
+        yield "slip_length" in surface.estimates, "each surface has a slip length"
+        yield len(surface.differences) == place, "each pair of surfaces has a difference"
+        named = [index for finding in surface.findings for index in finding.curves]
+        yield all(0 <= index < len(curves) for index in named), "findings name curves"
+        yield from _ranges(surface.estimates)

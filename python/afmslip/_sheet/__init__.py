@@ -1,0 +1,1 @@
+"""From a sample sheet to the inputs of a study."""

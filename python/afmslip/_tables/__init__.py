@@ -1,0 +1,1 @@
+"""Records as rows of plain values, and as dataframes."""

@@ -1,0 +1,90 @@
+"""The tables of one series."""
+
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import astuple
+
+from .._outcome import Trend, as_plain
+from .._plumbing.strict_json import jsonable
+from .._records.fit import FitRecord
+from .._records.ranking import Explanation, Ranking
+from ..errors import DataError
+from ..parameters import SIGNED
+from . import rows
+from .rows import Row, Rows, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def budget(result: FitRecord, name: str = "slip_length") -> "pd.DataFrame":
+    return frame(rows.of_budget(result._estimate(name)))
+
+
+def windows(result: FitRecord) -> "pd.DataFrame":
+    found = [astuple(window) for window in result._outcome.windows]
+    return frame(found, ["window_start", "slip_length", "uncertainty"])
+
+
+def trends(result: FitRecord) -> "pd.DataFrame":
+    return frame([*map(as_plain, result._outcome.trends)], [*Trend.__struct_fields__])
+
+
+def static_force(result: FitRecord) -> "pd.DataFrame":
+    if not (found := result._outcome.static_force):
+        how = "refit()" if result.settings.has_double_layer else "refit(static_force=True)"
+        how = how if result.method == "joint" else 'refit(method="joint", static_force=True)'
+        raise DataError(f"this result holds no static force; {how} fits one")
+    return frame(found, ["separation", "force", "uncertainty"])
+
+
+def rivals(ranking: Ranking) -> Rows:
+    def row(each: Explanation) -> Row:
+        low, high = each.interval
+        name, own = next(((name, it.value) for name, it in each.values.items()), ("", math.nan))
+        return {
+            **{"rival": each.rival, "score": each.score, "slip_length": each.slip.value},
+            **{"low": low, "high": high, "gain": each.gain, "verdict": each.verdict},
+            **{"parameter": name, "value": own},
+        }
+
+    return list(map(row, ranking.explanations))
+
+
+def one_row(result: FitRecord) -> Row:
+    """What every result has comes first, so that stacked rows begin alike."""
+    row: Row = {"method": result.method, "curves": len(result._used)}
+    row |= {"warnings": len(result.warnings), "undetermined": ", ".join(result.undetermined)}
+    row["no_slip_rejected"] = result.no_slip_rejected
+    for name in result.parameters:
+        row |= rows.of_estimate(name, result._estimate(name), f"{name}_")
+    return row
+
+
+def headline(result: FitRecord) -> dict[str, Any]:
+    settings, signed, faults = result.settings, result._signed, result.faults
+    return {
+        **{name: result.value(name) for name in result.parameters},
+        "interval": list(result.interval()),
+        SIGNED.name: signed and signed.value,
+        "signed_interval": signed and list(signed.interval()),
+        "intervals": {name: list(result.interval(name)) for name in result.parameters},
+        "covariance": jsonable(result._covariances),
+        "known": {name: known._asdict() for name, known in settings.all_known.items()},
+        "free": list(settings.all_free),
+        "surface": "each" if settings.has_like_surfaces else "substrate",
+        "no_slip_rejected": result.no_slip_rejected,
+        "undetermined": result.undetermined,
+        "k0": result.k0,
+        "hamaker": result.hamaker,
+        "friction": result.friction,
+        "faults": faults and asdict(faults) | {"hum": [tone._asdict() for tone in faults.hum]},
+        "trends": jsonable([*map(as_plain, result._outcome.trends)]),
+        "method": result.method,
+        "warnings": result.warnings,
+        "findings": jsonable([asdict(finding) for finding in result.findings]),
+        "curves": jsonable([rows.of_curve(it) | rows.of_origin(it) for it in result.curves]),
+        "version": result.version,
+    }

@@ -1,0 +1,100 @@
+"""A result as a short table, for a terminal and for a notebook."""
+
+from .._plumbing.prose import Table, counted, listed
+from .._records.fit import FitRecord
+from ..parameters import ROWS, SIGNED, row_of
+from . import estimates, instrument, trends
+from .summary import Summary
+
+METHOD_NAMES = {
+    "joint": "joint",
+    "attard": "attard (the paper's)",
+    "linear": "linear (conventional)",
+}
+
+_HEADINGS = ("Value", "95 % interval")
+
+
+def value_text(result: FitRecord, name: str = "slip_length") -> str:
+    """What may be said of a parameter: its value, an upper limit, or that it is undetermined."""
+    if result._is_given(name):
+        return ROWS[name].known_text(*result.settings.all_known[name])
+    return estimates.value_text(row_of(name), result._estimate(name))
+
+
+def interval_text(result: FitRecord, name: str = "slip_length") -> str:
+    if result._is_given(name):
+        return estimates.GIVEN
+    return estimates.interval_text(row_of(name), result._estimate(name))
+
+
+def has_any_force(result: FitRecord) -> bool:
+    return "static_force" in result.settings.all_free
+
+
+def surface_text(result: FitRecord) -> str:
+    """Whose the slip length is, to follow "the slip length of"."""
+    if result.probe_slip is None:
+        return "each of two like surfaces"
+    if not result._is_given("probe_slip"):
+        return "the substrate, with the probe's fitted too"
+    return f"the substrate, with the probe's taken as {value_text(result, 'probe_slip')}"
+
+
+def synthetic_text(result: FitRecord) -> str | None:
+    """A sentence on the curves that were simulated, if there are any."""
+    count = sum(bool(c._metadata.get("synthetic")) for c in result.curves)
+    if count == 0:
+        return None
+    if count == len(result.curves):
+        return "The data are synthetic, not measured."
+    return f"The data are partly synthetic: {count} of {len(result.curves)} curves."
+
+
+def _tables(result: FitRecord) -> list[Table]:
+    """The physics, and the instrument if it has any rows, each under its headings."""
+
+    def cells(name: str) -> tuple[str, str, str]:
+        return row_of(name).label, value_text(result, name), interval_text(result, name)
+
+    physics: Table = [("Quantity", *_HEADINGS)]
+    microscope: Table = [("Instrument", *_HEADINGS)]
+    for name, row in ROWS.items():
+        estimated = name in result.parameters and row.section != "hidden"
+        if estimated or name in result.settings.all_known:
+            (physics if row.section == "physics" else microscope).append(cells(name))
+        if name == "slip_length" and result._may_be_negative:
+            physics.append(cells(SIGNED.name))
+    microscope += [(label, size, "") for label, size in instrument.rows(result)]
+    return [table for table in (physics, microscope) if len(table) > 1]
+
+
+def _remarks(result: FitRecord) -> list[str]:
+    """The sentences below the tables."""
+    verdict = "No-slip is rejected at the 95 % level."
+    if result._is_given("slip_length"):
+        verdict = "It was given, not measured."
+    elif not result.no_slip_rejected:
+        verdict = "No-slip is not rejected: the top of the interval is an upper limit."
+    weighed = [
+        f"{name} = {ROWS[name].known_text(*known)}"
+        for name, known in result.settings.known.items()
+        if not result._is_given(name)
+    ]
+    sentences = [
+        f"The slip length is that of {surface_text(result)}.",
+        "It is measured from the mean planes, not from contact." if result._models("gap") else None,
+        "It is the value at a low shear rate." if result._models("shear_exponent") else None,
+        verdict,
+        *trends.sentences(result),
+        "A static force of any shape was fitted too." if has_any_force(result) else None,
+        f"Known beforehand: {listed(weighed)}." if weighed else None,
+        f"Method: {METHOD_NAMES[result.method]}, on {len(result._used)} of "
+        f"{counted(len(result.curves), 'curve')}.",
+        synthetic_text(result),
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def summary(result: FitRecord) -> Summary:
+    return Summary(result.findings, _tables(result), _remarks(result))

@@ -1,0 +1,153 @@
+"""The ranking of the rivals in words, for the report and the command."""
+
+from .._plumbing.prose import aligned, listed, wrapped
+from .._records.fit import FitRecord
+from .._records.ranking import FAILED, NOT_NEEDED, UNDECIDED, Explanation, Ranking
+from ..parameters import ROWS
+from . import estimates
+
+_NOUNS = {
+    "none": "plain slip",
+    "double_layer": "a double layer",
+    "static_force": "a static force of any shape",
+    "gap": "a gap left at contact",
+    "shear_exponent": "slip that depends on the shear rate",
+    "hysteresis": "hysteresis of the piezo",
+    "patches": "a slip length for each curve",
+}
+_MEASUREMENTS = {
+    "static_force": "curves slow enough to show the static force alone",
+    "gap": "an image of the surfaces, from which contact_gap gives the gap",
+    "shear_exponent": "a wider range of speeds, or a second viscosity",
+    "hysteresis": "curves with the piezo's height sensor recorded",
+    "patches": "each speed repeated on one spot, in random order",
+}
+_OPTIONS = {
+    "double_layer": "double_layer=True (--double-layer)",
+    "static_force": "static_force=True (--static-force)",
+    **{
+        name: f'free=["{name}"] (--free {name})' for name in ("gap", "shear_exponent", "hysteresis")
+    },
+}
+_SELF_EVIDENT = ("gap", "hysteresis")
+HEADINGS = ("Explanation", "Score", "Gain", "Slip length", "95 % interval", "Verdict")
+
+
+def rows(ranking: Ranking) -> list[tuple[str, ...]]:
+    """Under `HEADINGS`."""
+
+    def row(each: Explanation) -> tuple[str, ...]:
+        scores = (f"{round(score, 1) + 0.0:.1f}" for score in (each.score, each.gain))
+        slip = ROWS["slip_length"], each.slip
+        value, interval = estimates.value_text(*slip), estimates.interval_text(*slip)
+        if each.verdict == FAILED:
+            value = interval = "-"
+        return _capital(_NOUNS[each.form]), *scores, value, interval, each.verdict
+
+    return list(map(row, ranking.explanations))
+
+
+def own_values(each: Explanation) -> str:
+    """What a rival made of its own parameters."""
+    if each.verdict == FAILED:
+        return ""
+    texts = {name: estimates.interval_text(ROWS[name], it) for name, it in each.values.items()}
+    return "; ".join(
+        text if name in _SELF_EVIDENT else f"{ROWS[name].noun}: {text}"
+        for name, text in texts.items()
+    )
+
+
+def conclusion(result: FitRecord, ranking: Ranking) -> list[str]:
+    """What the data prefer, and what they leave open."""
+    best, *others = ranking.explanations
+    own = f" ({own_values(best)})" if best.values else ""
+    first = f"Of the explanations tried, the data prefer {_NOUNS[best.form]}{own}"
+    sentences = [f"{first}, with a slip length of {_interval(best)}."]
+    if best.form in _OPTIONS and not _is_modelled(result, best):
+        option = _OPTIONS[best.form] + " by the joint method" * (result.method != "joint")
+        sentences.append(f"This result does not allow for that: fit again with {option}.")
+    for other in (each for each in others if each.verdict == UNDECIDED):
+        needed = [_MEASUREMENTS[each.rival] for each in (other, best) if each.rival != "none"]
+        sentences.append(
+            f"The data cannot tell {_NOUNS[best.form]} from {_NOUNS[other.form]}, which gives "
+            f"{_interval(other)}. What would tell them apart: {'; or '.join(needed)}."
+        )
+    return sentences
+
+
+def is_settled(result: FitRecord, ranking: Ranking) -> bool:
+    """Whether the result's own model wins, with nothing left open."""
+    best, *others = ranking.explanations
+    return _is_modelled(result, best) and all(each.verdict != UNDECIDED for each in others)
+
+
+def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
+    """What else a reader of the table must know."""
+    sentences = []
+    if spare := [_NOUNS[e.form] for e in ranking.explanations if e.verdict == NOT_NEEDED]:
+        sentences.append(f"Allowing for {listed(spare, 'or')} would hardly change the slip length.")
+    if ranking.fitted < ranking.used:
+        sentences.append(
+            f"The rivals were fitted to {ranking.fitted} of the {ranking.used:,} curves used, "
+            "spread over the speeds."
+        )
+    if result.method != "joint":
+        sentences.append("Each was fitted by the joint method, unlike this result.")
+    tried = {each.rival for each in ranking.explanations}
+    for rival in ("static_force", "gap", "shear_exponent"):
+        if rival not in tried:
+            given = rival in result.settings.known
+            why = "was given, and is the same in every row" if given else "could not be fitted"
+            sentences.append(f"The {ROWS[rival].noun} {why}.")
+    if ranking.no_open_loop:
+        sentences.append("Hysteresis was tried too, and the piezo shows no open loop.")
+    elif "hysteresis" in result.parameters and "hysteresis" not in tried:
+        sentences.append("Every row allows for the piezo's hysteresis.")
+    return sentences
+
+
+def for_methods(ranking: Ranking) -> str:
+    best, *others = ranking.explanations
+    tried = [
+        "a static force (exponential, or of any shape)"
+        if each.rival == "static_force"
+        else _NOUNS[each.form]
+        for each in ranking.explanations
+        if each.rival != "none" and each.verdict != FAILED
+    ]
+    if not tried:
+        return ""
+    sample = f", on {ranking.fitted} curves spread over the speeds" * (
+        ranking.fitted < ranking.used
+    )
+    text = (
+        f"Against plain slip we tried {listed(tried)}, one at a time{sample}, and ranked them by "
+        f"Schwarz's criterion, which preferred {_NOUNS[best.form]} (slip length {_interval(best)})."
+    )
+    undecided = [f"{_NOUNS[e.form]} ({_interval(e)})" for e in others if e.verdict == UNDECIDED]
+    return text + f" The data could not tell that from {listed(undecided, 'or')}." * bool(undecided)
+
+
+def as_text(result: FitRecord, ranking: Ranking) -> str:
+    sentences = [*conclusion(result, ranking), *remarks(result, ranking)]
+    return "\n\n".join([*aligned([[HEADINGS, *rows(ranking)]]), "\n".join(map(wrapped, sentences))])
+
+
+def _is_modelled(result: FitRecord, each: Explanation) -> bool:
+    settings = result.settings
+    if each.rival == "static_force":
+        any_shape = "static_force" in settings.all_free
+        return any_shape or (each.form == "double_layer" and settings.has_double_layer)
+    return each.rival == "none" or each.rival in result.parameters
+
+
+def _interval(each: Explanation) -> str:
+    text = estimates.interval_text(ROWS["slip_length"], each.slip)
+    if text == estimates.GIVEN:
+        return f"{estimates.value_text(ROWS['slip_length'], each.slip)}, as given"
+    return "any size" if text == estimates.NO_LIMIT else text
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]

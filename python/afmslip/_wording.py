@@ -1,0 +1,327 @@
+"""Every finding in words. A new code is one entry in `_WARNINGS` or `_NOTES`."""
+
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from typing import Any, Literal
+
+from msgspec.structs import replace
+
+from ._outcome import WordedFinding
+from ._plumbing.digits import plus_minus, significant
+from ._plumbing.prose import counted, listed
+from .parameters import ROWS
+
+_MOST_NAMED = 4
+_MOST_GROUPS = 8
+_NEGLIGIBLE = 1e-12
+_CHECK_BOTH = "The fitted value scales as viscosity × radius², so check those two."
+_TRENDS = {
+    "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
+    "time": "The surfaces or the viscosity changed during the series",
+    "window": "Real slip does not, so the model or the calibration is at fault",
+}
+
+
+def _nm(length: float, decimals: int = 1) -> str:
+    """With more decimals where these would leave nothing but zeros."""
+    rounded = f"{length * 1e9:.{decimals}f}"
+    hidden = float(rounded) == 0 and abs(length) >= _NEGLIGIBLE
+    return f"{significant(length * 1e9, 1) if hidden else rounded} nm"
+
+
+def _value(name: str, value: float) -> str:
+    return ROWS[name].text(value, 3)
+
+
+def _some(found: Any, curves: list[int]) -> str:
+    names = [found.names[index] for index in sorted(curves)]
+    return ", ".join(names) if len(names) <= _MOST_NAMED else counted(len(names), "curve")
+
+
+def _groups(found: Any) -> str:
+    shown = [f"{_nm(slip)} ({_some(found, its)})" for slip, its in found.groups[:_MOST_GROUPS]]
+    more = len(found.groups) - len(shown)
+    return listed(shown + [f"{more} more"] * (more > 0))
+
+
+# Each takes a finding's values. `listed` is its curves, with their flags.
+Words = Callable[[Any], str]
+
+# The most serious come first.
+_WARNINGS: dict[str, Words] = {
+    "linear_method": lambda f: (
+        "The linear method ignores the detector's curvature, which can give several times too "
+        "much slip, and its interval does not allow for that. Use it for comparison only."
+    ),
+    "undetermined": lambda f: (
+        "Undetermined: these curves do not fix the "
+        f"{' or the '.join(ROWS[name].noun for name in f.parameters)}"
+        f"{f' of {f.of}' if f.of else ''}. "
+        f"The largest source of error is the {f.source}."
+    ),
+    "not_converged": lambda f: (
+        "The fit did not converge, so its values cannot be trusted. Check the radius, the "
+        "viscosity and the curves."
+    ),
+    "contradicted": lambda f: (
+        f"The curves contradict the known {ROWS[f.parameter].noun}: it was given as "
+        f"{_value(f.parameter, f.given)}, and they ask for about {_value(f.parameter, f.found)}. "
+        + (_CHECK_BOTH if f.parameter == "k_eff" else "Check it, or let the fit find it.")
+    ),
+    "two_minima": lambda f: (
+        "Two explanations fit alike: "
+        + ", and ".join(
+            f"a slip length of {_value('slip_length', slip)} with k_eff = {_value('k_eff', k_eff)}"
+            for slip, k_eff in (f.first, f.second)
+        )
+        + ". The interval covers both. A known spring constant (known=, --known) would settle it."
+    ),
+    "alignments": lambda f: (
+        f"The curves show two alignments: the contact slope of {_some(f, f.groups[0])} differs by "
+        f"{100 * (f.ratio - 1):.0f} % from that of {_some(f, f.groups[1])}. If the laser or the "
+        "detector was moved, give each curve a label (alignment=, --alignment, or that column of "
+        "a sheet). If not, some were taken on a softer surface."
+    ),
+    "at_bound": lambda f: (
+        f"The {ROWS[f.parameter].noun} stopped at its bound, {_value(f.parameter, f.value)}, so "
+        "that value is no measurement. Check the inputs, or give it as known."
+    ),
+    "unmodelled_delay": lambda f: (
+        f"There is a delay of about {_value('lag', f.lag)} between the two channels"
+        f"{' beyond the known one' * ('lag' in f.estimated)}, which this method reads as slip. "
+        "Use the joint method, or give the whole lag as known to take it out."
+    ),
+    "static_force": lambda f: (
+        "A force that does not depend on speed is present but was not modelled, and it is not a "
+        "simple double layer. Fit again with static_force=True (--static-force), which would move "
+        f"the slip length to about {_nm(f.slip_length)}."
+    ),
+    "shear_dependent": lambda f: (
+        "The slip length depends on speed, as if it followed the shear rate with an exponent of "
+        f"{f.exponent:+.2f}. Free shear_exponent (free=, --free) to fit that; the slip length at a "
+        f"low shear rate is then about {_nm(f.slip_length)}."
+    ),
+    "hysteresis": lambda f: (
+        f"The curves fit better with a piezo whose loop is {100 * f.width:.1f} % wide, as if its "
+        "drive and not its position was recorded. Free hysteresis (free=, --free), which would "
+        f"move the slip length to about {_nm(f.slip_length)}."
+    ),
+    "groups": lambda f: (
+        f"The curves fall into groups, with slip lengths of {_groups(f)}. The result is their "
+        "mean. If the surface is patchy, fit each group by itself."
+    ),
+    "stiffness_varies": lambda f: (
+        f"The curves' own spring constants differ by {100 * f.spread:.1f} %, which a lever's "
+        "cannot. The viscosity probably changed during the series; give one for each curve."
+    ),
+    "double_layer": lambda f: (
+        "A force that does not depend on speed, such as a double layer, is present but was not "
+        f"modelled ({f.force * 1e9:.2f} nN, decaying over {_nm(f.debye_length, 0)}). Fit again "
+        "with double_layer=True (--double-layer), which would move the slip length to about "
+        f"{_nm(f.slip_length, 0)}."
+    ),
+    "early_contact": lambda f: (
+        f"The curves fit better if contact comes {_nm(f.gap)} early, as with roughness or a "
+        f"particle stuck to a surface. The slip length would then be {_nm(f.slip_length)}."
+    ),
+    "misfit": lambda f: (
+        f"The model does not explain these curves: residuals of {_nm(f.size, 2)} remain beyond the "
+        "noise. A soft or rough surface, or a force that is not modelled, does this."
+    ),
+    "below_stick": lambda f: (
+        "The force is larger than even no slip gives (as for a slip length of "
+        f"{_nm(f.slip_length)}). A repulsion, a soft sample or an immobile layer does this."
+    ),
+    "unmodelled_fringes": lambda f: (
+        f"Optical fringes of {_nm(f.amplitude)}, with a period of {_nm(f.period, 0)}, bias this "
+        "method. The joint method models them."
+    ),
+    "copies": lambda f: (
+        f"{len(f.curves)} of the curves fitted repeat another one exactly, which makes the "
+        "interval too narrow. Give each curve once."
+    ),
+    "stiffening": lambda f: (
+        f"The contact is {f.ratio:.2f} times stiffer under load than at first touch. That was "
+        "taken for the detector's curvature, but a soft sample looks the same and lowers the slip "
+        "length. Compare with a curve on a hard wall."
+    ),
+    "flagged_but_fitted": lambda f: f"Flagged but fitted, so the result is in doubt: {f.listed}.",
+    "unusual_stiffness": lambda f: (
+        f"No usual lever has the fitted spring constant, k_eff = {f.fitted:.2e} N/m. {_CHECK_BOTH}"
+    ),
+    "stiffness_disagrees": lambda f: (
+        f"The fitted spring constant, k_eff = {f.fitted:.4f} N/m, disagrees with the "
+        f"{f.given:.4f} N/m given. {_CHECK_BOTH}"
+    ),
+    "stored_stiffness_disagrees": lambda f: (
+        f"The fitted spring constant, k_eff = {f.fitted:.4f} N/m, disagrees with the file's "
+        f"{f.stored:.4f} N/m, even if that is k0 (k_eff = {f.if_k0:.4f} N/m). {_CHECK_BOTH}"
+    ),
+    "unusual_drag_length": lambda f: (
+        f"The drag length is {f.share:.2f} of the lever's length, where 0.5 to 1 is usual. Check "
+        "the radius and the length, and that the lever is in the liquid."
+    ),
+    "compliant_contact": lambda f: (
+        f"The contact is {f.ratio:.1f} times more compliant than the file's stored sensitivity. "
+        "Either the sample is soft, or that calibration is out of date."
+    ),
+    "trend": lambda f: (
+        f"The slip length depends on {f.against.replace('window', 'the window fitted')}: it "
+        f"changes by {'+' * (f.change > 0)}{plus_minus(f.change * 1e9, f.uncertainty * 1e9)} nm. "
+        f"{_TRENDS[f.against]}."
+    ),
+    "left_out": lambda f: f"Left out: {f.listed}.",
+    "open_loop": lambda f: (
+        "The piezo's position was not measured, only its drive. "
+        + (
+            "Its hysteresis is modelled, but creep is not, and the interval may not allow for that."
+            if f.modelled
+            else "Creep and hysteresis then distort the calibration, and the interval does not "
+            "allow for that."
+        )
+    ),
+    "order": lambda f: (
+        f"The {f.argument} went to the curves by position, but {f.cause}. If it follows the files "
+        "as they were listed, it is paired wrongly: give it by the curves' names."
+    ),
+    "skipped_file": lambda f: f"{f.message}",
+    "spelling": lambda f: (
+        f"{f.where}: {f.odd!r} is taken as a surface of its own. If it is {f.usual!r}, spell it so."
+    ),
+    "viscosity_overruled": lambda f: (
+        f"The viscosity that was given overrules the sheet's, as in {f.where}: "
+        f"{f.given * 1e3:.4g} mPa s for {f.in_sheet * 1e3:.4g} mPa s."
+        if f.where
+        else "A viscosity was given, so the sheet's temperatures are not used."
+    ),
+    "probe_slip": lambda f: (
+        f"The model does not explain these curves, and {f.lowest} would have a slip length below "
+        f"zero. The probe probably slips less than {f.reference} does. Make the surface of its "
+        "material the reference, or give probe_slip (--probe-slip)."
+    ),
+    "no_curves": lambda f: f"No curve of {f.surface} could be fitted, so it has no slip length.",
+    "one_spot": lambda f: (
+        "Each surface has one spot, so the intervals hold for these spots, and do not allow for "
+        "how a surface varies from place to place. Measure three spots on each, and label them in "
+        "a spot column."
+        if f.everywhere
+        else f"There is one spot on {listed(f.surfaces)}. The scatter between spots there is taken "
+        "to be that of the other surfaces."
+    ),
+    "reference": lambda f: (
+        f"No reference was given, so it is {f.surface}, which slips least."
+        + (
+            " The probe is taken to be of its material, which moves every slip length but hardly "
+            "their differences. Give the reference (reference=, --reference)."
+        )
+        * f.like_probe
+    ),
+}
+_NOTES: dict[str, Words] = {
+    "delay": lambda f: (
+        f"The deflection {'trails' if f.lag > 0 else 'leads'} the piezo's channel by "
+        f"{_value('lag', abs(f.lag))}. That is modelled."
+    ),
+    "branch_shift": lambda f: (
+        f"The branches are {_nm(abs(f.shift))} apart at every speed. That is modelled."
+    ),
+    "uneven_gain": lambda f: (
+        f"The detector's gain differs by {significant(100 * f.scatter, 2)} % between curves. Each "
+        "has its own."
+    ),
+    "bow": lambda f: f"The baseline is bowed by {_nm(abs(f.size))}. That is modelled.",
+    "fringes": lambda f: (
+        f"Optical fringes of {_nm(f.amplitude, 2)}, with a period of {_nm(f.period, 0)}, are "
+        "modelled."
+    ),
+    "hum": lambda f: f"A hum of {_nm(f.amplitude, 2)} at {f.frequency:.1f} Hz is modelled.",
+    "slow_noise": lambda f: (
+        f"The baseline wanders by {_nm(f.rate, 2)} in a second. The weights and the interval allow "
+        "for that."
+    ),
+    "spikes": lambda f: (
+        f"{counted(f.count, 'wild or repeated sample')} in {counted(len(f.curves), 'curve')} "
+        f"{'was' if f.count == 1 else 'were'} not fitted."
+    ),
+    "other_adhesion": lambda f: (
+        "The pull-offs are not those of one van der Waals force, and were not fitted. The Hamaker "
+        "constant then comes from the approach alone."
+    ),
+    "contact_misfit": lambda f: (
+        f"The contact lines depart from the model by {_nm(f.size, 2)}. They are trusted that much "
+        "less, which widens the interval."
+    ),
+    "water": lambda f: (
+        "The liquid is taken as water. For another, give its reference points (liquid=, --liquid)."
+    ),
+    "unused_columns": lambda f: (
+        f"The sheet's other columns are not used: {listed(f.headings[:8])}."
+    ),
+}
+_WORDS = _WARNINGS | _NOTES
+
+
+def finding(code: str, *, note: bool = False, of: str = "", **values: Any) -> WordedFinding:
+    """With ``note``, a warning is only a note. ``of`` names the surface that it concerns."""
+    text = _WORDS[code](SimpleNamespace(**values, of=of))
+    severity: Literal["note", "warning"] = "note" if note or code in _NOTES else "warning"
+    return WordedFinding(code, severity, text, values.get("curves", []))
+
+
+def of_surface(surface: str, found: WordedFinding) -> WordedFinding:
+    return replace(found, text=f"{surface}: {found.text}")
+
+
+def worded(
+    findings: list[dict[str, Any]], outcome: dict[str, Any], names: Sequence[str]
+) -> list[WordedFinding]:
+    """Some ``findings`` of the extension's ``outcome``, the most serious first."""
+
+    def described(index: int) -> str:
+        reasons = "; ".join(flag["reason"] for flag in outcome["curves"][index]["flags"])
+        return f"{names[index]} ({reasons})" if reasons else names[index]
+
+    def word(found: dict[str, Any]) -> WordedFinding:
+        named = sorted(map(described, found.get("curves", [])))
+        if len(named) > _MOST_NAMED:
+            named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED} more"]
+        return finding(
+            **found, names=names, listed=", ".join(named), estimated=outcome["estimates"]
+        )
+
+    order = list(_WORDS)
+    return sorted(map(word, findings), key=lambda found: order.index(found.code))
+
+
+# The warnings of `analyze`, which have no codes.
+_OF_ONE_CURVE: dict[str, Words] = {
+    "not_converged": lambda f: "the fit of the spring constant did not converge",
+    "hysteresis": lambda f: (
+        "the piezo seems to have hysteresis, which distorts these separations and forces; the "
+        "forces of a fit with the hysteresis free are corrected for it"
+    ),
+    "no_force": lambda f: (
+        "deflection only, and no force: the curve does not fix the spring constant"
+        + (f", as {f.reason}" if f.reason else " without a viscosity")
+        + (f" (it would give {plus_minus(*f.rough)} N/m)" if f.rough else "")
+        + "; give the probe's k_eff or k0"
+        + (f" (the file says {f.stored:.3g} N/m)" if f.stored else "")
+    ),
+    "unconfirmed": lambda f: (
+        "the spring constant is from the paper's method alone, which the joint fit of this curve "
+        f"cannot confirm, as {f.reason}; give the probe's k_eff or k0"
+    ),
+    "stiffness_disagrees": lambda f: (
+        f"the measured spring constant, {f.measured:.3g} N/m, was used, but the probe's is "
+        f"{f.given:.3g} N/m; check the radius and the viscosity, or leave out the viscosity to use "
+        "the probe's"
+    ),
+    "compliant_contact": lambda f: (
+        f"the contact is {f.ratio:.1f} times more compliant than the file's stored sensitivity; "
+        "either that is out of date, or the sample is soft and these values are wrong"
+    ),
+}
+
+
+def of_one_curve(kind: str, **values: Any) -> str:
+    return _OF_ONE_CURVE[kind](SimpleNamespace(**values))

@@ -1,0 +1,40 @@
+"""The report: one HTML page, with the tables, the main figure and the saved result beside it."""
+
+import os
+from pathlib import Path
+
+from ._inference import rivals, trends
+from ._plumbing import checks, memory
+from ._records.fit import FitRecord
+from ._records.ranking import Ranking
+from ._report import series, writing
+from .errors import DataError
+
+__all__ = ["write_report"]
+
+
+def write_report(
+    result: FitRecord, path: str | os.PathLike[str], *, threads: int | None = None
+) -> Path:
+    """Write the report, and return the page's path.
+
+    Nothing is overwritten: if any of the files' names is taken, all take the next free suffix.
+    The files appear together, or not at all.
+
+    Args:
+        path: A folder, for ``report.html``, or a name that ends in ``.html``. A name other than
+            ``report.html`` goes in front of the other files' too, as in ``day1-summary.csv``.
+        threads: For the fits of the rivals, and those by the other two methods.
+    """
+    if not isinstance(result, FitRecord):
+        raise DataError(f"a report needs the result of fit, not {checks.brief(result)}")
+    page = writing.page_path(path)
+    checks.threads(threads)
+    memory.release()
+    ranking: Ranking | str
+    try:
+        ranking = rivals.ranking(result, threads)
+    except DataError as error:
+        # Rivals that cannot be fitted must not cost the user the report.
+        ranking = str(error)
+    return series.write(result, page, ranking, trends.RULE, threads)

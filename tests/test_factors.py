@@ -76,3 +76,26 @@ def test_viscosity_table_reproduces_andrades_law():
 def test_viscosity_refuses(arguments, words):
     with pytest.raises(DataError, match=words):
         afmslip.viscosity_at(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("liquid", "fraction", "measured"), [("glycerol", 0.8, 60.1e-3), ("Sucrose", 0.6, 58.49e-3)]
+)
+def test_solutions_have_their_measured_viscosities(liquid, fraction, measured):
+    found = afmslip.viscosity_at({"a": 293.15}, liquid, mass_fraction=fraction)
+    assert found["a"] == pytest.approx(measured, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("kelvin", "liquid", "fraction", "words"),
+    [
+        (293.15, "glycerol", None, "give the mass_fraction"),
+        (293.15, "glycerol", 80, "it is a fraction"),
+        (293.15, "sucrose", 0.8, "from 0 to 0.7"),
+        (278.15, "sucrose", 0.5, "from 10 to 60 °C"),
+        (293.15, "water", 0.5, "for glycerol or sucrose"),
+    ],
+)
+def test_a_solution_outside_its_formula_is_refused(kelvin, liquid, fraction, words):
+    with pytest.raises(afmslip.DataError, match=words):
+        afmslip.viscosity_at(kelvin, liquid, mass_fraction=fraction)

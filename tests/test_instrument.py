@@ -234,3 +234,133 @@ def test_the_ordinary_microscope_takes_changes():
     assert Instrument.ordinary(lag=0).lag == 0 != Instrument.ordinary().lag
     with pytest.raises(DataError, match="delay"):
         Instrument.ordinary(delay=0)
+
+
+def test_brownian_motion_has_its_variance_and_stops_in_contact():
+    # In water the lever forgets in a fraction of a sample, so the samples are independent.
+    thin = {"viscosity": 1e-4, "temperature": 350.0}
+    moved = (frame(brownian=True, **thin).seen - frame(**thin).seen).to_numpy()
+    assert moved[:3000].std() == pytest.approx((1.380649e-23 * 350 / 1.69) ** 0.5, abs=0.002 * NM)
+    assert moved[3800:4200].std() < 0.1 * moved[:3000].std()
+
+
+def test_brownian_motion_relaxes_with_the_drag_at_its_gap():
+    hover = {"start": 41 * NM, "depth": -39 * NM, "speeds": [1e-10], "slip_length": 0}
+    calm, warm = (frame(samples=20_000, brownian=it, **hover) for it in (False, True))
+    # Taylor's drag, and about that of the lever.
+    relaxation = 6 * np.pi * VISCOSITY * (LEVER.radius**2 / (40 * NM) + 80e-6) / LEVER.k_eff
+    kept = (warm.seen - calm.seen).autocorr()
+    assert -calm.time[1] / np.log(kept) == pytest.approx(relaxation, rel=0.05)
+
+
+def test_a_vibration_is_that_of_a_shaken_piezo():
+    plain = frame(rounding=0, start=1e-6)
+    shaken = (
+        frame(rounding=0, start=1e-6, vibration=0.1 * NM, vibration_frequency=200).seen - plain.seen
+    ).to_numpy()
+    time, piezo = plain.time.to_numpy(), plain.piezo.to_numpy()
+    setup = microscope.Setup(speeds=(SPEED,))
+    still = microscope.motion.move(setup, 0, time, piezo)[1]
+    answers = [
+        microscope.motion.move(setup, 0, time, piezo + 0.1 * NM * wave(400 * np.pi * time))[1]
+        - still
+        for wave in (np.sin, np.cos)
+    ]
+    shares, misfit, *_ = np.linalg.lstsq(np.transpose(answers), shaken, rcond=None)
+    assert np.hypot(*shares) == pytest.approx(1, abs=0.05)
+    assert misfit[0] < 0.05 * (shaken @ shaken)
+
+
+def test_both_branches_ride_over_the_same_bumps():
+    bumps = added(bumps=0.3 * NM, bump_length=20 * NM)
+    assert np.abs(bumps[:3400]).max() < 1e-6 * NM
+    assert bumps[3750:4000].std() == pytest.approx(0.3 * NM, rel=0.3)
+    assert bumps[3800:4000] == pytest.approx(bumps[4000:4200][::-1], abs=0.02 * NM)
+
+
+def test_uneven_friction_is_a_share_of_what_friction_does():
+    smooth = frame(friction=0.1).seen
+    uneven = frame(friction=0.1, friction_variation=0.2, bump_length=20 * NM).seen
+    share = ((uneven - smooth) / (smooth - frame().seen))[3750:3950]
+    assert share.std() == pytest.approx(0.2, rel=0.3)
+
+
+def test_a_soft_contact_yields_as_hertz_says():
+    load = 1.69 * 500 * NM + 1.3e-21 * LEVER.radius / (6 * (0.25 * NM) ** 2)
+    hertz = (9 * load**2 / (16 * 3e9**2 * LEVER.radius)) ** (1 / 3)
+    assert -added(contact_modulus=3e9)[4000] == pytest.approx(hertz, rel=0.02)
+
+
+def test_fringes_of_several_periods_add_up_and_fade():
+    waves = {"fringe_period": (300 * NM, 470 * NM), "fringe_amplitude": (NM, 0.5 * NM)}
+    pattern, plain = added(fringe_reach=2e-6, fringe_phase=1, **waves), frame()
+    gap = (plain.piezo + plain.seen).to_numpy()
+    whole = np.sin(2 * np.pi * gap / (300 * NM) + 1) + 0.5 * np.sin(
+        2 * np.pi * gap / (470 * NM) + 1
+    )
+    assert pattern == pytest.approx(NM * whole * np.exp(-gap / 2e-6), abs=0.05 * NM)
+    with pytest.raises(DataError, match="one for each fringe_period"):
+        Instrument(fringe_amplitude=(NM, NM))
+
+
+def test_the_baseline_swells_and_steps():
+    swell = added(swell=NM, swell_frequency=20)
+    assert (swell.max(), swell.min()) == pytest.approx((NM, -NM), abs=1e-3 * NM)
+    jumps = np.abs(np.diff(added(steps=3, step_height=2 * NM)))
+    assert jumps[jumps > 1e-6 * NM] == pytest.approx([2 * NM] * 3, abs=1e-6 * NM)
+
+
+def test_a_piezo_creeps_by_its_share_in_each_decade_of_a_pause():
+    def crept(pause):
+        (curve,) = recorded([1e-3], viscosity=1e-4, creep=0.01, pause=pause, samples=200)
+        assert curve.metadata["piezo_measured"] is False
+        return (curve.retract.voltage[0] - curve.extend.voltage[-1]) * SENSITIVITY
+
+    assert crept(3.0) - crept(0.3) == pytest.approx(0.01 * 5.5e-6, rel=0.05)
+
+
+@pytest.mark.parametrize("rounding", [0, 0.025])
+def test_a_ramp_turns_at_its_trigger(rounding):
+    curves = recorded([2e-6, 80e-6], trigger=60 * NM, start=1e-6, rounding=rounding, slip_length=0)
+    slow, fast = (curve.extend for curve in curves)
+    assert slow.voltage.max() * SENSITIVITY == pytest.approx(60 * NM, abs=0.5 * NM)
+    assert 50 * NM < fast.voltage.max() * SENSITIVITY < 60.5 * NM
+    slow_gap, fast_gap = (it.piezo[-1] + it.voltage[-1] * SENSITIVITY for it in (slow, fast))
+    assert slow_gap < NM < 30 * NM < fast_gap
+
+
+@pytest.mark.parametrize("rounding", [0, 0.025])
+@pytest.mark.parametrize("hysteresis", [0, 0.05])
+def test_a_ramp_may_pause_and_return_at_another_speed(rounding, hysteresis):
+    faults = {"rounding": rounding, "hysteresis": hysteresis}
+    (curve,) = recorded(pause=0.05, retract_speeds=SPEED / 2, **faults)
+    assert curve.retract.time[0] - curve.extend.time[-1] == pytest.approx(0.05, rel=0.002)
+    assert (len(curve.extend), len(curve.retract)) == (4000, pytest.approx(8000, abs=2))
+    # The lever has forgotten its approach by the time that it leaves the wall.
+    (slow,) = recorded([SPEED / 2], **faults)
+    assert curve.retract.voltage.min() == pytest.approx(slow.retract.voltage.min(), rel=1e-3)
+
+
+def test_a_lever_may_start_from_rest_under_a_piezo_at_full_speed():
+    steady, resting = frame(rounding=0).seen, frame(rounding=0, from_rest=True).seen
+    assert abs(resting[0]) < 1e-3 * NM < 2 * NM < steady[0]
+    assert (resting - steady)[100:3000].abs().max() < 0.01 * NM
+
+
+@pytest.mark.parametrize(
+    ("ramp", "words"),
+    [
+        ({"trigger": NM}, "raise the trigger"),
+        ({"pause": 1000}, "shorten the pause"),
+        ({"retract_speeds": 0.1, "samples": 100}, "retract more slowly"),
+    ],
+)
+def test_an_impossible_ramp_is_refused(ramp, words):
+    with pytest.raises(DataError, match=words):
+        recorded(**ramp)
+
+
+def test_a_probe_without_a_drag_length_gets_the_usual_one():
+    bare = afmslip.Probe(LEVER.radius, LEVER.length, k_eff=LEVER.k_eff)
+    guessed, given = (afmslip.synthesize(it, VISCOSITY, [SPEED])[0] for it in (bare, LEVER))
+    assert guessed.extend.voltage == pytest.approx(given.extend.voltage, abs=1e-4)

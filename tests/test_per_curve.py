@@ -86,6 +86,14 @@ def test_the_command_takes_names_and_any_liquid(sheet, monkeypatch):
     assert results[0].settings.alignment == ("y", "y", "x")
 
 
+def test_the_command_knows_sucrose(sheet, monkeypatch):
+    results = []
+    monkeypatch.setattr(cli, "_show_summary", results.append)
+    words = ["--temperature", "20C", "--liquid", "sucrose", "--mass-fraction", "60%"]
+    assert cli.main(["fit", *sheet.file, *PROBE, *words]) == 0
+    assert results[0].viscosity == pytest.approx([58.49e-3] * 3, rel=0.03)
+
+
 @pytest.fixture(scope="module")
 def days():
     moved = {"detector_range": 1.55e-6, "virtual_deflection": -5e-4, "offset": 80e-9}

@@ -25,6 +25,7 @@ from .study import Study
 from .synthetic import Instrument, synthesize
 from .topography import ContactGap, contact_gap
 from .viscosity import viscosity_at
+from .walls import DrainageLaw, Film, PorousLayer
 
 if TYPE_CHECKING:
     from . import plots as plots
@@ -39,11 +40,14 @@ __all__ = [
     "CurveResult",
     "DataError",
     "DataWarning",
+    "DrainageLaw",
     "Faults",
+    "Film",
     "Finding",
     "FitResult",
     "Fringe",
     "Instrument",
+    "PorousLayer",
     "Probe",
     "Regions",
     "Reveal",

@@ -135,7 +135,7 @@ def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float
         **{f"fringe_{name}": value for name, value in fringe.items()},
         **{name: _found(result, name) for name in _ESTIMATED},
         **{name: getattr(faults, name, 0.0) for name in ("gain_scatter", "bow", "random_walk")},
-        **{name: blemishes[name] for name in instrument.COUNTS},
+        **{name: blemishes[name] for name in instrument.COUNTS if name in blemishes},
         "spike_height": blemishes["spike_volts"] * abs(found.sensitivity),
     }
     if prior := ROWS["filter_shape"].prior:
@@ -151,5 +151,5 @@ def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float
 
 def _within_limits(name: str, value: Any) -> Any:
     """A poor fit can find more of a fault than an `Instrument` takes."""
-    low, high = (instrument.COUNTS.get(name) or instrument.LIMITS[name])[:2]
+    low, high = (instrument.COUNTS | instrument.LIMITS | instrument.OF_A_FRINGE)[name][:2]
     return min(max(value, low), high)

@@ -19,6 +19,7 @@ from ._plumbing.checks import Array
 from ._plumbing.progress import progress_bar
 from .errors import DataError
 from .probe import Probe
+from .walls import Wall
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -140,6 +141,11 @@ def simulate(
     extra_adhesion: float = 0.0,
     friction_distance: float = 0.0,
     wall_drag: float = 0.0,
+    wall: Wall | None = None,
+    salt: float | None = None,
+    surface_potential: float | None = None,
+    conductivity: float | None = None,
+    temperature: float = _system.ROOM_TEMPERATURE,
 ) -> Simulation:
     """Ramp the piezo from ``start`` to ``-depth`` and back, in ``2 * samples + 1`` samples.
 
@@ -159,6 +165,11 @@ def simulate(
         extra_adhesion: A pull in N between surfaces that touch, beyond van der Waals.
         friction_distance: The travel over which friction builds up and reverses.
         wall_drag: w in the lever's drag, drag length × [1 − w h/(h + 2R)].
+        wall: A `PorousLayer`, a `Film` or a `DrainageLaw`, in place of the substrate's slip.
+        salt, surface_potential: A 1:1 salt in water, in mol/m³, between like walls at that many
+            volts. They give a double layer and its electroviscous drag. ``double_layer`` may
+            stand in for the potential.
+        conductivity, temperature: Of that solution, in S/m and K. By default it conducts as NaCl.
     """
     system = _system.system(
         **{name: it for name, it in locals().items() if name not in _OF_THE_DRIVE}

@@ -26,13 +26,11 @@ struct Ramp {
     start: f64,
     depth: f64,
     speed: f64,
-    #[serde(default)]
-    rounding: f64,
 }
 
 fn path(ramp: &Object<'_>) -> PyResult<Path> {
-    let Ramp { start, depth, speed, rounding } = depythonize(ramp)?;
-    Ok(Path::rounded_ramp(start, depth, speed, rounding))
+    let Ramp { start, depth, speed } = depythonize(ramp)?;
+    Ok(Path::ramp(start, depth, speed))
 }
 
 /// A short simulation takes less time than a thread to watch it would.
@@ -202,10 +200,10 @@ fn record<'py>(
     samples: usize,
     seed: u64,
 ) -> PyResult<(Table<'py>, usize)> {
-    let (system, path, instrument) =
-        (depythonize(&system)?, path(&ramp)?, depythonize(&instrument)?);
+    let (system, ramp, instrument) =
+        (depythonize(&system)?, depythonize(&ramp)?, depythonize(&instrument)?);
     let (table, boundary) =
-        py.detach(|| synthesis::record(&system, &path, &instrument, samples, seed))?;
+        py.detach(|| synthesis::record(&system, &ramp, &instrument, samples, seed))?;
     Ok((table.into_pyarray(py), boundary))
 }
 

@@ -187,10 +187,17 @@ impl Trajectory {
 
     /// When the separation first falls to `level`.
     pub fn first_reaches(&self, level: f64) -> Option<f64> {
-        let index = self.states.iter().position(|state| state.separation <= level)?;
-        let piece = self.piece(index, &|step| [self.states[step].separation]);
+        self.first_when(|_, separation| separation <= level)
+    }
+
+    /// When the angle and the separation first meet a `condition`.
+    pub fn first_when(&self, condition: impl Fn(f64, f64) -> bool) -> Option<f64> {
+        let pick = |step: usize| [self.states[step].angle, self.states[step].separation];
+        let holds = |[angle, separation]: [f64; 2]| condition(angle, separation);
+        let index = (0..self.states.len()).position(|step| holds(pick(step)))?;
+        let piece = self.piece(index, &pick);
         let (before, after) = (self.steps[index.max(1) - 1].time, self.steps[index].time);
-        Some(bisect(before, after, |time| piece.at(time)[0] <= level))
+        Some(bisect(before, after, |time| holds(piece.at(time))))
     }
 
     /// The time after `from` at which the angle plus `per_velocity`·ż_p is least.

@@ -14,6 +14,12 @@ pub enum Source {
     Walk,
     Spikes,
     Dropouts,
+    Heat,
+    Vibration,
+    Bumps,
+    Grip,
+    Swell,
+    Steps,
 }
 
 #[derive(Debug, Clone, Copy)]

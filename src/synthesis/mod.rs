@@ -3,8 +3,11 @@
 //! What a fit models goes through the stages of [`crate::instrument`]. What it can only weigh or
 //! leave out, such as noise and spikes, is added here.
 
+mod baseline;
 pub mod blemishes;
 mod chance;
+mod disturbances;
+mod ramp;
 mod settings;
 
 use ndarray::{Array2, Axis};
@@ -12,22 +15,26 @@ use rand::RngExt;
 
 use crate::error::Result;
 use crate::instrument::Places;
+use crate::model::System;
 use crate::model::integrator::{Tolerance, integrate};
-use crate::model::path::Cubic;
-use crate::model::{Path, System};
 use crate::refuse;
 use chance::{Chance, Source, normal};
+use disturbances::Disturbances;
+pub use ramp::Ramp;
 pub use settings::Instrument;
 
 /// The most samples that one dropout loses.
 const LONGEST_DROPOUT: usize = 8;
+/// A ramp with more samples than this would take gigabytes.
+const MOST_SAMPLES: f64 = 1e7;
 
 /// Rows of time, piezo and voltage, and how many of their samples are the approach.
 ///
-/// There are `samples` each side of the turn, less any that are lost.
+/// The approach has `samples`, less any that are lost, and their rate stays the same throughout.
+/// Those of a pause are not kept.
 pub fn record(
     system: &System,
-    path: &Path,
+    ramp: &Ramp,
     instrument: &Instrument,
     samples: usize,
     seed: u64,
@@ -38,42 +45,58 @@ pub fn record(
         refuse!("late_turn = {late} leaves no branch of {samples} samples; give more samples");
     }
     let (chance, boundary) = (Chance { seed }, samples.saturating_add_signed(-late));
-    let interval = path.end / (2 * samples - 1) as f64;
-    let time: Vec<f64> = (0..2 * samples).map(|index| index as f64 * interval).collect();
+    let (path, stop) = ramp.path(system)?;
+    let interval = 2.0 * stop / (2 * samples - 1) as f64;
+    let (paused, count) =
+        ((path.turn - stop) / interval, (path.end / interval + 1e-6).floor() + 1.0);
+    if count > MOST_SAMPLES {
+        refuse!("the ramp would have {count} samples; shorten the pause, or retract faster");
+    }
+    let (paused, count) = (samples..samples + paused.round() as usize, count as usize);
+    if count < boundary.max(samples) + paused.len() + 2 {
+        refuse!("the retraction would have under 2 samples; give more, or retract more slowly");
+    }
+    let time: Vec<f64> = (0..count).map(|index| index as f64 * interval).collect();
     let piezo = time.iter().map(|&time| path.at(time).0).collect();
     let places =
         Places { duration: vec![0.0; time.len()], width: vec![0.0; time.len()], time, piezo };
 
-    let microscope = instrument.microscope(path, chance);
+    let microscope = instrument.microscope(&path, chance);
     let lead = microscope.filter.time - microscope.filter.lag;
-    let true_path = prolonged(microscope.drive.true_path(path), lead);
-    let trajectory = integrate(system, &true_path, Tolerance::FINE)?;
-    let mut voltage = microscope.record(&trajectory, system.forces.gap, &places).voltage;
+    let mut true_path = ramp::crept(microscope.drive.true_path(&path), instrument.creep);
+    if ramp.from_rest {
+        true_path = ramp::from_rest(true_path);
+    }
+    let trajectory = integrate(system, &ramp::prolonged(true_path, lead), Tolerance::FINE)?;
+    let plain = microscope.record(&trajectory, system.forces.gap, &places);
 
-    let Places { time, mut piezo, .. } = places;
-    piezo[boundary..].iter_mut().for_each(|position| *position += instrument.branch_shift);
+    let mut added = Disturbances::at(&places, &trajectory, system, instrument, chance);
+    let Places { mut time, mut piezo, .. } = places;
+    baseline::add_swell(instrument, chance, &time, &mut added);
+    baseline::add_steps(instrument, chance, &mut added);
+    let volts = |(index, added): (usize, f64)| {
+        let fringes = baseline::fringes(instrument, plain.motion[index][1] + system.forces.gap);
+        microscope.detector.voltage(plain.seen[index] + fringes + added) + plain.hum(index)
+    };
+    let mut voltage: Vec<f64> = added.into_iter().enumerate().map(volts).collect();
+
+    let back = if boundary > samples { boundary + paused.len() } else { boundary };
+    piezo[back..].iter_mut().for_each(|position| *position += instrument.branch_shift);
     add_noise(instrument, chance, &mut piezo, &mut voltage);
     add_walk(instrument, chance, interval, &mut voltage);
     add_spikes(instrument, chance, &mut voltage);
     let limit = instrument.voltage_limit.unwrap_or(f64::MAX);
     voltage.iter_mut().for_each(|voltage| *voltage = voltage.clamp(-limit, limit));
 
+    for values in [&mut time, &mut piezo, &mut voltage] {
+        values.drain(paused.clone());
+    }
     let kept = kept_samples(instrument, chance, boundary, time.len());
     let mut table = Array2::zeros((3, kept.len()));
     for (mut row, values) in table.axis_iter_mut(Axis(0)).zip([time, piezo, voltage]) {
         row.iter_mut().zip(&kept).for_each(|(cell, &index)| *cell = values[index]);
     }
     Ok((table, kept.partition_point(|&index| index < boundary)))
-}
-
-/// A deflection that leads the piezo's channel shows the lever `lead` beyond the ramp's end.
-fn prolonged(mut path: Path, lead: f64) -> Path {
-    if lead > 0.0 {
-        let (position, velocity) = path.at(path.end);
-        path.pieces.push(Cubic::line(path.end, position, velocity));
-        path.end += lead;
-    }
-    path
 }
 
 fn add_noise(instrument: &Instrument, chance: Chance, piezo: &mut [f64], voltage: &mut [f64]) {

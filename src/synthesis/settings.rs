@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::chance::{Chance, Source, normal};
 use crate::instrument::{
-    Bow, Detector, Drive, Filter, Fringes, GivenResponse, Hum, Microscope, Optics, Response,
+    Bow, Detector, Drive, Filter, GivenResponse, Hum, Microscope, Optics, Response,
 };
 use crate::model::{NANOMETRE, Path};
 
@@ -16,6 +16,8 @@ use crate::model::{NANOMETRE, Path};
 #[serde(deny_unknown_fields)]
 pub struct Instrument {
     pub hysteresis: f64,
+    /// Per decade of time.
+    pub creep: f64,
     pub branch_shift: f64,
     /// The samples from the boundary between the branches to the turn.
     pub late_turn: isize,
@@ -29,9 +31,13 @@ pub struct Instrument {
     pub virtual_deflection: f64,
     /// In the middle of the ramp, above its chord.
     pub bow: f64,
-    pub fringe_amplitude: f64,
-    pub fringe_period: f64,
-    pub fringe_phase: f64,
+    /// The period, amplitude and phase of each wave, and the gap over which they fade by e.
+    pub fringes: Vec<(f64, f64, f64)>,
+    pub fringe_reach: Option<f64>,
+    pub swell: f64,
+    pub swell_frequency: f64,
+    pub steps: usize,
+    pub step_height: f64,
     pub detector: GivenResponse,
     pub gain_scatter: f64,
     /// The frequency and the amplitude of each tone.
@@ -48,9 +54,24 @@ pub struct Instrument {
     pub dropouts: usize,
     /// The largest voltage of either sign that can be recorded.
     pub voltage_limit: Option<f64>,
+    /// Of the lever's Brownian motion.
+    pub temperature: Option<f64>,
+    /// The amplitude of a motion that the height sensor does not see.
+    pub vibration: f64,
+    pub vibration_frequency: f64,
+    /// The rms height of the sphere's track, and the rms share by which friction varies along it.
+    pub bumps: f64,
+    pub friction_variation: f64,
+    pub bump_length: f64,
+    pub contact_modulus: Option<f64>,
 }
 
 impl Instrument {
+    pub(super) fn disturbs_the_lever(&self) -> bool {
+        self.temperature.or(self.contact_modulus).is_some()
+            || [self.vibration, self.bumps, self.friction_variation] != [0.0; 3]
+    }
+
     /// The detector's slope with the spot at its centre, which sizes what the electronics add.
     pub(super) fn volts_per_metre(&self) -> f64 {
         (self.detector.voltage(NANOMETRE) - self.detector.voltage(-NANOMETRE)) / (2.0 * NANOMETRE)
@@ -76,7 +97,7 @@ impl Instrument {
                 drift: self.drift,
                 virtual_deflection: self.virtual_deflection,
                 bow: Bow::parabola(self.bow, path.at(path.start()).0, path.at(path.turn).0),
-                fringes: Fringes::new(self.fringe_amplitude, self.fringe_period, self.fringe_phase),
+                ..Optics::default()
             },
             hum,
             detector: Detector {

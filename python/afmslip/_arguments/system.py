@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .. import _core, walls
 from .._plumbing import checks
 from .._plumbing.checks import Limits
 from ..errors import DataError
@@ -11,7 +12,12 @@ from . import static_force as _static_force
 
 SlipLength = float | tuple[float, float]
 
+ROOM_TEMPERATURE = 298.15
+
 LIMITS = {
+    "salt": Limits(1e-4, 2e3, "mol/m³", "1 mM is 1"),
+    "surface_potential": Limits(-0.18, 0.18, "V", "50 mV is 0.05"),
+    "conductivity": Limits(1e-6, 100, "S/m", "1 µS/cm is 1e-4"),
     "gap": checks.LIMITS["particle"],
     "shear_exponent": Limits(*ROWS["shear_exponent"].bounds, ""),
     "extra_adhesion": Limits(0, 1e-4, "N", "100 nN is 100e-9"),
@@ -32,6 +38,52 @@ def _pair(name: str, value: Any, meaning: str) -> tuple[Any, Any]:
     return first, second
 
 
+def _double_layer(pair: Any) -> dict[str, float]:
+    force, decay = _pair("double_layer", pair, "a pair (force, Debye length)")
+    return {
+        "force": checks.number("double layer force", force),
+        "debye_length": checks.number("Debye length", decay),
+    }
+
+
+def _charges(
+    radius: float, layer: Any, salt: Any, potential: Any, conductivity: Any, temperature: float
+) -> dict[str, Any]:
+    """The double layer, and in salt the electroviscous drag that follows from it."""
+    if salt is None:
+        if potential is not None or conductivity is not None:
+            raise DataError("surface_potential and conductivity need salt; give it in mol/m³")
+        return {"double_layer": _double_layer((0.0, 1e-8) if layer is None else layer)}
+    if (potential is None) == (layer is None):
+        raise DataError("salt needs the walls' charge; give surface_potential or else double_layer")
+    decay, conducts = _core.salt_water(_number("salt", salt), temperature)
+    if conductivity is not None:
+        conducts = _number("conductivity", conductivity)
+    if layer is None:
+        potential = _number("surface_potential", potential)
+        layer = (_core.double_layer_force(potential, decay, radius, temperature), decay)
+    electrolyte = {"conductivity": conducts, "temperature": temperature}
+    return {"double_layer": _double_layer(layer), "electrolyte": electrolyte}
+
+
+def _surfaces(slip_length: Any, wall: walls.Wall | None) -> dict[str, Any]:
+    pair: tuple[Any, Any] = (slip_length, slip_length)
+    if hasattr(slip_length, "__len__") and getattr(slip_length, "ndim", 1) > 0:
+        pair = _pair("slip_length", slip_length, "one number or a pair (probe, substrate)")
+    slip = [checks.number("slip_length", each) for each in pair]
+    if wall is None:
+        return {"slip": slip}
+    described = walls.for_core(wall)
+    if isinstance(wall, walls.DrainageLaw) and any(slip):
+        raise DataError("a DrainageLaw stands for both surfaces; leave slip_length out")
+    if slip[1]:
+        raise DataError(
+            "a layer takes the place of the substrate's slip; leave slip_length out, or give the "
+            "probe's as (probe, 0)"
+        )
+    return {"slip": slip, "wall": described}
+
+
 def system(
     probe: Probe,
     viscosity: float,
@@ -49,6 +101,11 @@ def system(
     extra_adhesion: float = 0.0,
     friction_distance: float = 0.0,
     wall_drag: float = 0.0,
+    wall: walls.Wall | None = None,
+    salt: float | None = None,
+    surface_potential: float | None = None,
+    conductivity: float | None = None,
+    temperature: float = ROOM_TEMPERATURE,
 ) -> dict[str, Any]:
     lever = geometry(probe)
     drag = checks.choice("drag", drag, ("variable", "constant"))
@@ -56,22 +113,15 @@ def system(
         raise DataError("a simulation needs the spring constant; give the Probe k_eff or k0")
     if probe.drag_length is None and drag == "variable":
         raise DataError("variable drag needs the Probe's drag_length; give it, or drag='constant'")
-    slip: tuple[Any, Any] = (slip_length, slip_length)
-    if hasattr(slip_length, "__len__") and getattr(slip_length, "ndim", 1) > 0:
-        slip = _pair("slip_length", slip_length, "one number or a pair (probe, substrate)")
-    layer = {"force": 0.0, "debye_length": 1.0}
-    if double_layer is not None:
-        force, decay = _pair("double_layer", double_layer, "a pair (force, Debye length)")
-        layer["force"] = checks.number("double layer force", force)
-        layer["debye_length"] = checks.number("Debye length", decay)
+    kelvin = checks.number("temperature", temperature)
     static = {} if static_force is None else {"static_force": _static_force.terms(static_force)}
     return {
         "lever": lever | {"k_eff": probe.k_eff, "drag_length": probe.drag_length or 0.0},
         "forces": {
             "viscosity": checks.number("viscosity", viscosity),
-            "slip": [checks.number("slip_length", each) for each in slip],
+            **_surfaces(slip_length, wall),
             "hamaker": checks.number("hamaker", hamaker),
-            "double_layer": layer,
+            **_charges(probe.radius, double_layer, salt, surface_potential, conductivity, kelvin),
             "gap": checks.number("particle", particle) + _number("gap", gap),
             "shear_exponent": _number("shear_exponent", shear_exponent),
             "adhesion": _number("extra_adhesion", extra_adhesion),

@@ -36,7 +36,7 @@ def study_of(args: argparse.Namespace) -> Study:
     for name in ("include", "exclude"):
         # A sheet's curves have no order that the user chose, so a number is a name.
         options[name] = [str(key) for key in options[name]]
-    if args.viscosity or args.temperature:
+    if args.viscosity or args.temperature or args.mass_fraction is not None:
         options["viscosity"] = viscosity_of(args)
     else:
         options["liquid"] = args.liquid

@@ -58,9 +58,14 @@ def add_liquid_options(parser: argparse.ArgumentParser, required: bool = True) -
     group.add_argument(
         "--liquid",
         type=parsing.argument(parsing.liquid),
-        metavar="POINTS",
-        help="for temperatures: water (the default), or its viscosity at two or more, as in "
-        "20C=62mPa.s,25C=48mPa.s",
+        help="for temperatures: water (the default), glycerol, sucrose, or its viscosity at two or "
+        "more, as in 20C=62mPa.s,25C=48mPa.s",
+    )
+    group.add_argument(
+        "--mass-fraction",
+        type=parsing.quantity("fraction"),
+        metavar="FRACTION",
+        help="of the glycerol or sucrose in water, such as 55%%",
     )
 
 
@@ -136,7 +141,10 @@ def probe_of(args: argparse.Namespace) -> Probe:
 def viscosity_of(args: argparse.Namespace) -> float | list[float] | dict[str, float]:
     if args.viscosity and args.liquid:
         raise DataError("--liquid is for temperatures; leave it or --viscosity out")
-    values = args.viscosity or viscosity_at(args.temperature, args.liquid or "water")
+    if args.mass_fraction is not None and not args.temperature:
+        raise DataError("--mass-fraction goes with --temperature and --liquid; give those too")
+    liquid, fraction = args.liquid or "water", args.mass_fraction
+    values = args.viscosity or viscosity_at(args.temperature, liquid, mass_fraction=fraction)
     if isinstance(values, dict):
         return values
     return float(values[0]) if len(values) == 1 else [float(value) for value in values]

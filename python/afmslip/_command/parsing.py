@@ -8,6 +8,7 @@ from typing import TypeVar
 from .._arguments.known import checked_free, knowable
 from .._arguments.units import parse_known, parse_quantity, parse_temperature
 from ..errors import DataError
+from ..viscosity import SOLUTIONS
 
 T = TypeVar("T")
 
@@ -90,12 +91,13 @@ def alignments(text: str) -> list[str] | dict[str, str]:
 
 
 def liquid(text: str) -> str | list[tuple[float, float]]:
-    if text.strip().lower() == "water":
-        return "water"
+    if (name := text.strip().lower()) in ("water", *SOLUTIONS):
+        return name
     points = [part.strip().partition("=") for part in text.split(",")]
     if len(points) < 2 or not all(equals for _, equals, _ in points):
         raise DataError(
-            f"{text!r} must be water, or two or more points, as in 20C=62mPa.s,25C=48mPa.s"
+            f"{text!r} must be water, glycerol, sucrose, or two or more points, as in "
+            "20C=62mPa.s,25C=48mPa.s"
         )
     return [(_temperature(at.strip()), parse_quantity(it, "viscosity")) for at, _, it in points]
 

@@ -1,0 +1,123 @@
+"""Substrates that do not simply slip."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._plumbing import checks
+from ._plumbing.checks import NANOMETRES, Limits
+from .errors import DataError
+
+_LENGTH = Limits(1e-12, 1e-5, "m", NANOMETRES)
+LIMITS = {
+    "thickness": _LENGTH,
+    "penetration_length": _LENGTH,
+    "relative_viscosity": Limits(1e-4, 1e4, "", "it is the film's viscosity over the liquid's"),
+}
+_ANY_NUMBER = Limits(-1e100, 1e100, "")
+
+
+class _Wall:
+    @property
+    def slip_length(self) -> float:
+        """The substrate's, as it is seen from far away, counted from the top of any layer."""
+        return _core.distant_slip(for_core(self), (0.0, 0.0))[1]
+
+
+class _Layer(_Wall):
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None:
+                object.__setattr__(self, name, checks.number(name, value, LIMITS[name]))
+
+
+@dataclass(frozen=True)
+class PorousLayer(_Layer):
+    """A rigid brush or gel on the substrate, in which the flow obeys Brinkman's equation.
+
+    Gaps count from its top. A fit holds what is given here and fits the rest.
+
+    Attributes:
+        thickness: In m.
+        penetration_length: The square root of its permeability, in m.
+    """
+
+    thickness: float | None = None
+    penetration_length: float | None = None
+
+
+@dataclass(frozen=True)
+class Film(_Layer):
+    """A flat film of another viscosity on the substrate, such as a lubricant or a depleted layer.
+
+    Gaps count from its top. A fit holds what is given here and fits the rest.
+
+    Attributes:
+        thickness: In m.
+        relative_viscosity: The film's over the liquid's.
+    """
+
+    thickness: float | None = None
+    relative_viscosity: float | None = None
+
+
+@dataclass(frozen=True, init=False)
+class DrainageLaw(_Wall):
+    """Your own drainage force, as in ``DrainageLaw(lambda h, depth: h / (h + depth), depth=5e-9)``.
+
+    The law is followed as a smooth curve through gaps a factor of 1.28 apart, from 0.05 nm to
+    0.35 mm. Its slip length is half the shift of Taylor's force far away.
+
+    Attributes:
+        function: Of an array of gaps in m and of the named parameters. It gives the force over
+            Taylor's, for both surfaces together.
+        parameters: Their values, from which a fit starts. Each keeps its sign, so none may be 0.
+    """
+
+    function: Callable[..., ArrayLike]
+    parameters: Mapping[str, float]
+
+    def __init__(self, function: Callable[..., ArrayLike], /, **parameters: float) -> None:
+        values = {name: checks.number(name, it, _ANY_NUMBER) for name, it in parameters.items()}
+        for name, value in values.items():
+            if value == 0:
+                raise DataError(f"{name} = 0 has no sign or size; start it from a likely value")
+        vars(self).update(function=function, parameters=values)
+        tabulate(function, values)
+
+
+Wall = PorousLayer | Film | DrainageLaw
+
+
+def tabulate(function: Callable[..., ArrayLike], parameters: Mapping[str, float]) -> list[float]:
+    """A drainage law at the gaps at which the extension takes it."""
+    try:
+        # A formula may overflow at the table's ends, and the check below then names the gap.
+        with np.errstate(all="ignore"):
+            values = function(np.array(_core.drainage_law_gaps()), **parameters)
+            factors: list[float] = np.ravel(values).astype(float, casting="same_kind").tolist()
+    except Exception as error:
+        raise DataError(
+            f"the drainage law failed ({type(error).__name__}: {error}); it must be a function of "
+            "a NumPy array of gaps and of its named parameters, and return an array of numbers"
+        ) from error
+    _core.check_drainage_law(factors)
+    return factors
+
+
+def for_core(wall: object) -> dict[str, Any]:
+    """A wall of which everything is given, in the form that the extension takes."""
+    if isinstance(wall, DrainageLaw):
+        return {"kind": "tabulated", "law": tabulate(wall.function, wall.parameters)}
+    if not isinstance(wall, _Layer):
+        raise DataError(
+            f"wall must be a PorousLayer, a Film or a DrainageLaw, not {checks.brief(wall)}"
+        )
+    if missing := [name for name, value in vars(wall).items() if value is None]:
+        raise DataError(f"only a fit can leave the wall's {' and '.join(missing)} open; give it")
+    kind = "porous" if isinstance(wall, PorousLayer) else "film"
+    return {"kind": kind, kind: vars(wall).copy()}

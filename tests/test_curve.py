@@ -64,10 +64,10 @@ def test_from_dataframe(variant):
 
 
 REFUSED = {
-    "one branch.*retract": FRAME[:400],
-    "one branch.*approach": FRAME[400:],
-    "one branch.*never turns": FRAME[:400].drop(columns="segment"),
-    "one branch.*same segment": labelled(0, 0),
+    "one branch.*no segment": FRAME[400:],
+    "one branch.*never turns": FRAME[400:].drop(columns="segment"),
+    "one branch.*numbered segment": labelled(0, 0)[400:],
+    "turns back within the approach": labelled("extend", "extend"),
     "voltage is NaN": FRAME.assign(voltage=np.nan),
     "piezo is NaN": FRAME.assign(piezo=np.nan).drop(columns="segment"),
     "too few samples.* 0": FRAME[:0],
@@ -180,6 +180,15 @@ def test_a_curve_is_a_frozen_value():
 def test_a_branch_checks_its_arrays(time, cause):
     with pytest.raises(DataError, match=cause):
         Branch(time, [3, 2, 1], [0, 0, 1])
+
+
+def test_only_the_retraction_may_be_empty():
+    empty, branch = Branch([], [], []), Branch([0, 1], [1e-6, 0], [0, 1])
+    curve = Curve("a", branch, empty, 1e-6)
+    assert curve.to_dataframe().segment.tolist() == ["extend"] * 2
+    assert pickle.loads(pickle.dumps(curve)) == curve
+    with pytest.raises(DataError, match="the approach has 0"):
+        Curve("a", empty, branch, 1e-6)
 
 
 def test_a_curve_needs_one_clock():

@@ -41,6 +41,10 @@ def test_asylum_without_indexes_finds_the_turn(tmp_path):
     assert_same(load(tmp_path, files.asylum(RAMP, note={"Indexes": None})), RAMP)
 
 
+def test_asylum_retraction_is_not_lost_to_a_damaged_note(tmp_path):
+    assert_same(load(tmp_path, files.asylum(RAMP, note={"Direction": "NaN,1,-9,"})), RAMP)
+
+
 def test_asylum_dwell_that_is_sampled_slowly_keeps_its_length(tmp_path):
     paused = ramp(pause=2.0)
     assert_same(load(tmp_path, files.asylum(paused, dwell=20)), paused)
@@ -335,7 +339,7 @@ REFUSED = {
     "lead back": jpk_edited(
         "absolute.base-calibration-slot=volts", "absolute.base-calibration-slot=nominal"
     ),
-    "one branch": jpk_edited("style=retract", "style=pause"),
+    "one branch": jpk_edited("style=extend", "style=pause"),
     "no JPK force curve": files.zipped({"notes.txt": "hello"}),
     "JPK image": b"MM\0*" + bytes(99),
     "Nanosurf header has no end": b"[DataSet]\r\n" + b"Gr0-Name=Spec\r\n" * 500 + bytes(900),
@@ -391,7 +395,12 @@ def test_an_altered_file_is_refused_or_gives_a_valid_curve(tmp_path, kind):
         except afmslip.DataError:
             refused += 1
             continue
-        assert curve.extend.piezo[0] > curve.extend.piezo[-1] < curve.retract.piezo[-1]
+        assert curve.extend.piezo[0] > curve.extend.piezo[-1]
+        if kind == "nanosurf" and not curve.retract:
+            # Only its name tells the backward frame from the maker's own results.
+            assert "no retraction" in notes(curve)
+        else:
+            assert curve.extend.piezo[-1] < curve.retract.piezo[-1]
         if kind.startswith("jpk"):
             # A zip has checksums, so nothing may change unnoticed.
             np.testing.assert_array_equal(curve.extend.voltage, original.extend.voltage)

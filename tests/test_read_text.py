@@ -134,7 +134,7 @@ REFUSED = {
     "stands still in contact": csv(FRAME.assign(piezo=FRAME.piezo + FRAME.voltage * SENSITIVITY)),
     "several ramps": csv() + csv(),
     "thermal spectrum": csv(in_units("Frequency (Hz)", "Height", "PSD")),
-    "one branch": csv(in_units("Time_s_Ex", "Calc_Ramp_Ex_nm", "Defl_V_Ex")),
+    "one branch": csv(in_units("Time_s_Rt", "Calc_Ramp_Rt_nm", "Defl_V_Rt")),
     "too few digits": csv(float_format="%.6f"),
     "saved with too few digits": csv(FRAME.drop(columns="segment").round({"piezo": 6})),
     "piezo's drive": csv(FRAME.assign(Auslenkung=FRAME.voltage, voltage=FRAME.piezo * 1e7)),
@@ -195,7 +195,7 @@ def test_a_curve_column_gives_several_curves(tmp_path):
     frames = [
         FRAME.assign(curve="b"),
         other.frame().assign(curve="a"),
-        FRAME[:400].assign(curve="c"),
+        FRAME[400:].assign(curve="c"),
     ]
     with pytest.warns(afmslip.DataWarning, match="curve c: there is one branch"):
         curves = afmslip.read(write(tmp_path, csv(pd.concat(frames)), "day.csv"))

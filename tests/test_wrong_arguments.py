@@ -100,6 +100,10 @@ def sound(name):
     own = {
         "Settings.of_curves": {"positions": [0]},
         "Curve": {"speed": curve.speed},
+        "Curve.from_forces": {
+            "df": curve.to_dataframe().eval("gap = piezo + 1e-8 * voltage\nF = 1e-8 * voltage"),
+            "spring_constant": 1.0,
+        },
         "simulate": {"speed": 50e-6, "samples": 20},
         "read": {"source": "curve.csv"},
         "synthesize": {"samples": 50},

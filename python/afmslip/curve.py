@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -28,7 +28,10 @@ _SPEED_BLOCKS = 16
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Branch:
-    """One direction of a ramp, in the order recorded: time (s), piezo (m) and voltage (V)."""
+    """One direction of a ramp, in the order recorded: time (s), piezo (m) and voltage (V).
+
+    A retraction that was not kept is ``Branch([], [], [])``.
+    """
 
     time: NDArray[np.float64]
     piezo: NDArray[np.float64]
@@ -42,8 +45,8 @@ class Branch:
             object.__setattr__(self, name, values)
         if not len(self.time) == len(self.piezo) == len(self.voltage):
             raise DataError("a branch's time, piezo and voltage must be of one length")
-        if len(self) < 2:
-            raise DataError(f"too few samples: a branch has {len(self)}")
+        if len(self) == 1:
+            raise DataError("too few samples: a branch has 1")
         if not (self.time[1:] > self.time[:-1]).all():
             raise DataError("a branch's time must rise from each sample to the next")
 
@@ -66,6 +69,7 @@ class Curve:
     ``speed`` is the approach's steady speed in m/s, and must agree with its times. It is ``None``
     for a file that has neither time nor speed, whose ``time`` then counts samples. ``metadata``
     holds what the file says of itself, and under ``"notes"`` what was dropped or assumed.
+    ``retract`` is empty if only the approach was kept.
     """
 
     name: str
@@ -77,7 +81,9 @@ class Curve:
     def __post_init__(self) -> None:
         if not (isinstance(self.extend, Branch) and isinstance(self.retract, Branch)):
             raise DataError("a curve's extend and retract must each be a Branch")
-        if self.retract.time[0] < self.extend.time[-1]:
+        if not self.extend:
+            raise DataError("too few samples: the approach has 0; only the retraction may be empty")
+        if self.retract and self.retract.time[0] < self.extend.time[-1]:
             raise DataError(
                 "the retraction starts before the approach ends; use one clock for both"
             )
@@ -120,20 +126,32 @@ class Curve:
         piezo and voltage will do. Without a segment column the turn is found from the piezo.
         Without a time column, ``speed`` (m/s) is needed. Rows with NaNs are dropped.
         """
-        name = None if name is None else as_name(name)
         wanted = {"piezo": piezo, "voltage": voltage, "time": time, "segment": segment}
-        try:
-            df = frames.as_pandas(df)
-            own_name = frames.own_name(df)
-            ((_, parts),), _ = _core.read_frame(*frames.extract(df, wanted, checked_speed(speed)))
-            if parts[2] is None:
-                raise DataError(
-                    "there is no time column in seconds; name it with time=, or give speed in m/s "
-                    f"(the columns are {[str(column)[:40] for column in df.columns[:12]]})"
-                )
-        except DataError as error:
-            raise DataError(str(error) if name is None else f"{name}: {error}") from None
-        return from_parts(own_name if name is None else name, parts, format="dataframe")
+        return _from_frame(df, name, lambda df: frames.extract(df, wanted, checked_speed(speed)))
+
+    @classmethod
+    def from_forces(
+        cls,
+        df: pd.DataFrame,
+        *,
+        speed: float,
+        spring_constant: float,
+        separation: Hashable | None = None,
+        force: Hashable | None = None,
+        segment: Hashable | None = None,
+        name: str | None = None,
+    ) -> Curve:
+        """Rebuild a raw curve from force against separation, of the approach or of both branches.
+
+        The piezo is the separation less the force over ``spring_constant`` (N/m), which must be
+        the one that made the table. One volt stands for 100 nm of deflection, and the times follow
+        from ``speed`` (m/s). Repulsion is positive. Columns and their units are found as in
+        `from_dataframe`, and ``metadata["processed"]`` is true.
+        """
+        wanted = {"separation": separation, "force": force, "segment": segment}
+        return _from_frame(
+            df, name, lambda df: frames.extract_forces(df, wanted, speed, spring_constant)
+        )
 
     def _whole(self, name: str) -> NDArray[np.float64]:
         """One column of both branches, end to end."""
@@ -145,6 +163,24 @@ class Curve:
 
         segment = np.repeat(["extend", "retract"], [len(self.extend), len(self.retract)])
         return pd.DataFrame({name: self._whole(name) for name in _COLUMNS} | {"segment": segment})
+
+
+def _from_frame(
+    df: pd.DataFrame, name: str | None, extract: Callable[[pd.DataFrame], frames.Extract]
+) -> Curve:
+    name = None if name is None else as_name(name)
+    try:
+        df = frames.as_pandas(df)
+        own_name = frames.own_name(df)
+        ((_, parts),), _ = _core.read_frame(*extract(df))
+        if parts[2] is None:
+            raise DataError(
+                "there is no time column in seconds; name it with time=, or give speed in m/s "
+                f"(the columns are {[str(column)[:40] for column in df.columns[:12]]})"
+            )
+    except DataError as error:
+        raise DataError(str(error) if name is None else f"{name}: {error}") from None
+    return from_parts(own_name if name is None else name, parts, format="dataframe")
 
 
 def _checked_metadata(metadata: object) -> dict[str, Any]:

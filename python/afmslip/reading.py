@@ -15,13 +15,17 @@ from . import _core
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
 from ._plumbing.progress import progress_bar
+from ._reading.frames import checked_spring_constant
 from ._reading.names import as_name, distinct_names, natural_key
 from ._reading.sources import Source, as_texts, find_files
 from ._reading.waves import Pair, paired
 from .curve import Curve, from_parts
 from .errors import DataError, DataWarning
 
-_TEXT_OPTIONS = ("piezo", "voltage", "time", "segment", "piezo_unit", "voltage_unit", "time_unit")
+_TEXT_OPTIONS = (
+    *("piezo", "voltage", "time", "segment", "separation", "force"),
+    *("piezo_unit", "voltage_unit", "time_unit"),
+)
 _SPEED_OPTIONS = ("speed", "retract_speed")
 _STEPS_PER_FILE = 1000
 _CAUSES_SHOWN = 3
@@ -48,17 +52,23 @@ def read(
     time_unit: str | None = None,
     speed: float | None = None,
     retract_speed: float | None = None,
+    spring_constant: float | None = None,
+    separation: str | int | None = None,
+    force: str | int | None = None,
 ) -> list[Curve]:
     """Read a file, a folder, a glob or a list of those, in natural order of the curves' names.
 
-    The format is told from the content: Asylum, Bruker and JPK files, their text exports, and
-    plain tables, gzipped or not. Among several files or curves, one that cannot be read gives a
-    `DataWarning` and the others load. If none loads, the cause is raised as a `DataError`.
+    The format is told from the content: Asylum, Bruker, JPK and Nanosurf files, the makers' text
+    exports, and plain tables, gzipped or not. Among several files or curves, one that cannot be
+    read gives a `DataWarning` and the others load. If none loads, the cause is a `DataError`.
 
     The options are for text files that do not describe themselves. ``piezo``, ``voltage``,
     ``time`` and ``segment`` name a column by its heading, or by its number counted from 1. The
     units are texts such as ``"nm"``, ``"mV"`` and ``"ms"``. ``speed`` and ``retract_speed``, in
     m/s, are used where a file has no times, and overrule a speed that only its header gives.
+
+    With ``speed`` and the ``spring_constant`` (N/m) that made it, a table of force against
+    separation is read as `Curve.from_forces` does. ``separation`` and ``force`` name its columns.
     """
     curves, skipped = read_reporting(**locals())
     for message in skipped:
@@ -106,6 +116,8 @@ def _checked(options: dict[str, Any]) -> dict[str, Any]:
     for name, value in options.items():
         if name in _SPEED_OPTIONS:
             checked[name] = checked_speed(value, name)
+        elif name == "spring_constant":
+            checked[name] = None if value is None else checked_spring_constant(value)
         elif name in _TEXT_OPTIONS:
             checked[name] = None if value is None else checks.text(name, value)
         else:

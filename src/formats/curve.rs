@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::units::Calibration;
+use super::units::{Calibration, SPRING_CONSTANTS};
 use crate::error::Result;
 
 /// The seconds that a ramp may wait at the surface: up to a day.
@@ -22,6 +22,7 @@ pub struct Branch {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Curve {
     pub extend: Branch,
+    /// It is empty if only the approach was kept.
     pub retract: Branch,
     /// The approach's steady speed. Without one, `time` counts samples.
     pub speed: Option<f64>,
@@ -60,6 +61,8 @@ pub struct Metadata {
     pub piezo_measured: Option<bool>,
     /// The unit of the detector's signal, where it is not the volt.
     pub voltage_unit: Option<&'static str>,
+    /// Set if the curve was rebuilt from force against separation.
+    pub processed: Option<bool>,
     pub retract_speed: Option<f64>,
     /// Where on the surface, as x and y in metres.
     pub position: Option<(f64, f64)>,
@@ -103,8 +106,8 @@ impl Metadata {
         self.sensitivity =
             sensitivity.map(f64::abs).filter(|&s| (1e-10..1e-4).contains(&s) && !is_one(s * 1e9));
         let calibrated = self.sensitivity.is_some();
-        self.spring_constant =
-            spring_constant.filter(|&k| (1e-5..1e5).contains(&k) && (calibrated || !is_one(k)));
+        self.spring_constant = spring_constant
+            .filter(|&k| SPRING_CONSTANTS.contains(&k) && (calibrated || !is_one(k)));
         if sensitivity.is_some() && !calibrated {
             self.note("The stored sensitivity is a placeholder, and was left out.");
         }

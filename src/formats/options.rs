@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::curve::Metadata;
-use super::units::{Dimension, Unit};
+use super::units::{Dimension, SPRING_CONSTANTS, Unit};
 use crate::error::Result;
 use crate::refuse;
 
@@ -20,6 +20,13 @@ pub struct Options {
     pub time_unit: Option<String>,
     pub speed: Option<f64>,
     pub retract_speed: Option<f64>,
+    pub separation: Option<String>,
+    pub force: Option<String>,
+    /// The one with which a processed table's forces were made.
+    pub spring_constant: Option<f64>,
+    /// Whether a table holds force against separation, whatever its headings say.
+    #[serde(default)]
+    pub processed: bool,
 }
 
 impl Options {
@@ -48,6 +55,9 @@ impl Options {
         }
         if self.speed.is_none() && self.retract_speed.is_some() {
             refuse!("retract_speed needs speed as well");
+        }
+        if let Some(k) = self.spring_constant.filter(|k| !SPRING_CONSTANTS.contains(k)) {
+            refuse!("spring_constant is {k} N/m, which no lever has; 200 pN/nm is 0.2");
         }
         type Fits = fn(Dimension) -> bool;
         let units: [(_, _, Fits, _); 3] = [

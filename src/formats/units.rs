@@ -24,6 +24,9 @@ pub struct Unit {
 /// NanoScope writes a tilde, and an encoding that lacks the sign leaves a question mark.
 pub const MICRO_SIGNS: [char; 5] = ['µ', 'μ', '~', '?', char::REPLACEMENT_CHARACTER];
 
+/// The spring constants, in N/m, of any lever.
+pub const SPRING_CONSTANTS: std::ops::Range<f64> = 1e-5..1e5;
+
 const PREFIXES: [(&str, &str, f64); 5] = [
     ("", "", 1.0),
     ("m", "milli", 1e-3),

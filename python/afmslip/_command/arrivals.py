@@ -88,7 +88,9 @@ def _stamp(path: str) -> tuple[int, int] | None:
 
 
 def _has_returned(curve: Curve) -> bool:
-    return bool(np.ptp(curve.retract.piezo) >= _RETURNED * np.ptp(curve.extend.piezo))
+    """An approach alone cannot be told from a ramp that is still being written."""
+    back = np.ptp(curve.retract.piezo) if curve.retract else 0.0
+    return bool(back >= _RETURNED * np.ptp(curve.extend.piezo))
 
 
 def _ends_within_a_line(path: str) -> bool:

@@ -20,8 +20,8 @@ def records(curves: Iterable[Curve]) -> list[Record]:
         | {
             name: {
                 "samples": len(branch),
-                "piezo_range": float(np.ptp(branch.piezo)),
-                "voltage_range": float(np.ptp(branch.voltage)),
+                "piezo_range": float(np.ptp(branch.piezo)) if branch else 0.0,
+                "voltage_range": float(np.ptp(branch.voltage)) if branch else 0.0,
             }
             for name, branch in (("extend", curve.extend), ("retract", curve.retract))
         }

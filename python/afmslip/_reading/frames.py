@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _Named = list[tuple[str, "pd.Series[Any]"]]
+# The columns and the options for the compiled reader.
+Extract = tuple[list["_core._Column"], dict[str, Any]]
 _ROLES = ("piezo", "voltage", "time", "segment")
 
 
@@ -107,13 +109,12 @@ def _pointed_at(role: str, wanted: Any, names: list[str]) -> list[int]:
     return found
 
 
-def extract(
-    df: pd.DataFrame, wanted: dict[str, Any], speed: float | None
-) -> tuple[list[_core._Column], dict[str, Any]]:
-    """The columns and the options for the compiled reader.
+def _as_option(wanted: Any, found: list[int], names: list[str]) -> str:
+    return as_name(wanted) if _core.find_columns(names, as_name(wanted)) else str(found[0] + 1)
 
-    ``wanted`` has a column for each role: the role's own name for the usual ones, or ``None``.
-    """
+
+def extract(df: pd.DataFrame, wanted: dict[str, Any], speed: float | None) -> Extract:
+    """``wanted`` has a column for each role: the role's own name for the usual ones, or None."""
     columns = _named(df)
     names = [name for name, _ in columns]
     roles = _core.column_roles(names)
@@ -135,8 +136,7 @@ def extract(
             needed = dict.fromkeys(found, role) | needed
         else:
             found = _pointed_at(role, wanted[role], names)
-            by_name = _core.find_columns(names, as_name(wanted[role]))
-            options[role] = as_name(wanted[role]) if by_name else str(found[0] + 1)
+            options[role] = _as_option(wanted[role], found, names)
             # The other branch's column goes with the one that was named.
             needed = dict.fromkeys(_with_role(roles, role), role) | needed
             needed |= dict.fromkeys(found, role)
@@ -144,6 +144,33 @@ def extract(
     return [
         _cells(shown[i], column, needed.get(i)) for i, (_, column) in enumerate(columns)
     ], options
+
+
+def extract_forces(
+    df: pd.DataFrame, wanted: dict[str, Any], speed: float, spring_constant: float
+) -> Extract:
+    """As `extract`, for a processed table. ``wanted`` has None for a column that is to be found."""
+    columns = _named(df)
+    names = [name for name, _ in columns]
+    roles = _core.column_roles(names)
+    options: dict[str, Any] = {
+        "processed": True,
+        "speed": checks.checked_speed(speed),
+        "spring_constant": checked_spring_constant(spring_constant),
+    }
+    for role, column in wanted.items():
+        if column is not None:
+            found = _pointed_at(role, column, names)
+            options[role] = _as_option(column, found, names)
+            roles = [role if index in found else own for index, own in enumerate(roles)]
+    return [
+        _cells("", column, None) if role == "curve" else _cells(name, column, role or "force")
+        for (name, column), role in zip(columns, roles, strict=True)
+    ], options
+
+
+def checked_spring_constant(value: object) -> float:
+    return checks.number("spring_constant", value, checks.LIMITS["k_eff"])
 
 
 def _cells(name: str, column: pd.Series[Any], role: str | None) -> _core._Column:

@@ -61,6 +61,8 @@ def raw(
         for branch, (colour, label), dashes in zip(
             (ramp.extend, ramp.retract), look, ("-", "--"), strict=True
         ):
+            if not branch:
+                continue
             x = branch.piezo / MICRO
             ax.plot(x, branch.voltage, color=colour, label=label, linestyle=dashes, linewidth=1.1)
     ax.set_xlabel("Piezo position (µm)")
@@ -78,7 +80,7 @@ def raw(
 
 
 def _zoom(ax: Axes, ramps: Sequence[Curve], reach: float | None) -> None:
-    walls = [_wall(ramp.retract) for ramp in ramps]
+    walls = [_wall(ramp) for ramp in ramps]
     turn = min(ramp.extend.piezo.min() for ramp in ramps)
     reach = reach or 1.05 * (max(walls) - turn)
     left, right = min(walls) - reach, max(walls) + reach
@@ -89,8 +91,14 @@ def _zoom(ax: Axes, ramps: Sequence[Curve], reach: float | None) -> None:
         ax.set_ylim(seen.min() - 0.05 * height, seen.max() + 0.05 * height)
 
 
-def _wall(retraction: Branch) -> float:
+def _wall(ramp: Curve) -> float:
     """Where the signal is first back at its level far away, which needs no fit."""
+    if not ramp.retract:
+        # Drainage keeps an approach above that level, so its contact line is drawn out to it.
+        piezo, rise = ramp.extend.piezo, ramp.extend.voltage - np.median(ramp.extend.voltage)
+        half_way = piezo[np.argmax(rise >= rise.max() / 2)]
+        return float(2 * half_way - piezo[np.argmax(rise)])
+    retraction = ramp.retract
     far = np.median(retraction.voltage[len(retraction) * 3 // 4 :])
     return float(retraction.piezo[np.argmax(retraction.voltage <= far)])
 
@@ -107,7 +115,7 @@ def _regions(
     strip: Axes, branches: tuple[Branch, Branch], regions: tuple[Regions, Regions]
 ) -> None:
     for row, branch, found in zip((1, -1), branches, regions, strict=True):
-        for name, (label, style) in _REGIONS.items():
+        for name, (label, style) in _REGIONS.items() if branch else ():
             ends = np.interp(getattr(found, name), branch.time, branch.piezo) / MICRO
             bar = strip.barh(row, np.ptp(ends), 1.3, ends.min(), linewidth=0.5, **style)
             bar.set_label(label)

@@ -103,7 +103,8 @@ fn curve(wave: &Wave, channels: &[Channel], options: &Options) -> Result<Curve> 
         }
         phases => phases,
     };
-    let branches = if let Some(phases) = phases {
+    // A wave without a retraction is rarer than a damaged note, so the piezo must confirm it.
+    let branches = if let Some(phases) = phases.filter(|all| all.contains(&Phase::Retract)) {
         let (mut parts, mut clock) = (Vec::<(Phase, Trace)>::new(), 0.0);
         for (phase, rows) in phases.into_iter().zip(stretches) {
             let mut duration = interval * rows.len() as f64;

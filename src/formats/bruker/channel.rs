@@ -72,7 +72,7 @@ impl<'a> Channel<'a> {
                 );
             }
             refuse!(
-                "it is corrupt or has one branch only: {} bytes cannot hold whole ramps with an approach of {extend} samples and a retraction of {retract}",
+                "it is corrupt, or was saved in an unknown way: {} bytes cannot hold whole ramps with an approach of {extend} samples and a retraction of {retract}",
                 stated.len()
             );
         };

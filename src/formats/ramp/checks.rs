@@ -1,9 +1,10 @@
 //! Refuses samples that would pass for one raw ramp and are not.
 
 use super::clock::steady_speed;
-use super::segments::{one_branch, several_ramps};
-use super::stats::{PROBES, bounds, mean, noise, smallest_step, span, triples};
-use super::{BRANCH_NAMES, Branches};
+use super::polarity::{End, contact_end, ends_at_the_surface};
+use super::segments::{LEAST_TRAVEL, no_approach, several_ramps};
+use super::stats::{PROBES, bounds, mean, noise, setback, smallest_step, span, triples};
+use super::{BRANCH_NAMES, Branches, present};
 use crate::error::Result;
 use crate::formats::curve::{Branch, Metadata};
 use crate::numerics::statistics::median;
@@ -49,15 +50,9 @@ pub fn is_one_ramp(branches: &Branches, metadata: &mut Metadata) -> Result<()> {
              convert it, put the unit in its heading, as in \"piezo (nm)\", or give piezo_unit"
         );
     }
-    for ((branch, name), direction) in branches.iter().zip(BRANCH_NAMES).zip([-1.0, 1.0]) {
-        let (mut farthest, mut setback, mut halts) = (f64::NEG_INFINITY, 0.0, 0);
-        // A jump may be as long as a hole that dropped samples left, but none goes backwards.
-        for pair in branch.piezo.windows(2) {
-            let (before, now) = (direction * pair[0], direction * pair[1]);
-            farthest = if before > farthest { before } else { farthest };
-            setback = if farthest - now > setback { farthest - now } else { setback };
-            halts += usize::from(before == now);
-        }
+    for ((branch, name), direction) in present(branches).iter().zip(BRANCH_NAMES).zip([-1.0, 1.0]) {
+        let setback = setback(&branch.piezo, direction);
+        let halts = branch.piezo.windows(2).filter(|pair| pair[0] == pair[1]).count();
         if setback > 0.2 * whole {
             let wrong_way = direction * branch.travel() < -0.8 * setback;
             if wrong_way && direction > 0.0 {
@@ -78,8 +73,16 @@ pub fn is_one_ramp(branches: &Branches, metadata: &mut Metadata) -> Result<()> {
             ));
         }
     }
-    if travel.min(back) < 0.005 * whole {
-        return Err(one_branch("the piezo stands still in the other"));
+    if retract.is_empty() {
+        return Ok(());
+    }
+    if travel < LEAST_TRAVEL * whole {
+        return Err(no_approach("the piezo stands still in the other"));
+    }
+    if back < LEAST_TRAVEL * whole {
+        refuse!(
+            "the piezo stands still in the retraction; label those rows as a pause, or delete them"
+        );
     }
     let gap = (retract.piezo[0] - extend.piezo[extend.len() - 1]).abs();
     if gap > 0.5 * whole {
@@ -93,6 +96,16 @@ pub fn is_one_ramp(branches: &Branches, metadata: &mut Metadata) -> Result<()> {
             "The retraction covers only {:.0} % of the approach.",
             100.0 * back / travel
         ));
+    }
+    Ok(())
+}
+
+/// Refuses a lone approach without times whose rows start in contact.
+pub fn runs_to_the_surface(signal: &[f64]) -> Result<()> {
+    if contact_end(signal) == Some(End::First) && !ends_at_the_surface(signal) {
+        refuse!(
+            "the approach starts in contact; put its rows in the order recorded, or add the times"
+        );
     }
     Ok(())
 }
@@ -146,7 +159,8 @@ pub fn is_not_separation(time: &[f64], piezo: &[f64], voltage: &[f64]) -> Result
     if <[f64; 2]>::from(bounds(voltage)).map(halts_on_the_way_to).contains(&Some(true)) {
         refuse!(
             "the piezo column stands still in contact, so it holds the tip-sample separation of \
-             processed data; export the raw piezo or height sensor instead"
+             processed data; export the raw piezo or height sensor, or name it with separation= \
+             and give the spring_constant that made the table"
         );
     }
     Ok(())

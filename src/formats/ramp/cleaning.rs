@@ -62,6 +62,12 @@ impl Trace {
         if !self.blank_strays(edges) {
             return Ok(());
         }
+        self.drop_unmeasured(part, metadata)
+    }
+
+    /// Drops the rows with a NaN.
+    pub fn drop_unmeasured(&mut self, part: &str, metadata: &mut Metadata) -> Result<()> {
+        check_length(self.len(), part)?;
         let before = self.len();
         let mut wanted = vec![true; before];
         for (column, name) in self.columns().zip(["piezo", "voltage", "time"]) {
@@ -69,6 +75,9 @@ impl Trace {
                 refuse!("the {name} is NaN or empty throughout the {part}");
             }
             wanted.iter_mut().zip(&*column).for_each(|(keep, &value)| *keep &= is_measured(value));
+        }
+        if !wanted.contains(&false) {
+            return Ok(());
         }
         self.retain(&wanted);
         if self.has_wild {

@@ -1,7 +1,7 @@
 //! Gives both branches one strictly rising clock, and measures their speeds on it.
 
 use super::stats::{bounds, mean, smallest_step};
-use super::{Branches, Trace, even_times};
+use super::{Branches, Trace, even_times, present};
 use crate::error::Result;
 use crate::formats::curve::Metadata;
 use crate::formats::limits::FEWEST_SAMPLES;
@@ -77,8 +77,9 @@ pub fn steady_speed(time: &[f64], piezo: &[f64]) -> f64 {
     mean(&speeds)
 }
 
-fn speeds(branches: &Branches) -> [f64; 2] {
-    branches.each_ref().map(|branch| steady_speed(&branch.time, &branch.piezo))
+/// The speed of each branch that there is.
+fn speeds(branches: &Branches) -> Vec<f64> {
+    present(branches).iter().map(|branch| steady_speed(&branch.time, &branch.piezo)).collect()
 }
 
 /// Puts both branches on one clock, and returns the approach's speed if it can be known.
@@ -87,7 +88,7 @@ pub fn set(
     options: &Options,
     metadata: &mut Metadata,
 ) -> Result<Option<f64>> {
-    let timed = branches.iter().all(|branch| branch.timed);
+    let timed = present(branches).iter().all(|branch| branch.timed);
     if let (false, Some(speed)) = (timed, options.speed) {
         time_by_speed(branches, speed, options.retract_speed, metadata);
     }
@@ -97,7 +98,7 @@ pub fn set(
     ];
     let [Trace { time: extend, .. }, Trace { time: retract, .. }] = branches;
     let end = extend[extend.len() - 1];
-    if retract[0] < end {
+    if retract.first().is_some_and(|&start| start < end) {
         // Wild samples at the turn leave a gap, as they do elsewhere.
         let step = if lost[1].is_some() {
             smallest_step(&retract[..FEWEST_SAMPLES])
@@ -107,15 +108,16 @@ pub fn set(
         let shift = end - retract[0] + step * (1 + lost.iter().flatten().sum::<usize>()) as f64;
         retract.iter_mut().for_each(|time| *time += shift);
     }
-    if !(rises(extend) && rises(retract) && retract[0] >= end) {
+    if !(rises(extend) && rises(retract) && retract.first().is_none_or(|&start| start >= end)) {
         refuse!("the times are corrupt: they do not rise from sample to sample");
     }
     if !timed && options.speed.is_none() {
         metadata.note("The file has neither time nor speed, so time counts samples: give speed.");
         return Ok(None);
     }
-    let [speed, retract_speed] = speeds(branches);
-    if let Some(odd) = [speed, retract_speed].into_iter().find(|v| !(1e-12..0.1).contains(v)) {
+    let speeds = speeds(branches);
+    let speed = speeds[0];
+    if let Some(odd) = speeds.iter().find(|v| !(1e-12..0.1).contains(*v)) {
         refuse!("the piezo would move at {odd:.2e} m/s; check the unit of the time");
     }
     if let Some(given) = options.speed.filter(|given| (given / speed - 1.0).abs() > 0.02) {
@@ -123,7 +125,7 @@ pub fn set(
             "The speed given, {given:.3e} m/s, was not used: the data's own times give {speed:.3e} m/s."
         ));
     }
-    metadata.retract_speed = Some(retract_speed);
+    metadata.retract_speed = speeds.get(1).copied();
     Ok(if timed { Some(speed) } else { options.speed })
 }
 
@@ -134,8 +136,11 @@ fn time_by_speed(
     retract_speed: Option<f64>,
     metadata: &mut Metadata,
 ) {
-    let [step, retract_step] = speeds(branches);
-    let interval = step / speed;
+    let steps = speeds(branches);
+    let [extend, retract] = branches;
+    let (step, interval) = (steps[0], steps[0] / speed);
+    scale(&mut extend.time, interval);
+    let Some(retract_step) = steps.get(1) else { return };
     let retract_interval = retract_speed.map_or(interval, |speed| retract_step / speed);
     if retract_speed.is_none() && (retract_step / step - 1.0).abs() > 0.05 {
         metadata.note(
@@ -143,9 +148,7 @@ fn time_by_speed(
              give retract_speed if they do not.",
         );
     }
-    let [extend, retract] = branches;
     let turn = retract.time[0];
-    scale(&mut extend.time, interval);
     retract
         .time
         .iter_mut()

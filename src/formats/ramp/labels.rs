@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Phase;
 use crate::error::Result;
 use crate::refuse;
 
@@ -24,6 +25,11 @@ impl Labels {
             picked.names.push(self.names[self.rows[run[0]] as usize].clone());
         }
         picked
+    }
+
+    /// Whether any label is a word for a branch or a pause.
+    pub fn names_phases(&self) -> bool {
+        self.names.iter().any(|name| Phase::parse(name).is_some())
     }
 
     /// Runs of one label. A row without a label belongs to the run before it.

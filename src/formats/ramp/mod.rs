@@ -5,6 +5,7 @@ mod cleaning;
 mod clock;
 mod labels;
 mod polarity;
+pub mod processed;
 mod segments;
 pub(super) mod stats;
 mod strays;
@@ -14,7 +15,7 @@ mod turn;
 pub use clock::steady_speed;
 pub use labels::Labels;
 pub use polarity::{End, contact_end};
-pub use segments::{Phase, join, one_branch, phases_by_travel, split};
+pub use segments::{Phase, join, no_approach, phases_by_travel, split};
 pub use strays::{Edge, LONGEST_BURST, blanked, without_strays};
 pub use trace::{Trace, check_length, even_times};
 
@@ -30,14 +31,21 @@ pub enum Origin {
     Instrument,
     /// Columns that anybody may have written.
     Table,
+    /// Made from force against separation, whose signs are known.
+    Rebuilt,
 }
 
-/// The approach and the retraction, each in the order recorded.
+/// The approach and the retraction, each in the order recorded. The retraction may be empty.
 pub type Branches = [Trace; 2];
 
 pub const BRANCH_NAMES: [&str; 2] = ["approach", "retraction"];
 
-/// Cleans, checks, times and orients two branches that are already in SI.
+/// The approach, and the retraction if there is one.
+fn present(branches: &Branches) -> &[Trace] {
+    &branches[..if branches[1].is_empty() { 1 } else { 2 }]
+}
+
+/// Cleans, checks, times and orients branches that are already in SI.
 pub fn assemble(
     mut branches: Branches,
     origin: Origin,
@@ -50,10 +58,17 @@ pub fn assemble(
         ends.map_or(Edge::Open, |ends| Edge::Next(ends[1 - branch]))
     };
     let edges = [[Edge::Open, at_turn(1)], [at_turn(0), Edge::Open]];
-    for ((branch, name), edges) in branches.iter_mut().zip(BRANCH_NAMES).zip(edges) {
+    let kept = present(&branches).len();
+    for ((branch, name), edges) in branches[..kept].iter_mut().zip(BRANCH_NAMES).zip(edges) {
         branch.clean(name, Some(edges), &mut metadata)?;
         clock::make_strict(branch, name, &mut metadata)?;
         check_length(branch.len(), name)?;
+    }
+    if kept == 1 {
+        metadata.note("There is no retraction.");
+        if origin == Origin::Table && !branches[0].timed {
+            checks::runs_to_the_surface(&branches[0].voltage)?;
+        }
     }
     if branches[0].travel() > 0.0 {
         branches.iter_mut().for_each(|branch| units::scale(&mut branch.piezo, -1.0));

@@ -3,9 +3,12 @@
 use super::stats::{level, mean, noise, span};
 use super::strays::without_strays;
 use super::{Branches, Origin};
+use crate::formats::limits::FEWEST_SAMPLES;
 
 /// Shares of a branch's range at which the signal's first move away from the turn is judged.
 const LEVELS: [f64; 4] = [0.05, 0.1, 0.2, 0.4];
+/// Noise does not reach this many of its standard deviations.
+const NOISE_MULTIPLE: f64 = 8.0;
 
 /// Whether the signal falls as the probe is pushed in.
 ///
@@ -15,9 +18,20 @@ const LEVELS: [f64; 4] = [0.05, 0.1, 0.2, 0.4];
 /// fringes or drift the highest.
 pub fn is_inverted([extend, retract]: &Branches, origin: Origin) -> bool {
     let mut moves = first_moves(&extend.voltage, |step| extend.len() - 1 - step);
-    moves.extend(first_moves(&retract.voltage, |step| step));
+    let rise = net_rise(&extend.voltage);
+    // A lever that has not touched relaxes as the piezo slows, and no retraction outvotes that.
+    let has_risen = |sign: f64| retract.is_empty() && sign * rise > 0.5 * span(&extend.voltage);
+    if !retract.is_empty() {
+        moves.extend(first_moves(&retract.voltage, |step| step));
+    }
     let rises = moves.iter().filter(|first| first.rises).count();
     match origin {
+        Origin::Rebuilt => false,
+        _ if has_risen(1.0) => false,
+        Origin::Table if has_risen(-1.0) => true,
+        Origin::Table if 2 * rises == moves.len() && retract.is_empty() => {
+            rise < -NOISE_MULTIPLE * noise(&extend.voltage)
+        }
         // Without contact the branches disagree. Then drag tells, since it opposes the motion.
         Origin::Table if 2 * rises == moves.len() => {
             let width = extend.len().min(retract.len()) / 2;
@@ -35,6 +49,29 @@ pub fn is_inverted([extend, retract]: &Branches, origin: Origin) -> bool {
     }
 }
 
+/// The signal at so many tenths of the way through a branch.
+fn level_at(signal: &[f64], tenths: usize) -> f64 {
+    let row = (signal.len() - 3) * tenths / 10;
+    level([signal[row], signal[row + 1], signal[row + 2]])
+}
+
+fn net_rise(signal: &[f64]) -> f64 {
+    level_at(signal, 10) - level_at(signal, 0)
+}
+
+/// Whether a lone branch is an approach. A lever that starts from rest bends as fast as it does in
+/// contact, but only an approach goes on to bend the same way, ever faster, at its end.
+pub fn ends_at_the_surface(signal: &[f64]) -> bool {
+    let signal = &without_strays(signal)[..];
+    if signal.len() < FEWEST_SAMPLES {
+        return false;
+    }
+    let at = |tenths| net_rise(signal).signum() * level_at(signal, tenths);
+    let (middle, late) = (at(6) - at(4), at(9).max(at(10)) - at(8));
+    let least = (LEVELS[0] * span(signal)).max(NOISE_MULTIPLE * noise(signal));
+    contact_end(signal) == Some(End::Last) || late > middle.max(0.0) + least
+}
+
 struct Move {
     rises: bool,
     /// Whether it is well above the slope of a tilted baseline.
@@ -43,7 +80,7 @@ struct Move {
 
 fn first_moves(signal: &[f64], row: impl Fn(usize) -> usize) -> Vec<Move> {
     let at = |step: usize| level([0, 1, 2].map(|offset| signal[row(step + offset)]));
-    let (range, floor, start) = (span(signal), 8.0 * noise(signal), at(0));
+    let (range, floor, start) = (span(signal), NOISE_MULTIPLE * noise(signal), at(0));
     let mut steps = (1..signal.len() - 2).peekable();
     let mut moves = Vec::new();
     for share in LEVELS {

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::polarity::ends_at_the_surface;
 use super::stats::{ends, span};
 use super::strays::without_strays;
 use super::trace::check_length;
@@ -10,6 +11,9 @@ use super::{Branches, Labels, Trace};
 use crate::error::{Error, Result};
 use crate::formats::curve::Metadata;
 use crate::refuse;
+
+/// A piezo stands still if it covers less than this share of the ramp.
+pub(super) const LEAST_TRAVEL: f64 = 0.005;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
@@ -33,9 +37,10 @@ impl Phase {
     }
 }
 
-pub fn one_branch(evidence: &str) -> Error {
+pub fn no_approach(evidence: &str) -> Error {
     Error::Data(format!(
-        "there is one branch only ({evidence}); both the approach and the retraction are needed"
+        "there is one branch only, and it is not an approach ({evidence}); save the approach too \
+         or, if this is one, label its rows extend"
     ))
 }
 
@@ -97,9 +102,6 @@ fn phase_by_name(name: &str) -> Result<Phase> {
 
 /// Programs number their segments in different ways, so the piezo says which is which.
 pub fn phases_by_travel(parts: &[Trace]) -> Result<Vec<Phase>> {
-    if parts.len() == 1 {
-        return Err(one_branch("every row has the same segment number"));
-    }
     let spans: Vec<f64> = parts.iter().map(|part| span(&without_strays(&part.piezo))).collect();
     let mut longest: Vec<usize> = (0..parts.len()).collect();
     longest.sort_by(|&a, &b| spans[b].total_cmp(&spans[a]));
@@ -107,6 +109,13 @@ pub fn phases_by_travel(parts: &[Trace]) -> Result<Vec<Phase>> {
         return Err(several_ramps());
     }
     let mut phases = vec![Phase::Pause; parts.len()];
+    if longest.get(1).is_none_or(|&second| spans[second] < LEAST_TRAVEL * spans[longest[0]]) {
+        if !ends_at_the_surface(&parts[longest[0]].voltage) {
+            return Err(no_approach("one numbered segment moves, and it does not end in contact"));
+        }
+        phases[longest[0]] = Phase::Extend;
+        return Ok(phases);
+    }
     phases[longest[0].min(longest[1])] = Phase::Extend;
     phases[longest[0].max(longest[1])] = Phase::Retract;
     Ok(phases)
@@ -116,12 +125,10 @@ pub fn phases_by_travel(parts: &[Trace]) -> Result<Vec<Phase>> {
 pub fn join(mut parts: Vec<(Phase, Trace)>, metadata: &mut Metadata) -> Result<Branches> {
     let position = |parts: &[(Phase, Trace)], wanted| parts.iter().position(|p| p.0 == wanted);
     let Some(first) = position(&parts, Phase::Extend) else {
-        return Err(one_branch("no segment is an approach"));
+        return Err(no_approach("no segment is marked as one"));
     };
-    let Some(first_retract) = position(&parts, Phase::Retract) else {
-        return Err(one_branch("no segment is a retraction"));
-    };
-    if position(&parts[first..], Phase::Retract).is_some() {
+    let first_retract = position(&parts, Phase::Retract).unwrap_or(parts.len());
+    if first_retract == parts.len() || position(&parts[first..], Phase::Retract).is_some() {
         if first_retract < first {
             metadata.note("Dropped a retraction that came before the approach.");
         }

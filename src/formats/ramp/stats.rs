@@ -40,6 +40,17 @@ pub fn travel(values: &[f64]) -> f64 {
     ends(values).map_or(0.0, |[first, last]| last - first)
 }
 
+/// The furthest that the values go back against `direction`, which is 1 or -1. A jump may be as
+/// long as a hole that dropped samples left, but none goes backwards.
+pub fn setback(values: &[f64], direction: f64) -> f64 {
+    let (mut farthest, mut setback) = (f64::NEG_INFINITY, 0.0);
+    for now in values.iter().map(|value| direction * value) {
+        farthest = if now > farthest { now } else { farthest };
+        setback = if farthest - now > setback { farthest - now } else { setback };
+    }
+    setback
+}
+
 /// The first and the last value that are not missing.
 pub fn ends(values: &[f64]) -> Option<[f64; 2]> {
     let measured = || values.iter().copied().filter(|&value| is_measured(value));

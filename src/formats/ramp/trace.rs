@@ -53,6 +53,10 @@ impl Trace {
         self.piezo.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.piezo.is_empty()
+    }
+
     /// The piezo's last value less its first.
     pub fn travel(&self) -> f64 {
         travel(&self.piezo)

@@ -1,7 +1,8 @@
 //! Finds where the piezo turns, in samples that carry no labels.
 
 use super::checks::{is_not_separation, piezo_moves};
-use super::segments::one_branch;
+use super::polarity::ends_at_the_surface;
+use super::segments::{LEAST_TRAVEL, no_approach};
 use super::stats::{bounds, noise};
 use super::{Branches, Trace};
 use crate::error::Result;
@@ -27,21 +28,22 @@ pub fn split_at_turn(mut trace: Trace, metadata: &mut Metadata) -> Result<Branch
         turn - before..turn + piezo[turn..].iter().take_while(near).count()
     };
     let (close, wide) = (stay(band), stay(4.0 * band));
-    let came_back =
-        piezo[turn..].iter().any(|z| (z - extreme).abs() > (2.0 * band).max(0.005 * (high - low)));
-    if !came_back {
-        return Err(one_branch("the piezo never turns"));
-    }
+    let came_back = piezo[turn..]
+        .iter()
+        .any(|z| (z - extreme).abs() > (2.0 * band).max(LEAST_TRAVEL * (high - low)));
     // In a band four times as wide, a rounded turn stays twice as long, and a pause no longer.
     let paused = close.len() >= SHORTEST_PAUSE && (wide.len() as f64) < 1.4 * close.len() as f64;
     let (end, start) = if paused {
         metadata.note(format!("Dropped a pause of {} samples at the turn.", close.len()));
         (close.start, close.end)
     } else {
-        let middle = (close.start + close.end).div_ceil(2);
+        let middle = if came_back { (close.start + close.end).div_ceil(2) } else { trace.len() };
         (middle, middle)
     };
-    let retract = trace.pick(start..trace.len());
+    let retract = if came_back { trace.pick(start..trace.len()) } else { Trace::default() };
     trace.keep(0..end);
+    if !came_back && !ends_at_the_surface(&trace.voltage) {
+        return Err(no_approach("the piezo never turns, and the signal does not end in contact"));
+    }
     Ok([trace, retract])
 }

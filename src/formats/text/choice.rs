@@ -11,7 +11,7 @@ use super::table::{Glimpse, Table};
 use crate::error::Result;
 use crate::formats::curve::Metadata;
 use crate::formats::options::Options;
-use crate::formats::ramp::{Phase, one_branch};
+use crate::formats::ramp::{Phase, no_approach};
 use crate::refuse;
 
 pub struct Chooser<'a> {
@@ -33,18 +33,18 @@ impl<'a> Chooser<'a> {
     /// The columns of one run of samples, or of one of two branches that stand side by side.
     pub fn channels(&self, branch: Option<Phase>, metadata: &mut Metadata) -> Result<Channels> {
         let (headings, options) = (self.table.headings(), self.options);
-        let with_role = |role| headings.iter().filter(move |heading| heading.has_role(role));
+        let [position, signal] = Role::axes(options);
+        let with_role = |role| headings.iter().filter(move |heading| heading.rank(role).is_some());
         if branch.is_none()
-            && options.voltage.is_none()
-            && !self.table.is_frame()
-            && with_role(Role::Voltage).next().is_some()
-            && with_role(Role::Voltage).all(|heading| heading.branch.is_some())
+            && signal.wanted(options).is_none()
+            && with_role(signal).next().is_some()
+            && with_role(signal).all(|heading| heading.branch.is_some())
         {
-            return Err(one_branch("the other has no deflection column"));
+            return Err(no_approach("only the retraction has a deflection column"));
         }
         let required = |role: Role, found: Option<usize>| {
             let option = role.word();
-            match (found, with_role(Role::Separation).next()) {
+            match (found, headings.iter().find(|heading| heading.has_role(Role::Separation))) {
                 (Some(column), _) => Ok(column),
                 (None, Some(processed)) if role == Role::Piezo => Err(already_processed(processed)),
                 (None, _) => refuse!(
@@ -53,14 +53,14 @@ impl<'a> Chooser<'a> {
                 ),
             }
         };
-        let mut piezo = self.column(Role::Piezo, branch, None, metadata)?;
+        let mut piezo = self.column(position, branch, None, metadata)?;
         if piezo.is_none() && branch.is_some() {
             // Two branches side by side may share one piezo column.
-            piezo = self.column(Role::Piezo, None, None, metadata)?;
+            piezo = self.column(position, None, None, metadata)?;
         }
-        let piezo = required(Role::Piezo, piezo)?;
-        let voltage = self.column(Role::Voltage, branch, Some(piezo), metadata)?;
-        let voltage = required(Role::Voltage, voltage)?;
+        let piezo = required(position, piezo)?;
+        let voltage = self.column(signal, branch, Some(piezo), metadata)?;
+        let voltage = required(signal, voltage)?;
         let time = self.column(Role::Time, branch, None, metadata)?;
         if piezo == voltage || [piezo, voltage].map(Some).contains(&time) {
             refuse!(
@@ -71,6 +71,7 @@ impl<'a> Chooser<'a> {
         let is_rival =
             |heading: &&Heading| heading.role().is_none_or(|(role, _)| role == Role::Voltage);
         if options.voltage.is_none()
+            && !options.processed
             && headings.iter().filter(is_rival).count() > 1
             && likeness(self.glimpse(piezo), self.glimpse(voltage)) > CALCULATED
         {
@@ -129,7 +130,7 @@ impl<'a> Chooser<'a> {
         let headings = self.table.headings();
         let rank = |column: usize| {
             let heading = &headings[column];
-            let (_, rank) = heading.role().filter(|found| found.0 == role)?;
+            let rank = heading.rank(role)?;
             let is_default = self.table.is_frame() && heading.name == role.word();
             let on_branch = heading.branch == branch || is_default && branch.is_none();
             on_branch.then_some(((!is_default, rank), column))

@@ -8,7 +8,7 @@ use crate::formats::curve::Metadata;
 use crate::formats::options::Options;
 use crate::formats::ramp::Trace;
 use crate::formats::ramp::stats::{PROBES, levels, span};
-use crate::formats::ramp::without_strays;
+use crate::formats::ramp::{processed, without_strays};
 use crate::formats::units::{Calibration, Dimension, Unit, scale};
 use crate::refuse;
 
@@ -41,7 +41,7 @@ impl Channels {
         let mut next = || values.next().unwrap_or_default();
         let (mut piezo, mut voltage, mut time) = (next(), next(), self.time.map(|_| next()));
         let (piezo_heading, voltage_heading) = (&headings[self.piezo], &headings[self.voltage]);
-        if piezo_heading.has_role(Role::Separation) {
+        if piezo_heading.has_role(Role::Separation) && !options.processed {
             return Err(already_processed(piezo_heading));
         }
         scale(&mut piezo, factor(piezo_heading, &options.piezo_unit, Dimension::Length)?);
@@ -55,15 +55,14 @@ impl Channels {
             2 * time.windows(2).filter(|pair| pair[1] - pair[0] == 1.0).count() > time.len()
         };
         let timed = time.as_ref().is_some_and(|time| !(unitless && counts(time)));
-        let unit = unit_of(voltage_heading, &options.voltage_unit)?.unwrap_or_else(|| {
-            let is_tiny = |range: f64| range < SMALLEST_VOLTS;
-            // A few levels show that most signals are volts, without a look at all of them.
-            let range = || span(&without_strays(&voltage));
-            let tiny =
-                is_tiny(span(&levels(&voltage, PROBES))) && is_tiny(range()) && range() > 0.0;
-            Unit::si(if tiny { voltage_heading.dimension_in_si() } else { Dimension::Voltage })
-        });
-        scale(&mut voltage, calibration.to_volts(unit, metadata)?);
+        let unit = unit_of(voltage_heading, &options.voltage_unit)?;
+        if let Some(stiffness) = options.spring_constant.filter(|_| options.processed) {
+            scale(&mut voltage, to_deflection(voltage_heading, unit, stiffness)?);
+            processed::rebuild(&mut piezo, &mut voltage, metadata)?;
+        } else {
+            let unit = unit.unwrap_or_else(|| unwritten_unit(voltage_heading, &voltage));
+            scale(&mut voltage, calibration.to_volts(unit, metadata)?);
+        }
         if metadata.piezo_channel.is_none() {
             let name = |column: usize| match headings[column].text.as_str() {
                 "" => format!("column {}", column + 1),
@@ -71,7 +70,7 @@ impl Channels {
             };
             metadata.set_channels(
                 &name(self.piezo),
-                piezo_heading.is_measured(),
+                piezo_heading.is_measured().filter(|_| !options.processed),
                 &name(self.voltage),
             );
         }
@@ -79,6 +78,28 @@ impl Channels {
             note_unused(headings, self, metadata);
         }
         Ok(Trace { timed, ..Trace::new(time, piezo, voltage) })
+    }
+}
+
+fn unwritten_unit(heading: &Heading, signal: &[f64]) -> Unit {
+    let is_tiny = |range: f64| range < SMALLEST_VOLTS;
+    // A few levels show that most signals are volts, without a look at all of them.
+    let range = || span(&without_strays(signal));
+    let tiny = is_tiny(span(&levels(signal, PROBES))) && is_tiny(range()) && range() > 0.0;
+    Unit::si(if tiny { heading.dimension_in_si() } else { Dimension::Voltage })
+}
+
+/// The factor that takes a processed table's force to the lever's deflection in metres.
+fn to_deflection(heading: &Heading, unit: Option<Unit>, spring_constant: f64) -> Result<f64> {
+    match unit.unwrap_or(Unit::si(Dimension::Force)) {
+        Unit { dimension: Dimension::Force, factor } => Ok(factor / spring_constant),
+        Unit { dimension: Dimension::Length, factor } if heading.has_role(Role::Voltage) => {
+            Ok(factor)
+        }
+        _ => refuse!(
+            "the column {:?} is not in a unit of force; convert it, or name another column",
+            heading.text
+        ),
     }
 }
 
@@ -103,7 +124,7 @@ fn note_unused(headings: &[Heading], channels: Channels, metadata: &mut Metadata
 
 pub fn already_processed(heading: &Heading) -> Error {
     Error::Data(format!(
-        "the data are already processed: {:?} is the tip-sample separation; export the raw piezo or height sensor instead",
+        "the data are already processed: {:?} is the tip-sample separation; give the speed and the spring_constant (--spring-constant) that made the table to read or Curve.from_forces, or export the raw piezo",
         heading.text
     ))
 }

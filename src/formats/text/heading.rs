@@ -1,6 +1,6 @@
 //! What a column's heading says: the quantity, its unit, and the branch it belongs to.
 
-use super::role::{DRIVES, NAMES, Role, SENSORS, WAVES, lists};
+use super::role::{DISTANCES, DRIVES, NAMES, Role, SENSORS, WAVES, lists};
 use crate::formats::ramp::Phase;
 use crate::formats::units::{Dimension, MICRO_SIGNS, Unit};
 
@@ -113,6 +113,19 @@ impl Heading {
             _ => 0,
         };
         Some((role, demerit * NAMES.len() + line))
+    }
+
+    /// The column's rank for `role`. A processed table gives some names another role than their own.
+    pub fn rank(&self, role: Role) -> Option<usize> {
+        match (role, self.unit.map(|unit| unit.dimension)) {
+            (Role::Separation, _) if self.is_among(DISTANCES) => Some(NAMES.len()),
+            (Role::Force, None | Some(Dimension::Force)) if self.is_among("force f") => Some(0),
+            (Role::Force, Some(Dimension::Force)) => {
+                Some(if self.has_role(Role::Voltage) { 1 } else { 2 })
+            }
+            (Role::Force, Some(Dimension::Length)) if self.has_role(Role::Voltage) => Some(3),
+            _ => self.role().filter(|found| found.0 == role).map(|found| found.1),
+        }
     }
 
     pub fn has_role(&self, role: Role) -> bool {

@@ -127,6 +127,8 @@ impl<'a> Layout<'a> {
         let is_known = |cells: &[String]| {
             let has = |role| cells.iter().any(|cell| Heading::parse(cell).has_role(role));
             has(Role::Piezo)
+                || has(Role::Separation)
+                    && cells.iter().any(|cell| Heading::parse(cell).rank(Role::Force).is_some())
                 || has(Role::Voltage) && cells.iter().any(|cell| cell.len() > 3) && !is_units(cells)
         };
         let fits = |cells: &[String]| is_words(cells) && cells.len() >= width && !is_units(cells);
@@ -144,8 +146,8 @@ impl<'a> Layout<'a> {
             if cells.iter().any(|cell| Unit::parse(bare_unit(cell)).is_some()) {
                 for (name, unit) in names.iter_mut().zip(cells) {
                     let heading = Heading::parse(name);
-                    let measures =
-                        [Role::Piezo, Role::Voltage, Role::Time].map(|r| heading.has_role(r));
+                    let measures = [Role::Piezo, Role::Voltage, Role::Time, Role::Separation]
+                        .map(|r| heading.has_role(r));
                     let applies =
                         measures.contains(&true) || Unit::parse(bare_unit(unit)).is_some();
                     if applies && heading.unit.is_none() && !bare_unit(unit).is_empty() {

@@ -19,6 +19,7 @@ pub(super) mod number;
 mod paired;
 mod park;
 mod plain;
+mod processed;
 mod records;
 mod role;
 mod rows;
@@ -32,7 +33,7 @@ pub use frame::Cells;
 
 use super::curve::Entry;
 use super::options::Options;
-use super::{Progress, single};
+use super::{Progress, ramp, single};
 use crate::error::Result;
 use crate::refuse;
 use frame::Frame;
@@ -63,14 +64,20 @@ pub fn read_frame(columns: Vec<(String, Cells)>, options: &Options) -> Result<Ve
 }
 
 fn read_table(table: &dyn Table, options: &Options, progress: Progress) -> Result<Vec<Entry>> {
+    let options = &processed::settle(table, options)?;
     if paired::recognises(table, options) {
-        return single(if nanoscope::recognises(table) {
+        return single(if options.processed {
+            paired::read(table, options, progress)
+        } else if nanoscope::recognises(table) {
             nanoscope::read(table, options, progress)
         } else if workshop::recognises(table) {
             workshop::read(table, options, progress)
         } else {
             paired::read(table, options, progress)
         });
+    }
+    if options.processed {
+        return plain::read(table, ramp::processed::curve, options, progress);
     }
     if nova::recognises(table, options) {
         return nova::read(table, options, progress);

@@ -43,7 +43,7 @@ pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<
         *high = rises_to_contact != backwards;
     }
     // Where the branches agree, their rows are pairs, whichever way the piezo is counted.
-    if contact_is_high[0] != contact_is_high[1] {
+    if contact_is_high[0] != contact_is_high[1] && !branches[1].is_empty() {
         branches[usize::from(contact_is_high[0])].piezo.reverse();
         metadata.note("A piezo column ran against its deflection, and was reversed.");
     }

@@ -20,18 +20,36 @@ use crate::refuse;
 /// The end at which the approach and the retraction are in contact, in the order recorded.
 pub const CONTACT_ENDS: [End; 2] = [End::Last, End::First];
 
-pub fn recognises(table: &dyn Table, options: &Options) -> bool {
-    let headings = table.headings();
-    let signals: Vec<usize> = match &options.voltage {
+/// The columns that may hold the signal.
+fn signals(table: &dyn Table, options: &Options) -> Vec<usize> {
+    let (headings, [_, signal]) = (table.headings(), Role::axes(options));
+    match signal.wanted(options) {
         Some(wanted) => named_or_numbered(headings, wanted),
-        None => (0..headings.len()).filter(|&at| headings[at].has_role(Role::Voltage)).collect(),
-    };
-    let has = |phase| match options.voltage {
+        None => (0..headings.len()).filter(|&at| headings[at].rank(signal).is_some()).collect(),
+    }
+}
+
+fn has_branch(table: &dyn Table, options: &Options, phase: Phase) -> bool {
+    let headings = table.headings();
+    match Role::axes(options)[1].wanted(options) {
         Some(_) => headings.iter().any(|heading| heading.branch == Some(phase)),
-        None => signals.iter().any(|&column| headings[column].branch == Some(phase)),
+        None => {
+            signals(table, options).iter().any(|&column| headings[column].branch == Some(phase))
+        }
+    }
+}
+
+pub fn recognises(table: &dyn Table, options: &Options) -> bool {
+    let (headings, signals) = (table.headings(), signals(table, options));
+    let on_a_branch = |column: &usize| headings[*column].branch.is_some();
+    let is_approach_alone = || {
+        Role::axes(options)[1].wanted(options).is_none()
+            && signals.iter().all(on_a_branch)
+            && !headings.iter().any(|heading| heading.branch == Some(Phase::Retract))
     };
-    let on_a_branch = signals.iter().any(|&column| headings[column].branch.is_some());
-    on_a_branch && has(Phase::Extend) && has(Phase::Retract)
+    signals.iter().any(on_a_branch)
+        && has_branch(table, options, Phase::Extend)
+        && (has_branch(table, options, Phase::Retract) || is_approach_alone())
 }
 
 /// Both branches in SI, in the order stored. Bad samples within them are NaN, and keep their
@@ -45,8 +63,11 @@ pub fn branches(
 ) -> Result<Branches> {
     let chooser = Chooser::new(table, options);
     let extend = chooser.channels(Some(Phase::Extend), metadata)?;
-    let retract = chooser.channels(Some(Phase::Retract), metadata)?;
-    let wanted = [extend.indexes(), retract.indexes()].concat();
+    let retract = has_branch(table, options, Phase::Retract)
+        .then(|| chooser.channels(Some(Phase::Retract), metadata))
+        .transpose()?;
+    let wanted: Vec<usize> =
+        [extend].into_iter().chain(retract).flat_map(Channels::indexes).collect();
     let mut values = table.read(&wanted, &[], metadata, progress)?.numbers.into_iter();
     let mut branch = |channels: Channels, name| -> Result<Trace> {
         let mut trace =
@@ -57,7 +78,11 @@ pub fn branches(
         trace.blank_strays(Some([Edge::Kept; 2]));
         Ok(trace)
     };
-    Ok([branch(extend, BRANCH_NAMES[0])?, branch(retract, BRANCH_NAMES[1])?])
+    let extend = branch(extend, BRANCH_NAMES[0])?;
+    Ok([
+        extend,
+        retract.map(|retract| branch(retract, BRANCH_NAMES[1])).transpose()?.unwrap_or_default(),
+    ])
 }
 
 /// The shorter branch leaves its cells empty, which is no loss to report.
@@ -82,11 +107,14 @@ pub fn read(table: &dyn Table, options: &Options, progress: Progress) -> Result<
         let backwards = if branch.timed {
             travel(&branch.time) < 0.0
         } else {
-            contact_end(&branch.voltage).is_some_and(|end| end != recorded)
+            !options.processed && contact_end(&branch.voltage).is_some_and(|end| end != recorded)
         };
         if backwards {
             branch.reverse();
         }
+    }
+    if options.processed {
+        return ramp::processed::assemble(branches, options, metadata);
     }
     let [extend, retract] = &mut branches;
     if extend.travel() * retract.travel() > 0.0 {

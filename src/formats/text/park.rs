@@ -33,6 +33,7 @@ pub fn curve(
     let [mut extend, mut retract] = ramp::split(trace, segments, &mut metadata)?;
     let half = rows / 2;
     if !is_labelled
+        && !retract.is_empty()
         && extend.len() + retract.len() == 2 * half
         && extend.len().abs_diff(half) <= TURN_UNCERTAINTY
     {

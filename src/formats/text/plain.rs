@@ -6,13 +6,16 @@ use super::table::Table;
 use crate::error::Result;
 use crate::formats::curve::{Curve, Entry, Metadata};
 use crate::formats::options::Options;
-use crate::formats::ramp::{self, Labels, Origin, Trace};
+use crate::formats::ramp::stats::span;
+use crate::formats::ramp::{self, Labels, Origin, Phase, Trace};
 use crate::formats::units::Calibration;
 use crate::formats::{Progress, single};
 use crate::refuse;
 
-/// Times without a unit that give a speed below this, in m/s, are more likely in ms than in s.
-const SLOWEST_WITHOUT_UNIT: f64 = 2e-7;
+/// Only a short ramp is taken more slowly than this, in m/s: one within these metres and seconds.
+const SLOW: f64 = 2e-7;
+const SHORT_TRAVEL: f64 = 1.5e-6;
+const LONGEST_APPROACH: f64 = 120.0;
 /// A column called "phase" with more values than this is a channel.
 const MOST_PHASES: usize = 20;
 
@@ -58,15 +61,15 @@ pub fn read(
         && !table.is_frame();
     let build = |trace, segments| {
         let curve = recipe(trace, segments, options, metadata.clone())?;
-        if let Some(speed) = curve.speed.filter(|&speed| {
-            unitless && speed < SLOWEST_WITHOUT_UNIT && curve.speed != options.speed
-        }) {
+        let marked = headings.iter().find(|heading| heading.branch == Some(Phase::Retract));
+        if let Some(unused) = marked.filter(|_| curve.retract.time.is_empty()) {
             refuse!(
-                "the time column has no unit, and in seconds it would give a speed of only \
-                 {speed:.2e} m/s; give time_unit (--time-unit), such as s or ms"
+                "{:?} is of the retraction, and no column matches it on the approach; \
+                 name both branches' columns alike, or delete it",
+                unused.text
             );
         }
-        Ok(curve)
+        if unitless && curve.speed != options.speed { in_seconds(curve) } else { Ok(curve) }
     };
     let Some(curves) = labels.next().filter(|curves| curves.names.len() > 1) else {
         return single(build(trace, segments));
@@ -80,6 +83,22 @@ pub fn read(
         entries.push(Entry { label: Some((*label).to_owned()), curve });
     }
     Ok(entries)
+}
+
+/// Refuses a curve whose times have no unit, and are more likely in ms than in s.
+fn in_seconds(mut curve: Curve) -> Result<Curve> {
+    let Some(speed) = curve.speed.filter(|&speed| speed < SLOW) else { return Ok(curve) };
+    let travel = span(&curve.extend.piezo);
+    if travel > SHORT_TRAVEL || travel / speed > LONGEST_APPROACH {
+        refuse!(
+            "the time column has no unit, and in seconds it would give a speed of only \
+             {speed:.2e} m/s; give time_unit (--time-unit), such as s or ms"
+        );
+    }
+    curve.metadata.note(format!(
+        "The time has no unit, and was taken to be in seconds, which gives only {speed:.2e} m/s."
+    ));
+    Ok(curve)
 }
 
 /// The rows of each curve. A row without a label belongs to the curve above it.

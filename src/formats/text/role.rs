@@ -11,6 +11,8 @@ pub enum Role {
     Curve,
     /// A distance from which the lever's bending has already been taken.
     Separation,
+    /// The signal that goes with a separation.
+    Force,
 }
 
 impl Role {
@@ -23,6 +25,16 @@ impl Role {
             Self::Segment => "segment",
             Self::Curve => "curve",
             Self::Separation => "separation",
+            Self::Force => "force",
+        }
+    }
+
+    /// The roles of a table's position and of its signal.
+    pub fn axes(options: &Options) -> [Self; 2] {
+        if options.processed {
+            [Self::Separation, Self::Force]
+        } else {
+            [Self::Piezo, Self::Voltage]
         }
     }
 
@@ -33,7 +45,9 @@ impl Role {
             Self::Voltage => options.voltage.as_deref(),
             Self::Time => options.time.as_deref(),
             Self::Segment => options.segment.as_deref(),
-            Self::Curve | Self::Separation => None,
+            Self::Separation => options.separation.as_deref().or(options.piezo.as_deref()),
+            Self::Force => options.force.as_deref().or(options.voltage.as_deref()),
+            Self::Curve => None,
         }
     }
 }
@@ -43,11 +57,13 @@ pub const SENSORS: &str = "zsensor zsnsr zsense zsens heightsensor sensorheight 
     capacitivesensorheight straingaugeheight zdetector zaxissensor";
 pub const DRIVES: &str =
     "calcramp ramp zramp drive zdrive piezodrive heightpiezo zscan zrel zaxis zaxisout";
+/// Names that mean a separation only in a table that is known to be processed.
+pub const DISTANCES: &str = "distance d h";
 /// The ends of the names of Asylum's waves, such as `Image0000ZSnsr`.
 pub const WAVES: &str = "zsnsr lvdt raw drive defl deflv deflvolts force time sep ind";
 
 /// The names of each role, in small letters without spaces. An earlier line is preferred.
-pub const NAMES: [(Role, &str); 14] = [
+pub const NAMES: [(Role, &str); 15] = [
     (Role::Piezo, SENSORS),
     (
         Role::Piezo,
@@ -72,8 +88,9 @@ pub const NAMES: [(Role, &str); 14] = [
     (Role::Curve, "curve curveid curvename curvenumber curveindex"),
     (
         Role::Separation,
-        "separation sep tipsampleseparation tipsampledistance tss tipposition verticaltipposition indentation ind gap",
+        "separation sep tipsampleseparation tipsampledistance tss gap separationdistance surfaceseparation",
     ),
+    (Role::Separation, "tipposition verticaltipposition indentation ind"),
 ];
 
 pub fn lists(names: &str, name: &str) -> bool {

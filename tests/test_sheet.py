@@ -20,6 +20,9 @@ FORMS = {
     "spaces": 'file surface spot alignment eta\na.csv  glass 1 "day 1" 52.4cP\n'
     'b.csv Müller\'s 2 "day 2" 1.0525',
     "title and remarks": "sep=,\nMy study\n\n" + PLAIN + ",,,,\n# c.csv,broken\n",
+    "quotes after spaces": "file, surface, spot, alignment, viscosity, note\n"
+    'a.csv, "glass", 1, day 1, 0.0524, "clean, and ""new""\nsince Monday, or so"\n'
+    "b.csv, Müller's, 2, day 2, 1.0525",
     "headings again": PLAIN.replace("b.csv", PLAIN.split()[0] + "\nb.csv"),
     "other columns": "Note;SPOT No.;File name;Alignment;VISCOSITY (MPA S);Surface;Viscosity error\n"
     "x;1,0;a.csv;day\xa01;52,4;glass;1\n;2;b.csv;day 2;1.052,5; Mu\u0308ller's ",
@@ -47,6 +50,27 @@ def test_so_does_every_encoding(tmp_path, encoding):
     assert rows_of(written(tmp_path, PLAIN, encoding)) == ROWS
 
 
+def test_so_does_a_workbook(tmp_path):
+    frame, path = pd.read_csv(written(tmp_path, PLAIN)), tmp_path / "sheet.XLSX"
+    with pd.ExcelWriter(path, engine="openpyxl") as book:
+        pd.DataFrame({"about": ["My study"]}).to_excel(book, sheet_name="Title")
+        frame.to_excel(book, sheet_name="Samples", index=False, startrow=2, startcol=1)
+    assert rows_of(path) == ROWS
+    assert [row.number for row in read_sheet(path).rows] == ["4", "5"]
+    with pd.ExcelWriter(path, engine="openpyxl", mode="a") as book:
+        frame.to_excel(book, sheet_name="More", index=False)
+    with pytest.raises(DataError, match="'Samples' and 'More' each list files"):
+        read_sheet(path)
+
+
+def test_a_whole_number_may_stand_before_a_column_of_numbers(tmp_path):
+    text = (
+        "file,surface,t (s),T (°C),humidity,spot,notes\na,glass,9,23,45,1,\nb,glass,9,24,50,2,new"
+    )
+    rows = read_sheet(written(tmp_path, text)).rows
+    assert [(row.temperature, row.spot) for row in rows] == [(296.15, "1"), (297.15, "2")]
+
+
 def test_so_does_a_dataframe(tmp_path):
     frame = pd.read_csv(written(tmp_path, PLAIN)).astype({"spot": float})
     for sheet in (frame, frame.set_index("file"), frame.to_dict("list")):
@@ -59,6 +83,8 @@ def test_so_does_a_dataframe(tmp_path):
         *((f"viscosity{unit}", 52, 0.052) for unit in (" [cP]", "/mPa s", "_mPa_s", " in mPa.s")),
         ("Viscosity (Pa s)", "52 mPa s", 0.052),
         *((f"Temperature{unit}", 20, 293.15) for unit in (" (°C)", "_C", " / degC", "°C", " [℃]")),
+        *((heading, 20, 293.15) for heading in ("T (°C)", "t/C", "T [degC]", "T_C", "T°C")),
+        ("T (K)", 293.15, 293.15),
         ("temp", "20 °C", 293.15),
         ("temperature", 293.15, 293.15),
     ],
@@ -81,6 +107,13 @@ def test_units(heading, cell, expected):
         (PLAIN + "c.csv,glass,1,day 1,thick", "row 4.*not a number"),
         ("file,surface,temperature\na,glass,23", "row 2.*°C in the heading"),
         ("file,surface,temperature (°F)\na,glass,73", "row 2.*C or K"),
+        ("file,surface,T (°F)\na,glass,73", "row 2.*C or K"),
+        ("file,surface,eta (cP),notes\na,glass,52.0,\nb,glass,51,6,", "row 3.*51,6, split"),
+        ("file,surface,eta (cP),notes\na,glass,51,6", "row 2.*51,6, split"),
+        ("file,surface,eta,who\na,glass,0.05,Ann\nb,glass,1,5 mPa s", "row 3.*split"),
+        ("file,surface,T (C),spot,notes\na,glass,23,5,1", "row 2.*23,5, split"),
+        ('file,surface,note\na*,glass,"dirty\nb*,glass,', "quotation mark in row 2"),
+        ('file,surface,note\n\na,glass,"two\nlines"\nb,,', r"row 4 \(b\).*no surface"),
         ("file,surface,aligment\na,glass,1", "spell it 'alignment'"),
         ("file,surface,Surface\na,glass,mica", "keep one"),
         ("file;spot\na;1", "no column 'surface'"),

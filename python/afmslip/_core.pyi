@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 __all__ = [
+    "DELIMITERS",
     "TRACE_COLUMNS",
     "__version__",
     "analyze",
@@ -36,6 +37,7 @@ __all__ = [
     "simulate",
     "simulate_path",
     "slip_factor",
+    "split_table",
     "static_force_terms",
     "steady_speed",
     "stiffness_ratio",
@@ -71,6 +73,10 @@ def steady_speed(time: NDArray[np.float64], piezo: NDArray[np.float64]) -> float
 def find_columns(names: list[str], wanted: str) -> list[int]: ...
 def check_read_options(options: dict[str, Any]) -> None: ...
 def check_file_size(size: int) -> None: ...
+
+DELIMITERS: bytes
+
+def split_table(data: bytes, delimiter: int) -> list[tuple[int, list[str]]]: ...
 
 _Array: TypeAlias = NDArray[np.float64]
 _Record: TypeAlias = dict[str, Any]

@@ -194,6 +194,10 @@ _WARNINGS: dict[str, Words] = {
         if f.where
         else "A viscosity was given, so the sheet's temperatures are not used."
     ),
+    "mixed_conditions": lambda f: (
+        f"The sheet's column {f.heading!r} differs between rows, but a spot has one slip length "
+        "for all of them. To tell them apart, name a surface for each."
+    ),
     "probe_slip": lambda f: (
         f"The model does not explain these curves, and {f.lowest} would have a slip length below "
         f"zero. The probe probably slips less than {f.reference} does. Make the surface of its "
@@ -253,6 +257,9 @@ _NOTES: dict[str, Words] = {
     ),
     "water": lambda f: (
         "The liquid is taken as water. For another, give its reference points (liquid=, --liquid)."
+    ),
+    "unused_rows": lambda f: (
+        f"The sheet leaves out {counted(len(f.numbers), 'row')}: {listed(f.numbers)}."
     ),
     "unused_columns": lambda f: (
         f"The sheet's other columns are not used: {listed(f.headings[:8])}."

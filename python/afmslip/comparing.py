@@ -13,7 +13,7 @@ from ._arguments import per_curve, spelling
 from ._arguments.design import Design
 from ._plumbing import checks
 from ._reading.names import natural_key
-from ._sheet import files, liquids
+from ._sheet import files, liquids, other_columns
 from ._sheet.sheet import read_sheet
 from ._wording import finding
 from .errors import DataError
@@ -44,10 +44,12 @@ def compare(
     surface its friction and its forces.
 
     Args:
-        sheet: A dataframe or a text table, with the columns ``file`` (a file, a folder or a glob,
-            relative to the sheet) and ``surface``, and if wanted ``spot``, ``alignment``, and
-            ``viscosity`` or ``temperature``. A heading may have a unit, and any letter case.
+        sheet: A dataframe, a text table or an .xlsx workbook, with the columns ``file`` (a file, a
+            folder or a glob, relative to the sheet) and ``surface``, and if wanted ``spot``,
+            ``alignment``, ``use``, and ``viscosity`` or ``temperature``. A heading may have a
+            unit, and any letter case.
         viscosity: In place of the sheet's: one number, one for each row, or by the curves' names.
+            A Series is matched to the rows by its index.
         reference: The surface with which the others are compared; by default the one that slips
             least. The probe is of its material, unless ``probe_slip`` is given.
         liquid: For the sheet's temperatures, as `viscosity_at` takes it; by default water.
@@ -57,6 +59,8 @@ def compare(
     for name in options:
         checks.choice("an option", name, (*_FIT_OPTIONS, *_READ_OPTIONS))
     found = read_sheet(sheet)
+    arguments = options | {"viscosity": viscosity, "liquid": liquid}
+    of_columns = [*other_columns.findings(found, probe, arguments)]
     order = sorted({row.surface for row in found.rows}, key=natural_key)
     if reference is not None:
         reference = spelling.surface_named("reference", reference, order)
@@ -72,6 +76,8 @@ def compare(
     elif options.get("alignment") is not None and not per_curve.has_names(options["alignment"]):
         raise DataError("give the alignments as a column of the sheet, or by the curves' names")
     viscosities, findings = liquids.viscosities(found, curves, rows, viscosity, liquid)
-    findings += found.findings + [finding("skipped_file", message=text) for text in skipped]
+    findings += (
+        found.findings + of_columns + [finding("skipped_file", message=text) for text in skipped]
+    )
     design = Design([row.surface for row in rows], [row.spot for row in rows], order, reference)
     return Study._of_curves(curves, design, findings, probe=probe, viscosity=viscosities, **options)

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The sheet's findings, which still hold when the same curves are fitted again.
-_OF_THE_ROWS = ("spelling", "skipped_file", "unused_columns")
+_OF_THE_ROWS = ("spelling", "skipped_file", "unused_columns", "unused_rows", "mixed_conditions")
 _OF_THE_LIQUID = ("water", "viscosity_overruled")
 
 

@@ -5,6 +5,7 @@ mod fitting;
 mod forces;
 mod model;
 mod reading;
+mod tables;
 mod topography;
 mod waiting;
 
@@ -16,6 +17,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     model::register(module)?;
     fitting::register(module)?;
     forces::register(module)?;
+    tables::register(module)?;
     topography::register(module)?;
     reading::register(module)
 }

@@ -19,7 +19,7 @@ pub use asylum::is_single_wave;
 pub use curve::{Branch, Curve, Entry, Metadata};
 pub use options::Options;
 pub use ramp::{Labels, steady_speed};
-pub use text::{Cells, column_roles, find_columns, read_frame};
+pub use text::{Cells, column_roles, find_columns, read_frame, words};
 
 use std::ops::Range;
 

@@ -57,11 +57,14 @@ def label(value: Any) -> str:
     return "" if not isinstance(value, str) and text in ("None", "nan", "NaT", "<NA>") else text
 
 
+def is_series(given: Any) -> bool:
+    return hasattr(given, "items") and getattr(given, "ndim", 0) == 1
+
+
 def has_names(given: Any) -> bool:
     """Whether it is a mapping, or a Series whose index holds text or paths."""
-    is_series = hasattr(given, "items") and getattr(given, "ndim", 0) == 1
     return isinstance(given, Mapping) or (
-        is_series and any(isinstance(key, str | os.PathLike) for key in given.index)
+        is_series(given) and any(isinstance(key, str | os.PathLike) for key in given.index)
     )
 
 

@@ -18,8 +18,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "sheet",
         metavar="SHEET",
-        help="a text table with the columns file and surface, and if wanted spot, alignment, and "
-        "viscosity or temperature",
+        help="a text table or an .xlsx workbook with the columns file and surface, and if wanted "
+        "spot, alignment, use, and viscosity or temperature",
     )
     parser.add_argument(
         "--reference",

@@ -17,10 +17,15 @@ _NAMES = {
     "surface": ("surface", "surfaces", "substrate", "sample"),
     "spot": ("spot", "spots"),
     "alignment": ("alignment", "alignments"),
-    "viscosity": ("viscosity", "eta", "η"),
-    "temperature": ("temperature", "temp"),
+    "viscosity": ("viscosity", "visc", "eta", "η"),
+    "temperature": ("temperature", "temp", "t"),
+    "use": ("use", "used", "include", "included", "keep", "valid"),
+    "exclude": ("exclude", "excluded", "skip", "ignore", "omit", "discard", "reject"),
 }
+SWITCHES = ("use", "exclude")
 _WITH_UNIT = ("viscosity", "temperature")
+# Without one of these, a T may be a time.
+_SCALE = r"(?i)(?:°|o|deg\w*)?\s*(?:[CKF]|celsius|kelvin)"
 _FILLER = r"(?:name|id|no|nr|number|label)?"
 # As alike as two spellings of a word of six letters with one of them wrong.
 _MISSPELT = 0.82
@@ -48,11 +53,19 @@ def _unit(heading: str, name: str, role: str) -> str | None:
 
 
 def _matches(headings: Sequence[str], role: str) -> list[Column]:
+    if role in SWITCHES:
+        # Each would leave rows out, so none can give way to another.
+        return [
+            Column(place)
+            for place, heading in enumerate(headings)
+            if _unit(heading, f"(?:{'|'.join(_NAMES[role])})", role) is not None
+        ]
     for name in _NAMES[role]:
         units = [_unit(heading, name, role) for heading in headings]
         found = [Column(place, unit) for place, unit in enumerate(units) if unit is not None]
         # Beside the viscosity there may be its uncertainty, or its source.
         found = [it for it in found if not re.match(r"(?i)unc|err|s\.?d|std|source|note", it.unit)]
+        found = [it for it in found if name != "t" or re.fullmatch(_SCALE, it.unit)]
         if found:
             return found
     return []
@@ -70,9 +83,9 @@ def columns(headings: Sequence[str], sheet: str) -> dict[str, Column]:
             both = " and ".join(repr(headings[column.place]) for column in matches[:2])
             raise DataError(f"{sheet}: {both} are both columns of the {role}; keep one")
     chosen = {role: matches[0] for role, matches in found.items() if matches}
-    for heading in unused(headings, chosen):
+    for heading in map(headings.__getitem__, unused(headings, chosen)):
         word = re.split(r"[\W_]", _plain(heading).lower())[0]
-        for role in difflib.get_close_matches(word, _NAMES.keys() - chosen.keys(), 1, _MISSPELT):
+        for role in difflib.get_close_matches(word, _NAMES.keys() - {*chosen, "use"}, 1, _MISSPELT):
             if word != role:
                 raise DataError(f"{sheet}: the heading {heading!r} is unknown; spell it {role!r}")
     for role in NEEDED:
@@ -85,6 +98,6 @@ def columns(headings: Sequence[str], sheet: str) -> dict[str, Column]:
     return chosen
 
 
-def unused(headings: Sequence[str], chosen: dict[str, Column]) -> list[str]:
+def unused(headings: Sequence[str], chosen: dict[str, Column]) -> list[int]:
     taken = {column.place for column in chosen.values()}
-    return [heading for place, heading in enumerate(headings) if heading and place not in taken]
+    return [place for place, heading in enumerate(headings) if heading and place not in taken]

@@ -47,16 +47,37 @@ def viscosities(
 
 
 def _given(sheet: Sheet, curves: Sequence[Curve], rows: Sequence[Row], given: Any) -> list[float]:
+    if per_curve.is_series(given) and (matched := _by_index(sheet, given)) is not None:
+        given = matched
     if per_curve.has_names(given) or checks.array("viscosity", given).ndim == 0:
         return per_curve.viscosities(given, curves)
     values = checks.items(given)
-    if len(values) != len(sheet.rows):
+    if len(values) != len(sheet.numbers):
         raise DataError(
-            f"viscosity has {len(values)} values for {len(sheet.rows)} rows; give one, or one for "
-            "each row of the sheet"
+            f"viscosity has {len(values)} values for {len(sheet.numbers)} rows; give one, or one "
+            "for each row of the sheet"
         )
-    of_row = dict(zip(sheet.rows, checks.for_each("viscosity", values, len(values)), strict=True))
-    return [of_row[row] for row in rows]
+    return checks.for_each("viscosity", [values[row.place] for row in rows], len(rows))
+
+
+def _by_index(sheet: Sheet, given: Any) -> list[Any] | None:
+    """A Series in the order of the rows; ``None`` if it is keyed by the curves' names instead."""
+    # pandas counts a file's rows from zero.
+    wanted = [*map(str, range(len(sheet.numbers)))] if sheet.path else sheet.numbers
+    keys = [per_curve.label(key) for key in given.index]
+    if keys == wanted:
+        return list(given)
+    values = dict(zip(keys, given, strict=True))
+    is_unique = len(values) == len(keys) and len(set(wanted)) == len(wanted)
+    # A dataframe may be some rows of a longer one, and keeps their labels. A file does not.
+    if is_unique and values.keys() >= set(wanted) and not (sheet.path and len(keys) > len(wanted)):
+        return [values[key] for key in wanted]
+    if per_curve.has_names(given):
+        return None
+    raise DataError(
+        "viscosity is a Series whose index does not match the sheet's rows one to one; make it a "
+        "column of the sheet, or give a list in the order of the rows"
+    )
 
 
 def _overruled(rows: Sequence[Row], values: Sequence[float]) -> list[WordedFinding]:

@@ -22,17 +22,26 @@ from .table import Table, table_of
 Columns = dict[str, headings.Column]
 
 _QUANTITIES = ("viscosity", "temperature")
-_EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—")
+EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—")
 # A thousand and a bit, or one and a bit.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
+_YES = ("yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui", "wahr", "vrai")
+_NO = ("no", "n", "false", "0", "nein", "non", "falsch", "faux")
+_REMARKS = re.compile("(?i)note|comment|remark|descr|info")
+# What is left of a number after a decimal comma, with any unit.
+_DECIMALS = re.compile(r"\d+(?:[eE][-+]?\d+|\s*(?:[mµu]?Pa.?s|cP|°?[CK]))?")
 _THOUSANDS = re.compile(r"(?<=\d)(?:\s(?=\d{3})|,(?=\d{3}\.)|\.(?=\d{3},))")
 
 
 @dataclass(frozen=True)
 class Row:
-    """``where`` names it in a message. The labels of a column that is not there are empty."""
+    """``where`` names it in a message, and ``place`` counts among all the sheet's rows.
+
+    The labels of a column that is not there are empty.
+    """
 
     where: str
+    place: int
     number: str
     file: str
     surface: str
@@ -44,8 +53,18 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
+    """A sheet whose rows make sense.
+
+    Attributes:
+        rows: Those that are to be fitted.
+        numbers: Of every row, with those that are switched off.
+        others: The heading of each column that has no role, with its cells in ``rows``.
+    """
+
     path: Path | None
     rows: list[Row]
+    numbers: list[str]
+    others: list[tuple[str, list[str]]]
     findings: list[WordedFinding]
 
 
@@ -63,12 +82,20 @@ def read_sheet(sheet: Any) -> Sheet:
     table, columns = _with_row_of_units(table, columns)
     if not table.rows:
         raise DataError(f"{table.name}: has no rows; give one for each file, folder or glob")
-    decimal_comma = table.delimiter != "," and any(
+    numbers, off = [number for number, _ in table.rows], _switched_off(table, columns)
+    if len(off) == len(numbers):
+        raise DataError(f"{table.name}: leaves out every row; mark some to be used")
+    places = [place for place in range(len(numbers)) if place not in off]
+    table = replace(table, rows=[table.rows[place] for place in places])
+    decimal_comma = table.delimiter not in ("", ",") and any(
         re.search(r",[^.]*$", _cells(columns, cells).get(role, ""))
         for role in _QUANTITIES
         for _, cells in table.rows
     )
-    rows = [_row(table, columns, number, cells, decimal_comma) for number, cells in table.rows]
+    rows = [
+        _row(table, columns, place, *row, decimal_comma)
+        for place, row in zip(places, table.rows, strict=True)
+    ]
     _check_labels(rows, "surface")
     _check_labels(rows, "alignment")
     surfaces = [row.surface for row in rows]
@@ -78,30 +105,82 @@ def read_sheet(sheet: Any) -> Sheet:
         finding("spelling", where=rows[odd].where, odd=surfaces[odd], usual=surfaces[usual])
         for odd, usual in spelling.perhaps_misspelt(surfaces)
     ]
-    if unused := headings.unused(table.headings, columns):
-        findings.append(finding("unused_columns", headings=unused))
-    return Sheet(table.path, rows, findings)
+    if off:
+        findings.append(finding("unused_rows", numbers=[numbers[place] for place in sorted(off)]))
+    others = [
+        (table.headings[place], [_cell(cells, place) for _, cells in table.rows])
+        for place in headings.unused(table.headings, columns)
+    ]
+    return Sheet(table.path, rows, numbers, others, findings)
+
+
+def _switched_off(table: Table, columns: Columns) -> set[int]:
+    """The places of the rows that a column such as ``use`` or ``exclude`` leaves out."""
+    off = set()
+    for role in columns.keys() & headings.SWITCHES:
+        place = columns[role].place
+        words = [_label(_cell(cells, place)).lower() for _, cells in table.rows]
+        # Where only the rows to use are marked, a blank could be a no or an oversight.
+        blank = ("",) if role == "exclude" or not set(words) & set(_YES) else ()
+        for index, word in enumerate(words):
+            if word not in (*_YES, *_NO, *blank):
+                raise DataError(
+                    f"{table.name}, row {table.rows[index][0]}: the column "
+                    f"{table.headings[place]!r} says {word!r}; write yes or no"
+                )
+            if word in (_NO if role == "use" else _YES):
+                off.add(index)
+    return off
+
+
+def _check_commas(table: Table, columns: Columns, cells: list[str]) -> None:
+    """Between commas, 51,6 is two cells. The second may then land in a column that was empty."""
+
+    def is_out_of_place(place: int) -> bool:
+        if not _DECIMALS.fullmatch(_cell(cells, place)):
+            return False
+        numbers = (re.match(r"[-+.]?\d", _cell(row, place)) for _, row in table.rows)
+        return bool(_REMARKS.search(table.headings[place])) or not all(numbers)
+
+    for role in _QUANTITIES if table.delimiter == "," else ():
+        if role not in columns:
+            continue
+        place = columns[role].place
+        whole, rest = _cell(cells, place), _cell(cells, place + 1)
+        if not (whole.lstrip("-").isdigit() and _DECIMALS.fullmatch(rest)):
+            continue
+        later = [it for it in headings.unused(table.headings, columns) if it > place]
+        if len(cells) > len(table.headings) or any(map(is_out_of_place, later)):
+            raise DataError(
+                f"the {role} may be {whole},{rest}, split by its comma; write it with a point, "
+                f"as {whole}.{rest} or {whole}.0"
+            )
 
 
 def _with_row_of_units(table: Table, columns: Columns) -> tuple[Table, Columns]:
     """Origin and some others keep the units in a row below the headings."""
     first = _cells(columns, table.rows[0][1] if table.rows else [])
     units = {role: text.strip("()[] ") for role, text in first.items()}
-    units = {role: unit for role, unit in units.items() if unit.lower() not in _EMPTY}
+    units = {role: unit for role, unit in units.items() if unit.lower() not in EMPTY}
     if not units or units.keys() - _QUANTITIES or any(map(str.isdigit, "".join(units.values()))):
         return table, columns
     with_units = {role: columns[role]._replace(unit=unit) for role, unit in units.items()}
     return replace(table, rows=table.rows[1:]), columns | with_units
 
 
-def _cells(columns: Columns, cells: list[str]) -> dict[str, str]:
+def _cell(cells: list[str], place: int) -> str:
     """A row may stop before its last columns."""
-    return {role: "".join(cells[column.place :][:1]) for role, column in columns.items()}
+    return cells[place] if place < len(cells) else ""
+
+
+def _cells(columns: Columns, cells: list[str]) -> dict[str, str]:
+    return {role: _cell(cells, column.place) for role, column in columns.items()}
 
 
 def _row(
     table: Table,
     columns: Columns,
+    place: int,
     number: str,
     cells: list[str],
     decimal_comma: bool,
@@ -111,7 +190,7 @@ def _row(
     where = f"{table.name}, row {number}" + (f" ({file})" if file and file != number else "")
 
     def quantity(role: str) -> float | None:
-        if text.get(role, "").lower() in _EMPTY:
+        if text.get(role, "").lower() in EMPTY:
             return None
         return _quantity(role, text[role], columns[role].unit, decimal_comma)
 
@@ -121,12 +200,13 @@ def _row(
                 "has more cells than there are headings; put quotes round a cell that holds "
                 f"{'a space' if table.delimiter == ' ' else repr(table.delimiter)}"
             )
+        _check_commas(table, columns, cells)
         for role in headings.NEEDED:
             if not text[role]:
                 raise DataError(f"names no {role}; fill it in, or start a remark with #")
         spot, alignment = (_label(text.get(role, "")) for role in ("spot", "alignment"))
         numbers = quantity("viscosity"), quantity("temperature")
-        return Row(where, number, file, _name(text["surface"]), spot, alignment, *numbers)
+        return Row(where, place, number, file, _name(text["surface"]), spot, alignment, *numbers)
 
 
 def _name(text: str) -> str:

@@ -1,45 +1,46 @@
-"""A sheet's cells as text, from a dataframe or from a file of any dialect."""
+"""A sheet's cells as text, from a dataframe, a workbook or a text table."""
 
-from __future__ import annotations
-
-import codecs
-import csv
 import io
 import os
-import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from .. import _core
 from .._arguments.per_curve import label
 from .._plumbing import checks
 from .._plumbing.files import checked_path
+from .._plumbing.prose import listed
 from .._reading.names import as_name
 from ..errors import DataError
 from . import headings
 
-# A space stands for any run of blanks.
-_DELIMITERS = ",;\t| "
 _MOST_TITLE_ROWS = 100
 # A row for each of 100,000 curves is less.
 _LARGEST = 20_000_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_WANTED = "a dataframe or the path of a text table"
+_WANTED = "a dataframe, or the path of a text table or an .xlsx workbook"
 
 Rows = list[tuple[str, list[str]]]
 
 
 @dataclass(frozen=True)
 class Table:
-    """``rows`` have their cells, after the number that a spreadsheet or a dataframe shows."""
+    """``rows`` have their cells, after the number that a spreadsheet or a dataframe shows.
+
+    Only text has a ``delimiter``, where a space stands for any run of blanks.
+    """
 
     name: str
     path: Path | None
     headings: list[str]
     rows: Rows
-    delimiter: str = ","
+    delimiter: str = ""
+
+    @property
+    def is_sheet(self) -> bool:
+        return headings.count_needed(self.headings) == len(headings.NEEDED)
 
 
 def table_of(sheet: Any) -> Table:
@@ -54,7 +55,12 @@ def table_of(sheet: Any) -> Table:
         return _of_dataframe(sheet)
     if not isinstance(sheet, str | os.PathLike):
         raise DataError(f"the sheet must be {_WANTED}, not {checks.brief(sheet)}")
-    return _of_file(checked_path(sheet, _WANTED))
+    path = checked_path(sheet, _WANTED)
+    try:
+        data = _content(path)
+        return _of_workbook(path, data) if data.startswith(_WORKBOOKS) else _of_text(path, data)
+    except DataError as error:
+        raise DataError(f"{as_name(path)}: {error}") from None
 
 
 def _of_dataframe(frame: Any) -> Table:
@@ -66,70 +72,84 @@ def _of_dataframe(frame: Any) -> Table:
         numbered = zip(labels, frame.itertuples(index=False, name=None), strict=True)
     else:
         numbered = zip(range(len(frame)), frame.iter_rows(), strict=True)
-    rows = [(label(number), [label(cell) for cell in cells]) for number, cells in numbered]
-    return Table("the sheet", None, [label(it) for it in frame.columns], _filled(rows))
+    return Table("the sheet", None, [label(it) for it in frame.columns], _filled(numbered))
 
 
-def _filled(rows: Rows) -> Rows:
-    return [(number, cells) for number, cells in rows if any(cells)]
+def _filled(rows: Iterable[tuple[object, Iterable[object]]]) -> Rows:
+    def text(cell: object) -> str:
+        return label(cell).strip("\ufeff\u200b\x1a").strip()
+
+    texts = ((label(number), [*map(text, cells)]) for number, cells in rows)
+    return [(number, cells) for number, cells in texts if any(cells)]
 
 
-def _of_file(path: Path) -> Table:
-    name = as_name(path)
-    text = _text(path, name)
-    best, most = Table(name, path, [], []), -1
-    for delimiter in _DELIMITERS:
-        try:
-            for place, (_, cells) in enumerate(islice(_split(text, delimiter), _MOST_TITLE_ROWS)):
-                count = headings.count_needed(cells)
-                if count == len(headings.NEEDED):
-                    rows = _filled([*islice(_split(text, delimiter), place + 1, None)])
-                    data = [row for row in rows if row[1] != cells and not _is_remark(row[1], path)]
-                    return Table(name, path, cells, data, delimiter)
-                if count > most and any(cells):
-                    best, most = Table(name, path, cells, []), count
-        except csv.Error as error:
-            raise DataError(f"{name}: is not a table ({error}); check its quotes") from None
-    return best
-
-
-def _is_remark(cells: list[str], sheet: Path) -> bool:
-    return cells[0].startswith("#") and not os.path.lexists(sheet.parent / cells[0])
-
-
-def _split(text: str, delimiter: str) -> Iterator[tuple[str, list[str]]]:
-    lines = io.StringIO(text, newline=None)
-    rows: Iterator[list[str]] = map(_words, lines)
-    if delimiter != " ":
-        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    for number, cells in enumerate(rows, 1):
-        yield str(number), [cell.strip().strip("\ufeff\u200b\x1a").strip() for cell in cells]
-
-
-def _words(line: str) -> list[str]:
-    words = shlex.shlex(line, posix=True)
-    words.whitespace_split, words.commenters, words.escape, words.quotes = True, "", "", '"'
-    try:
-        return list(words)
-    except ValueError:
-        return line.split()
-
-
-def _text(path: Path, name: str) -> str:
+def _content(path: Path) -> bytes:
     try:
         # Opening a pipe would wait for ever.
         if path.exists() and not (path.is_file() and path.stat().st_size <= _LARGEST):
-            raise DataError(f"{name}: is not a sheet; give {_WANTED}, with a row for each file")
-        data = path.read_bytes()
+            raise DataError(f"is not a sheet; give {_WANTED}, with a row for each file")
+        return path.read_bytes()
     except OSError as error:
-        raise DataError(f"{name}: cannot be opened ({error.strerror}); check the path") from None
-    if data.startswith(_WORKBOOKS):
-        raise DataError(f"{name}: is a workbook; save it as CSV, or pass pandas.read_excel of it")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", errors="replace")
+        raise DataError(f"cannot be opened ({error.strerror}); check the path") from None
+
+
+def _of_text(path: Path, data: bytes) -> Table:
+    tables = []
+    for mark in _core.DELIMITERS:
+        tables.append(_below_title(path, _filled(_core.split_table(data, mark)), chr(mark)))
+        if tables[-1].is_sheet:
+            _check_quotes(tables[-1], path)
+            break
+    return _likeliest(tables)
+
+
+def _of_workbook(path: Path, data: bytes) -> Table:
+    import pandas as pd
+
     try:
-        return data.decode("utf-8-sig").replace("\0", "")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace").replace("\0", "")
+        pages = pd.read_excel(
+            io.BytesIO(data), None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+        )
+    # Its reader has no one error for a file that is damaged or of another kind.
+    except Exception as error:
+        raise DataError(
+            f"is no .xlsx workbook that opens ({error}); save it as one, or as CSV"
+        ) from None
+    tables = {
+        name: _below_title(path, _filled(enumerate(page.itertuples(index=False), 1)))
+        for name, page in pages.items()
+    }
+    if len(sheets := [repr(name) for name, table in tables.items() if table.is_sheet]) > 1:
+        raise DataError(
+            f"its worksheets {listed(sheets)} each list files; keep one, or pass "
+            "pandas.read_excel of it"
+        )
+    return _likeliest(tables.values())
+
+
+def _likeliest(tables: Iterable[Table]) -> Table:
+    return max(tables, key=lambda table: headings.count_needed(table.headings))
+
+
+def _below_title(path: Path, rows: Rows, delimiter: str = "") -> Table:
+    """The headings are the first row with most of those that a sheet needs."""
+    counts = [headings.count_needed(cells) for _, cells in rows[:_MOST_TITLE_ROWS]]
+    place = counts.index(max(counts)) if rows else 0
+    top = rows[place][1] if rows else []
+
+    def is_data(cells: list[str]) -> bool:
+        is_remark = cells[0].startswith("#") and not os.path.lexists(path.parent / cells[0])
+        return cells != top and not is_remark
+
+    below = [row for row in rows[place + 1 :] if is_data(row[1])]
+    return Table(as_name(path), path, top, below, delimiter)
+
+
+def _check_quotes(table: Table, path: Path) -> None:
+    """A quotation mark that is not closed takes the following rows into its cell."""
+    for number, cells in table.rows:
+        for line in (line for cell in cells for line in cell.splitlines()[1:]):
+            words = [word.strip() for word in line.split(table.delimiter)]
+            names = (word for word in words if word and len(words) > 1)
+            if any("*" in name or os.path.lexists(path.parent / name) for name in names):
+                raise DataError(f"a quotation mark in row {number} is not closed; close it")

@@ -4,7 +4,7 @@ use super::number::{Decimal, is_number};
 use crate::error::{Error, Result};
 
 /// A space stands for any run of blanks. On a tie the earlier delimiter wins.
-const DELIMITERS: [u8; 5] = *b"\t;|, ";
+pub const DELIMITERS: [u8; 5] = *b"\t;|, ";
 const LONGEST_LINE: usize = 1 << 16;
 const SAMPLED_LINES: usize = 24;
 /// The end of a text that is looked at alone, if a long header leaves no row in the whole's sample.

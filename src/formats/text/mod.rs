@@ -27,6 +27,7 @@ mod settings;
 mod stamps;
 mod table;
 mod title;
+pub mod words;
 mod workshop;
 
 pub use frame::Cells;

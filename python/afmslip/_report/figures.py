@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import base64
 import io
-import warnings
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
-from matplotlib.figure import Figure
 
 from .. import plots
 from .._records.fit import FitRecord
 from .._records.sample import across_speeds
 from .._records.study import StudyRecord
 from ..plots._choosing import MOST_NAMED
+from ..plots._lettering import CaptionedFigure
 from ..plots._map import spots
 from ..plots._style import FIGURE_SIZE
 
@@ -31,6 +31,8 @@ _VECTOR_FORMATS = ("pdf", "svg")
 _COLUMN_SIZE = (8.5 / 2.54, 7.5 / 2.54)
 # Journals ask for TrueType fonts, and for text that they can edit.
 _PRINT: dict[Any, Any] = {"font.size": 8.5, "pdf.fonttype": 42, "svg.fonttype": "none"}
+# matplotlib's settings and its fonts belong to the whole process.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Picture(NamedTuple):
@@ -170,8 +172,7 @@ def as_files(result: FitRecord | StudyRecord, plot: Plot, main: Picture) -> dict
     """The ``main`` picture under its ``plot``'s name, and again at a journal's column width."""
     if main.png is None:
         return {}
-    with mpl.rc_context(_PRINT):
-        files = _rendered(result, plot, _COLUMN_SIZE, _VECTOR_FORMATS, _MAIN_DPI)
+    files, _ = _rendered(result, plot, _COLUMN_SIZE, _VECTOR_FORMATS, _MAIN_DPI, _PRINT)
     images = zip(("png", *_VECTOR_FORMATS), (main.png, *files), strict=True)
     return {f"{plot.__name__}.{suffix}": image for suffix, image in images}
 
@@ -202,10 +203,10 @@ def picture(
     dpi: int = _DPI,
 ) -> Picture:
     try:
-        (png,) = _rendered(result, entry.plot, size, ["png"], dpi)
+        (png,), remark = _rendered(result, entry.plot, size, ["png"], dpi, {})
     except (ValueError, ArithmeticError) as error:
         return Picture(entry.title, f"This figure is left out: {error}.", None, entry.section)
-    return Picture(entry.title, entry.caption, png, entry.section)
+    return Picture(entry.title, f"{entry.caption} {remark}".rstrip(), png, entry.section)
 
 
 def _rendered(
@@ -214,12 +215,19 @@ def _rendered(
     size: tuple[float, float],
     formats: Sequence[str],
     dpi: int,
-) -> list[bytes]:
-    figure, files = Figure(figsize=size, layout="constrained"), [io.BytesIO() for _ in formats]
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks is still legible in the page's tables.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-        plot(result, ax=figure.add_subplot())
-        for file, kind in zip(files, formats, strict=True):
-            figure.savefig(file, format=kind, dpi=dpi)
-    return [file.getvalue() for file in files]
+    settings: dict[Any, Any],
+) -> tuple[list[bytes], str]:
+    """The figure in each format, and what its caption must add."""
+    files = [io.BytesIO() for _ in formats]
+    with _ONE_AT_A_TIME:
+        # rc_context would put back every setting, and undo what another thread set meanwhile.
+        before = {key: mpl.rcParams[key] for key in settings}
+        try:
+            mpl.rcParams.update(settings)
+            figure = CaptionedFigure(figsize=size, layout="constrained")
+            plot(result, ax=figure.add_subplot())
+            for file, kind in zip(files, formats, strict=True):
+                figure.savefig(file, format=kind, dpi=dpi)
+        finally:
+            mpl.rcParams.update(before)
+    return [file.getvalue() for file in files], figure.remark

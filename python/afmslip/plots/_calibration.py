@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from .._records.fit import FitRecord
 from .._running.analysing import analysed
-from . import _choosing, _colours, _style
+from . import _choosing, _colours, _lettering, _style
 from ._colours import Colours
 from ._raw import signal_unit, within
 from ._style import NANO
@@ -49,7 +49,7 @@ def calibration(
     ax = _style.axes(ax)
     points: _style.Style = palette.approach | {"markersize": 5}
     ax.plot(voltage, (origin - piezo) / NANO, label="Measured", **points)
-    ax.set_xlabel(f"Detector signal ({signal_unit(chosen.curve)})", parse_math=False)
+    _lettering.label(ax, "x", f"Detector signal ({signal_unit(chosen.curve)})")
     ax.set_ylabel("Travel in\ncontact (nm)")
     strip = _style.strip_below(ax)
     for name, (label, style) in calibrations.items():

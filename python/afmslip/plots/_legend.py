@@ -9,6 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.transforms import Bbox
 
+from ._lettering import literal
+
 # In inches: a journal's column of 8.5 cm less its margins, and what the y axis's labels take.
 _WIDEST = 3.2
 _Y_LABELS = 0.55
@@ -42,7 +44,8 @@ def _widest_within(room: float, ax: Axes, handles: Sequence[Artist]) -> Legend:
     def make(columns: int, size: str | float) -> Legend:
         made = ax.legend(handles=handles, ncols=columns, fontsize=size, **_LOOK)
         for text in made.get_texts():
-            text.set(parse_math=False, usetex=False)
+            shown, style = literal(ax, text.get_text())
+            text.set(text=shown, **style)
         return made
 
     count = len(handles)

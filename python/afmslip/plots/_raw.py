@@ -10,7 +10,7 @@ from .._plumbing import checks
 from .._records.fit import FitRecord
 from ..curve import Branch, Curve
 from ..curve_result import Regions
-from . import _choosing, _colours, _style
+from . import _choosing, _colours, _lettering, _style
 from ._choosing import Keys
 from ._colours import Colours
 from ._style import MICRO
@@ -66,7 +66,7 @@ def raw(
             x = branch.piezo / MICRO
             ax.plot(x, branch.voltage, color=colour, label=label, linestyle=dashes, linewidth=1.1)
     ax.set_xlabel("Piezo position (µm)")
-    ax.set_ylabel(f"Signal ({signal_unit(ramps[0])})", parse_math=False)
+    _lettering.label(ax, "y", f"Signal ({signal_unit(ramps[0])})")
     _style.title(ax, heading)
     handles = ax.get_legend_handles_labels()[0]
     if regions is not None:

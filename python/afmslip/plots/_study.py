@@ -12,7 +12,7 @@ from .._records.study import StudyRecord
 from .._tables import study as tables
 from .._text.series import synthetic_text
 from ..errors import DataError
-from . import _colours, _style
+from . import _colours, _lettering, _style
 from ._colours import Colours
 from ._deflection import deflection
 from ._style import NANO
@@ -53,10 +53,11 @@ def surfaces(
     mean.set_label("Surface, 95 % interval")
     points.set_label("Spots")
     labels = [printable(_style.short_name(name, _LONGEST_NAME)) for name in names]
-    ax.set_yticks(range(len(names)), labels, parse_math=False, usetex=False)
+    shown, style = _lettering.literal(ax, "\n".join(labels))
+    ax.set_yticks(range(len(names)), shown.split("\n"), **style)
     ax.set_ylim(len(names) - 0.35, -0.45)
     text = f"Slip length less that of {labels[0]} (nm)" if against else "Slip length (nm)"
-    ax.set_xlabel(text, parse_math=False, usetex=False)
+    _lettering.label(ax, "x", text)
     if synthetic := synthetic_text(study._fit):
         _style.title(ax, synthetic)
     _style.legend(ax, [mean, points])  # type: ignore[list-item]

@@ -12,6 +12,7 @@ from .._text.series import value_text
 from ..curve_result import CurveResult
 from ..errors import DataError
 from ._legend import legend as legend
+from ._lettering import literal
 
 NANO = 1e-9
 MICRO = 1e-6
@@ -65,7 +66,7 @@ def strip_below(ax: Axes) -> Axes:
             return other
     strip = _cut_from(ax)
     strip.set_gid(name)
-    strip.set_xlabel(ax.get_xlabel())
+    strip.set_xlabel(ax.get_xlabel(), fontfamily=ax.xaxis.label.get_fontfamily())
     strip.axhline(0, **GUIDE)
     ax.xaxis.label.set_visible(False)
     ax.tick_params(labelbottom=False)
@@ -88,8 +89,8 @@ def _cut_from(ax: Axes) -> Axes:
 
 def title(ax: Axes, text: str) -> None:
     """A title that may hold the user's own text, which is never read as markup."""
-    lines = textwrap.fill(printable(text), _TITLE_LETTERS)
-    ax.set_title(lines, loc="left", fontsize="small", pad=3, parse_math=False, usetex=False)
+    shown, style = literal(ax, printable(text))
+    ax.set_title(textwrap.fill(shown, _TITLE_LETTERS), loc="left", fontsize="small", pad=3, **style)
 
 
 def logarithmic(ax: Axes, names: str) -> None:

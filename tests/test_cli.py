@@ -1,5 +1,6 @@
 """The command, on synthetic curves."""
 
+import errno
 import inspect
 import json
 import os
@@ -9,6 +10,8 @@ import shutil
 import subprocess
 import sys
 from dataclasses import fields
+from pathlib import Path
+from unittest.mock import Mock
 
 import afmslip
 import pytest
@@ -232,7 +235,31 @@ def test_an_ascii_terminal(folder):
     )
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows has no broken-pipe error")
+def test_a_closed_pipe_as_windows_tells_of_it(run, monkeypatch):
+    closed = Mock(encoding="utf-8", **{"write.side_effect": OSError(errno.EINVAL, "Invalid")})
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", closed)
+        patch.setattr(os, "dup2", Mock(side_effect=OSError))
+        assert run("--version") == (141, "", "")
+
+
+@pytest.mark.parametrize("command", ["fit", "compare", "force"])
+@pytest.mark.parametrize("out", ["file/report", "locked", "locked/new/report"])
+def test_a_folder_that_cannot_be_written_is_refused_first(run, tmp_path, monkeypatch, command, out):
+    (tmp_path / "file").touch()
+    (tmp_path / "locked").mkdir()
+    # A mode would not stop root, nor anyone on Windows.
+    monkeypatch.setattr(Path, "mkdir", Mock(side_effect=PermissionError(13, "Permission denied")))
+    status, _, err = run(command, tmp_path / "absent", *KNOWN, "--out", tmp_path / out)
+    assert (status, "cannot be written" in err, "absent" in err) == (1, True, False)
+
+
+def test_the_check_of_a_folder_leaves_nothing(run, tmp_path):
+    for out in (tmp_path, tmp_path / "new" / "report"):
+        assert "no such file" in run("fit", tmp_path / "absent", *KNOWN, "--out", out)[2]
+    assert list(tmp_path.iterdir()) == []
+
+
 @pytest.mark.parametrize("words", [("info", "."), ("--version",), ("--help",)])
 def test_a_closed_pipe_is_quiet(folder, words):
     reader, writer = os.pipe()

@@ -7,6 +7,8 @@ import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
+from unittest.mock import Mock
 
 import microscope
 import pytest
@@ -111,6 +113,17 @@ def test_with_no_file_there_is_no_result(watching):
     process.send_signal(signal.SIGINT)
     assert process.wait(LONGEST_WAIT) == 1
     assert "no whole file arrived" in process.stderr.read()
+
+
+def test_a_locked_file_is_told_of_once_and_read_when_it_is_free(frames, tmp_path, monkeypatch):
+    (tmp_path / "a.csv").write_text(text(frames[0]))
+    folder = arrivals.Arrivals([str(tmp_path)], {})
+    monkeypatch.setattr(arrivals, "PATIENCE", 0)
+    with monkeypatch.context() as locked:
+        locked.setattr(Path, "read_bytes", Mock(side_effect=PermissionError(13, "In use")))
+        assert [(file.is_locked, file.taken) for file in folder.take(settled=0)] == [(True, False)]
+        assert folder.take(settled=0) == []
+    assert [(len(file.curves), file.problems) for file in folder.take(settled=0)] == [(1, [])]
 
 
 def test_a_file_that_stays_unreadable_is_given_up_and_read_again_if_it_changes(

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import Mock
 
 import afmslip
 import pytest
@@ -18,12 +19,14 @@ SAVED = Path(__file__).parent / "data" / "format-1.afmslip"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and pipes")
 
 
-@pytest.fixture(params=["nameless drafts", "named drafts"])
+@pytest.fixture(params=["nameless drafts", "named drafts", "no links"])
 def result(request, monkeypatch):
     monkeypatch.setattr(figures, "draw", lambda *_: [figures.Picture("Main", "", b"")])
     monkeypatch.setattr(figures, "as_files", lambda *_: {})
-    if request.param == "named drafts":
+    if request.param != "nameless drafts":
         monkeypatch.setattr(files, "_nameless_file", lambda folder: None)
+    if request.param == "no links":
+        monkeypatch.setattr(os, "link", Mock(side_effect=PermissionError))
     return afmslip.load(SAVED)
 
 
@@ -75,6 +78,50 @@ def test_a_killed_save_leaves_nothing(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+KILLED_WHILE_PUBLISHING = """
+import os, sys
+from pathlib import Path
+from afmslip._plumbing import files
+from afmslip._report.writing import publish
+
+folder, steps = Path(sys.argv[1]), iter(range(int(sys.argv[2])))
+if sys.argv[3] == "named":
+    files._nameless_file = lambda folder: None
+
+
+def kill(event, arguments):
+    if event in ("os.link", "os.rename") and next(steps, None) is None:
+        os._exit(9)
+
+
+sys.addaudithook(kill)
+publish(folder / "report.html", {"a.csv": b"whole", "b.csv": b"whole"}, lambda names: "whole")
+"""
+
+
+@pytest.mark.parametrize("drafts", ["named", "nameless"])
+@pytest.mark.parametrize("steps", [0, 1, 2])
+def test_a_killed_report_leaves_only_whole_files_and_no_page(tmp_path, drafts, steps):
+    command = [sys.executable, "-c", KILLED_WHILE_PUBLISHING, tmp_path, str(steps), drafts]
+    assert subprocess.call(command) == 9
+    left = {path.name: path.read_text() for path in tmp_path.glob("[!.]*")}
+    assert left == dict.fromkeys(["a.csv", "b.csv"][:steps], "whole")
+
+
+def test_files_that_were_published_give_way_to_a_name_taken_after_them(
+    result, tmp_path, monkeypatch
+):
+    def taken_meanwhile(*arguments, render=_page.render):
+        (tmp_path / "windows.csv").write_text("mine")
+        return render(*arguments)
+
+    monkeypatch.setattr(_page, "render", taken_meanwhile)
+    assert result.report(tmp_path).name == "report-2.html"
+    assert [path.name for path in tmp_path.iterdir() if "-2." not in path.name] == ["windows.csv"]
+    assert (tmp_path / "windows.csv").read_text() == "mine"
+    assert (tmp_path / "summary-2.csv").read_text("utf-8").startswith("quantity,value")
+
+
 def test_only_our_own_old_drafts_are_removed(result, tmp_path):
     old, live, theirs = (tmp_path / f".afmslip-{n}.part" for n in ("0" * 12, "1" * 12, "notes"))
     for path in (old, live, theirs):
@@ -107,10 +154,10 @@ def test_a_report_that_is_overtaken_takes_the_next_names(result, tmp_path, monke
 
 
 def test_a_report_that_fails_at_the_last_file_leaves_none(result, tmp_path, monkeypatch):
-    def full_disk(draft, target, publish=files.Draft.publish):
+    def full_disk(draft, target, publish=files.Draft.publish, **options):
         if target.suffix == ".html":
             raise OSError(28, "No space left on device")
-        publish(draft, target)
+        publish(draft, target, **options)
 
     monkeypatch.setattr(files.Draft, "publish", full_disk)
     with pytest.raises(DataError, match="No space"):

@@ -30,6 +30,7 @@ from ._inference import rivals
 from ._plumbing.files import checked_path
 from ._plumbing.prose import counted, printable
 from ._plumbing.strict_json import jsonable
+from ._report.writing import page_path
 from ._tables import series as tables
 from ._text import series as _series
 from ._text import study as _study
@@ -160,6 +161,7 @@ def _run_demo(args: argparse.Namespace) -> None:
 
 def _run_fit(args: argparse.Namespace) -> None:
     probe, viscosity = probe_of(args), viscosity_of(args)
+    _check_out(args)
     files, unfinished = watch(args) if args.watch else (args.files, [])
     curves, skipped = read_reporting(files, progress=args.progress, **read_options(args))
     skipped += unfinished
@@ -187,10 +189,16 @@ def _run_fit(args: argparse.Namespace) -> None:
 
 
 def _run_compare(args: argparse.Namespace) -> None:
+    _check_out(args)
     study = _compare.study_of(args)
     page = None if args.out is None else study.report(args.out)
     _show_result(study, args.json, {})
     _tell_page(page)
+
+
+def _check_out(args: argparse.Namespace) -> None:
+    if args.out is not None:
+        page_path(args.out)
 
 
 def _show_result(result: FitResult | Study, as_json: bool, more: dict[str, Any]) -> None:

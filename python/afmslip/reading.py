@@ -27,6 +27,7 @@ _TEXT_OPTIONS = (
     *("piezo_unit", "voltage_unit", "time_unit"),
 )
 _SPEED_OPTIONS = ("speed", "retract_speed")
+CANNOT_OPEN = "it cannot be opened"
 _STEPS_PER_FILE = 1000
 _CAUSES_SHOWN = 3
 _HASHED_IN_PARALLEL = 1 << 20  # bytes
@@ -135,7 +136,7 @@ def _content(file: str) -> bytes:
         _core.check_file_size(status.st_size)
         return Path(file).read_bytes()
     except OSError as error:
-        raise DataError(f"it cannot be opened: {error.strerror}") from None
+        raise DataError(f"{CANNOT_OPEN}: {error.strerror}") from None
 
 
 def _read_pair(pair: Pair, options: dict[str, Any]) -> list[_Found]:

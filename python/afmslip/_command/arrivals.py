@@ -13,7 +13,7 @@ import numpy as np
 from .._reading.sources import find_files
 from ..curve import Curve
 from ..errors import DataError
-from ..reading import read_reporting
+from ..reading import CANNOT_OPEN, read_reporting
 
 # Seconds without a change after which a file is read, and after which one that looks cut short is
 # taken as it is. A file that changes later still is read again.
@@ -35,6 +35,13 @@ class File:
     # None until it has been read.
     whole: bool | None = None
     taken: bool = False
+    # Whether the user has been told that it is locked.
+    overdue: bool = False
+
+    @property
+    def is_locked(self) -> bool:
+        """On Windows, a microscope may keep a file to itself for as long as it likes."""
+        return not self.curves and any(CANNOT_OPEN in problem for problem in self.problems)
 
 
 class Arrivals:
@@ -47,16 +54,20 @@ class Arrivals:
             file.changed -= max(time.time() - file.stamp[1] * 1e-9, 0.0)
 
     def take(self, settled: float = SETTLED) -> list[File]:
-        """The files that have become ready since the last call."""
+        """The files that have become ready since the last call, or have stayed locked long."""
         self._look()
         ready = []
         for file in self.files.values():
             still = time.monotonic() - file.changed
             if not file.taken and still >= settled:
                 # A file may only have lacked the other of its pair.
-                if file.whole is None or still >= PATIENCE:
+                if file.whole is None or file.is_locked or still >= PATIENCE:
                     self._read(file)
-                if _stamp(file.path) == file.stamp and (file.whole or still >= PATIENCE):
+                if file.is_locked:
+                    if still >= PATIENCE and not file.overdue:
+                        file.overdue = True
+                        ready.append(file)
+                elif _stamp(file.path) == file.stamp and (file.whole or still >= PATIENCE):
                     file.taken = True
                     ready.append(file)
         return ready

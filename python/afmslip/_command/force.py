@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from .._arguments import per_curve
-from .._plumbing.files import Draft, checked_path, publish_if_free, writing_to
+from .._plumbing.files import Draft, check_writable, checked_path, publish_if_free, writing_to
 from .._plumbing.prose import printable
 from .._tables import forces
 from .._text import analysed
@@ -55,6 +55,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     probe, folder = probe_of(args), checked_path(args.out, "a folder")
+    check_writable(folder)
     curves, refusals = read_reporting(args.files, **read_options(args))
     viscosities: list[float | None] = [None] * len(curves)
     if args.viscosity or args.temperature:

@@ -1,5 +1,6 @@
 """Writing to a terminal or a pipe, whatever its encoding."""
 
+import errno
 import sys
 from typing import TextIO
 
@@ -28,4 +29,10 @@ def _write(text: str, stream: TextIO | None) -> None:
         text.encode(encoding)
     except UnicodeEncodeError:
         text = text.translate(_IN_ASCII).encode(encoding, "backslashreplace").decode(encoding)
-    print(text, file=stream, flush=True)
+    try:
+        print(text, file=stream, flush=True)
+    except OSError as error:
+        # That is what Windows says of a pipe whose reader has gone.
+        if error.errno == errno.EINVAL:
+            raise BrokenPipeError from error
+        raise

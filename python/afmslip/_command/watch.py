@@ -21,6 +21,7 @@ from .read_options import read_options
 from .terminal import show, tell
 
 _POLL = 0.25  # seconds
+_HALF_WRITTEN = "it seems to be still half written"
 
 
 def watch(args: argparse.Namespace) -> tuple[list[str], list[str]]:
@@ -43,8 +44,11 @@ def watch(args: argparse.Namespace) -> tuple[list[str], list[str]]:
     taken = [path for path, file in arrivals.files.items() if file.taken]
     if not taken:
         raise DataError(f"{', '.join(args.files)}: no whole file arrived, so there is no result")
-    unfinished = [path for path, file in arrivals.files.items() if not file.taken]
-    return taken, [f"skipped {path}: it seems to be still half written" for path in unfinished]
+    return taken, [
+        f"skipped {file.problems[0] if file.is_locked else f'{path}: {_HALF_WRITTEN}'}"
+        for path, file in arrivals.files.items()
+        if not file.taken
+    ]
 
 
 class _Running:
@@ -61,8 +65,10 @@ class _Running:
         labels = sorted(labelled, key=lambda label: natural_key(labelled[label].name))
         fresh = {label for label in labels if labelled[label] != self._curves.get(label)}
         self._curves = labelled
-        for problem in (problem for file in new for problem in file.problems):
-            self._say(f"Cannot read {problem.removeprefix('skipped ')}")
+        for file in new:
+            for problem in file.problems:
+                again = "; still trying" * file.is_locked
+                self._say(f"Cannot read {problem.removeprefix('skipped ')}{again}")
         if not fresh:
             return
         try:

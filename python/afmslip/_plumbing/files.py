@@ -7,7 +7,7 @@ import secrets
 import stat
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -71,18 +71,44 @@ class Draft:
             os.fchmod(handle, stat.S_IMODE(old.st_mode))
 
     def flush(self) -> None:
-        self.file.flush()
-        os.fsync(self.file.fileno())
+        if not self.file.closed:
+            self.file.flush()
+            os.fsync(self.file.fileno())
 
-    def publish(self, target: Path) -> None:
+    def publish(self, target: Path, *, replace: bool = True) -> None:
+        """Give the whole file its name. Unless it may ``replace``, a name in use is an error."""
         self.flush()
         if self._nameless:
             # Without a descriptor, older Pythons would link to the link and not to the file.
             handle = self.file.fileno()
-            os.link(_OPEN_FILES / str(handle), self._path, src_dir_fd=handle)
+            os.link(_OPEN_FILES / str(handle), self._path if replace else target, src_dir_fd=handle)
         self.file.close()
-        self._path.replace(target)
+        if replace:
+            self._path.replace(target)
+        elif not self._nameless:
+            _rename_if_free(self._path, target)
+        self._nameless = None
         _remove_abandoned_drafts(target.parent)
+
+    def withdraw(self, target: Path) -> None:
+        """Take back what was published, so that it can be given another name."""
+        target.replace(self._path)
+
+
+def _rename_if_free(source: Path, target: Path) -> None:
+    if os.name == "nt":
+        # There, and only there, renaming refuses to replace.
+        source.rename(target)
+        return
+    try:
+        os.link(source, target)
+        source.unlink()
+    except FileExistsError:
+        raise
+    except OSError:
+        # On a disk without links, only an empty file can reserve the name.
+        target.touch(exist_ok=False)
+        source.replace(target)
 
 
 def _nameless_file(folder: Path) -> BinaryIO | None:
@@ -123,17 +149,26 @@ def publish_if_free(drafts: Sequence[Draft], places: Sequence[Path]) -> bool:
     # The slow part comes before any name is taken.
     for draft in drafts:
         draft.flush()
-    claimed: list[Path] = []
-    try:
-        for place in places:
-            place.touch(exist_ok=False)
-            claimed.append(place)
+    with suppress(FileExistsError), ExitStack() as published:
         for draft, place in zip(drafts, places, strict=True):
-            draft.publish(place)
-        claimed.clear()
-    except FileExistsError:
-        return False
-    finally:
-        for place in claimed:
-            place.unlink(missing_ok=True)
-    return True
+            draft.publish(place, replace=False)
+            published.callback(draft.withdraw, place)
+        published.pop_all()
+        return True
+    return False
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse now what writing would refuse after long work. It leaves nothing behind."""
+    with writing_to(folder):
+        for place in (folder, *folder.absolute().parents):
+            with suppress(FileNotFoundError):
+                place.lstat()
+                break
+        if place is folder:
+            with Draft(folder):
+                return
+        # A place may allow new folders and no files, as the root of a Windows drive does.
+        trial = place / f".afmslip-{secrets.token_hex(6)}"
+        trial.mkdir()
+        trial.rmdir()

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO
 
-from .._plumbing.files import Draft, checked_path, publish_if_free, writing_to
+from .._plumbing.files import Draft, check_writable, checked_path, publish_if_free, writing_to
 from ..errors import DataError
 
 # A file's bytes, or for a large one a function that writes them piece by piece.
@@ -17,32 +17,32 @@ Content = bytes | Callable[[BinaryIO], None]
 def publish(page: Path, contents: dict[str, Content], render: Callable[[list[str]], str]) -> Path:
     """Write ``contents`` and the page, which ``render`` makes from the names that those get."""
     with writing_to(page), ExitStack() as stack:
-        # The page is last, so that it never names a file that is missing.
-        drafts = [stack.enter_context(Draft(page.parent)) for _ in (*contents, page)]
-        *files, html = drafts
-        for draft, content in zip(files, contents.values(), strict=True):
+        drafts = [stack.enter_context(Draft(page.parent)) for _ in contents]
+        for draft, content in zip(drafts, contents.values(), strict=True):
             if callable(content):
                 content(draft.file)
             else:
                 draft.file.write(content)
         while True:
             places = _free_places(page, list(contents))
-            html.file.seek(0)
-            html.file.write(render([place.name for place in places[:-1]]).encode())
-            html.file.truncate()
-            if publish_if_free(drafts, places):
-                return places[-1]
+            with Draft(page.parent) as html:
+                html.file.write(render([place.name for place in places[:-1]]).encode())
+                # The page is last, so that it never names a file that is missing.
+                if publish_if_free([*drafts, html], places):
+                    return places[-1]
 
 
 def page_path(path: str | os.PathLike[str]) -> Path:
+    """It is refused at once if nothing can be written there."""
     given = checked_path(path, "a folder or a name ending in .html")
     # The os.path functions never raise; writing will name what is wrong with the place.
     is_folder = os.path.isdir(given)  # noqa: PTH112
-    if given.suffix.lower() == ".html" and not is_folder:
-        return given
-    if os.path.lexists(given) and not is_folder:
+    is_page = given.suffix.lower() == ".html" and not is_folder
+    if os.path.lexists(given) and not (is_folder or is_page):
         raise DataError(f"{path}: is not a folder; give a folder, or a name ending in .html")
-    return given / "report.html"
+    page = given if is_page else given / "report.html"
+    check_writable(page.parent)
+    return page
 
 
 def _free_places(page: Path, names: list[str]) -> list[Path]:

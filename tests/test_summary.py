@@ -84,6 +84,16 @@ def test_an_undetermined_slip_length_shows_no_value():
     assert cells(result, "Slip length")[0] == "undetermined"
 
 
+def test_an_undetermined_slip_length_is_warned_of_even_beside_a_cause():
+    curves = afmslip.synthesize(
+        LEVER, 0.05, [15e-6, 45e-6], instrument=afmslip.Instrument(lag=400e-6)
+    )
+    result = afmslip.fit(curves, LEVER, 0.05, roughness=30e-9, method="attard")
+    assert "slip_length" in result.undetermined
+    codes = [found.code for found in result.findings]
+    assert (codes.count("undetermined"), "unmodelled_delay" in codes) == (1, True)
+
+
 def test_given_values_are_told_from_fitted_ones():
     result = fitted((2e-9, 6e-9), probe_slip=2e-9, hamaker=1e-20, friction=0.0, method="attard")
     assert "the substrate, with the probe's taken as 2 nm" in repr(result)

@@ -170,6 +170,11 @@ _WARNINGS: dict[str, Words] = {
         f"changes by {'+' * (f.change > 0)}{plus_minus(f.change * 1e9, f.uncertainty * 1e9)} nm. "
         f"{_TRENDS[f.against]}."
     ),
+    "taken_on_trust": lambda f: (
+        "These tables have no contact region, so their calibration and their zero of separation "
+        "are taken on trust, and the interval allows for neither. Ask for the raw curves, or for "
+        "tables that go on into contact."
+    ),
     "left_out": lambda f: f"Left out: {f.listed}.",
     "open_loop": lambda f: (
         "The piezo's position was not measured, only its drive. "
@@ -222,6 +227,12 @@ _WARNINGS: dict[str, Words] = {
     ),
 }
 _NOTES: dict[str, Words] = {
+    "implied_viscosity": lambda f: (
+        f"With the known spring constant and the given radius, the curves imply a viscosity of "
+        f"{significant(f.viscosity * 1e3, 3)} mPa s ({significant(f.low * 1e3, 3)} to "
+        f"{significant(f.high * 1e3, 3)}), which is {significant(f.viscosity / f.stated, 3)} times "
+        "the given one."
+    ),
     "delay": lambda f: (
         f"The deflection {'trails' if f.lag > 0 else 'leads'} the piezo's channel by "
         f"{_value('lag', abs(f.lag))}. That is modelled."

@@ -6,7 +6,7 @@ use super::findings::Finding;
 use super::screening::contact_travel;
 use crate::curve::Fault;
 use crate::fit::Choice;
-use crate::fit::member::Member;
+use crate::fit::member::Prepared;
 use crate::numerics::statistics::median;
 
 /// A smaller step in the logarithm of the contact's slope is within the drift of one alignment,
@@ -18,7 +18,7 @@ const CLEAR_STEP: f64 = 8.0;
 /// One curve by itself is an outlier.
 const FEWEST: usize = 2;
 
-pub fn undeclared(members: &[Member]) -> Option<Finding> {
+pub fn undeclared<'a>(members: &[impl Prepared<'a>]) -> Option<Finding> {
     // A slope unlike the others' is flagged as one of these, and other faults spoil the slope.
     let of_slope = |fault: Fault| matches!(fault, Fault::SoftContact | Fault::Outlier);
     let mut declared: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -31,9 +31,10 @@ pub fn undeclared(members: &[Member]) -> Option<Finding> {
 }
 
 /// At the largest step between the curves' contact slopes, if that stands out.
-fn split(members: &[&Member]) -> Option<Finding> {
+fn split<'a>(members: &[&impl Prepared<'a>]) -> Option<Finding> {
     let travel = contact_travel(members);
-    let mut sorted: Vec<_> = members.iter().map(|it| (travel(it).ln(), it.index)).collect();
+    let mut sorted: Vec<_> =
+        members.iter().filter_map(|it| Some((travel(it)?.ln(), it.index))).collect();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
     let step = |cut: usize| sorted[cut].0 - sorted[cut - 1].0;
     let cuts = FEWEST..=sorted.len().checked_sub(FEWEST)?;

@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use super::estimate::Estimate;
 use super::findings::Finding;
 use super::outcome::Outcome;
-use crate::curve::RETRACT;
 use crate::fit::Settings;
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::{DragLength, Stiffness};
@@ -25,8 +24,6 @@ const MOST_COMPLIANCE: f64 = 1.3;
 
 pub fn check(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Vec<Finding> {
     let mut findings = Vec::new();
-    let ratio = stiffening(outcome, used);
-    findings.extend((ratio > MOST_STIFFENING).then_some(Finding::Stiffening { ratio }));
     if let Some(k_eff) = outcome.estimates.get(&Stiffness) {
         findings.extend(stiffness(k_eff, used, settings).into_iter().flatten());
     }
@@ -39,29 +36,20 @@ pub fn check(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Vec<Fi
     findings.extend(unusual.map(|share| Finding::UnusualDragLength { share }));
     // A sample that yields in proportion to the load has a straight contact line, and only a
     // stored calibration gives it away.
-    let ratio = median(
-        used.iter().filter_map(|m| Some(m.calibration.contact.sensitivity / m.facts.sensitivity?)),
-    );
+    let slope = |it: &Member| Some(outcome.curves[it.index].fit.as_ref()?.ramp.sensitivity);
+    let ratio = median(used.iter().filter_map(|it| Some(slope(it)? / it.facts.sensitivity?)));
     findings.extend((ratio > MOST_COMPLIANCE).then_some(Finding::CompliantContact { ratio }));
     findings
 }
 
-/// The largest gain in contact over that at no load.
-fn stiffening(outcome: &Outcome, used: &[&Member]) -> f64 {
-    // The argument runs from −1 at no load to 1 at the full load.
-    let steepening = |gain: &dyn Fn(f64) -> f64| {
-        [-0.5, 0.0, 0.5].map(gain).into_iter().fold(0.0, f64::max) / gain(-1.0)
-    };
-    match &outcome.detector {
-        // Its slope at no load is free of any repulsion that the joint fit has modelled.
-        Some(detector) => {
-            steepening(&|share| detector.slope(detector.centre + share * detector.scale))
-        }
-        None => median(used.iter().map(|member| {
-            let line = &member.calibration.contact.lines[RETRACT];
-            steepening(&|share| -1.0 / line.slope(line.centre + share * line.scale))
-        })),
-    }
+/// The largest `gain` in contact over that at no load. Its argument runs from −1 there to 1 at the
+/// full load.
+pub fn steepening(gain: impl Fn(f64) -> f64) -> f64 {
+    [-0.5, 0.0, 0.5].map(&gain).into_iter().fold(0.0, f64::max) / gain(-1.0)
+}
+
+pub fn stiffening(ratio: f64) -> Option<Finding> {
+    (ratio > MOST_STIFFENING).then_some(Finding::Stiffening { ratio })
 }
 
 fn stiffness(k_eff: &Estimate, used: &[&Member], settings: &Settings) -> [Option<Finding>; 3] {

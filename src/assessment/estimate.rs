@@ -97,6 +97,12 @@ impl Estimate {
         Self { determined, ..self }
     }
 
+    /// With an interval that holds that of `other` too.
+    pub fn covering(self, other: Self) -> Self {
+        let ((low, high), (other_low, other_high)) = (self.interval(LEVEL), other.interval(LEVEL));
+        Self { ends: Some([low.min(other_low), high.max(other_high)]), ..self }
+    }
+
     /// The part of such a budget that spans from one value to another.
     pub fn change(parameter: Parameter, from: f64, to: f64) -> f64 {
         match parameter.row().scale {

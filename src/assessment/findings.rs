@@ -61,6 +61,11 @@ pub enum Finding {
         ratio: f64,
         curves: Vec<usize>,
     },
+    /// A `surface` of a study would slip below zero, so the probe slips less than the `reference`.
+    ProbeSlip {
+        surface: usize,
+        reference: usize,
+    },
     UnmodelledDelay {
         lag: f64,
     },
@@ -136,7 +141,16 @@ pub enum Finding {
         curves: Vec<usize>,
         modelled: bool,
     },
+    /// A processed table has no contact region, so its calibration and its zero were not checked.
+    TakenOnTrust,
     // The rest were dealt with.
+    /// What the curves give with the known spring constant, and its interval.
+    ImpliedViscosity {
+        stated: f64,
+        viscosity: f64,
+        low: f64,
+        high: f64,
+    },
     Delay {
         lag: f64,
     },
@@ -177,6 +191,7 @@ impl Finding {
         Some(match self {
             Self::Contradicted { .. } | Self::TwoMinima { .. } | Self::UnmodelledDelay { .. } => 0,
             Self::Alignments { .. } => 0,
+            Self::ProbeSlip { .. } => 1,
             Self::DoubleLayer { .. }
             | Self::StaticForce { .. }
             | Self::EarlyContact { .. }
@@ -188,7 +203,6 @@ impl Finding {
             Self::Misfit { .. } | Self::AtBound { .. } => 6,
             Self::BelowStick { .. } | Self::Stiffening { .. } => 7,
             Self::Trend { .. } => 8,
-            Self::Undetermined { .. } => 9,
             _ => return None,
         })
     }
@@ -200,23 +214,28 @@ impl Finding {
         let of_the_fit =
             |fault: Fault| fault == Fault::Residuals || !put_back && fault == Fault::Particle;
         let symptoms = used().flat_map(|curve| &curve.flags).all(|flag| of_the_fit(flag.fault));
-        let named = outcome.findings.iter().any(|it| it.rank() == Some(2));
+        let of_surfaces =
+            outcome.study.iter().flat_map(|it| &it.surfaces).flat_map(|it| &it.findings);
+        let named = outcome.findings.iter().chain(of_surfaces).any(|it| it.rank() == Some(2));
+        let poor = used().flat_map(|curve| &curve.flags).any(|it| it.fault == Fault::Residuals);
         let rank = |finding: &Self| match finding {
-            Self::FlaggedButFitted { .. }
-                if symptoms
-                    && used()
-                        .any(|curve| curve.flags.iter().any(|it| it.fault == Fault::Residuals)) =>
-            {
-                Some(7)
-            }
+            Self::FlaggedButFitted { .. } if symptoms && poor => Some(7),
             Self::FlaggedButFitted { .. } if symptoms => Some(3),
             Self::FlaggedButFitted { .. } => Some(1),
             Self::UnusualDragLength { .. } if named => Some(7),
             other => other.rank(),
         };
-        let ranks: Vec<_> = outcome.findings.iter().map(rank).collect();
-        let (cause, mut ranks) = (ranks.iter().flatten().copied().min(), ranks.into_iter());
-        outcome.findings.retain(|_| ranks.next().flatten().is_none_or(|rank| Some(rank) == cause));
+        let nearest = |findings: &[Self]| findings.iter().filter_map(rank).min().unwrap_or(u8::MAX);
+        let keep = |findings: &mut Vec<Self>, cause: u8| {
+            findings.retain(|it| rank(it).is_none_or(|rank| rank <= cause))
+        };
+        // A cause that is named on one surface of a study shows in the tests of the others too.
+        let cause = nearest(&outcome.findings).min(if named { 2 } else { u8::MAX });
+        keep(&mut outcome.findings, cause);
+        for surface in outcome.study.iter_mut().flat_map(|it| &mut it.surfaces) {
+            let own = nearest(&surface.findings);
+            keep(&mut surface.findings, cause.min(own));
+        }
         // Curves that only looked early because of that cause lie on no particle.
         let early = outcome.findings.iter().any(|it| matches!(it, Self::EarlyContact { .. }));
         if named && symptoms && !early {
@@ -242,7 +261,7 @@ impl Finding {
         let trends = outcome.trends.iter().filter_map(Self::of_trend);
         [
             (settings.method == Method::Linear).then_some(Self::LinearMethod),
-            undetermined(outcome),
+            undetermined(outcome, used.iter().any(|member| member.shows_drag())),
             any(copies.map(|pair| pair[1].index)).map(|curves| Self::Copies { curves }),
             any(flagged(true)).map(|curves| Self::FlaggedButFitted { curves }),
             any(flagged(false)).map(|curves| Self::LeftOut { curves }),
@@ -269,10 +288,12 @@ fn any(curves: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
     (!curves.is_empty()).then_some(curves)
 }
 
-fn undetermined(outcome: &Outcome) -> Option<Finding> {
+/// Curves that cannot show the drag need no warning that they do not.
+fn undetermined(outcome: &Outcome, show_drag: bool) -> Option<Finding> {
     let open =
         |parameter: &Parameter| outcome.estimates.get(parameter).is_some_and(|it| !it.determined);
-    let parameters: Vec<_> = [Slip, Stiffness, DragLength].into_iter().filter(open).collect();
+    let parameters: Vec<_> =
+        [Slip, Stiffness].into_iter().chain(show_drag.then_some(DragLength)).filter(open).collect();
     let budget = &outcome.estimates.get(parameters.first()?)?.budget;
     let largest = budget.iter().max_by(|a, b| a.uncertainty.total_cmp(&b.uncertainty))?;
     Some(Finding::Undetermined { parameters, source: largest.source.clone() })

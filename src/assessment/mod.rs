@@ -11,40 +11,36 @@ mod paper;
 mod screening;
 mod trends;
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
-use serde::Serialize;
 
 use crate::curve::{Fault, Flag};
-use crate::error::{Error, Result, tolerate};
-use crate::fit::joint::Series;
-use crate::fit::joint::series::singular;
-use crate::fit::member::{Member, each, eligible};
-use crate::fit::table::Parameter;
+use crate::error::{Error, Result};
+use crate::fit::joint::Outlined;
+use crate::fit::member::{Member, Prepared, each, eligible};
 use crate::fit::{Choice, Input, Method, Settings};
 use crate::refuse;
 use crate::watch::Watch;
-use estimate::Estimate;
 use findings::Finding;
-use joint::rivals::{Entrant, Rival};
+pub use joint::ranking::Ranking;
 use outcome::{CurveOutcome, Outcome};
 use screening::{Evidence, ROUNDS, Tolerated, chosen, judge};
 
 /// About how many times a fit evaluates each curve, for the progress bar.
-const PASSES: usize = 14;
+const PASSES: usize = 30;
 
 /// One method's fit of some curves.
 trait Fitted<'a>: Sized + Sync {
+    type Curve: Prepared<'a> + 'a;
+
     const TOLERATED: Tolerated;
 
-    fn new(members: &[&'a Member<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self>;
+    fn new(members: &[&'a Self::Curve], settings: &'a Settings, watch: &'a Watch) -> Result<Self>;
 
     /// What a curve says by itself, and its picture beside the shared model. `place` is its place
     /// among those that were fitted.
     fn examine(
         &self,
-        member: &'a Member<'a>,
+        member: &'a Self::Curve,
         place: Option<usize>,
     ) -> Result<(Evidence, CurveOutcome)>;
 
@@ -55,19 +51,43 @@ trait Fitted<'a>: Sized + Sync {
 /// Fits `inputs`. A curve that cannot be analysed is flagged, and the rest are fitted.
 pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outcome> {
     let settings = &settings.weighed();
-    let (members, mut curves) = prepare(inputs, settings, watch)?;
-    let mut outcome = match settings.method {
-        Method::Joint => screen::<Series>(&members, settings, watch)?,
-        Method::Attard | Method::Linear => screen::<paper::Paper>(&members, settings, watch)?,
-    };
+    match settings.method {
+        Method::Joint => {
+            let (members, refused) = prepare(inputs, settings, watch)?;
+            assess::<joint::Joint>(&members, refused, settings, watch)
+        }
+        Method::Attard | Method::Linear => {
+            let (members, refused) = prepare(inputs, settings, watch)?;
+            assess::<paper::Paper>(&members, refused, settings, watch)
+        }
+    }
+}
+
+/// Fits plain slip and each of its rivals to the curves that are not excluded.
+pub fn rivals(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Ranking> {
+    let settings = &Settings { method: Method::Joint, ..settings.clone() }.weighed();
+    let (members, _) = prepare::<Outlined>(inputs, settings, watch)?;
+    let members: Vec<_> = members.iter().filter(|it| it.facts.choice != Choice::Exclude).collect();
+    watch.expect(8 * PASSES * members.len().min(12));
+    joint::ranking::rank(&members, settings, watch)
+}
+
+/// `curves` has an outcome for each input, with the flags of those that are not `members`.
+fn assess<'a, F: Fitted<'a>>(
+    members: &'a [F::Curve],
+    mut curves: Vec<CurveOutcome>,
+    settings: &'a Settings,
+    watch: &'a Watch,
+) -> Result<Outcome> {
+    let mut outcome = screen::<F>(members, settings, watch)?;
     outcome.add_known(settings);
-    let used: Vec<bool> = outcome.curves.iter().map(|curve| curve.used).collect();
+    let mut used: Vec<&Member> = Vec::new();
     for (member, curve) in members.iter().zip(std::mem::take(&mut outcome.curves)) {
+        used.extend(curve.used.then_some(&**member));
         curves[member.index] = curve;
     }
     outcome.curves = curves;
-    outcome.findings.extend(alignments::undeclared(&members));
-    let used = chosen(&members, &used);
+    outcome.findings.extend(alignments::undeclared(members));
     outcome.findings.extend(calibrations::check(&outcome, &used, settings));
     outcome.findings.extend(Finding::of_series(&outcome, &used, settings));
     let put_back = used.iter().any(|member| member.facts.choice == Choice::Include);
@@ -75,82 +95,63 @@ pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outco
     Ok(outcome)
 }
 
-/// One explanation of a series, with the slip length that it gives.
-#[derive(Serialize)]
-pub struct Ranked {
-    pub rival: Rival,
-    pub score: f64,
-    /// What was taken off its gain for its parameters.
-    pub penalty: f64,
-    pub slip_length: Estimate,
-    /// Of the parameters that it adds.
-    pub values: BTreeMap<Parameter, Estimate>,
-}
-
-/// Fits plain slip and each of its rivals to every curve that is not excluded.
-pub fn rivals(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Vec<Ranked>> {
-    let settings = &settings.weighed();
-    let (members, _) = prepare(inputs, settings, watch)?;
-    let members: Vec<_> =
-        members.iter().filter(|member| member.facts.choice != Choice::Exclude).collect();
-    let open = Rival::ALL.into_iter().filter(|rival| rival.is_open(&members, settings));
-    let plans: Vec<_> = open.map(|rival| (rival, rival.settings(settings))).collect();
-    watch.expect(PASSES * members.len() * plans.len());
-    let mut entrants = joint::rivals::fit(&members, &plans, watch)?;
-    if entrants.first().is_none_or(|first| first.rival != Rival::None) {
-        return singular(members[0]);
-    }
-    joint::rivals::score(&mut entrants)?;
-    let ranked = |it: &Entrant| {
-        let (slip_length, values) = joint::rivals::estimates(it)?;
-        Ok(Ranked { rival: it.rival, score: it.score, penalty: it.penalty, slip_length, values })
-    };
-    entrants.iter().filter_map(|entrant| tolerate(ranked(entrant)).transpose()).collect()
-}
-
 /// The curves that can be analysed, and an outcome for each input that has the flags of the others.
-fn prepare<'a>(
+fn prepare<'a, M: Prepared<'a>>(
     inputs: &'a [Input],
     settings: &Settings,
     watch: &Watch,
-) -> Result<(Vec<Member<'a>>, Vec<CurveOutcome>)> {
+) -> Result<(Vec<M>, Vec<CurveOutcome>)> {
     settings.check()?;
     watch.expect(PASSES * inputs.len());
-    let prepare = |(index, input)| watch.tick().and_then(|()| Member::new(index, input, settings));
-    let prepared: Vec<_> = inputs.par_iter().enumerate().map(prepare).collect();
-
-    let mut members = Vec::new();
-    let mut curves = vec![CurveOutcome::default(); inputs.len()];
-    let mut refusals = Vec::new();
-    for (index, member) in prepared.into_iter().enumerate() {
+    let prepare = |(index, input): (usize, &'a Input)| match &input.facts.refusal {
+        Some(reason) => refuse!("{reason}"),
+        None => watch.tick().and_then(|()| M::new(index, input, settings)),
+    };
+    let (mut members, mut refused) = (Vec::new(), Vec::new());
+    for (index, member) in
+        inputs.par_iter().enumerate().map(prepare).collect::<Vec<_>>().into_iter().enumerate()
+    {
         match member {
             Ok(member) => members.push(member),
-            Err(Error::Data(reason)) => {
-                refusals.push(format!("{}: {reason}", inputs[index].facts.name));
-                curves[index].flags.push(Flag::new(Fault::Unusable, reason));
-            }
+            Err(Error::Data(reason)) => refused.push((index, reason)),
             Err(interrupted) => return Err(interrupted),
         }
     }
-    if members.iter().all(|member| member.facts.choice == Choice::Exclude) {
-        refuse!("{}", nothing_to_fit(&refusals));
-    }
     // Sums then run in an order that the data alone decide, whatever order they were given in.
-    members.sort_by(Member::canonical_order);
-    let alignments =
-        members.iter().map(|member| member.facts.groups.alignment + 1).max().unwrap_or(0);
-    (0..alignments).for_each(|alignment| screening::compare_contacts(&mut members, alignment));
-
+    members.sort_by(|a, b| a.canonical_order(b));
+    for alignment in 0..members.iter().map(|it| it.facts.groups.alignment + 1).max().unwrap_or(0) {
+        let aligned: Vec<_> =
+            members.iter().filter(|it| it.facts.groups.alignment == alignment).collect();
+        refused.extend(
+            aligned
+                .iter()
+                .zip(M::refusals(&aligned))
+                .filter_map(|(it, reason)| Some((it.index, reason?))),
+        );
+        refused.sort();
+        members.retain(|member| refused.binary_search_by_key(&member.index, |it| it.0).is_err());
+        screening::compare_contacts(&mut members, alignment);
+    }
+    if members.iter().all(|member| member.facts.choice == Choice::Exclude) {
+        let named =
+            |(index, reason): &(usize, String)| format!("{}: {reason}", inputs[*index].facts.name);
+        refuse!("{}", nothing_to_fit(&refused.iter().map(named).collect::<Vec<_>>()));
+    }
+    let mut curves = vec![CurveOutcome::default(); inputs.len()];
+    refused
+        .into_iter()
+        .for_each(|(index, reason)| curves[index].flags.push(Flag::new(Fault::Unusable, reason)));
     Ok((members, curves))
 }
 
 /// Fits, judges each curve against the others, and fits afresh until the same curves stay in.
 fn screen<'a, F: Fitted<'a>>(
-    members: &'a [Member<'a>],
+    members: &'a [F::Curve],
     settings: &'a Settings,
     watch: &'a Watch,
 ) -> Result<Outcome> {
-    let eligible = eligible(members);
+    let plain: Vec<&Member> = members.iter().map(|member| &**member).collect();
+    let eligible = eligible(&plain);
     let mut used = eligible.clone();
     let mut round = 1;
     loop {
@@ -171,7 +172,7 @@ fn screen<'a, F: Fitted<'a>>(
                 examined => examined,
             })?;
         let (evidence, mut curves): (Vec<_>, Vec<_>) = examined.into_iter().unzip();
-        let verdicts = judge(members, &eligible, &evidence, F::TOLERATED);
+        let verdicts = judge(&plain, &eligible, &evidence, F::TOLERATED);
         let next: Vec<bool> = verdicts.iter().map(|verdict| verdict.used).collect();
         if next == used || round == ROUNDS {
             for ((curve, verdict), &used) in curves.iter_mut().zip(verdicts).zip(&used) {
@@ -183,7 +184,7 @@ fn screen<'a, F: Fitted<'a>>(
             let own = chosen(&evidence, &used);
             let mut outcome = Outcome { curves, ..fitted.assess(&own)? };
             outcome.findings.extend(trends::groups(
-                &chosen(members, &used),
+                &chosen(&plain, &used).into_iter().copied().collect::<Vec<_>>(),
                 &own,
                 F::TOLERATED.slip_difference,
             ));

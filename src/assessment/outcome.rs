@@ -8,9 +8,9 @@ use serde::Serialize;
 use super::estimate::{Estimate, Part};
 use super::findings::Finding;
 use super::joint::study::Comparison;
-use crate::curve::Flag;
+use crate::curve::{Flag, Regions};
 use crate::fit::Settings;
-use crate::fit::member::{Member, RampSummary};
+use crate::fit::member::Member;
 use crate::fit::model::Model;
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
@@ -122,7 +122,7 @@ pub struct Faults {
     /// The frequency and the amplitude of each tone.
     pub hum: Vec<[f64; 2]>,
     pub contact_misfit: f64,
-    /// Every parameter that the fit had free at its end.
+    /// Every parameter that was fitted on purpose, or that the curves showed.
     pub fitted: Vec<Parameter>,
 }
 
@@ -230,7 +230,7 @@ pub fn shear_rates(
             (separation(bin + 1) - separation(bin - 1)) / (times[bin + 1] - times[bin - 1]);
         shear_rate(system.lever.radius, separation(bin) + system.forces.gap, closing)
     };
-    let rates = (1..member.curve.bins.turn)
+    let rates = (1..member.curve.bins.turn.min(times.len() - 1))
         .filter(|&bin| fitted[bin] && shown.contains(&separation(bin)))
         .map(rate);
     rates.fold([f64::NAN; 2], |[least, most], rate| [least.min(rate), most.max(rate)])
@@ -250,4 +250,25 @@ pub struct CurveFit {
     /// That of first-order noise which would average down as slowly as this curve's.
     pub noise_correlation: f64,
     pub ramp: RampSummary,
+}
+
+/// What was found in the raw curve, whatever the method.
+#[derive(Debug, Clone, Serialize)]
+pub struct RampSummary {
+    pub regions: Regions,
+    pub speed: f64,
+    pub sensitivity: f64,
+    /// Of one recorded sample, in volts and in metres.
+    pub voltage_noise: f64,
+    pub piezo_noise: f64,
+    /// The piezo position at which the unbent lever touches the wall.
+    pub wall: f64,
+}
+
+impl RampSummary {
+    pub fn new(member: &Member, regions: Regions, sensitivity: f64, wall: f64) -> Self {
+        let (noise, merged) = (member.curve.noise, member.curve.merged.sqrt());
+        let [voltage_noise, piezo_noise] = [noise.voltage, noise.piezo].map(|it| it * merged);
+        Self { regions, speed: member.speed(), sensitivity, voltage_noise, piezo_noise, wall }
+    }
 }

@@ -2,9 +2,9 @@
 
 use super::outcome::Measured;
 use super::trends;
-use crate::curve::{Fault, Flag, RETRACT};
+use crate::curve::{Fault, Flag};
 use crate::fit::Choice;
-use crate::fit::member::Member;
+use crate::fit::member::{Member, Prepared};
 use crate::fit::residuals::Misfit;
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
@@ -19,21 +19,19 @@ pub const LEVER_CONSTANCY: f64 = 0.015;
 
 /// Flags the curves whose contact slope is far from the others'. They cannot share a detector, and
 /// would spoil the shared fit so much that it could no longer tell which curve is at fault.
-pub fn compare_contacts(members: &mut [Member], alignment: usize) {
+pub fn compare_contacts<'a, M: Prepared<'a>>(members: &mut [M], alignment: usize) {
     const FURTHEST: f64 = 1.1;
-    let aligned = |member: &Member| {
-        member.curve.flags.is_empty() && member.facts.groups.alignment == alignment
-    };
-    let sound = || {
-        members.iter().filter(|member| aligned(member) && member.facts.choice != Choice::Exclude)
-    };
-    if sound().count() < 3 {
+    let aligned = |it: &M| it.curve.flags.is_empty() && it.facts.groups.alignment == alignment;
+    let sound: Vec<_> =
+        members.iter().filter(|it| aligned(it) && it.facts.choice != Choice::Exclude).collect();
+    let travel = contact_travel(&sound);
+    let travels: Vec<_> = sound.into_iter().filter_map(&travel).collect();
+    if travels.len() < 3 {
         return;
     }
-    let travel = contact_travel(&sound().collect::<Vec<_>>());
-    let usual = median(sound().map(&travel));
+    let usual = median(travels);
     for member in members.iter_mut().filter(|member| aligned(member)) {
-        let ratio = travel(member) / usual;
+        let ratio = travel(member).map_or(1.0, |travel| travel / usual);
         let (fault, cause) = if ratio > 1.0 {
             (Fault::SoftContact, "soft contact")
         } else {
@@ -50,14 +48,28 @@ pub fn compare_contacts(members: &mut [Member], alignment: usize) {
 
 /// The piezo's travel for each volt in contact. It is over the same rise of voltage for all of
 /// `members`, so that the detector's curvature counts alike.
-pub fn contact_travel(members: &[&Member]) -> impl Fn(&Member) -> f64 + use<> {
-    let heights = || members.iter().map(|member| member.contact_height());
+pub fn contact_travel<'a, M: Prepared<'a>>(
+    members: &[&M],
+) -> impl Fn(&M) -> Option<f64> + use<'a, M> {
+    let heights = || members.iter().filter_map(|member| member.contact_height());
     let rise = heights().fold(f64::MAX, f64::min).max(0.5 * median(heights()));
-    move |member| {
-        let (line, (_, level)) =
-            (&member.calibration.contact.lines[RETRACT], member.voltage_span());
-        let rise = rise.min(member.contact_height());
-        (line.at(level) - line.at(level + rise)) / rise
+    move |member| Some(member.contact_travel(rise.min(member.contact_height()?)))
+}
+
+/// What a model leaves unexplained in one curve near the wall.
+#[derive(Debug, Clone, Copy)]
+pub struct Unexplained {
+    /// As a root-mean-square deflection.
+    pub size: f64,
+    /// Whether it is more than noise could give.
+    pub clear: bool,
+    /// The variance of the residuals over that of a sound curve's.
+    pub ratio: f64,
+}
+
+impl From<Misfit> for Unexplained {
+    fn from(misfit: Misfit) -> Self {
+        Self { size: misfit.size(), clear: misfit.exceeds(0.0), ratio: misfit.ratio() }
     }
 }
 
@@ -66,7 +78,7 @@ pub fn contact_travel(members: &[&Member]) -> impl Fn(&Member) -> f64 + use<> {
 pub struct Evidence {
     pub slip_length: Measured,
     pub k_eff: Measured,
-    pub misfit: Misfit,
+    pub misfit: Unexplained,
     /// The gap left at contact, if one fits far better than slip does.
     pub gap: Option<f64>,
 }
@@ -75,7 +87,8 @@ impl Evidence {
     /// Of a curve that no model fits.
     pub const UNKNOWN: Self = {
         let unknown = Measured { value: f64::NAN, error: f64::NAN };
-        Self { slip_length: unknown, k_eff: unknown, misfit: Misfit::NONE, gap: None }
+        let misfit = Unexplained { size: 0.0, clear: false, ratio: 0.0 };
+        Self { slip_length: unknown, k_eff: unknown, misfit, gap: None }
     };
 }
 
@@ -93,7 +106,7 @@ pub struct Verdict {
 
 /// Judges each curve against the others of its surface.
 pub fn judge(
-    members: &[Member],
+    members: &[&Member],
     eligible: &[bool],
     evidence: &[Evidence],
     tolerated: Tolerated,
@@ -104,7 +117,7 @@ pub fn judge(
     let mut verdicts = Vec::new();
     for alike in curves.chunk_by(|&one, &other| surface(one) == surface(other)) {
         let (members, (eligible, evidence)): (Vec<_>, (Vec<_>, Vec<_>)) =
-            alike.iter().map(|&it| (&members[it], (eligible[it], evidence[it]))).unzip();
+            alike.iter().map(|&it| (members[it], (eligible[it], evidence[it]))).unzip();
         verdicts.extend(alike.iter().zip(judge_alike(&members, &eligible, &evidence, tolerated)));
     }
     verdicts.sort_by_key(|verdict| verdict.0);
@@ -129,7 +142,7 @@ fn judge_alike(
     let spread =
         MAD_TO_DEVIATION * median(peers.iter().map(|own| (own.slip_length.value - usual).abs()));
     let usual_lever = median(peers.iter().map(|own| own.k_eff.value));
-    let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio()));
+    let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio));
 
     let verdict = |((member, &eligible), own): ((&&Member, &bool), &Evidence)| {
         let difference = own.slip_length.value - usual;
@@ -147,7 +160,7 @@ fn judge_alike(
                 format!("a particle in the gap: contact comes {:.0} nm early", gap / NANOMETRE);
             (Some(Flag::new(Fault::Particle, reason)), any_clean && beyond_error)
         } else if outlier
-            && (own.misfit.ratio() > MISFITS_MORE * usual_misfit.max(1.0) || other_lever)
+            && (own.misfit.ratio > MISFITS_MORE * usual_misfit.max(1.0) || other_lever)
         {
             // A patch has another slip length too, but the same lever fits it as well as the rest.
             (
@@ -157,12 +170,12 @@ fn judge_alike(
                 )),
                 true,
             )
-        } else if own.misfit.exceeds(tolerated.misfit) {
-            let size = own.misfit.size() / NANOMETRE;
+        } else if own.misfit.clear && own.misfit.size > tolerated.misfit {
+            let size = own.misfit.size / NANOMETRE;
             let reason = format!("residuals of {size:.2} nm that the model does not explain");
             (
                 Some(Flag::new(Fault::Residuals, reason)),
-                !trend && own.misfit.ratio() > 2.0 * MISFITS_MORE * usual_misfit.max(0.5),
+                !trend && own.misfit.ratio > 2.0 * MISFITS_MORE * usual_misfit.max(0.5),
             )
         } else {
             (None, false)

@@ -8,12 +8,11 @@ use serde::Serialize;
 use super::waiting;
 use crate::assessment::outcome::TRACE_COLUMNS;
 use crate::assessment::{self, estimate::Estimate};
-use crate::calibration::Conversion;
 use crate::curve::Branch;
 use crate::fit::model::Model;
 use crate::fit::row::Row;
 use crate::fit::table::Parameter;
-use crate::fit::{Input, Method, Settings, analysis};
+use crate::fit::{Input, Settings, analysis};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Tables<'py> = Vec<Bound<'py, PyArray2<f64>>>;
@@ -85,20 +84,7 @@ struct CountedRow {
 #[pyfunction]
 fn parameter_rows(py: Python<'_>) -> PyResult<Object<'_>> {
     // Any model has the same terms.
-    let any = Settings {
-        method: Method::Joint,
-        radius: 1.0,
-        length: 1.0,
-        tilt: 0.0,
-        k_eff: None,
-        conversion: Conversion::Nonlinear,
-        held: Default::default(),
-        measured: Default::default(),
-        free: Vec::new(),
-        doubts: Vec::new(),
-        study: None,
-    };
-    let model = Model::new(&any, 1.0);
+    let model = Model::new(&Settings::plain(1.0, 1.0, 0.0), 1.0);
     let counted = |&parameter: &Parameter| {
         (parameter, CountedRow { row: *parameter.row(), terms: model.terms(parameter).len() })
     };

@@ -36,35 +36,52 @@ pub struct Bins {
 }
 
 impl Bins {
-    /// `events` are the times at which each branch changes fastest.
-    pub(super) fn new(
+    /// For the paper's method. `events` are the times at which each branch changes fastest.
+    pub(super) fn of_regions(
         samples: &[Samples; 2],
         path: &Path,
         regions: &Regions,
         events: [f64; 2],
     ) -> Self {
-        let mut all = Vec::with_capacity(640);
-        let mut turn = 0;
-        for branch in [EXTEND, RETRACT] {
-            turn = all.len();
-            let Samples { time, piezo, velocity, voltage, .. } = &samples[branch];
+        let edges = [EXTEND, RETRACT].map(|branch| {
+            let time = &samples[branch].time;
             let indices = |span: Span| {
                 time.partition_point(|&t| t < span.0)..time.partition_point(|&t| t <= span.1)
             };
             let (contact, baseline) =
                 (indices(regions[branch].contact), indices(regions[branch].baseline));
-            let cuts = [contact.start, contact.end, baseline.start, baseline.end, time.len()];
-            let event = path.at(events[branch]).0;
+            let cuts = [contact.start, contact.end, baseline.start, baseline.end];
+            (contact, cuts, path.at(events[branch]).0)
+        });
+        Self::new(samples, path, |branch, from| {
+            let (contact, cuts, event) = &edges[branch];
+            let most =
+                if contact.contains(&from) { contact.len() / CONTACT_BINS } else { usize::MAX };
+            let limit = cuts.iter().filter(|&&cut| cut > from).map(|cut| cut - from);
+            (
+                RELATIVE_WIDTH * (samples[branch].piezo[from] - event).abs(),
+                limit.fold(most, usize::min),
+            )
+        })
+    }
+
+    /// `size` gives the width, and the most samples, of the bin that starts at a branch's sample.
+    pub(super) fn new(
+        samples: &[Samples; 2],
+        path: &Path,
+        size: impl Fn(usize, usize) -> (f64, usize),
+    ) -> Self {
+        let mut all = Vec::with_capacity(640);
+        let mut turn = 0;
+        for branch in [EXTEND, RETRACT] {
+            turn = all.len();
+            let Samples { time, velocity, voltage, .. } = &samples[branch];
             let mut from = 0;
             while from < time.len() {
-                let most =
-                    if contact.contains(&from) { contact.len() / CONTACT_BINS } else { usize::MAX };
-                let most = most.min(time.len() / BRANCH_BINS).max(1);
-                let limit =
-                    cuts.iter().filter(|&&cut| cut > from).fold(from + most, |a, &b| a.min(b));
+                let (width, most) = size(branch, from);
+                let most = most.min(time.len() / BRANCH_BINS).min(time.len() - from).max(1);
                 let spacing = (velocity[from] * (time[from.max(1)] - time[from.max(1) - 1])).abs();
-                let wanted = RELATIVE_WIDTH * (piezo[from] - event).abs() / spacing;
-                let to = from + (wanted.round() as usize).clamp(1, limit - from);
+                let to = from + ((width / spacing).round() as usize).clamp(1, most);
                 let count = (to - from) as f64;
                 let middle = time[from..to].iter().sum::<f64>() / count;
                 let (piezo, velocity) = path.at(middle);
@@ -89,6 +106,10 @@ impl Bins {
         let slack = 1e-12 * self.times[self.times.len() - 1];
         self.times.partition_point(|&t| t < span.0 - slack)
             ..self.times.partition_point(|&t| t <= span.1 + slack)
+    }
+
+    pub fn of_branch(&self, branch: usize) -> Range<usize> {
+        if branch == EXTEND { 0..self.turn } else { self.turn..self.all.len() }
     }
 
     pub fn branch_of(&self, index: usize) -> usize {

@@ -4,6 +4,7 @@
 mod bins;
 mod contact;
 pub mod flag;
+mod outline;
 mod regions;
 mod samples;
 pub mod smoothing;
@@ -13,12 +14,14 @@ mod tidying;
 pub use bins::{Bin, Bins};
 pub use contact::{NO_CONTACT, dip};
 pub use flag::{Fault, Flag};
+pub use outline::Outline;
 pub use regions::{BranchRegions, Found, Regions, Span, steady};
 pub use samples::Samples;
 
 use crate::error::Result;
 use crate::model::Path;
 use crate::numerics::statistics::mean;
+use crate::refuse;
 pub use tidying::Tidy;
 
 /// Indices of the two branches, wherever there is one of something for each.
@@ -79,23 +82,63 @@ impl Curve {
         Self::of(&Tidy::new(ramp, 0.0)?, find)
     }
 
+    /// For the joint fit, which needs no more of one curve than its outline.
+    pub fn outlined(ramp: &Ramp) -> Result<(Self, Outline)> {
+        let tidy = Tidy::new(ramp, 0.0)?;
+        let (samples, path, piezo_noise) = followed(&tidy)?;
+        let (found, outline) = outline::find(&samples)?;
+        let dip = path.at(found.dip.time).0;
+        let bins = Bins::new(&samples, &path, |branch, from| {
+            (outline.bin_width(&samples, branch, from, dip), usize::MAX)
+        });
+        Ok((Self::assembled(&tidy, &samples, (path, piezo_noise), found, bins), outline))
+    }
+
+    pub fn has_retraction(&self) -> bool {
+        self.bins.turn < self.bins.all.len()
+    }
+
     fn of(tidy: &Tidy, find: fn(&[Samples; 2]) -> Result<Found>) -> Result<Self> {
-        let mut samples = tidy.branches().each_ref().map(Samples::merge);
-        let (path, piezo_noise) = smoothing::smooth(
-            samples.each_ref().map(|branch| (&branch.time[..], &branch.piezo[..])),
-        )?;
-        samples.iter_mut().for_each(|branch| branch.follow(&path));
+        if !tidy.has_retraction() {
+            refuse!(
+                "the curve has one branch only, and this method needs its retraction too; use the \
+                 joint method"
+            );
+        }
+        let (samples, path, piezo_noise) = followed(tidy)?;
         let found = find(&samples)?;
-        Ok(Self {
-            bins: Bins::new(&samples, &path, &found.regions, [found.touch.0, found.dip.time]),
+        let events = [found.touch.0, found.dip.time];
+        let bins = Bins::of_regions(&samples, &path, &found.regions, events);
+        Ok(Self::assembled(tidy, &samples, (path, piezo_noise), found, bins))
+    }
+
+    fn assembled(
+        tidy: &Tidy,
+        samples: &[Samples; 2],
+        (path, piezo_noise): (Path, f64),
+        found: Found,
+        bins: Bins,
+    ) -> Self {
+        let recorded = samples.iter().filter(|branch| branch.len() > 0);
+        Self {
+            bins,
             noise: Noise { voltage: found.noise, piezo: piezo_noise },
-            merged: mean(samples.iter().map(|branch| branch.merged as f64)),
+            merged: mean(recorded.map(|branch| branch.merged as f64)),
             spikes: tidy.dropped,
             regions: found.regions,
             touch: found.touch,
             dip: found.dip,
             flags: found.flags,
             path,
-        })
+        }
     }
+}
+
+/// The samples along the piezo's smoothed path, that path, and the noise of its readings.
+fn followed(tidy: &Tidy) -> Result<([Samples; 2], Path, f64)> {
+    let mut samples = tidy.branches().each_ref().map(Samples::merge);
+    let (path, noise) =
+        smoothing::smooth(samples.each_ref().map(|branch| (&branch.time[..], &branch.piezo[..])))?;
+    samples.iter_mut().for_each(|branch| branch.follow(&path));
+    Ok((samples, path, noise))
 }

@@ -121,14 +121,16 @@ pub fn find(samples: &[Samples; 2]) -> Result<Found> {
     let inner_half = pressed.range.end - 1..pressed.range.end.midpoint(steady[RETRACT].end);
     let mut flags = pressed.flags;
     flags.extend(touching.flags);
-    let far_voltages = &extend.voltage[far[EXTEND].clone()];
-    let repeats = far_voltages.windows(2).filter(|pair| pair[0] == pair[1]).count();
-    if repeats as f64 > 0.85 * far_voltages.len() as f64 {
-        let reason = "coarse voltage: it moves in steps that hide the force far from the wall";
-        flags.push(Flag::new(Fault::Coarse, reason));
-    }
+    flags.extend(coarse(&extend.voltage[far[EXTEND].clone()]));
     let dip = contact::dip(retract, inner_half, noise, &mut flags);
     Ok(Found { regions, touch: touching.touch, dip, noise, flags })
+}
+
+/// Flags a baseline whose `voltages` nearly all repeat the one before.
+pub(super) fn coarse(voltages: &[f64]) -> Option<Flag> {
+    let repeats = voltages.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    let reason = "coarse voltage: it moves in steps that hide the force far from the wall";
+    (repeats as f64 > 0.85 * voltages.len() as f64).then(|| Flag::new(Fault::Coarse, reason))
 }
 
 /// The `count` steady samples of a branch that are furthest from the wall.

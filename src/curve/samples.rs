@@ -22,7 +22,8 @@ pub struct Samples {
 impl Samples {
     pub fn merge(branch: &Branch) -> Self {
         let count = branch.time.len();
-        let spacing = (branch.piezo[0] - branch.piezo[count - 1]).abs() / count as f64;
+        let travel = branch.piezo.first().zip(branch.piezo.last()).map(|(from, to)| from - to);
+        let spacing = travel.unwrap_or(0.0).abs() / count as f64;
         let merged = ((FINEST_SPACING / spacing) as usize).clamp(1, (count / 1000).max(1));
         let means = |values: &[f64]| -> Vec<f64> {
             if merged == 1 {

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector, Matrix4, Vector4};
 use crate::error::Result;
 use crate::model::Path;
 use crate::model::path::Cubic;
-use crate::numerics::statistics::{MAD_TO_DEVIATION, mean, median};
+use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
 use crate::refuse;
 
 const MOST_PIECES: usize = 48;
@@ -27,30 +27,19 @@ struct Point {
 /// The path through `(time, piezo)` of the approach and the retraction, and the readings' noise.
 pub fn smooth(branches: [(&[f64], &[f64]); 2]) -> Result<(Path, f64)> {
     let [(time_in, piezo_in), (time_out, piezo_out)] = branches;
-    if time_in.len().min(time_out.len()) < 4 * FEWEST_POINTS {
-        refuse!(
-            "too few samples to follow the piezo's path; give {} on each branch",
-            4 * FEWEST_POINTS
-        );
-    }
-    let noise = branches.map(|(time, piezo)| noise(time, piezo));
-    let travel = |piezo: &[f64]| piezo[piezo.len() - 1] - piezo[0];
-    if -travel(piezo_in) < 10.0 * noise[0] || travel(piezo_out) < 10.0 * noise[1] {
-        refuse!(
-            "the piezo does not move in and then out by more than its noise; both branches are \
-             needed, with the piezo falling on the approach"
-        );
-    }
-    let (Some(mut pieces), Some(mut outwards)) =
-        (spline(time_in, piezo_in, noise[0]), spline(time_out, piezo_out, noise[1]))
-    else {
-        refuse!("the piezo's path cannot be followed; check that the time rises evenly");
-    };
+    let (mut pieces, noise_in) = follow(time_in, piezo_in, -1.0)?;
+    let leave = time_in[time_in.len() - 1];
     let speed = median(pieces.iter().map(|piece| piece.coefficients[1].abs()))
-        .max(-travel(piezo_in) / (time_in[time_in.len() - 1] - time_in[0]));
+        .max((piezo_in[0] - piezo_in[piezo_in.len() - 1]) / (leave - time_in[0]));
+    if time_out.is_empty() {
+        return Ok((
+            Path { pieces, corners: Vec::new(), turn: leave, end: leave, speed },
+            noise_in,
+        ));
+    }
+    let (mut outwards, noise_out) = follow(time_out, piezo_out, 1.0)?;
 
     // A straight piece bridges the two splines, and any pause between them.
-    let leave = time_in[time_in.len() - 1];
     let arrive = if time_out[0] > leave { time_out[0] } else { 0.5 * (time_out[0] + time_out[1]) };
     let (from, to) = (pieces[pieces.len() - 1].at(leave).0, outwards[0].at(arrive).0);
     pieces.push(Cubic::line(leave, from, (to - from) / (arrive - leave)));
@@ -58,7 +47,28 @@ pub fn smooth(branches: [(&[f64], &[f64]); 2]) -> Result<(Path, f64)> {
     pieces.append(&mut outwards);
     let end = time_out[time_out.len() - 1];
     let path = Path { pieces, corners: vec![leave, arrive], turn: arrive, end, speed };
-    Ok((path, mean(noise)))
+    Ok((path, noise_in.midpoint(noise_out)))
+}
+
+/// The spline of a branch that moves in this `direction`, and the noise of its readings.
+fn follow(time: &[f64], piezo: &[f64], direction: f64) -> Result<(Vec<Cubic>, f64)> {
+    if time.len() < 4 * FEWEST_POINTS {
+        refuse!(
+            "too few samples to follow the piezo's path; give {} on each branch",
+            4 * FEWEST_POINTS
+        );
+    }
+    let noise = noise(time, piezo);
+    if direction * (piezo[piezo.len() - 1] - piezo[0]) < 10.0 * noise {
+        refuse!(
+            "the piezo does not move in and then out by more than its noise; it must fall on the \
+             approach, and rise on the retraction"
+        );
+    }
+    let Some(pieces) = spline(time, piezo, noise) else {
+        refuse!("the piezo's path cannot be followed; check that the time rises evenly");
+    };
+    Ok((pieces, noise))
 }
 
 fn point(time: &[f64], piezo: &[f64]) -> Point {

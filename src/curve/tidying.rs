@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
 use crate::refuse;
 
-const FEWEST_SAMPLES: usize = 100;
+/// A ramp of 64 samples a branch may have lost some.
+const FEWEST_SAMPLES: usize = 48;
 /// The turn is moved only if the piezo goes deeper elsewhere by this many times its noise.
 const CLEARLY_DEEPER: f64 = 6.0;
 
@@ -37,7 +38,9 @@ impl Tidy {
         if lag != 0.0 {
             tidy.delay_piezo(lag);
         }
-        tidy.find_turn();
+        if tidy.has_retraction() {
+            tidy.find_turn();
+        }
         Ok(tidy)
     }
 
@@ -49,6 +52,10 @@ impl Tidy {
         })
     }
 
+    pub fn has_retraction(&self) -> bool {
+        self.turn < self.time.len()
+    }
+
     fn check_values(&self) -> Result<()> {
         let finite =
             |values: &[f64]| values.iter().fold(true, |all, value| all & (value.abs() < 1e30));
@@ -56,7 +63,8 @@ impl Tidy {
             refuse!("the curve holds NaN or infinite values; remove those samples");
         }
         let rises = |branch: &Branch| branch.time.windows(2).all(|pair| pair[0] < pair[1]);
-        if !self.branches().iter().all(rises) || self.time[self.turn] < self.time[self.turn - 1] {
+        let goes_back = self.has_retraction() && self.time[self.turn] < self.time[self.turn - 1];
+        if !self.branches().iter().all(rises) || goes_back {
             refuse!("the time does not rise from the first sample to the last; give them in order");
         }
         Ok(())
@@ -119,13 +127,13 @@ impl Tidy {
 fn check_lengths(ramp: &Ramp) -> Result<()> {
     for (branch, name) in ramp.iter().zip(["approach", "retraction"]) {
         let count = branch.time.len();
-        if count == 0 {
-            refuse!("the curve has one branch only; its {name} is needed too");
+        if ramp[EXTEND].time.is_empty() {
+            refuse!("the curve has one branch only; its approach is needed too");
         }
         if branch.piezo.len() != count || branch.voltage.len() != count {
             refuse!("the {name}'s time, piezo and voltage differ in length");
         }
-        if count < FEWEST_SAMPLES {
+        if (1..FEWEST_SAMPLES).contains(&count) {
             refuse!(
                 "too few samples: the {name} has {count}, and at least {FEWEST_SAMPLES} are \
                  needed; record a few thousand on each branch"

@@ -3,8 +3,9 @@
 use ndarray::Array2;
 use serde::Serialize;
 
-use super::member::{Member, first_model};
+use super::member::Prepared;
 use super::model::Model;
+use super::paper::calibrated::{Calibrated, first_model};
 use super::paper::comparison::FITTED;
 use super::paper::{free_parameters, solver};
 use super::residuals::Misfit;
@@ -78,7 +79,7 @@ struct Drainage {
 
 impl Drainage {
     fn of(input: &Input, settings: &Settings) -> Result<Self> {
-        let member = Member::new(0, input, settings)?;
+        let member = Calibrated::new(0, input, settings)?;
         let (start, free) = (first_model(&[&member], settings)?, free_parameters(settings));
         let solution = solver::solve(&[&member], &start, &free, settings, &Watch::default())?;
         let comparison = &solution.comparisons[0];

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Complex;
 
-use super::member::Member;
+use super::paper::calibrated::Calibrated;
 use super::residuals::Residual;
 use crate::instrument::Fringes;
 use crate::numerics::statistics::median;
@@ -17,11 +17,11 @@ const SEPARATIONS: [f64; 2] = [150e-9, 8e-6];
 /// Residuals are gathered in cells of separation, so that the search does not grow with the curves.
 const CELL: f64 = 10e-9;
 /// Noise gives a peak this far above its surroundings in about one series in a thousand.
-pub const THRESHOLD: f64 = 12.0;
+const THRESHOLD: f64 = 12.0;
 
 /// The fringes, and half the χ² that they explain.
 pub fn detect<'a>(
-    curves: impl Iterator<Item = (&'a Member<'a>, &'a [Residual])>,
+    curves: impl Iterator<Item = (&'a Calibrated<'a>, &'a [Residual])>,
 ) -> Option<(Fringes, f64)> {
     let mut cells = vec![0.0; (SEPARATIONS[1] / CELL) as usize + 1];
     let (mut total_weight, mut furthest) = (0.0, 0.0f64);

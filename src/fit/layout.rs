@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use nalgebra::DVector;
 
 use super::model::Model;
-use super::row::Scope;
 use super::table::{Parameter, Term};
 use super::{Groups, Settings};
 use crate::optimise::{Columns, Unknowns, Variable};
@@ -13,7 +12,7 @@ use crate::optimise::{Columns, Unknowns, Variable};
 /// The vector holds coordinates: for each parameter in turn, all its terms for each of its groups.
 #[derive(Clone)]
 pub struct Layout {
-    groups: Vec<Groups>,
+    pub groups: Vec<Groups>,
     /// For each parameter, its first place and its number of terms.
     spans: Vec<(usize, usize)>,
     pub variables: Vec<Variable>,
@@ -81,7 +80,7 @@ impl Layout {
 
     /// The unknowns when each curve's Jacobian has the columns `terms`, in [`own_first`] order.
     pub fn unknowns(&self, terms: &[Term]) -> Unknowns {
-        let (own, shared) = terms.split_at(terms.partition_point(|&term| is_own(term)));
+        let (own, shared) = terms.split_at(terms.partition_point(|term| term.parameter.is_own()));
         let mut places = Vec::new();
         let mut columns = BTreeMap::new();
         let mut block = |curve: usize| {
@@ -101,14 +100,10 @@ impl Layout {
     }
 }
 
-pub fn is_own(term: Term) -> bool {
-    term.parameter.row().scope == Scope::Curve
-}
-
 /// `terms` without repeats, with those that each curve has for itself in front.
 pub fn own_first(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut terms: Vec<_> = terms.into_iter().collect();
-    terms.sort_by_key(|&term| (!is_own(term), term));
+    terms.sort_by_key(|&term| (!term.parameter.is_own(), term));
     terms.dedup();
     terms
 }

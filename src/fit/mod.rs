@@ -2,12 +2,10 @@
 
 pub mod analysis;
 pub mod fringes;
-pub mod hum;
 pub mod joint;
 pub mod layout;
 pub mod member;
 pub mod model;
-pub mod noise;
 pub mod paper;
 pub mod pull_off;
 pub mod residuals;

@@ -7,6 +7,36 @@ use super::table::{Parameter, Term};
 use crate::instrument::{FittedResponse, Microscope};
 use crate::model::{DoubleLayer, Drag, Forces, Hydrodynamics, System};
 
+/// The most terms of the bumps along a contact line, and of an optical pattern.
+pub const BUMP_TERMS: usize = 16;
+pub const PATTERN_TERMS: usize = 120;
+
+/// The coefficients of effects that only the joint fit has.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Profiles {
+    pub pattern: [f64; PATTERN_TERMS],
+    pub fundamental: f64,
+    pub bumps: [f64; BUMP_TERMS],
+    pub shared_bumps: [f64; BUMP_TERMS],
+    pub yielding: f64,
+    pub retraction_line: [f64; 2],
+    pub other_adhesion: f64,
+    pub own_adhesion: f64,
+}
+
+impl Profiles {
+    const NONE: Self = Self {
+        pattern: [0.0; PATTERN_TERMS],
+        fundamental: 0.0,
+        bumps: [0.0; BUMP_TERMS],
+        shared_bumps: [0.0; BUMP_TERMS],
+        yielding: 0.0,
+        retraction_line: [0.0; 2],
+        other_adhesion: 0.0,
+        own_adhesion: 0.0,
+    };
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Model {
     /// Read it through [`Model::system`].
@@ -15,6 +45,10 @@ pub struct Model {
     pub(super) viscosity_factor: f64,
     /// What this curve adds to the series' slip length.
     pub(super) own_slip: f64,
+    /// What it adds to ln(1/k_eff), and its spot to the logarithm of the viscosity.
+    pub(super) own_compliance: f64,
+    pub(super) spot_viscosity: f64,
+    pub(super) profiles: Profiles,
     like_surfaces: bool,
 }
 
@@ -48,6 +82,9 @@ impl Model {
             microscope: Microscope::default(),
             viscosity_factor: 1.0,
             own_slip: 0.0,
+            own_compliance: 0.0,
+            spot_viscosity: 0.0,
+            profiles: Profiles::NONE,
             like_surfaces: settings.has_like_surfaces(),
         };
         for &parameter in Parameter::ALL {
@@ -60,7 +97,8 @@ impl Model {
 
     pub fn system(&self) -> System {
         let mut system = self.physics;
-        system.forces.viscosity *= self.viscosity_factor;
+        system.forces.viscosity *= self.viscosity_factor * self.spot_viscosity.exp();
+        system.lever.k_eff /= self.own_compliance.exp();
         system.forces.slip[1] += self.own_slip;
         if self.like_surfaces {
             system.forces.slip[0] = system.forces.slip[1];

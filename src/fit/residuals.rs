@@ -28,26 +28,11 @@ pub fn is_far(curve: &Curve, bin: usize) -> bool {
     curve.bins.all[bin].piezo - wall > 0.25 * (start - wall)
 }
 
-/// The parts of a curve in which the model can be wrong, each in its own way.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Zone {
-    Far,
-    Approach,
-    Contact,
-    Retraction,
-}
-
-impl Zone {
-    pub const NEAR: [Self; 3] = [Self::Approach, Self::Contact, Self::Retraction];
-
-    pub fn of(curve: &Curve, residual: &Residual) -> Self {
-        match curve.bins.branch_of(residual.bin) {
-            _ if residual.separation < NEAREST_FITTED => Self::Contact,
-            _ if is_far(curve, residual.bin) => Self::Far,
-            EXTEND => Self::Approach,
-            _ => Self::Retraction,
-        }
-    }
+/// The parts of a curve near the wall, whose residuals are pooled apart.
+fn zone(curve: &Curve, residual: &Residual) -> Option<(bool, usize)> {
+    let in_contact = residual.separation < NEAREST_FITTED;
+    (in_contact || !is_far(curve, residual.bin))
+        .then(|| (in_contact, curve.bins.branch_of(residual.bin)))
 }
 
 fn pools(residuals: &[Residual], size: usize) -> impl Iterator<Item = &[Residual]> {
@@ -89,12 +74,8 @@ impl Misfit {
     pub const NONE: Self = Self { chi_square: 0.0, pools: 0.0, excess_square: 0.0, weight: 0.0 };
 
     pub fn of(curve: &Curve, residuals: &[Residual]) -> Self {
-        Zone::NEAR.into_iter().map(|zone| Self::in_zone(curve, residuals, zone)).sum()
-    }
-
-    pub fn in_zone(curve: &Curve, residuals: &[Residual], zone: Zone) -> Self {
-        let near: Vec<_> =
-            residuals.iter().filter(|r| Zone::of(curve, r) == zone).copied().collect();
+        let zones = residuals.chunk_by(|a, b| zone(curve, a) == zone(curve, b));
+        let near = zones.filter(|it| zone(curve, &it[0]).is_some());
         let of_pool = |pool: &[Residual]| {
             let weight: f64 = pool.iter().map(|residual| residual.weight).sum();
             let value =
@@ -106,16 +87,7 @@ impl Misfit {
                 weight,
             }
         };
-        pools(&near, POOL).map(of_pool).sum()
-    }
-
-    /// The size that curves have in common: one far worse than the rest does not count. It is zero
-    /// where noise explains them.
-    pub fn usual_size(mut curves: Vec<Self>) -> f64 {
-        curves.sort_by(|a, b| a.ratio().total_cmp(&b.ratio()));
-        let kept = curves.len() - curves.len().div_ceil(8).min(curves.len() / 3);
-        let usual: Self = curves[..kept].iter().copied().sum();
-        if usual.exceeds(0.0) { usual.size() } else { 0.0 }
+        near.flat_map(|zone| pools(zone, POOL)).map(of_pool).sum()
     }
 
     /// χ² for each degree of freedom.

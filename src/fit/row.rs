@@ -65,7 +65,7 @@ impl Scale {
 #[serde(rename_all = "snake_case")]
 pub enum Treatment {
     Fitted,
-    /// Fitted if the curves show it.
+    /// Fitted as far as the curves show it, and reported only if they clearly do.
     Sought,
     Held,
     /// An argument of the fit. It is never fitted, but its uncertainty counts.
@@ -105,6 +105,9 @@ pub struct Row {
     pub floor: f64,
     /// A centre, and a deviation of the coordinate, that hold it when the data do not.
     pub prior: Option<(f64, f64)>,
+    /// Whether that deviation is only the usual one, which the curves then scale.
+    #[serde(skip)]
+    pub shrinks: bool,
     pub scale: Scale,
     /// The most that one iteration may change the coordinate.
     pub reach: f64,

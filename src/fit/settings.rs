@@ -9,7 +9,7 @@ use super::table::Parameter::{self, *};
 use crate::calibration::Conversion;
 use crate::curve::Ramp;
 use crate::error::Result;
-use crate::model::Lever;
+use crate::model::{Lever, ROOM_TEMPERATURE};
 use crate::optimise::{Prior, Variable};
 use crate::refuse;
 
@@ -61,6 +61,15 @@ pub struct Settings {
     pub doubts: Vec<Doubt>,
     #[serde(default)]
     pub study: Option<Design>,
+    /// The free branches are left out nearer than this to the wall.
+    #[serde(default)]
+    pub min_separation: f64,
+    #[serde(default = "room_temperature")]
+    pub temperature: f64,
+}
+
+fn room_temperature() -> f64 {
+    ROOM_TEMPERATURE
 }
 
 /// How a study compares its surfaces.
@@ -72,6 +81,25 @@ pub struct Design {
 }
 
 impl Settings {
+    /// For the joint method, with nothing known.
+    pub fn plain(radius: f64, length: f64, tilt: f64) -> Self {
+        Self {
+            method: Method::Joint,
+            radius,
+            length,
+            tilt,
+            k_eff: None,
+            conversion: Conversion::Nonlinear,
+            held: BTreeMap::new(),
+            measured: BTreeMap::new(),
+            free: Vec::new(),
+            doubts: Vec::new(),
+            study: None,
+            min_separation: 0.0,
+            temperature: room_temperature(),
+        }
+    }
+
     /// The lever's geometry, with a unit spring constant and no drag.
     pub fn lever(&self) -> Lever {
         Lever {
@@ -140,7 +168,7 @@ impl Settings {
     pub fn weighed(&self) -> Self {
         let mut settings = self.clone();
         if self.method == Method::Joint
-            && [Stiffness, DragLength].iter().any(|it| self.measured.contains_key(it))
+            && [Stiffness, DragLength].iter().any(|&it| self.known(it).is_some())
         {
             let scales = |doubt: &mut Doubt| {
                 matches!(doubt.parameter, Radius | Viscosity) && doubt.uncertainty > 0.0
@@ -209,6 +237,8 @@ pub struct Facts {
     pub sensitivity: Option<f64>,
     /// Whether the piezo's channel is a sensor and not its drive, if the file says.
     pub piezo_measured: Option<bool>,
+    /// Whether it was rebuilt from a table of forces, which has lost a line off each baseline.
+    pub processed: bool,
     /// Why it could not even be read as a curve.
     pub refusal: Option<String>,
 }

@@ -68,6 +68,11 @@ impl Parameter {
     pub fn term(self, index: usize) -> Term {
         Term { parameter: self, index }
     }
+
+    /// Whether each curve has its own.
+    pub fn is_own(self) -> bool {
+        self.row().scope == Curve
+    }
 }
 
 const NUMBER: Unit = Unit { si: "", shown: "", size: 1.0 };
@@ -89,6 +94,7 @@ const PHYSICS: Row = Row {
     bounds: (f64::NEG_INFINITY, f64::INFINITY),
     floor: f64::NEG_INFINITY,
     prior: None,
+    shrinks: false,
     scale: Scale::Linear,
     reach: f64::MAX,
     determined_within: (0.5, 0.0),
@@ -107,6 +113,8 @@ const SLIP: Row = Row {
 const INPUT: Row = Row { treatment: Given, section: Section::Hidden, ..PHYSICS };
 const OPTICS: Row =
     Row { scope: Alignment, section: Section::Hidden, stage: Stage::Optics, ..PHYSICS };
+/// A deflection of which the curves may show any amount, or none.
+const EFFECT: Row = Row { unit: NANOMETRES, treatment: Sought, shrinks: true, ..OPTICS };
 const INSTRUMENT: Row = Row { section: Section::Instrument, ..PHYSICS };
 
 table! {
@@ -173,8 +181,8 @@ table! {
         label: "Static force",
         meaning: "The work of each of eight exponential forces, which decay over 256 to 2 nm",
         unit: Unit { si: "J", shown: "aJ", size: 1e-18 },
-        // That of the strongest double layer on a sphere of 10 µm.
-        prior: Some((0.0, 1e-15)), scope: Surface, treatment: Held, section: Section::Hidden, ..PHYSICS
+        // That of a strong double layer on a sphere of 10 µm.
+        prior: Some((0.0, 2e-16)), shrinks: true, scope: Surface, treatment: Held, section: Section::Hidden, ..PHYSICS
     }
     Lag "lag" in microscope.filter.lag {
         label: "Delay of the deflection",
@@ -186,6 +194,7 @@ table! {
         label: "Smoothing of the deflection", meaning: "The time constant of its low-pass filter",
         unit: MICROSECONDS, neutral: 10e-6, bounds: (10e-6, 5e-3),
         // Smoothing goes as the square of the time, and that of a quicker filter never shows.
+        prior: Some((10e-6, 0.3)), shrinks: true,
         scale: Square(100e-6), reach: 10.0, determined_within: (0.5, 50e-6), treatment: Sought,
         stage: Stage::Filter, ..INSTRUMENT
     }
@@ -197,7 +206,7 @@ table! {
     BranchShift "branch_shift" in microscope.drive.branch_shift {
         label: "Shift between the branches",
         meaning: "What the recording adds to the retraction's piezo position, at every speed",
-        unit: NANOMETRES, prior: Some((0.0, 10.0 * NM)), determined_within: (0.5, 2.0 * NM),
+        unit: NANOMETRES, prior: Some((0.0, 0.1 * NM)), shrinks: true, determined_within: (0.5, 2.0 * NM),
         treatment: Sought, stage: Stage::Drive, ..INSTRUMENT
     }
     Hysteresis "hysteresis" in microscope.drive.hysteresis {
@@ -212,6 +221,20 @@ table! {
         unit: PER_CENT, prior: Some((0.0, 0.01)), reach: 0.02, treatment: Sought,
         section: Section::Hidden, stage: Stage::Drive, ..PHYSICS
     }
+    Creep "creep" in microscope.drive.creep {
+        label: "Creep of the piezo", meaning: "The share of each move that follows in a decade of time",
+        unit: PER_CENT, prior: Some((0.0, 3e-4)), reach: 0.02, scope: Scope::Series,
+        stage: Stage::Drive, ..EFFECT
+    }
+    StartSpeed "start_speed" in microscope.drive.start_speed {
+        label: "Speed before the ramp",
+        meaning: "What the piezo lacked of its first recorded speed, as a share of the ramp's",
+        unit: NUMBER, prior: Some((0.0, 1.0)), shrinks: false, scope: Curve, stage: Stage::Drive, ..EFFECT
+    }
+    OwnShift "own_shift" in microscope.drive.own_shift {
+        label: "A curve's own shift", meaning: "Between the zeros of a processed table's branches",
+        prior: Some((0.0, 10.0 * NM)), scope: Curve, stage: Stage::Drive, ..EFFECT
+    }
     FrictionDistance "friction_distance" in physics.friction_distance {
         label: "Travel for friction to reverse",
         meaning: "Over which friction relaxes towards its full value",
@@ -222,7 +245,7 @@ table! {
     WallDrag "wall_drag" in physics.wall_drag.share {
         label: "The wall's share of the lever's drag",
         meaning: "w in drag length × [1 − w h/(h + 2R)]",
-        bounds: (0.0, 1.0), prior: Some((0.5, 0.5)), determined_within: (0.5, 0.2),
+        bounds: (0.0, 1.0), prior: Some((0.0, 0.3)), shrinks: true, determined_within: (0.5, 0.2),
         treatment: Sought, ..INSTRUMENT
     }
     WallDragRange "wall_drag_range" in physics.wall_drag.range {
@@ -250,9 +273,41 @@ table! {
     }
     OwnSlip "own_slip" in own_slip {
         label: "A curve's own slip",
-        meaning: "What it adds to the series' slip length, if the curves clearly differ",
-        unit: NANOMETRES, prior: Some((0.0, 100.0 * NM)), reach: 20.0 * NM,
-        scope: Curve, treatment: Sought, section: Section::Hidden, ..PHYSICS
+        meaning: "What it adds to the series' slip length",
+        prior: Some((0.0, 0.2 * NM)), reach: 50.0 * NM, scope: Curve, stage: Stage::Motion, ..EFFECT
+    }
+    OwnCompliance "own_compliance" in own_compliance {
+        label: "A curve's own compliance",
+        meaning: "What it adds to ln(1/k_eff), as an error in its viscosity would",
+        unit: PER_CENT, prior: Some((0.0, 5e-4)), reach: 0.2, scope: Curve, stage: Stage::Motion, ..EFFECT
+    }
+    SpotViscosity "spot_viscosity" in spot_viscosity {
+        label: "A spot's own viscosity", meaning: "The same for each spot of a study",
+        unit: PER_CENT, prior: Some((0.0, 0.01)), reach: 0.2, scope: Spot, stage: Stage::Motion, ..EFFECT
+    }
+    OtherAdhesion "other_adhesion" in profiles.other_adhesion {
+        label: "Other adhesion", meaning: "A fifth of the deflection that it adds to each pull-off",
+        prior: Some((0.0, 0.1 * NM)), scope: Surface, stage: Stage::Detector, ..EFFECT
+    }
+    OwnAdhesion "own_adhesion" in profiles.own_adhesion {
+        label: "A curve's own adhesion", meaning: "The deflection that it adds to that",
+        prior: Some((0.0, 0.1 * NM)), scope: Curve, stage: Stage::Detector, ..EFFECT
+    }
+    Bumps "bumps" in profiles.bumps {
+        label: "Bumps", meaning: "The heights that the sphere rides over as it slides in contact",
+        prior: Some((0.0, 0.05 * NM)), scope: Curve, ..EFFECT
+    }
+    SharedBumps "shared_bumps" in profiles.shared_bumps {
+        label: "Bumps of a spot", meaning: "Those that every curve on it rides over",
+        prior: Some((0.0, 0.03 * NM)), scope: Spot, ..EFFECT
+    }
+    Yielding "yielding" in profiles.yielding {
+        label: "Yielding of the contact", meaning: "The indentation at 500 nm of deflection",
+        prior: Some((0.0, 0.1 * NM)), scope: Surface, ..EFFECT
+    }
+    RetractionLine "retraction_line" in profiles.retraction_line {
+        label: "Line off the retraction", meaning: "What a processed table has lost of its baseline",
+        prior: Some((0.0, 100.0 * NM)), shrinks: false, scope: Curve, ..EFFECT
     }
     Offset "offset" in microscope.optics.offset {
         label: "Offset", meaning: "Of the baseline", unit: NANOMETRES, scope: Curve, ..OPTICS
@@ -268,20 +323,20 @@ table! {
     }
     Bow "bow" in microscope.optics.bow.amplitudes {
         label: "Bow", meaning: "The baseline's second to sixth powers of the piezo's position",
-        unit: NANOMETRES, prior: Some((0.0, 3.0 * NM)), treatment: Sought, ..OPTICS
+        prior: Some((0.0, 0.2 * NM)), ..EFFECT
     }
     FineBow "fine_bow" in microscope.optics.bow.fine {
         label: "Finer shape of that bow", meaning: "Its seventh to tenth powers",
-        unit: NANOMETRES, prior: Some((0.0, 0.1 * NM)), treatment: Sought, ..OPTICS
+        prior: Some((0.0, 0.01 * NM)), ..EFFECT
     }
-    FringeAmplitudes "fringe_amplitudes" in microscope.optics.fringes.amplitudes {
-        label: "Fringes", meaning: "The sine and the cosine of optical fringes",
-        unit: NANOMETRES, treatment: Sought, ..OPTICS
+    FringeAmplitudes "fringe_amplitudes" in profiles.pattern {
+        label: "Fringes", meaning: "The sines and cosines of an optical pattern along the gap",
+        prior: Some((0.0, 0.03 * NM)), ..EFFECT
     }
-    FringeWavenumber "fringe_wavenumber" in microscope.optics.fringes.wavenumber {
-        label: "Fringes' wavenumber", meaning: "2π over the fringes' period",
+    FringeWavenumber "fringe_wavenumber" in profiles.fundamental {
+        label: "Fringes' wavenumber", meaning: "Of which those of the pattern are multiples",
         unit: Unit { si: "1/m", shown: "1/µm", size: 1e6 },
-        scope: Scope::Series, treatment: Sought, ..OPTICS
+        treatment: Sought, ..OPTICS
     }
     HumFrequencies "hum_frequencies" in microscope.hum.frequencies {
         label: "Hum", meaning: "The frequencies of up to three tones",
@@ -290,13 +345,12 @@ table! {
     }
     HumAmplitudes "hum_amplitudes" in microscope.hum.amplitudes {
         label: "Hum's amplitudes", meaning: "The sine and the cosine of each tone",
-        unit: NANOMETRES, prior: Some((0.0, 10.0 * NM)),
-        scope: Curve, treatment: Sought, stage: Stage::Hum, ..OPTICS
+        prior: Some((0.0, 0.1 * NM)), scope: Curve, stage: Stage::Hum, ..EFFECT
     }
     Gain "gain" in microscope.detector.gain {
         label: "Gain", meaning: "A factor on the detector's volts",
-        neutral: 1.0, bounds: (0.5, 2.0), prior: Some((1.0, 0.02)),
-        scope: Curve, treatment: Sought, stage: Stage::Detector, ..OPTICS
+        unit: NUMBER, neutral: 1.0, bounds: (0.5, 2.0), prior: Some((1.0, 1e-3)),
+        scope: Curve, stage: Stage::Detector, ..EFFECT
     }
     Detector "detector" in microscope.detector.response.coefficients {
         label: "Detector", meaning: "Volts as a polynomial in the deflection",

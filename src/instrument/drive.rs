@@ -1,5 +1,7 @@
 //! How the piezo's true path differs from its recorded one.
 
+use std::f64::consts::LN_10;
+
 use crate::model::Path;
 use crate::model::path::Cubic;
 
@@ -11,7 +13,18 @@ pub struct Drive {
     pub hysteresis: f64,
     /// The next two powers of that loop.
     pub loop_shape: [f64; 2],
+    /// The same shift, of one curve alone.
+    pub own_shift: f64,
+    /// The share of each move that follows it in each decade of time.
+    pub creep: f64,
+    /// What the piezo lacked of its first recorded speed before the record, over the ramp's speed.
+    pub start_speed: f64,
 }
+
+/// Creep counts from this time after a move. Any other would only rescale the piezo.
+const CREEP_TIME: f64 = 0.1;
+/// The shares of a branch's time at which a creeping path is cut, since it bends most at first.
+const CREEP_KNOTS: [f64; 4] = [0.02, 0.06, 0.18, 0.5];
 
 impl Drive {
     /// How far the piezo trails at the share `done` of a branch, and the slope of that, as shares
@@ -23,35 +36,87 @@ impl Drive {
         (arch * shape, 2.0 * (arch * (cubic + 2.0 * x * quartic) - x * shape))
     }
 
+    /// How far the piezo has crept at `time`, and how fast, after these changes of its velocity.
+    fn crept(&self, time: f64, changes: &[(f64, f64)], soonest: f64) -> (f64, f64) {
+        let integral = |since: f64| since * ((since / CREEP_TIME).ln() - 1.0);
+        let past = changes.iter().filter(|change| change.0 <= time && self.creep != 0.0);
+        past.fold((0.0, 0.0), |(position, velocity), &(when, change)| {
+            let (since, size) = (time - when + soonest, self.creep * change / LN_10);
+            (
+                position + size * (integral(since) - integral(soonest)),
+                velocity + size * (since / CREEP_TIME).ln(),
+            )
+        })
+    }
+
     pub fn true_path(&self, recorded: &Path) -> Path {
         let mut path = recorded.clone();
-        if *self == Self::default() {
-            return path;
+        if (Self { start_speed: 0.0, ..*self }) != Self::default() {
+            path.pieces = self.moved_pieces(recorded);
         }
+        if self.start_speed != 0.0 {
+            // A run starts in steady motion along its first piece, which here has no length.
+            let (start, (position, velocity)) = (path.start(), path.at(path.start()));
+            path.pieces
+                .insert(0, Cubic::line(start, position, velocity + self.start_speed * path.speed));
+        }
+        path
+    }
+
+    fn moved_pieces(&self, recorded: &Path) -> Vec<Cubic> {
+        let (begin, turn, finish) = (recorded.start(), recorded.turn, recorded.end);
         // A measured path has a straight bridge between its branches.
-        let leave = recorded.corners.first().map_or(recorded.turn, |&corner| corner);
-        let ends =
-            |piece: usize| recorded.pieces.get(piece + 1).map_or(recorded.end, |next| next.start);
-        let back = recorded.pieces.partition_point(|piece| piece.start < recorded.turn);
-        let inwards = (recorded.at(recorded.start()).0, recorded.at(leave).0, 0.0);
-        let outwards =
-            (recorded.pieces[back].coefficients[0], recorded.at(recorded.end).0, self.branch_shift);
-        for (index, piece) in path.pieces.iter_mut().enumerate() {
+        let leave = recorded.corners.first().map_or(turn, |&corner| corner);
+        let mut pieces = recorded.pieces.clone();
+        for (from, to) in [(begin, leave), (turn, finish)]
+            .into_iter()
+            .filter(|it| self.creep != 0.0 && it.1 > it.0)
+        {
+            for knot in CREEP_KNOTS.map(|share| from + share * (to - from)) {
+                let index = pieces.partition_point(|piece| piece.start < knot);
+                if pieces.get(index).is_none_or(|next| next.start > knot) {
+                    pieces.insert(index, pieces[index - 1].restarted(knot));
+                }
+            }
+        }
+        let back = pieces.partition_point(|piece| piece.start < turn);
+        let inwards = (recorded.at(begin).0, recorded.at(leave).0, 0.0);
+        let outwards = pieces.get(back).map_or(inwards, |piece| {
+            (piece.coefficients[0], recorded.at(finish).0, self.branch_shift + self.own_shift)
+        });
+        let speed = |(from, to, _): (f64, f64, f64), time: f64| {
+            if time > 0.0 { (to - from) / time } else { 0.0 }
+        };
+        let speed_in = speed(inwards, leave - begin);
+        let changes =
+            [(begin, speed_in), (leave, -speed_in), (turn, speed(outwards, finish - turn))];
+        let moved_piece = |(index, piece): (usize, &Cubic)| {
             let moved = |time: f64, (from, to, shift): (f64, f64, f64)| {
                 let (position, velocity) = piece.at(time);
                 let (behind, slope) = self.trailing((position - from) / (to - from));
-                (position - behind * (to - from) - shift, velocity * (1.0 - slope))
+                let past = if index < back { &changes[..1] } else { &changes[..] };
+                let (crept, creeping) = self.crept(time, past, 0.01 * (leave - begin));
+                (
+                    position - behind * (to - from) - shift + crept,
+                    velocity * (1.0 - slope) + creeping,
+                )
             };
-            let (start, end) = (piece.start, ends(index));
+            let (start, end) =
+                (piece.start, pieces.get(index + 1).map_or(finish, |next| next.start));
             let first = moved(start, if index < back { inwards } else { outwards });
-            let last = moved(end, if end <= leave { inwards } else { outwards });
-            *piece = if index < back && end > leave {
-                Cubic::line(start, first.0, (last.0 - first.0) / (end - start))
+            if index < back && end > leave {
+                let (behind, _) = self.crept(end, &changes, 0.01 * (leave - begin));
+                Cubic::line(
+                    start,
+                    first.0,
+                    (outwards.0 - outwards.2 + behind - first.0) / (end - start),
+                )
             } else {
+                let last = moved(end, if end <= leave { inwards } else { outwards });
                 Cubic::between((start, first), (end, last))
-            };
-        }
-        path
+            }
+        };
+        pieces.iter().enumerate().map(moved_piece).collect()
     }
 }
 

@@ -11,6 +11,19 @@ pub fn invert(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     inverse.iter().all(|value| value.is_finite()).then_some(inverse)
 }
 
+/// A lower triangle L with LLᵀ = `covariance`, which rounding may have left singular.
+pub fn square_root(covariance: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let deviations = covariance.diagonal().map(|it| it.max(f64::MIN_POSITIVE).sqrt());
+    let correlation = covariance.map_with_location(|i, j, x| {
+        if i == j { 1.0 + 1e-11 } else { x / deviations[i] / deviations[j] }
+    });
+    Some(correlation.cholesky()?.unpack().map_with_location(|i, _, x| x * deviations[i]))
+}
+
+pub fn log_determinant(covariance: &DMatrix<f64>) -> Option<f64> {
+    Some(square_root(covariance)?.diagonal().iter().map(|it| 2.0 * it.ln()).sum())
+}
+
 /// Normal equations for up to `N` unknowns, gathered a row at a time.
 pub struct LinearFit<const N: usize> {
     normal: [[f64; N]; N],

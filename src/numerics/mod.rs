@@ -2,7 +2,8 @@
 
 mod linear;
 mod polynomial;
+pub mod state_space;
 pub mod statistics;
 
-pub use linear::{LinearFit, invert};
+pub use linear::{LinearFit, invert, log_determinant, square_root};
 pub use polynomial::Polynomial;

@@ -1,6 +1,6 @@
 //! Averages and Student's distribution.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::distribution::{ChiSquared, ContinuousCDF, StudentsT};
 
 /// The standard deviation of normal values over their median absolute deviation.
 pub const MAD_TO_DEVIATION: f64 = 1.4826;
@@ -59,6 +59,11 @@ pub fn coverage_factor(level: f64, freedom: f64) -> f64 {
 /// The two-sided chance of a Student statistic this far from zero.
 pub fn p_value(statistic: f64, freedom: f64) -> f64 {
     student(freedom).filter(|_| !statistic.is_nan()).map_or(1.0, |t| 2.0 * t.sf(statistic.abs()))
+}
+
+/// The χ² that chance exceeds with this p-value.
+pub fn chi_square_quantile(p_value: f64, freedom: f64) -> f64 {
+    ChiSquared::new(freedom).map_or(f64::INFINITY, |it| it.inverse_cdf(1.0 - p_value))
 }
 
 #[cfg(test)]

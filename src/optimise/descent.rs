@@ -1,42 +1,37 @@
-//! Levenberg–Marquardt.
+//! Levenberg–Marquardt, with a second-order correction for curved valleys.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::normal::LEAST_DAMPING;
-use super::{Eliminated, Unknowns, bounded_solve};
-use crate::error::{Error, Result};
+use super::{Equations, Proposal, Unknowns};
+use crate::error::{Result, tolerate};
 
 /// Damping starts here. With the most, a step is a thousandth of the steepest descent's, and a
 /// failure even of that is a stall.
 const FIRST_DAMPING: f64 = 1e-6;
 const MOST_DAMPING: f64 = 1e3;
 /// Along a flat valley even a step that gains nothing can be long enough to leave it.
-const SAFE_STRIDE: f64 = 0.2;
+const SAFE_STRIDE: f64 = 0.3;
 /// Half of a Gauss–Newton step gains this share of what the whole one does.
 const HALF_STEP_GAIN: f64 = 0.75;
 
-/// The share of the χ² beyond noise that is not worth pursuing: a tenth of the error that it stands for.
-const MISFIT_RESOLVED: f64 = 0.01;
-
 pub trait Problem {
-    /// Each block's Gram matrix at `point`, in the order of its [`super::Columns`].
-    fn grams(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>>;
+    fn unknowns(&self) -> Unknowns;
 
-    /// The number of residuals.
-    fn rows(&self) -> usize;
+    /// Each block's weighted Jacobian at `point`, transposed: a row for each of its
+    /// [`super::Columns`], and a last one for the residuals.
+    fn jacobians(&mut self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>>;
 
-    fn most_iterations(&self) -> usize {
-        100
-    }
-
-    /// The least change of χ² that counts as one.
-    fn coarseness(&self) -> f64 {
-        1.0
-    }
+    /// Those last rows alone.
+    fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>>;
 
     /// How far χ² departs from a smooth function of the unknowns.
     fn roughness(&self) -> f64 {
         0.0
+    }
+
+    /// Lets the weights and priors follow the residuals, and returns what that gains.
+    fn reweigh(&mut self, _: &Equations, _newton: &Proposal) -> Result<f64> {
+        Ok(0.0)
     }
 }
 
@@ -44,131 +39,132 @@ pub trait Problem {
 pub struct Descent {
     /// Whether the undamped step had next to nothing left to gain. A stall is not convergence.
     pub converged: bool,
-    /// How much χ² fell.
-    pub gain: f64,
     pub chi_square: f64,
-    /// What the undamped step would still gain.
-    pub remaining: f64,
 }
 
-struct Evaluation {
-    grams: Vec<DMatrix<f64>>,
-    chi_square: f64,
-}
-
-struct Proposal {
-    point: DVector<f64>,
-    predicted_gain: f64,
-    /// The largest share of its reach by which a shared unknown moves.
-    stride: f64,
-}
-
-/// The change of χ² that counts as one. A model that does not fit cannot be pinned down as finely as
-/// the noise would allow.
-pub fn resolution(chi_square: f64, rows: f64) -> f64 {
-    (chi_square / rows).max(MISFIT_RESOLVED * (chi_square - rows)).max(1.0)
-}
-
-/// Moves `point` downhill until a Gauss–Newton step would gain less than `enough` in χ².
+/// Moves `point` downhill until an iteration would gain less than `enough`.
 pub fn minimise(
-    problem: &impl Problem,
-    unknowns: &Unknowns,
+    problem: &mut impl Problem,
     point: &mut DVector<f64>,
     enough: f64,
+    most_iterations: usize,
 ) -> Result<Descent> {
-    let evaluate = |point: &DVector<f64>| -> Result<Evaluation> {
-        let grams = problem.grams(point)?;
-        let squares: f64 = grams.iter().map(|gram| gram[gram.len() - 1]).sum();
-        Ok(Evaluation { chi_square: squares + unknowns.penalty(point), grams })
-    };
-    let mut here = evaluate(point)?;
-    let first = here.chi_square;
-    let (mut damping, mut converged) = (0.0, false);
-    let mut remaining = 0.0;
-    for _ in 0..problem.most_iterations() {
-        let scale = resolution(here.chi_square, problem.rows() as f64).max(problem.coarseness());
-        let mut proposal = propose(unknowns, &here.grams, point, 0.0);
-        remaining = proposal.as_ref().map_or(f64::INFINITY, |newton| newton.predicted_gain);
-        if let Some(newton) = proposal.take_if(|_| remaining < enough * scale) {
-            // A short step within one standard error is safe to take without looking, if the last was.
-            if remaining < scale && damping < FIRST_DAMPING && newton.stride < SAFE_STRIDE {
-                (*point, here.chi_square) = (newton.point, here.chi_square - remaining);
-                remaining = 0.0;
+    let mut pace = Pace { damping: 0.0, share: 1.0, last: None };
+    let mut descent = Descent { converged: false, chi_square: f64::INFINITY };
+    for _ in 0..most_iterations {
+        let here = Equations::new(problem.unknowns(), problem.jacobians(point)?, point);
+        let Some(newton) = here.propose(0.0).or_else(|| here.propose(FIRST_DAMPING)) else { break };
+        let rough = newton.gain < (2.0 * problem.roughness()).max(enough);
+        let (left, reached) = if rough && newton.stride < SAFE_STRIDE {
+            *point += (&newton.point - &here.point) * pace.share_of(&newton);
+            (newton.gain * pace.share.powi(2), Some(here.chi_square - newton.gain))
+        } else if rough && newton.gain < enough {
+            (newton.gain, Some(here.chi_square))
+        } else {
+            match pace.search(problem, &here, &newton)? {
+                Some((moved, chi_square)) => {
+                    *point = moved;
+                    (newton.gain, Some(chi_square))
+                }
+                // What is left may be no more than χ² can resolve.
+                None => (0.0, None),
             }
-            converged = true;
+        };
+        descent.chi_square = reached.unwrap_or(here.chi_square);
+        let reweighed = problem.reweigh(&here, &newton)?;
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "   chi {:.1} gain {:.2} stride {:.2} damp {:.0e} share {:.2} reached {:.1?} noise {:.2}",
+                here.chi_square,
+                newton.gain,
+                newton.stride,
+                pace.damping,
+                pace.share,
+                reached,
+                reweighed
+            );
+        }
+        if left + reweighed < enough {
+            descent.converged = reached.is_some() || newton.gain < 5.0 * problem.roughness();
             break;
         }
-        if damping > 0.0 {
-            proposal = propose(unknowns, &here.grams, point, damping);
-        }
-        let predicted = proposal.as_ref().map_or(f64::INFINITY, |it| it.predicted_gain);
-        if damping > MOST_DAMPING || predicted < 0.01 * enough * scale {
-            // What is left may be no more than χ² can resolve.
-            converged = remaining < (enough + 2.0 * problem.roughness()) * scale;
-            break;
-        }
-        let stride = proposal.as_ref().map_or(0.0, |it| it.stride);
-        let trial = match proposal.map(|it| Ok((evaluate(&it.point)?, it.point))) {
-            Some(Err(Error::Interrupted)) => return Err(Error::Interrupted),
-            trial => trial.and_then(Result::ok),
-        };
-        let tolerated = here.chi_square + problem.roughness().min(predicted);
-        let Some((there, moved)) = trial.filter(|trial| trial.0.chi_square < tolerated) else {
-            // Trials are dear, so the next is of a step that has really changed.
-            let alike = |it: Proposal| {
-                it.predicted_gain > HALF_STEP_GAIN * predicted && it.stride >= 0.6 * stride
-            };
-            damping = (10.0 * damping).max(FIRST_DAMPING);
-            while damping < 0.1 && propose(unknowns, &here.grams, point, damping).is_some_and(alike)
-            {
-                damping *= 10.0;
-            }
-            continue;
-        };
-        match (here.chi_square - there.chi_square) / predicted {
-            share if share > 0.5 => damping *= 0.1,
-            share if share < 0.1 => damping = (4.0 * damping).max(FIRST_DAMPING),
-            _ => {}
-        }
-        (*point, here) = (moved, there);
     }
-    Ok(Descent { converged, gain: first - here.chi_square, chi_square: here.chi_square, remaining })
+    Ok(descent)
 }
 
-fn propose(
-    unknowns: &Unknowns,
-    grams: &[DMatrix<f64>],
-    point: &DVector<f64>,
+struct Pace {
     damping: f64,
-) -> Option<Proposal> {
-    let eliminate = |(block, gram)| unknowns.eliminate(block, gram, point, damping);
-    let blocks: Vec<Eliminated> = grams.iter().enumerate().map(eliminate).collect::<Option<_>>()?;
-    let gram = unknowns.normal(blocks.iter().map(|block| &block.reduced), point).gram;
-    let count = unknowns.shared.len();
-    let curvature = gram.view((0, 0), (count, count));
-    let slope = gram.column(count).rows(0, count).into_owned();
-    let mut damped = curvature.into_owned();
-    damped.set_diagonal(&(curvature.diagonal() * (1.0 + damping + LEAST_DAMPING)));
-    let limits = |place: usize| unknowns.variables[place].limits(point[place]);
-    let boxed: Vec<_> = unknowns.shared.iter().map(|&place| limits(place)).collect();
-    let step = bounded_solve(&damped, &slope, &boxed)?;
+    /// How much is taken of a step that is too small to be checked, and the last such step.
+    share: f64,
+    last: Option<(DVector<f64>, f64)>,
+}
 
-    let mut moved = point.clone();
-    let mut shift = |places: &[usize], step: &DVector<f64>| {
-        for (&place, change) in places.iter().zip(step) {
-            let ((least, most), variable) = (limits(place), unknowns.variables[place]);
-            let value = point[place] + change.max(least).min(most);
-            moved[place] = value.max(variable.low).min(variable.high);
-        }
-    };
-    shift(&unknowns.shared, &step);
-    for (columns, block) in unknowns.blocks.iter().zip(&blocks) {
-        shift(&columns.own, &block.own_step(&step.select_rows(&columns.shared)));
+impl Pace {
+    /// Less, whenever the last step went well past the minimum.
+    fn share_of(&mut self, newton: &Proposal) -> f64 {
+        let slope_along = |step: &DVector<f64>| newton.normal.slope().dot(step);
+        let last = self.last.replace((newton.shared.clone(), slope_along(&newton.shared)));
+        let overshot = last.is_some_and(|(step, before)| slope_along(&step) < -0.5 * before);
+        self.share = if overshot { 0.5 * self.share } else { (1.3 * self.share).min(1.0) };
+        self.share
     }
-    let own_gain: f64 = blocks.iter().map(|block| block.gain).sum();
-    let predicted_gain = own_gain + step.dot(&(2.0 * slope - curvature * &step));
-    let shares = unknowns.shared.iter().zip(&step);
-    let stride =
-        shares.map(|(&place, it)| it.abs() / unknowns.variables[place].reach).fold(0.0, f64::max);
-    (predicted_gain >= -1e-6).then_some(Proposal { point: moved, predicted_gain, stride })
+
+    /// A point with a lower χ², unless even the shortest step finds none.
+    fn search(
+        &mut self,
+        problem: &impl Problem,
+        here: &Equations,
+        newton: &Proposal,
+    ) -> Result<Option<(DVector<f64>, f64)>> {
+        self.last = None;
+        while self.damping <= MOST_DAMPING {
+            let damped = (self.damping > 0.0).then(|| here.propose(self.damping)).flatten();
+            let proposal = damped.as_ref().unwrap_or(newton);
+            if let Some((point, chi_square)) = self.trial(problem, here, proposal)?
+                && chi_square < here.chi_square + problem.roughness().min(proposal.gain)
+            {
+                match (here.chi_square - chi_square + problem.roughness()) / proposal.gain {
+                    share if share > 0.5 && self.damping <= FIRST_DAMPING => self.damping = 0.0,
+                    share if share > 0.5 => self.damping *= 0.03,
+                    share if share < 0.1 => self.damping = (4.0 * self.damping).max(FIRST_DAMPING),
+                    _ => {}
+                }
+                return Ok(Some((point, chi_square)));
+            }
+            // Trials are dear, so the next is of a step that has really changed.
+            let alike = |it: Proposal| {
+                it.gain > HALF_STEP_GAIN * proposal.gain && it.stride >= 0.6 * proposal.stride
+            };
+            self.damping = (10.0 * self.damping).max(FIRST_DAMPING);
+            while self.damping < 0.1 && here.propose(self.damping).is_some_and(alike) {
+                self.damping *= 10.0;
+            }
+        }
+        self.damping = 0.0;
+        Ok(None)
+    }
+
+    /// A straight step leaves a curved valley. The same Jacobian brings it back to the floor.
+    fn trial(
+        &self,
+        problem: &impl Problem,
+        here: &Equations,
+        proposal: &Proposal,
+    ) -> Result<Option<(DVector<f64>, f64)>> {
+        let at = |point: &DVector<f64>| -> Result<_> {
+            let found = tolerate(problem.residuals(point))?.map(|residuals| {
+                let squares: f64 = residuals.iter().map(DVector::norm_squared).sum();
+                (squares + here.unknowns.penalty(point), residuals)
+            });
+            Ok(found.filter(|it| it.0.is_finite()))
+        };
+        let Some((chi_square, residuals)) = at(&proposal.point)? else { return Ok(None) };
+        if here.chi_square - chi_square + problem.roughness() < 0.5 * proposal.gain
+            && let Some(corrected) = here.corrected(&proposal.point, &residuals, self.damping)
+            && let Some((lower, _)) = at(&corrected.point)?.filter(|it| it.0 < chi_square)
+        {
+            return Ok(Some((corrected.point, lower)));
+        }
+        Ok(Some((proposal.point.clone(), chi_square)))
+    }
 }

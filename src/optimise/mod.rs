@@ -6,6 +6,7 @@
 
 mod bounded;
 mod descent;
+mod equations;
 mod normal;
 mod unknowns;
 
@@ -13,13 +14,14 @@ mod unknowns;
 mod tests;
 
 pub use bounded::bounded_solve;
-pub use descent::{Descent, Problem, minimise, resolution};
+pub use descent::{Descent, Problem, minimise};
+pub use equations::{Equations, Proposal};
 pub use normal::{Linear, Normal};
 pub use unknowns::{Columns, Eliminated, Prior, Unknowns, Variable};
 
 use nalgebra::DMatrix;
 
-/// JᵀJ. With the residual as J's last column, this holds the gradient and χ² too.
-pub fn gram(jacobian: &DMatrix<f64>) -> DMatrix<f64> {
-    jacobian.transpose() * jacobian
+/// JᵀJ, from Jᵀ. With the residual as J's last column, this holds the gradient and χ² too.
+pub fn gram(transposed: &DMatrix<f64>) -> DMatrix<f64> {
+    transposed * transposed.transpose()
 }

@@ -26,6 +26,12 @@ impl Normal {
         }
     }
 
+    /// Half of how fast χ² falls with each unknown.
+    pub fn slope(&self) -> DVector<f64> {
+        let count = self.gram.ncols() - 1;
+        self.gram.column(count).rows(0, count).into_owned()
+    }
+
     /// With only the columns for which `free` holds allowed to move. The others can be probed.
     pub fn solve(&self, free: impl Fn(usize) -> bool) -> Option<Linear> {
         let count = self.gram.ncols() - 1;
@@ -81,20 +87,10 @@ impl Linear {
         self.step().dot(&self.coupling(self.last()))
     }
 
-    /// The least costly change of all free unknowns in which `columns` move as in `change`.
-    pub fn pulled(&self, columns: &[usize], change: &DVector<f64>) -> DVector<f64> {
-        self.covariance.select_columns(columns) * self.forces(columns, change)
-    }
-
-    /// Wald's test: the χ² that this costs.
+    /// Wald's test: the χ² that it costs to move `columns` by `change`.
     pub fn wald(&self, columns: &[usize], change: &DVector<f64>) -> f64 {
-        self.forces(columns, change).dot(&change.select_rows(columns))
-    }
-
-    fn forces(&self, columns: &[usize], change: &DVector<f64>) -> DVector<f64> {
         let inverse = invert(&self.covariance.select_rows(columns).select_columns(columns));
-        inverse
-            .map_or(DVector::zeros(columns.len()), |inverse| inverse * change.select_rows(columns))
+        inverse.map_or(0.0, |inverse| change.dot(&(inverse * change)))
     }
 
     /// Rao's score test of a held column: the change in it that the residuals ask for, in standard

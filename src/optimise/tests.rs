@@ -4,37 +4,44 @@ use super::*;
 use crate::error::Result;
 
 /// One block of `residuals(x)`, with every unknown shared and derivatives by differences.
-struct Plain<F>(F);
+struct Plain<F> {
+    residuals: F,
+    variables: Vec<Variable>,
+    /// With −1 the derivatives mislead, so that no step goes down.
+    sign: f64,
+}
 
 impl<F: Fn(&DVector<f64>) -> Vec<f64>> Problem for Plain<F> {
-    fn grams(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
-        let at = |point: &DVector<f64>| DVector::from_vec(self.0(point));
+    fn unknowns(&self) -> Unknowns {
+        let shared: Vec<_> = (0..self.variables.len()).collect();
+        let blocks = vec![Columns { own: vec![], shared: shared.clone() }];
+        Unknowns { variables: self.variables.clone(), blocks, shared }
+    }
+
+    fn jacobians(&mut self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
+        let at = |point: &DVector<f64>| DVector::from_vec((self.residuals)(point));
         let column = |j: usize| {
             let mut nudge = DVector::zeros(point.len());
             nudge[j] = 1e-6 * point[j].abs().max(1e-4);
-            (at(&(point - &nudge)) - at(&(point + &nudge))) / (2.0 * nudge[j])
+            (at(&(point - &nudge)) - at(&(point + &nudge))) * self.sign / (2.0 * nudge[j])
         };
         let columns: Vec<_> = (0..point.len()).map(column).chain([at(point)]).collect();
-        Ok(vec![gram(&DMatrix::from_columns(&columns))])
+        Ok(vec![DMatrix::from_columns(&columns).transpose()])
     }
 
-    fn rows(&self) -> usize {
-        usize::MAX
+    fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>> {
+        Ok(vec![(self.residuals)(point).into()])
     }
-}
-
-fn all_shared(variables: Vec<Variable>) -> Unknowns {
-    let shared: Vec<_> = (0..variables.len()).collect();
-    Unknowns { variables, blocks: vec![Columns { own: vec![], shared: shared.clone() }], shared }
 }
 
 fn solved(
-    problem: &impl Problem,
+    residuals: impl Fn(&DVector<f64>) -> Vec<f64>,
     variables: Vec<Variable>,
     start: &[f64],
 ) -> (DVector<f64>, Descent) {
     let mut point = DVector::from_column_slice(start);
-    let descent = minimise(problem, &all_shared(variables), &mut point, 1e-9).unwrap();
+    let mut problem = Plain { residuals, variables, sign: 1.0 };
+    let descent = minimise(&mut problem, &mut point, 1e-9, 100).unwrap();
     (point, descent)
 }
 
@@ -48,10 +55,10 @@ fn reaches_the_certified_values_of_box_bod() {
     let data =
         [(1.0, 109.0), (2.0, 149.0), (3.0, 149.0), (5.0, 191.0), (7.0, 213.0), (10.0, 224.0)];
     let problem =
-        Plain(|b: &DVector<f64>| data.map(|(x, y)| y - b[0] * (1.0 - (-b[1] * x).exp())).to_vec());
+        |b: &DVector<f64>| data.map(|(x, y)| y - b[0] * (1.0 - (-b[1] * x).exp())).to_vec();
     for start in [[1.0, 1.0], [100.0, 0.75]] {
         let rate = Variable { low: 0.0, reach: 0.5, ..Variable::FREE };
-        let (point, descent) = solved(&problem, vec![Variable::FREE, rate], &start);
+        let (point, descent) = solved(problem, vec![Variable::FREE, rate], &start);
         assert!(descent.converged);
         assert!((point[0] / 213.809_408_89 - 1.0).abs() < 1e-6, "{point}");
         assert!((point[1] / 0.547_237_485_42 - 1.0).abs() < 1e-5, "{point}");
@@ -61,34 +68,26 @@ fn reaches_the_certified_values_of_box_bod() {
 
 #[test]
 fn follows_a_curved_valley_to_its_end_or_to_a_bound() {
-    let (point, descent) = solved(&Plain(rosenbrock), vec![Variable::FREE; 2], &[-1.2, 1.0]);
+    let (point, descent) = solved(rosenbrock, vec![Variable::FREE; 2], &[-1.2, 1.0]);
     assert!(descent.converged && (point - dvector![1.0, 1.0]).norm() < 1e-6);
     let bounded = vec![Variable { high: 0.5, ..Variable::FREE }, Variable::FREE];
-    let (point, descent) = solved(&Plain(rosenbrock), bounded, &[-1.2, 1.0]);
+    let (point, descent) = solved(rosenbrock, bounded, &[-1.2, 1.0]);
     assert!(descent.converged && (point - dvector![0.5, 0.25]).norm() < 1e-6);
 }
 
 #[test]
 fn a_prior_is_one_more_measurement() {
     let prior = Some(Prior { mean: 0.0, deviation: 2.0 });
-    let problem = Plain(|x: &DVector<f64>| vec![5.0 - x[0]]);
-    let (point, descent) = solved(&problem, vec![Variable { prior, ..Variable::FREE }], &[1.0]);
+    let problem = |x: &DVector<f64>| vec![5.0 - x[0]];
+    let (point, descent) = solved(problem, vec![Variable { prior, ..Variable::FREE }], &[1.0]);
     assert!((point[0] - 4.0).abs() < 1e-6 && (descent.chi_square - 5.0).abs() < 1e-6);
 }
 
 #[test]
 fn a_stall_is_not_convergence() {
-    /// Its derivative has the wrong sign, so that no step goes down.
-    struct Misleading;
-    impl Problem for Misleading {
-        fn grams(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
-            Ok(vec![gram(&dmatrix![-1.0, 30.0 - point[0]])])
-        }
-        fn rows(&self) -> usize {
-            usize::MAX
-        }
-    }
-    assert!(!solved(&Misleading, vec![Variable::FREE], &[0.0]).1.converged);
+    let residuals = |x: &DVector<f64>| vec![30.0 - x[0]];
+    let mut misleading = Plain { residuals, variables: vec![Variable::FREE], sign: -1.0 };
+    assert!(!minimise(&mut misleading, &mut dvector![0.0], 1e-9, 100).unwrap().converged);
 }
 
 #[test]
@@ -119,12 +118,13 @@ fn elimination_agrees_with_a_dense_solve() {
             dense.view_mut((8 * block, place), (8, 1)).copy_from(&jacobian(block).column(j));
         }
     }
-    let covariance = gram(&dense.columns(0, 9).into_owned()).try_inverse().unwrap();
+    let covariance = gram(&dense.columns(0, 9).transpose()).try_inverse().unwrap();
     let step = &covariance * dense.columns(0, 9).transpose() * dense.column(9);
 
     let point = DVector::zeros(9);
-    let blocks: Vec<_> =
-        (0..3).map(|b| unknowns.eliminate(b, &gram(&jacobian(b)), &point, 0.0).unwrap()).collect();
+    let blocks: Vec<_> = (0..3)
+        .map(|b| unknowns.eliminate(b, &gram(&jacobian(b).transpose()), &point, 0.0).unwrap())
+        .collect();
     let linear =
         unknowns.normal(blocks.iter().map(|b| &b.reduced), &point).solve(|_| true).unwrap();
     assert!((linear.step() - step.rows(0, 3)).norm() < 1e-9);

@@ -78,17 +78,11 @@ pub struct Eliminated {
 }
 
 impl Eliminated {
-    /// The part of the Schur complement that comes from some rows, whose Gram matrix is `gram`.
-    pub fn part(&self, gram: &DMatrix<f64>) -> DMatrix<f64> {
-        let (own, rest) = self.answers.shape();
-        let left = gram.rows(own, rest) - self.answers.transpose() * gram.rows(0, own);
-        left.columns(own, rest) - left.columns(0, own) * &self.answers
-    }
-
-    /// Jᵀv for some other column v, with the own unknowns eliminated from it too.
-    pub fn reduce(&self, products: &DVector<f64>) -> DVector<f64> {
-        let (own, rest) = self.answers.shape();
-        products.rows(own, rest) - self.answers.tr_mul(&products.rows(0, own))
+    /// Jᵀv for some other columns v, with the own unknowns eliminated from them too.
+    pub fn reduce(&self, products: &DMatrix<f64>) -> DMatrix<f64> {
+        let (own, shared) = (self.answers.nrows(), self.answers.ncols() - 1);
+        products.rows(own, shared)
+            - self.answers.columns(0, shared).transpose() * products.rows(0, own)
     }
 
     /// The step of the own unknowns that goes with `step` of the block's shared ones.

@@ -94,6 +94,7 @@ def for_core(
     facts["acquired"] = acquired(curve)
     measured = curve.metadata.get("piezo_measured")
     facts["piezo_measured"] = bool(measured) if isinstance(measured, Real | np.bool_) else None
+    facts["processed"] = curve.metadata.get("processed") is True
     branches = (curve.extend, curve.retract)
     return [array for b in branches for array in (b.time, b.piezo, b.voltage)], facts
 

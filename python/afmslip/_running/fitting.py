@@ -13,7 +13,7 @@ from .. import _core, _wording
 from .._arguments import per_curve
 from .._arguments import series as _series
 from .._arguments.design import Design, numbered
-from .._outcome import TRACE_COLUMNS, Outcome, checked
+from .._outcome import ALWAYS_ESTIMATED, TRACE_COLUMNS, Outcome, checked
 from .._plumbing import checks
 from .._plumbing.progress import progress_bar
 from .._records.fit import FitRecord
@@ -52,7 +52,7 @@ def fitted(
         tuple(curves), probe, tuple(viscosities), settings, _core.__version__, outcome, traces
     )
     doubts = [_wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why]
-    return record._with_findings(doubts)
+    return _with_undetermined(record)._with_findings(doubts)
 
 
 def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
@@ -63,6 +63,16 @@ def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
 
 def refitted(earlier: FitRecord, /, **changes: Any) -> FitRecord:
     return fitted(earlier._given, **arguments(earlier, changes))
+
+
+def _with_undetermined(record: FitRecord) -> FitRecord:
+    """A named cause stands in for its other symptoms, but must not hide that a value is unknown."""
+    unfixed = [name for name in ALWAYS_ESTIMATED if name in record.undetermined]
+    if not unfixed or record._has_finding("undetermined"):
+        return record
+    source = record._estimate(unfixed[0]).largest_source
+    warning = _wording.finding("undetermined", parameters=unfixed, source=source)
+    return record._with_outcome(findings=[*record._outcome.findings, warning])
 
 
 def _outcome(found: dict[str, Any], names: list[str]) -> Outcome:

@@ -8,15 +8,10 @@ use super::linearised::Linearised;
 use crate::assessment::estimate::{Estimate, Part};
 use crate::fit::Doubt;
 use crate::fit::joint::Series;
-use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;
+use crate::fit::row::Treatment;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
-use crate::numerics::statistics::mean;
-
-/// The deviation of ln A when no adhesion fixes it. The attraction and the place of the wall then
-/// nearly cancel, so the fit's own error of A says too little.
-const LOOSE_HAMAKER: f64 = 1.0;
 
 /// How far a force that is steeper than the fitted ones, or the attraction that they stand in for,
 /// can move the wall.
@@ -24,32 +19,28 @@ const STEEPER_FORCE: f64 = 0.2 * NANOMETRE;
 /// Without speeds that differ by this factor nothing parts such a force from drainage, and the wall
 /// may be anywhere in the gaps that are not fitted, or a little beyond.
 const LEAST_SPEED_RANGE: f64 = 1.25;
-
 /// Bins, the smoothed path and the integrator bias the slip length by up to about this, however many
 /// curves there are.
 const FINEST_SLIP: f64 = 0.02 * NANOMETRE;
 
 /// What each source does to some weighted sums of the shared coordinates: by default to each alone.
-pub struct Budget<'f, 's, 'a> {
-    pub fit: &'f Linearised<'s, 'a>,
-    sums: DMatrix<f64>,
-    disagreement: DVector<f64>,
-    pub misfit: DVector<f64>,
+pub struct Budget<'f, 'a> {
+    pub fit: &'f Linearised<'a>,
     variances: DVector<f64>,
-    with_dormant: Option<DVector<f64>>,
+    /// The part of those that comes from each parameter's prior.
+    of_priors: BTreeMap<Parameter, DVector<f64>>,
     /// Each uncertain input's name, its parameter, and the shift for one standard error. What
     /// belongs to a surface is there once for each, since their errors are independent.
-    pub inputs: Vec<(&'s str, Parameter, DVector<f64>)>,
+    pub inputs: Vec<(&'f str, Parameter, DVector<f64>)>,
+    /// Whether the model lacks something that all curves share, and that does not average down.
+    pub misfits: bool,
 }
 
 /// Each source of doubt, with its parameter and the deviation of that one's coordinate.
-pub fn doubts<'a>(series: &Series<'a>) -> Vec<(&'a str, Parameter, f64)> {
+pub fn doubts<'s>(series: &'s Series) -> Vec<(&'s str, Parameter, f64)> {
     let model = series.model(0);
-    let loose = series.fits(Hamaker) && !series.uses_adhesion;
-    let deviation = |doubt: &'a Doubt| {
-        let least = if doubt.parameter == Hamaker && loose { LOOSE_HAMAKER } else { 0.0 };
-        (doubt.source.as_str(), doubt.parameter, doubt.deviation(model[doubt.parameter]).max(least))
-    };
+    let deviation =
+        |it: &'s Doubt| (it.source.as_str(), it.parameter, it.deviation(model[it.parameter]));
     let speeds = || series.members.iter().map(|member| member.speed());
     let parted =
         speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
@@ -59,69 +50,99 @@ pub fn doubts<'a>(series: &Series<'a>) -> Vec<(&'a str, Parameter, f64)> {
     series.settings.doubts.iter().map(deviation).chain(steeper).collect()
 }
 
-impl<'f, 's, 'a> Budget<'f, 's, 'a> {
-    pub fn new(fit: &'f Linearised<'s, 'a>) -> Self {
-        Self::of_sums(fit, DMatrix::identity(fit.free.len(), fit.free.len()))
+impl<'f, 'a> Budget<'f, 'a> {
+    pub fn new(fit: &'f Linearised<'a>, misfits: bool) -> Self {
+        Self::of_sums(fit, &DMatrix::identity(fit.free.len(), fit.free.len()), misfits)
     }
 
     /// Each row of `sums` weighs the fit's columns, and takes a column's place in the budget.
-    pub fn of_sums(fit: &'f Linearised<'s, 'a>, sums: DMatrix<f64>) -> Self {
+    pub fn of_sums(fit: &'f Linearised<'a>, sums: &DMatrix<f64>, misfits: bool) -> Self {
+        let (series, unknowns) = (&fit.series, fit.unknowns());
         let mut inputs = Vec::new();
-        for (source, parameter, deviation) in doubts(fit.series) {
+        for (source, parameter, deviation) in doubts(series) {
             let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-            for curve in 0..fit.series.members.len() {
-                groups.entry(fit.column_for(parameter, curve)).or_default().push(curve);
-            }
-            let shift = |curves: &Vec<usize>| &sums * fit.response(parameter, curves) * deviation;
+            series.curves().for_each(|it| {
+                groups.entry(series.layout.place(parameter.into(), it)).or_default().push(it)
+            });
+            let shift = |curves: &Vec<usize>| sums * fit.response(parameter, curves) * deviation;
             inputs.extend(groups.values().map(|curves| (source, parameter, shift(curves))));
         }
-        Self {
-            fit,
-            disagreement: fit.disagreement(&sums),
-            misfit: fit.misfit_costs(&sums),
-            variances: Linearised::variances(&sums, &fit.linear.covariance),
-            with_dormant: (fit.with_dormant())
-                .map(|all| Linearised::variances(&sums, &all.covariance)),
-            inputs,
-            sums,
+        // A prior's share of a variance follows from the covariance with its unknown.
+        let covariances = sums * &fit.linear.covariance;
+        let mut variances = covariances.component_mul(sums).column_sum();
+        let (mut of_priors, mut allowances) =
+            (BTreeMap::new(), vec![1.0; unknowns.variables.len()]);
+        for (&term, curve) in
+            fit.terms.iter().flat_map(|term| series.curves().map(move |it| (term, it)))
+        {
+            let size = series.key(term, curve).map(|key| series.size(key.0, curve));
+            allowances[series.layout.place(term, curve)] = size.map_or(1.0, |it| it.allowance);
         }
+        let mut add = |places: &[usize], covariances: &DMatrix<f64>| {
+            for (&place, column) in places.iter().zip(covariances.column_iter()) {
+                if let Some(prior) = unknowns.variables[place].prior {
+                    let share = column.map(|it| (it / prior.deviation).powi(2));
+                    let sum = of_priors
+                        .entry(series.layout.parameter_at(place))
+                        .or_insert_with(|| DVector::zeros(sums.nrows()));
+                    // An effect may be larger than the curves have made it.
+                    sum.axpy(allowances[place], &share, 1.0);
+                    variances.axpy(allowances[place] - 1.0, &share, 1.0);
+                }
+            }
+        };
+        add(&unknowns.shared, &covariances);
+        for (block, columns) in fit.blocks.iter().zip(&unknowns.blocks) {
+            let answers = block.answers.columns(0, columns.shared.len()).transpose();
+            add(&columns.own, &(covariances.select_columns(&columns.shared) * answers));
+        }
+        if std::env::var_os("SHARES").is_some() {
+            if let Some(c) = fit.free_column(Slip, 0) {
+                let k = series.model(0).slope(Slip) * 1e9;
+                eprintln!(
+                    "   total {:.3} {}",
+                    variances[c].sqrt() * k,
+                    of_priors
+                        .iter()
+                        .filter(|it: &(&Parameter, &DVector<f64>)| it.1[c] > 0.03 * variances[c])
+                        .map(|it| format!("{:?} {:.3}", it.0, it.1[c].sqrt() * k))
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                );
+            }
+        }
+        Self { fit, variances, of_priors, inputs, misfits }
     }
 
     /// For a free `column` of `parameter`. `shift` is how far a model that fits better moves it.
     pub fn parts(&self, parameter: Parameter, column: usize, shift: f64) -> Vec<Part> {
-        let (series, linear) = (self.fit.series, &self.fit.linear);
-        let error = self.variances[column].max(0.0).sqrt();
-        // A prior's share of the variance, from the covariance with its own column.
-        let of_prior = |known: Parameter| {
-            let own = self.fit.columns_of(known);
-            let prior =
-                self.fit.unknowns.variables[self.fit.unknowns.shared[*own.first()?]].prior?;
-            let covariances = self.sums.row(column) * linear.covariance.select_columns(&own);
-            Some(Part::new(known.name(), covariances.norm() / prior.deviation))
+        let series = &self.fit.series;
+        let share = |wanted: &dyn Fn(Parameter) -> bool| -> f64 {
+            self.of_priors.iter().filter(|it| wanted(*it.0)).map(|it| it.1[column]).sum()
         };
-        let known: Vec<_> = series.settings.measured.keys().copied().filter_map(of_prior).collect();
-        let noise = (error * error
-            - known.iter().map(|part| part.uncertainty.powi(2)).sum::<f64>())
-        .max(0.0)
-        .sqrt();
-        let freedom = series.members.len() as f64 - 1.0;
-        // With a slip length for each curve, the error of their mean is nearly all their scatter.
-        let scattered = parameter == Slip && series.fits(OwnSlip);
-        let (noise, between) =
-            if scattered { (0.0, noise) } else { (noise, noise * self.disagreement[column]) };
-        let unseen = self.with_dormant.as_ref().map_or(0.0, |all| all[column] - error * error);
-        let loose = if parameter == Hamaker && !series.uses_adhesion {
-            LOOSE_HAMAKER.min(3.0 * error)
+        let measured = &series.settings.measured;
+        let known = share(&|it| measured.contains_key(&it));
+        let between = share(&|it| matches!(it, OwnSlip | OwnCompliance));
+        let sought =
+            share(&|it| it.row().treatment == Treatment::Sought && !measured.contains_key(&it));
+        let (variance, others) =
+            (self.variances[column].max(0.0), series.members.len() as f64 - 1.0);
+        let coherent = if self.misfits {
+            (others * (variance - known - between).max(0.0)).sqrt()
         } else {
             0.0
         };
         let mut parts = vec![
-            Part::new("noise", noise),
-            Part::estimated("disagreement between curves", between, freedom),
-            Part::new("model misfit", self.misfit[column].max(shift.abs()).max(loose)),
-            Part::new("instrument", unseen.max(0.0).sqrt()),
+            Part::new("noise", (variance - known - sought).max(0.0).sqrt()),
+            Part::estimated("disagreement between curves", between.sqrt(), others),
+            Part::new("model misfit", coherent.max(shift.abs())),
+            Part::new("instrument", (sought - between).max(0.0).sqrt()),
         ];
-        parts.extend(known);
+        parts.extend(
+            measured.keys().filter_map(|it| {
+                Some(Part::new(it.name(), self.of_priors.get(it)?[column].sqrt()))
+            }),
+        );
         for input in self.inputs.chunk_by(|a, b| a.0 == b.0).filter(|it| it[0].1 != parameter) {
             let shifts = || input.iter().map(|each| each.2[column]);
             let size = shifts().fold(0.0, f64::hypot);
@@ -130,27 +151,22 @@ impl<'f, 's, 'a> Budget<'f, 's, 'a> {
         parts
     }
 
-    /// The factor by which misfit and disagreement raise the noise's error of these columns.
-    pub fn inflation(&self, columns: impl Iterator<Item = usize>) -> f64 {
-        let of = |column: usize| {
-            self.disagreement[column].powi(2)
-                + (self.misfit[column] / self.fit.linear.error(column)).powi(2)
-        };
-        (1.0 + mean(columns.map(of))).sqrt()
-    }
-
-    /// `better` is a model that fits better, if there is one.
+    /// Of `parameter` as `curve` has it. `better` is its value in a model that fits better.
     pub fn estimate(
         &self,
         parameter: Parameter,
-        model: &Model,
-        better: Option<&Model>,
+        curve: usize,
+        better: Option<f64>,
     ) -> Option<Estimate> {
-        let column = self.fit.column(parameter).filter(|&column| self.fit.free[column])?;
+        let (column, model) =
+            (self.fit.free_column(parameter, curve)?, self.fit.series.model(curve));
         let finest = if parameter == Slip { FINEST_SLIP / model.slope(Slip) } else { 0.0 };
-        let shift = better.map_or(finest, |better| {
-            Estimate::change(parameter, model[parameter], better[parameter])
-        });
-        Some(Estimate::of(parameter, model[parameter], self.parts(parameter, column, shift)))
+        let shift =
+            better.map_or(0.0, |better| Estimate::change(parameter, model[parameter], better));
+        Some(Estimate::of(
+            parameter,
+            model[parameter],
+            self.parts(parameter, column, shift.hypot(finest)),
+        ))
     }
 }

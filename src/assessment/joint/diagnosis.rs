@@ -1,176 +1,101 @@
-//! Names the one cause that best explains what a joint fit has left over.
+//! Names the one cause that best explains what a joint fit has left over on a surface.
 
-use super::budget::{Budget, doubts};
+use super::budget::doubts;
+use super::faults;
 use super::linearised::Linearised;
-use super::rivals::{self, Entrant, Rival};
+use super::rivals::{self, CLEAR, Entrant, Rival};
 use crate::assessment::estimate::Estimate;
 use crate::assessment::findings::{CONTRADICTION, Finding};
-use crate::assessment::screening::{Evidence, LEVER_CONSTANCY};
-use crate::assessment::trends;
-use crate::error::Result;
+use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::{MOST_CONTACT_MISFIT, Series};
-use crate::fit::model::Model;
-use crate::fit::residuals::Misfit;
-use crate::fit::row::Section;
+use crate::fit::joint::Series;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 
-/// The score, in standard errors, above which a rival is worth fitting, and the share of the best
-/// score that it must have.
-const HINT: f64 = 4.0;
-const SHARE_OF_BEST: f64 = 0.5;
-/// A rival is named if it wins by this much, and leaves at most this share of the misfit.
-const CLEAR_WIN: f64 = 15.0;
-const EXPLAINED: f64 = 0.3;
-/// No open-loop piezo is better than this. A narrower loop only stands in for the law of friction.
-const NARROWEST_LOOP: f64 = 0.01;
-/// These many curves name a cause as well as thousands do.
-const MOST_CURVES: usize = 12;
-/// A change of the slip length that matters, beside the uncertainty of any real surface.
-const MATERIAL: f64 = 0.2 * NANOMETRE;
-/// Residuals near the wall that are worth a warning whatever they cost.
-const TOLERATED: f64 = 0.25 * NANOMETRE;
+/// A cause that moves the slip length by less than this needs nothing of the user.
+const NEGLIGIBLE: f64 = 0.05 * NANOMETRE;
 
 #[derive(Default)]
-pub struct Diagnosis {
-    pub findings: Vec<Finding>,
-    /// A model that fits better.
-    pub better: Option<Model>,
-    /// Whether each curve fits by itself, so that what is left is disagreement between them.
-    pub each_fits: bool,
+pub struct Diagnosis<'a> {
+    pub finding: Option<Finding>,
+    /// The fits that beat this one, and that cannot be told from the best of them.
+    pub better: Vec<Series<'a>>,
+    /// The fit without the known values, if there was one.
+    pub unprompted: Option<Series<'a>>,
 }
 
-/// `own` is of the curves that were fitted.
-pub fn diagnose(budget: &Budget, own: &[&Evidence]) -> Result<Diagnosis> {
-    let (fit, series) = (budget.fit, budget.fit.series);
-    let contradictions = contradictions(fit);
-    let (misfit, model) = (fit.misfit(), series.model(0));
-    let cost = fit.column(Slip).map_or(0.0, |column| model.slope(Slip) * budget.misfit[column]);
-    let poor =
-        misfit.exceeds(TOLERATED) || cost > MATERIAL || series.contact_misfit > MOST_CONTACT_MISFIT;
-    // Any misfit pulls on a known value, so the other explanations get their hearing first.
-    if let Some((finding, better)) = best_rival(fit, own, poor || !contradictions.is_empty())? {
-        return Ok(Diagnosis { findings: vec![finding], better: Some(better), each_fits: false });
-    }
-    if !contradictions.is_empty() {
-        return Ok(Diagnosis { findings: contradictions, ..Diagnosis::default() });
-    }
-    let each_fits = own.iter().map(|curve| curve.misfit).sum::<Misfit>().excess() == 0.0;
-    let finding = match stiffness_spread(own).filter(|_| each_fits) {
-        Some(spread) => Some(Finding::StiffnessVaries { spread }),
-        None => poor.then_some(Finding::Misfit { size: misfit.size().max(series.contact_misfit) }),
+/// `curves` are those of one surface, which is `like_the_probe` or not.
+pub fn diagnose<'a>(
+    fit: &Linearised<'a>,
+    curves: &[usize],
+    like_the_probe: bool,
+) -> Result<Diagnosis<'a>> {
+    let series = &fit.series;
+    let misfit = faults::misfit(series, curves);
+    let sample = rivals::sample(&curves.iter().map(|&it| series.members[it]).collect::<Vec<_>>());
+    // The noise terms take up a large effect, and leave little of it for a score test to see.
+    let far_off = misfit.is_some() || series.is_patchy();
+    let hinted = |rival: &Rival| {
+        let scores = fit.scores(&rival.probes(), curves[0]).into_iter();
+        let best =
+            scores.map(|it| if *rival == Rival::Gap { it } else { it.abs() }).fold(0.0, f64::max);
+        far_off
+            || best * best * sample.len() as f64 / curves.len() as f64 > Rival::Gap.penalty(series)
     };
-    let each_fits = matches!(finding, Some(Finding::StiffnessVaries { .. }));
-    Ok(Diagnosis { findings: finding.into_iter().collect(), better: None, each_fits })
-}
-
-fn contradictions(fit: &Linearised) -> Vec<Finding> {
-    let (settings, model, doubts) = (fit.series.settings, fit.series.model(0), doubts(fit.series));
-    let known = settings.held.keys().chain(settings.measured.keys());
-    let test = |&parameter: &Parameter| {
-        let (row, given) = (parameter.row(), settings.known(parameter)?);
-        let alone =
-            fit.unprompted(parameter, &doubts).filter(|_| row.section != Section::Hidden)?;
-        let wanted = row.scale.coordinate(model[parameter]) + alone.value;
-        let own_doubt =
-            doubts.iter().find(|doubt| doubt.1 == parameter).map_or(0.0, |doubt| doubt.2);
-        let deviation =
-            settings.variable(parameter).prior.map_or(own_doubt, |prior| prior.deviation);
-        let found = settings.bounded(parameter, row.scale.value(wanted));
-        let errors = (row.scale.coordinate(found) - row.scale.coordinate(given)).abs()
-            / alone.error.hypot(deviation);
-        // A small part of what would still count as determined is no cause for alarm.
-        let material = (found - given).abs() > 0.04 * row.determined_within.1;
-        (errors > CONTRADICTION && errors.is_finite() && material)
-            .then_some((errors, Finding::Contradicted { parameter, given, found }))
-    };
-    known
-        .filter_map(test)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|worst| worst.1)
-        .into_iter()
-        .collect()
-}
-
-/// Of the values known to `settings`, the one that the `freed` fit leaves by most standard errors.
-fn furthest_from_known(settings: &Settings, freed: &Series) -> Result<Option<Finding>> {
-    let (fit, model) = (Linearised::new(freed, std::iter::empty())?, freed.model(0));
-    let test = |parameter: Parameter| {
-        let (given, found) = (settings.known(parameter)?, model[parameter]);
-        let errors = Estimate::change(parameter, given, found).abs()
-            / fit.linear.error(fit.column(parameter)?);
-        Some((errors, Finding::Contradicted { parameter, given, found }))
-    };
-    let tested = rivals::testable(settings).filter_map(test);
-    Ok(tested.max_by(|a, b| a.0.total_cmp(&b.0)).map(|worst| worst.1))
-}
-
-/// The rival that fits clearly better, if any does.
-fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<(Finding, Model)>> {
-    let (series, misfit) = (fit.series, fit.misfit());
-    let hinted = [Rival::DoubleLayer, Rival::Gap, Rival::ShearExponent, Rival::Hysteresis];
-    let open = hinted.into_iter().filter(|rival| rival.is_open(&series.members, series.settings));
-    let hint = |rival: Rival| match fit.score(rival.parameters()[0]) {
-        score if rival == Rival::Gap => score,
-        score => score.abs(),
-    };
-    let sampled = (MOST_CURVES as f64 / series.members.len() as f64).min(1.0);
-    let hints: Vec<_> = open.map(|rival| (rival, sampled.sqrt() * hint(rival))).collect();
-    let least = hints.iter().fold(HINT, |least, hint| least.max(SHARE_OF_BEST * hint.1));
-    // A fit that is far off can have absorbed the hint.
-    let curves: Vec<_> = series.members.iter().copied().zip(own.iter().copied()).collect();
-    let far_off = poor || series.fits(OwnSlip) && trends::follow_speed(&curves);
     let mut tried: Vec<_> =
-        hints.iter().filter(|hint| far_off || hint.1 > least).map(|hint| hint.0).collect();
-    // A force or a wrong input can pass for any of the others, and a fit takes up most of its hint.
-    if !tried.is_empty() {
-        let likely = [Rival::NothingKnown, Rival::DoubleLayer, Rival::StaticForce].into_iter();
-        tried.retain(|rival| *rival != Rival::DoubleLayer);
-        tried.splice(..0, likely.filter(|it| it.is_open(&series.members, series.settings)));
+        Rival::CAUSES.into_iter().filter(|it| it.is_open(series)).filter(hinted).collect();
+    // A wrong spring constant hides in a long valley, where no linear test sees it.
+    let doubted =
+        !tried.is_empty() || series.settings.known(Stiffness).is_some() || is_contradicted(fit);
+    tried.extend((doubted && Rival::NothingKnown.is_open(series)).then_some(Rival::NothingKnown));
+    let unexplained =
+        Diagnosis { finding: misfit.map(|size| Finding::Misfit { size }), ..Diagnosis::default() };
+    if tried.is_empty() {
+        return Ok(unexplained);
     }
-    if tried.is_empty() || series.members.iter().any(|member| member.facts.groups.spot > 0) {
-        return Ok(None);
-    }
-    let some: Vec<_> = series
-        .members
-        .iter()
-        .copied()
-        .step_by(series.members.len().div_ceil(MOST_CURVES))
-        .collect();
-    let standing = if series.fits(OwnSlip) { Rival::Patches } else { Rival::None };
-    let refitted = (some.len() < series.members.len()).then_some(standing);
-    let settings: Vec<_> = refitted
-        .into_iter()
-        .chain(tried)
-        .map(|rival| (rival, rival.settings(series.settings)))
-        .collect();
-    let mut entrants = rivals::finalists(&some, &settings, series.cost()?, series.watch)?;
-    if refitted.is_none() {
-        entrants.insert(0, Entrant::new(standing, series.clone()));
-    }
-    rivals::score(&mut entrants)?;
-    let winner = entrants
-        .iter()
-        .filter(|it| {
-            it.rival != Rival::Hysteresis || it.series.model(0)[Hysteresis] > NARROWEST_LOOP
-        })
-        .filter(|it| it.score > CLEAR_WIN)
-        .max_by(|a, b| a.score.total_cmp(&b.score));
-    let Some(Entrant { rival, series: better, score, .. }) = winner else { return Ok(None) };
-    let model = better.model(0);
-    // The interval must reach whichever of the good explanations is furthest away.
-    let shift = |other: &Model| (other[Slip] - series.model(0)[Slip]).abs();
-    let good = entrants.iter().filter(|it| it.score > SHARE_OF_BEST * score);
-    let models = good.map(|it| it.series.model(0));
-    let furthest = models.max_by(|a, b| shift(a).total_cmp(&shift(b))).unwrap_or(model);
-    let matters = far_off || shift(&furthest) > 0.25 * MATERIAL;
-    let left = better.misfit()?;
-    let explains = left.excess() <= EXPLAINED * misfit.excess()
-        || !left.exceeds(TOLERATED)
-        || better.cost()?.trusted() < EXPLAINED.sqrt() * series.cost()?.trusted();
+    let first = if sample.len() == series.members.len() && series.settings.study.is_none() {
+        series.clone()
+    } else {
+        let mut settings = Settings { study: None, ..Settings::clone(&series.settings) };
+        if settings.ties_the_probe() && !like_the_probe {
+            settings.held.insert(ProbeSlip, series.model(curves[0])[ProbeSlip]);
+        }
+        let Some(first) = tolerate(Series::fit(&sample, &settings, series.watch))? else {
+            return Ok(unexplained);
+        };
+        first
+    };
+    let mut entrants = rivals::contest(first, &tried)?;
+    let first = entrants.remove(0).series;
+    let unprompted =
+        entrants.iter().find(|it| it.rival == Rival::NothingKnown).map(|it| it.series.clone());
+    entrants.retain(|it| {
+        it.score() > 0.0
+            && (it.rival != Rival::NothingKnown || contradiction(fit, &it.series).is_some())
+    });
+    entrants.sort_by(|a, b| b.score().total_cmp(&a.score()));
+    let best = entrants.first().map_or(0.0, Entrant::score);
+    entrants.retain(|it| it.score() > best - CLEAR.max(0.1 * best));
+
+    let named = entrants.iter().find(|it| !it.is_no_open_loop()).filter(|it| {
+        let moves = (it.series.model(0)[Slip] - first.model(0)[Slip]).abs() > NEGLIGIBLE;
+        // It must account for most of a misfit, or that would be the better name.
+        let left = faults::misfit(&it.series, &it.series.curves().collect::<Vec<_>>());
+        let explains = left.is_none_or(|left| misfit.is_some_and(|size| left < 0.5 * size));
+        it.score() > CLEAR && (moves || far_off || it.rival == Rival::NothingKnown) && explains
+    });
+    let finding = named.and_then(|it| name(fit, it)).or(unexplained.finding);
+    Ok(Diagnosis {
+        finding,
+        better: entrants.into_iter().map(|it| it.series).collect(),
+        unprompted,
+    })
+}
+
+fn name(fit: &Linearised, winner: &Entrant) -> Option<Finding> {
+    let model = winner.series.model(0);
     let slip_length = model[Slip];
-    let finding = match rival {
+    Some(match winner.rival {
         Rival::DoubleLayer => Finding::DoubleLayer {
             force: model[LayerForce],
             debye_length: model[DebyeLength],
@@ -182,21 +107,45 @@ fn best_rival(fit: &Linearised, own: &[&Evidence], poor: bool) -> Result<Option<
             Finding::ShearDependent { exponent: model[ShearExponent], slip_length }
         }
         Rival::Hysteresis => Finding::Hysteresis { width: model[Hysteresis], slip_length },
-        Rival::NothingKnown => match furthest_from_known(series.settings, better)? {
-            Some(finding) => finding,
-            None => return Ok(None),
-        },
-        Rival::None | Rival::Patches => return Ok(None),
-    };
-    Ok((matters && explains).then_some((finding, furthest)))
+        Rival::NothingKnown => contradiction(fit, &winner.series)?,
+        Rival::None | Rival::Patches => return None,
+    })
 }
 
-/// The range of the curves' own spring constants as a share, if it is beyond doubt and matters.
-fn stiffness_spread(own: &[&Evidence]) -> Option<f64> {
-    let bound = |curve: &&Evidence, errors: f64| curve.k_eff.value + errors * curve.k_eff.error;
-    let range = |errors: f64| {
-        let highest = own.iter().map(|curve| bound(curve, -errors)).fold(0.0, f64::max);
-        highest / own.iter().map(|curve| bound(curve, errors)).fold(f64::MAX, f64::min) - 1.0
+/// By how many standard errors a `found` coordinate, with its `error`, differs from what was given.
+fn discrepancy(fit: &Linearised, parameter: Parameter, found: f64, error: f64) -> Option<f64> {
+    let (settings, row) = (&fit.series.settings, parameter.row());
+    let given = settings.known(parameter)?;
+    let doubt = doubts(&fit.series).iter().find(|it| it.1 == parameter).map_or(0.0, |it| it.2);
+    let deviation = settings.variable(parameter).prior.map_or(doubt, |prior| prior.deviation);
+    let errors = Estimate::change(parameter, given, found).abs() / error.hypot(deviation);
+    // A small part of what would still count as determined is no cause for alarm.
+    let material = (found - given).abs() > 0.04 * row.determined_within.1;
+    (errors > CONTRADICTION && material).then_some(errors)
+}
+
+fn is_contradicted(fit: &Linearised) -> bool {
+    let (settings, model, doubts) =
+        (&fit.series.settings, fit.series.model(0), doubts(&fit.series));
+    rivals::testable(settings).any(|parameter| {
+        let (scale, alone) = (parameter.row().scale, fit.unprompted(parameter, &doubts));
+        alone.is_some_and(|alone| {
+            let found = settings
+                .bounded(parameter, scale.value(scale.coordinate(model[parameter]) + alone.value));
+            discrepancy(fit, parameter, found, alone.error).is_some()
+        })
+    })
+}
+
+/// Of the known values, the one that the `freed` fit leaves by most standard errors.
+fn contradiction(fit: &Linearised, freed: &Series) -> Option<Finding> {
+    let (other, model) = (Linearised::new(freed.clone(), []).ok()?, freed.model(0));
+    let test = |parameter: Parameter| {
+        let (given, found) = (fit.series.settings.known(parameter)?, model[parameter]);
+        let errors =
+            discrepancy(fit, parameter, found, other.linear.error(other.column(parameter, 0)?))?;
+        Some((errors, Finding::Contradicted { parameter, given, found }))
     };
-    (range(HINT) > 0.0 && range(0.0) > LEVER_CONSTANCY).then(|| range(0.0))
+    let tested = rivals::testable(&fit.series.settings).filter_map(test);
+    tested.max_by(|a, b| a.0.total_cmp(&b.0)).map(|worst| worst.1)
 }

@@ -4,72 +4,81 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::contribution::{Contribution, Parts, gather};
-use crate::assessment::outcome::Measured;
+use crate::assessment::outcome::{Measured, WINDOW_STARTS};
 use crate::error::Result;
-use crate::fit::joint::series::singular;
-use crate::fit::joint::{CONTACT_COHERENCE, Series};
-use crate::fit::layout::{is_own, own_first};
-use crate::fit::residuals::{Misfit, Zone};
-use crate::fit::table::Parameter::{self, Hamaker, Slip};
+use crate::fit::joint::{Series, singular};
+use crate::fit::layout::own_first;
+use crate::fit::residuals::NEAREST_FITTED;
+use crate::fit::row::Treatment;
+use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
-use crate::optimise::{Linear, Normal, Unknowns};
+use crate::numerics::statistics::chi_square_quantile;
+use crate::optimise::{Eliminated, Equations, Linear, Normal, Prior, Unknowns, gram};
 
-pub struct Linearised<'s, 'a> {
-    pub series: &'s Series<'a>,
-    pub unknowns: Unknowns,
+/// The p-value at which an effect of the instrument is reported.
+const NOTEWORTHY: f64 = 1e-3;
+
+pub struct Linearised<'a> {
+    pub series: Series<'a>,
+    /// Each curve's columns.
+    pub terms: Vec<Term>,
+    pub equations: Equations,
+    pub blocks: Vec<Eliminated>,
+    normal: Normal,
+    pub linear: Linear,
     /// Whether each shared column is fitted; the others are only probed.
     pub free: Vec<bool>,
     /// Whether it can move a little either way. A slip length can, to show what lies below zero.
     moving: Vec<bool>,
-    curves: Vec<Contribution>,
-    parts: Parts<Normal>,
-    normal: Normal,
-    pub linear: Linear,
-    /// With the priors of what is free.
-    pub chi_square: f64,
 }
 
-impl<'s, 'a> Linearised<'s, 'a> {
-    pub fn new(series: &'s Series<'a>, probed: impl Iterator<Item = Parameter>) -> Result<Self> {
-        let probed =
-            probed.chain([Slip, Hamaker]).map(Term::from).chain(series.dormant.iter().copied());
-        let terms =
-            own_first(series.free.iter().copied().chain(probed.filter(|&term| !is_own(term))));
-        let unknowns = series.layout.unknowns(&terms);
-        let (curves, parts) = gather(series, &terms, &unknowns)?;
-        let fitted = series.layout.unknowns(&series.free).shared;
+impl<'a> Linearised<'a> {
+    /// It probes the inputs and what the fit was told, besides `probed`.
+    pub fn new(series: Series<'a>, probed: impl IntoIterator<Item = Term>) -> Result<Self> {
+        let settings = &series.settings;
+        let inputs =
+            settings.doubts.iter().map(|it| it.parameter).chain(settings.held.keys().copied());
+        let probed = inputs.chain([Slip, Stiffness, Hamaker, Gap]).map(Term::from).chain(probed);
+        let terms = own_first(
+            series.free.iter().copied().chain(probed.filter(|it| !it.parameter.is_own())),
+        );
+        let equations = series.equations(&terms)?;
+        let (unknowns, fitted) =
+            (&equations.unknowns, BTreeSet::from_iter(series.layout.unknowns(&series.free).shared));
         let free: Vec<_> = unknowns.shared.iter().map(|place| fitted.contains(place)).collect();
         let moves = |(&place, &free): (&usize, &bool)| {
             let (least, most) = unknowns.variables[place].limits(series.point[place]);
             free && (least < 0.0 && most > 0.0 || series.layout.holds(Slip, place))
         };
         let moving = unknowns.shared.iter().zip(&free).map(moves).collect();
-        let normal = parts.windows[0].clone();
-        let Some(linear) = normal.solve(|column| free[column]) else {
-            return singular(series.members[0]);
-        };
-        let squares: f64 = curves.iter().map(|curve| curve.chi_square).sum();
-        let chi_square = squares + series.layout.unknowns(&series.free).penalty(&series.point);
-        Ok(Self { series, unknowns, free, moving, curves, parts, normal, linear, chi_square })
+        let solved =
+            equations.eliminated().and_then(|it| Some((it.1.solve(|column| free[column])?, it)));
+        let Some((linear, (blocks, normal))) = solved else { return singular(series.members[0]) };
+        Ok(Self { series, terms, equations, blocks, normal, linear, free, moving })
+    }
+
+    pub fn unknowns(&self) -> &Unknowns {
+        &self.equations.unknowns
     }
 
     /// The column of a term that is fitted or probed, as `curve` has it.
-    pub fn column_for(&self, term: impl Into<Term>, curve: usize) -> Option<usize> {
+    pub fn column(&self, term: impl Into<Term>, curve: usize) -> Option<usize> {
         let place = self.series.layout.place(term.into(), curve);
-        self.unknowns.shared.iter().position(|&other| other == place)
+        self.unknowns().shared.iter().position(|&other| other == place)
     }
 
-    pub fn column(&self, term: impl Into<Term>) -> Option<usize> {
-        self.column_for(term, 0)
+    pub fn free_column(&self, term: impl Into<Term>, curve: usize) -> Option<usize> {
+        self.column(term, curve).filter(|&column| self.free[column])
     }
 
     pub fn columns_of(&self, parameter: Parameter) -> Vec<usize> {
-        self.unknowns.columns_of(|place| self.series.layout.holds(parameter, place))
+        self.unknowns().columns_of(|place| self.series.layout.holds(parameter, place))
     }
 
-    pub fn misfit(&self) -> Misfit {
-        self.parts.zones.iter().map(|zone| zone.1).sum()
+    /// Where a shared `parameter` stands among those of a block.
+    fn in_block(&self, parameter: Parameter) -> usize {
+        let mut shared = self.terms.iter().filter(|it| !it.parameter.is_own());
+        shared.position(|it| it.parameter == parameter).unwrap_or(0)
     }
 
     /// The variance of each of `sums`, whose rows weigh the columns.
@@ -77,67 +86,98 @@ impl<'s, 'a> Linearised<'s, 'a> {
         (sums * covariance).component_mul(sums).column_sum()
     }
 
-    /// For each of `sums`, how far it would be out if the misfit of each zone were as large again in
-    /// the one shape that the fit takes for it.
-    pub fn misfit_costs(&self, sums: &DMatrix<f64>) -> DVector<f64> {
-        let (count, pulls) = (self.free.len(), sums * &self.linear.covariance);
-        let of_zone = |zone: usize| {
-            let (part, misfit) = &self.parts.zones[zone];
-            let variances =
-                Self::variances(&pulls, &part.gram.view((0, 0), (count, count)).into_owned());
-            // What the weights forgive in contact is the same in every curve, and does not average down.
-            let forgiven = Zone::NEAR[zone] == Zone::Contact && self.series.contact_misfit > 0.0;
-            let coherent =
-                if forgiven { CONTACT_COHERENCE * self.curves.len() as f64 } else { 0.0 };
-            variances.map(|variance| variance.max(0.0)) * (misfit.excess() + coherent)
+    /// Whether `term` is clearly not neutral, by Wald's test of all that share its variance.
+    pub fn shows(&self, term: Term) -> bool {
+        let (series, row) = (&self.series, term.parameter.row());
+        let alike = |other: &Term| {
+            other.parameter == term.parameter && series.key(*other, 0) == series.key(term, 0)
         };
-        (0..Zone::NEAR.len()).map(of_zone).sum::<DVector<f64>>().map(f64::sqrt)
+        let away = |place: usize| series.point[place] - row.scale.coordinate(row.neutral);
+        let terms: Vec<_> = series.free.iter().copied().filter(alike).collect();
+        let (chi_square, count) = if term.parameter.is_own() {
+            let of_curve = |curve: usize| {
+                let rows = self.terms.iter().enumerate().filter(|it| alike(it.1));
+                rows.map(move |(row, &it)| {
+                    away(series.layout.place(it, curve)).powi(2)
+                        / self.blocks[curve].covariance[(row, row)]
+                })
+            };
+            (series.curves().flat_map(of_curve).sum(), terms.len() * series.members.len())
+        } else {
+            let columns = series
+                .curves()
+                .flat_map(|curve| terms.iter().filter_map(move |&it| self.column(it, curve)));
+            let columns = Vec::from_iter(BTreeSet::from_iter(columns));
+            let change = DVector::from_iterator(
+                columns.len(),
+                columns.iter().map(|&it| away(self.unknowns().shared[it])),
+            );
+            (self.linear.wald(&columns, &change), columns.len())
+        };
+        count > 0
+            && chi_square
+                > chi_square_quantile(NOTEWORTHY, count as f64) + 10.0 * (series.coarseness() - 1.0)
+    }
+
+    /// Whether a result tells of `parameter`: it was fitted on purpose, or the curves show it.
+    pub fn reports(&self, parameter: Parameter) -> bool {
+        let sought =
+            parameter.row().treatment == Treatment::Sought && !self.series.settings.fits(parameter);
+        let mut terms =
+            self.series.free.iter().filter(|it| it.parameter == parameter && it.index % 2 == 0);
+        terms.any(|&term| !sought || self.shows(term))
     }
 
     /// How the whole vector follows when the coordinate of a free `column` rises by one.
     pub fn valley(&self, column: usize) -> DVector<f64> {
         let change =
             self.linear.covariance.column(column) / self.linear.covariance[(column, column)];
-        self.unknowns.spread(&change, self.curves.iter().map(|curve| &curve.answers))
+        self.unknowns().spread(&change, self.blocks.iter().map(|block| &block.answers))
     }
 
-    /// With the faults that the curves did not show free too.
-    pub fn with_dormant(&self) -> Option<Linear> {
-        let dormant =
-            self.series.layout.unknowns(&own_first(self.series.dormant.iter().copied())).shared;
-        self.normal
-            .solve(|column| self.free[column] || dormant.contains(&self.unknowns.shared[column]))
+    /// Rao's scores of probed `terms` as `curve` has them, in standard errors.
+    pub fn scores(&self, terms: &[Term], curve: usize) -> Vec<f64> {
+        let mut normal = self.normal.clone();
+        let columns =
+            terms.iter().filter_map(|&term| self.column(term, curve).filter(|&it| !self.free[it]));
+        columns.clone().for_each(|column| self.forget_prior(&mut normal, column));
+        let linear = normal.solve(|column| self.moving[column]);
+        columns.filter_map(|column| Some(linear.as_ref()?.score(column))).collect()
     }
 
-    /// Rao's score of a probed parameter.
-    pub fn score(&self, parameter: Parameter) -> f64 {
-        let linear = self.normal.solve(|column| self.moving[column]);
-        self.column(parameter).zip(linear).map_or(0.0, |(column, linear)| linear.score(column))
+    fn forget_prior(&self, normal: &mut Normal, column: usize) {
+        let place = self.unknowns().shared[column];
+        if let Some(prior) = self.unknowns().variables[place].prior {
+            prior.add_to(&mut normal.gram, column, self.series.point[place], -1.0);
+        }
     }
 
     /// How each free coordinate moves when the true one of `parameter` is larger by one in
     /// the curves that are `concerned`.
     pub fn response(&self, parameter: Parameter, concerned: &[usize]) -> DVector<f64> {
-        if parameter == Hamaker && self.series.uses_adhesion {
+        let mut coupling = DVector::zeros(self.free.len());
+        if parameter == Hamaker && self.series.fits(Hamaker) {
             // The doubt is whether the constant that gives the pull-off also holds before it.
-            let mut coupling = DVector::zeros(self.free.len());
-            for &curve in concerned {
-                self.unknowns.blocks[curve]
-                    .shared
-                    .iter()
-                    .zip(&self.curves[curve].attraction)
-                    .for_each(|(&i, part)| coupling[i] += part);
+            for &curve in concerned.iter().filter(|&&it| self.series.frames[it].pull_off.is_some())
+            {
+                let (jacobian, columns) =
+                    (&self.equations.jacobians[curve], &self.unknowns().blocks[curve]);
+                let pull = jacobian.columns(jacobian.ncols() - 1, 1);
+                let products = self.blocks[curve]
+                    .reduce(&(pull * pull[columns.own.len() + self.in_block(Hamaker)]));
+                columns.shared.iter().zip(&products).for_each(|(&it, part)| coupling[it] += part);
             }
-            return -&self.linear.covariance * coupling;
+            return &self.linear.covariance * coupling;
         }
         let columns = self.columns_of(parameter);
-        let zero = DVector::zeros(self.free.len());
-        let Some(others) = self.normal.solve(|it| self.free[it] && !columns.contains(&it)) else {
-            return zero;
-        };
+        let others = columns
+            .iter()
+            .any(|&it| self.free[it])
+            .then(|| self.normal.solve(|it| self.free[it] && !columns.contains(&it)));
+        let linear = others.as_ref().and_then(Option::as_ref).unwrap_or(&self.linear);
         let moved: BTreeSet<_> =
-            concerned.iter().filter_map(|&curve| self.column_for(parameter, curve)).collect();
-        moved.iter().fold(zero, |sum, &column| sum - others.response(column))
+            concerned.iter().filter_map(|&curve| self.column(parameter, curve)).collect();
+        moved.iter().fold(coupling, |sum, &column| sum - linear.response(column))
     }
 
     /// The coordinate that the curves alone give a known `parameter`, less its present one. The
@@ -147,60 +187,88 @@ impl<'s, 'a> Linearised<'s, 'a> {
         parameter: Parameter,
         doubts: &[(&str, Parameter, f64)],
     ) -> Option<Measured> {
-        let (column, mut normal) = (self.column(parameter)?, self.normal.clone());
-        let place = self.unknowns.shared[column];
-        if let Some(prior) = self.unknowns.variables[place].prior {
-            prior.add_to(&mut normal.gram, column, self.series.point[place], -1.0);
-        }
+        let (column, mut normal) = (self.column(parameter, 0)?, self.normal.clone());
+        self.forget_prior(&mut normal, column);
         let linear = normal.solve(|it| self.moving[it] || it == column)?;
         let common = |&(_, doubted, deviation): &(&str, Parameter, f64)| {
-            let other = self.column(doubted).filter(|&other| !self.free[other])?;
+            let other = self.column(doubted, 0).filter(|&other| !self.free[other])?;
             Some((linear.response(other)[column] * deviation).powi(2))
         };
-        let left = (self.misfit().excess() - linear.gain()).max(0.0);
-        let variance = linear.error(column).powi(2) * (1.0 + left)
-            + doubts.iter().filter_map(common).sum::<f64>();
+        let variance = linear.error(column).powi(2) + doubts.iter().filter_map(common).sum::<f64>();
         (linear.error(column) > 0.0)
             .then(|| Measured { value: linear.step()[column], error: variance.sqrt() })
     }
 
-    /// For each of `sums`, the scatter between curves beyond what noise gives, in units of the
-    /// noise. It compares how far leaving out each curve moves the fit with how far it should.
-    pub fn disagreement(&self, sums: &DMatrix<f64>) -> DVector<f64> {
-        let count = sums.nrows();
-        let (mut observed, mut expected) = (DVector::zeros(count), DVector::<f64>::zeros(count));
-        let step = self.linear.step();
-        let curves = self.curves.iter().zip(&self.unknowns.blocks);
-        // Without the only curve of a spot or an alignment, the fit would be of other unknowns.
-        let mut sharers = vec![0; self.free.len()];
-        self.unknowns.blocks.iter().flat_map(|it| &it.shared).for_each(|&it| sharers[it] += 1);
-        for (curve, columns) in curves.filter(|it| it.1.shared.iter().all(|&it| sharers[it] > 1)) {
-            let mut others = self.normal.clone();
-            others.add(columns, &curve.reduced, -1.0);
-            if let Some(others) = others.solve(|column| self.free[column]) {
-                observed += (sums * (others.step() - &step)).map(|shift| shift * shift);
-                expected += Self::variances(sums, &(others.covariance - &self.linear.covariance));
-            }
-        }
-        observed.zip_map(&expected, |seen, due| {
-            if due > 0.0 { (seen / due - 1.0).max(0.0).sqrt() } else { 0.0 }
-        })
+    /// With all that rests on a bound held but slip.
+    pub fn unbounded(&self) -> Option<Linear> {
+        self.normal.solve(|column| self.moving[column])
     }
 
-    /// With only the bins of the window at `index`, and all that rests on a bound held but slip.
-    pub fn window(&self, index: usize) -> Option<Linear> {
-        self.parts.windows[index].solve(|column| self.moving[column])
+    /// The same for each window, in which the free branches start further from the wall.
+    pub fn windows(&self) -> Result<Vec<Option<Linear>>> {
+        let (series, unknowns) = (&self.series, self.unknowns());
+        let curves = series.each(|curve| {
+            let (jacobian, mut remaining) =
+                (&self.equations.jacobians[curve], self.equations.grams[curve].clone());
+            let narrowed = |pair: &[f64]| {
+                let from = if pair[0] > NEAREST_FITTED { pair[0] } else { NEAREST_FITTED };
+                let sites = series.frames[curve].fitted().enumerate();
+                let rows: Vec<_> = sites
+                    .filter(|it| (from..pair[1]).contains(&it.1.separation))
+                    .map(|it| it.0)
+                    .collect();
+                remaining -= gram(&jacobian.select_columns(&rows));
+                Some(unknowns.eliminate(curve, &remaining, &series.point, 0.0)?.reduced)
+            };
+            Ok(WINDOW_STARTS.windows(2).map(narrowed).collect::<Vec<_>>())
+        })?;
+        let window = |index: usize| {
+            let reduced: Option<Vec<_>> = curves.iter().map(|it| it[index].as_ref()).collect();
+            unknowns.normal(reduced?, &series.point).solve(|column| self.moving[column])
+        };
+        Ok(std::iter::once(self.unbounded())
+            .chain((0..WINDOW_STARTS.len() - 1).map(window))
+            .collect())
+    }
+
+    /// The slip length and the spring constant of `curve` by itself, with all else that is shared held.
+    pub fn own_values(&self, curve: usize) -> Option<[Measured; 2]> {
+        let (series, mut gram) = (&self.series, self.equations.grams[curve].clone());
+        // What it adds to those two stays as it is, so that their columns measure the rest.
+        for (row, term) in self
+            .terms
+            .iter()
+            .enumerate()
+            .filter(|it| matches!(it.1.parameter, OwnSlip | OwnCompliance))
+        {
+            Prior { mean: 0.0, deviation: 0.1 * term.parameter.row().nudge() }
+                .add_to(&mut gram, row, 0.0, 1.0);
+        }
+        let block = self.unknowns().eliminate(curve, &gram, &series.point, 0.0)?;
+        let [slip, stiffness] = [Slip, Stiffness].map(|it| self.in_block(it));
+        let linear =
+            Normal { gram: block.reduced }.solve(|column| column == slip || column == stiffness)?;
+        let (step, model) = (linear.step(), series.model(curve));
+        let k_eff = model[Stiffness]
+            * (step[stiffness] - model[OwnCompliance] - model[SpotViscosity])
+                .clamp(-1.0, 1.0)
+                .exp();
+        let change =
+            Measured { value: step[slip], error: linear.error(slip) }.times(model.slope(Slip));
+        Some([
+            Measured { value: model[Slip] + model[OwnSlip] + change.value, ..change },
+            Measured { value: k_eff, error: k_eff * linear.error(stiffness) },
+        ])
     }
 
     /// The change of the slip length's coordinate per unit of each curve's `position`, fitted with
     /// all the rest, so that nothing else takes up a part of it.
     pub fn trend(&self, position: impl Fn(usize) -> f64) -> Option<Measured> {
-        let count = self.free.len();
+        let (count, slip) = (self.free.len(), self.in_block(Slip));
         let mut gram = self.normal.gram.clone().insert_row(count, 0.0).insert_column(count, 0.0);
-        for (index, (curve, columns)) in self.curves.iter().zip(&self.unknowns.blocks).enumerate() {
-            let slip =
-                columns.shared.iter().position(|&it| Some(it) == self.column_for(Slip, index))?;
-            let (reduced, x) = (&curve.reduced, position(index));
+        for (index, (block, columns)) in self.blocks.iter().zip(&self.unknowns().blocks).enumerate()
+        {
+            let (reduced, x) = (&block.reduced, position(index));
             for (own, &column) in columns.shared.iter().chain(&[count + 1]).enumerate() {
                 gram[(count, column)] += x * reduced[(slip, own)];
                 gram[(column, count)] += x * reduced[(slip, own)];

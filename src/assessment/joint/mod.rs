@@ -1,7 +1,6 @@
 //! How far a joint fit can be trusted.
 
 mod budget;
-mod contribution;
 mod diagnosis;
 mod estimates;
 mod faults;
@@ -9,115 +8,193 @@ mod linearised;
 mod own;
 mod picture;
 mod profile;
-pub mod rivals;
+pub mod ranking;
+mod rivals;
 pub mod study;
 
-use super::estimate::Estimate;
+use nalgebra::DMatrix;
+
+use super::estimate::{Estimate, LEVEL};
 use super::findings::Finding;
-use super::outcome::{CurveOutcome, Fringe, Outcome};
-use super::screening::{Evidence, Tolerated};
-use super::{Fitted, trends};
+use super::outcome::{CurveOutcome, Outcome};
+use super::screening::{Evidence, LEVER_CONSTANCY, Tolerated};
+use super::{Fitted, calibrations, trends};
+use crate::curve::NO_CONTACT;
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::joint::coverage::Coverage;
-use crate::fit::joint::{Series, start};
+use crate::fit::joint::{Outlined, Series, start};
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
+use crate::refuse;
 use crate::watch::Watch;
 use budget::Budget;
 use linearised::Linearised;
+use rivals::Rival;
 
 /// A slip length is below zero if it is so by this many standard uncertainties, and by this much.
 const BELOW_STICK: (f64, f64) = (3.0, 0.2 * NANOMETRE);
 
-impl<'a> Fitted<'a> for Series<'a> {
-    const TOLERATED: Tolerated = Tolerated { slip_difference: NANOMETRE, misfit: 0.12 * NANOMETRE };
+pub struct Joint<'a> {
+    fit: Linearised<'a>,
+    /// For each curve, the slip length of those on its spot that slip least: their lower quartile.
+    least_slips: Vec<f64>,
+}
 
-    fn new(members: &[&'a Member<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
-        match settings.study {
-            Some(_) => study::fit(members, settings, watch),
-            None => Self::fit(members, settings, watch),
+impl<'a> Fitted<'a> for Joint<'a> {
+    type Curve = Outlined<'a>;
+
+    const TOLERATED: Tolerated =
+        Tolerated { slip_difference: NANOMETRE, misfit: faults::TOLERATED.0 };
+
+    fn new(members: &[&'a Outlined<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
+        let series = match settings.study {
+            Some(_) => study::fit(members, settings, watch)?,
+            None => Series::fit(members, settings, watch)?,
+        };
+        let touches =
+            series.frames.iter().any(|frame| frame.sites.iter().any(|site| site.contact > 0.0));
+        if !touches && !start::is_on_trust(members) && series.model(0)[LayerForce] == 0.0 {
+            refuse!(
+                "{}: no contact: no approach reaches the wall; {NO_CONTACT}",
+                members[0].facts.name
+            );
         }
+        let mut least_slips = vec![0.0; members.len()];
+        for curves in study::Spots::of(&series).curves {
+            let mut slips: Vec<_> = curves
+                .iter()
+                .map(|&it| series.model(it))
+                .map(|it| it[Slip] + it[OwnSlip])
+                .collect();
+            slips.sort_by(f64::total_cmp);
+            curves.iter().for_each(|&curve| least_slips[curve] = slips[slips.len() / 4]);
+        }
+        let probes =
+            Rival::CAUSES.into_iter().filter(|it| it.is_open(&series)).flat_map(Rival::probes);
+        let probes: Vec<_> = probes.chain(settings.study.map(|_| ProbeSlip.into())).collect();
+        Ok(Self { fit: Linearised::new(series, probes)?, least_slips })
     }
 
     fn examine(
         &self,
-        member: &'a Member<'a>,
+        member: &'a Outlined<'a>,
         place: Option<usize>,
     ) -> Result<(Evidence, CurveOutcome)> {
-        let alone = if let Some(place) = place {
-            let mut alone = self.alone(member, self.model(place), &[]);
-            alone.weights[0].clone_from(&self.weights[place]);
-            alone
-        } else {
-            // A curve that was left out still needs its own zero, offset and drift to be drawn.
-            let groups = member.facts.groups;
-            let likeness = |&curve: &usize| {
-                let other = self.members[curve].facts.groups;
-                (
-                    other.alignment == groups.alignment,
-                    other.spot == groups.spot,
-                    other.surface == groups.surface,
-                )
-            };
-            let nearest = (0..self.members.len()).max_by_key(likeness).unwrap_or(0);
-            let mut alone = self.alone(member, start::adapted(self.model(nearest), member), &[]);
-            alone.rough_out(Coverage::Rough)?;
-            alone
+        let series = &self.fit.series;
+        if let Some(place) = place {
+            let evidence = own::examine(&self.fit, place, self.least_slips[place])?;
+            return Ok((evidence, picture::of(series, place, &evidence)?));
+        }
+        // A curve that was left out still needs its own zero, offset and drift to be drawn.
+        let (own, groups) = (member.facts.groups, |curve: &usize| series.groups(*curve));
+        let likeness = |it: &usize| {
+            (
+                groups(it).alignment == own.alignment,
+                groups(it).spot == own.spot,
+                groups(it).surface == own.surface,
+            )
         };
-        let evidence = own::examine(&alone, place.is_none())?;
-        Ok((evidence, picture::of(&alone, &evidence)?))
+        let nearest = series.curves().max_by_key(likeness).unwrap_or(0);
+        let mut alone = series.alone(member, nearest);
+        let mut slipping = own::slipping(alone.clone(), alone.model(0)[Slip]);
+        own::fit_alone(&mut alone)?;
+        own::fit_alone(&mut slipping)?;
+        slipping.set(Stiffness, alone.model(0)[Stiffness]);
+        let evidence = own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest])?;
+        Ok((evidence, picture::of(&alone, 0, &evidence)?))
     }
 
     fn assess(&self, own: &[&Evidence]) -> Result<Outcome> {
-        let model = self.model(0);
-        let probe_slip = self.settings.study.map(|_| ProbeSlip);
-        let fit = Linearised::new(self, estimates::probes(self).chain(probe_slip))?;
-        let mut budget = Budget::new(&fit);
-        let diagnosis = diagnosis::diagnose(&budget, own)?;
-        if diagnosis.each_fits {
-            budget.misfit.fill(0.0);
-        }
-        let faults = faults::measure(self);
+        let (fit, series) = (&self.fit, &self.fit.series);
+        let (model, all) = (series.model(0), series.curves().collect::<Vec<_>>());
+        let is_study = series.settings.study.is_some();
+        let diagnosis =
+            if is_study { Default::default() } else { diagnosis::diagnose(fit, &all, true)? };
+        let budget = Budget::new(fit, faults::misfit(series, &all).is_some());
+        let response = model.microscope.detector.response;
+        let faults = faults::measure(fit);
         let mut outcome = Outcome {
-            fringe: self
-                .fits(FringeWavenumber)
-                .then(|| Fringe::of(&model.microscope.optics.fringes)),
-            detector: Some(model.microscope.detector.response),
-            windows: estimates::windows(&fit),
-            static_force: estimates::static_force(&budget),
-            findings: diagnosis.findings,
+            fringe: fit.reports(FringeAmplitudes).then(|| faults::fringe(&model)).flatten(),
+            detector: Some(response),
+            findings: diagnosis.finding.into_iter().chain(self.stiffness_varies(own)).collect(),
             ..Outcome::of(&model)
         };
-        estimates::add(&budget, diagnosis.better.as_ref(), &mut outcome)?;
+        estimates::add(&budget, &diagnosis.better, &mut outcome)?;
         // A wrong model has no minimum to speak of, and has been named.
-        let stalled = !self.converged && outcome.findings.is_empty();
-        outcome.findings.extend(stalled.then_some(Finding::NotConverged));
-        outcome.findings.extend(faults::notes(self, &faults, &outcome.estimates));
+        outcome.findings.extend(
+            (!series.converged && outcome.findings.is_empty()).then_some(Finding::NotConverged),
+        );
+        // Its slope at no load is free of any repulsion that has been modelled.
+        let steepening = calibrations::steepening(|share| {
+            response.slope(response.centre + share * response.scale)
+        });
+        outcome.findings.extend(calibrations::stiffening(steepening));
+        outcome
+            .findings
+            .extend(start::is_on_trust(&series.members).then_some(Finding::TakenOnTrust));
+        outcome.findings.extend(faults::notes(fit, &faults, &outcome));
         outcome.faults = Some(faults);
-        if self.settings.study.is_some() {
-            let study = study::compare(&budget, own, diagnosis.each_fits)?;
-            // These were of whichever spot came first.
-            let reference = study.surfaces.iter().filter(|it| it.surface == study.reference);
-            outcome.estimates.extend(reference.flat_map(|it| it.estimates.clone()));
-            outcome.windows.clear();
-            outcome.static_force.clear();
-            return Ok(Outcome { study: Some(study), ..outcome });
+        if is_study {
+            study::compare(&budget, own, &mut outcome)?;
+            return Ok(outcome);
         }
-        if let Some(slip) = outcome.estimates.get(&Slip) {
-            let signed = estimates::signed_slip(&budget, slip)?;
+        outcome.findings.extend(
+            diagnosis.unprompted.map(|it| implied_viscosity(series, it)).transpose()?.flatten(),
+        );
+        outcome.static_force = estimates::static_force(&budget);
+        if let (Some(slip), Some(column)) = (outcome.estimates.get(&Slip), fit.free_column(Slip, 0))
+        {
+            let signed = estimates::signed_slip(series, slip)?;
             outcome.findings.extend(below_stick(&signed));
             outcome.signed_slip_length = Some(signed);
+            let sum = DMatrix::from_fn(1, fit.free.len(), |_, it| {
+                f64::from(it == column) * model.slope(Slip)
+            });
+            outcome.windows = estimates::windows(fit, &sum, &[model[Slip]])?.remove(0);
         }
-        // With one slip length for all, the shared terms have taken up a part of any trend.
+        // Unless the curves' slip lengths scatter, the shared terms have taken up a part of any trend.
         let together = |positions: &[f64]| {
-            let found = fit.trend(|curve| positions[curve]).filter(|_| !self.fits(OwnSlip))?;
-            Some(found.times(model.slope(Slip)))
+            Some(
+                fit.trend(|curve| positions[curve])
+                    .filter(|_| !series.is_patchy())?
+                    .times(model.slope(Slip)),
+            )
         };
-        outcome.trends = trends::of(&self.members, own, &outcome.windows, together);
+        let members: Vec<&Member> = series.members.iter().map(|it| &***it).collect();
+        outcome.trends = trends::of(&members, own, &outcome.windows, together);
         Ok(outcome)
     }
+}
+
+impl Joint<'_> {
+    /// Says so if the viscosities that the curves show differ by enough to matter.
+    fn stiffness_varies(&self, own: &[&Evidence]) -> Option<Finding> {
+        let range = |value: &dyn Fn(usize) -> f64| {
+            let values = self.fit.series.curves().map(value);
+            values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
+        };
+        let varies = range(&|curve| self.fit.series.model(curve)[OwnCompliance]) > LEVER_CONSTANCY;
+        let spread = range(&|curve| own[curve].k_eff.value.ln()).exp_m1();
+        (varies && self.fit.reports(OwnCompliance)).then_some(Finding::StiffnessVaries { spread })
+    }
+}
+
+/// The curves measure viscosity over spring constant, so with that known they give the viscosity.
+fn implied_viscosity(series: &Series, unprompted: Series) -> Result<Option<Finding>> {
+    let Some(given) = series.settings.known(Stiffness) else { return Ok(None) };
+    let (model, fit) = (unprompted.model(0), Linearised::new(unprompted, [])?);
+    let stated =
+        crate::numerics::statistics::median(series.members.iter().map(|it| it.facts.viscosity));
+    Ok(estimates::profiled(&Budget::new(&fit, false), Stiffness, None)?.map(|k_eff| {
+        let ((low, high), implied) = (k_eff.interval(LEVEL), |k_eff: f64| stated * given / k_eff);
+        Finding::ImpliedViscosity {
+            stated,
+            viscosity: implied(model[Stiffness]),
+            low: implied(high),
+            high: implied(low),
+        }
+    }))
 }
 
 fn below_stick(signed: &Estimate) -> Option<Finding> {

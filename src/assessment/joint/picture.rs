@@ -1,39 +1,27 @@
 //! One curve beside the shared model.
 
-use crate::assessment::outcome::{CurveFit, CurveOutcome, shear_rates, trace};
+use crate::assessment::outcome::{CurveFit, CurveOutcome, RampSummary, shear_rates, trace};
 use crate::assessment::screening::Evidence;
-use crate::curve::Bin;
+use crate::curve::{Bin, EXTEND, RETRACT, Span};
 use crate::error::Result;
 use crate::fit::joint::Series;
 use crate::fit::joint::adhesion::Adhesion;
-use crate::fit::member::RampSummary;
+use crate::fit::joint::noise::{COLOURED, COLOURED_SAMPLES, Source};
+use crate::fit::joint::variances::Kind;
 use crate::fit::residuals::correlation_for;
-use crate::fit::table::Parameter::Drift;
+use crate::fit::table::Parameter::{Drift, Zero};
+use crate::model::CONTACT_SEPARATION;
 use crate::model::integrator::{Tolerance, integrate};
 use crate::model::simulation::Landmarks;
-use crate::model::{CONTACT_SEPARATION, NANOMETRE};
-use crate::numerics::statistics::mean;
 
-/// How far the contact line's own `touch`, as a deflection, may lie beyond the `approach`'s.
-const LATE_TOUCH: f64 = 15.0 * NANOMETRE;
-
-/// A delay or slow friction bends the contact line, whose straight part then begins long after the
-/// separation has reached contact.
-fn earlier_touch(approach: &[[f64; 2]], touch: f64) -> f64 {
-    let reached = |run: &&[[f64; 2]]| mean(run.iter().map(|it| it[0])) < CONTACT_SEPARATION;
-    let first = approach.windows(5).find(reached).map(|run| run[2][1]);
-    first.filter(|&first| first < touch - LATE_TOUCH).unwrap_or(touch)
-}
-
-/// `alone` is a series of that one curve.
-pub fn of(alone: &Series, evidence: &Evidence) -> Result<CurveOutcome> {
-    let (signal, weights) = (alone.signal(0)?, &alone.weights[0]);
+pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOutcome> {
+    let (signal, frame) = (series.signal(place)?, &series.frames[place]);
     let (member, curve) = (signal.member, &signal.member.curve);
-    let mut stick = signal.system;
+    let (system, microscope) = (&signal.system, &signal.model.microscope);
+    let mut stick = *system;
     stick.forces.slip = [0.0; 2];
     let stick_trajectory = integrate(&stick, &signal.path, Tolerance::FIT)?;
 
-    let (system, filter) = (&signal.system, &signal.model.microscope.filter);
     let drag = |separation: f64| {
         system.drag_deflection() * system.wall_drag.factor(separation, system.lever.radius)
     };
@@ -44,35 +32,74 @@ pub fn of(alone: &Series, evidence: &Evidence) -> Result<CurveOutcome> {
         motion.iter().zip(&curve.bins.all).map(pair).collect()
     };
     let modelled = apparent(&signal.record.motion);
-    let stuck = apparent(&filter.read(&stick_trajectory, &curve.bins.times));
+    let stuck = apparent(&microscope.filter.read(&stick_trajectory, &curve.bins.times));
     // The lever's bent shape is the model's; the measurement moves its end by the residual.
-    let measure = |(index, (bin, [separation, deflection])): (usize, (&Bin, &[f64; 2]))| {
-        let measured = signal.angle(index, bin.voltage) - drag(*separation) * bin.velocity;
-        [separation + measured - deflection, measured]
+    let measure = |(bin, [separation, deflection]): (usize, &[f64; 2])| {
+        let measured = signal.measured_separation(bin);
+        [measured, deflection + measured - separation]
     };
-    let measured: Vec<_> = curve.bins.all.iter().zip(&modelled).enumerate().map(measure).collect();
+    let measured: Vec<_> = modelled.iter().enumerate().map(measure).collect();
     let mut fitted = vec![false; measured.len()];
-    weights.rows.iter().for_each(|row| fitted[row.bin] = true);
+    frame.rows.iter().for_each(|row| fitted[row.0] = true);
 
-    let less_drag = |angle: f64, time: f64| angle - drag(0.0) * curve.path.at(time).1;
+    let mut regions = curve.regions;
+    for branch in [EXTEND, RETRACT] {
+        let pressed = curve
+            .bins
+            .of_branch(branch)
+            .filter(|&it| fitted[it] && signal.separation(it) < CONTACT_SEPARATION);
+        let mut times = pressed.map(|bin| curve.bins.times[bin]);
+        if let Some(first) = times.next() {
+            regions[branch].contact = Span(first, times.next_back().unwrap_or(first));
+        }
+    }
+    let depth = member.outline.rise / signal.gain_at(0.0);
+    let sliding = system.lever.geometry().sliding_gain(-system.friction);
+    let sensitivity = 1.0 / (sliding * signal.gain_at(0.5 * depth));
+    let landmarks = |system, trajectory| {
+        let found = Landmarks::of(system, &signal.path, trajectory);
+        Landmarks {
+            adhesion: if curve.has_retraction() { found.adhesion } else { f64::NAN },
+            ..found
+        }
+    };
+    let pull = |it: Adhesion| drag(0.0) * curve.path.at(curve.dip.time).1 - it.angle;
+    let [white, coloured] =
+        [Source::White, Source::Coloured].map(|it| series.size(Kind::Noise(it), place).factor);
+    let coloured = coloured * COLOURED * COLOURED;
     let fit = CurveFit {
         slip_length: evidence.slip_length,
         k_eff: evidence.k_eff,
         measured: Landmarks {
-            first_contact: Some(earlier_touch(
-                &measured[..curve.bins.turn],
-                less_drag(signal.angle_at(curve.touch), curve.touch.0),
-            )),
-            adhesion: -less_drag(Adhesion::measure(&signal).angle, curve.dip.time),
+            first_contact: first_contact(&measured[..curve.bins.turn]),
+            adhesion: Adhesion::measure(&signal).map_or(f64::NAN, pull),
         },
-        modelled: Landmarks::of(&signal.system, &signal.path, &signal.trajectory),
-        stick: Landmarks::of(&stick, &signal.path, &stick_trajectory),
-        misfit: evidence.misfit.size(),
-        shear_rates: shear_rates(member, &fitted, &signal.system, |bin| signal.separation(bin)),
+        modelled: landmarks(system, &signal.trajectory),
+        stick: landmarks(&stick, &stick_trajectory),
+        misfit: evidence.misfit.size,
+        shear_rates: shear_rates(member, &fitted, system, |bin| signal.separation(bin)),
         drift: signal.model[Drift],
-        noise_correlation: correlation_for(weights.noise.variance / member.white_variance()),
-        ramp: RampSummary::of(member),
+        noise_correlation: correlation_for(
+            (white + 2.0 * COLOURED_SAMPLES * coloured) / (white + coloured),
+        ),
+        // The wall that the sphere feels is a little outside h = 0.
+        ramp: RampSummary::new(
+            member,
+            regions,
+            sensitivity,
+            signal.model[Zero] + 0.6 * CONTACT_SEPARATION,
+        ),
     };
     let trace = trace(member, &fitted, [&measured, &modelled, &stuck]);
     Ok(CurveOutcome { fit: Some(fit), trace, ..CurveOutcome::default() })
+}
+
+/// The deflection at which the `approach`'s separation first falls to that of contact.
+fn first_contact(approach: &[[f64; 2]]) -> Option<f64> {
+    let after = approach.iter().position(|it| it[0] < CONTACT_SEPARATION)?;
+    let [earlier, before] = [2, 1].map(|back| approach[after.saturating_sub(back)]);
+    // The gap stops closing at the wall, so the bins before it say when it got there.
+    let reached = before[1]
+        + (before[0] - CONTACT_SEPARATION) * (before[1] - earlier[1]) / (earlier[0] - before[0]);
+    Some(reached.max(before[1].min(approach[after][1])).min(approach[after][1]))
 }

@@ -3,16 +3,12 @@
 use super::linearised::Linearised;
 use crate::assessment::estimate::{Estimate, LEVEL};
 use crate::error::{Result, tolerate};
-use crate::fit::joint::Series;
+use crate::fit::joint::{Precision, Series};
 use crate::fit::row::{Scale, Section};
 use crate::fit::table::Parameter::{self, Hamaker};
 
 /// A logarithmic coordinate is trusted to give a parabola over an error of this much.
 const PARABOLIC: f64 = 0.12;
-/// Where misfit makes the error this many times the noise's, χ² is no likelihood.
-const MOST_INFLATION: f64 = 5.0;
-/// The linear model predicts a gain in χ² of this size well enough.
-const PREDICTABLE: f64 = 10.0;
 const MOST_TRIALS: usize = 6;
 /// An end is interpolated once a trial is within this share of it.
 const NEAR_ENOUGH: f64 = 0.3;
@@ -21,21 +17,19 @@ const STRIDE: f64 = 1.5;
 
 /// `estimate` with the ends of its interval, if they need the profile.
 pub fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -> Result<Estimate> {
-    let (row, Some(column)) = (parameter.row(), fit.column(parameter)) else { return Ok(estimate) };
+    let (row, Some(column)) = (parameter.row(), fit.column(parameter, 0)) else {
+        return Ok(estimate);
+    };
     let (slope, error) = (row.scale.slope(estimate.value), fit.linear.error(column));
     let inflation = estimate.own_uncertainty() / (slope * error);
-    if row.section != Section::Physics
-        || row.scale == Scale::Linear
-        || error < PARABOLIC
-        || inflation > MOST_INFLATION
-    {
+    if row.section != Section::Physics || row.scale == Scale::Linear || error < PARABOLIC {
         return Ok(estimate);
     }
     let factor = estimate.factor(LEVEL);
     if parameter == Hamaker {
         // The pull is linear in it, so its profile is a parabola in the value itself.
         let arm = factor * estimate.uncertainty();
-        let fixed = fit.series.uses_adhesion && arm < estimate.value;
+        let fixed = arm < estimate.value;
         let ends = fixed.then_some([estimate.value - arm, estimate.value + arm]);
         return Ok(Estimate { ends, ..estimate });
     }
@@ -62,10 +56,12 @@ fn follow(
     side: f64,
     errors: f64,
 ) -> Result<f64> {
-    let (series, place) = (fit.series, fit.unknowns.shared[column]);
-    let variable = fit.unknowns.variables[place];
+    let (series, place) = (&fit.series, fit.unknowns().shared[column]);
+    let variable = fit.unknowns().variables[place];
     let room = side * (if side < 0.0 { variable.low } else { variable.high } - series.point[place]);
-    let least = fit.chi_square;
+    let prior = |series: &Series| variable.prior.map_or(0.0, |it| it.square(series.point[place]));
+    let squares: f64 = fit.equations.grams.iter().map(|gram| gram[gram.len() - 1]).sum();
+    let least = squares + series.unknowns(&series.free).penalty(&series.point);
     // The valley's direction, at first from the covariance and then from the last two trials.
     let (mut direction, unknowns) =
         (fit.valley(column) * side, series.layout.unknowns(&series.free));
@@ -78,12 +74,9 @@ fn follow(
         }
         let mut trial = inside.2.clone();
         trial.point = unknowns.within_bounds(&trial.point + &direction * (distance - inside.0));
-        let descent = tolerate(trial.minimise(&[parameter], PREDICTABLE))?;
-        let prior =
-            |series: &Series| variable.prior.map_or(0.0, |prior| prior.square(series.point[place]));
-        let reached = descent.map_or(2.0 * errors, |it| {
-            (it.chi_square - it.remaining.min(PREDICTABLE) + prior(&trial) - least).max(0.0).sqrt()
-        });
+        let descent = tolerate(trial.descend_holding(&[parameter], Precision::PROFILE))?;
+        let rise = descent.map(|it| it.chi_square + prior(&trial) - least);
+        let reached = rise.map_or(2.0 * errors, |rise| rise.max(0.0).sqrt());
         if (reached / errors - 1.0).abs() < NEAR_ENOUGH {
             return Ok(distance * errors / reached);
         }

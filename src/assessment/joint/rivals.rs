@@ -1,32 +1,21 @@
-//! Other explanations than plain slip, each fitted afresh and judged with the same weights.
-
-use std::collections::BTreeMap;
+//! Other explanations than plain slip, and the one comparison of models: each is fitted afresh, and
+//! all are judged by the fit's own objective in the same frames.
 
 use serde::Serialize;
 
-use super::budget::Budget;
-use super::estimates::{probes, profiled};
-use super::linearised::Linearised;
-use crate::assessment::estimate::Estimate;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::Series;
-use crate::fit::joint::cost::Cost;
-use crate::fit::member::Member;
-use crate::fit::residuals::NEAREST_FITTED;
+use crate::fit::joint::{Outlined, Series};
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
-use crate::optimise::resolution;
-use crate::watch::Watch;
+use crate::fit::table::Term;
 
-/// Of the static force's eight terms, drainage curves fix about this many.
-const STATIC_FREEDOM: f64 = 5.0;
-/// Besides the forces, only the best of the rough fits are taken to the end.
-const FINALISTS: usize = 2;
-/// A poor rough fit must at least have this share of the cost, if it is ever to explain the misfit.
-const PROMISING: f64 = 0.8;
-/// A force of shorter range trades with the place of the wall, so that its shape matters.
-const STEEP: f64 = 3.0 * NEAREST_FITTED;
+/// A difference in score below which the odds are under 20 to 1.
+pub const CLEAR: f64 = 6.0;
+/// No open-loop piezo is better than this. A narrower loop stands in for other things.
+const NARROWEST_LOOP: f64 = 0.01;
+/// These many curves name a cause as well as thousands do.
+const MOST_CURVES: usize = 12;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -45,190 +34,147 @@ pub enum Rival {
 }
 
 impl Rival {
-    pub const ALL: [Self; 7] = [
-        Self::None,
-        Self::DoubleLayer,
-        Self::StaticForce,
-        Self::Gap,
-        Self::ShearExponent,
-        Self::Hysteresis,
-        Self::Patches,
-    ];
+    /// Those that add to the model.
+    pub const CAUSES: [Self; 5] =
+        [Self::DoubleLayer, Self::StaticForce, Self::Gap, Self::ShearExponent, Self::Hysteresis];
 
     pub fn parameters(self) -> &'static [Parameter] {
         match self {
-            Self::None | Self::NothingKnown => &[],
+            Self::None | Self::NothingKnown | Self::Patches => &[],
             Self::DoubleLayer => &[LayerForce, DebyeLength],
             Self::StaticForce => &[StaticForce],
             Self::Gap => &[Gap],
             Self::ShearExponent => &[ShearExponent],
             Self::Hysteresis => &[Hysteresis],
-            Self::Patches => &[OwnSlip],
         }
     }
 
-    /// Whether it adds anything to a fit of these curves.
-    pub fn is_open(self, members: &[&Member], settings: &Settings) -> bool {
-        let taken = |parameter: &Parameter| {
-            settings.fits(*parameter) || settings.known(*parameter).is_some()
-        };
+    /// The columns that show at a minimum whether it is worth fitting. Those of a force are four
+    /// exponentials, of 128 to 2 nm.
+    pub fn probes(self) -> Vec<Term> {
+        match self {
+            Self::DoubleLayer | Self::StaticForce => {
+                [1, 3, 5, 7].map(|it| StaticForce.term(it)).into()
+            }
+            _ => self.parameters().iter().map(|&it| it.into()).collect(),
+        }
+    }
+
+    /// Whether it adds anything to `series`.
+    pub fn is_open(self, series: &Series) -> bool {
+        let taken = |it: &Parameter| series.fits(*it) || series.settings.known(*it).is_some();
         !self.parameters().iter().any(taken)
             && match self {
-                Self::Patches => members.len() > 1 && settings.fits(Slip),
-                Self::Hysteresis => {
-                    !members.iter().any(|member| member.facts.piezo_measured.is_some())
-                }
-                Self::DoubleLayer => !settings.fits(StaticForce),
-                Self::NothingKnown => testable(settings).next().is_some(),
+                Self::Patches => series.fits(OwnSlip),
+                Self::Hysteresis => series
+                    .members
+                    .iter()
+                    .all(|it| it.facts.piezo_measured.is_none() && it.shows_drag()),
+                Self::DoubleLayer => !series.fits(StaticForce),
+                Self::NothingKnown => testable(&series.settings).next().is_some(),
                 _ => true,
             }
     }
 
-    pub fn settings(self, plain: &Settings) -> Settings {
+    fn settings(self, plain: &Settings) -> Settings {
         let mut settings = plain.clone();
         settings.free.extend(self.parameters());
         settings.doubts.retain(|doubt| !self.parameters().contains(&doubt.parameter));
-        if self == Self::NothingKnown {
-            for parameter in testable(plain) {
-                settings.held.remove(&parameter);
-                settings.measured.remove(&parameter);
-                settings.free.push(parameter);
-            }
-        }
-        if self != Self::Patches {
-            settings.held.insert(OwnSlip, 0.0);
+        for parameter in testable(plain).filter(|_| self == Self::NothingKnown) {
+            settings.held.remove(&parameter);
+            settings.measured.remove(&parameter);
+            settings.free.push(parameter);
         }
         settings
     }
 
-    fn freedom(self, curves: usize) -> f64 {
-        match self {
-            Self::StaticForce => STATIC_FREEDOM,
-            Self::Patches => curves as f64 - 1.0,
-            Self::NothingKnown => 1.0,
-            // Its width, and two terms of its shape.
-            Self::Hysteresis => 3.0,
-            _ => self.parameters().len() as f64,
-        }
+    /// Schwarz's: ln N for each parameter that the objective does not integrate out. A force of any
+    /// shape pays for its terms there, and here only for their variance and the choice of a force.
+    pub fn penalty(self, series: &Series) -> f64 {
+        let count = match self {
+            Self::None => 0.0,
+            Self::DoubleLayer | Self::StaticForce => 2.0,
+            _ => 1.0,
+        };
+        count * (series.rows() as f64).ln()
     }
 }
 
 /// The known values that the curves could fix by themselves.
 pub fn testable(settings: &Settings) -> impl Iterator<Item = Parameter> {
     let known = settings.held.keys().chain(settings.measured.keys()).copied();
-    known.filter(|&it| it.row().section != Section::Hidden)
+    known.filter(|&it| it.row().section != Section::Hidden && it != ProbeSlip)
+}
+
+/// At most a dozen of `members`, spread over their speeds, by which they are sorted.
+pub fn sample<'m, 'a>(members: &[&'m Outlined<'a>]) -> Vec<&'m Outlined<'a>> {
+    let count = members.len().min(MOST_CURVES);
+    (0..count).map(|it| members[it * (members.len() - 1) / (count - 1).max(1)]).collect()
 }
 
 pub struct Entrant<'a> {
     pub rival: Rival,
     pub series: Series<'a>,
-    /// The χ² gained over the first entrant, less Schwarz's penalty of ln N for each parameter.
-    pub score: f64,
+    /// In −2 ln L over the first entrant.
+    pub gain: f64,
     pub penalty: f64,
 }
 
-impl<'a> Entrant<'a> {
-    pub fn new(rival: Rival, series: Series<'a>) -> Self {
-        Self { rival, series, score: 0.0, penalty: 0.0 }
+impl Entrant<'_> {
+    pub fn score(&self) -> f64 {
+        self.gain - self.penalty
+    }
+
+    pub fn is_no_open_loop(&self) -> bool {
+        self.rival == Rival::Hysteresis && self.series.model(0)[Hysteresis] < NARROWEST_LOOP
     }
 }
 
-/// Fits each rival with its settings. Those that cannot be fitted are left out.
-pub fn fit<'a>(
-    members: &[&'a Member<'a>],
-    rivals: &'a [(Rival, Settings)],
-    watch: &'a Watch,
-) -> Result<Vec<Entrant<'a>>> {
-    let fit = |(rival, settings): &'a (Rival, Settings)| {
-        tolerate(Series::fit(members, settings, watch).map(|it| Entrant::new(*rival, it)))
-    };
-    rivals.iter().filter_map(|rival| fit(rival).transpose()).collect()
-}
-
-/// The same for only those that a rough fit gives a chance against the `standing` one's cost.
-pub fn finalists<'a>(
-    members: &[&'a Member<'a>],
-    rivals: &'a [(Rival, Settings)],
-    standing: Cost,
-    watch: &'a Watch,
-) -> Result<Vec<Entrant<'a>>> {
-    let mut rough = Vec::new();
-    for (rival, settings) in rivals {
-        let series =
-            Series::rough(members, settings, watch).and_then(|series| Ok((series.cost()?, series)));
-        rough.extend(tolerate(series)?.map(|(cost, series)| (*rival, cost, series)));
+/// `first` and each of `rivals` that can be fitted to its curves.
+pub fn contest<'a>(first: Series<'a>, rivals: &[Rival]) -> Result<Vec<Entrant<'a>>> {
+    let mut entrants = Vec::new();
+    for &rival in rivals {
+        let fitted = Series::fit(&first.members, &rival.settings(&first.settings), first.watch);
+        entrants.extend(tolerate(fitted)?.map(|series| {
+            let patches = rival != Rival::Patches && series.is_patchy() && !first.variances.patchy;
+            let penalty =
+                rival.penalty(&first) + f64::from(patches) * Rival::Patches.penalty(&first);
+            Entrant { rival, series, gain: 0.0, penalty }
+        }));
     }
-    let costs: Vec<_> = rough.iter().map(|it| it.1).collect();
-    let mut entrants: Vec<Entrant> = Vec::new();
-    for (rival, cost, series) in rough {
-        let better = costs.iter().filter(|other| other.trusted() < cost.trusted()).count();
-        let hopeless = costs.iter().any(|other| cost.is_hopeless_beside(other))
-            || !cost.is_fair() && cost.trusted() > PROMISING * standing.trusted();
-        let stays = match rival {
-            Rival::None | Rival::Patches => true,
-            Rival::DoubleLayer | Rival::NothingKnown => !hopeless,
-            // A rough fit holds it at nothing. It is needed only if a simpler force will not do.
-            Rival::StaticForce => match entrants.iter().find(|it| it.rival == Rival::DoubleLayer) {
-                Some(Entrant { series: layer, .. }) => {
-                    layer.model(0)[DebyeLength] < STEEP
-                        || layer.contact_misfit > 0.0
-                        || layer.misfit()?.excess() > 0.0
-                }
-                None => !hopeless,
-            },
-            _ => !hopeless && better < FINALISTS,
-        };
-        if stays {
-            entrants.extend(tolerate(series.finish())?.map(|series| Entrant::new(rival, series)));
-        }
+    let own =
+        rivals.iter().flat_map(|it| it.parameters()).filter(|&&it| it != StaticForce).copied();
+    let profiled: Vec<_> = own.chain(testable(&first.settings)).collect();
+    entrants.insert(0, Entrant { rival: Rival::None, series: first, gain: 0.0, penalty: 0.0 });
+
+    // A wrong model misplaces the bins that count, so a clear winner's frames have the last word.
+    judge(&mut entrants, 0, &profiled)?;
+    let best =
+        (0..entrants.len()).max_by(|&a, &b| entrants[a].score().total_cmp(&entrants[b].score()));
+    if let Some(best) = best.filter(|&it| entrants[it].score() > CLEAR) {
+        judge(&mut entrants, best, &profiled)?;
     }
     Ok(entrants)
 }
 
-/// The slip length that an entrant gives, and the values of the parameters that it adds.
-pub fn estimates(entrant: &Entrant) -> Result<(Estimate, BTreeMap<Parameter, Estimate>)> {
-    let fit = Linearised::new(&entrant.series, probes(&entrant.series))?;
-    let budget = Budget::new(&fit);
-    let mut found = BTreeMap::new();
-    let shown = entrant.rival.parameters().iter().filter(|it| it.row().section != Section::Hidden);
-    for &parameter in shown.chain(&[Slip]) {
-        let estimate = profiled(&budget, parameter, None)?;
-        found.extend(estimate.map(|estimate| (parameter, estimate.judged(parameter))));
-    }
-    let held = || Estimate::of(Slip, entrant.series.model(0)[Slip], Vec::new());
-    Ok((found.remove(&Slip).unwrap_or_else(held), found))
-}
-
-/// Scores `entrants` against the first. A poor fit takes its misfit for noise, so all get the
-/// weights of the one that leaves the least.
-pub fn score(entrants: &mut [Entrant]) -> Result<()> {
-    let costs =
-        entrants.iter().map(|it| it.series.likelihood_cost()).collect::<Result<Vec<_>>>()?;
-    let Some(best) = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])) else {
-        return Ok(());
+fn judge(entrants: &mut [Entrant], referee: usize, profiled: &[Parameter]) -> Result<()> {
+    let objective = |(index, entrant): (usize, &Entrant)| {
+        if index == referee {
+            return tolerate(entrant.series.objective(profiled));
+        }
+        tolerate(
+            entrant
+                .series
+                .framed_as(&entrants[referee].series)
+                .and_then(|it| it.objective(profiled)),
+        )
     };
-    let judge = &entrants[best].series;
-    let judged = entrants.iter().map(|entrant| entrant.series.judged_by(judge));
-    let mut chi_squares = judged.collect::<Result<Vec<_>>>()?;
-    // A rival that made no use of its gap has only found a better fit of the first one's kind.
-    if let Some(unused) =
-        entrants.iter().position(|it| it.rival == Rival::Gap && it.series.model(0)[Gap] == 0.0)
-    {
-        chi_squares[0] = chi_squares[0].min(chi_squares[unused]);
+    let objectives: Vec<_> = entrants.iter().enumerate().map(objective).collect::<Result<_>>()?;
+    if let Some(first) = objectives[0] {
+        let worst = objectives.iter().flatten().fold(first, |worst, &it| worst.max(it));
+        for (entrant, objective) in entrants.iter_mut().zip(objectives) {
+            entrant.gain = first - objective.unwrap_or(worst + 2.0 * CLEAR);
+        }
     }
-    // Each holds the first within it. Far from the best fit, one that seems worse has only stalled.
-    let (first, least) =
-        (chi_squares[0], chi_squares.iter().fold(f64::MAX, |least, &it| least.min(it)));
-    for chi_square in chi_squares.iter_mut().filter(|it| **it - first < first - least) {
-        *chi_square = chi_square.min(first);
-    }
-    let (rows, curves) = (judge.rows() as f64, judge.members.len());
-    let scale = resolution(least, rows);
-    for (entrant, chi_square) in entrants.iter_mut().zip(chi_squares) {
-        entrant.penalty = rows.ln() * entrant.rival.freedom(curves);
-        entrant.score = -chi_square.min(1e12) / scale - entrant.penalty;
-    }
-    let first = entrants[0].score;
-    entrants.iter_mut().for_each(|entrant| entrant.score -= first);
     Ok(())
 }

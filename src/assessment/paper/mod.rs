@@ -3,13 +3,14 @@
 mod budget;
 
 use super::findings::Finding;
-use super::outcome::{CurveFit, CurveOutcome, Measured, Outcome, shear_rates, trace};
+use super::outcome::{CurveFit, CurveOutcome, Measured, Outcome, RampSummary, shear_rates, trace};
 use super::screening::{Evidence, Tolerated};
-use super::{Fitted, trends};
-use crate::curve::Bin;
+use super::{Fitted, calibrations, trends};
+use crate::curve::{Bin, RETRACT};
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::member::{Member, RampSummary, first_model};
+use crate::fit::member::Member;
+use crate::fit::paper::calibrated::{Calibrated, first_model};
 use crate::fit::paper::comparison::{Analysed, Comparison, FITTED};
 use crate::fit::paper::free_parameters;
 use crate::fit::paper::solver::{Solution, Summed, solve, window_error};
@@ -17,7 +18,7 @@ use crate::fit::residuals::{Misfit, correlation_for, long_run_variance};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::model::simulation::Landmarks;
-use crate::numerics::statistics::{mean, weighted_median};
+use crate::numerics::statistics::{mean, median, weighted_median};
 use crate::watch::Watch;
 
 /// The paper's cubic leaves residuals of up to a nanometre in a series, and a slow curve's own
@@ -31,10 +32,16 @@ pub struct Paper<'a> {
 }
 
 impl<'a> Fitted<'a> for Paper<'a> {
+    type Curve = Calibrated<'a>;
+
     const TOLERATED: Tolerated =
         Tolerated { slip_difference: 6.0 * NANOMETRE, misfit: 2.5 * NANOMETRE };
 
-    fn new(members: &[&'a Member<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
+    fn new(
+        members: &[&'a Calibrated<'a>],
+        settings: &'a Settings,
+        watch: &'a Watch,
+    ) -> Result<Self> {
         let start = first_model(members, settings)?;
         let solution = solve(members, &start, &free_parameters(settings), settings, watch)?;
         Ok(Self { solution, settings, watch })
@@ -43,7 +50,7 @@ impl<'a> Fitted<'a> for Paper<'a> {
     /// Its own slip length is at the series' spring constant.
     fn examine(
         &self,
-        member: &'a Member<'a>,
+        member: &'a Calibrated<'a>,
         _: Option<usize>,
     ) -> Result<(Evidence, CurveOutcome)> {
         let (model, settings, watch) =
@@ -59,7 +66,7 @@ impl<'a> Fitted<'a> for Paper<'a> {
         let evidence = Evidence {
             slip_length: Measured { value: slip_length, error: model.slope(Slip) * error(0) },
             k_eff: Measured { value: k_eff, error: k_eff * error(1) },
-            misfit: Misfit::of(&member.curve, &own.near),
+            misfit: Misfit::of(&member.curve, &own.near).into(),
             gap: None,
         };
         Ok((evidence, picture(&shared, &evidence)?))
@@ -74,9 +81,16 @@ impl<'a> Fitted<'a> for Paper<'a> {
             ..Outcome::of(&comparisons[0].model)
         };
         budget::assess(&self.solution, self.settings, self.watch, &mut outcome)?;
-        let members: Vec<_> = comparisons.iter().map(|comparison| comparison.member).collect();
+        let members: Vec<&Member> = comparisons.iter().map(|it| &**it.member).collect();
         outcome.trends = trends::of(&members, own, &outcome.windows, |_| None);
         outcome.findings.extend(delay(comparisons));
+        let steepening = |it: &Comparison| {
+            let line = &it.member.calibration.contact.lines[RETRACT];
+            calibrations::steepening(|share| -1.0 / line.slope(line.centre + share * line.scale))
+        };
+        outcome
+            .findings
+            .extend(calibrations::stiffening(median(comparisons.iter().map(steepening))));
         Ok(outcome)
     }
 }
@@ -124,13 +138,18 @@ fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome>
         },
         modelled: Landmarks::of(&comparison.system, &curve.path, &comparison.trajectory),
         stick: Landmarks::of(&stick, &curve.path, &stick_trajectory),
-        misfit: evidence.misfit.size(),
+        misfit: evidence.misfit.size,
         shear_rates: shear_rates(member, &fitted, &comparison.system, |bin| motion[bin][1]),
         drift: member.baseline.drift,
         noise_correlation: correlation_for(
             long_run_variance(curve, &comparison.far, white) / white,
         ),
-        ramp: RampSummary::of(member),
+        ramp: RampSummary::new(
+            member,
+            curve.regions,
+            member.calibration.contact.sensitivity,
+            member.wall(),
+        ),
     };
     let trace = trace(
         member,

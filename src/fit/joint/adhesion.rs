@@ -1,109 +1,100 @@
-//! The adhesion, which is in the joint fit to fix the Hamaker constant.
+//! The deepest pull of a retraction, which is one more reading. It fixes the Hamaker constant, as far
+//! as the curves' pulls agree with each other and with their approaches.
+
+use std::collections::BTreeMap;
 
 use super::Series;
 use super::signal::Signal;
-use super::weights::Weights;
+use crate::curve::RETRACT;
 use crate::error::Result;
-use crate::fit::table::Parameter::{Hamaker, LayerForce, StaticForce};
+use crate::fit::model::Model;
+use crate::fit::table::Parameter::{Hamaker, OtherAdhesion, OwnAdhesion, Zero};
 use crate::model::NANOMETRE;
-use crate::numerics::statistics::weighted_median;
+use crate::numerics::statistics::mean;
 
-/// The adhesion depends strongly on slip too, but real pull-offs scatter. It is never trusted to
-/// better than this share of itself, which keeps it from moving the slip length.
-const DOUBT: f64 = 0.01;
-/// The pull is not that of van der Waals if the rest of the data would gain this much χ² without it.
-const CONFLICT: f64 = 10.0;
-/// The pull is linear enough in the Hamaker constant to take it down to this share in one step.
-const LEAST_SHARE: f64 = 0.15;
-/// A repulsion can hide an attraction from the pull-off, but only a metal's is stronger than this.
-const MOST_HIDDEN: f64 = 5e-20;
+/// The pull depends strongly on slip too, but no real pull-off repeats to better than this share.
+const REPEATABILITY: f64 = 0.01;
+/// Another adhesion than van der Waals's may be this many times its own scatter between curves.
+const MEAN_OVER_SCATTER: f64 = 5.0;
+/// Pulls that scatter by this χ² each are not those of van der Waals alone.
+const UNLIKE: f64 = 9.0;
+/// The detector is calibrated to about this share of the contact's depth below the baseline.
+const CALIBRATED_BELOW: f64 = 0.4;
 
-/// The angle at a curve's deepest pull, which is compared with the model's whenever that comes.
+/// The angle at the deepest pull, where the lever's own motion gives `angle`.
+pub fn modelled(model: &Model, angle: f64) -> f64 {
+    angle - MEAN_OVER_SCATTER * model[OtherAdhesion] - model[OwnAdhesion]
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Adhesion {
+    /// As measured. It is compared with the model's whenever that comes.
     pub angle: f64,
-    /// Less the model's.
-    pub residual: f64,
-    /// The size by which its errors are judged.
-    pub scale: f64,
-    /// What noise and the spacing of the samples leave open.
-    resolution: f64,
+    pub deviation: f64,
+    /// Whether the retraction goes on beyond it.
+    pub lets_go: bool,
 }
 
 impl Adhesion {
-    pub fn measure(signal: &Signal) -> Self {
+    pub fn measure(signal: &Signal) -> Option<Self> {
         let (member, curve) = (signal.member, &signal.member.curve);
+        if !curve.has_retraction() {
+            return None;
+        }
         let (time, modelled) = signal.dip;
-        let angle = if member.has_deep_dip() {
-            // The detector is not calibrated so far down. But the sphere has hardly left the wall,
-            // so the lever has followed the piezo.
-            modelled
-                - (signal.path.at(curve.dip.time - signal.model.microscope.filter.lag).0
-                    - signal.path.at(time).0)
+        let held_on = signal.trajectory.angle_and_separation(&[time])[0][1] < 0.1 * -modelled;
+        let angle = if held_on
+            && member.outline.level - curve.dip.voltage > CALIBRATED_BELOW * member.outline.rise
+        {
+            // The sphere has hardly left the wall, so the lever has followed the piezo.
+            let seen = curve.dip.time - signal.model.microscope.filter.lag;
+            modelled - (signal.path.at(seen).0 - signal.path.at(time).0)
         } else {
             signal.angle_at((curve.dip.time, curve.dip.voltage))
         };
-        let scale = member.rough_adhesion().max(10.0 * NANOMETRE);
-        Self {
+        let noise = curve.noise.voltage / signal.gain_at(0.0);
+        let size = angle.abs().max(10.0 * NANOMETRE);
+        let end = curve.path.at(curve.regions[RETRACT].steady.1).0 - signal.model[Zero];
+        Some(Self {
             angle,
-            residual: angle - modelled,
-            scale,
-            resolution: curve.dip.missed.hypot(member.white_variance().sqrt()),
-        }
-    }
-
-    /// Its standard deviation, when the curves scatter about the model by this share.
-    pub fn deviation(&self, scatter: f64) -> f64 {
-        (DOUBT.hypot(scatter) * self.scale).hypot(self.resolution)
+            deviation: (REPEATABILITY * size).hypot(noise).hypot(curve.dip.missed),
+            lets_go: member.pull(signal.model[Zero]) < 0.95 * end,
+        })
     }
 }
 
 impl Series<'_> {
-    /// The first Hamaker constant put the whole pull down to van der Waals. This takes off what the
-    /// rough fit says that drainage gives.
-    pub(super) fn discount_drainage(&mut self) -> Result<()> {
-        if self.settings.known(Hamaker).is_some() {
-            return Ok(());
-        }
-        let shares = self.each(|curve| {
+    /// The pull is linear in the Hamaker constant, and the fit is in its logarithm. So each surface
+    /// starts with the constant that its pulls give, unless they are too unlike for one force.
+    pub(super) fn start_adhesion(&mut self) -> Result<()> {
+        let pulls = self.each(|curve| {
             let signal = self.signal(curve)?;
-            let (adhesion, slope) = (Adhesion::measure(&signal), signal.dip_slope(Hamaker.into()));
-            Ok((1.0 + adhesion.residual / slope, (slope / adhesion.scale).powi(2)))
+            let adhesion = Adhesion::measure(&signal).filter(|it| it.lets_go);
+            Ok(adhesion.map(|it| {
+                [it.angle - signal.dip.1, signal.pull_slope(Hamaker), it.deviation.powi(2)]
+            }))
         })?;
-        let share = weighted_median(shares.into_iter().filter(|it| it.0.is_finite()));
-        if share < 1.0 {
-            let lower = self.model(0)[Hamaker] * share.max(LEAST_SHARE);
-            self.set(Hamaker, self.settings.bounded(Hamaker, lower));
+        let mut surfaces: BTreeMap<usize, (usize, Vec<[f64; 3]>)> = BTreeMap::new();
+        for (curve, pull) in pulls.into_iter().enumerate().filter(|_| self.fits(Hamaker)) {
+            surfaces
+                .entry(self.groups(curve).surface)
+                .or_insert((curve, Vec::new()))
+                .1
+                .extend(pull);
+        }
+        for (curve, pulls) in surfaces.into_values().filter(|it| !it.1.is_empty()) {
+            let average =
+                |term: &dyn Fn(&[f64; 3]) -> f64| mean(pulls.iter().map(|it| term(it) / it[2]));
+            let change =
+                average(&|[residual, slope, _]| residual * slope) / average(&|it| it[1] * it[1]);
+            let left = average(&|[residual, slope, _]| (residual - change * slope).powi(2));
+            if left < UNLIKE && change.is_finite() && self.settings.known(Hamaker).is_none() {
+                let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
+                self.point[self.layout.place(Hamaker.into(), curve)] =
+                    self.settings.bounded(Hamaker, hamaker).ln();
+            }
+            self.start_variance(OwnAdhesion.into(), curve, left / average(&|_| 1.0));
         }
         Ok(())
-    }
-
-    pub(super) fn adhesion_conflicts(&self) -> Result<bool> {
-        let mut without = self.clone();
-        without.weights = self.weights.iter().map(Weights::without_adhesion).collect();
-        let linear = without.normal()?.1.solve(|_| true);
-        let hamaker =
-            self.layout.unknowns(&self.free).columns_of(|place| self.layout.holds(Hamaker, place));
-        Ok(linear.is_some_and(|linear| {
-            linear.wald(&hamaker, &linear.step()) > CONFLICT * self.coarseness()
-        }))
-    }
-
-    /// The approach alone then fixes the Hamaker constant, which another adhesion had raised. It may
-    /// not go on to take up any misfit: the pull-offs still say how strong it can be.
-    pub(super) fn drop_adhesion(&mut self) {
-        if !std::mem::take(&mut self.uses_adhesion) {
-            return;
-        }
-        let usual = self.settings.first_value(Hamaker, Hamaker.row().neutral);
-        self.set(Hamaker, self.model(0)[Hamaker].min(usual));
-        let hidden =
-            if self.fits(LayerForce) || self.fits(StaticForce) { MOST_HIDDEN } else { 0.0 };
-        let most = (2.0 * self.first_model()[Hamaker].max(usual)).max(hidden);
-        for curve in 0..self.members.len() {
-            let place = self.layout.place(Hamaker.into(), curve);
-            let variable = &mut self.layout.variables[place];
-            variable.high = variable.high.min(Hamaker.row().scale.coordinate(most));
-        }
     }
 }

@@ -1,69 +1,59 @@
-//! Which bins of a curve are fitted.
+//! Which bins of a curve are fitted: all in which the piezo moves steadily, but for the pull-off.
 
 use super::adhesion::Adhesion;
-use super::cost::Cost;
 use super::signal::Signal;
 use crate::curve::{EXTEND, RETRACT};
 use crate::fit::pull_off::first_relaxed;
 use crate::fit::residuals::NEAREST_FITTED;
+use crate::fit::table::Parameter::Zero;
 use crate::model::CONTACT_SEPARATION;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Coverage {
-    /// The model's pull-off may yet move a long way, so the retraction is left out up to its baseline.
-    Rough,
-    /// All that the model can be trusted with. `held` says whether the adhesion is fitted.
-    Settled { held: bool },
-    /// Every bin but the ramp's far ends, whatever the model makes of it.
-    Whole,
+/// The share of the contact's depth, at the turn, in which the piezo's path is least well known.
+const AT_THE_TURN: f64 = 0.03;
+/// The model explains a pull that it meets to this many deviations.
+const EXPLAINED: f64 = 5.0;
+
+/// For a model whose pull-off may yet move a long way.
+pub fn rough(signal: &Signal) -> Vec<usize> {
+    let (member, curve) = (signal.member, &signal.member.curve);
+    let (outline, zero) = (member.outline, signal.model[Zero]);
+    let clear = zero + 2.0 * member.pull(zero);
+    let baseline = curve.regions[RETRACT].baseline;
+    let is_safe = |&bin: &usize| {
+        let it = &curve.bins.all[bin];
+        let pressing = it.voltage > outline.level + 0.1 * outline.rise && it.time < curve.dip.time;
+        bin < curve.bins.turn || pressing || it.piezo > clear && baseline.holds(it.time)
+    };
+    steady(signal).filter(is_safe).collect()
 }
 
-/// The bins, in order.
-pub fn fitted(signal: &Signal, coverage: Coverage) -> Vec<usize> {
+/// `nearest` is the least separation of the free branches that the user wants fitted.
+pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, nearest: f64) -> Vec<usize> {
     let (curve, bins) = (&signal.member.curve, &signal.member.curve.bins);
-    let [steady, contact] = [curve.regions.map(|r| r.steady), curve.regions.map(|r| r.contact)]
-        .map(|spans| spans.map(|span| bins.within(span)));
-    let whole = steady[EXTEND].start..steady[RETRACT].end;
-    let is_touching =
-        |bin: usize| (0.95 * CONTACT_SEPARATION..=NEAREST_FITTED).contains(&signal.separation(bin));
-    let relaxed = match coverage {
-        Coverage::Whole => return whole.collect(),
-        Coverage::Settled { .. } if lifts_gently(signal) => {
-            return whole.filter(|&bin| !is_touching(bin)).collect();
+    let mut pull_off = 0..0;
+    if let Some(Adhesion { angle, deviation, .. }) = adhesion {
+        let mut retraction = bins.of_branch(RETRACT);
+        let pushes = |bin: usize| signal.record.motion[bin][0] > 0.0;
+        let parted = retraction.clone().find(|&bin| signal.separation(bin) > NEAREST_FITTED);
+        let difference = (angle - signal.dip.1).hypot(deviation);
+        // There is no pull-off if the sphere never touched, or if a repulsion lifts it.
+        if !(parted.is_some_and(pushes) && difference < EXPLAINED * deviation) {
+            let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > CONTACT_SEPARATION;
+            let gap = |bin: usize| signal.separation(bin).min(signal.measured_separation(bin));
+            let end = retraction.end;
+            pull_off = retraction.find(lifts).unwrap_or(end)
+                ..first_relaxed(curve, &signal.system, (angle.abs(), difference), end, gap);
         }
-        Coverage::Rough => bins.within(curve.regions[RETRACT].baseline).start,
-        Coverage::Settled { held } => {
-            let adhesion = Adhesion::measure(signal);
-            // It stays near the curve's only if the fit holds it there, and a deep one ends in a
-            // jump that magnifies any difference.
-            let held = held && !signal.member.has_deep_dip();
-            let leeway = if held { adhesion.deviation(0.0) } else { adhesion.scale };
-            let difference = adhesion.residual.hypot(leeway);
-            first_relaxed(signal.member, &signal.system, difference, |bin| signal.separation(bin))
-        }
-    };
-    let is_fitted = |&bin: &usize| {
-        let branch = bins.branch_of(bin);
-        let free = signal.separation(bin) > NEAREST_FITTED;
-        if contact[branch].contains(&bin) {
-            return !is_touching(bin);
-        }
-        let clear = if branch == EXTEND {
-            // The next bin too, or this one could straddle a jump into contact.
-            bins.times[bin] < curve.touch.0 && signal.separation(bin + 1) > NEAREST_FITTED
-        } else {
-            bin >= relaxed
-        };
-        free && clear && steady[branch].contains(&bin)
-    };
-    (0..bins.all.len()).filter(is_fitted).collect()
+    }
+    let is_wanted = |bin: usize| !(CONTACT_SEPARATION..nearest).contains(&signal.separation(bin));
+    steady(signal).filter(|&bin| !pull_off.contains(&bin) && is_wanted(bin)).collect()
 }
 
-/// Whether a repulsion parts the surfaces while the lever still pushes, and the curve shows no more
-/// adhesion than that. There is then no pull-off to leave out.
-fn lifts_gently(signal: &Signal) -> bool {
-    let bins = &signal.member.curve.bins;
-    let parted = (bins.turn..bins.all.len()).find(|&bin| signal.separation(bin) > NEAREST_FITTED);
-    parted.is_some_and(|bin| signal.record.motion[bin][0] > 0.0)
-        && Cost::of(signal).explains_pull_off()
+fn steady(signal: &Signal) -> impl Iterator<Item = usize> {
+    let (curve, bins) = (&signal.member.curve, &signal.member.curve.bins);
+    let depth = 2.0 * signal.model.microscope.detector.response.scale;
+    let near_turn = bins.all[bins.turn - 1].piezo + AT_THE_TURN * depth;
+    let [inwards, outwards] = [EXTEND, RETRACT].map(|it| bins.within(curve.regions[it].steady));
+    let outwards = outwards.start.max(bins.turn)..outwards.end;
+    inwards.chain(outwards).filter(move |&bin| bins.all[bin].piezo > near_turn)
 }

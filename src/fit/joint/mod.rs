@@ -1,21 +1,27 @@
-//! The joint fit: one model of the raw voltage of all the curves at once.
+//! The joint fit: one likelihood for the raw voltage of all the curves at once.
+//!
+//! [`signal`] is the model of a curve, and [`frame`] says which of its bins count and what [`noise`]
+//! they have. [`likelihood`] is the objective, [`variances`] fits the sizes of the noise and of the
+//! instrument's effects to it, and [`search`] is the way to its minimum.
 
 pub mod adhesion;
-pub mod cost;
-pub mod coverage;
+mod coverage;
+pub mod frame;
+mod likelihood;
 mod minima;
-mod patches;
-mod ripples;
+pub mod noise;
+mod outlined;
+pub mod profiles;
 mod search;
-pub mod series;
-mod shrinkage;
+mod series;
 pub mod signal;
-mod simplify;
 pub mod start;
-pub mod weights;
+mod survey;
+pub mod variances;
 
 #[cfg(test)]
 mod tests;
 
-pub use search::{CONTACT_COHERENCE, FINELY, MOST_CONTACT_MISFIT};
-pub use series::Series;
+pub use likelihood::Precision;
+pub use outlined::Outlined;
+pub use series::{Series, singular};

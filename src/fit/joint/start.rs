@@ -1,160 +1,209 @@
-//! Starting values for the joint fit, from the paper's analysis of each curve.
+//! Starting values for the joint fit, from the curves' outlines.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::f64::consts::FRAC_PI_2;
 
-use super::series::singular;
-use super::simplify::USUAL_FAULTS;
-use crate::curve::{EXTEND, RETRACT};
+use super::outlined::pressed;
+use super::{Outlined, profiles, singular};
+use crate::curve::EXTEND;
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::member::{Member, first_model};
+use crate::fit::member::{FIRST_SLIP, no_drainage};
 use crate::fit::model::Model;
 use crate::fit::row::Treatment;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::instrument::{DETECTOR_TERMS, FittedResponse};
-use crate::model::{CONTACT_SEPARATION, NANOMETRE};
-use crate::numerics::statistics::{median, weighted_median};
+use crate::model::forces::{hamaker_for_pull, stokes_drag};
+use crate::model::{Drag, NANOMETRE};
+use crate::numerics::Polynomial;
+use crate::numerics::statistics::weighted_median;
 
-/// The samples in contact that each power of the detector's polynomial needs, beyond the second.
-const SAMPLES_FOR_A_POWER: f64 = 100.0;
-
-/// A filter that parts the contact lines by less than this is too quick for its shape to show.
-const SHAPELY_FILTER: f64 = 20.0 * NANOMETRE;
+/// The drag length of a usual lever, over its length.
+pub const USUAL_DRAG: f64 = 0.7;
 
 /// A model for each of `members`.
-pub fn models(members: &[&Member], settings: &Settings) -> Result<Vec<Model>> {
-    let mut shared = first_model(members, settings)?;
-    let virtual_deflection =
-        median(members.iter().map(|member| member.baseline.virtual_deflection));
-    shared[VirtualDeflection] = settings.first_value(VirtualDeflection, virtual_deflection);
-    for parameter in free(members, settings).iter().map(|term| term.parameter) {
-        if let (Some((centre, _)), true) =
-            (parameter.row().prior, parameter.row().treatment == Treatment::Sought)
-        {
-            shared.terms_mut(parameter).fill(settings.first_value(parameter, centre));
-        }
-    }
-    part_the_branches(&mut shared, members, settings);
+pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> {
+    let alignments: BTreeSet<_> = members.iter().map(|it| it.facts.groups.alignment).collect();
     let of_alignment = |alignment: usize| {
         let aligned: Vec<_> =
-            members.iter().copied().filter(|m| m.facts.groups.alignment == alignment).collect();
-        let mut model = shared;
-        let (start, depth) = (reach(&aligned, 0.0), -reach(&aligned, 1.0));
-        model.microscope.optics.bow.frame = (0.5 * (start - depth), 2.0 / (start + depth));
-        model.microscope.detector.response = response(&aligned)?;
-        model.microscope.hum.volts_per_metre = model.microscope.detector.response.slope(0.0);
-        Ok((alignment, model))
+            members.iter().copied().filter(|it| it.facts.groups.alignment == alignment).collect();
+        Ok((alignment, instrument(&aligned, settings)?))
     };
-    let alignments: BTreeSet<_> =
-        members.iter().map(|member| member.facts.groups.alignment).collect();
-    let models: BTreeMap<_, _> = alignments.into_iter().map(of_alignment).collect::<Result<_>>()?;
-    Ok(members
-        .iter()
-        .map(|member| adapted(models[&member.facts.groups.alignment], member))
-        .collect())
-}
+    let aligned: BTreeMap<_, _> =
+        alignments.into_iter().map(of_alignment).collect::<Result<_>>()?;
+    let model_of = |member: &Outlined| aligned[&member.facts.groups.alignment];
 
-/// The furthest that any piezo gets from its wall, at this share of the approach's time.
-fn reach(members: &[&Member], share: f64) -> f64 {
-    let position =
-        |member: &&Member| member.curve.path.at(share * member.curve.path.turn).0 - member.wall();
-    members.iter().map(position).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
-}
-
-/// Puts the distance between the two contact lines down to hysteresis if that is fitted, and else
-/// to a delay.
-fn part_the_branches(model: &mut Model, members: &[&Member], settings: &Settings) {
-    let opening = |member: &Member| member.calibration.contact.opening();
-    if fits_hysteresis(members, settings) {
-        // Contact is near the loop's end, where its opening is 4u(1 − u) of the widest.
-        let width = |member: &&Member| {
-            let (start, depth) = (reach(&[member], 0.0), -reach(&[member], 1.0));
-            opening(member) / (2.0 * depth * (1.0 - 0.5 * depth / (start + depth)))
-        };
-        model[Hysteresis] = settings.first_value(Hysteresis, median(members.iter().map(width)));
-    } else if model[Hysteresis] == 0.0 {
-        let delay =
-            |member: &&Member| (opening(member) / member.both_speeds(), member.both_speeds());
-        model[Lag] = settings.first_value(Lag, weighted_median(members.iter().map(delay)));
+    // The fastest curves have the most drainage beside any other force.
+    let drainage = |member: &&Outlined| {
+        let taylor = stokes_drag(member.facts.viscosity, settings.radius.powi(2));
+        (relaxation_length(member, &model_of(member)) / taylor, member.speed().powi(2))
+    };
+    let compliance = weighted_median(members.iter().map(drainage));
+    if settings.known(Stiffness).is_none() && (compliance.is_nan() || compliance <= 0.0) {
+        return no_drainage(&members[0].facts.name, members.len());
     }
-    if !settings.held.contains_key(&FilterTime) {
-        model[FilterTime] =
-            settings.first_value(FilterTime, model[FilterTime].max(0.6 * model[Lag]));
+    let k_eff = settings.first_value(Stiffness, 1.0 / compliance);
+    let mut models: Vec<_> =
+        members.iter().map(|it| adapted(model_of(it).with(Stiffness, k_eff), it)).collect();
+
+    // The model must not hold on for longer than any curve does, and drainage makes a part of the pull.
+    let pulls = members.iter().zip(&models).filter(|it| it.0.curve.has_retraction());
+    let pull = pulls.map(|(member, model)| member.pull(model[Zero])).fold(f64::MAX, f64::min);
+    let most = hamaker_for_pull(0.5 * pull * k_eff, settings.radius);
+    let hamaker = settings.first_value(Hamaker, most.clamp(1e-22, Hamaker.row().neutral));
+    models.iter_mut().for_each(|model| model[Hamaker] = hamaker);
+    Ok(models)
+}
+
+/// All that the curves of one alignment share, but for the spring constant.
+fn instrument(members: &[&Outlined], settings: &Settings) -> Result<Model> {
+    let mut model = Model::new(settings, members[0].facts.viscosity);
+    for (parameter, value) in [
+        (Slip, FIRST_SLIP),
+        (DragLength, USUAL_DRAG * settings.length),
+        (Friction, 0.05),
+        (FrictionDistance, 30.0 * NANOMETRE),
+        (FilterTime, 30e-6),
+    ] {
+        model[parameter] = settings.first_value(parameter, value);
     }
+    let response = response(members)?;
+    let start = |it: &&Outlined| it.curve.bins.all[0].piezo - it.outline.wall;
+    let (start, depth) = (members.iter().map(start).fold(0.0, f64::max), 2.0 * response.scale);
+    model.microscope.optics.bow.frame = (0.5 * (start - depth), 2.0 / (start + depth));
+    model.microscope.detector.response = response;
+    model.microscope.hum.volts_per_metre = response.slope(0.0);
+    model[FringeWavenumber] = profiles::fundamental(start);
+    if is_on_trust(members) {
+        model.physics.drag = Drag::Constant;
+    }
+    Ok(model)
 }
 
-fn fits_hysteresis(members: &[&Member], settings: &Settings) -> bool {
-    let open_loop = members.iter().any(|member| member.facts.is_open_loop());
-    settings.fits(Hysteresis) || open_loop && !settings.held.contains_key(&Hysteresis)
+pub fn is_on_trust(members: &[&Outlined]) -> bool {
+    members.iter().all(|member| member.is_on_trust())
 }
 
-/// The curve that presses furthest gives the detector its first shape. It runs over deflections
-/// from zero to twice its scale.
-fn response(members: &[&Member]) -> Result<FittedResponse> {
-    let by_height = |a: &&&Member, b: &&&Member| a.contact_height().total_cmp(&b.contact_height());
-    let deepest = members.iter().max_by(by_height).unwrap_or(&members[0]);
-    let (top, level) = deepest.voltage_span();
-    let angle = |voltage: f64| deepest.calibration.total_angle(RETRACT, voltage);
-    let voltages = (0..=16).map(|step| level + (top - level) * f64::from(step) / 16.0);
-    let points = voltages.map(|voltage| (angle(voltage) - angle(level), voltage, 1.0));
-    FittedResponse::fit(points, 3).map_or_else(|| singular(deepest), Ok)
+/// The detector's first shape, from the slowest of the curves that press furthest. It runs over
+/// deflections from zero to twice its scale.
+fn response(members: &[&Outlined]) -> Result<FittedResponse> {
+    let highest =
+        |members: &[&Outlined]| members.iter().map(|it| it.outline.rise).fold(0.0, f64::max);
+    let (candidates, level) = (pressed(members), members[0].outline.level);
+    let deep = candidates.iter().filter(|it| it.outline.rise > 0.7 * highest(&candidates));
+    let slowest = deep.min_by(|a, b| a.speed().total_cmp(&b.speed()));
+    let (piezo, level) = match (slowest, members[0].facts.sensitivity) {
+        (Some(member), _) if !is_on_trust(members) => {
+            let outline = member.outline;
+            let voltages =
+                (0..=12).map(|step| outline.level + outline.rise * (0.35 + 0.05 * f64::from(step)));
+            let points = voltages.map(|voltage| (voltage, member.piezo_at(EXTEND, voltage), 1.0));
+            let curved = Polynomial::<3>::fit(points.clone(), 3).filter(|it| {
+                // A detector only loses gain as the lever bends. The opposite is a soft wall.
+                outline.is_deep() && it.coefficients[2] < 0.0 && it.slope(outline.level) < 0.0
+            });
+            (curved.or_else(|| Polynomial::fit(points, 2)), outline.level)
+        }
+        (_, sensitivity) => (sensitivity.map(|it| Polynomial::line(0.0, 0.0, -it)), level),
+    };
+    let response = piezo.and_then(|piezo| {
+        let voltages = (0..=16).map(|step| level + highest(members) * f64::from(step) / 16.0);
+        FittedResponse::fit(voltages.map(|it| (piezo.at(level) - piezo.at(it), it, 1.0)), 3)
+    });
+    response.filter(|it| it.slope(0.0) > 0.0).map_or_else(|| singular(members[0]), Ok)
+}
+
+/// The deflection for which `model`'s detector gives `voltage`.
+fn deflection(model: &Model, voltage: f64) -> f64 {
+    let response = &model.microscope.detector.response;
+    let improved = |seen: f64, _| {
+        let inside = seen.clamp(-response.scale, 2.0 * response.scale);
+        inside + (voltage - response.at(inside)) / response.slope(inside)
+    };
+    (0..4).fold(0.0, improved)
+}
+
+/// Where the wall is. `length` is Λ = 6πηR²/k_eff, by which Taylor's law deflection × h = Λ × (closing
+/// speed) gives the gap that is left high on the approach.
+fn wall(member: &Outlined, model: &Model, length: f64) -> f64 {
+    let outline = member.outline;
+    let [(near, bent), (nearer, more)] = [0.6, 0.9].map(|share| {
+        let voltage = outline.level + share * outline.rise;
+        (
+            member.piezo_at(EXTEND, voltage),
+            deflection(model, voltage) - deflection(model, outline.level),
+        )
+    });
+    let closing = member.speed() * (1.0 - (more - bent) / (near - nearer)).max(0.0);
+    near.midpoint(nearer) + bent.midpoint(more) - length * closing / bent.midpoint(more)
+}
+
+/// Λ from the deflection at which the unbent lever would touch. By the same law it is √(2Λv/π).
+fn relaxation_length(member: &Outlined, model: &Model) -> f64 {
+    let bins = &member.curve.bins;
+    let rest = deflection(model, member.outline.level);
+    let improved = |length: f64, _| {
+        let wall = wall(member, model, length.max(0.0));
+        let after =
+            bins.all[..bins.turn].partition_point(|bin| bin.piezo > wall).clamp(1, bins.turn - 1);
+        let bent =
+            deflection(model, bins.all[after - 1].voltage.midpoint(bins.all[after].voltage)) - rest;
+        FRAC_PI_2 * bent * bent.abs() / member.speed()
+    };
+    (0..3).fold(0.0, improved)
 }
 
 /// Another curve's `model`, with first values of all that `member` has for itself.
-pub fn adapted(model: Model, member: &Member) -> Model {
+pub fn adapted(model: Model, member: &Outlined) -> Model {
     let mut model = model.for_liquid(member.facts.viscosity);
-    let response = model.microscope.detector.response;
-    model.microscope.optics.origin = (member.curve.path.turn, member.wall());
-    let seen = (member.voltage_span().1 - response.at(0.0)) / response.slope(0.0);
-    let middle = member.calibration.baseline[EXTEND].centre;
-    model[Offset] = seen - model[VirtualDeflection] * (middle - member.wall());
-    model[Drift] = member.baseline.drift;
-    (model[Gain], model[OwnSlip]) = (1.0, 0.0);
-    model.terms_mut(HumAmplitudes).fill(0.0);
-    // The paper's zero is the wall that the sphere feels, a little outside h = 0.
-    let contact = &member.calibration.contact;
-    let (start, depth) = (reach(&[member], 0.0), -reach(&[member], 1.0));
-    // It comes from the retraction's line, which a delay or a loop has moved.
-    let moved = 0.5 * model[Lag] * member.both_speeds()
-        + 2.0 * model[Hysteresis] * depth * start / (start + depth);
-    let moved = if contact.conversion.is_linear() { 0.0 } else { moved };
-    model.with(Zero, member.wall() - moved - 0.6 * CONTACT_SEPARATION)
+    for &parameter in Parameter::ALL.iter().filter(|it| it.is_own()) {
+        model.terms_mut(parameter).fill(parameter.row().neutral);
+    }
+    let system = model.system();
+    let length =
+        stokes_drag(system.forces.viscosity, system.lever.radius.powi(2)) / model[Stiffness];
+    // The baseline is already bent by the lever's drag.
+    let drag = -system.drag_deflection() * member.speed();
+    let zero = if member.is_on_trust() { 0.0 } else { wall(member, &model, length) + drag };
+    model.microscope.optics.origin = (member.curve.path.turn, zero);
+    model[Offset] = deflection(&model, member.outline.level) - drag;
+    model.with(Zero, zero)
 }
 
-/// What is fitted from the start.
-pub fn free(members: &[&Member], settings: &Settings) -> Vec<Term> {
-    let in_contact = |member: &&Member| -> f64 {
-        let bins = &member.curve.bins;
-        let bins =
-            member.curve.regions.iter().flat_map(|regions| &bins.all[bins.within(regions.contact)]);
-        bins.map(|bin| bin.count).sum()
+/// What is fitted from the start. Fringes and hum come in when the residuals show them.
+pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec<Term> {
+    let any = |has: &dyn Fn(&Outlined) -> bool| members.iter().any(|member| has(member));
+    let retracts = any(&|it| it.curve.has_retraction());
+    let open_loop = settings.fits(Hysteresis)
+        || any(&|it| it.facts.is_open_loop()) && !settings.held.contains_key(&Hysteresis);
+    let span = |model: &Model| 2.0 / model.microscope.optics.bow.frame.1;
+    let calibrates = !is_on_trust(members);
+    let wanted = |parameter: Parameter| match parameter {
+        Detector | Friction | DragLength | Lag if !calibrates => false,
+        Hysteresis | LoopShape => open_loop,
+        _ if settings.fits(parameter) => true,
+        OwnSlip => members.len() > 1 && settings.fits(Slip),
+        OwnCompliance => members.len() > 1,
+        Gain => members.len() > 1 && calibrates,
+        SpotViscosity => any(&|it| it.facts.groups.spot != members[0].facts.groups.spot),
+        StartSpeed => any(&|it| it.curve.path.at(0.0).1 < -0.5 * it.speed()),
+        BranchShift => retracts,
+        OtherAdhesion | OwnAdhesion => retracts && settings.fits(Hamaker),
+        RetractionLine | OwnShift => retracts && any(&|it| it.facts.processed),
+        Creep => any(&|it| it.facts.piezo_measured != Some(true)),
+        WallDragRange => models.iter().any(|model| span(model) > settings.radius),
+        FringeAmplitudes | FringeWavenumber | HumFrequencies | HumAmplitudes => false,
+        _ => parameter.row().treatment == Treatment::Sought,
     };
-    let powers = members.iter().map(in_contact).sum::<f64>() / SAMPLES_FOR_A_POWER;
-    let degree = (2 + powers as usize).min(DETECTOR_TERMS - 1);
-    let model = Model::new(settings, 1.0);
     let terms = |&parameter: &Parameter| {
-        // The constant term stays fixed, because the curves' offsets can stand in for it.
-        let indices =
-            if parameter == Detector { 1..degree + 1 } else { 0..model.terms(parameter).len() };
+        let count = models.iter().map(|model| profiles::count(parameter, model)).max();
+        // The detector's constant term stays fixed, because the curves' offsets can stand in for it.
+        let indices = if parameter == Detector { 1..DETECTOR_TERMS } else { 0..count.unwrap_or(0) };
         indices.map(move |index| parameter.term(index))
     };
-    let mut sought = USUAL_FAULTS.concat();
-    if fits_hysteresis(members, settings) {
-        sought.extend([Hysteresis, LoopShape]);
-    }
-    let fastest =
-        members.iter().map(|member| member.calibration.contact.opening()).fold(0.0, f64::max);
-    sought.retain(|&parameter| match parameter {
-        Gain => members.len() > 1,
-        FineBow => false,
-        FilterShape => fastest > SHAPELY_FILTER,
-        WallDragRange => reach(members, 0.0) > settings.radius,
-        _ => true,
-    } && !settings.held.contains_key(&parameter));
-    // The curves part from one slip length only once that has been found.
-    let fitted = |parameter: &&Parameter| {
-        settings.fits(**parameter) && **parameter != OwnSlip || sought.contains(parameter)
-    };
-    Parameter::ALL.iter().filter(fitted).flat_map(terms).collect()
+    let fitted = |it: &&Parameter| wanted(**it) && !settings.held.contains_key(it);
+    let mut free: Vec<_> = Parameter::ALL.iter().filter(fitted).flat_map(terms).collect();
+    free.extend(profiles::unseen_pattern(&models[0]));
+    free
 }

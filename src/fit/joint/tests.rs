@@ -1,37 +1,25 @@
 //! Each column of the Jacobian against differences of whole, fresh runs of the model.
 
-use super::Series;
-use super::coverage::{Coverage, fitted};
+use super::frame::Frame;
 use super::signal::Signal;
-use super::weights::{Draft, Leeway};
-use crate::calibration::Conversion;
+use super::{Outlined, Series, profiles};
 use crate::curve::Branch;
-use crate::fit::member::Member;
+use crate::fit::member::Prepared;
 use crate::fit::model::Model;
-use crate::fit::noise::Noise;
 use crate::fit::table::Parameter::{self, *};
-use crate::fit::{Facts, Input, Method, Settings};
+use crate::fit::table::Term;
+use crate::fit::{Facts, Input, Settings};
 use crate::model::Path;
 use crate::model::integrator::{Tolerance, integrate};
+use crate::numerics::state_space::{Kalman, SOURCES};
 use crate::watch::Watch;
 
 const VISCOSITY: f64 = 0.052;
 const SAMPLES: usize = 3000;
 
 fn settings() -> Settings {
-    Settings {
-        method: Method::Joint,
-        radius: 10.11e-6,
-        length: 110e-6,
-        tilt: -11f64.to_radians(),
-        k_eff: None,
-        conversion: Conversion::Nonlinear,
-        held: [(ProbeSlip, 2e-9)].into(),
-        measured: Default::default(),
-        free: Vec::new(),
-        doubts: Vec::new(),
-        study: None,
-    }
+    let plain = Settings::plain(10.11e-6, 110e-6, -11f64.to_radians());
+    Settings { held: [(ProbeSlip, 2e-9)].into(), ..plain }
 }
 
 /// Time, piezo and voltage of one ramp, through a linear detector.
@@ -61,7 +49,7 @@ fn every_column_is_the_models_own_slope() {
         ramp: [branch(0..SAMPLES), branch(SAMPLES..2 * SAMPLES)],
         facts: Facts { viscosity: VISCOSITY, ..Facts::default() },
     };
-    let member = Member::new(0, &input, &settings).unwrap();
+    let member = Outlined::new(0, &input, &settings).unwrap();
     let series = Series::fit(&[&member], &settings, &watch).unwrap();
     assert!((series.model(0)[Slip] - 3e-9).abs() < 0.1e-9);
 
@@ -74,31 +62,32 @@ fn every_column_is_the_models_own_slope() {
         (FilterTime, 100e-6),
         (FrictionDistance, 30e-9),
         (WallDrag, 0.5),
-        (FringeAmplitudes, 0.5e-9),
-        (FringeWavenumber, 2e7),
+        (FringeAmplitudes, 0.01e-9),
         (HumFrequencies, 50.0),
         (HumAmplitudes, 0.3e-9),
     ] {
         model.terms_mut(parameter).fill(value);
     }
-    let signal = Signal::new(&member, model).unwrap();
-    // The moment at which friction begins to build is only as sharp as a step, so fits forgive it.
-    let leeway = Leeway { friction: 2.5, ..Leeway::default() };
-    let weights = Draft::new(&signal, &fitted(&signal, Coverage::Rough))
-        .weights(Noise { variance: 2e-20, walk: 1e-19 }, leeway);
-    let terms: Vec<_> = Parameter::ALL.iter().flat_map(|&it| series.layout.terms(it)).collect();
-    let jacobian = signal.jacobian(&weights, &terms);
-    for (column, &term) in terms.iter().enumerate() {
-        let slope = jacobian.column(column);
+    let frame = Frame::new(&Signal::new(&member, model, &[]).unwrap(), &settings, &[]);
+    let kalman = Kalman::new(&frame.readings, [1.0; SOURCES]);
+    let whitened = |model: Model, terms: &[Term]| {
+        let signal = Signal::new(&member, model, &frame.sites).unwrap();
+        let mut jacobian = signal.jacobian(&frame, terms, &mut Default::default());
+        kalman.whiten(jacobian.as_mut_slice(), terms.len() + 1);
+        jacobian
+    };
+    let used = |&it: &Parameter| (0..profiles::count(it, &model)).map(move |index| it.term(index));
+    let terms: Vec<_> =
+        Parameter::ALL.iter().filter(|&&it| it != FringeWavenumber).flat_map(used).collect();
+    let jacobian = whitened(model, &terms);
+    for (index, &term) in terms.iter().enumerate() {
+        let slope = jacobian.row(index);
         // Far above the integrator's error, and still small beside any curvature.
         let row = term.parameter.row();
         let step = (30.0 / slope.norm()).min(0.1 * row.reach).min(1e6 * row.nudge());
-        let [above, below] = [step, -step].map(|step| {
-            Signal::new(&member, model.moved(term, step)).unwrap().jacobian(&weights, &[])
-        });
+        let [above, below] = [step, -step].map(|step| whitened(model.moved(term, step), &[]));
         // Both are in standard deviations of the data.
         let (size, error) = (step * slope.norm(), (0.5 * (below - above) - step * slope).norm());
         assert!(error < 0.05 * size + 0.02, "{term:?} is out by {error:.3} of {size:.3}");
-        assert!(size > 0.0);
     }
 }

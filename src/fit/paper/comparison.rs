@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
+use super::calibrated::Calibrated;
 use crate::calibration::stiffness::{far_bins, with_far_force};
 use crate::calibration::{Calibration, Conversion};
 use crate::curve::{Bin, EXTEND, RETRACT};
 use crate::error::Result;
-use crate::fit::member::Member;
 use crate::fit::model::Model;
 use crate::fit::pull_off::first_relaxed;
 use crate::fit::residuals::{NEAREST_FITTED, Residual, long_run_variance};
@@ -33,7 +33,7 @@ pub struct Analysed {
 }
 
 impl Analysed {
-    fn new(member: &Member, calibration: Calibration, signal: &[f64], dip: (f64, f64)) -> Self {
+    fn new(member: &Calibrated, calibration: Calibration, signal: &[f64], dip: (f64, f64)) -> Self {
         let mut deflection = calibration.deflections(&member.curve, signal);
         deflection.push(calibration.deflection_at(&member.curve, RETRACT, dip));
         Self { calibration, deflection }
@@ -45,7 +45,7 @@ impl Analysed {
 }
 
 pub struct Comparison<'a> {
-    pub member: &'a Member<'a>,
+    pub member: &'a Calibrated<'a>,
     pub model: Model,
     pub system: System,
     pub trajectory: Trajectory,
@@ -67,7 +67,7 @@ pub struct Equations {
 }
 
 impl<'a> Comparison<'a> {
-    pub fn new(member: &'a Member<'a>, model: Model) -> Result<Self> {
+    pub fn new(member: &'a Calibrated<'a>, model: Model) -> Result<Self> {
         let curve = &member.curve;
         let system = model.system();
         let law = ForceLaw::new(&system.forces, system.lever.radius);
@@ -93,7 +93,15 @@ impl<'a> Comparison<'a> {
         };
         // The member's own calibration decides what is far, so that the windows do not move.
         let [inwards, outwards] = far_bins(curve, &member.calibration);
-        let relaxed = first_relaxed(member, &system, member.rough_adhesion(), |bin| motion[bin][1]);
+        let gap = |index: usize| {
+            let (bin, calibration) = (&curve.bins.all[index], &member.calibration);
+            let deflection = calibration.apparent_deflection(RETRACT, bin.piezo, bin.voltage);
+            motion[index][1].min(bin.piezo + deflection + calibration.zero[RETRACT])
+        };
+        // The baseline is always fitted, or the drag length would be lost.
+        let baseline = curve.bins.within(curve.regions[RETRACT].baseline).start;
+        let adhesion = member.rough_adhesion();
+        let relaxed = first_relaxed(curve, &system, (adhesion, adhesion), baseline, gap);
         let outwards = outwards.start.max(relaxed)..outwards.end;
         let is_free =
             |r: &Residual| r.separation > NEAREST_FITTED && curve.bins.times[r.bin] < curve.touch.0;
@@ -210,7 +218,7 @@ fn difference(left: &Analysed, right: &Analysed) -> Vec<f64> {
 /// The model's angle through the same analysis as the data. Its deepest pull is read at the time
 /// of that of `timing`.
 fn analyse(
-    member: &Member,
+    member: &Calibrated,
     like: &Calibration,
     system: &System,
     trajectory: &Trajectory,

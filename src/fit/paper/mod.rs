@@ -1,5 +1,6 @@
 //! The paper's fit, and the conventional one, which differs only in its calibration.
 
+pub mod calibrated;
 pub mod comparison;
 pub mod solver;
 

@@ -3,10 +3,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::calibrated::Calibrated;
 use super::comparison::{Comparison, Equations, FITTED};
 use crate::calibration::drag;
 use crate::error::{Error, Result};
-use crate::fit::member::{Member, each};
+use crate::fit::member::each;
 use crate::fit::model::Model;
 use crate::fit::settings::Settings;
 use crate::fit::table::Parameter::{self, *};
@@ -109,7 +110,7 @@ pub fn drag_weight(comparison: &Comparison) -> f64 {
 
 /// Fits `free` from `start`. The drag length follows the spring constant.
 pub fn solve<'a>(
-    members: &[&'a Member<'a>],
+    members: &[&'a Calibrated<'a>],
     start: &Model,
     free: &[Parameter],
     settings: &Settings,

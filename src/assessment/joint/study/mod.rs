@@ -7,21 +7,24 @@ mod spots;
 mod tie;
 
 use std::collections::BTreeMap;
+use std::mem::discriminant;
 
 use nalgebra::DMatrix;
 use serde::Serialize;
 
-use super::below_stick;
 use super::budget::Budget;
+use super::diagnosis::diagnose;
+use super::{below_stick, estimates, faults};
 use crate::assessment::estimate::{Estimate, Range};
 use crate::assessment::findings::Finding;
-use crate::assessment::outcome::{Trend, Window};
+use crate::assessment::outcome::{Outcome, Trend, Window};
 use crate::assessment::screening::Evidence;
 use crate::error::Result;
 use crate::fit::row::{Scope, Section};
 use crate::fit::table::Parameter::{self, Slip};
 use slips::Slips;
-use spots::{Spots, mean_of};
+pub use spots::Spots;
+use spots::mean_of;
 pub use tie::fit;
 
 /// Surfaces and spots count as in the curves' groups. Those without a fitted curve are missing.
@@ -53,10 +56,12 @@ pub struct Spot {
     pub slip_length: Estimate,
 }
 
-/// `own` is of the curves that were fitted. If `each_fits`, they only disagree with each other.
-pub fn compare(budget: &Budget, own: &[&Evidence], each_fits: bool) -> Result<Comparison> {
-    let (fit, series) = (budget.fit, budget.fit.series);
-    let spots = Spots::of(&series.members);
+/// Adds the comparison to `outcome`. `own` is of the curves that were fitted.
+pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Result<()> {
+    let (fit, series) = (budget.fit, &budget.fit.series);
+    let spots = Spots::of(series);
+    let misfits =
+        spots.of_surface.keys().any(|&it| faults::misfit(series, &spots.curves_of(it)).is_some());
     let slips = Slips::new(fit, &spots)?;
     let means: Vec<_> = spots.of_surface.values().map(|its| spots.weights(its)).collect();
 
@@ -66,7 +71,7 @@ pub fn compare(budget: &Budget, own: &[&Evidence], each_fits: bool) -> Result<Co
         weights.push(mean.clone());
         weights.extend(means[..index].iter().map(|other| mean - other));
     }
-    let mut of_spots = slips.estimates(&weights, each_fits);
+    let mut of_spots = slips.estimates(&weights, misfits);
     let sampled = |(mut estimate, weights): (Estimate, _)| {
         estimate.budget.push(slips.sampling(weights));
         estimate.judged(Slip)
@@ -77,12 +82,21 @@ pub fn compare(budget: &Budget, own: &[&Evidence], each_fits: bool) -> Result<Co
     let found = spots.slips(series);
     let found: Vec<_> = spots.of_surface.values().map(|its| mean_of(its, &found)).collect();
     let windows =
-        checks::windows(fit, &DMatrix::from_columns(&means).tr_mul(&slips.by_column), &found);
+        estimates::windows(fit, &DMatrix::from_columns(&means).tr_mul(&slips.by_column), &found)?;
     let mut surfaces = Vec::new();
     for ((&surface, its_spots), windows) in spots.of_surface.iter().zip(windows) {
         let Some(signed) = of_surfaces.next() else { break };
         let trends = checks::trends(fit, &spots, surface, own, &windows);
         let mut findings = checks::groups(series, &spots, surface, own);
+        let diagnosis = diagnose(fit, &spots.curves_of(surface), surface == slips.reference)?;
+        match diagnosis.finding {
+            // These are of the lever and the piezo, and once is enough.
+            Some(found @ (Finding::Contradicted { .. } | Finding::Hysteresis { .. })) => {
+                outcome.findings.retain(|it| discriminant(it) != discriminant(&found));
+                outcome.findings.push(found);
+            }
+            found => findings.extend(found),
+        }
         findings.extend(below_stick(&signed));
         findings.extend(trends.iter().filter_map(Finding::of_trend));
         let mut estimates = own_estimates(budget, spots.curves[its_spots[0]][0]);
@@ -104,7 +118,22 @@ pub fn compare(budget: &Budget, own: &[&Evidence], each_fits: bool) -> Result<Co
         slip_length: slip_length.judged(Slip),
     };
     let spots = spots.curves.iter().zip(of_spots).map(spot).collect();
-    Ok(Comparison { reference: slips.reference, surfaces, spots })
+    let study = Comparison { reference: slips.reference, surfaces, spots };
+    outcome.findings.extend(wrong_probe(&study).filter(|_| series.settings.ties_the_probe()));
+    // These were of whichever spot came first.
+    let reference = study.surfaces.iter().filter(|it| it.surface == study.reference);
+    outcome.estimates.extend(reference.flat_map(|it| it.estimates.clone()));
+    outcome.study = Some(study);
+    Ok(())
+}
+
+/// If the probe is given too much slip, a surface that slips less is pushed below zero.
+fn wrong_probe(study: &Comparison) -> Option<Finding> {
+    let is_pushed =
+        |it: &&Surface| it.findings.iter().any(|found| matches!(found, Finding::BelowStick { .. }));
+    let pushed =
+        study.surfaces.iter().filter(is_pushed).find(|it| it.surface != study.reference)?;
+    Some(Finding::ProbeSlip { surface: pushed.surface, reference: study.reference })
 }
 
 fn bounded(signed: Estimate) -> Estimate {
@@ -116,13 +145,15 @@ fn bounded(signed: Estimate) -> Estimate {
 
 /// Of what belongs to the surface of `curve`.
 fn own_estimates(budget: &Budget, curve: usize) -> BTreeMap<Parameter, Estimate> {
-    let (fit, model) = (budget.fit, budget.fit.series.model(curve));
     let estimate = |&parameter: &Parameter| {
         let row = parameter.row();
         let shown = row.scope == Scope::Surface && row.section != Section::Hidden;
-        let column = fit.column_for(parameter, curve).filter(|&it| shown && fit.free[it])?;
-        let parts = budget.parts(parameter, column, 0.0);
-        Some((parameter, Estimate::of(parameter, model[parameter], parts)))
+        Some((
+            parameter,
+            budget
+                .estimate(parameter, curve, None)
+                .filter(|_| shown && budget.fit.reports(parameter))?,
+        ))
     };
     Parameter::ALL.iter().filter_map(estimate).collect()
 }

@@ -13,8 +13,8 @@ use crate::assessment::joint::linearised::Linearised;
 use crate::error::Result;
 use crate::fit::table::Parameter::{Gap, Slip};
 
-pub struct Slips<'f, 's, 'a> {
-    fit: &'f Linearised<'s, 'a>,
+pub struct Slips<'f, 'a> {
+    fit: &'f Linearised<'a>,
     spots: &'f Spots,
     /// The derivatives of the spots' slip lengths by the fit's columns.
     pub by_column: DMatrix<f64>,
@@ -24,36 +24,32 @@ pub struct Slips<'f, 's, 'a> {
     pub scatter: BTreeMap<usize, Scatter>,
 }
 
-impl<'f, 's, 'a> Slips<'f, 's, 'a> {
-    pub fn new(fit: &'f Linearised<'s, 'a>, spots: &'f Spots) -> Result<Self> {
-        let series = fit.series;
+impl<'f, 'a> Slips<'f, 'a> {
+    pub fn new(fit: &'f Linearised<'a>, spots: &'f Spots) -> Result<Self> {
+        let series = &fit.series;
         let mut by_column = DMatrix::zeros(spots.curves.len(), fit.free.len());
         for (spot, curves) in spots.curves.iter().enumerate() {
-            if let Some(column) = fit.column_for(Slip, curves[0]) {
+            if let Some(column) = fit.column(Slip, curves[0]) {
                 by_column[(spot, column)] = series.model(curves[0]).slope(Slip);
             }
         }
         let mut found = spots.slips(series);
         // A spot that rests on zero goes below it, or its surface's mean and every difference from
         // that would be biased. A free gap would grow to make up for any negative slip.
-        if let Some(linear) = fit.window(0).filter(|_| found.min() <= 0.0 && !series.fits(Gap)) {
+        if let Some(linear) = fit.unbounded().filter(|_| found.min() <= 0.0 && !series.fits(Gap)) {
             found += &by_column * linear.step();
         }
-        let reference = spots.reference(series.settings, &found)?;
+        let reference = spots.reference(&series.settings, &found)?;
         let tie = Tie::new(fit, &by_column, found, &spots.weights(&spots.of_surface[&reference]));
         let noise = &by_column * &fit.linear.covariance * by_column.transpose();
         let scatter = scatter(spots, &tie.slips, &noise);
         Ok(Self { fit, spots, by_column, tie, reference, scatter })
     }
 
-    /// An estimate for each of `weights`, without a bound at zero. Unless `each_fits`, what the
-    /// model leaves unexplained counts.
-    pub fn estimates(&self, weights: &[DVector<f64>], each_fits: bool) -> Vec<Estimate> {
+    /// An estimate for each of `weights`, without a bound at zero.
+    pub fn estimates(&self, weights: &[DVector<f64>], misfits: bool) -> Vec<Estimate> {
         let of_found = DMatrix::from_columns(weights).tr_mul(&self.tie.slopes);
-        let mut budget = Budget::of_sums(self.fit, &of_found * &self.by_column);
-        if each_fits {
-            budget.misfit.fill(0.0);
-        }
+        let budget = Budget::of_sums(self.fit, &(&of_found * &self.by_column), misfits);
         let estimate = |(sum, weights): (usize, &DVector<f64>)| Estimate {
             value: weights.dot(&self.tie.slips),
             range: Range::Real,

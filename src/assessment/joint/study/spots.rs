@@ -7,7 +7,6 @@ use nalgebra::DVector;
 use crate::error::Result;
 use crate::fit::Settings;
 use crate::fit::joint::Series;
-use crate::fit::member::Member;
 use crate::fit::table::Parameter::Slip;
 use crate::numerics::statistics::mean;
 use crate::refuse;
@@ -20,9 +19,9 @@ pub struct Spots {
 }
 
 impl Spots {
-    pub fn of(members: &[&Member]) -> Self {
+    pub fn of(series: &Series) -> Self {
         let mut spots: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (curve, groups) in members.iter().map(|member| member.facts.groups).enumerate() {
+        for (curve, groups) in series.layout.groups.iter().enumerate() {
             spots.entry((groups.surface, groups.spot)).or_default().push(curve);
         }
         let mut of_surface: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -30,6 +29,13 @@ impl Spots {
             of_surface.entry(surface).or_default().push(spot);
         }
         Self { curves: spots.into_values().collect(), of_surface }
+    }
+
+    pub fn curves_of(&self, surface: usize) -> Vec<usize> {
+        let mut curves: Vec<_> =
+            self.of_surface[&surface].iter().flat_map(|&it| self.curves[it].clone()).collect();
+        curves.sort_unstable();
+        curves
     }
 
     pub fn slips(&self, series: &Series) -> DVector<f64> {

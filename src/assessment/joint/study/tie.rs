@@ -10,9 +10,7 @@ use super::spots::{Spots, mean_of};
 use crate::assessment::joint::linearised::Linearised;
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::joint::coverage::Coverage;
-use crate::fit::joint::{FINELY, Series};
-use crate::fit::member::Member;
+use crate::fit::joint::{Outlined, Precision, Series, singular};
 use crate::fit::table::Parameter::{ProbeSlip, Slip};
 use crate::watch::Watch;
 
@@ -23,25 +21,27 @@ const NEAR_ENOUGH: (f64, f64) = (0.05, 0.003);
 const MOST_MOVES: usize = 5;
 
 pub fn fit<'a>(
-    members: &[&'a Member<'a>],
+    members: &[&'a Outlined<'a>],
     settings: &'a Settings,
     watch: &'a Watch,
 ) -> Result<Series<'a>> {
-    let (mut series, spots) = (Series::rough(members, settings, watch)?, Spots::of(members));
+    let rough = Series::new(members, settings, watch)?.rough_minima()?;
+    let Some(mut series) = rough.into_iter().next() else { return singular(members[0]) };
+    let spots = Spots::of(&series);
     for _ in 0..MOST_MOVES {
         if !move_probe(&mut series, &spots, NEAR_ENOUGH.0)? {
             break;
         }
-        series.rough_out(Coverage::Rough)?;
+        series.rough_out()?;
     }
     move_probe(&mut series, &spots, 0.0)?;
-    let mut series = series.finish()?;
+    series.settle()?;
     for _ in 0..MOST_MOVES {
         if !move_probe(&mut series, &spots, NEAR_ENOUGH.1)? {
             break;
         }
         let converged = series.converged;
-        series.minimise(&[], FINELY)?;
+        series.descend_holding(&[], Precision::FINAL)?;
         series.converged &= converged;
     }
     Ok(series)
@@ -51,7 +51,7 @@ pub fn fit<'a>(
 /// It does nothing if the probe's coordinate would change by less than `least`.
 fn move_probe(series: &mut Series, spots: &Spots, least: f64) -> Result<bool> {
     let slips = spots.slips(series);
-    let reference = spots.reference(series.settings, &slips)?;
+    let reference = spots.reference(&series.settings, &slips)?;
     let model = series.model(0);
     let change = 0.5 * (mean_of(&spots.of_surface[&reference], &slips) - model[ProbeSlip]);
     if !series.settings.ties_the_probe() || change.abs() <= least * model.slope(ProbeSlip) {
@@ -80,7 +80,7 @@ impl Tie {
         found: DVector<f64>,
         reference: &DVector<f64>,
     ) -> Self {
-        let (series, same) = (fit.series, DMatrix::identity(found.len(), found.len()));
+        let (series, same) = (&fit.series, DMatrix::identity(found.len(), found.len()));
         if !series.settings.ties_the_probe() {
             return Self { slips: found, slopes: same };
         }

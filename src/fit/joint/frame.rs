@@ -1,0 +1,106 @@
+//! What a curve's likelihood takes from the model besides its values: which bins count, where on the
+//! wall they lie, and the shape of their noise. It is fixed while a fit climbs, and fits that are
+//! compared share it.
+
+use super::adhesion::Adhesion;
+use super::signal::Signal;
+use super::{coverage, noise};
+use crate::curve::RETRACT;
+use crate::fit::Settings;
+use crate::fit::table::Parameter::{Hamaker, Zero};
+use crate::model::NANOMETRE;
+use crate::numerics::state_space::Reading;
+
+/// What a rough fit forgives in every bin: about the size of all that it does not yet model.
+const ROUGH_NOISE: f64 = 0.5 * NANOMETRE;
+/// The sphere rides on the wall fully within the first of these separations, and not beyond the second.
+const RIDING: (f64, f64) = (NANOMETRE, 3.0 * NANOMETRE);
+
+/// Where the sphere is during a bin.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Site {
+    pub separation: f64,
+    /// Of the piezo, above where the unbent lever touches, and its travel across the bin.
+    pub height: f64,
+    pub width: f64,
+    /// From 0 when it is free to 1 when it rides on the wall.
+    pub contact: f64,
+    pub retracting: bool,
+}
+
+impl Site {
+    /// The deflection in contact, which also says how far the sphere has slid.
+    pub fn load(&self) -> f64 {
+        (-self.height).max(0.0)
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Frame {
+    /// For every bin.
+    pub sites: Vec<Site>,
+    /// Each fitted bin, with its deflection per volt.
+    pub rows: Vec<(usize, f64)>,
+    /// The measured angle at the deepest pull, if that is fitted.
+    pub pull_off: Option<f64>,
+    /// For the rows, and then for that pull.
+    pub readings: Vec<Reading>,
+    /// The steps of the baseline: each one's bin, and the square of its height.
+    pub steps: Vec<(usize, f64)>,
+}
+
+impl Frame {
+    pub fn rough(signal: &Signal) -> Self {
+        let (curve, per_volt) =
+            (&signal.member.curve, signal.model.microscope.hum.volts_per_metre.recip());
+        let rows: Vec<_> = coverage::rough(signal).into_iter().map(|bin| (bin, per_volt)).collect();
+        let reading = |&(bin, _): &(usize, f64)| {
+            let white = (per_volt * curve.noise.voltage).powi(2) / curve.bins.all[bin].count;
+            Reading { floor: white + ROUGH_NOISE.powi(2), ..Reading::default() }
+        };
+        Self { readings: rows.iter().map(reading).collect(), rows, ..Self::default() }
+    }
+
+    pub fn new(signal: &Signal, settings: &Settings, steps: &[(usize, f64)]) -> Self {
+        let bins = &signal.member.curve.bins;
+        let site = |bin: usize| {
+            let separation = signal.separation(bin);
+            Site {
+                separation,
+                height: bins.all[bin].piezo - signal.model[Zero],
+                width: bins.all[bin].width,
+                contact: ((RIDING.1 - separation) / (RIDING.1 - RIDING.0)).clamp(0.0, 1.0),
+                retracting: bins.branch_of(bin) == RETRACT,
+            }
+        };
+        let sites: Vec<_> = (0..bins.all.len()).map(site).collect();
+        let adhesion = Adhesion::measure(signal);
+        let fitted = coverage::settled(signal, adhesion, settings.min_separation);
+        let mut readings = noise::readings(signal, &sites, &fitted, settings.temperature);
+        let rows: Vec<_> = fitted.into_iter().map(|bin| (bin, signal.gain(bin).recip())).collect();
+
+        // A pull-off that is fitted bin by bin would count twice.
+        let dip = bins.times.partition_point(|&time| time < signal.member.curve.dip.time);
+        let skipped = rows.binary_search_by_key(&dip, |row| row.0).is_err();
+        let adhesion = adhesion.filter(|it| it.lets_go && skipped && settings.fits(Hamaker));
+        readings.extend(
+            adhesion.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
+        );
+        let pull_off = adhesion.map(|it| it.angle);
+        let mut frame = Self { sites, rows, pull_off, readings, steps: Vec::new() };
+        steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
+        frame
+    }
+
+    pub fn add_step(&mut self, bin: usize, square: f64) {
+        let row = self.rows.partition_point(|row| row.0 < bin);
+        if row < self.rows.len() {
+            self.readings[row].links[noise::Source::Walk as usize].jump += square;
+            self.steps.push((bin, square));
+        }
+    }
+
+    pub fn fitted(&self) -> impl Iterator<Item = &Site> {
+        self.rows.iter().map(|row| &self.sites[row.0])
+    }
+}

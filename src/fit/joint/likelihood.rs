@@ -1,0 +1,192 @@
+//! The objective: −2 ln of the marginal likelihood, in Laplace's approximation.
+//!
+//!   rᵀV⁻¹r + ln det V + Σ [(β − β₀)²/σ² + ln σ²] + ln det(JᵀV⁻¹J + 1/σ²) + the variances' own prior
+//!
+//! The parameters β move down its χ² terms, and the variances in V and σ down the whole of it.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::signal::{Signal, Slopes};
+use super::{Series, singular};
+use crate::error::Result;
+use crate::fit::table::{Parameter, Term};
+use crate::numerics::log_determinant;
+use crate::numerics::state_space::Kalman;
+use crate::optimise::{self, Descent, Equations, Problem, Proposal, Unknowns};
+
+/// χ² is only smooth to about this, because the integrator's steps move with the parameters.
+const ROUGHNESS: f64 = 2.0;
+/// So many curves already fix a slip length as finely as the model knows it.
+const ENOUGH_CURVES: f64 = 12.0;
+
+/// A descent stops when an iteration would gain less than `enough`.
+#[derive(Debug, Clone, Copy)]
+pub struct Precision {
+    enough: f64,
+    most_iterations: usize,
+}
+
+impl Precision {
+    /// Near enough to the minimum to see which bins count and what else the residuals hold.
+    pub const LOOSE: Self = Self { enough: 60.0, most_iterations: 25 };
+    /// Just enough to size the noise.
+    pub const FIRST_LOOK: Self = Self { enough: 60.0, most_iterations: 2 };
+    /// The linear model foretells a gain of this size well enough.
+    pub const PROFILE: Self = Self { enough: 3.0, most_iterations: 12 };
+    pub const FINAL: Self = Self { enough: 0.5, most_iterations: 40 };
+}
+
+impl<'a> Series<'a> {
+    pub fn kalman(&self, curve: usize) -> Kalman<'_> {
+        Kalman::new(&self.frames[curve].readings, self.noise_sizes(curve))
+    }
+
+    /// The unknowns when `terms` vary, with the priors as wide as the curves have made them.
+    pub fn unknowns(&self, terms: &[Term]) -> Unknowns {
+        let mut unknowns = self.layout.unknowns(terms);
+        self.scale_priors(terms, &mut unknowns.variables);
+        unknowns
+    }
+
+    pub fn equations(&self, terms: &[Term]) -> Result<Equations> {
+        let (jacobians, _) = self.jacobians(&self.point, terms, &self.slopes)?;
+        Ok(Equations::new(self.unknowns(terms), jacobians, &self.point))
+    }
+
+    fn signal_at(&self, point: &DVector<f64>, curve: usize) -> Result<Signal<'a>> {
+        Signal::new(self.members[curve], self.model_at(point, curve), &self.frames[curve].sites)
+    }
+
+    /// With the slopes that went into them, which may have been among those `known`.
+    fn jacobians(
+        &self,
+        point: &DVector<f64>,
+        terms: &[Term],
+        known: &[Slopes],
+    ) -> Result<(Vec<DMatrix<f64>>, Vec<Slopes>)> {
+        let curves = self.each(|curve| {
+            let mut slopes = known.get(curve).cloned().unwrap_or_default();
+            let mut jacobian =
+                self.signal_at(point, curve)?.jacobian(&self.frames[curve], terms, &mut slopes);
+            self.kalman(curve).whiten(jacobian.as_mut_slice(), terms.len() + 1);
+            if jacobian.sum().is_finite() {
+                Ok((jacobian, slopes))
+            } else {
+                singular(self.members[curve])
+            }
+        })?;
+        Ok(curves.into_iter().unzip())
+    }
+
+    /// The objective at the minimum that was reached. `profiled` parameters count at their best values,
+    /// and the others are integrated out. Only fits with the same frames can be compared by it.
+    pub fn objective(&self, profiled: &[Parameter]) -> Result<f64> {
+        let equations = self.equations(&self.free)?;
+        let unknowns = &equations.unknowns;
+        let integrated = |place: &usize| !profiled.contains(&self.layout.parameter_at(*place));
+        let total = equations.propose(0.0).and_then(|Proposal { blocks, normal, gain, .. }| {
+            let columns = unknowns.columns_of(|place| integrated(&place));
+            let shared = normal.gram.select_rows(&columns).select_columns(&columns);
+            let own = blocks.iter().map(|block| log_determinant(&block.covariance));
+            let places = unknowns.blocks.iter().flat_map(|it| &it.own).chain(&unknowns.shared);
+            let priors =
+                places.filter(|it| integrated(it)).filter_map(|&it| unknowns.variables[it].prior);
+            Some(
+                equations.chi_square - gain.min(ROUGHNESS)
+                    + self.curves().map(|curve| self.kalman(curve).log_determinant()).sum::<f64>()
+                    + priors.map(|prior| 2.0 * prior.deviation.ln()).sum::<f64>()
+                    + log_determinant(&shared)?
+                    - own.sum::<Option<f64>>()?
+                    + self.variance_prior(),
+            )
+        });
+        total.map_or_else(|| singular(self.members[0]), Ok)
+    }
+
+    /// Moves all that is free, and the variances, to the minimum.
+    pub fn descend(&mut self, precision: Precision) -> Result<Descent> {
+        self.run(self.free.clone(), true, precision)
+    }
+
+    /// The same with the variances as they are, and with `held` parameters too.
+    pub fn descend_holding(&mut self, held: &[Parameter], precision: Precision) -> Result<Descent> {
+        let terms = self.free.iter().copied().filter(|term| !held.contains(&term.parameter));
+        self.run(terms.collect(), false, precision)
+    }
+
+    fn run(&mut self, terms: Vec<Term>, reweighs: bool, precision: Precision) -> Result<Descent> {
+        let (mut point, enough) = (self.point.clone(), precision.enough * self.coarseness());
+        let mut problem = Varying { series: self, terms, reweighs };
+        let descent =
+            optimise::minimise(&mut problem, &mut point, enough, precision.most_iterations)?;
+        (self.point, self.converged) = (point, descent.converged);
+        if std::env::var_os("TRACE").is_some() {
+            let m = self.model(0);
+            use Parameter::*;
+            eprintln!(
+                "  -> {:?} n {} p {} rows {} b {:.3} k {:.4} L {:.1} mu {:.3} A {:.1e} lag {:.0} F {:.2} lam {:.1}",
+                descent,
+                self.members.len(),
+                self.free.len(),
+                self.rows(),
+                m[Slip] * 1e9,
+                m[Stiffness],
+                m[DragLength] * 1e6,
+                m[Friction],
+                m[Hamaker],
+                m[Lag] * 1e6,
+                m[LayerForce] * 1e9,
+                m[DebyeLength] * 1e9
+            );
+            if reweighs {
+                eprintln!("     {}", self.variances.show());
+            }
+        }
+        if descent.chi_square.is_finite() { Ok(descent) } else { singular(self.members[0]) }
+    }
+
+    /// The factor on a gain that is worth heeding. A long series would otherwise chase differences far
+    /// below what the model itself is good for.
+    pub fn coarseness(&self) -> f64 {
+        (self.members.len() as f64 / ENOUGH_CURVES).max(1.0)
+    }
+}
+
+struct Varying<'s, 'a> {
+    series: &'s mut Series<'a>,
+    terms: Vec<Term>,
+    reweighs: bool,
+}
+
+impl Problem for Varying<'_, '_> {
+    fn unknowns(&self) -> Unknowns {
+        self.series.unknowns(&self.terms)
+    }
+
+    fn jacobians(&mut self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
+        let (jacobians, slopes) = self.series.jacobians(point, &self.terms, &self.series.slopes)?;
+        self.series.slopes = slopes;
+        Ok(jacobians)
+    }
+
+    fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>> {
+        let series = &*self.series;
+        series.each(|curve| {
+            let mut residuals = series.signal_at(point, curve)?.residuals(&series.frames[curve]);
+            series.kalman(curve).whiten(residuals.as_mut_slice(), 1);
+            Ok(residuals)
+        })
+    }
+
+    fn roughness(&self) -> f64 {
+        ROUGHNESS * self.series.coarseness()
+    }
+
+    fn reweigh(&mut self, equations: &Equations, newton: &Proposal) -> Result<f64> {
+        if self.reweighs {
+            self.series.step_variances(&self.terms, equations, newton)
+        } else {
+            Ok(0.0)
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! The noise along a curve. Each source has the shape that its cause gives it, and a usual size; the
+//! curves set the factor on that.
+
+use super::frame::Site;
+use super::profiles::REFERENCE_LOAD;
+use super::signal::Signal;
+use crate::curve::Bin;
+use crate::fit::residuals::NEAREST_FITTED;
+use crate::model::forces::ForceLaw;
+use crate::model::{BOLTZMANN, CONTACT_SEPARATION, NANOMETRE};
+use crate::numerics::state_space::{Link, Reading, SOURCES};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Source {
+    White,
+    /// Of the electronics, correlated over a few samples.
+    Coloured,
+    /// Of the baseline.
+    Walk,
+    /// Of the lever, which slows down near the wall.
+    Brownian,
+    /// Of the gap, unseen by the height sensor.
+    Vibration,
+    /// Friction that varies along the track.
+    UnevenFriction,
+    /// Friction that builds up and reverses by another law than the model's.
+    Reversal,
+    /// Whatever else the model lacks near the wall.
+    Discrepancy,
+    /// The last nanometres, where real surfaces follow no model. Its size is not fitted.
+    Touching,
+}
+
+impl Source {
+    pub const FITTED: [Self; SOURCES - 1] = [
+        Self::White,
+        Self::Coloured,
+        Self::Walk,
+        Self::Brownian,
+        Self::Vibration,
+        Self::UnevenFriction,
+        Self::Reversal,
+        Self::Discrepancy,
+    ];
+
+    /// Whether one curve may have much more of it than the others.
+    pub fn varies(self) -> bool {
+        matches!(self, Self::White | Self::Walk | Self::Discrepancy)
+    }
+}
+
+/// The usual sizes. The walk's is per root second, and the friction's at [`REFERENCE_LOAD`].
+pub const WALK: f64 = 0.2 * NANOMETRE;
+pub const DISCREPANCY: f64 = 0.03 * NANOMETRE;
+pub const UNEVEN_FRICTION: f64 = 0.1 * NANOMETRE;
+const VIBRATION: f64 = 0.05 * NANOMETRE;
+const TOUCHING: f64 = NANOMETRE;
+/// As shares of the white noise, and of what friction has yet to do.
+pub const COLOURED: f64 = 0.1;
+const REVERSAL: f64 = 0.1;
+
+/// Over what each is correlated: samples, seconds, and the piezo's travel. The discrepancy is
+/// correlated over a factor of e in the gap.
+pub const COLOURED_SAMPLES: f64 = 8.0;
+const VIBRATION_TIME: f64 = 3e-3;
+const TRACK: f64 = 80.0 * NANOMETRE;
+/// The gap beyond which the discrepancy fades.
+const NEAR: f64 = 100.0 * NANOMETRE;
+/// A source is left out where it has less than this share of its full size.
+const NEGLIGIBLE: f64 = 0.05;
+/// What is left of the start or of the pull-off, when the rows take up again.
+const TRANSIENT: f64 = 0.3 * NANOMETRE;
+/// The share of the height sensor's noise that is left in the smoothed path.
+const SMOOTHED: f64 = 0.3;
+/// What the integrator resolves.
+const RESOLUTION: f64 = 0.003 * NANOMETRE;
+
+/// For the `fitted` bins, in order.
+pub fn readings(
+    signal: &Signal,
+    sites: &[Site],
+    fitted: &[usize],
+    temperature: f64,
+) -> Vec<Reading> {
+    let (curve, system) = (&signal.member.curve, &signal.system);
+    let (all, law) = (&curve.bins.all, ForceLaw::new(&system.forces, system.lever.radius));
+    let (k_eff, lever_drag) =
+        (system.lever.k_eff, system.lever.drag_coefficient(system.forces.viscosity));
+    let touch = signal.trajectory.first_reaches(CONTACT_SEPARATION).unwrap_or(signal.path.turn);
+    let is_touching = |bin: usize| {
+        let nearest = sites[bin].separation.min(signal.measured_separation(bin));
+        nearest < NEAREST_FITTED && sites[bin].separation > 0.95 * CONTACT_SEPARATION
+    };
+    let mut readings: Vec<Reading> = Vec::with_capacity(fitted.len() + 1);
+    for (row, &bin) in fitted.iter().enumerate() {
+        let earlier = fitted[row.saturating_sub(1)];
+        let (Bin { time, count, duration, piezo, .. }, site) = (all[bin], &sites[bin]);
+        let (elapsed, travel) = (time - all[earlier].time, (piezo - all[earlier].piezo).abs());
+        let closed = (site.separation / sites[earlier].separation).ln().abs();
+        // A process that relaxes at `rate`, seen in the bin's mean.
+        let in_time = |rate: f64, size: f64| {
+            let half = (0.5 * rate * duration).max(1e-6);
+            let mean = (half.tanh() / (count * (half / count).tanh())).sqrt();
+            Link::stationary((-rate * elapsed).exp(), size * mean)
+        };
+        let along = |decay: f64, size: f64, share: f64| {
+            if share < NEGLIGIBLE {
+                Link::default()
+            } else {
+                Link::stationary((-decay).exp(), size * share)
+            }
+        };
+
+        let white = curve.noise.voltage / signal.gain(bin);
+        let (drainage, wall) =
+            (law.resistance(site.separation).value, (-law.surface(site.separation).slope).max(0.0));
+        let stiffness = k_eff + wall;
+        // The share of a quick motion of the wall that the sphere follows.
+        let follows = wall.hypot(drainage / VIBRATION_TIME)
+            / stiffness.hypot((drainage + lever_drag) / VIBRATION_TIME);
+        let (free, near) = (1.0 - site.contact, 1.0 / (1.0 + site.separation / NEAR));
+        // A bin beside those may hold the jump into contact.
+        let touching = (bin.max(1) - 1..(bin + 2).min(all.len())).any(is_touching);
+
+        let mut links = [Link::default(); SOURCES];
+        let mut set = |source: Source, link: Link| links[source as usize] = link;
+        set(Source::White, Link::stationary(0.0, white / count.sqrt()));
+        set(
+            Source::Coloured,
+            in_time(
+                count / (COLOURED_SAMPLES * duration.max(1e-3 * elapsed).max(1e-12)),
+                COLOURED * white,
+            ),
+        );
+        set(Source::Walk, Link { memory: 1.0, renewal: elapsed, jump: 0.0, loading: WALK });
+        if free > 0.0 {
+            let size = (BOLTZMANN * temperature / stiffness).sqrt();
+            let jump = if bin == earlier + 1 { 0.0 } else { (TRANSIENT / size).powi(2) };
+            set(
+                Source::Brownian,
+                Link { jump, ..in_time(stiffness / (drainage + lever_drag), size) },
+            );
+        }
+        if follows > NEGLIGIBLE {
+            set(Source::Vibration, in_time(VIBRATION_TIME.recip(), VIBRATION * follows));
+        }
+        set(
+            Source::UnevenFriction,
+            along(
+                travel / TRACK + f64::from(bin != earlier + 1),
+                UNEVEN_FRICTION,
+                site.contact * site.load() / REFERENCE_LOAD,
+            ),
+        );
+        let unsettled = site.contact * unsettled_friction(signal, bin, touch).abs() / NANOMETRE;
+        set(Source::Reversal, along(2.0 * travel / TRACK, REVERSAL * NANOMETRE, unsettled));
+        set(Source::Discrepancy, along(closed, DISCREPANCY, free * near));
+        set(Source::Touching, along(closed + travel / TRACK, TOUCHING, f64::from(touching)));
+        // A source that was silent has nothing to remember.
+        for (source, link) in links.iter_mut().enumerate().filter(|it| it.1.loading != 0.0) {
+            if readings.last().is_none_or(|last| last.links[source].loading == 0.0) {
+                let renewal = if source == Source::Walk as usize { 0.0 } else { 1.0 };
+                *link = Link { memory: 0.0, renewal, ..*link };
+            }
+        }
+        readings.push(Reading { links, floor: floor(signal, bin) });
+    }
+    readings
+}
+
+/// The variance of what the model cannot resolve in `bin`: the piezo's path, and a sharp bend.
+fn floor(signal: &Signal, bin: usize) -> f64 {
+    let (curve, motion) = (&signal.member.curve, &signal.record.motion);
+    let all = &curve.bins.all;
+    let (before, after) = (bin.max(1) - 1, (bin + 1).min(all.len() - 1));
+    let travel =
+        (all[after].piezo - all[before].piezo).abs().max(all[bin].width).max(0.1 * NANOMETRE);
+    let steepness = (motion[after][0] - motion[before][0]) / travel;
+    let path = (SMOOTHED * curve.noise.piezo).powi(2) / all[bin].count
+        + unknown_filters(signal, all[bin].time).powi(2);
+    steepness.powi(2) * path + (0.3 * signal.bend(bin)).powi(2) + RESOLUTION.powi(2)
+}
+
+/// The angle by which friction in `bin` still falls short of steady sliding, after first contact at
+/// the time `touch` or after the turn.
+fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
+    let (system, path) = (&signal.system, &signal.path);
+    let time = signal.member.curve.bins.times[bin] - signal.model.microscope.filter.lag;
+    let (since, swings) = if time < path.turn { (touch, 1.0) } else { (path.turn, 2.0) };
+    let travel = (path.at(time).0 - path.at(since).0).abs();
+    let whole = (system.lever.geometry().sliding_gain(system.friction) - 1.0)
+        * signal.record.motion[bin][0];
+    swings * whole * (-travel / system.friction_distance.max(NANOMETRE)).exp()
+}
+
+/// A filter of any shape only delays a steady ramp. Where the piezo changes speed, the shapes of the
+/// two channels' filters, which are not known, leave about this much of its position open.
+fn unknown_filters(signal: &Signal, time: f64) -> f64 {
+    let filter = &signal.model.microscope.filter;
+    let (reach, middle) = (filter.lag.hypot(filter.time), time - 0.5 * filter.lag);
+    let position = |time: f64| signal.member.curve.path.at(time).0;
+    // Twice the τ²z″/2 of a single pole, since it is alike in neighbouring bins.
+    0.25 * (position(middle - 2.0 * reach) - 2.0 * position(middle)
+        + position(middle + 2.0 * reach))
+}

@@ -1,0 +1,185 @@
+//! Looks far from the wall for what is too rare, or has too many forms, to be fitted from the start:
+//! bands of an optical pattern, tones of hum, and steps of the baseline. Each is a score test.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use nalgebra::{Complex, DMatrix, DVector};
+
+use super::Series;
+use super::noise::{Source, WALK};
+use super::profiles::{self, BAND};
+use crate::error::Result;
+use crate::fit::table::Parameter::*;
+use crate::instrument::TONES;
+use crate::model::NANOMETRE;
+use crate::numerics::statistics::{chi_square_quantile, median};
+use crate::optimise::Prior;
+
+/// The p-value of each of the hundreds of tests, so that noise passes one in few series of a hundred.
+const SIGNIFICANCE: f64 = 2e-6;
+/// Nearer than this, what the model lacks would pass for any of them.
+const FAR: f64 = 150.0 * NANOMETRE;
+/// In Hz: both mains frequencies, their first two overtones, and most pumps and fans.
+const HUM: (f64, f64) = (30.0, 200.0);
+const MOST_FREQUENCIES: f64 = 600.0;
+
+/// What one curve shows.
+struct Sighting {
+    steps: Vec<(usize, f64)>,
+    /// For each term of the pattern, its product with the residuals and with itself.
+    pattern: DMatrix<f64>,
+    /// At each frequency. For pure noise it is χ² with two degrees of freedom.
+    powers: Vec<f64>,
+}
+
+impl Series<'_> {
+    /// Adds what the residuals show, and says whether there was any.
+    pub(super) fn survey(&mut self) -> Result<bool> {
+        let longest = self.members.iter().map(|it| it.curve.path.end).fold(0.0, f64::max);
+        let count = (3.0 * (HUM.1 - HUM.0) * longest).clamp(60.0, MOST_FREQUENCIES) as usize;
+        let spacing = (HUM.1 - HUM.0) / count as f64;
+        let sightings = self.each(|curve| self.sight(curve, spacing, count))?;
+        let bands = self.bands(&sightings);
+        let tone = self.tone(&sightings, spacing);
+        // In one curve, fringes look like hum and hum like fringes.
+        let strongest = bands.iter().map(|band| band.2).fold(0.0, f64::max);
+        let tone = tone.filter(|tone| tone.1 > strongest);
+        if let Some((frequency, _)) = tone {
+            let index = self.free.iter().filter(|it| it.parameter == HumFrequencies).count();
+            self.set(HumFrequencies.term(index), frequency);
+            self.variable(HumFrequencies.term(index), 0).prior =
+                Some(Prior { mean: frequency, deviation: 3.0 * spacing });
+            self.set_free([
+                HumFrequencies.term(index),
+                HumAmplitudes.term(2 * index),
+                HumAmplitudes.term(2 * index + 1),
+            ]);
+        } else {
+            for &(curve, band, _, square) in &bands {
+                let terms =
+                    (band * BAND..(band + 1) * BAND).map(|index| FringeAmplitudes.term(index));
+                self.set_free(terms);
+                self.start_variance(FringeAmplitudes.term(band * BAND), curve, square);
+            }
+        }
+        let stepped = sightings.iter().any(|it| !it.steps.is_empty());
+        for (frame, sighting) in self.frames.iter_mut().zip(sightings) {
+            sighting
+                .steps
+                .into_iter()
+                .for_each(|(bin, square)| Arc::make_mut(frame).add_step(bin, square));
+        }
+        Ok(stepped || tone.is_some() || !bands.is_empty())
+    }
+
+    fn sight(&self, curve: usize, spacing: f64, count: usize) -> Result<Sighting> {
+        let (signal, frame, kalman) =
+            (self.signal(curve)?, &self.frames[curve], self.kalman(curve));
+        let is_far =
+            |row: usize| frame.rows.get(row).is_some_and(|it| frame.sites[it.0].separation > FAR);
+        let terms: Vec<_> = (0..profiles::count(FringeAmplitudes, &signal.model))
+            .map(|it| FringeAmplitudes.term(it))
+            .collect();
+        let mut jacobian = signal.jacobian(frame, &terms, &mut Default::default());
+        kalman.whiten(jacobian.as_mut_slice(), terms.len() + 1);
+        let residuals = jacobian.row(terms.len()).transpose();
+        let mut pattern = DMatrix::zeros(terms.len(), 2);
+        for row in (0..residuals.len()).filter(|&row| is_far(row)) {
+            let shapes = jacobian.view((0, row), (terms.len(), 1));
+            pattern.column_mut(0).zip_apply(&shapes, |sum, it| *sum += it * residuals[row]);
+            pattern.column_mut(1).zip_apply(&shapes, |sum, it| *sum += it * it);
+        }
+
+        let (expected, walk) = (kalman.expected(), Source::Walk as usize);
+        let mut scores = DVector::zeros(residuals.len());
+        kalman.smooth(residuals.as_slice(), 1, |row, source, values| {
+            if source == walk && row > 0 && is_far(row) && is_far(row - 1) {
+                scores[row] = values[0].powi(2) / expected[row][walk];
+            }
+        });
+        // A step within a bin is seen on both sides of it, and its neighbours' scores are its own.
+        let (needed, mut steps) = (chi_square_quantile(SIGNIFICANCE, 1.0), Vec::new());
+        let (row, best) = scores.argmax();
+        if best > needed {
+            let square = (best / expected[row][walk]).max(WALK * WALK);
+            steps.extend(
+                (row - 1..row + 2).filter(|&it| is_far(it)).map(|it| (frame.rows[it].0, square)),
+            );
+        }
+
+        let bins = &signal.member.curve.bins.all;
+        let far = || {
+            (0..frame.rows.len())
+                .filter(|&row| is_far(row))
+                .map(|row| (&bins[frame.rows[row].0], residuals[row]))
+        };
+        let wave = |frequency: f64, time: f64| Complex::from_polar(1.0, TAU * frequency * time);
+        let mut waves: Vec<_> = far()
+            .map(|(bin, it)| {
+                (wave(HUM.0, bin.time) * it * bin.count.sqrt(), wave(spacing, bin.time))
+            })
+            .collect();
+        let weight = far().map(|it| it.0.count).sum::<f64>();
+        // Bins that last over half a period would show a tone at a false frequency.
+        let highest = 0.6 / median(far().map(|it| it.0.duration));
+        let power = |_| {
+            let sum: Complex<f64> = waves.iter().map(|it| it.0).sum();
+            waves.iter_mut().for_each(|(wave, turn)| *wave *= *turn);
+            2.0 * sum.norm_sqr() / weight.max(1.0)
+        };
+        let resolved = (((highest - HUM.0) / spacing) as usize).min(count);
+        Ok(Sighting { steps, pattern, powers: (0..resolved).map(power).collect() })
+    }
+
+    /// The new bands that show: a curve of the alignment, the band, its χ² and its mean square.
+    fn bands(&self, sightings: &[Sighting]) -> Vec<(usize, usize, f64, f64)> {
+        let mut sums: BTreeMap<usize, (usize, DMatrix<f64>)> = BTreeMap::new();
+        for (curve, Sighting { pattern, .. }) in sightings.iter().enumerate() {
+            let empty = || (curve, DMatrix::zeros(pattern.nrows(), 2));
+            sums.entry(self.groups(curve).alignment).or_insert_with(empty).1 += pattern;
+        }
+        let needed = chi_square_quantile(SIGNIFICANCE, BAND as f64) * self.coarseness();
+        let mut found = Vec::new();
+        for (curve, sums) in sums.into_values() {
+            for (band, terms) in (0..sums.nrows()).collect::<Vec<_>>().chunks(BAND).enumerate() {
+                let pairs = || {
+                    terms.iter().map(|&it| (sums[(it, 0)], sums[(it, 1)])).filter(|it| it.1 > 0.0)
+                };
+                let chi_square: f64 =
+                    pairs().map(|(product, weight)| product * product / weight).sum();
+                if chi_square > needed && !self.free.contains(&FringeAmplitudes.term(band * BAND)) {
+                    let square =
+                        pairs().map(|(product, weight)| (product / weight).powi(2)).sum::<f64>();
+                    found.push((curve, band, chi_square, square / BAND as f64));
+                }
+            }
+        }
+        found
+    }
+
+    /// The frequency of the clearest new tone, and the χ² that it explains beyond chance.
+    fn tone(&self, sightings: &[Sighting], spacing: f64) -> Option<(f64, f64)> {
+        let tones = self.free.iter().filter(|it| it.parameter == HumFrequencies).count();
+        let (model, count) = (self.model(0), sightings.iter().map(|it| it.powers.len()).max()?);
+        let frequency = |index: usize| HUM.0 + spacing * index as f64;
+        let powers =
+            |index: usize| sightings.iter().filter_map(move |it| it.powers.get(index).copied());
+        // What is a tone in one curve only may count for no more than a few others.
+        let excess = |index: usize| {
+            let most = 10.0 * median(powers(index));
+            powers(index).map(|power| power.min(most) - 2.0).sum::<f64>()
+        };
+        let is_new = |&index: &usize| {
+            model.terms(HumFrequencies)[..tones]
+                .iter()
+                .all(|it| (frequency(index) - it).abs() > 5.0)
+        };
+        let excesses = (0..count).filter(is_new).map(|index| (index, excess(index)));
+        let (peak, excess) = excesses.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let freedom = 2.0 * powers(peak).count() as f64;
+        let needed = (chi_square_quantile(SIGNIFICANCE, freedom) - freedom) * self.coarseness();
+        (tones < TONES && excess > needed).then_some((frequency(peak), excess))
+    }
+}

@@ -1,0 +1,486 @@
+//! The sizes of the noise and of the instrument's effects, by restricted maximum likelihood.
+//!
+//! Each is a factor on a usual variance. A step is Fisher's scoring, with the average information of
+//! Gilmour, Thompson and Cullis. What the curves do not show shrinks until it no longer matters.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nalgebra::{DMatrix, DVector};
+
+use super::noise::Source;
+use super::profiles::BAND;
+use super::{Series, singular};
+use crate::error::Result;
+use crate::fit::Groups;
+use crate::fit::row::Scope;
+use crate::fit::table::Parameter::{self, *};
+use crate::fit::table::Term;
+use crate::numerics::square_root;
+use crate::numerics::state_space::{SOURCES, Sources};
+use crate::numerics::statistics::{mean, weighted_mean};
+use crate::optimise::{Equations, Proposal, Variable, bounded_solve};
+
+/// The deviation of the logarithm of each factor, before any data. Its square root, a size, may well
+/// be ten times or a tenth of the usual one.
+fn spread() -> f64 {
+    knob("SPREAD", 5.0)
+}
+pub fn knob(name: &str, usual: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<BTreeMap<String, f64>> = std::sync::LazyLock::new(|| {
+        std::env::var("K")
+            .unwrap_or_default()
+            .split(',')
+            .filter_map(|it| it.split_once('='))
+            .map(|(a, b)| (a.into(), b.parse().unwrap()))
+            .collect()
+    });
+    KNOBS.get(name).copied().unwrap_or(usual)
+}
+fn centre(kind: Kind) -> f64 {
+    knob(
+        &match kind {
+            Kind::Noise(s) => format!("{s:?}"),
+            Kind::Effect(p, _) => format!("{p:?}"),
+        },
+        1.0,
+    )
+    .powi(2)
+}
+/// How like the others one curve's noise is taken to be: the degrees of freedom of a Student process.
+const LIKENESS: f64 = 6.0;
+/// The curves lie on patches if the variance of their slip lengths is this many times the usual.
+const PATCHY: f64 = 4.0;
+/// The least and the greatest ratio by which one step changes a variance.
+const REACH: (f64, f64) = (0.02, 100.0);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Noise(Source),
+    /// The terms of a parameter, or one band or tone of them.
+    Effect(Parameter, usize),
+}
+
+/// With the alignment or the surface to which it belongs.
+pub type Key = (Kind, usize);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Size {
+    pub factor: f64,
+    /// How many independent values of it the curves measure.
+    pub freedom: f64,
+    /// How many times its part of an estimate's variance would grow, were it one standard error larger.
+    pub allowance: f64,
+}
+
+impl Size {
+    fn of(factor: f64) -> Self {
+        Self { factor, freedom: 0.0, allowance: 1.0 }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Variances {
+    sizes: BTreeMap<Key, Size>,
+    /// For each curve, a further factor on each source of noise.
+    own: Vec<Sources>,
+    /// Whether only the sources that vary between curves are fitted.
+    held: bool,
+    /// Whether the curves' slip lengths may scatter by more than is usual.
+    pub patchy: bool,
+}
+
+impl Variances {
+    pub fn new(curves: usize) -> Self {
+        Self {
+            sizes: BTreeMap::new(),
+            own: vec![[1.0; SOURCES]; curves],
+            held: false,
+            patchy: true,
+        }
+    }
+
+    pub fn show(&self) -> String {
+        self.sizes
+            .iter()
+            .map(|((kind, _), it)| {
+                format!(
+                    "{} {:.2}/{:.0}",
+                    match kind {
+                        Kind::Noise(s) => format!("{s:?}"),
+                        Kind::Effect(p, b) => format!("{p:?}{b}"),
+                    },
+                    it.factor.sqrt(),
+                    it.freedom
+                )
+            })
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    /// For one curve by itself, which belongs to `groups` and may be one of these.
+    pub(super) fn held_for(&self, groups: Groups, curve: Option<usize>) -> Self {
+        let its = self.sizes.iter().filter(|(key, _)| key.1 == group(key.0, groups));
+        Self {
+            sizes: its.map(|(key, &size)| ((key.0, 0), size)).collect(),
+            own: vec![curve.map_or([1.0; SOURCES], |curve| self.own[curve])],
+            held: true,
+            patchy: true,
+        }
+    }
+
+    /// Takes the sizes of the effects of `parameters` from `other`.
+    pub(super) fn take_from(&mut self, other: &Self, parameters: &[Parameter]) {
+        let is_of = |key: &Key| matches!(key.0, Kind::Effect(it, _) if parameters.contains(&it));
+        self.sizes.retain(|key, _| !is_of(key));
+        self.sizes.extend(other.sizes.iter().filter(|it| is_of(it.0)));
+    }
+
+    fn get(&self, key: Key) -> Size {
+        self.sizes.get(&key).copied().unwrap_or(Size::of(centre(key.0)))
+    }
+}
+
+/// Coefficients that each curve has for itself share a variance over their surface.
+fn group(kind: Kind, groups: Groups) -> usize {
+    match kind {
+        Kind::Effect(parameter, _) => match parameter.row().scope {
+            Scope::Series | Scope::Spot => 0,
+            Scope::Alignment => groups.alignment,
+            Scope::Surface | Scope::Curve => groups.surface,
+        },
+        Kind::Noise(_) => groups.surface,
+    }
+}
+
+/// What the residuals say of some variances, per unit of their relative change.
+struct Scores {
+    /// The χ² that each explains, and what it would explain if it had the right size.
+    explained: DVector<f64>,
+    expected: DVector<f64>,
+    information: DMatrix<f64>,
+    /// Of each one's estimate with the shared unknowns, which take some of that information.
+    coupling: DMatrix<f64>,
+}
+
+impl Scores {
+    fn zeros(variances: usize, shared: usize) -> Self {
+        Self {
+            explained: DVector::zeros(variances),
+            expected: DVector::zeros(variances),
+            information: DMatrix::zeros(variances, variances),
+            coupling: DMatrix::zeros(shared, variances),
+        }
+    }
+
+    /// A prior is one more reading, whose noise is this variance. `row` is its unknown's coupling.
+    fn add_prior(
+        &mut self,
+        index: usize,
+        row: usize,
+        variable: Variable,
+        value: f64,
+        variance: f64,
+    ) {
+        let Some(prior) = variable.prior else { return };
+        let residual = (prior.mean - value) / prior.deviation;
+        self.explained[index] += residual * residual;
+        self.expected[index] += 1.0 - variance / prior.deviation.powi(2);
+        self.information[(index, index)] += residual * residual;
+        self.coupling[(row, index)] += residual / prior.deviation;
+    }
+}
+
+impl Series<'_> {
+    /// The variance that sets the width of `term`'s prior, if the curves set it.
+    pub fn key(&self, term: Term, curve: usize) -> Option<Key> {
+        let kind = match term.parameter {
+            parameter if !parameter.row().shrinks => return None,
+            // The user has said how large it may be.
+            BranchShift | WallDrag | FilterTime if self.settings.fits(term.parameter) => {
+                return None;
+            }
+            WallDrag if knob("FIXWALL", 0.0) > 0.0 => return None,
+            FringeAmplitudes => Kind::Effect(FringeAmplitudes, term.index / BAND),
+            HumAmplitudes => Kind::Effect(HumAmplitudes, term.index / 2),
+            OwnAdhesion => Kind::Effect(OtherAdhesion, 0),
+            parameter => Kind::Effect(parameter, 0),
+        };
+        Some((kind, group(kind, self.groups(curve))))
+    }
+
+    /// Gives the prior of `term`, as `curve` has it, this `variance` to begin with.
+    pub(super) fn start_variance(&mut self, term: Term, curve: usize, variance: f64) {
+        if let (Some(key), Some((_, usual))) = (self.key(term, curve), term.parameter.row().prior) {
+            let factor = (variance / (usual * usual)).max(1.0);
+            self.variances.sizes.insert(key, Size::of(factor));
+        }
+    }
+
+    /// As `curve` has it.
+    pub fn size(&self, kind: Kind, curve: usize) -> Size {
+        let size = self.variances.get((kind, group(kind, self.groups(curve))));
+        let own = match kind {
+            Kind::Noise(source) => self.variances.own[curve][source as usize],
+            Kind::Effect(..) => 1.0,
+        };
+        Size { factor: own * size.factor, ..size }
+    }
+
+    pub fn is_patchy(&self) -> bool {
+        self.curves().any(|curve| self.size(Kind::Effect(OwnSlip, 0), curve).factor > 1.01 * PATCHY)
+    }
+
+    pub(super) fn noise_sizes(&self, curve: usize) -> Sources {
+        let mut sizes = [1.0; SOURCES];
+        Source::FITTED
+            .iter()
+            .for_each(|&it| sizes[it as usize] = self.size(Kind::Noise(it), curve).factor);
+        sizes
+    }
+
+    pub(super) fn scale_priors(&self, terms: &[Term], variables: &mut [Variable]) {
+        for (&term, curve) in terms.iter().flat_map(|term| self.curves().map(move |it| (term, it)))
+        {
+            let place = self.layout.place(term, curve);
+            if let (Some(key), Some(mut prior)) =
+                (self.key(term, curve), self.layout.variables[place].prior)
+            {
+                prior.deviation *= self.variances.get(key).factor.sqrt();
+                variables[place].prior = Some(prior);
+            }
+        }
+    }
+
+    /// −2 ln of the prior of the variances, up to a constant.
+    pub(super) fn variance_prior(&self) -> f64 {
+        let shared = self.variances.sizes.values().map(|it| (it.factor.ln() / spread()).powi(2));
+        let own =
+            self.variances.own.iter().flatten().map(|it| LIKENESS * (1.0 / it + it.ln() - 1.0));
+        shared.chain(own).sum()
+    }
+
+    /// Moves the variances by one step, for the residuals that `newton` would leave. Returns the gain.
+    pub(super) fn step_variances(
+        &mut self,
+        terms: &[Term],
+        equations: &Equations,
+        newton: &Proposal,
+    ) -> Result<f64> {
+        let unknowns = &equations.unknowns;
+        let Some((covariance, root)) = (newton.normal.solve(|_| true))
+            .and_then(|linear| Some((square_root(&linear.covariance)?, linear.covariance)))
+            .map(|(root, covariance)| (covariance, root))
+        else {
+            return singular(self.members[0]);
+        };
+        let curves = self.each(|curve| {
+            self.scores(curve, terms, equations, newton, &root)
+                .map_or_else(|| singular(self.members[curve]), Ok)
+        })?;
+        let own = unknowns.blocks[0].own.len();
+        let shared_key = |curve: usize| {
+            let columns = terms[own..].iter().zip(&unknowns.blocks[curve].shared);
+            columns
+                .filter_map(|(&term, &column)| Some((column, self.key(term, curve)?)))
+                .collect::<Vec<_>>()
+        };
+        let shared: BTreeMap<usize, Key> = self.curves().flat_map(shared_key).collect();
+        let keys: BTreeSet<Key> =
+            curves.iter().flat_map(|it| &it.0).chain(shared.values()).copied().collect();
+        let keys = Vec::from_iter(keys);
+        let index = |key: &Key| keys.partition_point(|other| other < key);
+
+        let mut all = Scores::zeros(keys.len(), unknowns.shared.len());
+        for ((its_keys, scores), columns) in curves.iter().zip(&unknowns.blocks) {
+            let places: Vec<_> = its_keys.iter().map(index).collect();
+            for (j, &place) in places.iter().enumerate() {
+                all.explained[place] += scores.explained[j];
+                all.expected[place] += scores.expected[j];
+                places.iter().enumerate().for_each(|(i, &other)| {
+                    all.information[(other, place)] += scores.information[(i, j)]
+                });
+                columns
+                    .shared
+                    .iter()
+                    .enumerate()
+                    .for_each(|(i, &row)| all.coupling[(row, place)] += scores.coupling[(i, j)]);
+            }
+        }
+        for (&column, key) in &shared {
+            let place = unknowns.shared[column];
+            all.add_prior(
+                index(key),
+                column,
+                unknowns.variables[place],
+                newton.point[place],
+                covariance[(column, column)],
+            );
+        }
+        all.information -= all.coupling.transpose() * (&covariance * &all.coupling);
+
+        let (mut gain, mut slope) = (0.0, &all.explained - &all.expected);
+        for (place, &key) in keys.iter().enumerate() {
+            if let (Kind::Noise(source), _) = key
+                && source.varies()
+            {
+                let its = curves.iter().enumerate().filter(|it| it.1.0[source as usize] == key);
+                let its = its.map(|(curve, (_, it))| {
+                    (curve, it.explained[source as usize], it.expected[source as usize].max(0.0))
+                });
+                let (gained, taken) = self.step_own(key, source as usize, its.collect());
+                (gain, slope[place]) = (gain + gained, slope[place] - taken);
+            }
+        }
+        Ok(gain + self.step_shared(&keys, all, slope))
+    }
+
+    /// Moves the factors of single curves against each other. Each is given with the χ² that its `source`
+    /// explains and should explain. Returns the gain, and the χ² that the factors have taken up.
+    fn step_own(&mut self, key: Key, source: usize, curves: Vec<(usize, f64, f64)>) -> (f64, f64) {
+        let own = &mut self.variances.own;
+        let wanted = |&(curve, explained, expected): &(usize, f64, f64)| {
+            (
+                ((explained + LIKENESS / own[curve][source]) / (expected + LIKENESS)).ln(),
+                expected + LIKENESS,
+            )
+        };
+        let steps: Vec<_> = curves.iter().map(wanted).collect();
+        let common = weighted_mean(steps.iter().copied());
+        let (mut gain, mut taken) = (0.0, 0.0);
+        for (&(curve, explained, _), (step, freedom)) in curves.iter().zip(steps) {
+            own[curve][source] *= (step - common).exp();
+            gain += 0.5 * freedom * (step - common).powi(2);
+            taken -= explained * (common - step).exp_m1();
+        }
+        // What all have in common belongs to the shared factor.
+        let level = mean(curves.iter().map(|it| own[it.0][source].recip()));
+        curves.iter().for_each(|it| own[it.0][source] *= level);
+        let size = self.variances.get(key);
+        self.variances.sizes.insert(key, Size { factor: size.factor / level, ..size });
+        (gain, taken)
+    }
+
+    fn step_shared(&mut self, keys: &[Key], mut scores: Scores, mut slope: DVector<f64>) -> f64 {
+        let measured = |j: usize| {
+            (scores.expected[j].max(1e-9), scores.information[(j, j)] / scores.explained[j])
+        };
+        let measured: Vec<_> = (0..keys.len()).map(measured).collect();
+        let mut limits = Vec::new();
+        for (j, &key) in keys.iter().enumerate() {
+            let factor = self.variances.get(key).factor;
+            // The prior counts as readings too, which pull the factor towards one.
+            let pull = -2.0 * (factor / centre(key.0)).ln() / spread().powi(2);
+            slope[j] += pull;
+            scores.explained[j] += pull.max(0.0);
+            scores.expected[j] = scores.expected[j].max(0.0) - pull.min(0.0);
+            scores.information[(j, j)] += pull.max(0.0);
+            limits.push(match key.0 {
+                Kind::Noise(source) if source.varies() => (REACH.0 - 1.0, REACH.1 - 1.0),
+                _ if self.variances.held => (0.0, 0.0),
+                Kind::Effect(OwnSlip, _) if !self.variances.patchy => {
+                    (REACH.0 - 1.0, (PATCHY / factor).clamp(1.0, REACH.1) - 1.0)
+                }
+                _ => (REACH.0 - 1.0, REACH.1 - 1.0),
+            });
+        }
+        // The average information is too small where a variance is too large, and the other way round.
+        let floor = 2.0 / spread().powi(2);
+        let scale = scores
+            .expected
+            .zip_map(&scores.explained, |due, seen| ((due + floor) / (seen + floor)).sqrt());
+        let mut information =
+            scores.information.map_with_location(|i, j, it| it * scale[i] * scale[j]);
+        information.set_diagonal(&information.diagonal().map(|it| it.max(0.0) + floor));
+        let Some(step) = bounded_solve(&information, &slope, &limits) else { return 0.0 };
+        for (j, &key) in keys.iter().enumerate() {
+            let factor = self.variances.get(key).factor * (1.0 + step[j]);
+            // Of its `freedom` values, the curves measure this `share` of each.
+            let (freedom, share) = (measured[j].0, measured[j].1.max(1e-9).min(1.0));
+            let error = (knob("SE", 1.0) * (2.0 / (freedom * share)).sqrt())
+                .min((knob("CAP", 4.0) * centre(key.0) / factor).max(1.0));
+            let allowance = 1.0 + error / (1.0 + error * share);
+            self.variances.sizes.insert(key, Size { factor, freedom, allowance });
+        }
+        step.dot(&(slope - 0.5 * information * &step)).abs()
+    }
+
+    /// Of one curve's noise and of its own terms. `root` is the square root of the shared covariance.
+    fn scores(
+        &self,
+        curve: usize,
+        terms: &[Term],
+        equations: &Equations,
+        newton: &Proposal,
+        root: &DMatrix<f64>,
+    ) -> Option<(Vec<Key>, Scores)> {
+        let (jacobian, block, unknowns) =
+            (&equations.jacobians[curve], &newton.blocks[curve], &equations.unknowns);
+        let columns = &unknowns.blocks[curve];
+        let (own, shared) = (columns.own.len(), columns.shared.len());
+        // Independent directions of the unknowns' joint error, and last the residual after the step.
+        let of_shared = root.select_rows(&columns.shared);
+        let width = own + root.ncols() + 1;
+        let mut errors = DMatrix::zeros(own + shared + 1, width);
+        errors.view_mut((0, 0), (own, own)).copy_from(&square_root(&block.covariance)?);
+        errors
+            .view_mut((0, own), (own, root.ncols()))
+            .copy_from(&(-block.answers.columns(0, shared) * &of_shared));
+        errors.view_mut((own, own), of_shared.shape()).copy_from(&of_shared);
+        let places =
+            columns.own.iter().copied().chain(columns.shared.iter().map(|&it| unknowns.shared[it]));
+        places.enumerate().for_each(|(row, it)| {
+            errors[(row, width - 1)] = equations.point[it] - newton.point[it]
+        });
+        errors[(own + shared, width - 1)] = 1.0;
+
+        let of_noise =
+            |source: Source| (Kind::Noise(source), group(Kind::Noise(source), self.groups(curve)));
+        let mut keys = Source::FITTED.map(of_noise).to_vec();
+        let own_keys: Vec<_> = terms[..own].iter().map(|&term| self.key(term, curve)).collect();
+        keys.extend(BTreeSet::from_iter(own_keys.iter().flatten()));
+        let mut scores = Scores::zeros(keys.len(), own + shared);
+
+        let (kalman, sizes, readings) =
+            (self.kalman(curve), self.noise_sizes(curve), &self.frames[curve].readings);
+        let (expected, mut derivatives) = (kalman.expected(), vec![[0.0; SOURCES]; readings.len()]);
+        kalman.smooth((errors.transpose() * jacobian).as_slice(), width, |row, source, values| {
+            if source < Source::FITTED.len() {
+                let (size, values) = (
+                    sizes[source] * readings[row].links[source].renewal,
+                    nalgebra::DVectorView::from(values),
+                );
+                let square = values[width - 1].powi(2);
+                derivatives[row][source] = values[width - 1];
+                scores.explained[source] += size * square;
+                scores.expected[source] +=
+                    size * (expected[row][source] + square - values.dot(&values));
+            }
+        });
+        let mut parts =
+            DMatrix::from_vec(SOURCES, readings.len(), kalman.parts(&derivatives).into_flattened());
+        kalman.whiten(parts.as_mut_slice(), SOURCES);
+        let (count, parts) = (Source::FITTED.len(), parts.rows(0, Source::FITTED.len()));
+        scores.information.view_mut((0, 0), (count, count)).copy_from(&(parts * parts.transpose()));
+        scores
+            .coupling
+            .columns_mut(0, count)
+            .copy_from(&(jacobian.rows(0, own + shared) * parts.transpose()));
+        for (row, key) in own_keys.iter().enumerate() {
+            if let Some(index) = key.and_then(|key| keys.iter().position(|&it| it == key)) {
+                let (place, variance) =
+                    (columns.own[row], errors.view((row, 0), (1, width - 1)).norm_squared());
+                scores.add_prior(
+                    index,
+                    row,
+                    unknowns.variables[place],
+                    newton.point[place],
+                    variance,
+                );
+            }
+        }
+        let of_own = scores.coupling.rows(0, own);
+        scores.information -= of_own.transpose() * (&block.covariance * of_own);
+        scores.coupling = block.reduce(&scores.coupling);
+        Some((keys, scores))
+    }
+}

@@ -1,0 +1,115 @@
+//! A problem made linear at one point, and the steps that it proposes.
+
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::normal::LEAST_DAMPING;
+use super::{Eliminated, Normal, Unknowns, bounded_solve, gram};
+
+pub struct Equations {
+    pub unknowns: Unknowns,
+    pub point: DVector<f64>,
+    /// As [`super::Problem::jacobians`] gives them.
+    pub jacobians: Vec<DMatrix<f64>>,
+    pub grams: Vec<DMatrix<f64>>,
+    /// With the priors.
+    pub chi_square: f64,
+}
+
+pub struct Proposal {
+    pub point: DVector<f64>,
+    /// The step of the shared unknowns.
+    pub shared: DVector<f64>,
+    /// By how much χ² should fall.
+    pub gain: f64,
+    /// The largest share of its reach by which a shared unknown moves.
+    pub stride: f64,
+    pub blocks: Vec<Eliminated>,
+    pub normal: Normal,
+}
+
+impl Equations {
+    pub fn new(unknowns: Unknowns, jacobians: Vec<DMatrix<f64>>, point: &DVector<f64>) -> Self {
+        let grams: Vec<_> = jacobians.par_iter().map(gram).collect();
+        let squares: f64 = grams.iter().map(|gram| gram[gram.len() - 1]).sum();
+        let chi_square = squares + unknowns.penalty(point);
+        Self { unknowns, point: point.clone(), jacobians, grams, chi_square }
+    }
+
+    /// Each block without its own unknowns, and the sum of those.
+    pub fn eliminated(&self) -> Option<(Vec<Eliminated>, Normal)> {
+        eliminate(&self.unknowns, &self.grams, &self.point, 0.0)
+    }
+
+    /// The best step within the bounds. `damping` is Marquardt's.
+    pub fn propose(&self, damping: f64) -> Option<Proposal> {
+        propose(&self.unknowns, &self.grams, &self.point, damping)
+    }
+
+    /// The same from a `point` nearby, whose `residuals` are known and whose Jacobian is not.
+    pub(super) fn corrected(
+        &self,
+        point: &DVector<f64>,
+        residuals: &[DVector<f64>],
+        damping: f64,
+    ) -> Option<Proposal> {
+        let moved = |(block, residuals): (usize, &DVector<f64>)| {
+            let (mut gram, mut products) =
+                (self.grams[block].clone(), &self.jacobians[block] * residuals);
+            let last = products.len() - 1;
+            products[last] = residuals.norm_squared();
+            gram.set_column(last, &products);
+            gram.set_row(last, &products.transpose());
+            gram
+        };
+        let grams: Vec<_> = residuals.iter().enumerate().map(moved).collect();
+        propose(&self.unknowns, &grams, point, damping)
+    }
+}
+
+fn eliminate(
+    unknowns: &Unknowns,
+    grams: &[DMatrix<f64>],
+    point: &DVector<f64>,
+    damping: f64,
+) -> Option<(Vec<Eliminated>, Normal)> {
+    let of_block = |(block, gram)| unknowns.eliminate(block, gram, point, damping);
+    let blocks: Vec<_> = grams.par_iter().enumerate().map(of_block).collect::<Option<_>>()?;
+    let normal = unknowns.normal(blocks.iter().map(|block| &block.reduced), point);
+    Some((blocks, normal))
+}
+
+fn propose(
+    unknowns: &Unknowns,
+    grams: &[DMatrix<f64>],
+    point: &DVector<f64>,
+    damping: f64,
+) -> Option<Proposal> {
+    let (blocks, normal) = eliminate(unknowns, grams, point, damping)?;
+    let (count, slope) = (unknowns.shared.len(), normal.slope());
+    let curvature = normal.gram.view((0, 0), (count, count));
+    let mut damped = curvature.into_owned();
+    damped.set_diagonal(&(curvature.diagonal() * (1.0 + damping + LEAST_DAMPING)));
+    let limits = |place: usize| unknowns.variables[place].limits(point[place]);
+    let boxed: Vec<_> = unknowns.shared.iter().map(|&place| limits(place)).collect();
+    let shared = bounded_solve(&damped, &slope, &boxed)?;
+
+    let mut moved = point.clone();
+    let mut shift = |places: &[usize], step: &DVector<f64>| {
+        for (&place, change) in places.iter().zip(step) {
+            let ((least, most), variable) = (limits(place), unknowns.variables[place]);
+            let value = point[place] + change.max(least).min(most);
+            moved[place] = value.max(variable.low).min(variable.high);
+        }
+    };
+    shift(&unknowns.shared, &shared);
+    for (columns, block) in unknowns.blocks.iter().zip(&blocks) {
+        shift(&columns.own, &block.own_step(&shared.select_rows(&columns.shared)));
+    }
+    let own_gain: f64 = blocks.iter().map(|block| block.gain).sum();
+    let gain = own_gain + shared.dot(&(2.0 * slope - curvature * &shared));
+    let shares = unknowns.shared.iter().zip(&shared);
+    let stride =
+        shares.map(|(&place, it)| it.abs() / unknowns.variables[place].reach).fold(0.0, f64::max);
+    (gain >= -1e-6).then_some(Proposal { point: moved, shared, gain, stride, blocks, normal })
+}

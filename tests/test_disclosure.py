@@ -8,7 +8,6 @@ import afmslip
 import microscope
 import pytest
 from afmslip import _wording as wording
-from afmslip._inference import trends
 from afmslip._outcome import Trend
 from afmslip._report import methods, series, tables
 from afmslip._report import page as _page
@@ -132,17 +131,12 @@ def test_a_fit_that_did_not_look_below_zero_says_so(immobile, plain):
     ],
 )
 def test_the_words_of_a_trend_match_its_numbers(plain, p, change, significant, words):
-    trend = Trend("speed", change * NM, 0.03 * NM, p, significant)
-    result = afmslip.FitResult._of(plain._with_outcome(trends=[trend]))
+    verdict = afmslip._core.trend_verdict(change * NM, p, significant)
+    trend = Trend("speed", change * NM, 0.03 * NM, p, significant, verdict)
+    result = plain._with_outcome(trends=[trend])
     assert result.trends().verdict[0] == words
     assert f"Trend with speed: {words} (p = {p})." in repr(result)
     assert series._trends(result)[1][2:] == (f"p = {p}", words)
-
-
-def test_the_rule_that_is_printed_is_the_extensions():
-    source = (ROOT / "src" / "assessment" / "trends.rs").read_text(encoding="utf-8")
-    assert f"const CHANCE: f64 = {trends._CHANCE};" in source
-    assert f"const SMALLEST: f64 = {trends._SMALLEST / NM:g} * NANOMETRE;" in source
 
 
 def test_the_manual_lists_every_finding_and_source(faulty):

@@ -11,7 +11,6 @@ import afmslip
 import microscope
 import pandas as pd
 import pytest
-from afmslip._inference import rivals
 from afmslip._report import figures, methods
 from afmslip._saving import archive
 from numpy.testing import assert_allclose
@@ -70,7 +69,6 @@ def page(result, folder):
 @pytest.fixture
 def main_figure_only(monkeypatch):
     monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
-    monkeypatch.setattr(rivals, "MOST_CURVES", 2)
 
 
 def test_the_page_stands_alone(page):

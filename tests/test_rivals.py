@@ -1,7 +1,7 @@
 """The rivals of slip as the user meets them, on the independent synthetic microscope."""
 
-import dataclasses
 import re
+from dataclasses import replace
 from functools import cache
 
 import afmslip
@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from afmslip import _core
-from afmslip._inference import rivals
-from afmslip._outcome import Estimate, Part, as_plain
+from afmslip._outcome import Estimate, Part
 from afmslip._records import shear
 from afmslip._records.ranking import Explanation, Ranking
 from afmslip._report import figures, methods
+from afmslip._running.ranking import ranked
 from afmslip._text import verdicts
-from msgspec.structs import replace
+from msgspec import structs
 
 NM, NN = 1e-9, 1e-9
 SPEEDS = (10e-6, 30e-6, 55e-6, 80e-6)
@@ -35,22 +35,21 @@ def main_figure_only(monkeypatch):
 
 @pytest.fixture
 def asked(monkeypatch):
-    """What the extension is asked to rank. It then answers without fitting."""
-    calls = []
+    """The names of the curves that the extension is asked to rank, for each call."""
+    calls, rank = [], _core.rivals
 
-    def answer(inputs, settings, threads, progress):
-        calls.append(([facts["name"] for _, facts in inputs], settings))
-        slip = as_plain(explanation("none", 0, 0).slip)
-        return [{"rival": "none", "score": 0.0, "penalty": 0.0, "slip_length": slip, "values": {}}]
+    def answer(inputs, *others):
+        calls.append([facts["name"] for _, facts in inputs])
+        return rank(inputs, *others)
 
     monkeypatch.setattr(_core, "rivals", answer)
     return calls
 
 
-def explanation(form, score, gain, slip=3.0, error=0.05):
+def explanation(form, score, gain, slip=3.0, error=0.05, verdict="preferred"):
     budget = [Part("noise", error * NM, 1e4)]
     estimate = Estimate(slip * NM, "not_negative", budget, True, (0.0, 1e-5))
-    return Explanation(form, score, gain, estimate, {})
+    return Explanation(form, score, gain, estimate, {}, verdict)
 
 
 def test_plain_slip_needs_no_rival():
@@ -81,8 +80,8 @@ def test_the_report_tells_of_a_rival_that_wins(tmp_path):
     pd.testing.assert_frame_equal(saved, result.rivals()[columns], atol=0)
     # The same ranking is no cause for doubt once the fit has that rival in it.
     freed = fitted("shear_exponent", shear_exponent=0.3)
-    assert verdicts.is_settled(freed, rivals.ranking(result))
-    assert "fit again" not in verdicts.as_text(freed, rivals.ranking(result))
+    assert verdicts.is_settled(freed, ranked(result))
+    assert "fit again" not in verdicts.as_text(freed, ranked(result))
 
 
 def test_the_rivals_are_fitted_once_and_on_request(asked):
@@ -90,27 +89,24 @@ def test_the_rivals_are_fitted_once_and_on_request(asked):
     repr(result), result.to_dict()
     assert not asked
     table = result.rivals()
-    table.loc[0, "score"] = 5
-    assert result.rivals().score[0] == 0
-    assert [names for names, _ in asked] == [["curve-1", "curve-3", "curve-4"]]
+    best, table.loc[0, "score"] = table.score[0], -5
+    assert result.rivals().score[0] == best
+    assert asked == [["curve-1", "curve-3", "curve-4"]]
 
 
-def test_none_is_plain_slip_whatever_was_freed(asked):
-    known = {"debye_length": 9 * NM, "gap": (1 * NM, 0.2 * NM)}
-    freed = afmslip.Settings(known=known, free=("shear_exponent",), static_force=True)
-    for settings in (freed, afmslip.Settings(method="attard")):
-        replace(fitted(), settings=settings).rivals()
-    (_, first), (_, second) = asked
-    assert (first["free"], first["held"], list(first["measured"])) == ([], {}, ["gap"])
-    assert second["method"] == "joint"
+def test_a_fitted_force_and_known_values_stay_in_every_row():
+    result = fitted().refit(known={"gap": 0.0}, double_layer=True, free="shear_exponent")
+    assert {"none", "shear_exponent"} <= set(result.rivals().rival)
+    assert "gap" not in set(result.rivals().rival)
+    remarks = " ".join(verdicts.remarks(result, ranked(result)))
+    assert "Every row allows for the double layer" in remarks
+    assert "was given, and is the same in every row" in remarks
 
 
-def test_a_long_series_is_ranked_on_a_sample_and_says_so(asked, monkeypatch):
-    monkeypatch.setattr(rivals, "MOST_CURVES", 2)
-    result = replace(fitted())
-    assert result.rivals().attrs["curves"] == 2
-    assert asked[0][0] == ["curve-1", "curve-4"]
-    assert "2 of the 4 curves used" in " ".join(verdicts.remarks(result, rivals.ranking(result)))
+def test_a_long_series_is_ranked_on_a_sample_and_says_so():
+    result = microscope.series(1, speeds=np.linspace(10e-6, 80e-6, 13), samples=600).fit()
+    assert result.rivals().attrs["curves"] == 12
+    assert "12 of the 13 curves used" in " ".join(verdicts.remarks(result, ranked(result)))
 
 
 @pytest.mark.usefixtures("main_figure_only")
@@ -124,36 +120,14 @@ def test_rivals_that_cannot_be_fitted_do_not_cost_the_report(monkeypatch, tmp_pa
     assert "we tried" not in page
 
 
-@pytest.mark.parametrize(
-    ("others", "expected"),
-    [
-        # It gains nothing, and so loses by its penalty, yet it allows no slip at all.
-        ([("gap", -8, 0, 2.5, 1.5)], "cannot be told apart"),
-        ([("gap", -8, 0, 2.9, 0.15)], "not needed"),
-        ([("gap", -3, 5, 2.9, 0.15)], "not needed"),
-        ([("gap", -900, -892, 0.0)], "did not converge"),
-        ([("gap", 3, 11, 1.0, 0.5)], "cannot be told apart"),
-        ([("gap", 30, 38, 1.0, 0.5)], "fits worse"),
-        ([("gap", 90, 98), ("shear_exponent", 87, 95)], "cannot be told apart"),
-        # Only its many parameters put it behind.
-        ([("gap", 90, 98, 0.0), ("static_force", 60, 99)], "cannot be told apart"),
-        ([("gap", 90, 98, 0.0), ("static_force", 40, 79)], "fits worse"),
-    ],
-)
-def test_the_runner_up_is_judged_by_score_gain_and_slip_length(others, expected):
-    fits = rivals.judged([explanation("none", 0, 0), *(explanation(*it) for it in others)])
-    assert [each.verdict for each in fits[:2]] == ["preferred", expected]
+@pytest.mark.parametrize("expected", ["cannot be told apart", "not needed", "fits worse"])
+def test_a_rival_that_cannot_be_told_apart_is_named(expected):
+    fits = (explanation("none", 0, 0), explanation("gap", -8, 0, 2.5, 1.5, expected))
     ranking = Ranking(fits, 4, 4)
     text = " ".join(verdicts.conclusion(fitted(), ranking))
     undecided = expected == "cannot be told apart"
     assert ("The data cannot tell" in text and "an image of the surfaces" in text) == undecided
     assert ("could not tell" in methods.paragraph(fitted(), ranking)) == undecided
-
-
-def test_a_double_layer_counts_as_a_static_force():
-    forms = [("none", 0, 0), ("static_force", 20, 60), ("double_layer", 40, 56)]
-    best, last = rivals.judged([explanation(*form) for form in forms])
-    assert (best.rival, best.score, last.rival) == ("static_force", 40, "none")
 
 
 def test_the_static_force_is_a_table_that_holds_the_true_one():
@@ -207,27 +181,9 @@ def test_without_slip_the_band_allows_every_exponent():
 
 def test_a_slip_length_that_was_held_has_no_interval():
     held = explanation("none", 0, 0)
-    ranking = Ranking((dataclasses.replace(held, slip=replace(held.slip, budget=[])),), 4, 4)
+    ranking = Ranking((replace(held, slip=structs.replace(held.slip, budget=[])),), 4, 4)
     assert verdicts.rows(ranking)[0][3:5] == ("3 nm", "given")
     assert verdicts.conclusion(fitted(), ranking)[0].endswith("3 nm, as given.")
-
-
-@pytest.mark.parametrize(
-    ("loop", "slip", "counts"),
-    [(0.0, 3.0, False), (1e-3, 3.1, False), (1e-3, 5.0, True), (0.03, 3.1, True)],
-)
-def test_hysteresis_is_a_rival_if_it_is_real_or_matters(loop, slip, counts, monkeypatch):
-    plain, other = explanation("none", 0, 0).slip, explanation("hysteresis", 0, 0, slip).slip
-    plain, other = as_plain(plain), as_plain(other)
-    own = {"hysteresis": other | {"value": loop, "range": "real", "bounds": [-0.05, 0.3]}}
-    found = [
-        {"rival": "none", "score": 0.0, "penalty": 0.0, "slip_length": plain, "values": {}},
-        {"rival": "hysteresis", "score": 15.0, "penalty": 8.0, "slip_length": other, "values": own},
-    ]
-    monkeypatch.setattr(_core, "rivals", lambda *_: found)
-    result = replace(fitted())
-    assert list(result.rivals().rival) == ["hysteresis"] * counts + ["none"]
-    assert ("no open loop" in " ".join(verdicts.remarks(result, rivals.ranking(result)))) != counts
 
 
 def test_an_ordinary_day_is_plain_slip(shared):

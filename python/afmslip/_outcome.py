@@ -153,13 +153,13 @@ class CurveOutcome(Record, frozen=True):
     fit: CurveFit | None
 
 
-class Trend(Record, frozen=True, omit_defaults=True):
+class Trend(Record, frozen=True):
     against: Literal["speed", "time", "window"]
     change: Found
     uncertainty: Error
     p_value: Probability
     significant: bool
-    verdict: str = ""
+    verdict: Word
 
 
 class Window(Record, frozen=True):
@@ -242,3 +242,4 @@ class Outcome(Record, frozen=True):
     faults: InstrumentEffects | None = None
     static_force: list[tuple[Found, Found, Found]] = []
     study: Comparison | None = None
+    implied_viscosity: Size | None = None

@@ -20,6 +20,38 @@ _TRENDS = {
     "time": "The surfaces or the viscosity changed during the series",
     "window": "Real slip does not, so the model or the calibration is at fault",
 }
+# What narrows an interval: by its largest source of error, or else by what the ramps lack.
+_BY_SOURCE = {
+    "roughness": "image the surfaces, and give the gap that contact_gap finds as known",
+    "radius": "measure the sphere's radius more closely",
+    "viscosity": "measure the liquid's temperature or its viscosity more closely",
+    "tilt": "measure the lever's tilt",
+    "hamaker": "give the Hamaker constant as known",
+    "probe_slip": "measure the probe's slip length on a surface of its own material",
+    "second minimum": "measure the spring constant, and give it as known",
+    "scatter between spots": "measure more spots",
+    "disagreement between curves": "take more curves on one clean spot",
+    "model misfit": "repeat the curves on a clean, hard spot, or fit the force that is missing",
+}
+_BY_RAMP = {
+    "stronger_drainage": "ramp faster, or use a more viscous liquid or a larger sphere",
+    "press_further": "press further into contact on a slow ramp",
+    "start_further": "start further from the wall",
+    "more_speeds": "use a wider range of speeds",
+    "keep_retraction": "keep the retractions",
+    "raw_curves": "keep the raw curves",
+}
+_MOST_REMEDIES = 3
+# Why one curve's drainage does not give its spring constant.
+_OBSTACLES = {
+    "unusual_drag": "its drainage and the lever's drag do not go together",
+    "hysteresis": "the piezo seems to have hysteresis",
+    "flagged": "its contact is in doubt",
+    "not_converged": "its fit did not converge",
+    "misfit": "the model does not explain it",
+    "weak_drainage": "its drainage is too weak for its noise",
+    "no_drainage": "it shows too little drainage",
+}
 
 
 def _nm(length: float, decimals: int = 1) -> str:
@@ -36,6 +68,20 @@ def _value(name: str, value: float) -> str:
 def _some(found: Any, curves: list[int]) -> str:
     names = [found.names[index] for index in sorted(curves)]
     return ", ".join(names) if len(names) <= _MOST_NAMED else counted(len(names), "curve")
+
+
+def _next_time(found: Any) -> str:
+    remedies = [_BY_RAMP[name] for name in getattr(found, "remedies", ())[:_MOST_REMEDIES]]
+    advice = _BY_SOURCE.get(found.source) or "; ".join(remedies) or "take more curves"
+    return f" Next time, {advice}."
+
+
+def _factor(found: Any) -> str:
+    if not found.given * found.found > 0:
+        return ""
+    ratio = found.found / found.given
+    way = "more" if ratio > 1 else "less"
+    return f", which is {way} by a factor of {significant(max(ratio, 1 / ratio), 3)}"
 
 
 def _groups(found: Any) -> str:
@@ -57,7 +103,7 @@ _WARNINGS: dict[str, Words] = {
         "Undetermined: these curves do not fix the "
         f"{' or the '.join(ROWS[name].noun for name in f.parameters)}"
         f"{f' of {f.of}' if f.of else ''}. "
-        f"The largest source of error is the {f.source}."
+        f"The largest source of error is the {f.source}.{_next_time(f)}"
     ),
     "not_converged": lambda f: (
         "The fit did not converge, so its values cannot be trusted. Check the radius, the "
@@ -65,7 +111,8 @@ _WARNINGS: dict[str, Words] = {
     ),
     "contradicted": lambda f: (
         f"The curves contradict the known {ROWS[f.parameter].noun}: it was given as "
-        f"{_value(f.parameter, f.given)}, and they ask for about {_value(f.parameter, f.found)}. "
+        f"{_value(f.parameter, f.given)}, and they ask for about {_value(f.parameter, f.found)}"
+        f"{_factor(f)}. "
         + (_CHECK_BOTH if f.parameter == "k_eff" else "Check it, or let the fit find it.")
     ),
     "two_minima": lambda f: (
@@ -179,7 +226,7 @@ _WARNINGS: dict[str, Words] = {
     "open_loop": lambda f: (
         "The piezo's position was not measured, only its drive. "
         + (
-            "Its hysteresis is modelled, but creep is not, and the interval may not allow for that."
+            "Its hysteresis and its creep are modelled, but a height sensor is more certain."
             if f.modelled
             else "Creep and hysteresis then distort the calibration, and the interval does not "
             "allow for that."
@@ -204,9 +251,9 @@ _WARNINGS: dict[str, Words] = {
         "for all of them. To tell them apart, name a surface for each."
     ),
     "probe_slip": lambda f: (
-        f"The model does not explain these curves, and {f.lowest} would have a slip length below "
-        f"zero. The probe probably slips less than {f.reference} does. Make the surface of its "
-        "material the reference, or give probe_slip (--probe-slip)."
+        f"The model does not explain these curves, and {f.surfaces[f.surface]} would have a slip "
+        f"length below zero. The probe probably slips less than {f.surfaces[f.reference]} does. "
+        "Make the surface of its material the reference, or give probe_slip (--probe-slip)."
     ),
     "no_curves": lambda f: f"No curve of {f.surface} could be fitted, so it has no slip length.",
     "one_spot": lambda f: (
@@ -251,20 +298,20 @@ _NOTES: dict[str, Words] = {
     ),
     "hum": lambda f: f"A hum of {_nm(f.amplitude, 2)} at {f.frequency:.1f} Hz is modelled.",
     "slow_noise": lambda f: (
-        f"The baseline wanders by {_nm(f.rate, 2)} in a second. The weights and the interval allow "
-        "for that."
+        f"The baseline wanders by {_nm(f.rate, 2)} in a second. That is modelled as a source of "
+        "noise."
     ),
     "spikes": lambda f: (
         f"{counted(f.count, 'wild or repeated sample')} in {counted(len(f.curves), 'curve')} "
         f"{'was' if f.count == 1 else 'were'} not fitted."
     ),
     "other_adhesion": lambda f: (
-        "The pull-offs are not those of one van der Waals force, and were not fitted. The Hamaker "
-        "constant then comes from the approach alone."
+        "The pull-offs are not those of one van der Waals force. Their departure from it is "
+        "modelled, so the Hamaker constant comes mostly from the approach."
     ),
     "contact_misfit": lambda f: (
-        f"The contact lines depart from the model by {_nm(f.size, 2)}. They are trusted that much "
-        "less, which widens the interval."
+        f"The contact lines depart from the model by {_nm(f.size, 2)}. That is modelled as a "
+        "source of noise, which widens the interval."
     ),
     "water": lambda f: (
         "The liquid is taken as water. For another, give its reference points (liquid=, --liquid)."
@@ -291,7 +338,10 @@ def of_surface(surface: str, found: WordedFinding) -> WordedFinding:
 
 
 def worded(
-    findings: list[dict[str, Any]], outcome: dict[str, Any], names: Sequence[str]
+    findings: list[dict[str, Any]],
+    outcome: dict[str, Any],
+    names: Sequence[str],
+    surfaces: Sequence[str] = (),
 ) -> list[WordedFinding]:
     """Some ``findings`` of the extension's ``outcome``, the most serious first."""
 
@@ -303,9 +353,8 @@ def worded(
         named = sorted(map(described, found.get("curves", [])))
         if len(named) > _MOST_NAMED:
             named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED} more"]
-        return finding(
-            **found, names=names, listed=", ".join(named), estimated=outcome["estimates"]
-        )
+        context = {"names": names, "surfaces": surfaces, "estimated": outcome["estimates"]}
+        return finding(**context | found, listed=", ".join(named))
 
     order = list(_WORDS)
     return sorted(map(word, findings), key=lambda found: order.index(found.code))
@@ -318,16 +367,19 @@ _OF_ONE_CURVE: dict[str, Words] = {
         "the piezo seems to have hysteresis, which distorts these separations and forces; the "
         "forces of a fit with the hysteresis free are corrected for it"
     ),
+    "taken_on_trust": lambda f: (
+        "the table has no contact region, so its calibration and its zero are taken on trust"
+    ),
     "no_force": lambda f: (
         "deflection only, and no force: the curve does not fix the spring constant"
-        + (f", as {f.reason}" if f.reason else " without a viscosity")
+        + (f", as {_OBSTACLES[f.obstacle]}" if f.obstacle else " without a viscosity")
         + (f" (it would give {plus_minus(*f.rough)} N/m)" if f.rough else "")
         + "; give the probe's k_eff or k0"
         + (f" (the file says {f.stored:.3g} N/m)" if f.stored else "")
     ),
     "unconfirmed": lambda f: (
         "the spring constant is from the paper's method alone, which the joint fit of this curve "
-        f"cannot confirm, as {f.reason}; give the probe's k_eff or k0"
+        f"cannot confirm, as {_OBSTACLES[f.obstacle]}; give the probe's k_eff or k0"
     ),
     "stiffness_disagrees": lambda f: (
         f"the measured spring constant, {f.measured:.3g} N/m, was used, but the probe's is "

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ._arguments import series
-from ._inference import stiffness
 from ._plumbing import checks
 from ._records.analysis import AnalysedBranch, AnalysisRecord
-from ._text import analysed
+from ._running.analysing import analysed
+from ._text.analysed import headline
 from .curve import Curve
 from .curve_result import Regions
 from .errors import DataError
-from .probe import Probe, geometry
+from .probe import Probe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +30,8 @@ class Analysis(AnalysisRecord):
 
     Attributes:
         calibration: The one used. A contact too short for the cubic of ``"nonlinear"`` gets a
-            ``"quadratic"``, or the ``"average"`` slope.
+            ``"quadratic"``, or the ``"average"`` slope. It is ``"joint"`` where drainage needs the
+            joint fit's calibration, as on a short ramp or an approach alone.
         sensitivity: The mean contact slope on retraction, in m/V.
         k_eff: The spring constant that gave the force.
         k_eff_source: ``"measured"`` if the curve's drainage fixes it to 4 %, or else
@@ -40,7 +41,7 @@ class Analysis(AnalysisRecord):
         drag_length: From the gap between the two baselines, if a joint fit of the curve confirms
             that to 10 %; otherwise that fit's.
         drag_length_from_ends: From the steps as the piezo starts and stops, if those were recorded.
-        first_contact, adhesion: Apparent deflections.
+        first_contact, adhesion: Apparent deflections. An approach alone has no adhesion.
         slip_length: The curve's own, for like surfaces, which a measured ``k_eff`` needs. It has
             no error bar: use `fit` for a slip length.
         drift: In m/s of deflection.
@@ -50,7 +51,7 @@ class Analysis(AnalysisRecord):
 
     def __repr__(self) -> str:
         doubts = "".join(f"\n  Warning: {warning}" for warning in self.warnings)
-        return f"Analysis({self.curve.name!r}, {analysed.headline(self)}){doubts}"
+        return f"Analysis({self.curve.name!r}, {headline(self)}){doubts}"
 
     def to_dataframe(self) -> pd.DataFrame:
         """The curve's samples with their separation, deflection and force."""
@@ -107,7 +108,4 @@ def analyze(
         checks.optional("viscosity", viscosity),
         checks.optional("friction", friction),
     )
-    geometry(probe)
-    return Analysis(
-        **vars(stiffness.analysed_with_joint_fit(given, probe, viscosity, friction, calibration))
-    )
+    return Analysis(**vars(analysed(given, probe, viscosity, friction, calibration)))

@@ -26,11 +26,11 @@ from ._command.read_options import add_read_options, read_options
 from ._command.terminal import show, tell
 from ._command.watch import watch
 from ._core import __version__
-from ._inference import rivals
 from ._plumbing.files import checked_path
 from ._plumbing.prose import counted, printable
 from ._plumbing.strict_json import jsonable
 from ._report.writing import page_path
+from ._running.ranking import ranked
 from ._tables import series as tables
 from ._text import series as _series
 from ._text import study as _study
@@ -176,7 +176,7 @@ def _run_fit(args: argparse.Namespace) -> None:
     result = result._with_findings([finding("skipped_file", message=text) for text in skipped])
 
     # It comes before the report, which then uses it too.
-    ranking = rivals.ranking(result, args.threads, args.progress) if args.rivals else None
+    ranking = ranked(result, args.threads, args.progress) if args.rivals else None
     page = None
     if args.out is not None:
         from .report import write_report

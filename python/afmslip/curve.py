@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from . import _core
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
+from ._plumbing.prose import with_flags
 from ._reading import frames
 from ._reading.names import as_name
 from .errors import DataError
@@ -227,6 +228,8 @@ def from_parts(name: str, parts: _core._CurveParts, **more_metadata: Any) -> Cur
     vars(extend).update(zip(_COLUMNS, parts[0], strict=True))
     vars(retract).update(zip(_COLUMNS, parts[1], strict=True))
     known = {key: value for key, value in parts[3].items() if value is not None and value != []}
+    if "notes" in known:
+        known["notes"] = list(map(with_flags, known["notes"]))
     return restored(name, extend, retract, parts[2], known | more_metadata)
 
 

@@ -33,6 +33,7 @@ def fit(
     hamaker: float | None = None,
     double_layer: bool = False,
     static_force: bool = False,
+    min_separation: float = Settings.min_separation,
     roughness: float = Settings.roughness,
     friction: float | None = None,
     radius_uncertainty: float = Settings.radius_uncertainty,
@@ -68,6 +69,7 @@ def fit(
         double_layer: Whether to fit an exponential force too. Knowing or freeing its force or its
             Debye length also switches it on, and fits whichever is not known.
         static_force: Whether to fit a force of any shape that does not depend on speed.
+        min_separation: The free branches are left out nearer than this to the wall. Contact stays.
         roughness: The standard uncertainty of the plane of contact. Like the other uncertainties
             it enters the interval, not the value.
         friction: The coefficient in contact; by default fitted.

@@ -15,6 +15,7 @@ from . import _core
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
 from ._plumbing.progress import progress_bar
+from ._plumbing.prose import with_flags
 from ._reading.frames import checked_spring_constant
 from ._reading.names import as_name, distinct_names, natural_key
 from ._reading.sources import Source, as_texts, find_files
@@ -105,7 +106,7 @@ def read_reporting(
                 problems.append(
                     f"{file.deflection[1] if isinstance(file, Pair) else file}: {error}"
                 )
-    problems = [as_name(problem) for problem in problems]
+    problems = [with_flags(as_name(problem)) for problem in problems]
     if not found:
         raise DataError(_nothing_loaded(problems))
     ordered = _in_order(_named(found), was_listed=len(sources) > 1)

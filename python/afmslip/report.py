@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
-from ._inference import rivals, trends
 from ._plumbing import checks, memory
 from ._records.fit import FitRecord
 from ._records.ranking import Ranking
 from ._report import series, writing
+from ._running.ranking import ranked
 from .errors import DataError
 
 __all__ = ["write_report"]
@@ -33,8 +33,8 @@ def write_report(
     memory.release()
     ranking: Ranking | str
     try:
-        ranking = rivals.ranking(result, threads)
+        ranking = ranked(result, threads)
     except DataError as error:
         # Rivals that cannot be fitted must not cost the user the report.
         ranking = str(error)
-    return series.write(result, page, ranking, trends.RULE, threads)
+    return series.write(result, page, ranking, threads)

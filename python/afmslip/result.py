@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import os
+from dataclasses import InitVar, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from msgspec.structs import astuple
-
-from ._inference import rivals, trends
 from ._plumbing import checks
 from ._records.fit import FitRecord
 from ._running.fitting import refitted
+from ._running.ranking import ranked
 from ._saving import archive
 from ._tables import forces, rows
 from ._tables import series as tables
@@ -23,7 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class FitResult(FitRecord, frozen=True):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FitResult(FitRecord):
     """A slip length, with how it was found and how far it can be trusted.
 
     Attributes:
@@ -31,9 +31,25 @@ class FitResult(FitRecord, frozen=True):
         version: Of the package that made it.
     """
 
+    # pandas makes a row of a dataclass's fields. So the private ones are only passed through, as
+    # `dataclasses.replace` needs, and the record's main properties are named as fields.
+    if not TYPE_CHECKING:
+        _given: InitVar[Any] = None
+        _outcome: InitVar[Any] = None
+        _traces: InitVar[Any] = None
+        method: str = field(init=False)
+        slip_length: float = field(init=False)
+        slip_length_interval: tuple[float, float] = field(init=False)
+        k_eff: float = field(init=False)
+        drag_length: float = field(init=False)
+        warnings: list[str] = field(init=False)
+
+        def __post_init__(self, given: Any, outcome: Any, traces: Any) -> None:
+            vars(self).update(_given=given, _outcome=outcome, _traces=traces)
+
     @classmethod
     def _of(cls, record: FitRecord) -> FitResult:
-        return cls(*astuple(trends.with_verdicts(record)))
+        return cls(**{item.name: getattr(record, item.name) for item in fields(FitRecord)})
 
     def estimates(self) -> pd.DataFrame:
         """A row for each of `parameters`, with its 95 % interval from ``low`` to ``high``.
@@ -101,12 +117,13 @@ class FitResult(FitRecord, frozen=True):
     def rivals(self, *, threads: int | None = None, progress: bool | None = None) -> pd.DataFrame:
         """Plain slip (``"none"``) and each other explanation, fitted and ranked, the best first.
 
-        ``gain`` is the χ² won over plain slip, and ``score`` is that less a penalty for each
-        parameter. Each has its ``slip_length``, from ``low`` to ``high``, a ``verdict`` against the
+        ``gain`` is won over plain slip in −2 log likelihood, and ``score`` is that less a penalty.
+        Each has its ``slip_length``, from ``low`` to ``high``, a ``verdict`` against the
         best, and the ``value`` of its own ``parameter``. The first call fits each by the joint
         method, to at most 12 of the curves that were used; ``attrs["curves"]`` says how many.
+        Known values, and a force that this result fitted, stay in every row.
         """
-        ranking = rivals.ranking(self, threads, progress)
+        ranking = ranked(self, threads, progress)
         table = rows.frame(tables.rivals(ranking))
         table.attrs["curves"] = ranking.fitted
         return table

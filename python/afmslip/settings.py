@@ -41,6 +41,7 @@ class Settings:
     hamaker: float | None = None
     double_layer: bool = False
     static_force: bool = False
+    min_separation: float = 0.0
     roughness: float = 0.5e-9
     friction: float | None = None
     radius_uncertainty: float = 0.01
@@ -147,6 +148,7 @@ def for_core(
         "method": settings.method,
         "conversion": calibration or ("average" if settings.method == "linear" else "nonlinear"),
         "k_eff": probe.k_eff,
+        "min_separation": settings.min_separation,
         "held": settings.held,
         "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
         "free": list(settings.all_free),

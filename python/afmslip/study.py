@@ -11,7 +11,6 @@ from msgspec.structs import replace
 
 from ._arguments.design import Design
 from ._arguments.series import Given
-from ._inference.causes import with_causes
 from ._outcome import WordedFinding
 from ._plumbing import checks
 from ._records.study import StudyRecord
@@ -32,7 +31,7 @@ _OF_THE_ROWS = ("spelling", "skipped_file", "unused_columns", "unused_rows", "mi
 _OF_THE_LIQUID = ("water", "viscosity_overruled")
 
 
-class Study(StudyRecord, frozen=True):
+class Study(StudyRecord):
     """The slip lengths of several surfaces, from one fit of all their curves.
 
     A surface's slip length is the mean of its spots'. With ``against``, a method is of the
@@ -43,8 +42,7 @@ class Study(StudyRecord, frozen=True):
     def _of_curves(
         cls, curves: Sequence[Given], design: Design, of_sheet: list[WordedFinding], **options: Any
     ) -> Study:
-        record = StudyRecord(fitted(curves, design, **options)._with_findings(of_sheet), design)
-        return cls(with_causes(record, options.get("threads"))._fit, design)
+        return cls(fitted(curves, design, **options)._with_findings(of_sheet), design)
 
     def budget(self, surface: str, against: str | None = None) -> pd.DataFrame:
         """Each source of error, with its standard uncertainty and its share of the variance."""

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::outcome::{Outcome, Trend};
+use super::remedies::{self, Remedy};
 use crate::curve::Fault;
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::{self, *};
@@ -20,6 +21,7 @@ pub enum Finding {
     Undetermined {
         parameters: Vec<Parameter>,
         source: String,
+        remedies: Vec<Remedy>,
     },
     NotConverged,
     /// The curves alone would give `found`.
@@ -261,7 +263,7 @@ impl Finding {
         let trends = outcome.trends.iter().filter_map(Self::of_trend);
         [
             (settings.method == Method::Linear).then_some(Self::LinearMethod),
-            undetermined(outcome, used.iter().any(|member| member.shows_drag())),
+            undetermined(outcome, used, settings),
             any(copies.map(|pair| pair[1].index)).map(|curves| Self::Copies { curves }),
             any(flagged(true)).map(|curves| Self::FlaggedButFitted { curves }),
             any(flagged(false)).map(|curves| Self::LeftOut { curves }),
@@ -289,12 +291,14 @@ fn any(curves: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
 }
 
 /// Curves that cannot show the drag need no warning that they do not.
-fn undetermined(outcome: &Outcome, show_drag: bool) -> Option<Finding> {
+fn undetermined(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Option<Finding> {
+    let show_drag = used.iter().any(|member| member.shows_drag());
     let open =
         |parameter: &Parameter| outcome.estimates.get(parameter).is_some_and(|it| !it.determined);
     let parameters: Vec<_> =
         [Slip, Stiffness].into_iter().chain(show_drag.then_some(DragLength)).filter(open).collect();
     let budget = &outcome.estimates.get(parameters.first()?)?.budget;
     let largest = budget.iter().max_by(|a, b| a.uncertainty.total_cmp(&b.uncertainty))?;
-    Some(Finding::Undetermined { parameters, source: largest.source.clone() })
+    let remedies = remedies::of(outcome, used, settings);
+    Some(Finding::Undetermined { parameters, source: largest.source.clone(), remedies })
 }

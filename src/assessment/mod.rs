@@ -8,8 +8,11 @@ mod findings;
 mod joint;
 pub mod outcome;
 mod paper;
+mod redrawn;
+mod remedies;
 mod screening;
-mod trends;
+pub mod stiffness;
+pub mod trends;
 
 use rayon::prelude::*;
 
@@ -27,6 +30,16 @@ use screening::{Evidence, ROUNDS, Tolerated, chosen, judge};
 
 /// About how many times a fit evaluates each curve, for the progress bar.
 const PASSES: usize = 30;
+
+/// The thresholds that a report quotes, by name.
+pub const THRESHOLDS: [(&str, f64); 6] = [
+    ("trend_p_value", trends::CHANCE),
+    ("weak_p_value", trends::WEAK),
+    ("smallest_trend", trends::SMALLEST),
+    ("clear_win", joint::CLEAR),
+    ("material_length", joint::ranking::MATERIAL.0),
+    ("material_share", joint::ranking::MATERIAL.1),
+];
 
 /// One method's fit of some curves.
 trait Fitted<'a>: Sized + Sync {

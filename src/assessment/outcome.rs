@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::estimate::{Estimate, Part};
 use super::findings::Finding;
 use super::joint::study::Comparison;
+use super::trends::Verdict;
 use crate::curve::{Flag, Regions};
 use crate::fit::Settings;
 use crate::fit::member::Member;
@@ -153,6 +154,12 @@ pub struct Window {
 /// The separations at which the windows start; the first is that of the fit itself.
 pub const WINDOW_STARTS: [f64; 6] = [3e-9, 6e-9, 12e-9, 25e-9, 50e-9, 100e-9];
 
+/// Those of a fit that leaves out what is nearer than `min_separation`.
+pub fn window_starts(min_separation: f64) -> impl Iterator<Item = f64> {
+    let first = min_separation.max(WINDOW_STARTS[0]);
+    std::iter::once(first).chain(WINDOW_STARTS.into_iter().filter(move |&start| start > first))
+}
+
 /// A test of whether the slip length depends on something.
 #[derive(Debug, Clone, Copy, Serialize)]
 pub struct Trend {
@@ -162,6 +169,7 @@ pub struct Trend {
     pub uncertainty: f64,
     pub p_value: f64,
     pub significant: bool,
+    pub verdict: Verdict,
 }
 
 #[derive(Debug, Clone, Default, Serialize)]

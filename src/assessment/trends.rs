@@ -1,5 +1,7 @@
 //! Tests of whether the slip length differs between curves, or depends on what real slip should not.
 
+use serde::Serialize;
+
 use super::findings::Finding;
 use super::outcome::{Measured, Trend, Window};
 use super::screening::Evidence;
@@ -11,13 +13,47 @@ use crate::numerics::statistics::{MANY, mean, p_value, weighted_mean};
 /// A trend is significant if it is this unlikely by chance, and large enough to matter. With three
 /// tests, one sound series in a hundred then has one.
 pub const CHANCE: f64 = 0.0035;
-const SMALLEST: f64 = 0.2 * NANOMETRE;
+pub const SMALLEST: f64 = 0.2 * NANOMETRE;
+/// A p-value below this is a weak sign, which more curves would settle.
+pub const WEAK: f64 = 0.05;
 /// Curves are of two groups if no slip length lies in a stretch of this many standard errors.
 const APART: f64 = 5.0;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub enum Verdict {
+    #[serde(rename = "not tested")]
+    NotTested,
+    #[serde(rename = "significant")]
+    Significant,
+    #[serde(rename = "real, but too small to matter")]
+    Negligible,
+    #[serde(rename = "weak sign")]
+    Weak,
+    #[serde(rename = "none found")]
+    NoneFound,
+}
+
+impl Verdict {
+    /// A saved test keeps what the version that made it called `significant`.
+    pub fn of(change: f64, p_value: f64, significant: bool) -> Self {
+        if p_value.is_nan() {
+            Self::NotTested
+        } else if significant {
+            Self::Significant
+        } else if p_value < CHANCE && change.abs() <= SMALLEST {
+            Self::Negligible
+        } else if p_value < WEAK {
+            Self::Weak
+        } else {
+            Self::NoneFound
+        }
+    }
+}
+
 fn trend(against: &'static str, change: f64, uncertainty: f64, p_value: f64) -> Trend {
     let significant = p_value < CHANCE && change.abs() > SMALLEST;
-    Trend { against, change, uncertainty, p_value, significant }
+    let verdict = Verdict::of(change, p_value, significant);
+    Trend { against, change, uncertainty, p_value, significant, verdict }
 }
 
 /// For the curves that were fitted. `together` gives the change per unit of their positions, if the

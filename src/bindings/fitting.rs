@@ -1,5 +1,7 @@
 //! Bindings of the analysis and the fits.
 
+use std::collections::BTreeMap;
+
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pythonize::{depythonize, pythonize};
@@ -7,12 +9,12 @@ use serde::Serialize;
 
 use super::waiting;
 use crate::assessment::outcome::TRACE_COLUMNS;
-use crate::assessment::{self, estimate::Estimate};
+use crate::assessment::{self, THRESHOLDS, estimate::Estimate, stiffness, trends};
 use crate::curve::Branch;
 use crate::fit::model::Model;
 use crate::fit::row::Row;
 use crate::fit::table::Parameter;
-use crate::fit::{Input, Settings, analysis};
+use crate::fit::{Input, Settings};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Tables<'py> = Vec<Bound<'py, PyArray2<f64>>>;
@@ -33,10 +35,13 @@ fn analyze<'py>(
     py: Python<'py>,
     curve: Given<'py>,
     settings: Object<'py>,
-) -> PyResult<(Object<'py>, Tables<'py>)> {
+    progress: Py<PyAny>,
+) -> PyResult<(Object<'py>, Object<'py>, Tables<'py>)> {
     let (input, settings): (_, Settings) = (input(&curve)?, depythonize(&settings)?);
-    let analysis = py.detach(|| analysis::analyse(&input, &settings))?;
-    Ok((pythonize(py, &analysis)?, analysis.branches.map(|table| table.into_pyarray(py)).into()))
+    let (analysis, caveats) =
+        waiting::run(py, 1, &progress, |watch| stiffness::analyse(&input, &settings, watch))?;
+    let (summary, caveats) = (pythonize(py, &analysis)?, pythonize(py, &caveats)?);
+    Ok((summary, caveats, analysis.branches.map(|table| table.into_pyarray(py)).into()))
 }
 
 #[pyfunction]
@@ -74,6 +79,16 @@ fn interval(estimate: Object<'_>, level: f64) -> PyResult<(f64, f64)> {
     Ok(depythonize::<Estimate>(&estimate)?.interval(level))
 }
 
+#[pyfunction]
+fn trend_verdict(
+    py: Python<'_>,
+    change: f64,
+    p_value: f64,
+    significant: bool,
+) -> PyResult<Object<'_>> {
+    Ok(pythonize(py, &trends::Verdict::of(change, p_value, significant))?)
+}
+
 #[derive(Serialize)]
 struct CountedRow {
     #[serde(flatten)]
@@ -102,6 +117,8 @@ fn parameter_bounds(name: Object<'_>, settings: Object<'_>) -> PyResult<(f64, f6
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("TRACE_COLUMNS", TRACE_COLUMNS)?;
+    module.add("THRESHOLDS", BTreeMap::from(THRESHOLDS))?;
+    module.add_function(wrap_pyfunction!(trend_verdict, module)?)?;
     module.add_function(wrap_pyfunction!(analyze, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_rows, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_bounds, module)?)?;

@@ -12,7 +12,7 @@ use super::residuals::Misfit;
 use super::settings::{Input, Settings};
 use super::table::Parameter::*;
 use crate::calibration::{Calibration, ContactLine, Conversion, drag, stiffness};
-use crate::curve::{Branch, Curve, EXTEND, Fault, Flag, RETRACT, Regions};
+use crate::curve::{Branch, BranchRegions, Curve, EXTEND, Fault, Flag, RETRACT, Regions, Span};
 use crate::error::{Error, Result};
 use crate::forces::{convert::convert, plain, tilt::Tilt};
 use crate::model::forces::{ForceLaw, stokes_drag};
@@ -21,7 +21,7 @@ use crate::refuse;
 use crate::watch::Watch;
 
 /// A measured spring constant with a larger standard error is no better than a thermal one.
-const FIXED_WITHIN: f64 = 0.04;
+pub const FIXED_WITHIN: f64 = 0.04;
 /// That error knows nothing of the instrument's faults, so beside another value the paper's must be
 /// this close to it.
 const CONFIRMED_WITHIN: f64 = 0.02;
@@ -45,7 +45,8 @@ pub struct Analysis {
     /// What the drainage says, whether or not it was used, and its standard error.
     pub measured_k_eff: f64,
     pub measured_k_eff_error: f64,
-    pub calibration: Conversion,
+    /// `None` if the joint fit calibrated the curve.
+    pub calibration: Option<Conversion>,
     pub sensitivity: f64,
     pub drag_length: f64,
     pub drag_length_from_ends: Option<f64>,
@@ -61,6 +62,9 @@ pub struct Analysis {
     pub regions: Regions,
     pub flags: Vec<Flag>,
     pub converged: bool,
+    /// Whether the model of drainage could be laid beside the curve.
+    #[serde(skip)]
+    pub follows_the_drainage: bool,
     /// Rows of separation, deflection and force, for each branch.
     #[serde(skip)]
     pub branches: [Array2<f64>; 2],
@@ -112,12 +116,38 @@ impl Drainage {
 /// A viscosity of zero means that there is no drainage. The spring constant of `settings` is used,
 /// unless the paper's method measures the same, or there is none.
 pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
-    settings.check()?;
+    let approach = input.ramp[EXTEND];
+    if !input.ramp[RETRACT].time.is_empty() || approach.time.len() < 2 {
+        return analyse_whole(input, settings, true);
+    }
+    // An approach alone serves as its own retraction, which shows no friction, drag or adhesion.
+    let [earlier, end] = [2, 1].map(|back| approach.time[approach.time.len() - back]);
+    let reversed = |values: &[f64]| values.iter().rev().copied().collect::<Vec<_>>();
+    let time: Vec<_> = approach.time.iter().rev().map(|time| 3.0 * end - earlier - time).collect();
+    let (piezo, voltage) = (reversed(approach.piezo), reversed(approach.voltage));
+    let ramp = [approach, Branch { time: &time, piezo: &piezo, voltage: &voltage }];
+    let mut settings = settings.clone();
+    if settings.held.insert(Friction, 0.0).is_some_and(|friction| friction != 0.0) {
+        refuse!(
+            "{}: this calibration of an approach alone cannot allow for friction; leave that out",
+            input.facts.name
+        );
+    }
+    let mut analysis =
+        analyse_whole(&Input { ramp, facts: input.facts.clone() }, &settings, false)?;
+    let turn = Span(end - approach.time[0], end - approach.time[0]);
+    analysis.regions[RETRACT] = BranchRegions { steady: turn, baseline: turn, contact: turn };
+    analysis.branches[RETRACT] = Array2::zeros((3, 0));
+    Ok(Analysis { friction: f64::NAN, adhesion: f64::NAN, drift: f64::NAN, ..analysis })
+}
+
+/// Only a `real` retraction shows the drainage and the drag with the opposite sign.
+fn analyse_whole(input: &Input, settings: &Settings, real: bool) -> Result<Analysis> {
     let tilt = Tilt::of(&input.ramp).unwrap_or_default();
     let voltages = input.ramp.each_ref().map(|branch| tilt.levelled(branch));
     let ramp = [EXTEND, RETRACT].map(|i| Branch { voltage: &voltages[i], ..input.ramp[i] });
     let levelled = Input { ramp, facts: input.facts.clone() };
-    let mut analysis = analyse_level(&levelled, settings).map_err(|error| match error {
+    let mut analysis = analyse_level(&levelled, settings, real).map_err(|error| match error {
         Error::Data(reason) => Error::Data(format!("{}: {reason}", input.facts.name)),
         other => other,
     })?;
@@ -126,12 +156,12 @@ pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
     Ok(analysis)
 }
 
-fn analyse_level(input: &Input, settings: &Settings) -> Result<Analysis> {
+fn analyse_level(input: &Input, settings: &Settings, real: bool) -> Result<Analysis> {
     if let Some(reason) = &input.facts.refusal {
         refuse!("{reason}");
     }
     let viscosity = input.facts.viscosity;
-    let drainage = (viscosity > 0.0).then(|| Drainage::of(input, settings).ok()).flatten();
+    let drainage = (viscosity > 0.0 && real).then(|| Drainage::of(input, settings).ok()).flatten();
     let measured = drainage.as_ref().filter(|drainage| {
         let confirms =
             |other: f64| (drainage.model[Stiffness] / other).ln().abs() < CONFIRMED_WITHIN;
@@ -149,7 +179,8 @@ fn analyse_level(input: &Input, settings: &Settings) -> Result<Analysis> {
     let Some(baseline) = drag::from_baselines(&curve, &calibration) else {
         refuse!("no baseline: too few samples lie far from the wall; start further out");
     };
-    let per_drag = if viscosity > 0.0 { k_eff / stokes_drag(viscosity, 1.0) } else { f64::NAN };
+    let shows_drag = viscosity > 0.0 && real && !input.facts.processed;
+    let per_drag = if shows_drag { k_eff / stokes_drag(viscosity, 1.0) } else { f64::NAN };
     let from_ends = drag::from_ends(&curve, &calibration, &baseline).map(|drag| drag * per_drag);
     let (measured_k_eff, error) =
         drainage.as_ref().map_or((f64::NAN, f64::NAN), |d| (d.model[Stiffness], d.error));
@@ -159,7 +190,7 @@ fn analyse_level(input: &Input, settings: &Settings) -> Result<Analysis> {
         k_eff_source,
         measured_k_eff,
         measured_k_eff_error: error * measured_k_eff,
-        calibration: calibration.contact.conversion,
+        calibration: Some(calibration.contact.conversion),
         sensitivity: calibration.contact.sensitivity,
         drag_length: baseline.drag * per_drag,
         drag_length_from_ends: from_ends.filter(|length| length.is_finite()),
@@ -173,6 +204,7 @@ fn analyse_level(input: &Input, settings: &Settings) -> Result<Analysis> {
         contact_lines: calibration.contact.lines,
         regions: curve.regions,
         converged: measured.is_none_or(|drainage| drainage.converged),
+        follows_the_drainage: drainage.is_some(),
         branches: [EXTEND, RETRACT]
             .map(|i| convert(&curve, &calibration, &lever, i, &input.ramp[i], origin)),
         flags: curve.flags,

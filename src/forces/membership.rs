@@ -50,6 +50,9 @@ impl Members {
 /// The retraction starts at the sample `boundary`, unless a known delay moved the turn.
 fn exact(times: &[f64], boundary: usize, means: &[f64], turn: usize) -> Option<Vec<Range<usize>>> {
     let mut runs = chain(times, 0, &means[..turn])?;
+    if turn == means.len() {
+        return Some(runs);
+    }
     let end = runs.last()?.end;
     // Merging in equal groups leaves fewer over than the narrowest run holds.
     let near = end..end + runs.iter().map(Range::len).min()?;

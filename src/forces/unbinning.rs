@@ -38,7 +38,7 @@ pub fn unbin(ramp: &Ramp, means: &Means) -> Result<Array2<f64>> {
     let origin = ramp[EXTEND].time.first().copied().unwrap_or_default();
     let times: Vec<f64> = ramp.iter().flat_map(|b| b.time).map(|time| time - origin).collect();
     let voltages: Vec<f64> = ramp.iter().flat_map(|b| b.voltage).copied().collect();
-    if turn < 2 || count < turn + 2 || times.len() < count || voltages.len() != times.len() {
+    if turn < 2 || count == turn + 1 || times.len() < count || voltages.len() != times.len() {
         refuse!("its trace does not belong to its samples; fit the curves again");
     }
     let members = Members::find(ramp, &times, means.time, turn);
@@ -89,9 +89,11 @@ fn response(voltages: &[f64], means: &Means, runs: &[Range<usize>]) -> Polynomia
     let row = |bin: usize| {
         let [one, x, square, cube] = alone.powers(voltages[bin]);
         let (side, piezo) = (means.retracting[bin], means.piezo[bin] - means.piezo[0]);
-        ([one, x, square, cube, side, piezo, side * piezo], means.deflection[bin], 1.0)
+        ([one, x, square, cube, piezo, side, side * piezo], means.deflection[bin], 1.0)
     };
-    match held().map(row).collect::<LinearFit<7>>().solve() {
+    // An approach alone has no second side.
+    let terms = if means.retracting.last() == Some(&0.0) { 5 } else { 7 };
+    match held().map(row).collect::<LinearFit<7>>().solve_first(terms).map(|fit| fit.0) {
         Some([a, b, c, d, ..]) => Polynomial { coefficients: [a, b, c, d], ..alone },
         None => alone,
     }

@@ -26,6 +26,7 @@ _MODEL = {
     "probe_slip": ("length", "the probe's known slip length; the result is then the substrate's"),
     "hamaker": ("energy", "such as 1.3e-21J (default: estimated from the adhesion)"),
     "friction": ("fraction", "the coefficient in contact (default: fitted)"),
+    "min_separation": ("length", "leave out the free branches nearer than this to the wall"),
 }
 _UNCERTAINTIES = {
     "roughness": ("length", f"of the plane of contact (default {Settings.roughness * 1e9:g}nm)"),

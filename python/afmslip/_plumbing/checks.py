@@ -51,6 +51,7 @@ LIMITS = {
     "hamaker_uncertainty": Limits(0, 5, "", FRACTION),
     "tilt_uncertainty_deg": Limits(0, 15, "degrees"),
     "probe_slip_uncertainty": Limits(0, 1e-6, "m", NANOMETRES),
+    "min_separation": Limits(0, 1e-5, "m", NANOMETRES),
     "max_separation": Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9"),
     "temperature": Limits(150, 700, "K", "kelvin are °C + 273.15"),
 }

@@ -1,5 +1,6 @@
 """Lists, counts, paragraphs and columns of text."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 from itertools import chain
@@ -8,6 +9,20 @@ from itertools import chain
 Table = list[Sequence[str]]
 
 _WRAPPER = textwrap.TextWrapper(88, subsequent_indent="  ", break_on_hyphens=False)
+# The command's flags, for the arguments that the readers' messages name.
+_FLAGS = {
+    "speed": "--speed",
+    "spring_constant": "--spring-constant",
+    "time_unit": "--time-unit",
+    "time": "--time-column",
+    "voltage": "--voltage-column",
+}
+
+
+def with_flags(message: str) -> str:
+    """With the command's flag after each ``argument=``."""
+    argument = rf"(?<= )({'|'.join(_FLAGS)})=(?=[ .;,]|$)"
+    return re.sub(argument, lambda found: f"{found[0]} ({_FLAGS[found[1]]})", message)
 
 
 def listed(items: list[str], last: str = "and") -> str:

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TypeVar
 
-import msgspec
 import numpy as np
-from msgspec.structs import astuple, replace
+from msgspec import structs
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
@@ -31,7 +30,8 @@ Self = TypeVar("Self", bound="FitRecord")
 _UNBUDGETED = ("hamaker", "friction", "virtual_deflection")
 
 
-class FitRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FitRecord:
     """The data of a `FitResult`. Its private members are for the whole package."""
 
     _given: tuple[series.Given, ...]
@@ -48,6 +48,11 @@ class FitRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
         return self.value("slip_length")
 
     @property
+    def slip_length_interval(self) -> tuple[float, float]:
+        """The 95 % `interval` of the slip length."""
+        return self.interval()
+
+    @property
     def probe_slip(self) -> float | None:
         """The probe's own slip length, if it was known or freed."""
         return None if self.settings.has_like_surfaces else self._found_or_known("probe_slip")
@@ -56,6 +61,14 @@ class FitRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
     def k_eff(self) -> float:
         """The effective spring constant, measured in place."""
         return self.value("k_eff")
+
+    @property
+    def implied_viscosity(self) -> float | None:
+        """What the curves give if the joint fit was told ``k_eff``, with the radius as given.
+
+        Where the curves' viscosities differ, it stands for their median.
+        """
+        return self._outcome.implied_viscosity
 
     @property
     def k0(self) -> float:
@@ -88,7 +101,7 @@ class FitRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
     def fringe(self) -> Fringe | None:
         """The optical fringes that the joint fit found and modelled."""
         found = self._outcome.fringe
-        return Fringe(*astuple(found)) if found else None
+        return Fringe(*structs.astuple(found)) if found else None
 
     @property
     def detector(self) -> Polynomial | None:
@@ -216,7 +229,7 @@ class FitRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
         return any(found.code == code for found in self._outcome.findings)
 
     def _with_outcome(self: Self, **changes: object) -> Self:
-        return replace(self, _outcome=replace(self._outcome, **changes))
+        return replace(self, _outcome=structs.replace(self._outcome, **changes))
 
     def _with_findings(self: Self, first: Sequence[WordedFinding]) -> Self:
         """With more findings, which go before the others of their severity."""
@@ -237,7 +250,7 @@ class FitRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
             return None
         # The bound did not hold the value, so only the interval was cut.
         ends = bounded.ends if bounded.ends and bounded.ends[0] > 0 else None
-        return replace(bounded, range="real", bounds=(None, bounded.bounds[1]), ends=ends)
+        return structs.replace(bounded, range="real", bounds=(None, bounded.bounds[1]), ends=ends)
 
     @property
     def _may_be_negative(self) -> bool:

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 from .._outcome import Estimate
 
-PREFERRED = "preferred"
 UNDECIDED = "cannot be told apart"
 NOT_NEEDED = "not needed"
-WORSE = "fits worse"
 FAILED = "did not converge"
 
 
@@ -17,7 +15,7 @@ class Explanation:
 
     Attributes:
         form: As the extension names it, which tells a double layer from any static force.
-        gain: The χ² that it gains over plain slip; ``score`` is that less the penalty.
+        gain: In −2 log likelihood, over plain slip; ``score`` is that less the penalty.
         slip, values: The estimates of the slip length, and of the rival's own parameters.
     """
 
@@ -26,7 +24,7 @@ class Explanation:
     gain: float
     slip: Estimate
     values: dict[str, Estimate]
-    verdict: str = PREFERRED
+    verdict: str
 
     @property
     def rival(self) -> str:
@@ -39,13 +37,9 @@ class Explanation:
 
 @dataclass(frozen=True)
 class Ranking:
-    """The best explanation first, from ``fitted`` of the ``used`` curves.
-
-    ``rule`` tells a reader how the verdicts were reached.
-    """
+    """The best explanation first, from ``fitted`` of the ``used`` curves."""
 
     explanations: tuple[Explanation, ...]
     fitted: int
     used: int
     no_open_loop: bool = False
-    rule: str = ""

@@ -3,10 +3,10 @@
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from dataclasses import replace as with_fields
 from functools import cached_property
 
-import msgspec
 from msgspec.structs import replace
 
 from .._arguments.design import Design
@@ -23,7 +23,8 @@ from ..settings import Settings
 from .fit import FitRecord
 
 
-class StudyRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True):
+@dataclass(frozen=True, eq=False, repr=False)
+class StudyRecord:
     """The data of a `Study`. Its private members are for the whole package."""
 
     # Only what all curves share may be read from this. The rest is of the reference.
@@ -157,7 +158,7 @@ class StudyRecord(msgspec.Struct, frozen=True, eq=False, dict=True, weakref=True
     def _with_the_probe_held(self) -> FitRecord:
         free = tuple(name for name in self.settings.free if name != "probe_slip")
         settings = with_fields(self.settings, probe_slip=self.probe_slip, free=free)
-        return replace(self._fit, settings=settings)
+        return with_fields(self._fit, settings=settings)
 
     def _spot(self, surface: str, spot: object, most: int = sys.maxsize) -> FitRecord:
         """The inputs of at most so many of the curves fitted there. It is good only to refit."""

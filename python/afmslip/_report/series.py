@@ -18,9 +18,7 @@ from . import figures, methods, page, tables
 from .writing import Content, publish
 
 
-def write(
-    result: FitRecord, place: Path, ranking: Ranking | str, trend_rule: str, threads: int | None
-) -> Path:
+def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int | None) -> Path:
     """``ranking`` may be the reason why there is none."""
     ranked = None if isinstance(ranking, str) else ranking
     pictures = figures.draw(result, threads)
@@ -39,7 +37,7 @@ def write(
         "curves": _curves(result),
         "budget": _budget(result),
         "trends": _trends(result),
-        "trend_rule": trend_rule,
+        "trend_rule": trends.RULE,
         "methods": methods.paragraph(result, ranked),
     }
     return publish(place, contents, partial(page.render, "series.html", result, sections))
@@ -51,7 +49,7 @@ def _rivals(result: FitRecord, ranking: Ranking) -> dict[str, object]:
     return {
         "conclusion": verdicts.conclusion(result, ranking),
         "table": [(*row, last) for row, last in zip(table, own, strict=True)],
-        "remarks": [*verdicts.remarks(result, ranking), ranking.rule],
+        "remarks": [*verdicts.remarks(result, ranking), verdicts.RULE],
     }
 
 

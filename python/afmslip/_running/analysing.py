@@ -19,13 +19,14 @@ def analysed(
     viscosity: float | None,
     friction: float | None,
     calibration: str,
-    k_eff: float | None,
+    method: str = "joint",
 ) -> AnalysisRecord:
-    """``k_eff`` is used, unless the paper's method measures the same or there is none."""
-    options = for_core(Settings(method="attard", friction=friction), probe, calibration)
+    """By the ``method`` of ``"attard"``, no joint fit checks the paper's recipe."""
+    options = for_core(Settings(method=method, friction=friction), probe, calibration)
     # Only drainage needs a clock.
     inputs = series.for_core(curve, viscosity or 0.0, timed=viscosity is not None)
-    found, tables = _core.analyze(inputs, options | {"k_eff": k_eff})
+    found, caveats, tables = _core.analyze(inputs, options, lambda done, total: None)
+    found["calibration"] = found["calibration"] or "joint"
     regions = regions_of(curve, [Periods(**branch) for branch in found.pop("regions")])
     lines = [polynomial_of(ScaledPolynomial(**line)) for line in found.pop("contact_lines")]
     extend, retract = (
@@ -36,6 +37,7 @@ def analysed(
     )
     warnings = [flag["reason"] for flag in found.pop("flags")]
     warnings += [] if found.pop("converged") else [of_one_curve("not_converged")]
+    warnings += dict.fromkeys(of_one_curve(**caveat) for caveat in caveats)
     if curve.speed is None:
         found["drift"] = math.nan
     return AnalysisRecord(curve, extend=extend, retract=retract, warnings=warnings, **found)

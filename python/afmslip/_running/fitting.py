@@ -13,7 +13,7 @@ from .. import _core, _wording
 from .._arguments import per_curve
 from .._arguments import series as _series
 from .._arguments.design import Design, numbered
-from .._outcome import ALWAYS_ESTIMATED, TRACE_COLUMNS, Outcome, checked
+from .._outcome import TRACE_COLUMNS, Outcome, checked
 from .._plumbing import checks
 from .._plumbing.progress import progress_bar
 from .._records.fit import FitRecord
@@ -47,12 +47,17 @@ def fitted(
     asked = for_core(settings, probe, design=design)
     with progress_bar("Fitting", progress) as report:
         found, traces = _core.fit(inputs, asked, checks.threads(threads), report)
-    outcome = _outcome(found, [curve.name for curve in curves])
     record = FitRecord(
-        tuple(curves), probe, tuple(viscosities), settings, _core.__version__, outcome, traces
+        _given=tuple(curves),
+        probe=probe,
+        viscosity=tuple(viscosities),
+        settings=settings,
+        version=_core.__version__,
+        _outcome=_outcome(found, [curve.name for curve in curves], design),
+        _traces=traces,
     )
     doubts = [_wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why]
-    return _with_undetermined(record)._with_findings(doubts)
+    return record._with_findings(doubts)
 
 
 def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
@@ -65,19 +70,12 @@ def refitted(earlier: FitRecord, /, **changes: Any) -> FitRecord:
     return fitted(earlier._given, **arguments(earlier, changes))
 
 
-def _with_undetermined(record: FitRecord) -> FitRecord:
-    """A named cause stands in for its other symptoms, but must not hide that a value is unknown."""
-    unfixed = [name for name in ALWAYS_ESTIMATED if name in record.undetermined]
-    if not unfixed or record._has_finding("undetermined"):
-        return record
-    source = record._estimate(unfixed[0]).largest_source
-    warning = _wording.finding("undetermined", parameters=unfixed, source=source)
-    return record._with_outcome(findings=[*record._outcome.findings, warning])
-
-
-def _outcome(found: dict[str, Any], names: list[str]) -> Outcome:
+def _outcome(found: dict[str, Any], names: list[str], design: Design | None) -> Outcome:
+    implied = (it["viscosity"] for it in found["findings"] if it["code"] == "implied_viscosity")
+    found["implied_viscosity"] = next(implied, None)
+    surfaces = design.surfaces if design else ()
     for part in [found, *(found["study"]["surfaces"] if found["study"] else ())]:
-        part["findings"] = _wording.worded(part["findings"], found, names)
+        part["findings"] = _wording.worded(part["findings"], found, names, surfaces)
     if tuple(_core.TRACE_COLUMNS) != TRACE_COLUMNS:
         raise RuntimeError("the extension's traces have other columns than the saved format's")
     try:

@@ -15,7 +15,6 @@ from typing import Any, BinaryIO
 
 import msgspec
 import numpy as np
-from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from .._arguments.design import Design
@@ -83,8 +82,6 @@ def write(saved: FitRecord | StudyRecord, file: BinaryIO) -> None:
 
 
 def _description(result: FitRecord, design: Design | None) -> str:
-    # The verdicts follow from the numbers, and are given again on opening.
-    trends = [replace(trend, verdict="") for trend in result._outcome.trends]
     description = {
         "format_version": FORMAT_VERSION,
         "package_version": result.version,
@@ -92,7 +89,7 @@ def _description(result: FitRecord, design: Design | None) -> str:
         "viscosity": result.viscosity,
         "settings": asdict(result.settings),
         "curves": [_describe(curve) for curve in result._given],
-        "outcome": as_plain(replace(result._outcome, trends=trends)),
+        "outcome": as_plain(result._outcome),
         "design": design and as_plain(design),
     }
     try:
@@ -152,13 +149,13 @@ def _unpack(pack: zipfile.ZipFile) -> tuple[FitRecord, Design | None]:
         if key not in saved.probe | saved.settings:
             raise ValueError(f"it lacks the key {key!r}")
     record = FitRecord(
-        tuple(_given(pack, index, entry) for index, entry in enumerate(saved.curves)),
-        Probe(**saved.probe),
-        tuple(checks.number("viscosity", each) for each in saved.viscosity),
-        Settings(**saved.settings),
-        saved.package_version,
-        saved.outcome,
-        [_array(pack, f"{index}/trace") for index in range(len(saved.curves))],
+        _given=tuple(_given(pack, index, entry) for index, entry in enumerate(saved.curves)),
+        probe=Probe(**saved.probe),
+        viscosity=tuple(checks.number("viscosity", each) for each in saved.viscosity),
+        settings=Settings(**saved.settings),
+        version=saved.package_version,
+        _outcome=saved.outcome,
+        _traces=[_array(pack, f"{index}/trace") for index in range(len(saved.curves))],
     )
     rules.check(record, saved.design)
     return record, saved.design
@@ -174,8 +171,7 @@ def _migrated(description: dict[str, Any]) -> dict[str, Any]:
             "upgrade afmslip"
         )
     for step in range(version, FORMAT_VERSION):
-        if step in MIGRATIONS:
-            MIGRATIONS[step](description)
+        MIGRATIONS[step](description)
     return description
 
 

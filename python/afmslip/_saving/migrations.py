@@ -5,6 +5,9 @@ from typing import Any
 
 import msgspec
 
+from .. import _core
+from .._outcome import Trend, checked
+
 # Version 1 kept only the warnings' text, from which their codes can be told.
 _CODES_OF_VERSION_1 = {
     "The linear method": "linear_method",
@@ -49,4 +52,17 @@ def _code(text: str) -> str:
     return min(found)[1] if found else "skipped_file"
 
 
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], None]] = {1: _give_warnings_codes}
+def _give_trends_verdicts(description: dict[str, Any]) -> None:
+    """Whatever else version 3 added has a default."""
+    outcome = description["outcome"]
+    surfaces = outcome["study"]["surfaces"] if outcome.get("study") else ()
+    for part in (outcome, *surfaces):
+        for plain in part["trends"]:
+            trend = checked(plain | {"verdict": "none"}, Trend)
+            plain["verdict"] = _core.trend_verdict(trend.change, trend.p_value, trend.significant)
+
+
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], None]] = {
+    1: _give_warnings_codes,
+    2: _give_trends_verdicts,
+}

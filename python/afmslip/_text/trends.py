@@ -2,11 +2,18 @@
 
 import math
 
+from .._core import THRESHOLDS
 from .._outcome import Trend
 from .._plumbing.digits import significant
 from .._records.fit import FitRecord
 
 AGAINST = {"speed": "speed", "time": "time", "window": "the window fitted"}
+RULE = (
+    f"A trend is significant if p < {THRESHOLDS['trend_p_value']:g} and it changes the slip length "
+    f"by over {THRESHOLDS['smallest_trend'] * 1e9:g} nm. Three trends are tested, so this gives "
+    f"about 1 % of false alarms. A weak sign has p < {THRESHOLDS['weak_p_value']:g}; more curves "
+    "would settle it."
+)
 _LEAST_P = 1e-6
 
 

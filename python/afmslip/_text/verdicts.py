@@ -1,5 +1,6 @@
 """The ranking of the rivals in words, for the report and the command."""
 
+from .._core import THRESHOLDS
 from .._plumbing.prose import aligned, listed, wrapped
 from .._records.fit import FitRecord
 from .._records.ranking import FAILED, NOT_NEEDED, UNDECIDED, Explanation, Ranking
@@ -30,6 +31,15 @@ _OPTIONS = {
     },
 }
 _SELF_EVIDENT = ("gap", "hysteresis")
+RULE = (
+    "The gain is what a rival wins over plain slip in −2 log likelihood, and the score is that "
+    "less ln N for each added parameter, with N points fitted. A rival fits worse if it is over "
+    f"{THRESHOLDS['clear_win']:g} behind in both. It is not needed if it fits as well, but leaves "
+    "the verdict on no-slip and the interval as they are, within "
+    f"{THRESHOLDS['material_length'] * 1e9:g} nm or {THRESHOLDS['material_share'] * 100:g} % of "
+    "the slip length. A static force is shown as a double layer or of any shape, whichever scores "
+    "better."
+)
 HEADINGS = ("Explanation", "Score", "Gain", "Slip length", "95 % interval", "Verdict")
 
 
@@ -97,9 +107,14 @@ def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
     tried = {each.rival for each in ranking.explanations}
     for rival in ("static_force", "gap", "shear_exponent"):
         if rival not in tried:
-            given = rival in result.settings.known
-            why = "was given, and is the same in every row" if given else "could not be fitted"
+            why = "could not be fitted"
+            if rival in result.settings.known:
+                why = "was given, and is the same in every row"
+            elif rival == "static_force" and rival in result.settings.all_free:
+                why = "is fitted in every row"
             sentences.append(f"The {ROWS[rival].noun} {why}.")
+    if result.settings.has_double_layer:
+        sentences.append("Every row allows for the double layer.")
     if ranking.no_open_loop:
         sentences.append("Hysteresis was tried too, and the piezo shows no open loop.")
     elif "hysteresis" in result.parameters and "hysteresis" not in tried:

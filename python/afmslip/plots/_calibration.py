@@ -22,7 +22,8 @@ def calibration(
 ) -> Axes:
     """A curve's contact line on retraction, with the non-linear and the two linear calibrations.
 
-    The strip below shows how far the measured travel lies from each.
+    The strip below shows how far the measured travel lies from each. An approach alone shows
+    its own line.
     """
     chosen, palette = _choosing.one(result, curve), _colours.palette(colors)
     if chosen.curve is None:
@@ -32,9 +33,11 @@ def calibration(
         "tangent": ("Tangent at first contact", {"color": _style.GREEN, "linestyle": "-."}),
         "average": ("Average slope", palette.stick),
     }
-    known = (chosen.curve, result.probe, chosen.viscosity, result.settings.held.get("friction"))
-    found_by = {name: analysed(*known, name, result.k_eff).retract for name in calibrations}
-    branch, found = chosen.curve.retract, found_by["nonlinear"]
+    friction = result.settings.held.get("friction") if len(chosen.curve.retract) else None
+    side = "retract" if len(chosen.curve.retract) else "extend"
+    known = (chosen.curve, result._fitted_probe(), chosen.viscosity, friction)
+    found_by = {name: getattr(analysed(*known, name, "attard"), side) for name in calibrations}
+    branch, found = getattr(chosen.curve, side), found_by["nonlinear"]
     contact = within(branch, found.regions.contact)
     # Means of neighbouring samples keep the piezo's noise from hiding the differences.
     groups = min(_MOST_POINTS, max(int(contact.sum()) // 5, 1))

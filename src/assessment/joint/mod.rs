@@ -31,6 +31,7 @@ use crate::watch::Watch;
 use budget::Budget;
 use linearised::Linearised;
 use rivals::Rival;
+pub use rivals::{CLEAR, NARROWEST_LOOP};
 
 /// A slip length is below zero if it is so by this many standard uncertainties, and by this much.
 const BELOW_STICK: (f64, f64) = (3.0, 0.2 * NANOMETRE);

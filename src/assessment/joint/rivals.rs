@@ -13,7 +13,7 @@ use crate::fit::table::Term;
 /// A difference in score below which the odds are under 20 to 1.
 pub const CLEAR: f64 = 6.0;
 /// No open-loop piezo is better than this. A narrower loop stands in for other things.
-const NARROWEST_LOOP: f64 = 0.01;
+pub const NARROWEST_LOOP: f64 = 0.01;
 /// These many curves name a cause as well as thousands do.
 const MOST_CURVES: usize = 12;
 

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::SERIES_MISFIT;
 use crate::assessment::estimate::{Estimate, Part, Range};
 use crate::assessment::findings::{CONTRADICTION, Finding};
-use crate::assessment::outcome::{Fringe, Outcome, WINDOW_STARTS, Window};
+use crate::assessment::outcome::{Fringe, Outcome, Window, window_starts};
 use crate::error::Result;
 use crate::fit::member::each;
 use crate::fit::model::Model;
@@ -244,5 +244,5 @@ fn windows(comparisons: &[Comparison], equations: &[Equations], misfit: Misfit) 
             uncertainty: model.slope(Slip) * window_error(information, misfit.ratio().max(1.0)),
         })
     };
-    WINDOW_STARTS.into_iter().filter_map(window).collect()
+    window_starts(comparisons[0].member.min_separation).filter_map(window).collect()
 }

@@ -21,6 +21,8 @@ pub struct Calibrated<'a> {
     pub calibration: Calibration,
     pub compliance: Compliance,
     pub baseline: drag::Baseline,
+    /// The free branches are left out nearer than this to the wall.
+    pub min_separation: f64,
 }
 
 impl<'a> Deref for Calibrated<'a> {
@@ -59,7 +61,13 @@ impl<'a> Prepared<'a> for Calibrated<'a> {
             refuse!("no baseline: too few samples lie far from the wall; start further out");
         };
         let member = Member::new(index, &input.facts, curve);
-        Ok(Self { member, calibration, compliance, baseline })
+        Ok(Self {
+            member,
+            calibration,
+            compliance,
+            baseline,
+            min_separation: settings.min_separation,
+        })
     }
 
     fn contact_height(&self) -> Option<f64> {

@@ -16,6 +16,7 @@ use crate::fit::table::Parameter::{self, *};
 use crate::instrument::Fringes;
 use crate::model::forces::ForceLaw;
 use crate::model::{NANOMETRE, System, Trajectory};
+use crate::refuse;
 
 /// The three things that the paper fits, each to its own part of the data: the slip length to the
 /// approach near the wall, the spring constant far from it, and the Hamaker constant to the adhesion.
@@ -108,6 +109,17 @@ impl<'a> Comparison<'a> {
         let mut near: Vec<_> =
             residuals(inwards.end..curve.bins.turn).take_while(is_free).collect();
         let mut far: Vec<_> = residuals(inwards).chain(residuals(outwards)).collect();
+        if member.min_separation > 0.0 {
+            near.retain(|it| it.separation > member.min_separation);
+            far.retain(|it| it.separation > member.min_separation);
+            if near.is_empty() {
+                refuse!(
+                    "{}: min_separation leaves none of the approach near the wall, from which this \
+                     method takes the slip length; lower it, or use the joint method",
+                    member.facts.name
+                );
+            }
+        }
         let variance = long_run_variance(curve, &far, member.white_variance());
         near.iter_mut().chain(&mut far).for_each(|residual| residual.weight /= variance);
         Ok(Self { member, model, system, trajectory, measured, modelled, near, far })

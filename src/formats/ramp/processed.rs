@@ -171,7 +171,7 @@ pub fn assemble(
 /// Leaves rows that are even in time to the speed, as in any table, and times others by the piezo.
 fn set_times(branches: &mut Branches, options: &Options, metadata: &mut Metadata) -> Result<()> {
     let Some(speed) = options.speed else {
-        refuse!("a table of force against separation has no times; give speed (--speed)");
+        refuse!("a table of force against separation has no times; give speed=");
     };
     let kept = present(branches).len();
     for (index, branch) in branches[..kept].iter_mut().enumerate() {

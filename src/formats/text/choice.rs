@@ -76,7 +76,7 @@ impl<'a> Chooser<'a> {
             && likeness(self.glimpse(piezo), self.glimpse(voltage)) > CALCULATED
         {
             refuse!(
-                "{:?} follows the piezo exactly, so it is the piezo's drive; name the deflection with voltage= (--voltage-column); {}",
+                "{:?} follows the piezo exactly, so it is the piezo's drive; name the deflection with voltage=; {}",
                 headings[voltage].text,
                 listing(headings)
             );

@@ -116,7 +116,7 @@ fn note_unused(headings: &[Heading], channels: Channels, metadata: &mut Metadata
     let unused: Vec<Heading> = unused.cloned().collect();
     if !unused.is_empty() {
         metadata.note(format!(
-            "If one of the unused columns {:?} is the time, name it with time= (--time-column).",
+            "If one of the unused columns {:?} is the time, name it with time=.",
             texts(&unused)
         ));
     }
@@ -124,7 +124,7 @@ fn note_unused(headings: &[Heading], channels: Channels, metadata: &mut Metadata
 
 pub fn already_processed(heading: &Heading) -> Error {
     Error::Data(format!(
-        "the data are already processed: {:?} is the tip-sample separation; give the speed and the spring_constant (--spring-constant) that made the table to read or Curve.from_forces, or export the raw piezo",
+        "the data are already processed: {:?} is the tip-sample separation; give the speed= and the spring_constant= that made the table to read or Curve.from_forces, or export the raw piezo",
         heading.text
     ))
 }

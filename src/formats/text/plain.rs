@@ -92,7 +92,7 @@ fn in_seconds(mut curve: Curve) -> Result<Curve> {
     if travel > SHORT_TRAVEL || travel / speed > LONGEST_APPROACH {
         refuse!(
             "the time column has no unit, and in seconds it would give a speed of only \
-             {speed:.2e} m/s; give time_unit (--time-unit), such as s or ms"
+             {speed:.2e} m/s; give time_unit=, such as s or ms"
         );
     }
     curve.metadata.note(format!(

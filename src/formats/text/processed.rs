@@ -30,9 +30,7 @@ pub fn settle(table: &dyn Table, options: &Options) -> Result<Options> {
     let processed =
         options.processed || is_named || is_evident && options.spring_constant.is_some();
     if processed && options.spring_constant.is_none() {
-        refuse!(
-            "a table of force against separation needs the spring_constant (--spring-constant) that made it"
-        );
+        refuse!("a table of force against separation needs the spring_constant= that made it");
     }
     Ok(Options { processed, ..options.clone() })
 }

@@ -30,7 +30,7 @@ def only_the_fonts_of_matplotlib(monkeypatch):
 
 def named(name):
     result = afmslip.load(DATA / "format-1.afmslip")
-    return structs.replace(result, _given=tuple(replace(it, name=name) for it in result._given))
+    return replace(result, _given=tuple(replace(it, name=name) for it in result._given))
 
 
 def drawn(plot, subject):
@@ -48,7 +48,7 @@ def test_a_name_is_drawn_in_a_font_that_has_it():
         [it + IN_ANOTHER_FONT for it in its] for its in (design.surface, design.order)
     )
     design = structs.replace(design, surface=surface, order=order, reference=None)
-    ax = drawn(plots.surfaces, structs.replace(study, _design=design))
+    ax = drawn(plots.surfaces, replace(study, _design=design))
     assert all(label.get_text().endswith(IN_ANOTHER_FONT) for label in ax.get_yticklabels())
 
 

@@ -14,7 +14,6 @@ from afmslip import plots
 from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from msgspec import structs
 
 LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 SPEEDS = [15e-6, 30e-6, 45e-6, 60e-6]
@@ -415,7 +414,7 @@ def test_the_model_of_the_contact_lines_does_not_follow_what_it_lacks():
     (trace,) = (each.copy() for each in found._traces)
     # A contact line 2 nm further in has 2 nm less deflection at each position of the piezo.
     trace[:, table.index("model_deflection")] -= 2e-9 * trace[:, table.index("retracting")]
-    ax = plots.contact_lines_against_speed(structs.replace(found, _traces=[trace]), new_axes())
+    ax = plots.contact_lines_against_speed(replace(found, _traces=[trace]), new_axes())
     assert line(ax, "Measured")[0, 1] - line(ax, "Whole")[0, 1] == pytest.approx(2, abs=0.2)
 
 

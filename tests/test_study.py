@@ -11,7 +11,6 @@ import pandas as pd
 import pytest
 import studies
 from afmslip import DataError, cli
-from msgspec import structs
 from scipy import stats
 
 NM = 1e-9
@@ -270,7 +269,7 @@ def test_the_laboratorys_study(shared):
 def test_a_study_says_what_its_model_has_beyond_slip(study, options, words):
     def printed(**changes):
         settings = replace(study.settings, **changes)
-        return repr(structs.replace(study, _fit=structs.replace(study._fit, settings=settings)))
+        return repr(replace(study, _fit=replace(study._fit, settings=settings)))
 
     assert words in printed(**options)
     assert words not in printed(known={"gap": 0, "shear_exponent": 0})

@@ -1,5 +1,6 @@
 """The arguments of `synthesize` that imitate the series behind a joint fit."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .parameters import ROWS
 from .simulation import sweep
 
 _ESTIMATED = ("lag", "filter_time", "branch_shift", "hysteresis", "wall_drag", "friction_distance")
+_OF_A_TABLE = ("processed", "sensitivity")
 # The extra adhesions that are tried for a curve, as shares of its whole pull-off force.
 _TRIED_SHARES = np.linspace(0, 1.25, 11)
 
@@ -21,9 +23,13 @@ _TRIED_SHARES = np.linspace(0, 1.25, 11)
 def arguments(result: FitRecord) -> dict[str, Any]:
     """All but the slip length. A result of format version 1 has fewer faults to copy."""
     used = [(each, each.curve) for each in result.curves if each.used and each.curve]
-    gains = _gains(result)
+    gains, faults = _gains(result), result._outcome.faults
+    probe = result._fitted_probe()
+    if result._has_finding("taken_on_trust"):
+        # Such a table's separations are free of the lever's drag.
+        probe = replace(probe, drag_length=0.0)
     physics = {
-        "probe": result._fitted_probe(),
+        "probe": probe,
         "hamaker": result.hamaker,
         "friction": result.friction,
         "double_layer": result.double_layer,
@@ -40,7 +46,10 @@ def arguments(result: FitRecord) -> dict[str, Any]:
         **physics,
         **ramps,
         "speeds": [each.speed for each, _ in used],
-        "samples": int(np.median([(len(it.extend) + len(it.retract)) / 2 for _, it in used])),
+        "retract_speeds": [each.speed * _speed_ratio(curve) for each, curve in used],
+        "pause": [_pause(curve) for _, curve in used],
+        "from_rest": bool(faults and "start_speed" in faults.fitted),
+        "samples": int(np.median([_samples(curve) for _, curve in used])),
         "instrument": [
             _instrument(result, each, curve, gain)
             for (each, curve), gain in zip(used, gains, strict=True)
@@ -50,6 +59,41 @@ def arguments(result: FitRecord) -> dict[str, Any]:
             for index, (each, _) in enumerate(used)
         ],
     }
+
+
+def as_kept(result: FitRecord, curves: list[Curve]) -> list[Curve]:
+    """The copies, without a retraction or marked as processed tables where the originals are."""
+
+    def kept(copy: Curve, original: Curve) -> Curve:
+        if original.metadata.get("processed") is True:
+            told = {key: it for key, it in original.metadata.items() if key in _OF_A_TABLE}
+            copy = replace(copy, metadata=copy.metadata | told)
+        return copy if original.retract else replace(copy, retract=original.retract)
+
+    return list(map(kept, curves, (each.curve for each in result._used if each.curve)))
+
+
+def _speed_ratio(curve: Curve) -> float:
+    """Of the retraction to the approach, to the two digits that a microscope is set to."""
+    if not curve.retract:
+        return 1.0
+    inwards, outwards = (_core.steady_speed(b.time, b.piezo) for b in (curve.extend, curve.retract))
+    return float(f"{abs(outwards / inwards):.2g}")
+
+
+def _samples(curve: Curve) -> float:
+    """Of the approach. A file's own turn may be some samples off the piezo's."""
+    if not curve.retract or _speed_ratio(curve) != 1:
+        return len(curve.extend)
+    return (len(curve.extend) + len(curve.retract)) / 2
+
+
+def _pause(curve: Curve) -> float:
+    """The time at the turn that was not recorded."""
+    if not curve.retract:
+        return 0.0
+    step = max(np.median(np.diff(branch.time)) for branch in (curve.extend, curve.retract))
+    return float(max(curve.retract.time[0] - curve.extend.time[-1] - 1.5 * step, 0.0))
 
 
 def alignments(result: FitRecord) -> list[str] | None:
@@ -101,7 +145,7 @@ def _static_force(result: FitRecord) -> dict[str, Any] | None:
 
 
 def _extra_adhesion(result: FitRecord, curve: CurveResult, ramp: dict[str, Any]) -> float:
-    """What gives a curve its pull-off, which the fit leaves out if van der Waals does not."""
+    """What gives a curve its pull-off, if van der Waals does not."""
     unexplained = result._has_finding("other_adhesion")
     if not (unexplained and curve.adhesion > max(curve.model_adhesion, 0)):
         return 0.0

@@ -225,7 +225,10 @@ class Comparison(Record, frozen=True):
 
 
 class Outcome(Record, frozen=True):
-    """A row of ``static_force`` is a separation, the force there and its uncertainty."""
+    """A row of ``static_force`` is a separation, the force there and its uncertainty.
+
+    ``objective`` is the joint method's in the version that made the fit.
+    """
 
     estimates: dict[Parameter, Estimate]
     hamaker: Size
@@ -242,4 +245,5 @@ class Outcome(Record, frozen=True):
     faults: InstrumentEffects | None = None
     static_force: list[tuple[Found, Found, Found]] = []
     study: Comparison | None = None
+    objective: Literal["marginal likelihood", "least squares"] = "marginal likelihood"
     implied_viscosity: Size | None = None

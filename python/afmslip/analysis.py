@@ -90,6 +90,8 @@ def analyze(
 
     The drainage measures the spring constant by the paper's method where a joint fit of the curve
     confirms that to 2 %, and otherwise by the joint fit, which models the microscope's faults.
+    A curve that never reaches the wall cannot calibrate itself: `fit` it beside slower ones, and
+    take `FitResult.forces`.
 
     Args:
         probe: Its spring constant is used unless the curve's drainage measures one.

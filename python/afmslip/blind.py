@@ -103,6 +103,8 @@ def blind_test(
     if isinstance(like, FitResult):
         joint = like if like.method == "joint" else like.refit(method="joint")
         plan = imitation.arguments(joint)
+        if speeds is not None:
+            del plan["retract_speeds"]
         choices = _choices(like, options) | {"alignment": imitation.alignments(joint)}
         probe_slip = like.probe_slip if probe_slip is None else probe_slip
     plan |= {k: v for k, v in (("viscosity", viscosity), ("speeds", speeds)) if v is not None}
@@ -117,6 +119,8 @@ def blind_test(
     truth = float(generator.uniform(low, high))
     plan |= options | {"seed": int(generator.integers(2**63))}
     curves = synthesize(**plan, slip_length=truth if probe_slip is None else (probe_slip, truth))
+    if isinstance(like, FitResult) and "approach_only" not in options:
+        curves = imitation.as_kept(joint, curves)
     probe = plan["probe"]
     choices["double_layer"] = plan.get("double_layer") is not None
     return BlindTest(
@@ -135,6 +139,7 @@ def _choices(result: FitResult, changes: dict[str, Any]) -> dict[str, Any]:
     return {
         "known": {name: it for name, it in settings.known.items() if name not in stale},
         "free": settings.free,
+        "min_separation": settings.min_separation,
         "static_force": settings.static_force,
         **{name: getattr(settings, name) for name in SHORTHANDS if name not in stale},
     }

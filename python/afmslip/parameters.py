@@ -26,6 +26,7 @@ class Row:
         unit, shown, size: The SI unit, and the one in which people read it, with its size.
         floor: The least value that is reported, which may lie above the fit's lower bound.
         prior: A centre and a standard deviation, which is a factor if ``logarithmic``.
+        shrinks: Whether the fit finds the width of that prior, which is then only its start.
         terms: How many numbers it has.
     """
 
@@ -42,6 +43,7 @@ class Row:
     floor: float
     logarithmic: bool
     prior: tuple[float, float] | None
+    shrinks: bool
     terms: int
 
     @property

@@ -8,6 +8,9 @@ from . import _core
 from ._plumbing import checks
 from .errors import DataError
 
+# Over its length, for the paper's lever.
+USUAL_DRAG_LENGTH = 85 / 110
+
 
 @dataclass(frozen=True)
 class Probe:

@@ -16,7 +16,7 @@ from ._plumbing.checks import NANOMETRES, Limits
 from .curve import Branch, Curve
 from .errors import DataError
 from .instrument import Instrument, for_core
-from .probe import Probe
+from .probe import USUAL_DRAG_LENGTH, Probe
 from .walls import Wall
 
 __all__ = ["Instrument", "synthesize"]
@@ -24,8 +24,6 @@ __all__ = ["Instrument", "synthesize"]
 # One curve then takes a fraction of a second, and a series under 1 GB.
 _MOST_SAMPLES = 1_000_000
 _MOST_SAMPLES_IN_ALL = 20_000_000
-# Over its length, for the paper's lever.
-_USUAL_DRAG_LENGTH = 85 / 110
 
 _LIMITS = _system.LIMITS | {
     "trigger": Limits(1e-10, 1e-4, "m", NANOMETRES),
@@ -93,7 +91,7 @@ def synthesize(
     if len(instruments) != count or not all(isinstance(i, Instrument | None) for i in instruments):
         raise DataError("instrument must be one Instrument, or one for each curve")
     if isinstance(probe, Probe) and probe.drag_length is None:
-        probe = replace(probe, drag_length=_USUAL_DRAG_LENGTH * probe.length)
+        probe = replace(probe, drag_length=USUAL_DRAG_LENGTH * probe.length)
     from_rest = checks.truth("from_rest", from_rest)
     approach_only = checks.truth("approach_only", approach_only)
 

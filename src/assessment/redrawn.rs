@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, s};
 
+use super::findings::Finding;
 use super::outcome::Outcome;
 use crate::calibration::ContactLine;
 use crate::curve::{EXTEND, RETRACT};
@@ -52,7 +53,7 @@ pub fn analysis(input: &Input, outcome: &Outcome, k_eff: Option<f64>) -> Result<
         contact_lines: [inwards, line(RETRACT).unwrap_or(inwards)],
         regions: fit.ramp.regions,
         flags: curve.flags.clone(),
-        converged: true,
+        converged: !outcome.findings.iter().any(|it| matches!(it, Finding::NotConverged)),
         follows_the_drainage: true,
         branches,
     })

@@ -13,10 +13,13 @@ use super::joint::NARROWEST_LOOP;
 use super::outcome::Outcome;
 use super::redrawn;
 use crate::calibration::Conversion;
+use crate::curve::Fault;
 use crate::error::{Result, tolerate};
 use crate::fit::analysis::{self, Analysis, FIXED_WITHIN, Source};
+use crate::fit::member::no_drainage;
 use crate::fit::table::Parameter::*;
 use crate::fit::{Input, Method, Settings};
+use crate::refuse;
 use crate::watch::Watch;
 
 /// With a larger standard error, a spring constant is not worth mentioning.
@@ -35,8 +38,8 @@ pub enum Obstacle {
     Hysteresis,
     // The paper's method may still serve beside the rest.
     Flagged,
-    NotConverged,
     Misfit,
+    NotConverged,
     WeakDrainage,
     NoDrainage,
 }
@@ -76,9 +79,7 @@ struct Measurement {
 
 impl Measurement {
     fn of(input: &Input, settings: &Settings, watch: &Watch) -> Result<Self> {
-        // Only the curve's own error is wanted: the radius and the viscosity are taken as given.
-        let mut settings =
-            Settings { conversion: Conversion::Nonlinear, doubts: Vec::new(), ..settings.clone() };
+        let mut settings = settings.clone();
         let fit = |settings: &Settings| super::fit(std::slice::from_ref(input), settings, watch);
         let mut outcome = fit(&settings)?;
         let another_force = outcome.findings.iter().any(|it| {
@@ -92,7 +93,9 @@ impl Measurement {
             settings.free.push(StaticForce);
             outcome = fit(&settings)?;
         }
-        let estimate = &outcome.estimates[&Stiffness];
+        let Some(estimate) = outcome.estimates.get(&Stiffness) else {
+            return no_drainage(&input.facts.name, 1);
+        };
         // The interval also holds what any better explanation would give.
         let (k_eff, (low, high)) = (estimate.value, estimate.interval(LEVEL));
         let error = (high - k_eff).max(k_eff - low) / estimate.factor(LEVEL);
@@ -111,10 +114,13 @@ impl Measurement {
         Ok(Self { outcome, k_eff, error, obstacle })
     }
 
-    /// Whether the fit explains the curve, and sees enough drainage to calibrate it by.
-    fn explains(&self) -> bool {
-        self.obstacle.is_none_or(|it| it == Obstacle::WeakDrainage)
-            && self.error < ROUGHLY_FIXED * self.k_eff
+    fn sees_drainage(&self) -> bool {
+        self.error < ROUGHLY_FIXED * self.k_eff
+    }
+
+    fn explains_the_curve(&self) -> bool {
+        use Obstacle::{NotConverged, WeakDrainage};
+        self.obstacle.is_none_or(|it| matches!(it, WeakDrainage | NotConverged))
     }
 
     fn caveats(&self) -> impl Iterator<Item = Caveat> {
@@ -146,8 +152,11 @@ pub fn analyse(
     if settings.method != Method::Joint {
         return Ok((analysis::analyse(input, settings)?, Vec::new()));
     }
+    // Only the curve's own error is wanted: the radius and the viscosity are taken as given.
+    let exact =
+        Settings { conversion: Conversion::Nonlinear, doubts: Vec::new(), ..settings.clone() };
     let drains = input.facts.viscosity > 0.0;
-    let joint = if drains { tolerate(Measurement::of(input, settings, watch))? } else { None };
+    let joint = if drains { tolerate(Measurement::of(input, &exact, watch))? } else { None };
     let obstacle = joint.as_ref().map_or(drains.then_some(Obstacle::NoDrainage), |it| it.obstacle);
     let measured = joint.as_ref().filter(|it| it.obstacle.is_none());
     let k_eff = measured.map(|it| it.k_eff).or(settings.k_eff);
@@ -159,13 +168,27 @@ pub fn analyse(
         &Input { ramp: input.ramp, facts },
         &Settings { k_eff, ..settings.clone() },
     );
-    // The recipe needs a baseline free of drainage and a deep contact. The joint fit does not.
-    let recipe_holds = by_recipe.as_ref().is_ok_and(|it| it.follows_the_drainage);
-    let serves = |joint: &&Measurement| {
-        !settings.conversion.is_linear() && !recipe_holds && joint.explains()
+    // The recipe needs a baseline nearly free of drainage, and a deep contact. The joint fit does not.
+    let recipe_serves = by_recipe.as_ref().is_ok_and(|it| {
+        let is_shallow = it.flags.iter().any(|flag| flag.fault == Fault::ShortContact);
+        it.follows_the_drainage && !is_shallow
+            || !joint.as_ref().is_some_and(Measurement::sees_drainage)
+    });
+    let by_fit = drains && !recipe_serves && !settings.conversion.is_linear();
+    let told = match settings.k_eff.filter(|_| by_fit && measured.is_none()) {
+        Some(k_eff) => {
+            let mut told = exact.clone();
+            told.held.insert(Stiffness, k_eff);
+            tolerate(Measurement::of(input, &told, watch))?
+        }
+        None => None,
     };
-    let mut analysis = match joint.as_ref().filter(serves) {
-        Some(joint) => redrawn::analysis(input, &joint.outcome, k_eff)?,
+    let drawn = told
+        .iter()
+        .chain(&joint)
+        .find(|it| by_fit && it.explains_the_curve() && it.sees_drainage());
+    let mut analysis = match drawn {
+        Some(fit) => redrawn::analysis(input, &fit.outcome, k_eff)?,
         None => by_recipe?,
     };
     if let Some(joint) = joint.as_ref().filter(|_| analysis.k_eff_source != Some(Source::Measured))
@@ -177,10 +200,19 @@ pub fn analyse(
         }
     }
     analysis.drag_length = drag_length(analysis.drag_length, measured);
-    let mut caveats: Vec<_> = joint.iter().flat_map(Measurement::caveats).collect();
+    let mut caveats: Vec<_> =
+        drawn.or(joint.as_ref()).into_iter().flat_map(Measurement::caveats).collect();
     caveats.extend(of_the_stiffness(&analysis, input, settings.k_eff, obstacle));
     let ratio = input.facts.sensitivity.map(|stored| analysis.sensitivity / stored);
     let compliant = ratio.filter(|&ratio| ratio > SENSITIVITY_AGREES);
+    // A table's slope in contact is known, so what was taken for contact is none.
+    if compliant.is_some() && input.facts.processed {
+        refuse!(
+            "{}: no contact: the table does not reach the wall, so it cannot be calibrated afresh; \
+             use it as it stands, or give the viscosity",
+            input.facts.name
+        );
+    }
     caveats.extend(compliant.map(|ratio| Caveat::CompliantContact { ratio }));
     Ok((analysis, caveats))
 }

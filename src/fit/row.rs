@@ -106,7 +106,6 @@ pub struct Row {
     /// A centre, and a deviation of the coordinate, that hold it when the data do not.
     pub prior: Option<(f64, f64)>,
     /// Whether that deviation is only the usual one, which the curves then scale.
-    #[serde(skip)]
     pub shrinks: bool,
     pub scale: Scale,
     /// The most that one iteration may change the coordinate.

@@ -19,7 +19,7 @@ from ..curve_result import CurveResult
 from ..errors import DataError
 from ..findings import Faults, Finding, Fringe, Tone
 from ..parameters import ROWS, SIGNED
-from ..probe import Probe
+from ..probe import USUAL_DRAG_LENGTH, Probe
 from ..settings import Settings
 from . import unestimated
 from .analysis import polynomial_of
@@ -241,6 +241,10 @@ class FitRecord:
         return [curve for curve in self.curves if curve.used]
 
     @property
+    def _has_retractions(self) -> bool:
+        return any(each.curve and each.curve.retract for each in self._used)
+
+    @property
     def _signed(self) -> Estimate | None:
         """The slip length without its bound; ``None`` if the fit did not look below zero."""
         if found := self._outcome.signed_slip_length:
@@ -267,7 +271,10 @@ class FitRecord:
         return name in self.parameters and self.settings.held.get(name) != 0
 
     def _fitted_probe(self) -> Probe:
+        """With the usual drag length, if the curves do not fix one."""
         lever = {"k_eff": self.k_eff, "drag_length": self.drag_length}
+        if "drag_length" in self.undetermined:
+            lever["drag_length"] = USUAL_DRAG_LENGTH * self.probe.length
         return Probe(self.probe.radius, self.probe.length, tilt_deg=self.probe.tilt_deg, **lever)
 
     @property

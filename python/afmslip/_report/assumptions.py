@@ -12,13 +12,10 @@ from . import joint as _joint
 
 # The labels of these lean on the row above them in the table, or stand for several numbers.
 _NOUNS = {
-    "static_force": "work of each term of the static force",
     "filter_shape": "filter's shape",
     "loop_shape": "loop's higher powers",
     "wall_drag_range": "range of the wall's drag, in radii",
-    "bow": "bow's terms",
-    "fine_bow": "bow's finer terms",
-    "hum_amplitudes": "hum's amplitudes",
+    "retraction_line": "line that a table's retraction has lost",
 }
 
 
@@ -26,8 +23,7 @@ def sentences(result: FitRecord) -> list[str]:
     settings = result.settings
     known = {ROWS[name]: given for name, given in settings.all_known.items()}
     fitted = [row for row in ROWS.values() if _was_fitted(result, row)]
-    if result._outcome.covariance is None:
-        # It comes from a file of format version 1, whose fit had other bounds and priors.
+    if not _joint.is_marginal(result):
         fitted = []
     clauses = {
         "We held {}.": [
@@ -48,7 +44,7 @@ def sentences(result: FitRecord) -> list[str]:
         "Weak normal priors, given here by one standard deviation, applied to {}.": [
             f"the {'logarithm of the ' * row.logarithmic}{_noun(row)} ({row.prior_text()})"
             for row in fitted
-            if row.prior and row not in known
+            if row.prior and not row.shrinks and row not in known
         ],
         "The fit was bounded in {}.": [
             f"the {_noun(row)} ({bounds})" for row in fitted if (bounds := _bounds(result, row))
@@ -63,8 +59,7 @@ def _was_fitted(result: FitRecord, row: Row) -> bool:
         return False
     if row.section != "hidden":
         return row.name in result.parameters
-    # The prior of the curves' own slip lengths is their measured scatter, not the table's.
-    return row.name in _joint.fitted(result) and row.name != "own_slip"
+    return row.name in _joint.fitted(result)
 
 
 def _noun(row: Row) -> str:

@@ -135,8 +135,8 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
     Entry(
         "Detector calibration",
         plots.calibration,
-        "This curve's own contact line on retraction, with the paper's non-linear calibration and "
-        "the two linear ones.",
+        "This curve's own contact line, on retraction if it has one, with the paper's non-linear "
+        "calibration and the two linear ones.",
     ),
     Entry("The lever's shape", plots.lever_shape, "Simulated with the fitted values."),
     Entry(
@@ -184,6 +184,9 @@ def _of_the_series(result: FitRecord, threads: int | None) -> Iterator[Entry]:
         if plot is plots.slip_map and len(spots(result)) < 2:
             continue
         if plot is plots.static_force and not result._outcome.static_force:
+            continue
+        needs_both = plot in (plots.contact_lines_against_speed, plots.methods)
+        if needs_both and not result._has_retractions:
             continue
         if plot is plots.methods:
             plot = partial(plot, threads=threads, max_curves=_MOST_REFITTED)

@@ -1,13 +1,10 @@
 """The methods paragraph's sentences on what a joint fit did with one series."""
 
-import numpy as np
-
 from .._plumbing.digits import significant
-from .._plumbing.prose import counted, listed
+from .._plumbing.prose import listed
 from .._records.fit import FitRecord
 from .._text.instrument import nanometres
 from .._text.series import value_text
-from ..curve_result import Trace
 from ..findings import Faults
 from ..parameters import ROWS
 
@@ -21,6 +18,17 @@ _ESTIMATED = {
     "friction_distance": "friction that reverses over a distance ({})",
     "wall_drag": "lever drag that grows towards the wall (the wall's share: {})",
 }
+# Those that have none.
+_HIDDEN = {"creep": "creep of the piezo", "start_speed": "a lever that starts from rest"}
+_TREATMENT = (
+    "Each curve was fitted wherever the piezo moved steadily, but for the turn and any pull-off, "
+    "of which only the depth was used.",
+    "The noise had several sources, whose sizes were fitted: white and correlated noise of the "
+    "detector, a random walk of the baseline, the lever's Brownian motion, vibration of the gap, "
+    "uneven friction, and a discrepancy of the model near the wall.",
+    "No effect of the instrument was switched off: each had a normal prior whose width was fitted, "
+    "and was integrated out.",
+)
 
 
 def sentences(result: FitRecord) -> list[str]:
@@ -33,35 +41,36 @@ def sentences(result: FitRecord) -> list[str]:
         scopes = [f"one {listed(shared)} for the series"] * bool(shared)
         scopes.append(f"a {detector} for each of {alignments} alignments")
     text = [
-        f"The raw detector signal was fitted by least squares, with {', '.join(scopes)}, and a "
-        "zero of separation, an offset and a drift for each curve.",
-        _coverage(result),
+        f"The raw detector signal was fitted {objective(result)}, with {', '.join(scopes)}, and a "
+        "zero of separation, an offset and a drift for each curve."
     ]
     # A file of format version 1 comes from a fit that knew none of the rest.
     if faults := result.faults:
-        text += [*_instrument(result, faults), _weights(result, faults)]
+        text += [*treatment(result), *_instrument(result, faults), _noise(result, faults)]
         if "own_slip" in fitted(result):
             text.append(
-                "The curves differed beyond their errors, so each had a slip length of its own, "
-                "drawn from a normal distribution whose mean is the result."
+                "The curves differed beyond their errors. Their own slip lengths were drawn from a "
+                "normal distribution whose mean is the result."
             )
     return text
 
 
 def fitted(result: FitRecord) -> list[str]:
-    """The parameters that were free at the end, the hidden ones too."""
+    """The parameters that were asked for or that the curves showed, the hidden ones too."""
     return result._outcome.faults.fitted if result._outcome.faults else []
 
 
-def _coverage(result: FitRecord) -> str:
-    def is_whole(trace: Trace) -> bool:
-        return bool(np.all(np.diff(np.flatnonzero(trace.fitted)) == 1))
+def is_marginal(result: FitRecord) -> bool:
+    """A result saved in format version 1 or 2 comes from another fit, with other priors."""
+    return result._outcome.objective == "marginal likelihood"
 
-    whole = [is_whole(curve.trace) for curve in result.curves if curve.used and curve.trace]
-    if all(whole):
-        return "Each curve was fitted whole, through contact and the turn."
-    but = f", but for {counted(sum(whole), 'curve')} without a pull-off" * any(whole)
-    return f"The last nanometres of the approach, the turn and the pull-off were not fitted{but}."
+
+def objective(result: FitRecord) -> str:
+    return "by maximising one marginal likelihood" if is_marginal(result) else "by least squares"
+
+
+def treatment(result: FitRecord) -> tuple[str, ...]:
+    return _TREATMENT if is_marginal(result) else ()
 
 
 def _instrument(result: FitRecord, faults: Faults) -> list[str]:
@@ -70,6 +79,7 @@ def _instrument(result: FitRecord, faults: Faults) -> list[str]:
         for name, words in _ESTIMATED.items()
         if name in result.parameters and not result._is_given(name)
     ]
+    found += [words for name, words in _HIDDEN.items() if name in fitted(result)]
     absent = []
     scatter = significant(100 * faults.gain_scatter, 2)
     tones = listed([f"{tone.frequency:.1f}" for tone in faults.hum])
@@ -85,17 +95,17 @@ def _instrument(result: FitRecord, faults: Faults) -> list[str]:
         elif name != "uneven gain" or len(result._used) > 1:
             absent.append(name)
     return [
-        f"Of the instrument, we fitted {listed(found)}." * bool(found),
+        f"Of the instrument, we found {listed(found)}." * bool(found),
         f"The curves showed no {listed(absent, 'or')}." * bool(absent),
     ]
 
 
-def _weights(result: FitRecord, faults: Faults) -> str:
-    text = "Means of neighbouring samples were weighted by the measured noise of both channels"
-    allowed = [
-        f"a random walk of the baseline ({nanometres(faults.random_walk)} in 1 s)"
-        * bool(faults.random_walk),
-        f"a misfit in contact ({nanometres(faults.contact_misfit)})" * bool(faults.contact_misfit),
-    ]
-    text += f", allowing for {listed([*filter(None, allowed)])}" * any(allowed)
+def _noise(result: FitRecord, faults: Faults) -> str:
+    sizes = {
+        "a random walk of the baseline ({} in 1 s)": faults.random_walk,
+        "a misfit in contact ({})": faults.contact_misfit,
+    }
+    allowed = [words.format(nanometres(size)) for words, size in sizes.items() if size]
+    text = "The fit was to means of neighbouring samples"
+    text += f", and allowed for {listed(allowed)}" * bool(allowed)
     return text + "; wild and repeated samples were left out" * result._has_finding("spikes") + "."

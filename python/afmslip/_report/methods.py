@@ -39,7 +39,7 @@ _ESTIMATED = {
 }
 # The budget's sources whose names would mean nothing in a paper.
 _SOURCES = {
-    "instrument": "faults of the instrument too small to be found",
+    "instrument": "effects of the instrument",
     "steeper force": "a static force too steep to be fitted",
     "second minimum": "a second minimum that fits as well",
 }
@@ -62,7 +62,14 @@ def paragraph(result: FitRecord, ranking: Ranking | None = None) -> str:
     """
     rivals = verdicts.for_methods(ranking) if ranking else None
     parts: list[Sequence[str | None]] = [
-        [synthetic_text(result), experiment(result), _selection(result), MODEL, *_added(result)],
+        [
+            synthetic_text(result),
+            experiment(result),
+            _selection(result),
+            *ramps(result),
+            MODEL,
+            *_added(result),
+        ],
         [*_fit(result), *_estimated(result)],
         _assumptions.sentences(result),
         [_uncertainty(result), _finding(result), rivals],
@@ -85,6 +92,23 @@ def experiment(result: FitRecord, where: str = "") -> str:
         f"{probe.length * 1e6:g} µm long and tilted by {abs(probe.tilt_deg):g}°, in a liquid of "
         f"viscosity {viscosities}."
     )
+
+
+def ramps(result: FitRecord) -> list[str]:
+    """What the curves lacked, and what was left out of them."""
+    curves = [each.curve for each in result._used if each.curve]
+    alone = sum(not curve.retract for curve in curves)
+    processed = sum(curve.metadata.get("processed") is True for curve in curves)
+    nearest = result.settings.min_separation * 1e9
+    sentences = {
+        f"Only the approach was kept of {counted(alone, 'curve')}.": alone,
+        f"We rebuilt {counted(processed, 'curve')} from force against separation.": processed,
+        "Their calibration and their zero of separation were taken on trust.": (
+            result._has_finding("taken_on_trust")
+        ),
+        f"Out of contact, separations below {nearest:g} nm were left out.": nearest,
+    }
+    return [sentence for sentence, holds in sentences.items() if holds]
 
 
 def _added(result: FitRecord) -> list[str]:
@@ -125,6 +149,11 @@ def _estimated(result: FitRecord) -> list[str]:
     ways = dict(_ESTIMATED)
     if result._has_finding("other_adhesion"):
         ways["hamaker"] = "estimated from the approach, as the adhesion was not van der Waals"
+    if not result._has_retractions:
+        ways = {
+            "hamaker": "estimated from the approach",
+            "friction": "not measurable without a retraction, and the interval allows for that",
+        }
     sentences = [
         f"The {ROWS[name].noun} was {how}."
         for name, how in ways.items()

@@ -6,7 +6,7 @@ from .._text import study as summary
 from .._text.series import synthetic_text
 from ..parameters import ROWS
 from . import joint
-from .methods import MODEL, experiment, uncertain_inputs
+from .methods import MODEL, experiment, ramps, uncertain_inputs
 
 
 def paragraph(study: StudyRecord) -> str:
@@ -19,8 +19,10 @@ def paragraph(study: StudyRecord) -> str:
     sentences = [
         synthetic_text(study._fit),
         experiment(study._fit, f", from {spots} on {surfaces}"),
+        *ramps(study._fit),
         MODEL,
         _fit(study),
+        *joint.treatment(study._fit),
         summary.probe_text(study),
         *summary.model_texts(study),
         summary.known_text(study),
@@ -42,8 +44,8 @@ def _fit(study: StudyRecord) -> str:
         if any(row.scope == scope for row in fitted)
     ]
     return (
-        "The raw detector signal of all the curves was fitted at once by least squares, with these "
-        f"unknowns: {'; '.join(parts)}."
+        "The raw detector signal of all the curves was fitted at once "
+        f"{joint.objective(study._fit)}, with these unknowns: {'; '.join(parts)}."
     )
 
 

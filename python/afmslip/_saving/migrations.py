@@ -52,9 +52,10 @@ def _code(text: str) -> str:
     return min(found)[1] if found else "skipped_file"
 
 
-def _give_trends_verdicts(description: dict[str, Any]) -> None:
+def _give_verdicts_and_objective(description: dict[str, Any]) -> None:
     """Whatever else version 3 added has a default."""
     outcome = description["outcome"]
+    outcome["objective"] = "least squares"
     surfaces = outcome["study"]["surfaces"] if outcome.get("study") else ()
     for part in (outcome, *surfaces):
         for plain in part["trends"]:
@@ -64,5 +65,5 @@ def _give_trends_verdicts(description: dict[str, Any]) -> None:
 
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], None]] = {
     1: _give_warnings_codes,
-    2: _give_trends_verdicts,
+    2: _give_verdicts_and_objective,
 }

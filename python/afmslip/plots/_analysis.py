@@ -27,7 +27,7 @@ def draw(
     separation = np.concatenate([branch.separation for branch in branches])
     deflection = np.concatenate([branch.deflection for branch in branches])
     free = separation > _CONTACT
-    peak = max(float(np.abs(deflection[free]).max(initial=0.0)), analysis.adhesion, NANO)
+    peak = float(np.nanmax([np.abs(deflection[free]).max(initial=NANO), analysis.adhesion]))
     if max_separation is None:
         strong = separation[np.abs(deflection) > _TAIL * peak].max(initial=0.0)
         reach = max(min(2 * strong, separation.max()), _NARROWEST)
@@ -37,6 +37,8 @@ def draw(
     ax = _style.axes(ax)
     styles = {"Approach": _style.APPROACH, "Retraction": _style.RETRACTION}
     for branch, (label, style) in zip(branches, styles.items(), strict=True):
+        if not len(branch.separation):
+            continue
         small: _style.Style = style | {"markersize": 2}
         values = branch.force if force else branch.deflection
         ax.plot(branch.separation / NANO, values / NANO, label=label, **small)

@@ -1,16 +1,24 @@
 """The calibration of one curve's detector."""
 
+from contextlib import suppress
+
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._records.analysis import AnalysedBranch
 from .._records.fit import FitRecord
+from .._records.sample import across_speeds
 from .._running.analysing import analysed
+from ..curve import Curve
+from ..curve_result import CurveResult
+from ..errors import DataError
 from . import _choosing, _colours, _lettering, _style
 from ._colours import Colours
 from ._raw import signal_unit, within
 from ._style import NANO
 
 _MOST_POINTS = 40
+_CALIBRATIONS = ("nonlinear", "tangent", "average")
 
 
 def calibration(
@@ -23,21 +31,16 @@ def calibration(
     """A curve's contact line on retraction, with the non-linear and the two linear calibrations.
 
     The strip below shows how far the measured travel lies from each. An approach alone shows
-    its own line.
+    its own line. By default the curve is the fastest that presses far enough to calibrate itself.
     """
-    chosen, palette = _choosing.one(result, curve), _colours.palette(colors)
-    if chosen.curve is None:
-        raise _style.unanalysed(chosen)
+    palette = _colours.palette(colors)
+    chosen, ramp, found_by = _calibrated(result, curve)
     calibrations = {
         "nonlinear": ("Non-linear", palette.fit),
         "tangent": ("Tangent at first contact", {"color": _style.GREEN, "linestyle": "-."}),
         "average": ("Average slope", palette.stick),
     }
-    friction = result.settings.held.get("friction") if len(chosen.curve.retract) else None
-    side = "retract" if len(chosen.curve.retract) else "extend"
-    known = (chosen.curve, result._fitted_probe(), chosen.viscosity, friction)
-    found_by = {name: getattr(analysed(*known, name, "attard"), side) for name in calibrations}
-    branch, found = getattr(chosen.curve, side), found_by["nonlinear"]
+    branch, found = ramp.retract or ramp.extend, found_by["nonlinear"]
     contact = within(branch, found.regions.contact)
     # Means of neighbouring samples keep the piezo's noise from hiding the differences.
     groups = min(_MOST_POINTS, max(int(contact.sum()) // 5, 1))
@@ -52,7 +55,7 @@ def calibration(
     ax = _style.axes(ax)
     points: _style.Style = palette.approach | {"markersize": 5}
     ax.plot(voltage, (origin - piezo) / NANO, label="Measured", **points)
-    _lettering.label(ax, "x", f"Detector signal ({signal_unit(chosen.curve)})")
+    _lettering.label(ax, "x", f"Detector signal ({signal_unit(ramp)})")
     ax.set_ylabel("Travel in\ncontact (nm)")
     strip = _style.strip_below(ax)
     for name, (label, style) in calibrations.items():
@@ -63,3 +66,25 @@ def calibration(
     _style.title(ax, _style.curve_title(chosen))
     _style.legend(ax)
     return ax
+
+
+def _calibrated(
+    result: FitRecord, key: str | int | None
+) -> tuple[CurveResult, Curve, dict[str, AnalysedBranch]]:
+    tried = across_speeds(_style.checked(result), _choosing.MOST_NAMED) if key is None else [key]
+    *others, last = (_choosing.one(result, each) for each in reversed(tried))
+    for chosen in others:
+        with suppress(DataError):
+            return _each_way(result, chosen)
+    return _each_way(result, last)
+
+
+def _each_way(
+    result: FitRecord, chosen: CurveResult
+) -> tuple[CurveResult, Curve, dict[str, AnalysedBranch]]:
+    if (ramp := chosen.curve) is None:
+        raise _style.unanalysed(chosen)
+    friction = result.settings.held.get("friction") if ramp.retract else None
+    known = (ramp, result._fitted_probe(), chosen.viscosity, friction)
+    found = {name: analysed(*known, name, "attard") for name in _CALIBRATIONS}
+    return chosen, ramp, {k: it.retract if ramp.retract else it.extend for k, it in found.items()}

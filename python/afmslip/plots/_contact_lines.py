@@ -42,6 +42,8 @@ def contact_lines_against_speed(
     found = {every[place]: distances(every[place]) for place in spread(len(every), _MOST_CURVES)}
     curves = sorted((c for c in found if math.isfinite(found[c][0])), key=lambda c: c.speed)
     palette = _colours.palette(colors)
+    if not result._has_retractions:
+        raise DataError("approaches alone have one contact line each; keep the retractions too")
     if not curves:
         raise DataError("no curve has enough of both contact lines; press further into the wall")
     ax = _style.axes(ax)

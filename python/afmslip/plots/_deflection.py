@@ -51,6 +51,10 @@ def deflection(
     if "y" in log and branch != "approach":
         raise DataError('the retraction pulls, which a logarithmic axis cannot show; use log="x"')
     curves = _choosing.several(result, curve)
+    if not any(_choosing.trace_of(each).retracting.any() for each in curves):
+        if branch == "retraction":
+            raise DataError('there is no retraction to show; use branch="approach"')
+        directions = _BRANCHES["approach"]
     view = _view.of(curves, directions, max_separation, log)
     ax = _style.axes(ax)
     quantity, unit = ("Force", "nN") if force else ("Deflection", "nm")
@@ -96,7 +100,7 @@ def deflection(
     ax.set_ylim(view.low * scale, view.high * scale)
     ax.set_xlabel("Separation (nm)")
     ax.set_ylabel(f"{quantity} ({unit})")
-    _style.title(ax, _choosing.heading(curves) + "; pull-off not modelled" * no_pull_off)
+    _style.title(ax, _choosing.heading(curves) + "; pull-off not van der Waals" * no_pull_off)
     if residuals:
         handles += _residuals.draw(_style.strip_below(ax), groups, view, scale, unit)
     _style.legend(ax, handles + models)

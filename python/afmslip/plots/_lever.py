@@ -58,7 +58,7 @@ def lever_shape(
     ax.set_xlim(0, positions[-1] / MICRO)
     ax.set_xlabel("Distance from the lever's base (µm)")
     ax.set_ylabel("Bending away\nfrom the wall (nm)")
-    _style.title(ax, _heading(ramp))
+    _style.title(ax, _heading(like, ramp))
     _style.legend(ax)
     return ax
 
@@ -93,7 +93,7 @@ def drag(
     ax.axhline(0, **_style.GUIDE)
     ax.set_xlabel("Apparent separation (nm)")
     ax.set_ylabel("Apparent\ndeflection (nm)")
-    _style.title(ax, _heading(ramp))
+    _style.title(ax, _heading(like, ramp))
 
     strip = _style.strip_below(ax)
     difference = variable.apparent_deflection - constant.apparent_deflection
@@ -116,8 +116,10 @@ def _simulated(ramp: dict[str, Any], **changes: Any) -> simulation.Simulation:
     return simulation.simulate(**ramp | changes, samples=_SAMPLES)
 
 
-def _heading(ramp: dict[str, Any]) -> str:
-    return f"Simulated: {ramp['probe'].k_eff:.3g} N/m lever at {ramp['speed'] / MICRO:.3g} µm/s"
+def _heading(like: FitRecord | Probe, ramp: dict[str, Any]) -> str:
+    text = f"Simulated: {ramp['probe'].k_eff:.3g} N/m lever at {ramp['speed'] / MICRO:.3g} µm/s"
+    is_assumed = isinstance(like, FitRecord) and "drag_length" in like.undetermined
+    return text + "; drag assumed" * is_assumed
 
 
 def _ramp(
@@ -130,10 +132,10 @@ def _ramp(
         if not {"viscosity", "speed"} <= options.keys():
             raise DataError("give a result, or a Probe with viscosity= and speed=")
         return {"probe": like} | options
-    if loose := [n for n in ("k_eff", "drag_length") if n in like.undetermined]:
+    if "k_eff" in like.undetermined:
         raise DataError(
-            f"the curves leave {' and '.join(loose)} undetermined, so there is no lever to "
-            "simulate; give a Probe in place of the result"
+            "the curves leave k_eff undetermined, so there is no lever to simulate; give a Probe "
+            "in place of the result"
         )
     curve = _choosing.one(like, key)
     trace = _choosing.trace_of(curve)

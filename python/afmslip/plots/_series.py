@@ -32,13 +32,13 @@ def contact_and_adhesion(
     def draw(chosen: list[CurveResult], name: str, label: str | None, style: _style.Style) -> None:
         sign = -1 if name.endswith("adhesion") else 1
         values = [sign * getattr(curve, name) / NANO for curve in chosen]
-        if chosen:
+        if np.isfinite(values).any():
             ax.plot([curve.speed / MICRO for curve in chosen], values, label=label, **style)
 
     large: _style.Style = {"markersize": 6.5, "markeredgewidth": 1.2}
     draw(used, "first_contact", "First contact", palette.approach | large)
     unmodelled = result._has_finding("other_adhesion")
-    pull = "Adhesion\n(not modelled)" if unmodelled else "Adhesion\n(deepest pull)"
+    pull = "Adhesion\n(not van der Waals)" if unmodelled else "Adhesion\n(deepest pull)"
     draw(used, "adhesion", pull, palette.retraction | large)
     others = (
         (used, "model_", _style.slip_label(result), palette.fit | {"marker": "_"}),

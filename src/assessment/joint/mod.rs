@@ -14,7 +14,7 @@ pub mod study;
 
 use nalgebra::DMatrix;
 
-use super::estimate::{Estimate, LEVEL};
+use super::estimate::{Estimate, LEVEL, Part};
 use super::findings::Finding;
 use super::outcome::{CurveOutcome, Outcome};
 use super::screening::{Evidence, LEVER_CONSTANCY, Tolerated};
@@ -122,6 +122,12 @@ impl<'a> Fitted<'a> for Joint<'a> {
             ..Outcome::of(&model)
         };
         estimates::add(&budget, &diagnosis.better, &mut outcome)?;
+        if !series.fits(DragLength) && series.settings.known(DragLength).is_none() {
+            // Tables that are taken on trust have lost the lever's drag.
+            let usual =
+                Estimate::of(DragLength, model[DragLength], vec![Part::new("instrument", 1.0)]);
+            outcome.estimates.insert(DragLength, Estimate { determined: false, ..usual });
+        }
         // A wrong model has no minimum to speak of, and has been named.
         outcome.findings.extend(
             (!series.converged && outcome.findings.is_empty()).then_some(Finding::NotConverged),

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 __all__ = [
     "DELIMITERS",
+    "LAW_TERMS",
     "THRESHOLDS",
     "TRACE_COLUMNS",
     "__version__",
@@ -85,6 +86,7 @@ _Record: TypeAlias = dict[str, Any]
 _Progress: TypeAlias = Callable[[int, int], None]
 _Given: TypeAlias = tuple[list[_Array], _Record]
 
+LAW_TERMS: int
 THRESHOLDS: dict[str, float]
 TRACE_COLUMNS: list[str]
 
@@ -129,7 +131,11 @@ def trend_verdict(change: float, p_value: float, significant: bool) -> str: ...
 def unbin(curve: _Given, trace: list[_Array]) -> _Array: ...
 def force_rows(start: bytes, columns: list[_Array], fitted: NDArray[np.bool_] | None) -> bytes: ...
 def fit(
-    curves: list[_Given], settings: _Record, threads: int, progress: _Progress
+    curves: list[_Given],
+    settings: _Record,
+    threads: int,
+    progress: _Progress,
+    law: tuple[int, Callable[[list[float]], list[float]]] | None = None,
 ) -> tuple[_Record, list[_Array]]: ...
 def parameter_rows() -> list[tuple[str, _Record]]: ...
 def parameter_bounds(name: str, settings: _Record) -> tuple[float, float]: ...

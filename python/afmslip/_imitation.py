@@ -14,6 +14,7 @@ from .instrument import Instrument
 from .parameters import ROWS
 from .simulation import sweep
 
+SALT = ("salt", "conductivity", "temperature")
 _ESTIMATED = ("lag", "filter_time", "branch_shift", "hysteresis", "wall_drag", "friction_distance")
 _OF_A_TABLE = ("processed", "sensitivity")
 # The extra adhesions that are tried for a curve, as shares of its whole pull-off force.
@@ -33,6 +34,7 @@ def arguments(result: FitRecord) -> dict[str, Any]:
         "hamaker": result.hamaker,
         "friction": result.friction,
         "double_layer": result.double_layer,
+        **{name: getattr(result.settings, name) for name in SALT},
         "gap": _found(result, "gap"),
         "shear_exponent": _found(result, "shear_exponent"),
         "static_force": _static_force(result),

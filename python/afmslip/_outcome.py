@@ -218,10 +218,21 @@ class Spot(Record, frozen=True):
     slip_length: Estimate
 
 
+class Mean(Record, frozen=True):
+    """Of a surface over several conditions. ``differences`` are from each mean before it."""
+
+    material: int
+    slip_length: Estimate
+    differences: list[Estimate]
+
+
 class Comparison(Record, frozen=True):
+    """Each of ``surfaces`` is in one condition. ``reference`` counts as the means' materials do."""
+
     reference: int
     surfaces: list[Surface]
     spots: list[Spot]
+    means: list[Mean] = []
 
 
 class Outcome(Record, frozen=True):
@@ -244,6 +255,7 @@ class Outcome(Record, frozen=True):
     signed_slip_length: Estimate | None = None
     faults: InstrumentEffects | None = None
     static_force: list[tuple[Found, Found, Found]] = []
+    law: list[Estimate] = []
     study: Comparison | None = None
     objective: Literal["marginal likelihood", "least squares"] = "marginal likelihood"
     implied_viscosity: Size | None = None

@@ -171,6 +171,23 @@ _WARNINGS: dict[str, Words] = {
         f"The curves fit better if contact comes {_nm(f.gap)} early, as with roughness or a "
         f"particle stuck to a surface. The slip length would then be {_nm(f.slip_length)}."
     ),
+    "porous_layer": lambda f: (
+        f"The curves fit better with a porous layer on the substrate, {_nm(f.thickness)} thick and "
+        f"with a penetration length of {_nm(f.penetration_length)}. Fit again with "
+        "wall=PorousLayer() (--wall porous), which would give a slip length of about "
+        f"{_nm(f.slip_length)} from far away. A film can look the same; see rivals()."
+    ),
+    "film": lambda f: (
+        f"The curves fit better with a film on the substrate, {_nm(f.thickness)} thick and "
+        f"{significant(f.relative_viscosity, 2)} times as viscous as the liquid. Fit again with "
+        f"wall=Film() (--wall film), which would give a slip length of about {_nm(f.slip_length)} "
+        "from far away. A porous layer can look the same; see rivals()."
+    ),
+    "electroviscous": lambda f: (
+        f"In water this double layer means a surface potential of {f.potential * 1e3:.0f} mV. Its "
+        f"electroviscous drag is not modelled, and may hide about {_nm(f.length)} of slip, which "
+        "the interval does not allow for. Give the concentration (salt=, --salt)."
+    ),
     "misfit": lambda f: (
         f"The model does not explain these curves: residuals of {_nm(f.size, 2)} remain beyond the "
         "noise. A soft or rough surface, or a force that is not modelled, does this."

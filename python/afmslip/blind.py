@@ -100,6 +100,8 @@ def blind_test(
     told = {} if probe_slip is None else {"probe_slip": probe_slip}
     if isinstance(like, Study):
         raise DataError("a blind test copies one series; give it study.fit_spot(surface)")
+    if isinstance(like, FitResult) and like.wall:
+        raise DataError("a blind test hides a plain slip length; give it refit(wall=None)")
     if isinstance(like, FitResult):
         joint = like if like.method == "joint" else like.refit(method="joint")
         plan = imitation.arguments(joint)
@@ -123,6 +125,7 @@ def blind_test(
         curves = imitation.as_kept(joint, curves)
     probe = plan["probe"]
     choices["double_layer"] = plan.get("double_layer") is not None
+    choices |= {name: plan[name] for name in imitation.SALT if plan.get("salt") and name in plan}
     return BlindTest(
         curves,
         Probe(probe.radius, probe.length, tilt_deg=probe.tilt_deg),

@@ -13,6 +13,7 @@ from .curve import Curve
 from .probe import Probe
 from .result import FitResult
 from .settings import Settings
+from .walls import Wall
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +35,10 @@ def fit(
     double_layer: bool = False,
     static_force: bool = False,
     min_separation: float = Settings.min_separation,
+    salt: float | None = None,
+    conductivity: float | None = None,
+    temperature: float = Settings.temperature,
+    wall: Wall | None = None,
     roughness: float = Settings.roughness,
     friction: float | None = None,
     radius_uncertainty: float = Settings.radius_uncertainty,
@@ -70,6 +75,12 @@ def fit(
             Debye length also switches it on, and fits whichever is not known.
         static_force: Whether to fit a force of any shape that does not depend on speed.
         min_separation: The free branches are left out nearer than this to the wall. Contact stays.
+        salt: The concentration of a 1:1 salt in water, in mol/m³, which is mM. It switches on the
+            double layer, with a prior of 10 % on its Debye length, and the electroviscous drag.
+        conductivity: In S/m, in place of that of NaCl.
+        temperature: In kelvin, for the Debye length and the Brownian motion.
+        wall: A `PorousLayer`, a `Film` or a `DrainageLaw`, in place of plain slip. The slip length
+            is then the one seen from far away. With a layer, ``probe_slip`` is 0 unless given.
         roughness: The standard uncertainty of the plane of contact. Like the other uncertainties
             it enters the interval, not the value.
         friction: The coefficient in contact; by default fitted.

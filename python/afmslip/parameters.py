@@ -107,7 +107,10 @@ SIGNED = replace(
 
 def row_of(name: str) -> Row:
     """For any name that a result's ``value`` takes."""
-    return SIGNED if name == SIGNED.name else ROWS[name]
+    if name in ROWS or name == SIGNED.name:
+        return ROWS.get(name, SIGNED)
+    # Any other is a parameter of the user's own drainage law.
+    return replace(ROWS["law_factors"], name=name, label=name, bounds=(-math.inf, math.inf))
 
 
 def parameter_table() -> pd.DataFrame:
@@ -116,7 +119,8 @@ def parameter_table() -> pd.DataFrame:
     The columns are ``name``, the SI ``unit``, ``meaning``, ``scope`` (which curves share one
     value), ``default``, the bounds ``low`` and ``high``, and ``prior`` in words, as one standard
     deviation. By default a parameter is ``"fitted"``, ``"sought"`` (fitted if the curves show it),
-    ``"held"`` (off unless it is known or freed) or ``"given"`` (an argument of its own).
+    ``"held"`` (off unless it is known or freed), ``"given"`` (an argument of its own) or
+    ``"derived"`` (it follows from others).
     """
     import pandas as pd
 

@@ -10,19 +10,24 @@ from typing import Any
 
 import numpy as np
 
+from ._arguments import liquid_and_wall
 from ._arguments.design import Design
 from ._arguments.known import Known, checked_free, checked_known
+from ._arguments.system import ROOM_TEMPERATURE
 from ._plumbing import checks
 from ._reading.names import as_name
 from .errors import DataError
 from .parameters import ROWS
 from .probe import Probe, geometry
+from .walls import Film, PorousLayer
 
 METHODS = ("joint", "attard", "linear")
 # The parameters whose value has an argument of its own.
 SHORTHANDS = ("probe_slip", "hamaker", "friction")
 DOUBLE_LAYER = ("double_layer_force", "debye_length")
 FORCE_SWITCHES = ("double_layer", "static_force")
+# Only the joint method has these.
+SALT_AND_WALL = ("salt", "conductivity", "wall")
 # All that the paper's method and the conventional one can be told.
 _KNOWN_TO_EVERY_METHOD = (*SHORTHANDS, "slip_length", "k_eff", "drag_length", "gap", "lag")
 
@@ -52,6 +57,10 @@ class Settings:
     include: tuple[int, ...] = ()
     exclude: tuple[int, ...] = ()
     alignment: tuple[str, ...] | None = None
+    salt: float | None = None
+    conductivity: float | None = None
+    temperature: float = ROOM_TEMPERATURE
+    wall: liquid_and_wall.AnyWall | None = None
 
     def __post_init__(self) -> None:
         checks.choice("method", self.method, METHODS)
@@ -73,6 +82,7 @@ class Settings:
             object.__setattr__(self, "alignment", tuple(map(as_name, checks.items(self.alignment))))
         object.__setattr__(self, "known", checked_known(self.known))
         object.__setattr__(self, "free", checked_free(self.free))
+        self._check_salt_and_wall()
         for name in self.free:
             if name in self.all_known:
                 raise DataError(f"{name} is both known and free; choose one")
@@ -85,11 +95,25 @@ class Settings:
                 f"{'known' if refused[0] in self.known else 'free'}; use it, or leave that out"
             )
 
+    def _check_salt_and_wall(self) -> None:
+        for name in ("salt", "conductivity"):
+            object.__setattr__(self, name, liquid_and_wall.checked_salt(name, getattr(self, name)))
+        if self.conductivity and not self.salt:
+            raise DataError("conductivity needs salt; give it in mol/m³")
+        told = ["probe_slip"] * (self.probe_slip is not None)
+        liquid_and_wall.check_wall(self.wall, [*self.known, *self.free, *told])
+        for name in SALT_AND_WALL:
+            if getattr(self, name) is not None and self.method != "joint":
+                raise DataError(f"only the joint method can take {name}; use it, or leave that out")
+
     @property
     def all_known(self) -> dict[str, Known]:
-        """``known``, and the shorthands that it does not override."""
+        """``known``, and what it does not override of the shorthands and of a layer."""
         short = {name: getattr(self, name) for name in SHORTHANDS}
-        return {name: Known(it) for name, it in short.items() if it is not None} | dict(self.known)
+        if isinstance(self.wall, PorousLayer | Film) and "probe_slip" not in self.free:
+            short["probe_slip"] = self.probe_slip or 0.0
+        plain = {name: Known(it) for name, it in short.items() if it is not None}
+        return plain | liquid_and_wall.held_by(self.wall) | dict(self.known)
 
     @property
     def held(self) -> dict[str, float]:
@@ -105,7 +129,8 @@ class Settings:
 
     @property
     def has_double_layer(self) -> bool:
-        return self.double_layer or any(name in DOUBLE_LAYER for name in (*self.known, *self.free))
+        named = any(name in DOUBLE_LAYER for name in (*self.known, *self.free))
+        return self.double_layer or named or self.salt is not None
 
     @property
     def has_like_surfaces(self) -> bool:
@@ -153,5 +178,12 @@ def for_core(
         "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
         "free": list(settings.all_free),
         "doubts": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in doubts],
+        "temperature": settings.temperature,
+        "salts": [
+            liquid_and_wall.salt_for_core(
+                settings.salt, settings.conductivity, settings.temperature
+            )
+        ],
+        "wall": liquid_and_wall.kind_of(settings.wall),
         "study": design.for_core() if design else None,
     }

@@ -1,7 +1,7 @@
 """Substrates that do not simply slip."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -79,15 +79,37 @@ class DrainageLaw(_Wall):
     """
 
     function: Callable[..., ArrayLike]
-    parameters: Mapping[str, float]
+    parameters: Mapping[str, float] = field(hash=False)
 
     def __init__(self, function: Callable[..., ArrayLike], /, **parameters: float) -> None:
-        values = {name: checks.number(name, it, _ANY_NUMBER) for name, it in parameters.items()}
-        for name, value in values.items():
-            if value == 0:
-                raise DataError(f"{name} = 0 has no sign or size; start it from a likely value")
+        values = _starting_values(parameters)
         vars(self).update(function=function, parameters=values)
         tabulate(function, values)
+
+
+@dataclass(frozen=True)
+class SavedLaw(_Wall):
+    """What a saved result keeps of a `DrainageLaw`.
+
+    Attributes:
+        parameters: The values from which its fit started.
+        table: The force over Taylor's at the fitted values, at the extension's gaps.
+    """
+
+    parameters: Mapping[str, float] = field(hash=False)
+    table: list[float] = field(hash=False, repr=False)
+
+    def __post_init__(self) -> None:
+        vars(self).update(parameters=_starting_values(self.parameters))
+        _core.check_drainage_law(self.table)
+
+
+def _starting_values(parameters: Mapping[str, float]) -> dict[str, float]:
+    values = {name: checks.number(name, it, _ANY_NUMBER) for name, it in parameters.items()}
+    for name, value in values.items():
+        if value == 0:
+            raise DataError(f"{name} = 0 has no sign or size; start it from a likely value")
+    return values
 
 
 Wall = PorousLayer | Film | DrainageLaw
@@ -113,6 +135,8 @@ def for_core(wall: object) -> dict[str, Any]:
     """A wall of which everything is given, in the form that the extension takes."""
     if isinstance(wall, DrainageLaw):
         return {"kind": "tabulated", "law": tabulate(wall.function, wall.parameters)}
+    if isinstance(wall, SavedLaw):
+        return {"kind": "tabulated", "law": wall.table}
     if not isinstance(wall, _Layer):
         raise DataError(
             f"wall must be a PorousLayer, a Film or a DrainageLaw, not {checks.brief(wall)}"

@@ -86,6 +86,22 @@ pub enum Finding {
         gap: f64,
         slip_length: f64,
     },
+    /// These two fit better than a gap does, and would give this slip length.
+    PorousLayer {
+        thickness: f64,
+        penetration_length: f64,
+        slip_length: f64,
+    },
+    Film {
+        thickness: f64,
+        relative_viscosity: f64,
+        slip_length: f64,
+    },
+    /// In water the double layer would have this potential, and its drag hide this `length` of slip.
+    Electroviscous {
+        potential: f64,
+        length: f64,
+    },
     /// The root mean square of the residuals that noise does not explain.
     Misfit {
         size: f64,
@@ -197,6 +213,8 @@ impl Finding {
             Self::DoubleLayer { .. }
             | Self::StaticForce { .. }
             | Self::EarlyContact { .. }
+            | Self::PorousLayer { .. }
+            | Self::Film { .. }
             | Self::ShearDependent { .. }
             | Self::Hysteresis { .. } => 2,
             Self::StiffnessVaries { .. } | Self::UnmodelledFringes { .. } => 3,

@@ -35,6 +35,8 @@ pub struct Outcome {
     pub faults: Option<Faults>,
     /// Rows of separation, force and its uncertainty, if such a force was in the model.
     pub static_force: Vec<[f64; 3]>,
+    /// Each parameter of a user's drainage law, over its starting value.
+    pub law: Vec<Estimate>,
     pub curves: Vec<CurveOutcome>,
     pub windows: Vec<Window>,
     pub trends: Vec<Trend>,

@@ -11,6 +11,7 @@ use super::waiting;
 use crate::assessment::outcome::TRACE_COLUMNS;
 use crate::assessment::{self, THRESHOLDS, estimate::Estimate, stiffness, trends};
 use crate::curve::Branch;
+use crate::fit::law::{LAW_TERMS, Law};
 use crate::fit::model::Model;
 use crate::fit::row::Row;
 use crate::fit::table::Parameter;
@@ -44,16 +45,24 @@ fn analyze<'py>(
     Ok((summary, caveats, analysis.branches.map(|table| table.into_pyarray(py)).into()))
 }
 
+/// `law` is the number of a drainage law's parameters, and what tabulates it for factors on them.
 #[pyfunction]
+#[pyo3(signature = (curves, settings, threads, progress, law=None))]
 fn fit<'py>(
     py: Python<'py>,
     curves: Vec<Given<'py>>,
     settings: Object<'py>,
     threads: usize,
     progress: Py<PyAny>,
+    law: Option<(usize, Py<PyAny>)>,
 ) -> PyResult<(Object<'py>, Tables<'py>)> {
     let inputs = curves.iter().map(input).collect::<PyResult<Vec<_>>>()?;
-    let settings: Settings = depythonize(&settings)?;
+    let law = law.map(|(parameters, function)| {
+        Law::new(parameters, move |factors| {
+            Python::attach(|py| depythonize(&function.bind(py).call1((factors,)).ok()?).ok())
+        })
+    });
+    let settings = Settings { law, ..depythonize(&settings)? };
     let outcome =
         waiting::run(py, threads, &progress, |watch| assessment::fit(&inputs, &settings, watch))?;
     let summary = pythonize(py, &outcome)?;
@@ -116,6 +125,7 @@ fn parameter_bounds(name: Object<'_>, settings: Object<'_>) -> PyResult<(f64, f6
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("LAW_TERMS", LAW_TERMS)?;
     module.add("TRACE_COLUMNS", TRACE_COLUMNS)?;
     module.add("THRESHOLDS", BTreeMap::from(THRESHOLDS))?;
     module.add_function(wrap_pyfunction!(trend_verdict, module)?)?;

@@ -27,8 +27,12 @@ impl Layout {
             let curves = 0..layout.groups.len();
             let copies = curves.map(|curve| layout.group(parameter, curve) + 1).max().unwrap_or(0);
             let terms = model.terms(parameter).len();
-            layout.spans.push((layout.variables.len(), terms));
+            let first = layout.variables.len();
+            layout.spans.push((first, terms));
             layout.variables.extend(vec![settings.variable(parameter); copies * terms]);
+            for local in settings.locals(parameter).filter(|it| it.group < copies) {
+                layout.variables[first + terms * local.group].prior = Some(local.prior());
+            }
         }
         layout
     }

@@ -3,7 +3,9 @@
 pub mod analysis;
 pub mod fringes;
 pub mod joint;
+pub mod law;
 pub mod layout;
+mod local;
 pub mod member;
 pub mod model;
 pub mod paper;

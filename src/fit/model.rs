@@ -3,9 +3,10 @@
 use std::ops::{Index, IndexMut};
 
 use super::Settings;
+use super::law::{LAW_TERMS, Tangent};
 use super::table::{Parameter, Term};
 use crate::instrument::{FittedResponse, Microscope};
-use crate::model::{DoubleLayer, Drag, Forces, Hydrodynamics, System};
+use crate::model::{DoubleLayer, Drag, Electrolyte, Forces, Hydrodynamics, System, Wall, WallKind};
 
 /// The most terms of the bumps along a contact line, and of an optical pattern.
 pub const BUMP_TERMS: usize = 16;
@@ -49,6 +50,10 @@ pub struct Model {
     pub(super) own_compliance: f64,
     pub(super) spot_viscosity: f64,
     pub(super) profiles: Profiles,
+    pub(super) law_factors: [f64; LAW_TERMS],
+    law: Tangent,
+    /// The place of the parameters that only follow from others.
+    pub(super) derived: f64,
     like_surfaces: bool,
 }
 
@@ -56,8 +61,8 @@ impl Model {
     /// With each parameter as the user gave it, or else neutral.
     pub fn new(settings: &Settings, viscosity: f64) -> Self {
         let forces = Forces {
-            wall: Default::default(),
-            electrolyte: Default::default(),
+            wall: Wall { kind: settings.wall, ..Wall::default() },
+            electrolyte: Electrolyte { temperature: settings.temperature, ..Default::default() },
             viscosity,
             slip: [0.0; 2],
             shear_exponent: 0.0,
@@ -85,6 +90,9 @@ impl Model {
             own_compliance: 0.0,
             spot_viscosity: 0.0,
             profiles: Profiles::NONE,
+            law_factors: [1.0; LAW_TERMS],
+            law: Tangent::default(),
+            derived: 0.0,
             like_surfaces: settings.has_like_surfaces(),
         };
         for &parameter in Parameter::ALL {
@@ -92,11 +100,35 @@ impl Model {
                 .terms_mut(parameter)
                 .fill(settings.known(parameter).unwrap_or(parameter.row().neutral));
         }
-        model
+        model.tabulated(settings)
+    }
+
+    /// With a user's law tabulated at its parameters. Where it has no meaning they go back to where
+    /// it last had, so that a step to there gains nothing.
+    pub fn tabulated(mut self, settings: &Settings) -> Self {
+        if let Some(law) = &settings.law {
+            self.law = law.tangent(self.law_factors).unwrap_or(self.law);
+            self.law_factors = self.law.at;
+        }
+        self
+    }
+
+    /// The substrate's, as it is seen from far away, without what one curve adds.
+    pub fn slip_length(&self) -> f64 {
+        self.wall().distant_slip(self.physics.forces.slip)[1]
+    }
+
+    fn wall(&self) -> Wall {
+        let wall = self.physics.forces.wall;
+        match wall.kind {
+            WallKind::Tabulated => Wall { law: self.law.table(&self.law_factors), ..wall },
+            _ => wall,
+        }
     }
 
     pub fn system(&self) -> System {
         let mut system = self.physics;
+        system.forces.wall = self.wall();
         system.forces.viscosity *= self.viscosity_factor * self.spot_viscosity.exp();
         system.lever.k_eff /= self.own_compliance.exp();
         system.forces.slip[1] += self.own_slip;

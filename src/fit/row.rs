@@ -12,6 +12,9 @@ pub enum Scope {
     Series,
     /// Those taken without touching the laser or the detector.
     Alignment,
+    /// Those of a study that were taken in one liquid.
+    Condition,
+    /// Those of one surface in one condition.
     Surface,
     /// Those taken at one place on one surface.
     Spot,
@@ -70,6 +73,8 @@ pub enum Treatment {
     Held,
     /// An argument of the fit. It is never fitted, but its uncertainty counts.
     Given,
+    /// It follows from others, and its own place in the model is never read.
+    Derived,
 }
 
 /// Where a result shows a parameter.

@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::law::Law;
+use super::local::{Local, Salt};
 use super::row::{Scale, Scope, Treatment};
 use super::table::Parameter::{self, *};
 use crate::calibration::Conversion;
 use crate::curve::Ramp;
 use crate::error::Result;
-use crate::model::{Lever, ROOM_TEMPERATURE};
+use crate::model::{Lever, ROOM_TEMPERATURE, WallKind};
 use crate::optimise::{Prior, Variable};
 use crate::refuse;
 
@@ -32,6 +34,9 @@ pub struct Doubt {
     pub source: String,
     /// A standard uncertainty; a fraction of the value if the parameter's scale is logarithmic.
     pub uncertainty: f64,
+    /// A factor on it for each material of a study, if they differ.
+    #[serde(default)]
+    pub shares: Vec<f64>,
 }
 
 impl Doubt {
@@ -66,6 +71,16 @@ pub struct Settings {
     pub min_separation: f64,
     #[serde(default = "room_temperature")]
     pub temperature: f64,
+    /// For each condition.
+    #[serde(default)]
+    pub salts: Vec<Option<Salt>>,
+    #[serde(default)]
+    pub local: Vec<Local>,
+    #[serde(default)]
+    pub wall: WallKind,
+    /// Of a tabulated wall.
+    #[serde(skip)]
+    pub law: Option<Law>,
 }
 
 fn room_temperature() -> f64 {
@@ -76,7 +91,7 @@ fn room_temperature() -> f64 {
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Design {
-    /// The surface of the probe's material. Without it, the one that slips least.
+    /// The probe's material. Without it, the one that slips least.
     pub reference: Option<usize>,
 }
 
@@ -97,6 +112,10 @@ impl Settings {
             study: None,
             min_separation: 0.0,
             temperature: room_temperature(),
+            salts: Vec::new(),
+            local: Vec::new(),
+            wall: WallKind::Slip,
+            law: None,
         }
     }
 
@@ -116,6 +135,8 @@ impl Settings {
         match parameter {
             Radius => Some(self.radius),
             Tilt => Some(self.tilt),
+            // Any other wall has its slip from its own parameters.
+            Slip if !self.wall.is_bare() => Some(0.0),
             _ => (self.held.get(&parameter).copied())
                 .or_else(|| self.measured.get(&parameter).map(|given| given.0)),
         }
@@ -124,13 +145,18 @@ impl Settings {
     /// Whether `parameter` is fitted from the start.
     pub fn fits(&self, parameter: Parameter) -> bool {
         let asked = self.free.contains(&parameter) || self.measured.contains_key(&parameter);
-        !self.held.contains_key(&parameter)
-            && (asked || parameter.row().treatment == Treatment::Fitted)
+        let asked = asked || self.locals(parameter).any(|it| it.uncertainty > 0.0);
+        let usual = match parameter {
+            LayerThickness | PenetrationLength => self.wall == WallKind::Porous,
+            FilmThickness | RelativeViscosity => self.wall == WallKind::Film,
+            _ => parameter.row().treatment == Treatment::Fitted && !self.gives(parameter),
+        };
+        !self.held.contains_key(&parameter) && (asked || usual)
     }
 
     /// Whether the probe's slip length is taken from a surface's.
     pub fn ties_the_probe(&self) -> bool {
-        self.known(ProbeSlip).is_none() && !self.fits(ProbeSlip)
+        self.known(ProbeSlip).is_none() && !self.fits(ProbeSlip) && !self.wall.is_layer()
     }
 
     pub fn has_like_surfaces(&self) -> bool {
@@ -166,7 +192,7 @@ impl Settings {
     /// The curves fix the spring constant and the drag length only as well as the viscosity and the
     /// radius are known. To be weighed against a measurement, these must be fitted too.
     pub fn weighed(&self) -> Self {
-        let mut settings = self.clone();
+        let mut settings = self.clone().salted();
         if self.method == Method::Joint
             && [Stiffness, DragLength].iter().any(|&it| self.known(it).is_some())
         {
@@ -205,8 +231,11 @@ pub enum Choice {
 #[serde(default, deny_unknown_fields)]
 pub struct Groups {
     pub alignment: usize,
+    /// One material in one condition.
     pub surface: usize,
     pub spot: usize,
+    pub material: usize,
+    pub condition: usize,
 }
 
 impl Groups {
@@ -215,6 +244,7 @@ impl Groups {
         match scope {
             Scope::Series => Some(0),
             Scope::Alignment => Some(self.alignment),
+            Scope::Condition => Some(self.condition),
             Scope::Surface => Some(self.surface),
             Scope::Spot => Some(self.spot),
             Scope::Curve => None,

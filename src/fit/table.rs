@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::model::{Model, Terms};
 use super::row::Scale::{Knee, Log, Square};
-use super::row::Scope::{Alignment, Curve, Spot, Surface};
-use super::row::Treatment::{Given, Held, Sought};
+use super::row::Scope::{Alignment, Condition, Curve, Spot, Surface};
+use super::row::Treatment::{Derived, Given, Held, Sought};
 use super::row::{Row, Scale, Scope, Section, Treatment, Unit};
 use crate::instrument::Stage;
 use crate::model::NANOMETRE as NM;
@@ -110,6 +110,17 @@ const SLIP: Row = Row {
     determined_within: (0.5, 5.0 * NM),
     ..PHYSICS
 };
+/// Of a layer on the substrate. The prior only keeps a fit from wandering.
+const LAYER: Row = Row {
+    unit: NANOMETRES,
+    treatment: Held,
+    neutral: 10.0 * NM,
+    bounds: (1e-12, 1e-5),
+    prior: Some((10.0 * NM, 3.0)),
+    scale: Log,
+    reach: 0.7,
+    ..PHYSICS
+};
 const INPUT: Row = Row { treatment: Given, section: Section::Hidden, ..PHYSICS };
 const OPTICS: Row =
     Row { scope: Alignment, section: Section::Hidden, stage: Stage::Optics, ..PHYSICS };
@@ -144,8 +155,36 @@ table! {
     DebyeLength "debye_length" in physics.forces.double_layer.debye_length {
         label: "Debye length",
         meaning: "The distance over which the double layer's force falls by e",
-        unit: NANOMETRES, treatment: Held, neutral: 10.0 * NM, bounds: (0.3 * NM, 1e-5),
+        unit: NANOMETRES, scope: Condition, treatment: Held, neutral: 10.0 * NM, bounds: (0.2 * NM, 1e-5),
         prior: Some((10.0 * NM, 2.0)), scale: Log, reach: 0.7, ..PHYSICS
+    }
+    SurfacePotential "surface_potential" in derived {
+        label: "Surface potential",
+        meaning: "Its size, from the double layer in a given salt, with the two walls alike",
+        unit: Unit { si: "V", shown: "mV", size: 1e-3 }, scope: Surface, treatment: Derived,
+        bounds: (0.0, 1.0), determined_within: (0.5, 0.01), ..PHYSICS
+    }
+    ElectroviscousShare "electroviscous_share" in physics.forces.electrolyte.share {
+        label: "Electroviscous drag", meaning: "A factor on what its theory gives",
+        neutral: 1.0, ..INPUT
+    }
+    LayerThickness "layer_thickness" in physics.forces.wall.porous.thickness {
+        label: "Layer thickness", meaning: "Of a porous layer", neutral: 30.0 * NM, ..LAYER
+    }
+    PenetrationLength "penetration_length" in physics.forces.wall.porous.penetration_length {
+        label: "Penetration length", meaning: "The square root of that layer's permeability", ..LAYER
+    }
+    FilmThickness "film_thickness" in physics.forces.wall.film.thickness {
+        label: "Film thickness", meaning: "Of a film of another viscosity", neutral: 5.0 * NM, ..LAYER
+    }
+    RelativeViscosity "relative_viscosity" in physics.forces.wall.film.relative_viscosity {
+        label: "Relative viscosity", meaning: "That film's over the liquid's",
+        unit: NUMBER, neutral: 0.3, bounds: (1e-4, 1e4), prior: Some((0.3, 3.0)), ..LAYER
+    }
+    LawFactors "law_factors" in law_factors {
+        label: "Parameters of a drainage law", meaning: "Each over its starting value",
+        unit: NUMBER, neutral: 1.0, bounds: (1e-6, 1e6), prior: Some((1.0, 5.0)),
+        treatment: Sought, section: Section::Hidden, ..LAYER
     }
     Friction "friction" in physics.friction {
         label: "Friction coefficient",
@@ -169,7 +208,7 @@ table! {
     ProbeSlip "probe_slip" in physics.forces.slip[0] {
         label: "Slip length of the probe",
         meaning: "The same as the substrate's, unless it is known or freed",
-        treatment: Held, ..SLIP
+        scope: Condition, treatment: Held, ..SLIP
     }
     ShearExponent "shear_exponent" in physics.forces.shear_exponent {
         label: "Shear exponent", meaning: "n in b(γ) = b (1 + γ / 10⁴ s⁻¹)ⁿ",

@@ -88,6 +88,11 @@ impl FactorTable {
         Self { nearest, knots: from_fn(|n| (f[n], slope(n))) }
     }
 
+    /// For a wall whose lengths are all `growth` times as large.
+    pub fn stretched(self, growth: f64) -> Self {
+        Self { nearest: self.nearest * growth, ..self }
+    }
+
     /// With `share` times its departure from Taylor's force.
     pub fn scaled(self, share: f64) -> Self {
         let knots = self.knots.map(|(value, slope)| (1.0 + share * (value - 1.0), share * slope));

@@ -59,12 +59,31 @@ impl DoubleLayer {
         Self { force: share * saturated_force(debye_length, radius, temperature), debye_length }
     }
 
-    /// The size of that potential. It is zero for an attraction, and at most 8 k_B T/e.
-    pub fn surface_potential(&self, radius: f64, temperature: f64) -> f64 {
-        let share = self.force / saturated_force(self.debye_length, radius, temperature);
-        let reduced = 4.0 * share.clamp(0.0, 1.0).sqrt().atanh();
-        reduced.min(HIGHEST_POTENTIAL) * thermal_voltage(temperature)
+    /// Its force over that at an infinite potential.
+    pub fn saturation(&self, radius: f64, temperature: f64) -> f64 {
+        self.force / saturated_force(self.debye_length, radius, temperature)
     }
+
+    pub fn surface_potential(&self, radius: f64, temperature: f64) -> f64 {
+        potential_at(self.saturation(radius, temperature), temperature)
+    }
+}
+
+/// The size of the walls' potential. It is zero for an attraction, and at most 8 k_B T/e.
+pub fn potential_at(saturation: f64, temperature: f64) -> f64 {
+    let reduced = 4.0 * saturation.clamp(0.0, 1.0).sqrt().atanh();
+    reduced.min(HIGHEST_POTENTIAL) * thermal_voltage(temperature)
+}
+
+/// The slip length that the drag would hide in NaCl: h (f − 1), at three Debye lengths where that
+/// is greatest.
+pub fn hidden_slip(length: f64, potential: f64, temperature: f64) -> Result<f64> {
+    let salt = (debye_length(1.0, temperature) / length).powi(2);
+    let conductivity = sodium_chloride_conductivity(salt, temperature)?;
+    let electrolyte = Electrolyte { conductivity, temperature, share: 1.0 };
+    let (drag, gap) =
+        (electrolyte.drag(length, potential, viscosity::of_water(temperature)?), 3.0 * length);
+    Ok(gap * (drag.with_slope(1.0 / gap).0 - 1.0))
 }
 
 /// What the electroviscous drag needs besides the double layer, which gives it λ and ζ.

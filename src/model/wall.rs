@@ -21,6 +21,16 @@ pub enum WallKind {
     Tabulated,
 }
 
+impl WallKind {
+    pub fn is_bare(self) -> bool {
+        self == Self::Slip
+    }
+
+    pub fn is_layer(self) -> bool {
+        matches!(self, Self::Porous | Self::Film)
+    }
+}
+
 /// Only the part that `kind` names is used. With a layer, gaps count from its top.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -33,27 +43,34 @@ pub struct Wall {
 
 impl Wall {
     pub fn is_bare(&self) -> bool {
-        self.kind == WallKind::Slip
+        self.kind.is_bare()
     }
 
     /// The slip lengths of the probe and the substrate as they are seen from far away, given their
-    /// own. A layer takes the place of the substrate's, and a table that of both.
-    pub fn distant_slip(&self, slip: [f64; 2]) -> [f64; 2] {
+    /// own. A layer adds to the substrate's, and a table to both.
+    pub fn distant_slip(&self, [probe, substrate]: [f64; 2]) -> [f64; 2] {
         match self.kind {
-            WallKind::Slip => slip,
-            WallKind::Porous => [slip[0], self.porous.response().slip],
-            WallKind::Film => [slip[0], self.film.response().slip],
-            WallKind::Tabulated => [0.5 * self.law.shift(); 2],
+            WallKind::Slip => [probe, substrate],
+            WallKind::Porous => [probe, substrate + self.porous.response().slip],
+            WallKind::Film => [probe, substrate + self.film.response().slip],
+            WallKind::Tabulated => [probe, substrate].map(|it| it + 0.5 * self.law.shift()),
         }
     }
 
+    /// Slip beyond that of a layer or a table stretches its law, as more slip does Vinogradova's. So
+    /// a fit can ask of any wall whether one curve slips more than the others.
     pub fn factor(&self, slip: [f64; 2]) -> DrainageFactor {
-        DrainageFactor::Table(match self.kind {
+        let (table, beyond) = match self.kind {
             WallKind::Slip => return DrainageFactor::Slip(SlipFactor::new(slip)),
-            WallKind::Porous => self.porous.response().table(slip[0]),
-            WallKind::Film => self.film.response().table(slip[0]),
-            WallKind::Tabulated => FactorTable::from_values(NEAREST, &self.law.factors),
-        })
+            WallKind::Porous => (self.porous.response().table(slip[0]), slip[1]),
+            WallKind::Film => (self.film.response().table(slip[0]), slip[1]),
+            WallKind::Tabulated => {
+                (FactorTable::from_values(NEAREST, &self.law.factors), slip[0] + slip[1])
+            }
+        };
+        let shift = self.distant_slip(slip).iter().sum::<f64>() - beyond;
+        let share = beyond / shift.abs().max(NANOMETRE).copysign(shift);
+        DrainageFactor::Table(table.stretched(share.asinh().exp()))
     }
 }
 

@@ -96,6 +96,10 @@ def _row(argument: str, name: Any) -> Row:
 
 def _obstacle(row: Row) -> str | None:
     """Why no single value can be given for a parameter, and what to do instead."""
+    if row.treatment == "derived" or row.name == "electroviscous_share":
+        return "it follows from salt and the double layer; give salt, and those if they are known"
+    if row.name == "law_factors":
+        return "they are those of a DrainageLaw; give that as wall"
     if row.treatment == "given":
         own = [name for name in checks.LIMITS if name.startswith(row.name)]
         how = " and ".join(own) or "its own argument"

@@ -60,6 +60,16 @@ _KINDS: dict[str, tuple[str, dict[str, Decimal]]] = {
         "-11deg",
         dict.fromkeys(("deg", "degrees", "°"), Decimal(1)) | {"rad": Decimal(180 / math.pi)},
     ),
+    "concentration": (
+        "1mM",
+        {"mol/m3": Decimal(1), "mM": Decimal(1), "uM": Decimal("0.001"), "M": Decimal(1000)}
+        | {f"{name}/L": 1000 * size for name, size in _prefixed("mol", *"mu").items()},
+    ),
+    "conductivity": (
+        "126uS/cm",
+        _prefixed("S/m", *"mu")
+        | {f"{it}/cm": 100 * size for it, size in _prefixed("S", *"mu").items()},
+    ),
     "fraction": ("2%", {"%": Decimal("0.01")}),
 }
 

@@ -1,6 +1,7 @@
 """The command's options for the arguments of `Probe` and `fit`."""
 
 import argparse
+import statistics
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..parameters import ROWS
 from ..probe import Probe
 from ..settings import FORCE_SWITCHES, METHODS, Settings
 from ..viscosity import viscosity_at
+from ..walls import Film, PorousLayer
 from . import parsing
 
 # For each argument, its kind of quantity and its help.
@@ -27,7 +29,10 @@ _MODEL = {
     "hamaker": ("energy", "such as 1.3e-21J (default: estimated from the adhesion)"),
     "friction": ("fraction", "the coefficient in contact (default: fitted)"),
     "min_separation": ("length", "leave out the free branches nearer than this to the wall"),
+    "salt": ("concentration", "of a 1:1 salt, such as 1mM; fits the double layer and its drag"),
+    "conductivity": ("conductivity", "of the salt water, such as 126uS/cm (default: NaCl's)"),
 }
+_WALLS = {"porous": PorousLayer, "film": Film}
 _UNCERTAINTIES = {
     "roughness": ("length", f"of the plane of contact (default {Settings.roughness * 1e9:g}nm)"),
     "radius_uncertainty": ("fraction", f"default {Settings.radius_uncertainty:.0%}"),
@@ -43,18 +48,17 @@ def add_probe_options(parser: argparse.ArgumentParser, **helps: str) -> None:
     _add_quantities(parser.add_argument_group("the probe"), table)
 
 
-def add_liquid_options(parser: argparse.ArgumentParser, required: bool = True) -> None:
+def add_liquid_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the liquid")
-    liquid = group.add_mutually_exclusive_group(required=required)
-    liquid.add_argument(
+    group.add_argument(
         "--viscosity",
         type=parsing.argument(parsing.viscosities),
         help="such as 52mPa.s, or one for each curve: 52mPa.s,51.6mPa.s or a=52mPa.s,b=51.6mPa.s",
     )
-    liquid.add_argument(
+    group.add_argument(
         "--temperature",
         type=parsing.argument(parsing.temperatures),
-        help="such as 23C or 296.15K, or one for each curve",
+        help="such as 23C or 296.15K, or one for each curve; gives the viscosity unless that is given",
     )
     group.add_argument(
         "--liquid",
@@ -72,7 +76,7 @@ def add_liquid_options(parser: argparse.ArgumentParser, required: bool = True) -
 
 def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> None:
     add_probe_options(parser)
-    add_liquid_options(parser, required=not of_sheet)
+    add_liquid_options(parser)
 
     model = parser.add_argument_group("the fit")
     model.add_argument(
@@ -111,6 +115,12 @@ def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> 
         help=f"fit what is held by default, with commas between: {off}",
     )
     _add_quantities(model, _MODEL)
+    model.add_argument(
+        "--wall",
+        choices=list(_WALLS),
+        help="a layer on the substrate, in place of plain slip; give what is known of it as in "
+        "--known layer_thickness=45nm or --known relative_viscosity=0.25",
+    )
     model.add_argument("--double-layer", action="store_true", help="fit an exponential force too")
     model.add_argument(
         "--static-force",
@@ -140,10 +150,14 @@ def probe_of(args: argparse.Namespace) -> Probe:
 
 
 def viscosity_of(args: argparse.Namespace) -> float | list[float] | dict[str, float]:
+    if not (args.viscosity or args.temperature):
+        raise DataError("the liquid is not known; give --viscosity or --temperature")
     if args.viscosity and args.liquid:
         raise DataError("--liquid is for temperatures; leave it or --viscosity out")
-    if args.mass_fraction is not None and not args.temperature:
-        raise DataError("--mass-fraction goes with --temperature and --liquid; give those too")
+    if args.mass_fraction is not None and args.viscosity:
+        raise DataError(
+            "--mass-fraction goes with --temperature and --liquid; leave --viscosity out"
+        )
     liquid, fraction = args.liquid or "water", args.mass_fraction
     values = args.viscosity or viscosity_at(args.temperature, liquid, mass_fraction=fraction)
     if isinstance(values, dict):
@@ -168,6 +182,12 @@ def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, 
         if known[name] != value:
             raise DataError(f"--known gives {name} twice; choose one")
     table = {name: given for name, given in (("known", known), ("free", args.free)) if given}
+    if args.wall:
+        table["wall"] = _WALLS[args.wall]()
+    if kelvin := args.temperature:
+        table["temperature"] = statistics.fmean(
+            kelvin.values() if isinstance(kelvin, dict) else kelvin
+        )
     return _given(args, _MODEL | _UNCERTAINTIES) | plain | chosen | table
 
 

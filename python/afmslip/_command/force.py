@@ -37,7 +37,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="default: %(default)s; nothing is overwritten",
     )
     add_probe_options(parser, k_eff="the effective spring constant, unless the curve measures it")
-    add_liquid_options(parser, required=False)
+    add_liquid_options(parser)
     parser.add_argument(
         "--friction",
         type=parsing.quantity("fraction"),

@@ -26,7 +26,7 @@ _HALF_WRITTEN = "it seems to be still half written"
 
 def watch(args: argparse.Namespace) -> tuple[list[str], list[str]]:
     """Return, at Ctrl-C, the files to fit and a message for each that is still being written."""
-    if len(args.viscosity or args.temperature) > 1:
+    if not isinstance(viscosity_of(args), float):
         raise DataError("--watch takes one viscosity or temperature, as the curves are yet to come")
     for source in args.files:
         if not (set(source) & set("*?[") or os.path.exists(os.path.expanduser(source))):  # noqa: PTH110, PTH111

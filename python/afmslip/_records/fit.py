@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from msgspec import structs
@@ -12,16 +12,17 @@ from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
 from .. import _core, curve_result
-from .._arguments import series
+from .._arguments import liquid_and_wall, series
 from .._outcome import ALWAYS_ESTIMATED, Estimate, Outcome, WordedFinding
 from .._plumbing import checks
 from ..curve_result import CurveResult
 from ..errors import DataError
 from ..findings import Faults, Finding, Fringe, Tone
-from ..parameters import ROWS, SIGNED
+from ..parameters import ROWS, SIGNED, Row, row_of
 from ..probe import USUAL_DRAG_LENGTH, Probe
 from ..settings import Settings
-from . import unestimated
+from ..walls import DrainageLaw, Film, PorousLayer
+from . import law, unestimated
 from .analysis import polynomial_of
 
 Self = TypeVar("Self", bound="FitRecord")
@@ -98,6 +99,17 @@ class FitRecord:
         return self._found_or_known("double_layer_force"), self._found_or_known("debye_length")
 
     @property
+    def wall(self) -> liquid_and_wall.AnyWall | None:
+        """The wall that was given, with its fitted values, as `simulate` takes it."""
+        given = self.settings.wall
+        if isinstance(given, DrainageLaw):
+            return DrainageLaw(given.function, **{name: self.value(name) for name in self._of_law})
+        if isinstance(given, PorousLayer | Film):
+            names = liquid_and_wall.NAMES[type(given)]
+            return type(given)(**{it: self.value(name) for name, it in names.items()})
+        return given
+
+    @property
     def fringe(self) -> Fringe | None:
         """The optical fringes that the joint fit found and modelled."""
         found = self._outcome.fringe
@@ -143,7 +155,7 @@ class FitRecord:
 
         They also take ``"signed_slip_length"``, the slip length without its bound at zero.
         """
-        return list(dict.fromkeys([*ALWAYS_ESTIMATED, *self._outcome.estimates]))
+        return list(dict.fromkeys([*ALWAYS_ESTIMATED, *self._outcome.estimates, *self._of_law]))
 
     @property
     def undetermined(self) -> list[str]:
@@ -192,8 +204,26 @@ class FitRecord:
         """The top of the slip length's interval."""
         return self.interval("slip_length", level)[1]
 
+    @cached_property
+    def _of_law(self) -> dict[str, Estimate]:
+        starts = liquid_and_wall.law_parameters(self.settings.wall).items()
+        found = zip(starts, self._outcome.law, strict=True)
+        return {name: law.scaled(factor, start) for (name, start), factor in found}
+
+    def _row(self, name: str) -> Row:
+        return law.row(name, self.value(name)) if name in self._of_law else row_of(name)
+
+    def _salt_and_wall(self) -> dict[str, Any]:
+        """As `simulate` takes them, with the slip lengths that go with that wall."""
+        settings, slip = self.settings, 0.0 if self.wall else self.slip_length
+        return {
+            **{name: getattr(settings, name) for name in ("salt", "conductivity", "temperature")},
+            "wall": self.wall,
+            "slip_length": (slip if self.probe_slip is None else self.probe_slip, slip),
+        }
+
     def _estimate(self, name: str) -> Estimate:
-        fitted = self._outcome.estimates
+        fitted = self._outcome.estimates | self._of_law
         if isinstance(name, str) and name in ROWS and name not in fitted:
             why = unestimated.why(name, self.settings, sought=self.faults is not None)
             raise DataError(
@@ -250,7 +280,7 @@ class FitRecord:
         if found := self._outcome.signed_slip_length:
             return found
         bounded = self._outcome.estimates["slip_length"]
-        if not (bounded.value > 0 or "slip_length" in self.settings.held):
+        if not (bounded.value > 0 or self.settings.wall or "slip_length" in self.settings.held):
             return None
         # The bound did not hold the value, so only the interval was cut.
         ends = bounded.ends if bounded.ends and bounded.ends[0] > 0 else None
@@ -282,6 +312,9 @@ class FitRecord:
         names, found = self.parameters, self._outcome.covariance
         # A budget has no signs, so by itself it gives only the variances.
         table = {name: dict.fromkeys(names, 0.0 if found else math.nan) for name in names}
+        for name in names:
+            for own in self._of_law:
+                table[name][own] = table[own][name] = math.nan
         for name in names:
             table[name][name] = self.uncertainty(name) ** 2
         if found:

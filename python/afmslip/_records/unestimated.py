@@ -1,11 +1,14 @@
 """Why a result has no value and interval for a row of the table, and where to look instead."""
 
+from .._arguments.liquid_and_wall import OF_LAYERS
 from ..parameters import ROWS
 from ..settings import Settings
 
 _ELSEWHERE = {
     "static_force": "it is a curve, which static_force() gives with its uncertainty",
     "virtual_deflection": "it has a value, virtual_deflection, but no budget",
+    "surface_potential": "it needs the salt, as in refit(salt=1.0)",
+    **{name: f"refit(wall={kind.__name__}()) fits it" for name, kind in OF_LAYERS.items()},
     "detector": "it is a polynomial, which detector gives",
     "own_slip": "each curve has its own; see to_dataframe()",
     **dict.fromkeys(("bow", "fine_bow", "gain", "hum_frequencies", "hum_amplitudes"), "see faults"),

@@ -45,6 +45,7 @@ def sentences(result: FitRecord) -> list[str]:
             f"the {'logarithm of the ' * row.logarithmic}{_noun(row)} ({row.prior_text()})"
             for row in fitted
             if row.prior and not row.shrinks and row not in known
+            if not (settings.salt and row.name == "debye_length")
         ],
         "The fit was bounded in {}.": [
             f"the {_noun(row)} ({bounds})" for row in fitted if (bounds := _bounds(result, row))
@@ -55,7 +56,9 @@ def sentences(result: FitRecord) -> list[str]:
 
 def _was_fitted(result: FitRecord, row: Row) -> bool:
     settings = result.settings
-    if row.name in settings.held:
+    if row.name in settings.held or row.treatment == "derived":
+        return False
+    if row.name == "slip_length" and settings.wall:
         return False
     if row.section != "hidden":
         return row.name in result.parameters

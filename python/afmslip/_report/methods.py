@@ -8,6 +8,7 @@ from .._records.fit import FitRecord
 from .._records.ranking import Ranking
 from .._text import series as summary
 from .._text import verdicts
+from .._text.physics import salt_text, wall_text
 from .._text.series import interval_text, surface_text, synthetic_text, value_text
 from ..parameters import ROWS
 from ..settings import Settings
@@ -40,6 +41,8 @@ _ESTIMATED = {
 # The budget's sources whose names would mean nothing in a paper.
 _SOURCES = {
     "instrument": "effects of the instrument",
+    "debye_length": "the prior on the Debye length",
+    "electroviscous drag": "the theory of the electroviscous drag",
     "steeper force": "a static force too steep to be fitted",
     "second minimum": "a second minimum that fits as well",
 }
@@ -125,6 +128,7 @@ def _added(result: FitRecord) -> list[str]:
         )
     if result.settings.has_double_layer:
         sentences.append("The model had an exponential double-layer force too.")
+    sentences += filter(None, [salt_text(result.settings), wall_text(result.settings)])
     if summary.has_any_force(result):
         sentences.append(
             "A force of any shape that does not depend on speed was fitted too, as a sum of "

@@ -4,11 +4,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._arguments.known import checked_free, checked_known
+from .._arguments.liquid_and_wall import OF_LAYERS, kind_of
 from .._arguments.per_curve import InOrder
 from .._arguments.series import Given, positions
 from .._plumbing import checks
 from ..errors import DataError
-from ..settings import DOUBLE_LAYER, FORCE_SWITCHES, METHODS, SHORTHANDS, can_free, can_know
+from ..settings import (
+    DOUBLE_LAYER,
+    FORCE_SWITCHES,
+    METHODS,
+    SALT_AND_WALL,
+    SHORTHANDS,
+    can_free,
+    can_know,
+)
 
 
 def changed_fit(
@@ -33,6 +42,14 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     decided = {*known, *free, *(name for name in SHORTHANDS if name in changes)}
     if "double_layer" in changes and not checks.truth("double_layer", changes["double_layer"]):
         decided |= set(DOUBLE_LAYER)
+        changes = {"salt": None} | changes
+    if changes.get("salt", True) is None:
+        changes = {"conductivity": None} | changes
+    if "wall" in changes:
+        decided |= {*OF_LAYERS, *["slip_length"] * (changes["wall"] is not None)}
+        if kind_of(changes["wall"]) == "tabulated":
+            decided.add("probe_slip")
+            changes = {"probe_slip": None} | changes
     if "static_force" in changes:
         decided.add("static_force")
 
@@ -47,6 +64,6 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         if isinstance(kept.get(name), tuple):
             kept[name] = InOrder(earlier[name])
     if method != "joint":
-        kept |= dict.fromkeys(FORCE_SWITCHES, False)
+        kept |= dict.fromkeys(FORCE_SWITCHES, False) | dict.fromkeys(SALT_AND_WALL)
     # The names may have come from an iterator, which is now spent.
     return kept | changes | ({"free": free} if "free" in changes else {})

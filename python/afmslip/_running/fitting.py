@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import msgspec
 
 from .. import _core, _wording
-from .._arguments import per_curve
+from .._arguments import liquid_and_wall, per_curve
 from .._arguments import series as _series
 from .._arguments.design import Design, numbered
 from .._outcome import TRACE_COLUMNS, Outcome, checked
@@ -45,8 +44,9 @@ def fitted(
     }
     inputs = core_inputs(curves, viscosities, settings, design)
     asked = for_core(settings, probe, design=design)
+    law = liquid_and_wall.law_for_core(settings.wall)
     with progress_bar("Fitting", progress) as report:
-        found, traces = _core.fit(inputs, asked, checks.threads(threads), report)
+        found, traces = _core.fit(inputs, asked, checks.threads(threads), report, law)
     record = FitRecord(
         _given=tuple(curves),
         probe=probe,
@@ -62,7 +62,7 @@ def fitted(
 
 def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
     """Those of an ``earlier`` fit, with some changed."""
-    given = {"probe": earlier.probe, "viscosity": earlier.viscosity, **asdict(earlier.settings)}
+    given = {"probe": earlier.probe, "viscosity": earlier.viscosity, **vars(earlier.settings)}
     return changed_fit(given, changes, earlier._given)
 
 
@@ -126,6 +126,8 @@ def _check_study(settings: Settings) -> None:
             f"a study needs the joint method, since {settings.method} fits one slip length and "
             "gives no covariance between surfaces; leave method out, or fit each surface by itself"
         )
+    if settings.wall is not None:
+        raise DataError("a study compares plain slip; leave wall out, and give it to fit_spot")
     if "slip_length" in settings.known:
         raise DataError(
             "a study measures each surface's slip length, so it cannot be known; for the probe's "

@@ -17,6 +17,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arguments import liquid_and_wall
 from .._arguments.design import Design
 from .._arguments.series import Given, Unusable
 from .._outcome import as_plain, checked
@@ -82,12 +83,13 @@ def write(saved: FitRecord | StudyRecord, file: BinaryIO) -> None:
 
 
 def _description(result: FitRecord, design: Design | None) -> str:
+    wall = liquid_and_wall.described(result.settings.wall, result.wall)
     description = {
         "format_version": FORMAT_VERSION,
         "package_version": result.version,
         "probe": asdict(result.probe),
         "viscosity": result.viscosity,
-        "settings": asdict(result.settings),
+        "settings": vars(result.settings) | {"wall": wall},
         "curves": [_describe(curve) for curve in result._given],
         "outcome": as_plain(result._outcome),
         "design": design and as_plain(design),
@@ -148,11 +150,12 @@ def _unpack(pack: zipfile.ZipFile) -> tuple[FitRecord, Design | None]:
     for key in _ALWAYS_SAVED:
         if key not in saved.probe | saved.settings:
             raise ValueError(f"it lacks the key {key!r}")
+    wall = liquid_and_wall.restored(saved.settings.get("wall"))
     record = FitRecord(
         _given=tuple(_given(pack, index, entry) for index, entry in enumerate(saved.curves)),
         probe=Probe(**saved.probe),
         viscosity=tuple(checks.number("viscosity", each) for each in saved.viscosity),
-        settings=Settings(**saved.settings),
+        settings=Settings(**saved.settings | {"wall": wall}),
         version=saved.package_version,
         _outcome=saved.outcome,
         _traces=[_array(pack, f"{index}/trace") for index in range(len(saved.curves))],

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from .._arguments.design import Design
+from .._arguments.liquid_and_wall import NAMES, law_parameters
 from .._arguments.series import Unusable
 from .._outcome import ALWAYS_ESTIMATED, TRACE_COLUMNS, Comparison, CurveOutcome, Estimate
 from .._records.fit import FitRecord
@@ -45,6 +46,9 @@ def _rules(record: FitRecord, design: Design | None) -> Iterator[tuple[bool, str
     yield not outcome.detector or outcome.detector.scale != 0, "the detector has a range"
     yield joint or not layer, "only the joint method fits a double layer"
     needed = [*ALWAYS_ESTIMATED, *(name for name in DOUBLE_LAYER if name in settings.all_free)]
+    needed += NAMES.get(type(settings.wall), ())
+    yield len(outcome.law) == len(law_parameters(settings.wall)), "a law's parameters are fitted"
+    yield all(it.value > 0 for it in outcome.law), "a law's parameters keep their signs"
     yield all(name in estimates for name in needed), f"{', '.join(needed)} are estimated"
     if outcome.covariance:
         names, matrix = outcome.covariance.names, outcome.covariance.matrix

@@ -2,8 +2,8 @@
 
 from .._plumbing.prose import Table, counted, listed
 from .._records.fit import FitRecord
-from ..parameters import ROWS, SIGNED, row_of
-from . import estimates, instrument, trends
+from ..parameters import ROWS, SIGNED
+from . import estimates, instrument, physics, trends
 from .summary import Summary
 
 METHOD_NAMES = {
@@ -19,13 +19,13 @@ def value_text(result: FitRecord, name: str = "slip_length") -> str:
     """What may be said of a parameter: its value, an upper limit, or that it is undetermined."""
     if result._is_given(name):
         return ROWS[name].known_text(*result.settings.all_known[name])
-    return estimates.value_text(row_of(name), result._estimate(name))
+    return estimates.value_text(result._row(name), result._estimate(name))
 
 
 def interval_text(result: FitRecord, name: str = "slip_length") -> str:
     if result._is_given(name):
         return estimates.GIVEN
-    return estimates.interval_text(row_of(name), result._estimate(name))
+    return estimates.interval_text(result._row(name), result._estimate(name))
 
 
 def has_any_force(result: FitRecord) -> bool:
@@ -55,18 +55,19 @@ def _tables(result: FitRecord) -> list[Table]:
     """The physics, and the instrument if it has any rows, each under its headings."""
 
     def cells(name: str) -> tuple[str, str, str]:
-        return row_of(name).label, value_text(result, name), interval_text(result, name)
+        return result._row(name).label, value_text(result, name), interval_text(result, name)
 
-    physics: Table = [("Quantity", *_HEADINGS)]
+    main: Table = [("Quantity", *_HEADINGS)]
     microscope: Table = [("Instrument", *_HEADINGS)]
     for name, row in ROWS.items():
         estimated = name in result.parameters and row.section != "hidden"
         if estimated or name in result.settings.all_known:
-            (physics if row.section == "physics" else microscope).append(cells(name))
+            (main if row.section == "physics" else microscope).append(cells(name))
         if name == "slip_length" and result._may_be_negative:
-            physics.append(cells(SIGNED.name))
+            main.append(cells(SIGNED.name))
+    main += map(cells, result._of_law)
     microscope += [(label, size, "") for label, size in instrument.rows(result)]
-    return [table for table in (physics, microscope) if len(table) > 1]
+    return [table for table in (main, microscope) if len(table) > 1]
 
 
 def _remarks(result: FitRecord) -> list[str]:
@@ -85,6 +86,8 @@ def _remarks(result: FitRecord) -> list[str]:
         f"The slip length is that of {surface_text(result)}.",
         "It is measured from the mean planes, not from contact." if result._models("gap") else None,
         "It is the value at a low shear rate." if result._models("shear_exponent") else None,
+        physics.wall_text(result.settings),
+        physics.salt_text(result.settings),
         verdict,
         *trends.sentences(result),
         "A static force of any shape was fitted too." if has_any_force(result) else None,

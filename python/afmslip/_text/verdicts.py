@@ -5,6 +5,7 @@ from .._plumbing.prose import aligned, listed, wrapped
 from .._records.fit import FitRecord
 from .._records.ranking import FAILED, NOT_NEEDED, UNDECIDED, Explanation, Ranking
 from ..parameters import ROWS
+from ..walls import Film, PorousLayer
 from . import estimates
 
 _NOUNS = {
@@ -14,6 +15,8 @@ _NOUNS = {
     "gap": "a gap left at contact",
     "shear_exponent": "slip that depends on the shear rate",
     "hysteresis": "hysteresis of the piezo",
+    "porous_layer": "a porous layer",
+    "film": "a film of another viscosity",
     "patches": "a slip length for each curve",
 }
 _MEASUREMENTS = {
@@ -21,11 +24,15 @@ _MEASUREMENTS = {
     "gap": "an image of the surfaces, from which contact_gap gives the gap",
     "shear_exponent": "a wider range of speeds, or a second viscosity",
     "hysteresis": "curves with the piezo's height sensor recorded",
+    "porous_layer": "the layer's thickness, as from ellipsometry",
+    "film": "the film's thickness or its viscosity",
     "patches": "each speed repeated on one spot, in random order",
 }
 _OPTIONS = {
     "double_layer": "double_layer=True (--double-layer)",
     "static_force": "static_force=True (--static-force)",
+    "porous_layer": "wall=PorousLayer() (--wall porous)",
+    "film": "wall=Film() (--wall film)",
     **{
         name: f'free=["{name}"] (--free {name})' for name in ("gap", "shear_exponent", "hysteresis")
     },
@@ -154,7 +161,10 @@ def _is_modelled(result: FitRecord, each: Explanation) -> bool:
     if each.rival == "static_force":
         any_shape = "static_force" in settings.all_free
         return any_shape or (each.form == "double_layer" and settings.has_double_layer)
-    return each.rival == "none" or each.rival in result.parameters
+    if each.rival in ("none", "porous_layer", "film"):
+        walls = {"porous_layer": PorousLayer, "film": Film}
+        return each.rival == "none" or isinstance(settings.wall, walls[each.rival])
+    return each.rival in result.parameters
 
 
 def _interval(each: Explanation) -> str:

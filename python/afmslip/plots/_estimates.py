@@ -13,7 +13,6 @@ from .._running.fitting import refitted
 from .._tables import series as tables
 from .._text.series import interval_text, value_text
 from ..errors import DataError
-from ..parameters import row_of
 from ..settings import DOUBLE_LAYER, METHODS
 from . import _colours, _style
 from ._colours import Colours, Palette
@@ -58,7 +57,8 @@ def budget(
 ) -> Axes:
     """The standard uncertainty from each source of error, and their total, for a parameter."""
     table = tables.budget(_style.checked(result), name).sort_values("uncertainty", ascending=False)
-    label, unit, size = row_of(name).label, row_of(name).shown, row_of(name).size
+    quantity = result._row(name)
+    label, unit, size = quantity.label, quantity.shown, quantity.size
     parts, total = (table["uncertainty"] / size).tolist(), result.uncertainty(name) / size
     colour = _colours.palette(colors).used["color"]
     ax = _style.axes(ax)
@@ -140,6 +140,8 @@ def _note(result: FitRecord, found: FitRecord | None) -> str:
         parts.append(counted(len(found.warnings), "warning"))
     if result.double_layer and not found.double_layer:
         parts.append("no double layer")
+    if result.wall and not found.wall:
+        parts.append("plain slip")
     before, after = ({*fit.settings.known, *fit.settings.free} for fit in (result, found))
     if dropped := sorted(before - after - set(DOUBLE_LAYER)):
         parts.append(f"default {', '.join(dropped)}")

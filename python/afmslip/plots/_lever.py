@@ -139,14 +139,13 @@ def _ramp(
         )
     curve = _choosing.one(like, key)
     trace = _choosing.trace_of(curve)
-    probe_slip = like.probe_slip
     return {
         "probe": like._fitted_probe(),
         "viscosity": curve.viscosity,
         "speed": curve.speed,
         "start": float(trace.piezo.max()) - curve.wall,
         "depth": curve.wall - float(trace.piezo.min()),
-        "slip_length": (like.slip_length if probe_slip is None else probe_slip, like.slip_length),
+        **like._salt_and_wall(),
         "hamaker": like.hamaker,
         "friction": max(like.friction, 0.0),
         "double_layer": like.double_layer,

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::derived;
 use super::linearised::Linearised;
 use crate::assessment::estimate::{Estimate, Part};
 use crate::fit::Doubt;
 use crate::fit::joint::Series;
 use crate::fit::residuals::NEAREST_FITTED;
-use crate::fit::row::Treatment;
+use crate::fit::row::{Scope, Treatment};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 
@@ -38,9 +39,15 @@ pub struct Budget<'f, 'a> {
 
 /// Each source of doubt, with its parameter and the deviation of that one's coordinate.
 pub fn doubts<'s>(series: &'s Series) -> Vec<(&'s str, Parameter, f64)> {
-    let model = series.model(0);
-    let deviation =
-        |it: &'s Doubt| (it.source.as_str(), it.parameter, it.deviation(model[it.parameter]));
+    doubts_of(series, 0)
+}
+
+fn doubts_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f64)> {
+    let model = series.model(curve);
+    let deviation = |it: &'s Doubt| {
+        let share = it.shares.get(series.groups(curve).material).unwrap_or(&1.0);
+        (it.source.as_str(), it.parameter, share * it.deviation(model[it.parameter]))
+    };
     let speeds = || series.members.iter().map(|member| member.speed());
     let parted =
         speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
@@ -59,12 +66,15 @@ impl<'f, 'a> Budget<'f, 'a> {
     pub fn of_sums(fit: &'f Linearised<'a>, sums: &DMatrix<f64>, misfits: bool) -> Self {
         let (series, unknowns) = (&fit.series, fit.unknowns());
         let mut inputs = Vec::new();
-        for (source, parameter, deviation) in doubts(series) {
+        for (index, (source, parameter, _)) in doubts(series).into_iter().enumerate() {
             let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
-            series.curves().for_each(|it| {
-                groups.entry(series.layout.place(parameter.into(), it)).or_default().push(it)
-            });
-            let shift = |curves: &Vec<usize>| sums * fit.response(parameter, curves) * deviation;
+            // A surface is as rough in one condition as in another.
+            let material = |curve| series.groups(curve).material;
+            let group = |curve| (parameter.row().scope == Scope::Surface).then(|| material(curve));
+            series.curves().for_each(|it| groups.entry(group(it)).or_default().push(it));
+            let shift = |curves: &Vec<usize>| {
+                sums * fit.response(parameter, curves) * doubts_of(series, curves[0])[index].2
+            };
             inputs.extend(groups.values().map(|curves| (source, parameter, shift(curves))));
         }
         // A prior's share of a variance follows from the covariance with its unknown.
@@ -158,6 +168,9 @@ impl<'f, 'a> Budget<'f, 'a> {
         curve: usize,
         better: Option<f64>,
     ) -> Option<Estimate> {
+        if derived::follows(&self.fit.series, parameter, curve) {
+            return Some(derived::estimate(self, parameter, curve));
+        }
         let (column, model) =
             (self.fit.free_column(parameter, curve)?, self.fit.series.model(curve));
         let finest = if parameter == Slip { FINEST_SLIP / model.slope(Slip) } else { 0.0 };

@@ -1,9 +1,9 @@
 //! Names the one cause that best explains what a joint fit has left over on a surface.
 
 use super::budget::doubts;
-use super::faults;
 use super::linearised::Linearised;
 use super::rivals::{self, CLEAR, Entrant, Rival};
+use super::{derived, faults};
 use crate::assessment::estimate::Estimate;
 use crate::assessment::findings::{CONTRADICTION, Finding};
 use crate::error::{Result, tolerate};
@@ -44,6 +44,10 @@ pub fn diagnose<'a>(
     };
     let mut tried: Vec<_> =
         Rival::CAUSES.into_iter().filter(|it| it.is_open(series)).filter(hinted).collect();
+    // The electroviscous drag passes for slip that falls with the shear rate.
+    tried.retain(|&it| {
+        it != Rival::ShearExponent || derived::missing_drag(series, curves[0]).is_none()
+    });
     // A wrong spring constant hides in a long valley, where no linear test sees it.
     let doubted =
         !tried.is_empty() || series.settings.known(Stiffness).is_some() || is_contradicted(fit);
@@ -65,7 +69,7 @@ pub fn diagnose<'a>(
         };
         first
     };
-    let mut entrants = rivals::contest(first, &tried)?;
+    let mut entrants = rivals::with_layers(rivals::contest(first, &tried)?)?;
     let first = entrants.remove(0).series;
     let unprompted =
         entrants.iter().find(|it| it.rival == Rival::NothingKnown).map(|it| it.series.clone());
@@ -78,7 +82,8 @@ pub fn diagnose<'a>(
     entrants.retain(|it| it.score() > best - CLEAR.max(0.1 * best));
 
     let named = entrants.iter().find(|it| !it.is_no_open_loop()).filter(|it| {
-        let moves = (it.series.model(0)[Slip] - first.model(0)[Slip]).abs() > NEGLIGIBLE;
+        let moves =
+            (it.series.model(0).slip_length() - first.model(0).slip_length()).abs() > NEGLIGIBLE;
         // It must account for most of a misfit, or that would be the better name.
         let left = faults::misfit(&it.series, &it.series.curves().collect::<Vec<_>>());
         let explains = left.is_none_or(|left| misfit.is_some_and(|size| left < 0.5 * size));
@@ -94,7 +99,7 @@ pub fn diagnose<'a>(
 
 fn name(fit: &Linearised, winner: &Entrant) -> Option<Finding> {
     let model = winner.series.model(0);
-    let slip_length = model[Slip];
+    let slip_length = model.slip_length();
     Some(match winner.rival {
         Rival::DoubleLayer => Finding::DoubleLayer {
             force: model[LayerForce],
@@ -103,6 +108,16 @@ fn name(fit: &Linearised, winner: &Entrant) -> Option<Finding> {
         },
         Rival::StaticForce => Finding::StaticForce { slip_length },
         Rival::Gap => Finding::EarlyContact { gap: model[Gap], slip_length },
+        Rival::PorousLayer => Finding::PorousLayer {
+            thickness: model[LayerThickness],
+            penetration_length: model[PenetrationLength],
+            slip_length,
+        },
+        Rival::Film => Finding::Film {
+            thickness: model[FilmThickness],
+            relative_viscosity: model[RelativeViscosity],
+            slip_length,
+        },
         Rival::ShearExponent => {
             Finding::ShearDependent { exponent: model[ShearExponent], slip_length }
         }

@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::budget::Budget;
 use super::linearised::Linearised;
-use super::profile;
+use super::{derived, profile};
 use crate::assessment::estimate::{Estimate, Part, Range};
 use crate::assessment::findings::Finding;
 use crate::assessment::outcome::{Outcome, WINDOW_STARTS, Window};
@@ -44,7 +44,7 @@ pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<
                 profiled(other, parameter, None)?.into_iter().fold(estimate, Estimate::covering);
         }
         let mut estimate = estimate.judged(parameter);
-        if is_cut_off(series, parameter, &estimate) {
+        if series.fits(parameter) && is_cut_off(series, parameter, &estimate) {
             estimate.determined = false;
             let at_bound = Finding::AtBound { parameter, value: estimate.value };
             outcome.findings.extend((parameter != Hamaker).then_some(at_bound));
@@ -56,10 +56,7 @@ pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<
             [series, second].map(|it| [it.model(0)[Slip], it.model(0)[Stiffness]]);
         outcome.findings.push(Finding::TwoMinima { first, second });
     }
-    outcome.correlate(|first, second| {
-        let (i, j) = (fit.column(first, 0)?, fit.column(second, 0)?);
-        Some(fit.linear.covariance[(i, j)] / (fit.linear.error(i) * fit.linear.error(j)))
-    });
+    outcome.correlate(|first, second| Some(derived::correlation(fit, first, second)));
     Ok(())
 }
 

@@ -126,6 +126,7 @@ impl<'a> Linearised<'a> {
         let mut terms =
             self.series.free.iter().filter(|it| it.parameter == parameter && it.index % 2 == 0);
         terms.any(|&term| !sought || self.shows(term))
+            || self.series.curves().any(|it| super::derived::follows(&self.series, parameter, it))
     }
 
     /// How the whole vector follows when the coordinate of a free `column` rises by one.

@@ -1,6 +1,7 @@
 //! How far a joint fit can be trusted.
 
 mod budget;
+mod derived;
 mod diagnosis;
 mod estimates;
 mod faults;
@@ -149,6 +150,8 @@ impl<'a> Fitted<'a> for Joint<'a> {
         outcome.findings.extend(
             diagnosis.unprompted.map(|it| implied_viscosity(series, it)).transpose()?.flatten(),
         );
+        outcome.findings.extend(derived::missing_drag(series, 0));
+        derived::add_wall(&budget, &mut outcome)?;
         outcome.static_force = estimates::static_force(&budget);
         if let (Some(slip), Some(column)) = (outcome.estimates.get(&Slip), fit.free_column(Slip, 0))
         {

@@ -25,7 +25,7 @@ pub fn fit_alone(alone: &mut Series) -> Result<()> {
 /// Of `curve` in `fit`. `usual` is the slip length of those on its spot that slip least.
 pub fn examine(fit: &Linearised, curve: usize, usual: f64) -> Result<Evidence> {
     let series = &fit.series;
-    let Some([slip_length, k_eff]) = fit.own_values(curve) else {
+    let Some([mut slip_length, k_eff]) = fit.own_values(curve) else {
         return singular(series.members[curve]);
     };
     let size = discrepancy(series, curve);
@@ -39,6 +39,9 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64) -> Result<Evidence> {
     } else {
         None
     };
+    // So far it was only what the curve adds to the slip of any layer.
+    let model = series.model(curve);
+    slip_length.value += model.slip_length() - model[Slip];
     Ok(Evidence { slip_length, k_eff, misfit, gap })
 }
 

@@ -19,7 +19,7 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
     let (member, curve) = (signal.member, &signal.member.curve);
     let (system, microscope) = (&signal.system, &signal.model.microscope);
     let mut stick = *system;
-    stick.forces.slip = [0.0; 2];
+    (stick.forces.slip, stick.forces.wall) = Default::default();
     let stick_trajectory = integrate(&stick, &signal.path, Tolerance::FIT)?;
 
     let drag = |separation: f64| {

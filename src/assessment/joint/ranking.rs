@@ -14,7 +14,7 @@ use crate::fit::Settings;
 use crate::fit::joint::{Outlined, Series};
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, Gap, ShearExponent, Slip};
-use crate::model::NANOMETRE;
+use crate::model::{NANOMETRE, WallKind};
 use crate::watch::Watch;
 
 /// A rival matters if it takes the interval further by this length, and by this share of the value.
@@ -44,6 +44,9 @@ pub struct Explanation {
     /// Of the parameters that it adds.
     pub values: BTreeMap<Parameter, Estimate>,
     pub verdict: Verdict,
+    /// How many surfaces have that slip length.
+    #[serde(skip)]
+    sides: f64,
 }
 
 /// The best explanation first, from `fitted` of the `used` curves.
@@ -64,11 +67,16 @@ pub fn rank<'a>(
 ) -> Result<Ranking> {
     let (sample, mut settings) = (rivals::sample(members), settings.clone());
     settings.free.retain(|it| !matches!(it, Gap | ShearExponent));
+    (settings.wall, settings.law) = (WallKind::Slip, None);
     let mut plain = Series::new(&sample, &settings, watch)?;
     plain.variances.patchy = false;
     let plain = plain.best_minimum()?;
-    let open: Vec<_> =
-        Rival::CAUSES.into_iter().chain([Rival::Patches]).filter(|it| it.is_open(&plain)).collect();
+    let open: Vec<_> = Rival::CAUSES
+        .into_iter()
+        .chain(Rival::LAYERS)
+        .chain([Rival::Patches])
+        .filter(|it| it.is_open(&plain))
+        .collect();
     let mut explanations: Vec<Explanation> = Vec::new();
     let mut no_open_loop = false;
     for entrant in rivals::contest(plain, &open)? {
@@ -105,7 +113,8 @@ fn explained(entrant: Entrant) -> Result<Explanation> {
     let slip = values
         .remove(&Slip)
         .unwrap_or_else(|| Estimate::of(Slip, fit.series.model(0)[Slip], Vec::new()));
-    Ok(Explanation { form: rival, score, gain, slip, values, verdict: Verdict::Preferred })
+    let sides = if fit.series.settings.has_like_surfaces() { 2.0 } else { 1.0 };
+    Ok(Explanation { form: rival, score, gain, slip, values, verdict: Verdict::Preferred, sides })
 }
 
 /// In order, with only the better form of a static force.
@@ -126,8 +135,8 @@ fn judged(mut all: Vec<Explanation>) -> Vec<Explanation> {
 impl Explanation {
     fn verdict_beside(&self, best: &Self) -> Verdict {
         let close = best.score - self.score < CLEAR;
-        // Each rival holds plain slip within it, and so at its minimum fits at least as well.
-        if self.gain <= -CLEAR {
+        // Each rival but a layer holds plain slip within it, and so at its minimum fits at least as well.
+        if self.gain <= -CLEAR && !self.form.is_layer() {
             Verdict::Failed
         // A penalty says which is simpler, not which is true.
         } else if !close && best.gain - self.gain >= CLEAR {
@@ -143,6 +152,8 @@ impl Explanation {
     fn changes_the_answer(&self, best: &Self) -> bool {
         let ((low, high), (best_low, best_high)) =
             (self.slip.interval(LEVEL), best.slip.interval(LEVEL));
+        // Drainage fixes the sum over both surfaces, which a layer has all to itself.
+        let [low, high] = [low, high].map(|it| it * self.sides / best.sides);
         let material = MATERIAL.0.max(MATERIAL.1 * best.slip.value);
         (best_low - low).max(high - best_high) > material || low <= 0.0 && 0.0 < best_low
     }
@@ -164,6 +175,7 @@ mod tests {
             slip,
             values: BTreeMap::new(),
             verdict: Verdict::Preferred,
+            sides: 2.0,
         }
     }
 

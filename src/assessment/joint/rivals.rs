@@ -9,6 +9,7 @@ use crate::fit::joint::{Outlined, Series};
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
+use crate::model::WallKind;
 
 /// A difference in score below which the odds are under 20 to 1.
 pub const CLEAR: f64 = 6.0;
@@ -27,6 +28,8 @@ pub enum Rival {
     Gap,
     ShearExponent,
     Hysteresis,
+    PorousLayer,
+    Film,
     /// A slip length for each curve.
     Patches,
     /// What was given as known is left to the curves.
@@ -38,6 +41,13 @@ impl Rival {
     pub const CAUSES: [Self; 5] =
         [Self::DoubleLayer, Self::StaticForce, Self::Gap, Self::ShearExponent, Self::Hysteresis];
 
+    /// Those that take the place of the substrate's slip, under a probe that slips only if it is known to.
+    pub const LAYERS: [Self; 2] = [Self::PorousLayer, Self::Film];
+
+    pub fn is_layer(self) -> bool {
+        Self::LAYERS.contains(&self)
+    }
+
     pub fn parameters(self) -> &'static [Parameter] {
         match self {
             Self::None | Self::NothingKnown | Self::Patches => &[],
@@ -46,6 +56,8 @@ impl Rival {
             Self::Gap => &[Gap],
             Self::ShearExponent => &[ShearExponent],
             Self::Hysteresis => &[Hysteresis],
+            Self::PorousLayer => &[LayerThickness, PenetrationLength],
+            Self::Film => &[FilmThickness, RelativeViscosity],
         }
     }
 
@@ -62,7 +74,10 @@ impl Rival {
 
     /// Whether it adds anything to `series`.
     pub fn is_open(self, series: &Series) -> bool {
-        let taken = |it: &Parameter| series.fits(*it) || series.settings.known(*it).is_some();
+        if self.is_layer() {
+            return !series.settings.gives(Slip);
+        }
+        let taken = |it: &Parameter| series.fits(*it) || series.settings.gives(*it);
         !self.parameters().iter().any(taken)
             && match self {
                 Self::Patches => series.fits(OwnSlip),
@@ -79,6 +94,12 @@ impl Rival {
     fn settings(self, plain: &Settings) -> Settings {
         let mut settings = plain.clone();
         settings.free.extend(self.parameters());
+        settings.wall = match self {
+            Self::PorousLayer => WallKind::Porous,
+            Self::Film => WallKind::Film,
+            _ => plain.wall,
+        };
+        settings.free.retain(|&it| it != Slip || !self.is_layer());
         settings.doubts.retain(|doubt| !self.parameters().contains(&doubt.parameter));
         for parameter in testable(plain).filter(|_| self == Self::NothingKnown) {
             settings.held.remove(&parameter);
@@ -93,7 +114,7 @@ impl Rival {
     pub fn penalty(self, series: &Series) -> f64 {
         let count = match self {
             Self::None => 0.0,
-            Self::DoubleLayer | Self::StaticForce => 2.0,
+            Self::DoubleLayer | Self::StaticForce | Self::PorousLayer | Self::Film => 2.0,
             _ => 1.0,
         };
         count * (series.rows() as f64).ln()
@@ -132,7 +153,22 @@ impl Entrant<'_> {
 
 /// `first` and each of `rivals` that can be fitted to its curves.
 pub fn contest<'a>(first: Series<'a>, rivals: &[Rival]) -> Result<Vec<Entrant<'a>>> {
-    let mut entrants = Vec::new();
+    joined(vec![Entrant { rival: Rival::None, series: first, gain: 0.0, penalty: 0.0 }], rivals)
+}
+
+/// A layer is slow to fit, and shows first as a gap. So it joins only a contest in which a gap has
+/// won much of what there was to win.
+pub fn with_layers(entrants: Vec<Entrant>) -> Result<Vec<Entrant>> {
+    let best = entrants.iter().map(Entrant::score).fold(0.0, f64::max);
+    let hinted = |it: &Entrant| it.rival == Rival::Gap && it.score() > CLEAR.max(0.5 * best);
+    if entrants.iter().any(hinted) && Rival::Film.is_open(&entrants[0].series) {
+        return joined(entrants, &Rival::LAYERS);
+    }
+    Ok(entrants)
+}
+
+fn joined<'a>(mut entrants: Vec<Entrant<'a>>, rivals: &[Rival]) -> Result<Vec<Entrant<'a>>> {
+    let first = entrants[0].series.clone();
     for &rival in rivals {
         let fitted = Series::fit(&first.members, &rival.settings(&first.settings), first.watch);
         entrants.extend(tolerate(fitted)?.map(|series| {
@@ -142,10 +178,10 @@ pub fn contest<'a>(first: Series<'a>, rivals: &[Rival]) -> Result<Vec<Entrant<'a
             Entrant { rival, series, gain: 0.0, penalty }
         }));
     }
-    let own =
-        rivals.iter().flat_map(|it| it.parameters()).filter(|&&it| it != StaticForce).copied();
-    let profiled: Vec<_> = own.chain(testable(&first.settings)).collect();
-    entrants.insert(0, Entrant { rival: Rival::None, series: first, gain: 0.0, penalty: 0.0 });
+    let own = entrants.iter().flat_map(|it| it.rival.parameters()).filter(|&&it| it != StaticForce);
+    // A layer has no slip length to integrate out.
+    let slip = rivals.iter().any(|it| it.is_layer()).then_some(Slip);
+    let profiled: Vec<_> = own.copied().chain(slip).chain(testable(&first.settings)).collect();
 
     // A wrong model misplaces the bins that count, so a clear winner's frames have the last word.
     judge(&mut entrants, 0, &profiled)?;

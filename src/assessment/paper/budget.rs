@@ -30,6 +30,7 @@ pub fn assess(
     // What these fits cannot improve on keeps the uncertainty that it was given.
     let unfitted = settings.measured.iter().filter(|it| !FITTED.contains(it.0) && *it.0 != Lag);
     let doubt = |(&parameter, given): (&Parameter, &(f64, f64))| Doubt {
+        shares: Vec::new(),
         parameter,
         source: parameter.name().into(),
         uncertainty: given.1,

@@ -88,7 +88,7 @@ impl Series<'_> {
             let change =
                 average(&|[residual, slope, _]| residual * slope) / average(&|it| it[1] * it[1]);
             let left = average(&|[residual, slope, _]| (residual - change * slope).powi(2));
-            if left < UNLIKE && change.is_finite() && self.settings.known(Hamaker).is_none() {
+            if left < UNLIKE && change.is_finite() && !self.settings.gives(Hamaker) {
                 let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
                 self.point[self.layout.place(Hamaker.into(), curve)] =
                     self.settings.bounded(Hamaker, hamaker).ln();

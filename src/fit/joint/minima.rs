@@ -76,7 +76,7 @@ impl Series<'_> {
     }
 
     fn starts(&self) -> Vec<Self> {
-        let (model, given) = (self.model(0), |it: Parameter| self.settings.known(it).is_some());
+        let (model, given) = (self.model(0), |it: Parameter| self.settings.gives(it));
         if !self.fits(LayerForce) || given(LayerForce) {
             return vec![self.clone()];
         }
@@ -84,7 +84,9 @@ impl Series<'_> {
         let layers = if given(DebyeLength) { &LAYERS[..2] } else { &LAYERS[..] };
         let start = |&(range, share): &(f64, f64)| {
             let mut start = self.clone();
-            start.set(DebyeLength, self.settings.first_value(DebyeLength, range));
+            if !given(DebyeLength) {
+                start.set(DebyeLength, range);
+            }
             start.set(LayerForce, share * load);
             start
         };

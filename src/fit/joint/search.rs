@@ -13,7 +13,7 @@ use crate::fit::table::Parameter::{self, *};
 use crate::watch::Watch;
 
 /// What a rough fit moves, if it is free. The rest would only take up these ones' errors.
-const ROUGH: [Parameter; 23] = [
+const ROUGH: &[Parameter] = &[
     Slip,
     Stiffness,
     DragLength,
@@ -23,6 +23,11 @@ const ROUGH: [Parameter; 23] = [
     Gap,
     ProbeSlip,
     ShearExponent,
+    LayerThickness,
+    PenetrationLength,
+    FilmThickness,
+    RelativeViscosity,
+    LawFactors,
     Lag,
     Hysteresis,
     Radius,

@@ -139,7 +139,7 @@ impl<'a> Series<'a> {
     }
 
     pub(super) fn model_at(&self, point: &DVector<f64>, curve: usize) -> Model {
-        self.layout.read(point, curve, self.starts[curve])
+        self.layout.read(point, curve, self.starts[curve]).tabulated(&self.settings)
     }
 
     pub fn signal(&self, curve: usize) -> Result<Signal<'a>> {

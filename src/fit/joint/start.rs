@@ -53,7 +53,8 @@ pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> 
     let most = hamaker_for_pull(0.5 * pull * k_eff, settings.radius);
     let hamaker = settings.first_value(Hamaker, most.clamp(1e-22, Hamaker.row().neutral));
     models.iter_mut().for_each(|model| model[Hamaker] = hamaker);
-    Ok(models)
+    let localised = |(it, model): (&&Outlined, _)| settings.localised(model, it.facts.groups);
+    Ok(members.iter().zip(models).map(localised).collect())
 }
 
 /// All that the curves of one alignment share, but for the spring constant.
@@ -183,7 +184,7 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
         Detector | Friction | DragLength | Lag if !calibrates => false,
         Hysteresis | LoopShape => open_loop,
         _ if settings.fits(parameter) => true,
-        OwnSlip => members.len() > 1 && settings.fits(Slip),
+        OwnSlip => members.len() > 1 && (settings.fits(Slip) || !settings.wall.is_bare()),
         OwnCompliance => members.len() > 1,
         Gain => members.len() > 1 && calibrates,
         SpotViscosity => any(&|it| it.facts.groups.spot != members[0].facts.groups.spot),
@@ -193,7 +194,7 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
         RetractionLine | OwnShift => retracts && any(&|it| it.facts.processed),
         Creep => any(&|it| it.facts.piezo_measured != Some(true)),
         WallDragRange => models.iter().any(|model| span(model) > settings.radius),
-        FringeAmplitudes | FringeWavenumber | HumFrequencies | HumAmplitudes => false,
+        FringeAmplitudes | FringeWavenumber | HumFrequencies | HumAmplitudes | LawFactors => false,
         _ => parameter.row().treatment == Treatment::Sought,
     };
     let terms = |&parameter: &Parameter| {
@@ -204,6 +205,7 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
     };
     let fitted = |it: &&Parameter| wanted(**it) && !settings.held.contains_key(it);
     let mut free: Vec<_> = Parameter::ALL.iter().filter(fitted).flat_map(terms).collect();
+    free.extend(settings.law.iter().flat_map(|it| 0..it.parameters).map(|it| LawFactors.term(it)));
     free.extend(profiles::unseen_pattern(&models[0]));
     free
 }

@@ -146,6 +146,7 @@ fn group(kind: Kind, groups: Groups) -> usize {
         Kind::Effect(parameter, _) => match parameter.row().scope {
             Scope::Series | Scope::Spot => 0,
             Scope::Alignment => groups.alignment,
+            Scope::Condition => groups.condition,
             Scope::Surface | Scope::Curve => groups.surface,
         },
         Kind::Noise(_) => groups.surface,

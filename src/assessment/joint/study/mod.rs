@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use super::budget::Budget;
 use super::diagnosis::diagnose;
-use super::{below_stick, estimates, faults};
+use super::{below_stick, derived, estimates, faults};
 use crate::assessment::estimate::{Estimate, Range};
 use crate::assessment::findings::Finding;
 use crate::assessment::outcome::{Outcome, Trend, Window};
@@ -30,9 +30,21 @@ pub use tie::fit;
 /// Surfaces and spots count as in the curves' groups. Those without a fitted curve are missing.
 #[derive(Debug, Serialize)]
 pub struct Comparison {
+    /// The probe's material.
     pub reference: usize,
     pub surfaces: Vec<Surface>,
     pub spots: Vec<Spot>,
+    /// Empty unless there are several conditions.
+    pub means: Vec<Mean>,
+}
+
+/// Of one material over its conditions.
+#[derive(Debug, Serialize)]
+pub struct Mean {
+    pub material: usize,
+    pub slip_length: Estimate,
+    /// From each mean before it.
+    pub differences: Vec<Estimate>,
 }
 
 #[derive(Debug, Serialize)]
@@ -65,11 +77,16 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
     let slips = Slips::new(fit, &spots)?;
     let means: Vec<_> = spots.of_surface.values().map(|its| spots.weights(its)).collect();
 
-    // One budget serves all: each spot, and then each surface followed by its differences.
+    // One budget serves all: each spot, then each surface and each mean with its differences.
     let mut weights: Vec<_> = (0..spots.curves.len()).map(|spot| spots.weights(&[spot])).collect();
-    for (index, mean) in means.iter().enumerate() {
-        weights.push(mean.clone());
-        weights.extend(means[..index].iter().map(|other| mean - other));
+    let several = spots.by_condition().len() > 1;
+    let (materials, over_conditions): (Vec<_>, Vec<_>) =
+        spots.materials().into_iter().filter(|_| several).unzip();
+    for means in [&means, &over_conditions] {
+        for (index, mean) in means.iter().enumerate() {
+            weights.push(mean.clone());
+            weights.extend(means[..index].iter().map(|other| mean - other));
+        }
     }
     let mut of_spots = slips.estimates(&weights, misfits);
     let sampled = |(mut estimate, weights): (Estimate, _)| {
@@ -84,11 +101,14 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
     let windows =
         estimates::windows(fit, &DMatrix::from_columns(&means).tr_mul(&slips.by_column), &found)?;
     let mut surfaces = Vec::new();
-    for ((&surface, its_spots), windows) in spots.of_surface.iter().zip(windows) {
+    for (&surface, windows) in spots.of_surface.keys().zip(windows) {
         let Some(signed) = of_surfaces.next() else { break };
         let trends = checks::trends(fit, &spots, surface, own, &windows);
         let mut findings = checks::groups(series, &spots, surface, own);
-        let diagnosis = diagnose(fit, &spots.curves_of(surface), surface == slips.reference)?;
+        let curves = spots.curves_of(surface);
+        let diagnosis =
+            diagnose(fit, &curves, spots.groups_of(surface).material == slips.reference)?;
+        findings.extend(derived::missing_drag(series, curves[0]));
         match diagnosis.finding {
             // These are of the lever and the piezo, and once is enough.
             Some(found @ (Finding::Contradicted { .. } | Finding::Hysteresis { .. })) => {
@@ -99,7 +119,7 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
         }
         findings.extend(below_stick(&signed));
         findings.extend(trends.iter().filter_map(Finding::of_trend));
-        let mut estimates = own_estimates(budget, spots.curves[its_spots[0]][0]);
+        let mut estimates = own_estimates(budget, curves[0], several);
         estimates.insert(Slip, bounded(signed));
         let differences = of_surfaces.by_ref().take(surfaces.len()).collect();
         let scatter = slips.scatter[&surface].variance.sqrt();
@@ -117,23 +137,39 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
         spot: series.members[curves[0]].facts.groups.spot,
         slip_length: slip_length.judged(Slip),
     };
-    let spots = spots.curves.iter().zip(of_spots).map(spot).collect();
-    let study = Comparison { reference: slips.reference, surfaces, spots };
-    outcome.findings.extend(wrong_probe(&study).filter(|_| series.settings.ties_the_probe()));
+    let mean = |(earlier, material)| {
+        let slip_length = bounded(of_surfaces.next()?);
+        Some(Mean {
+            material,
+            slip_length,
+            differences: of_surfaces.by_ref().take(earlier).collect(),
+        })
+    };
+    let study = Comparison {
+        reference: slips.reference,
+        surfaces,
+        means: materials.into_iter().enumerate().filter_map(mean).collect(),
+        spots: spots.curves.iter().zip(of_spots).map(spot).collect(),
+    };
+    outcome
+        .findings
+        .extend(wrong_probe(&study, &spots).filter(|_| series.settings.ties_the_probe()));
     // These were of whichever spot came first.
-    let reference = study.surfaces.iter().filter(|it| it.surface == study.reference);
-    outcome.estimates.extend(reference.flat_map(|it| it.estimates.clone()));
+    let reference =
+        study.surfaces.iter().find(|it| spots.groups_of(it.surface).material == study.reference);
+    outcome.estimates.extend(reference.into_iter().flat_map(|it| it.estimates.clone()));
     outcome.study = Some(study);
     Ok(())
 }
 
 /// If the probe is given too much slip, a surface that slips less is pushed below zero.
-fn wrong_probe(study: &Comparison) -> Option<Finding> {
+fn wrong_probe(study: &Comparison, spots: &Spots) -> Option<Finding> {
+    let material = |it: &Surface| spots.groups_of(it.surface).material;
     let is_pushed =
         |it: &&Surface| it.findings.iter().any(|found| matches!(found, Finding::BelowStick { .. }));
     let pushed =
-        study.surfaces.iter().filter(is_pushed).find(|it| it.surface != study.reference)?;
-    Some(Finding::ProbeSlip { surface: pushed.surface, reference: study.reference })
+        study.surfaces.iter().filter(is_pushed).find(|it| material(it) != study.reference)?;
+    Some(Finding::ProbeSlip { surface: material(pushed), reference: study.reference })
 }
 
 fn bounded(signed: Estimate) -> Estimate {
@@ -143,17 +179,14 @@ fn bounded(signed: Estimate) -> Estimate {
         .judged(Slip)
 }
 
-/// Of what belongs to the surface of `curve`.
-fn own_estimates(budget: &Budget, curve: usize) -> BTreeMap<Parameter, Estimate> {
+/// Of what belongs to the surface of `curve`, and to its condition if there are `several`.
+fn own_estimates(budget: &Budget, curve: usize, several: bool) -> BTreeMap<Parameter, Estimate> {
     let estimate = |&parameter: &Parameter| {
         let row = parameter.row();
-        let shown = row.scope == Scope::Surface && row.section != Section::Hidden;
-        Some((
-            parameter,
-            budget
-                .estimate(parameter, curve, None)
-                .filter(|_| shown && budget.fit.reports(parameter))?,
-        ))
+        let is_own = row.scope == Scope::Surface || several && row.scope == Scope::Condition;
+        let shown = is_own && row.section != Section::Hidden;
+        let estimate = shown.then(|| budget.estimate(parameter, curve, None)).flatten()?;
+        budget.fit.reports(parameter).then_some((parameter, estimate))
     };
     Parameter::ALL.iter().filter_map(estimate).collect()
 }

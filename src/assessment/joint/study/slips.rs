@@ -40,7 +40,7 @@ impl<'f, 'a> Slips<'f, 'a> {
             found += &by_column * linear.step();
         }
         let reference = spots.reference(&series.settings, &found)?;
-        let tie = Tie::new(fit, &by_column, found, &spots.weights(&spots.of_surface[&reference]));
+        let tie = Tie::new(fit, spots, &by_column, found, reference)?;
         let noise = &by_column * &fit.linear.covariance * by_column.transpose();
         let scatter = scatter(spots, &tie.slips, &noise);
         Ok(Self { fit, spots, by_column, tie, reference, scatter })

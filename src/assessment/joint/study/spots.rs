@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use nalgebra::DVector;
 
 use crate::error::Result;
-use crate::fit::Settings;
 use crate::fit::joint::Series;
 use crate::fit::table::Parameter::Slip;
+use crate::fit::{Groups, Settings};
 use crate::numerics::statistics::mean;
 use crate::refuse;
 
@@ -16,6 +16,7 @@ pub struct Spots {
     /// The places in the series of each spot's curves.
     pub curves: Vec<Vec<usize>>,
     pub of_surface: BTreeMap<usize, Vec<usize>>,
+    groups: Vec<Groups>,
 }
 
 impl Spots {
@@ -28,7 +29,39 @@ impl Spots {
         for (spot, &(surface, _)) in spots.keys().enumerate() {
             of_surface.entry(surface).or_default().push(spot);
         }
-        Self { curves: spots.into_values().collect(), of_surface }
+        let groups = spots.values().map(|curves| series.groups(curves[0])).collect();
+        Self { curves: spots.into_values().collect(), of_surface, groups }
+    }
+
+    pub fn groups_of(&self, surface: usize) -> Groups {
+        self.groups[self.of_surface[&surface][0]]
+    }
+
+    /// The spots in each condition.
+    pub fn by_condition(&self) -> Vec<Vec<usize>> {
+        let mut spots: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (spot, groups) in self.groups.iter().enumerate() {
+            spots.entry(groups.condition).or_default().push(spot);
+        }
+        spots.into_values().collect()
+    }
+
+    /// For each material, the weights that give its mean over its conditions.
+    pub fn materials(&self) -> BTreeMap<usize, DVector<f64>> {
+        let mut sums = BTreeMap::new();
+        for (&surface, spots) in &self.of_surface {
+            let zeros = DVector::zeros(self.curves.len());
+            *sums.entry(self.groups_of(surface).material).or_insert(zeros) += self.weights(spots);
+        }
+        sums.into_iter().map(|(material, sum)| (material, &sum / sum.sum())).collect()
+    }
+
+    /// The weights that give the slip length of `material` where these `spots` of one condition
+    /// are, or its mean if it was not measured there.
+    pub fn probe_weights(&self, material: usize, spots: &[usize]) -> DVector<f64> {
+        let own: Vec<_> =
+            spots.iter().copied().filter(|&it| self.groups[it].material == material).collect();
+        if own.is_empty() { self.materials()[&material].clone() } else { self.weights(&own) }
     }
 
     pub fn curves_of(&self, surface: usize) -> Vec<usize> {
@@ -48,11 +81,13 @@ impl Spots {
         DVector::from_fn(self.curves.len(), weight)
     }
 
+    /// The probe's material.
     pub fn reference(&self, settings: &Settings, slips: &DVector<f64>) -> Result<usize> {
-        let slip = |surface: &usize| mean_of(&self.of_surface[surface], slips);
-        let least = || self.of_surface.keys().copied().min_by(|a, b| slip(a).total_cmp(&slip(b)));
+        let materials = self.materials();
+        let slip = |material: &usize| materials[material].dot(slips);
+        let least = || materials.keys().copied().min_by(|a, b| slip(a).total_cmp(&slip(b)));
         match settings.study.and_then(|design| design.reference).or_else(least) {
-            Some(surface) if self.of_surface.contains_key(&surface) => Ok(surface),
+            Some(material) if materials.contains_key(&material) => Ok(material),
             _ => refuse!(
                 "every curve of the reference surface is faulty or excluded; fit those curves by \
                  themselves to see why, or choose another reference"

@@ -1,4 +1,4 @@
-//! Ties the probe's slip length to the reference surface's.
+//! Ties the probe's slip length to the reference surface's, in each condition.
 //!
 //! Drainage fixes little but the sum of two slip lengths. So a fit holds the probe's, and moves it
 //! until it is the mean of the reference's spots. What is then left, and how the reference's errors
@@ -6,7 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::spots::{Spots, mean_of};
+use super::spots::Spots;
 use crate::assessment::joint::linearised::Linearised;
 use crate::error::Result;
 use crate::fit::Settings;
@@ -52,17 +52,23 @@ pub fn fit<'a>(
 fn move_probe(series: &mut Series, spots: &Spots, least: f64) -> Result<bool> {
     let slips = spots.slips(series);
     let reference = spots.reference(&series.settings, &slips)?;
-    let model = series.model(0);
-    let change = 0.5 * (mean_of(&spots.of_surface[&reference], &slips) - model[ProbeSlip]);
-    if !series.settings.ties_the_probe() || change.abs() <= least * model.slope(ProbeSlip) {
-        return Ok(false);
+    let mut moved = false;
+    for here in &spots.by_condition() {
+        let model = series.model(spots.curves[here[0]][0]);
+        let change = 0.5 * (spots.probe_weights(reference, here).dot(&slips) - model[ProbeSlip]);
+        if !series.settings.ties_the_probe() || change.abs() <= least * model.slope(ProbeSlip) {
+            continue;
+        }
+        for &spot in here {
+            let values = [(ProbeSlip, model[ProbeSlip] + change), (Slip, slips[spot] - change)];
+            for (parameter, value) in values {
+                let place = series.layout.place(parameter.into(), spots.curves[spot][0]);
+                series.point[place] = parameter.row().scale.coordinate(value.max(0.0));
+            }
+        }
+        moved = true;
     }
-    series.set(ProbeSlip, model[ProbeSlip] + change);
-    for (curves, slip) in spots.curves.iter().zip(&slips) {
-        let place = series.layout.place(Slip.into(), curves[0]);
-        series.point[place] = Slip.row().scale.coordinate((slip - change).max(0.0));
-    }
-    Ok(true)
+    Ok(moved)
 }
 
 /// How the spots' slip lengths, as they were found with the probe's held, give those with it tied.
@@ -73,24 +79,35 @@ pub struct Tie {
 }
 
 impl Tie {
-    /// `reference` weighs the spots to give the reference's mean.
+    /// `reference` is the probe's material.
     pub fn new(
         fit: &Linearised,
+        spots: &Spots,
         by_column: &DMatrix<f64>,
         found: DVector<f64>,
-        reference: &DVector<f64>,
-    ) -> Self {
+        reference: usize,
+    ) -> Result<Self> {
         let (series, same) = (&fit.series, DMatrix::identity(found.len(), found.len()));
         if !series.settings.ties_the_probe() {
-            return Self { slips: found, slopes: same };
+            return Ok(Self { slips: found, slopes: same });
         }
-        let (model, all): (_, Vec<_>) = (series.model(0), (0..series.members.len()).collect());
-        // How the spots that are found change with the probe's slip length as it is held.
-        let response = by_column * fit.response(ProbeSlip, &all) / model.slope(ProbeSlip);
-        let gain = &response / (1.0 - reference.dot(&response));
-        Self {
-            slips: &found + &gain * (reference.dot(&found) - model[ProbeSlip]),
-            slopes: same + gain * reference.transpose(),
+        let (mut held, mut weights, mut responses) = (Vec::new(), Vec::new(), Vec::new());
+        for here in spots.by_condition() {
+            let curves: Vec<_> = here.iter().flat_map(|&it| spots.curves[it].clone()).collect();
+            let model = series.model(curves[0]);
+            held.push(model[ProbeSlip]);
+            weights.push(spots.probe_weights(reference, &here).transpose());
+            // How the spots that are found change with the probe's slip length as it is held.
+            responses.push(by_column * fit.response(ProbeSlip, &curves) / model.slope(ProbeSlip));
         }
+        let (weights, responses) =
+            (DMatrix::from_rows(&weights), DMatrix::from_columns(&responses));
+        let feedback = DMatrix::identity(held.len(), held.len()) - &weights * &responses;
+        let Some(inverse) = feedback.try_inverse() else { return singular(series.members[0]) };
+        let gain = responses * inverse;
+        Ok(Self {
+            slips: &found + &gain * (&weights * &found - DVector::from(held)),
+            slopes: same + gain * weights,
+        })
     }
 }

@@ -1,0 +1,24 @@
+"""Repeats at one nominal speed, whose measured speeds all differ a little."""
+
+import statistics
+from collections.abc import Iterable
+
+from ..curve_result import CurveResult
+
+# A piezo repeats its speed to a few per cent, and nobody steps a series as finely as this.
+_SAME_WITHIN = 1.06
+
+
+def by_speed(curves: Iterable[CurveResult]) -> dict[float, list[CurveResult]]:
+    """The curves at each nominal speed, which is their median, the slowest first."""
+    groups: list[list[CurveResult]] = []
+    for curve in sorted((it for it in curves if it.speed > 0), key=lambda it: it.speed):
+        if not groups or curve.speed > _SAME_WITHIN * groups[-1][0].speed:
+            groups.append([])
+        groups[-1].append(curve)
+    return {statistics.median(it.speed for it in group): group for group in groups}
+
+
+def nominal_speeds(curves: Iterable[CurveResult]) -> dict[CurveResult, float]:
+    """For each curve that has a speed."""
+    return {curve: speed for speed, group in by_speed(curves).items() for curve in group}

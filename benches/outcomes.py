@@ -18,7 +18,7 @@ import microscope
 NM = 1e-9
 CAUSES = {
     *("double_layer", "static_force", "early_contact"),
-    *("shear_dependent", "hysteresis", "groups"),
+    *("shear_dependent", "hysteresis", "groups", "porous_layer", "film"),
 }
 HEADINGS = (
     *("b error, nm: mean", "rms", "worst", "95 % interval holds", "Median half-width, nm"),

@@ -15,6 +15,7 @@ import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import afmslip
 import baselines
@@ -23,7 +24,7 @@ import reading
 from baselines import NM
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from microscope import ordinary
+from microscope import ordinary, random_day, salt_day
 
 # The paper's silica system.
 PROBE = afmslip.Probe(10.11e-6, 110e-6, k_eff=1.69, drag_length=85e-6)
@@ -120,6 +121,34 @@ def fits() -> None:
         row(work, baseline, times[0], times[1], "12 × the time, 500 MB")
 
 
+def salt_and_walls() -> None:
+    """On random days in water, beside the same day's fit of its double layer without the salt."""
+    days = range(1, 7, 2)
+    salted = [salt_day(seed) for seed in days]
+    porous = [random_day(seed, porous_layer=(40 * NM, 10 * NM)) for seed in days]
+    films = [random_day(seed, film=(10 * NM, 0.4)) for seed in days]
+    works = {
+        "": (salted, {"salt": None, "double_layer": True}),
+        "salt": (salted, {}),
+        "a porous layer": (porous, {"wall": afmslip.PorousLayer()}),
+        "a film": (films, {"wall": afmslip.Film()}),
+    }
+
+    def fit_all(made: list[Any], options: dict[str, Any]) -> None:
+        for each in made:
+            each.fit(progress=False, **options)
+
+    baseline, *times = seconds(*(partial(fit_all, *work) for work in works.values()), rounds=1)
+    for name, taken in zip(list(works)[1:], times, strict=True):
+        row(
+            f"Three random days with {name}",
+            "The double layer alone",
+            taken,
+            baseline,
+            "3 × the time",
+        )
+
+
 def report(count: int = 2000) -> None:
     """Once, as it takes a minute. The memory is that of the curves, the fit and the report."""
     printed, memory = in_new_process(f"print(*speed.fit_and_report({count}))")
@@ -161,6 +190,7 @@ def main() -> None:
     print("| Work | ms | Baseline | ms | Ratio | Goal |\n" + "|---" * 6 + "|")
     ramps()
     fits()
+    salt_and_walls()
     report()
     for work, baseline, ours, theirs in reading.rows():
         row(work, baseline, ours, theirs, "no slower" if "CSV" in work else "about the same")

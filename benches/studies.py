@@ -1,6 +1,6 @@
-"""Compare surfaces in random synthetic studies from an ordinary microscope.
+"""Compare surfaces in random synthetic studies from the independent microscope.
 
-python benches/studies.py [--studies 100] [--spots 3] [--seed 0]
+python benches/studies.py [coatings | salts | viscosity] [--studies 100] [--spots 3] [--seed 0]
 """
 
 from __future__ import annotations
@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import afmslip
@@ -31,8 +32,28 @@ HEADINGS = (
 Outcome = tuple[float, bool, float]
 
 
-def outcome(study: afmslip.Study, truth: float, surface: str, against: str | None) -> Outcome:
-    value, (low, high) = study.value(surface, against), study.interval(surface, against)
+KINDS = {
+    "coatings": (studies.random, "glass"),
+    "salts": (studies.in_two_salts, "mica"),
+    "viscosity": (studies.with_a_viscosity_off, "a"),
+}
+
+
+def outcomes(study: afmslip.Study, slips: dict) -> Iterator[tuple[bool, Outcome]]:
+    """Of each slip length and each difference, with whether it is a difference."""
+    truths = {key if isinstance(key, tuple) else (key, None): slip for key, slip in slips.items()}
+    for (name, salt), slip in truths.items():
+        yield False, outcome(study, slip, name, None, salt)
+        if name != study.reference:
+            truth = slip - truths[study.reference, salt]
+            yield True, outcome(study, truth, name, study.reference, salt)
+
+
+def outcome(
+    study: afmslip.Study, truth: float, surface: str, against: str | None, salt: float | None
+) -> Outcome:
+    value = study.value(surface, against, condition=salt)
+    low, high = study.interval(surface, against, condition=salt)
     # The longer arm, since the bound at zero would flatter a wide interval.
     return (value - truth) / NM, low <= truth <= high, max(high - value, value - low) / NM
 
@@ -46,23 +67,23 @@ def row(name: str, outcomes: list[Outcome]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", nargs="?", choices=KINDS, default="coatings")
     parser.add_argument("--studies", type=int, default=100)
-    parser.add_argument("--spots", type=int, default=3, help="on each of three surfaces")
+    parser.add_argument("--spots", type=int, default=3, help="on each surface")
     parser.add_argument("--seed", type=int, default=0, help="the first of a run of seeds")
     args = parser.parse_args()
+    make, reference = KINDS[args.kind]
     slips: list[Outcome] = []
     differences: list[Outcome] = []
     warned: dict[int, list[str]] = {}
     for seed in tqdm(range(args.seed, args.seed + args.studies), leave=False, disable=None):
         with tempfile.TemporaryDirectory() as folder:
-            made = studies.random(Path(folder), seed, args.spots)
+            made = make(Path(folder), seed, args.spots)
             study = afmslip.compare(
-                made.sheet, made.probe, reference="glass", roughness=0, progress=False
+                made.sheet, made.probe, reference=reference, roughness=0, progress=False
             )
-        for name, slip in made.slips.items():
-            slips.append(outcome(study, slip, name, None))
-            if name != "glass":
-                differences.append(outcome(study, slip - made.slips["glass"], name, "glass"))
+        for is_difference, found in outcomes(study, made.slips):
+            (differences if is_difference else slips).append(found)
         if study.warnings:
             warned[seed] = [found.code for found in study.findings if found.severity != "note"]
     print("| | " + " | ".join(HEADINGS) + " |\n" + "|---" * (len(HEADINGS) + 1) + "|")

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 import afmslip
 import numpy as np
 import pandas as pd
-from microscope import Setup, ordinary, series
+from microscope import Setup, ordinary, salt_day, series
+from microscope.catalogue import day_settings
 
 NM = 1e-9
 SPEEDS = (15e-6, 45e-6, 80e-6)
+WATER_SPEEDS = (15e-6, 50e-6, 100e-6)
 
 
 @dataclass(frozen=True)
@@ -72,3 +74,43 @@ def random(folder, seed, spots=3, **changes):
     }
     sheet = write(folder, drawn, setup, slips["glass"], seed, surfaces, ({}, moved))
     return Made(sheet, afmslip.Probe(setup.radius, setup.length), slips)
+
+
+def _sheet(folder, places):
+    """``places`` has the sheet's other cells and a series for each spot."""
+    rows = []
+    for number, (cells, made) in enumerate(places):
+        for curve in made.curves:
+            path = folder / f"{number}-{curve.name}.csv"
+            curve.to_dataframe().to_csv(path, index=False)
+            rows.append({"file": str(path)} | cells)
+    return pd.DataFrame(rows), made.probe
+
+
+def in_two_salts(folder, seed, spots=2, **changes):
+    """Mica and a silane in 1 and 10 mM, on a random day. ``slips`` is by surface and salt."""
+    between = np.random.default_rng([seed, 5]).uniform
+    day = vars(salt_day(seed, speeds=WATER_SPEEDS[:1], samples=64).setup)
+    day |= {"speeds": WATER_SPEEDS} | changes
+    slips, places = {}, []
+    for salt in (1.0, 10.0):
+        slips |= {("mica", salt): between(0, 3) * NM, ("silane", salt): between(5, 15) * NM}
+        for name in ("mica", "silane"):
+            own = {"slip_length": slips[name, salt], "probe_slip": slips["mica", salt]}
+            own |= {"salt": salt, "surface_potential": between(0.03, 0.06)}
+            for spot in range(spots):
+                cells = {"surface": name, "spot": spot, "salt": salt, "viscosity": day["viscosity"]}
+                places.append((cells, series(1000 * seed + len(places), **day | own)))
+    return Made(*_sheet(folder, places), slips)
+
+
+def with_a_viscosity_off(folder, seed, spots=2, error=0.015):
+    """Two like surfaces on a random day. The second's viscosity is above the sheet's."""
+    day = day_settings(seed, water=seed % 2) | {"speeds": WATER_SPEEDS if seed % 2 else SPEEDS}
+    places = []
+    for name, factor in (("a", 1), ("b", 1 + error)):
+        for spot in range(spots):
+            cells = {"surface": name, "spot": spot, "viscosity": day["viscosity"]}
+            own = {"viscosity": factor * day["viscosity"]}
+            places.append((cells, series(1000 * seed + len(places), **day | own)))
+    return Made(*_sheet(folder, places), dict.fromkeys("ab", day["slip_length"]))

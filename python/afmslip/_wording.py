@@ -265,7 +265,11 @@ _WARNINGS: dict[str, Words] = {
     ),
     "mixed_conditions": lambda f: (
         f"The sheet's column {f.heading!r} differs between rows, but a spot has one slip length "
-        "for all of them. To tell them apart, name a surface for each."
+        "for all of them. To tell them apart, label them in a condition column."
+    ),
+    "salt_as_label": lambda f: (
+        "The sheet's salts are taken only as labels, so their double layers are not modelled: "
+        f"{f.reason}."
     ),
     "probe_slip": lambda f: (
         f"The model does not explain these curves, and {f.surfaces[f.surface]} would have a slip "

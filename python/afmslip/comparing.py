@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import inspect
 import os
+import statistics
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from ._arguments import per_curve, spelling
+from ._arguments import by_surface, per_curve, spelling
 from ._arguments.design import Design
 from ._plumbing import checks
 from ._reading.names import natural_key
-from ._sheet import files, liquids, other_columns
+from ._sheet import conditions, files, liquids, other_columns
 from ._sheet.sheet import read_sheet
 from ._wording import finding
 from .errors import DataError
@@ -36,24 +37,28 @@ def compare(
     *,
     reference: str | None = None,
     liquid: Any = None,
+    mass_fraction: float | None = None,
     **options: Any,
 ) -> Study:
     """Fit all the curves of a sample sheet at once, and compare its surfaces.
 
     The lever is shared. Each alignment has its own detector, each spot its slip length, and each
-    surface its friction and its forces.
+    surface its friction and its forces. In several conditions a surface has those for each, and
+    the probe slips as the reference does in that condition.
 
     Args:
         sheet: A dataframe, a text table or an .xlsx workbook, with the columns ``file`` (a file, a
             folder or a glob, relative to the sheet) and ``surface``, and if wanted ``spot``,
-            ``alignment``, ``use``, and ``viscosity`` or ``temperature``. A heading may have a
-            unit, and any letter case.
+            ``alignment``, ``use``, ``condition``, ``salt``, ``mass_fraction``, and ``viscosity``
+            or ``temperature``. A heading may have a unit, and any letter case.
         viscosity: In place of the sheet's: one number, one for each row, or by the curves' names.
             A Series is matched to the rows by its index.
         reference: The surface with which the others are compared; by default the one that slips
             least. The probe is of its material, unless ``probe_slip`` is given.
         liquid: For the sheet's temperatures, as `viscosity_at` takes it; by default water.
+        mass_fraction: Of that glycerol or sucrose, for the rows that have none.
         **options: Those of `fit`, and those of `read` for files that do not describe themselves.
+            ``roughness``, and a value in ``known``, may be a dict keyed by surface.
     """
     geometry(probe)
     for name in options:
@@ -75,9 +80,19 @@ def compare(
         options["alignment"] = [row.alignment for row in rows]
     elif options.get("alignment") is not None and not per_curve.has_names(options["alignment"]):
         raise DataError("give the alignments as a column of the sheet, or by the curves' names")
-    viscosities, findings = liquids.viscosities(found, curves, rows, viscosity, liquid)
+    temperature = checks.optional("temperature", options.get("temperature"))
+    viscosities, findings = liquids.viscosities(
+        found, curves, rows, viscosity, liquid, temperature, mass_fraction
+    )
+    if temperature is None and (kelvin := [row.temperature for row in rows if row.temperature]):
+        options["temperature"] = statistics.fmean(kelvin)
+    labels, salts, of_salts = conditions.of_rows(found, rows)
+    findings += of_salts
     findings += (
         found.findings + of_columns + [finding("skipped_file", message=text) for text in skipped]
     )
-    design = Design([row.surface for row in rows], [row.spot for row in rows], order, reference)
+    design = Design(
+        [row.surface for row in rows], [row.spot for row in rows], order, reference, labels, salts
+    )
+    design = by_surface.taken_from(options, design)
     return Study._of_curves(curves, design, findings, probe=probe, viscosity=viscosities, **options)

@@ -83,7 +83,11 @@ class FitResult(FitRecord):
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each curve given, in order. `CurveResult` explains the columns."""
-        return rows.frame([rows.of_curve(curve) for curve in self.curves])
+        return rows.frame(rows.of_curves(self.curves))
+
+    def speeds(self) -> pd.DataFrame:
+        """A row for each nominal speed, with the mean slip length of the curves that repeat it."""
+        return rows.frame(tables.speeds(self))
 
     def forces(self) -> pd.DataFrame:
         """A row for every sample of each curve that could be analysed.

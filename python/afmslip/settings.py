@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import liquid_and_wall
+from ._arguments import by_surface, liquid_and_wall
 from ._arguments.design import Design
 from ._arguments.known import Known, checked_free, checked_known
 from ._arguments.system import ROOM_TEMPERATURE
@@ -169,7 +169,8 @@ def for_core(
     # What is known has the uncertainty given with it, and what is freed has the fit's.
     settled = {*settings.known, *(n for n in settings.free if ROWS[n].treatment == "held")}
     doubts = [doubt for doubt in doubts if doubt[0] not in settled]
-    return geometry(probe) | {
+    salts = [it.salt for it in design.conditions] if design else [None]
+    asked: dict[str, Any] = geometry(probe) | {
         "method": settings.method,
         "conversion": calibration or ("average" if settings.method == "linear" else "nonlinear"),
         "k_eff": probe.k_eff,
@@ -181,9 +182,13 @@ def for_core(
         "temperature": settings.temperature,
         "salts": [
             liquid_and_wall.salt_for_core(
-                settings.salt, settings.conductivity, settings.temperature
+                it or settings.salt, settings.conductivity, settings.temperature
             )
+            for it in salts
         ],
         "wall": liquid_and_wall.kind_of(settings.wall),
         "study": design.for_core() if design else None,
     }
+    if design:
+        by_surface.amend(asked, design)
+    return asked

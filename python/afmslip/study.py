@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
+from ._arguments import by_surface
 from ._arguments.design import Design
 from ._arguments.series import Given
 from ._outcome import WordedFinding
 from ._plumbing import checks
-from ._records.study import StudyRecord
+from ._records.study import Named, StudyRecord
 from ._running.fitting import arguments, fitted, refitted
 from ._saving import archive
 from ._tables import forces
@@ -27,7 +28,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # The sheet's findings, which still hold when the same curves are fitted again.
-_OF_THE_ROWS = ("spelling", "skipped_file", "unused_columns", "unused_rows", "mixed_conditions")
+_OF_THE_ROWS = (
+    "salt_as_label",
+    "spelling",
+    "skipped_file",
+    "unused_columns",
+    "unused_rows",
+    "mixed_conditions",
+)
 _OF_THE_LIQUID = ("water", "viscosity_overruled")
 
 
@@ -35,7 +43,8 @@ class Study(StudyRecord):
     """The slip lengths of several surfaces, from one fit of all their curves.
 
     A surface's slip length is the mean of its spots'. With ``against``, a method is of the
-    difference from that other surface, in which the errors that they share cancel.
+    difference from that other surface, in which the errors that they share cancel. Its
+    ``condition`` is a label or a salt; without it, the surface's mean over its conditions is meant.
     """
 
     @classmethod
@@ -44,9 +53,11 @@ class Study(StudyRecord):
     ) -> Study:
         return cls(fitted(curves, design, **options)._with_findings(of_sheet), design)
 
-    def budget(self, surface: str, against: str | None = None) -> pd.DataFrame:
+    def budget(
+        self, surface: str, against: str | None = None, *, condition: Named = None
+    ) -> pd.DataFrame:
         """Each source of error, with its standard uncertainty and its share of the variance."""
-        return frame(of_budget(self._estimate(surface, against)))
+        return frame(of_budget(self._estimate(surface, against, condition)))
 
     def covariance(self) -> pd.DataFrame:
         """Of the surfaces' slip lengths, from the whole budget, indexed both ways by name."""
@@ -55,6 +66,7 @@ class Study(StudyRecord):
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each surface, with 95 % intervals and its difference from the reference.
 
+        If the sheet has conditions there is a row for each surface in each, with that column.
         ``scatter`` is the standard deviation between spots beyond noise, ``spots`` and ``curves``
         count those that were fitted, and what could not be found is NaN.
         """
@@ -87,20 +99,31 @@ class Study(StudyRecord):
             named = changes.pop("reference")
             reference = None if named is None else self._fitted("reference", named)
             design = replace(design, reference=reference)
+        design = by_surface.taken_from(changes, design)
         codes = _OF_THE_ROWS + (() if "viscosity" in changes else _OF_THE_LIQUID)
         of_sheet = [found for found in self._fit._outcome.findings if found.code in codes]
         return Study._of_curves(self._fit._given, design, of_sheet, **arguments(self._fit, changes))
 
-    def fit_spot(self, surface: str, spot: str | int | None = None, **changes: Any) -> FitResult:
+    def fit_spot(
+        self,
+        surface: str,
+        spot: str | int | None = None,
+        *,
+        condition: Named = None,
+        **changes: Any,
+    ) -> FitResult:
         """Fit one spot by itself, with the probe's slip length held and any arguments changed.
 
-        By default it is the spot with most curves. Its errors do not cancel with another spot's.
+        By default it is the spot with most curves, in the surface's first condition. Its errors do
+        not cancel with another spot's.
         """
-        return FitResult._of(refitted(self._spot(surface, spot), **changes))
+        return FitResult._of(refitted(self._spot(surface, spot, condition), **changes))
 
-    def rivals(self, surface: str, spot: str | int | None = None) -> pd.DataFrame:
+    def rivals(
+        self, surface: str, spot: str | int | None = None, *, condition: Named = None
+    ) -> pd.DataFrame:
         """Plain slip and its rivals at one spot of a surface; see `FitResult.rivals`."""
-        return self.fit_spot(surface, spot).rivals()
+        return self.fit_spot(surface, spot, condition=condition).rivals()
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one file with the curves, settings and results, which `load` reopens."""
@@ -113,11 +136,20 @@ class Study(StudyRecord):
         checks.keywords(surfaces, options, but=("study",))
         return surfaces(self, ax=ax, **options)
 
-    def plot_curve(self, curve: str | int, ax: Axes | None = None, **options: Any) -> Axes:
-        """A curve, by name or position, beside its spot's model; see `plots.deflection`."""
-        from .plots._study import one_curve
+    def plot_curve(
+        self, curve: str | int | Iterable[str | int], ax: Axes | None = None, **options: Any
+    ) -> Axes:
+        """Curves, by name or position, each beside its spot's model; see `plots.deflection`."""
+        from .plots._study import some_curves
 
-        return one_curve(self, curve, ax, **options)
+        return some_curves(self, curve, ax, **options)
+
+    def plot_forces(self, ax: Axes | None = None, **options: Any) -> Axes:
+        """Force over speed against separation for each surface; see `plots.surface_forces`."""
+        from .plots._surface_forces import surface_forces
+
+        checks.keywords(surface_forces, options, but=("study",))
+        return surface_forces(self, ax=ax, **options)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write the HTML report, with the tables, the figure and the saved study beside it."""

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..comparing import compare
 from ..study import Study
+from ..viscosity import SOLUTIONS
 from .fit_options import add_fit_options, alignment_option, fit_options, probe_of, viscosity_of
 from .read_options import add_read_options, read_options
 
@@ -19,7 +20,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "sheet",
         metavar="SHEET",
         help="a text table or an .xlsx workbook with the columns file and surface, and if wanted "
-        "spot, alignment, use, and viscosity or temperature",
+        "spot, alignment, use, condition, salt, mass_fraction, and viscosity or temperature",
     )
     parser.add_argument(
         "--reference",
@@ -36,8 +37,10 @@ def study_of(args: argparse.Namespace) -> Study:
     for name in ("include", "exclude"):
         # A sheet's curves have no order that the user chose, so a number is a name.
         options[name] = [str(key) for key in options[name]]
-    if args.viscosity or args.temperature or args.mass_fraction is not None:
+    # Without a mass fraction of its own, a solution has the sheet's.
+    by_row = args.mass_fraction is None and args.liquid in tuple(SOLUTIONS)
+    if args.viscosity or (args.temperature and not by_row):
         options["viscosity"] = viscosity_of(args)
     else:
-        options["liquid"] = args.liquid
+        options |= {"liquid": args.liquid, "mass_fraction": args.mass_fraction}
     return compare(args.sheet, probe_of(args), reference=args.reference, **options)

@@ -58,7 +58,7 @@ def add_liquid_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--temperature",
         type=parsing.argument(parsing.temperatures),
-        help="such as 23C or 296.15K, or one for each curve; gives the viscosity unless that is given",
+        help="such as 23C or 296.15K, or one for each curve; gives a viscosity that is not given",
     )
     group.add_argument(
         "--liquid",

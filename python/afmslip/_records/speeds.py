@@ -1,7 +1,10 @@
 """Repeats at one nominal speed, whose measured speeds all differ a little."""
 
+import math
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from ..curve_result import CurveResult
 
@@ -17,6 +20,14 @@ def by_speed(curves: Iterable[CurveResult]) -> dict[float, list[CurveResult]]:
             groups.append([])
         groups[-1].append(curve)
     return {statistics.median(it.speed for it in group): group for group in groups}
+
+
+def mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
+    """With its standard error: from their scatter, or from their noise if that is more."""
+    slips, count = np.array([curve.slip_length for curve in curves]), len(curves)
+    noise = math.hypot(*(curve.slip_length_error for curve in curves)) / count
+    scatter = slips.std(ddof=1) / math.sqrt(count) if count > 1 else 0.0
+    return float(slips.mean()), max(noise, float(scatter))
 
 
 def nominal_speeds(curves: Iterable[CurveResult]) -> dict[CurveResult, float]:

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from .. import plots
+from .._arguments.design import Cell
+from .._outcome import Estimate
 from .._plumbing.cells import csv_text
 from .._plumbing.digits import part_of, plus_minus, rounded, source_label
 from .._plumbing.prose import Table, listed
@@ -17,7 +19,7 @@ from .._tables import study as tables
 from .._tables.rows import Row, Rows, of_budget
 from .._text.study import summary, texts
 from ..parameters import ROWS
-from ..plots._study import one_curve
+from ..plots._study import some_curves
 from . import figures, page, study_methods
 from .figures import Entry, Picture, picture
 from .writing import Content, page_path, publish
@@ -62,27 +64,29 @@ def _tables(study: StudyRecord) -> dict[str, Rows]:
         "curves": tables.curves(study),
         "summary": _summary(study),
         "budget": [
-            {"surface": surface, "against": against or ""} | part
-            for surface, against in _quantities(study)
-            for part in of_budget(study._estimate(surface, against))
+            tables.labels(study, cell) | {"against": against} | part
+            for cell, against, estimate in _quantities(study)
+            for part in of_budget(estimate)
         ],
     }
 
 
 def _other_pictures(study: StudyRecord) -> Iterator[Picture]:
-    if len(study._surfaces) > 1:
+    if len(study._measured) > 1:
         plot = partial(plots.surfaces, difference=True)
         yield picture(study, Entry("Differences", plot, "From the reference.", "Result"))
-    curves, surfaces = study.curves, study._design.surface
+    caption = "The fastest approach on each surface, with its model."
+    yield picture(study, Entry("Force over speed", plots.surface_forces, caption, "Result"))
+    curves, surfaces = study.curves, study._design.cell
     by_speed = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
     fastest = {surfaces[index]: index for index in by_speed}
-    chosen = [fastest[name] for name in study.surfaces if name in fastest]
+    chosen = [fastest[name] for name in study._all_cells if name in fastest]
     chosen += [index for index, curve in enumerate(curves) if curve.flags and curve.trace]
     for index in [*dict.fromkeys(chosen)][:_MOST_DRAWN]:
         flags = "; ".join(curves[index].flags)
         caption = f"Flags: {flags}." if flags else "Its fastest curve, with that spot's model."
-        plot = partial(one_curve, curve=index, log=not flags)
-        yield picture(study, Entry(surfaces[index], plot, caption, "Curves"))
+        plot = partial(some_curves, curve=index, log=not flags)
+        yield picture(study, Entry(study._name(surfaces[index]), plot, caption, "Curves"))
 
 
 def _summary(study: StudyRecord) -> Rows:
@@ -93,37 +97,40 @@ def _summary(study: StudyRecord) -> Rows:
     for row in tables.parameters(study):
         rows.append(row | {"note": "" if row["determined"] else "undetermined"})
     rows += [{"name": "note", "note": text} for text in summary(study).remarks]
-    columns = ("surface", "name", "value", "uncertainty", "low", "high", "unit", "note", "code")
+    place = ("surface", *study._design.columns(None))
+    columns = (*place, "name", "value", "uncertainty", "low", "high", "unit", "note", "code")
     return [{column: row.get(column) for column in columns} for row in rows]
 
 
-def _quantities(study: StudyRecord) -> list[tuple[str, str | None]]:
-    """Each surface, and then each difference from the reference."""
-    names = study._measured
-    return [*((name, None) for name in names), *((name, names[0]) for name in names[1:])]
+def _quantities(study: StudyRecord) -> list[tuple[Cell, str, Estimate]]:
+    """Each surface, and then each difference, with the name of the reference that it is from."""
+    cells, reference = [it for it in study._all_cells if it in study._cells], study.reference
+    own = [(cell, "", study._cells[cell].estimates["slip_length"]) for cell in cells]
+    others = [cell for cell in cells if cell.surface != reference]
+    return own + [(cell, reference, it) for cell in others if (it := study._difference(cell))]
 
 
 def _spots(study: StudyRecord) -> Table:
-    def cells(row: Row) -> list[str]:
+    def cells(place: tuple[Cell, str], row: Row) -> list[str]:
         slip = plus_minus(row["slip_length"] * 1e9, row["uncertainty"] * 1e9)
         return [
-            row["surface"],
+            study._name(place[0]),
             row["spot"] or "–",
             str(row["curves"]),
             slip if row["curves"] else "–",
         ]
 
     headings = ("Surface", "Spot", "Curves", "Slip length ± standard uncertainty (nm)")
-    return [headings, *map(cells, tables.spots(study))]
+    return [headings, *map(cells, tables.spot_slips(study), tables.spots(study))]
 
 
 def _budget(study: StudyRecord) -> tuple[Table, str]:
     """A column for every source would not fit, so the small ones share one, and are named."""
     budgets = {
-        f"{surface} − {against}" if against else surface: {
-            part.source: part.uncertainty * 1e9 for part in study._estimate(surface, against).budget
+        f"{study._name(cell)} − {against}" if against else study._name(cell): {
+            part.source: part.uncertainty * 1e9 for part in estimate.budget
         }
-        for surface, against in _quantities(study)
+        for cell, against, estimate in _quantities(study)
     }
     shares: dict[str, float] = {}
     for parts in budgets.values():
@@ -143,14 +150,15 @@ def _budget(study: StudyRecord) -> tuple[Table, str]:
 
 def _parameters(study: StudyRecord) -> Table:
     rows = [
-        (surface or "All", ROWS[name].label, *texts(estimate, name))
-        for surface, name, estimate in tables.other_estimates(study)
+        (study._name(cell) or "All", ROWS[name].label, *texts(estimate, name))
+        for cell, name, estimate in tables.other_estimates(study)
     ]
     return [("Surface", "Quantity", "Value", "95 % interval"), *rows]
 
 
 def _curves(study: StudyRecord) -> Table:
-    def cells(row: Row) -> list[str]:
+    def cells(cell: Cell, row: Row) -> list[str]:
+        row = row | {"surface": study._name(cell)}
         own = plus_minus(row["slip_length"] * 1e9, row["slip_length_error"] * 1e9)
         labels = [row[name] or "–" for name in ("name", "surface", "spot", "alignment")]
         numbers = f"{row['speed'] * 1e6:.4g}".replace("nan", "–"), f"{row['viscosity'] * 1e3:.4g}"
@@ -158,4 +166,4 @@ def _curves(study: StudyRecord) -> Table:
 
     headings = ["Curve", "Surface", "Spot", "Alignment", "Speed (µm/s)", "Viscosity (mPa s)"]
     headings += ["Own slip length (nm)", "Used", "Flags"]
-    return [headings, *map(cells, tables.curves(study))]
+    return [headings, *map(cells, study._design.cell, tables.curves(study))]

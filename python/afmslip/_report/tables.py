@@ -6,7 +6,7 @@ from .._plumbing.cells import csv_text
 from .._records.fit import FitRecord
 from .._records.ranking import Ranking
 from .._tables import series as tables
-from .._tables.rows import Row, frame, of_curve, of_estimate
+from .._tables.rows import Row, frame, of_curves, of_estimate
 from .._text import verdicts
 from .._text.series import summary
 from ..parameters import SIGNED, row_of
@@ -17,7 +17,7 @@ _SUMMARY = ["quantity", "value", "uncertainty", "low", "high", "unit", "note", "
 def as_csv(result: FitRecord, ranking: Ranking | None) -> dict[str, bytes]:
     """Each table under its file's name."""
     frames = {
-        "curves": frame([of_curve(curve) for curve in result.curves]),
+        "curves": frame(of_curves(result.curves)),
         "budget": tables.budget(result),
         "covariance": frame(result._covariances).reset_index(names="quantity"),
         "windows": tables.windows(result),

@@ -34,9 +34,11 @@ def fitted(
     **options: Any,
 ) -> FitRecord:
     """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
+    if design and (any(design.salt) or "double_layer_force" in design.known):
+        options["double_layer"] = True
     settings = _settings(curves, alignment=per_curve.alignments(alignment, curves), **options)
     if design:
-        _check_study(settings)
+        _check_study(settings, design)
     viscosities = per_curve.viscosities(viscosity, curves)
     moved = {
         "viscosity": per_curve.moved_by_read("viscosity", viscosity, viscosities, curves),
@@ -120,12 +122,14 @@ def core_inputs(
     return inputs
 
 
-def _check_study(settings: Settings) -> None:
+def _check_study(settings: Settings, design: Design) -> None:
     if settings.method != "joint":
         raise DataError(
             f"a study needs the joint method, since {settings.method} fits one slip length and "
             "gives no covariance between surfaces; leave method out, or fit each surface by itself"
         )
+    if settings.salt and design.salt:
+        raise DataError("the sheet has a column of salts; leave it or salt out")
     if settings.wall is not None:
         raise DataError("a study compares plain slip; leave wall out, and give it to fit_spot")
     if "slip_length" in settings.known:

@@ -1,8 +1,10 @@
 """The rules that tie the parts of a saved result together."""
 
+import math
 from collections.abc import Iterator
 
 from .._arguments.design import Design
+from .._arguments.known import KNOWABLE
 from .._arguments.liquid_and_wall import NAMES, law_parameters
 from .._arguments.series import Unusable
 from .._outcome import ALWAYS_ESTIMATED, TRACE_COLUMNS, Comparison, CurveOutcome, Estimate
@@ -72,17 +74,24 @@ def _rules_of_a_study(
     design: Design, study: Comparison, curves: list[CurveOutcome]
 ) -> Iterator[tuple[bool, str]]:
     yield len(design.surface) == len(design.spot) == len(curves), "each curve has a spot"
+    counts = {len(design.condition), len(design.salt)}
+    yield counts <= {0, len(curves)}, "each curve has a condition"
+    yield all(0 <= salt < math.inf for salt in design.salt), "each salt is a concentration"
+    yield all(name in KNOWABLE for name in design.known), "what is known is a parameter"
     names, order = {*design.surface}, design.order
     yield names <= {*order} and len({*order}) == len(order), "the order has each surface once"
     yield design.reference in {*names, None}, "the reference is a surface"
-    for group, numbers in design.groups().items():
-        fitted = {number for number, curve in zip(numbers, curves, strict=True) if curve.used}
+    fitted = {
+        group: sorted({number for number, curve in zip(numbers, curves, strict=True) if curve.used})
+        for group, numbers in design.groups().items()
+    }
+    for group in ("surface", "spot"):
         found = [getattr(each, group) for each in getattr(study, f"{group}s")]
-        yield found == sorted(fitted), f"each {group} that was fitted has an outcome"
-    yield (
-        any(s.surface == study.reference for s in study.surfaces),
-        "the reference is fitted",
-    )
+        yield found == fitted[group], f"each {group} that was fitted has an outcome"
+    yield study.reference in fitted["material"], "the reference is fitted"
+    means = [(mean.material, len(mean.differences)) for mean in study.means]
+    due = [(it, place) for place, it in enumerate(fitted["material"])]
+    yield means == due * (len(fitted["condition"]) > 1), "a surface has a mean over its conditions"
     for place, surface in enumerate(study.surfaces):
         yield "slip_length" in surface.estimates, "each surface has a slip length"
         yield len(surface.differences) == place, "each pair of surfaces has a difference"

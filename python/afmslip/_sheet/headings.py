@@ -19,14 +19,19 @@ _NAMES = {
     "alignment": ("alignment", "alignments"),
     "viscosity": ("viscosity", "visc", "eta", "η"),
     "temperature": ("temperature", "temp", "t"),
+    "salt": ("salt", "salt[ _]?conc(?:entration)?", "nacl"),
+    "condition": ("condition", "conditions"),
+    "mass_fraction": ("mass[ _]?fraction",),
     "use": ("use", "used", "include", "included", "keep", "valid"),
     "exclude": ("exclude", "excluded", "skip", "ignore", "omit", "discard", "reject"),
 }
 SWITCHES = ("use", "exclude")
-_WITH_UNIT = ("viscosity", "temperature")
+_WITH_UNIT = ("viscosity", "temperature", "salt", "mass_fraction")
 # Without one of these, a T may be a time.
 _SCALE = r"(?i)(?:°|o|deg\w*)?\s*(?:[CKF]|celsius|kelvin)"
 _FILLER = r"(?:name|id|no|nr|number|label)?"
+# A remark may be headed almost as these are.
+_NEAR_OTHER_WORDS = ("use", "salt", "condition", "mass_fraction")
 # As alike as two spellings of a word of six letters with one of them wrong.
 _MISSPELT = 0.82
 
@@ -85,7 +90,9 @@ def columns(headings: Sequence[str], sheet: str) -> dict[str, Column]:
     chosen = {role: matches[0] for role, matches in found.items() if matches}
     for heading in map(headings.__getitem__, unused(headings, chosen)):
         word = re.split(r"[\W_]", _plain(heading).lower())[0]
-        for role in difflib.get_close_matches(word, _NAMES.keys() - {*chosen, "use"}, 1, _MISSPELT):
+        for role in difflib.get_close_matches(
+            word, _NAMES.keys() - {*chosen, *_NEAR_OTHER_WORDS}, 1, _MISSPELT
+        ):
             if word != role:
                 raise DataError(f"{sheet}: the heading {heading!r} is unknown; spell it {role!r}")
     for role in NEEDED:

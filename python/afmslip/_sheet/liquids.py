@@ -15,16 +15,25 @@ from .sheet import Row, Sheet, naming
 
 
 def viscosities(
-    sheet: Sheet, curves: Sequence[Curve], rows: Sequence[Row], viscosity: Any, liquid: Any
+    sheet: Sheet,
+    curves: Sequence[Curve],
+    rows: Sequence[Row],
+    viscosity: Any,
+    liquid: Any,
+    temperature: float | None,
+    mass_fraction: float | None,
 ) -> tuple[list[float], list[WordedFinding]]:
-    """With findings that say what was assumed or overruled. ``rows`` has each curve's."""
+    """With findings that say what was assumed or overruled. ``rows`` has each curve's.
+
+    ``temperature`` and ``mass_fraction`` serve the rows that have none.
+    """
     if viscosity is not None:
-        if liquid is not None:
+        if liquid is not None or mass_fraction is not None:
             raise DataError("liquid is for the sheet's temperatures; leave it or viscosity out")
         values = _given(sheet, curves, rows, viscosity)
         return values, _overruled(rows, values)
     measured = any(row.viscosity for row in sheet.rows)
-    warmed = any(row.temperature for row in sheet.rows)
+    warmed = temperature or any(row.temperature for row in sheet.rows)
     if not (measured or warmed):
         raise DataError(
             "the sheet has no viscosity or temperature; add that column, or give viscosity "
@@ -38,9 +47,13 @@ def viscosities(
             return row.viscosity
         with naming(row.where):
             # Beside measured viscosities, the liquid is unlikely to be water.
-            if row.temperature is None or (measured and liquid is None):
+            kelvin = row.temperature or temperature
+            if kelvin is None or (measured and liquid is None):
                 raise DataError(f"has no {'viscosity' if measured else 'temperature'}; fill it in")
-            return viscosity_at(row.temperature, "water" if liquid is None else liquid)
+            fraction = mass_fraction if row.mass_fraction is None else row.mass_fraction
+            return viscosity_at(
+                kelvin, "water" if liquid is None else liquid, mass_fraction=fraction
+            )
 
     assumed = [] if measured or liquid is not None else [finding("water")]
     return [of_row(row) for row in rows], assumed

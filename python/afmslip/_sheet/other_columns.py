@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from .._arguments.known import KNOWABLE, checked_known
+from .._arguments.known import KNOWABLE
 from .._arguments.spelling import essence
 from .._arguments.units import parse_quantity
 from .._outcome import WordedFinding
@@ -27,7 +27,7 @@ _KINDS = {
     "probe": rf"{_OF_THE_PROBE}(?:name|id|no|nr|number|label)?",
     "liquid": r"liquid|fluid|solvent|medium",
     "viscosity": r".*viscosity.*",
-    "condition": r"conditions?|salt|(?:salt)?conc(?:entration)?|massfraction|ph",
+    "solution": r"conc(?:entration)?|ph",
     "speed": r"(?:approach|ramp|piezo)?(?:speed|velocity)",
 }
 # A sheet often notes the lever's calibration and earlier results, which the fit measures again.
@@ -60,12 +60,21 @@ def findings(sheet: Sheet, probe: Probe, options: Mapping[str, Any]) -> Iterator
         if values and (reason := _obstacle(kind, essence(name), [*values], sheet, options)):
             where, cell = [*values.values()][-1]
             raise DataError(f"{where}: the column {heading!r} says {cell!r}, but {reason}")
-        if kind in ("liquid", "condition") and len(values) > 1:
+        if kind in ("liquid", "solution") and _differs_in_a_condition(sheet, cells):
             yield finding("mixed_conditions", heading=heading)
         else:
             unused.append(heading)
     if unused:
         yield finding("unused_columns", headings=unused)
+
+
+def _differs_in_a_condition(sheet: Sheet, cells: list[str]) -> bool:
+    found = {
+        (row.condition, row.salt, essence(cell))
+        for row, cell in zip(sheet.rows, cells, strict=True)
+        if cell.lower() not in EMPTY
+    }
+    return len(found) > len({each[:2] for each in found})
 
 
 def _obstacle(
@@ -87,8 +96,9 @@ def _obstacle(
     )
     if kind == "liquid" and by_temperature and not is_water and options["liquid"] is None:
         return "the temperatures would be taken as water's; give liquid (--liquid), or viscosities"
-    argument, known = _ARGUMENTS.get(name), checked_known(options.get("known"))
-    if argument and options.get(argument) is None and argument not in known:
+    argument, known = _ARGUMENTS.get(name), options.get("known", ())
+    is_known = hasattr(known, "keys") and argument in known
+    if argument and options.get(argument) is None and not is_known:
         how = "roughness" if argument == "roughness" else f"{argument} in known"
         return f"a sheet cannot set that; give {how}, or rename the column if it is only a remark"
     return None

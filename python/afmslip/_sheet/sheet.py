@@ -21,7 +21,7 @@ from .table import Table, table_of
 
 Columns = dict[str, headings.Column]
 
-_QUANTITIES = ("viscosity", "temperature")
+_QUANTITIES = ("viscosity", "temperature", "mass_fraction")
 EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—")
 # A thousand and a bit, or one and a bit.
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
@@ -49,6 +49,9 @@ class Row:
     alignment: str
     viscosity: float | None
     temperature: float | None
+    mass_fraction: float | None
+    condition: str
+    salt: str
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Sheet:
         rows: Those that are to be fitted.
         numbers: Of every row, with those that are switched off.
         others: The heading of each column that has no role, with its cells in ``rows``.
+        salt_unit: From that column's heading.
     """
 
     path: Path | None
@@ -66,6 +70,7 @@ class Sheet:
     numbers: list[str]
     others: list[tuple[str, list[str]]]
     findings: list[WordedFinding]
+    salt_unit: str
 
 
 @contextmanager
@@ -98,6 +103,7 @@ def read_sheet(sheet: Any) -> Sheet:
     ]
     _check_labels(rows, "surface")
     _check_labels(rows, "alignment")
+    _check_labels(rows, "condition")
     surfaces = [row.surface for row in rows]
     for surface in dict.fromkeys(surfaces):
         _check_labels([row for row in rows if row.surface == surface], "spot")
@@ -111,7 +117,8 @@ def read_sheet(sheet: Any) -> Sheet:
         (table.headings[place], [_cell(cells, place) for _, cells in table.rows])
         for place in headings.unused(table.headings, columns)
     ]
-    return Sheet(table.path, rows, numbers, others, findings)
+    unit = columns["salt"].unit if "salt" in columns else ""
+    return Sheet(table.path, rows, numbers, others, findings, unit)
 
 
 def _switched_off(table: Table, columns: Columns) -> set[int]:
@@ -162,7 +169,11 @@ def _with_row_of_units(table: Table, columns: Columns) -> tuple[Table, Columns]:
     first = _cells(columns, table.rows[0][1] if table.rows else [])
     units = {role: text.strip("()[] ") for role, text in first.items()}
     units = {role: unit for role, unit in units.items() if unit.lower() not in EMPTY}
-    if not units or units.keys() - _QUANTITIES or any(map(str.isdigit, "".join(units.values()))):
+    if (
+        not units
+        or units.keys() - {*_QUANTITIES, "salt"}
+        or any(map(str.isdigit, "".join(units.values())))
+    ):
         return table, columns
     with_units = {role: columns[role]._replace(unit=unit) for role, unit in units.items()}
     return replace(table, rows=table.rows[1:]), columns | with_units
@@ -204,9 +215,22 @@ def _row(
         for role in headings.NEEDED:
             if not text[role]:
                 raise DataError(f"names no {role}; fill it in, or start a remark with #")
-        spot, alignment = (_label(text.get(role, "")) for role in ("spot", "alignment"))
-        numbers = quantity("viscosity"), quantity("temperature")
-        return Row(where, place, number, file, _name(text["surface"]), spot, alignment, *numbers)
+        # A salt may be a name, so it stays text until the whole column is known.
+        salt = text.get("salt", "")
+        return Row(
+            where,
+            place,
+            number,
+            file,
+            surface=_name(text["surface"]),
+            spot=_label(text.get("spot", "")),
+            alignment=_label(text.get("alignment", "")),
+            viscosity=quantity("viscosity"),
+            temperature=quantity("temperature"),
+            mass_fraction=quantity("mass_fraction"),
+            condition=_label(text.get("condition", "")),
+            salt=_name(salt if table.delimiter in ("", ",") else salt.replace(",", ".")),
+        )
 
 
 def _name(text: str) -> str:
@@ -226,6 +250,8 @@ def _quantity(role: str, text: str, unit: str, decimal_comma: bool) -> float:
     number = re.sub(r"(?<=\d),(?=\d)|^,", ".", _THOUSANDS.sub("", text))
     if role == "temperature":
         return parse_temperature(number, unit)
+    if role == "mass_fraction":
+        return parse_quantity(number, "fraction", "%" * ("%" in unit))
     try:
         # No liquid has megapascal seconds, so a capital M comes from a heading in capitals.
         return checks.number(role, parse_quantity(number.lower(), role, unit.lower()))

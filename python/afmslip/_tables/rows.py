@@ -1,9 +1,11 @@
 """The rows that the tables of a series and of a study share."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._outcome import Estimate
+from .._records.speeds import nominal_speeds
 from ..curve_result import CurveResult
 from ..parameters import row_of
 
@@ -49,9 +51,13 @@ def of_budget(estimate: Estimate) -> Rows:
     ]
 
 
-def of_curve(curve: CurveResult) -> Row:
-    row = {name: getattr(curve, name) for name in _CURVE_COLUMNS}
-    return row | {"flags": "; ".join(curve.flags)}
+def of_curves(curves: Sequence[CurveResult]) -> Rows:
+    nominal = nominal_speeds(curves)
+    return [
+        {name: getattr(curve, name) for name in _CURVE_COLUMNS}
+        | {"flags": "; ".join(curve.flags), "nominal_speed": nominal.get(curve, math.nan)}
+        for curve in curves
+    ]
 
 
 def of_origin(curve: CurveResult) -> Row:

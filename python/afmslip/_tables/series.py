@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from operator import or_
 from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import astuple
@@ -10,6 +11,7 @@ from .._outcome import Trend, as_plain
 from .._plumbing.strict_json import jsonable
 from .._records.fit import FitRecord
 from .._records.ranking import Explanation, Ranking
+from .._records.speeds import by_speed, mean_slip
 from ..errors import DataError
 from ..parameters import SIGNED
 from . import rows
@@ -26,6 +28,14 @@ def budget(result: FitRecord, name: str = "slip_length") -> "pd.DataFrame":
 def windows(result: FitRecord) -> "pd.DataFrame":
     found = [astuple(window) for window in result._outcome.windows]
     return frame(found, ["window_start", "slip_length", "uncertainty"])
+
+
+def speeds(result: FitRecord) -> Rows:
+    return [
+        {"speed": speed, "curves": len(curves)}
+        | dict(zip(("slip_length", "slip_length_error"), mean_slip(curves), strict=True))
+        for speed, curves in by_speed(result._used).items()
+    ]
 
 
 def trends(result: FitRecord) -> "pd.DataFrame":
@@ -85,6 +95,8 @@ def headline(result: FitRecord) -> dict[str, Any]:
         "method": result.method,
         "warnings": result.warnings,
         "findings": jsonable([asdict(finding) for finding in result.findings]),
-        "curves": jsonable([rows.of_curve(it) | rows.of_origin(it) for it in result.curves]),
+        "curves": jsonable(
+            [*map(or_, rows.of_curves(result.curves), map(rows.of_origin, result.curves))]
+        ),
         "version": result.version,
     }

@@ -4,66 +4,77 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from .._arguments.design import Cell
 from .._outcome import Estimate
 from .._plumbing.strict_json import jsonable
 from .._reading.names import natural_key
 from .._records.study import StudyRecord
 from ..parameters import ROWS
-from .rows import Rows, of_curve, of_estimate, of_origin, of_parameter
+from .rows import Row, Rows, of_curves, of_estimate, of_origin, of_parameter
+
+
+def labels(study: StudyRecord, cell: Cell) -> Row:
+    return {"surface": cell.surface} | study._design.columns(cell.condition)
 
 
 def surfaces(study: StudyRecord) -> Rows:
     fitted, rows = study._curves_at, []
-    for name in study.surfaces:
-        found = study._surfaces.get(name)
-        own = of_estimate("slip_length", study._estimate(name) if found else None)
-        other = of_estimate(
-            "difference", study._estimate(name, study.reference) if found else None, "difference_"
-        )
-        counts = [count for (surface, _), count in fitted.items() if surface == name]
+    for cell in study._all_cells:
+        found = study._cells.get(cell)
+        own = of_estimate("slip_length", found.estimates["slip_length"] if found else None)
+        other = of_estimate("difference", study._difference(cell), "difference_")
+        counts = [count for (its, _), count in fitted.items() if its == cell]
         errors = {"uncertainty": own.pop("uncertainty")}
         scatter = found.scatter if found and len(counts) > 1 else math.nan
         rest = {"scatter": scatter, "spots": len(counts), "curves": sum(counts)}
-        rows.append({"surface": name} | own | other | errors | rest)
+        rows.append(labels(study, cell) | own | other | errors | rest)
     return rows
 
 
-def spots(study: StudyRecord) -> Rows:
-    every, fitted = study._design.spots, study._curves_at
+def spot_slips(study: StudyRecord) -> dict[tuple[Cell, str], Estimate | None]:
+    every = study._design.spots
     found = {every[it.spot]: it.slip_length for it in study._comparison.spots}
-    order = {name: place for place, name in enumerate(study.surfaces)}
+    order = {cell: place for place, cell in enumerate(study._all_cells)}
+    ordered = sorted(every, key=lambda it: (order[it[0]], natural_key(it[1])))
+    return {place: found.get(place) for place in ordered}
+
+
+def spots(study: StudyRecord) -> Rows:
     return [
-        {"surface": surface, "spot": spot}
-        | of_estimate("slip_length", found.get((surface, spot)))
-        | {"curves": fitted[surface, spot]}
-        for surface, spot in sorted(every, key=lambda it: (order[it[0]], natural_key(it[1])))
+        labels(study, cell)
+        | {"spot": spot}
+        | of_estimate("slip_length", slip)
+        | {"curves": study._curves_at[cell, spot]}
+        for (cell, spot), slip in spot_slips(study).items()
     ]
 
 
-def other_estimates(study: StudyRecord) -> list[tuple[str, str, Estimate]]:
-    """Each with its surface, which is empty for what all share, and its parameter."""
-    shared = study._fit._outcome.estimates.items()
-    found = [("", name, it) for name, it in shared if ROWS[name].scope == "series"]
-    for surface in study._measured:
-        own = study._surfaces[surface].estimates.items()
-        found += [(surface, name, it) for name, it in own if name != "slip_length"]
-    return found
+def other_estimates(study: StudyRecord) -> list[tuple[Cell, str, Estimate]]:
+    """Each with its cell, of which what it does not depend on is blank, and its parameter."""
+    shared = ("series",) if study._comparison.means else ("series", "condition")
+    of_all = study._fit._outcome.estimates.items()
+    found = {(Cell(""), name): it for name, it in of_all if ROWS[name].scope in shared}
+    for cell in filter(study._cells.__contains__, study._all_cells):
+        for name, it in study._cells[cell].estimates.items():
+            owner = cell._replace(surface="") if ROWS[name].scope == "condition" else cell
+            if name != "slip_length":
+                found[owner, name] = it
+    return [(cell, name, it) for (cell, name), it in found.items()]
 
 
 def parameters(study: StudyRecord) -> Rows:
     return [
-        {"surface": surface} | of_parameter(name, estimate)
-        for surface, name, estimate in other_estimates(study)
+        labels(study, cell) | of_parameter(name, estimate)
+        for cell, name, estimate in other_estimates(study)
     ]
 
 
 def curves(study: StudyRecord) -> Rows:
-    design, labels = study._design, study.settings.alignment or [""] * len(study.curves)
+    design, alignments = study._design, study.settings.alignment or [""] * len(study.curves)
     return [
-        {"name": curve.name, "surface": surface, "spot": spot, "alignment": alignment}
-        | of_curve(curve)
-        for curve, surface, spot, alignment in zip(
-            study.curves, design.surface, design.spot, labels, strict=True
+        {"name": row["name"]} | labels(study, cell) | {"spot": spot, "alignment": alignment} | row
+        for row, cell, spot, alignment in zip(
+            of_curves(study.curves), design.cell, design.spot, alignments, strict=True
         )
     ]
 

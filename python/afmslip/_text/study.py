@@ -5,7 +5,7 @@ from .._plumbing.prose import Table, counted, listed, printable
 from .._records.study import StudyRecord
 from .._tables import study as tables
 from ..parameters import ROWS, SIGNED
-from . import estimates
+from . import estimates, physics
 from .series import synthetic_text
 from .summary import Summary
 
@@ -24,21 +24,25 @@ def texts(estimate: Estimate, name: str = "slip_length") -> tuple[str, str]:
 
 def _table(study: StudyRecord) -> Table:
     """The surfaces, under their headings."""
-    table: Table = [("Surface", "Spots", "Slip length", _INTERVAL, "Difference", _INTERVAL)]
-    for row in tables.surfaces(study):
-        name, own, other = row["surface"], ("no curve", ""), ("", "")
+    place = ("Surface", "Condition")[: 1 + bool(study.conditions)]
+    table: Table = [(*place, "Spots", "Slip length", _INTERVAL, "Difference", _INTERVAL)]
+    for cell, row in zip(study._all_cells, tables.surfaces(study), strict=True):
+        own, other = ("no curve", ""), ("", "")
         if row["curves"]:
-            own, other = texts(study._estimate(name)), ("reference", "")
-        if row["curves"] and name != study.reference:
-            value, interval = texts(study._estimate(name, study.reference))
-            other = ("+" * value[0].isdigit() + value, interval)
-        table.append((printable(name), str(row["spots"]), *own, *other))
+            own = texts(study._cells[cell].estimates["slip_length"])
+        if difference := study._difference(cell):
+            value, interval = texts(difference)
+            signed = ("+" * value[0].isdigit() + value, interval)
+            other = ("reference", "") if cell.surface == study.reference else signed
+        names = [printable(str(part)) for part in cell[: len(place)]]
+        table.append((*names, str(row["spots"]), *own, *other))
     return table
 
 
 def probe_text(study: StudyRecord) -> str:
     if study.settings.has_like_surfaces:
-        return f"The probe is taken to slip as {printable(study.reference)} does."
+        where = " in each condition" * bool(study._comparison.means)
+        return f"The probe is taken to slip as {printable(study.reference)} does{where}."
     if known := study.settings.all_known.get("probe_slip"):
         return f"The probe's slip length is given as {ROWS['probe_slip'].known_text(*known)}."
     return "The probe's slip length is fitted too."
@@ -50,6 +54,11 @@ def known_text(study: StudyRecord) -> str | None:
         for name, it in study.settings.all_known.items()
         if name != "probe_slip"
     ]
+    known += [
+        f"{name} = {ROWS[name].known_text(*it)} on {printable(surface)}"
+        for name, by_surface in study._design.known.items()
+        for surface, it in by_surface.items()
+    ]
     return f"Known beforehand: {listed(known)}." if known else None
 
 
@@ -58,16 +67,29 @@ def model_texts(study: StudyRecord) -> list[str]:
     settings = study.settings
 
     def has(name: str) -> bool:
-        in_model = name in settings.all_free or name in settings.all_known
+        in_model = name in (*settings.all_free, *settings.all_known, *study._design.known)
         return in_model and settings.held.get(name) != 0
 
     sentences = {
         "Slip lengths are measured from the mean planes, not from contact.": has("gap"),
         "Slip lengths are the values at a low shear rate.": has("shear_exponent"),
         "Each surface has a double layer.": settings.has_double_layer,
+        physics.DRAG: bool(settings.salt or any(study._design.salt)),
         "A static force of any shape was fitted on each surface.": has("static_force"),
     }
     return [sentence for sentence, holds in sentences.items() if holds]
+
+
+def roughness_text(study: StudyRecord) -> str:
+    """It is empty if no surface has any."""
+    design, usual = study._design, study.settings.roughness
+    open_ones = [name for name in study._measured if name not in design.known.get("gap", ())]
+    sizes = {name: design.roughness.get(name, usual) for name in open_ones}
+    if not any(sizes.values()):
+        return ""
+    if not (design.roughness or "gap" in design.known):
+        return ROWS["gap"].text(usual, 3)
+    return listed([f"{ROWS['gap'].text(it, 3)} on {printable(name)}" for name, it in sizes.items()])
 
 
 def _remarks(study: StudyRecord) -> list[str]:
@@ -79,9 +101,9 @@ def _remarks(study: StudyRecord) -> list[str]:
     sentences = [
         probe_text(study),
         *model_texts(study),
-        f"Each surface's plane of contact is uncertain by {ROWS['gap'].text(size, 3)} (roughness), "
+        f"Each surface's plane of contact is uncertain by {size} (roughness), "
         "which does not cancel."
-        if roughness and (size := study.settings.roughness)
+        if roughness and (size := roughness_text(study))
         else None,
         known_text(study),
         f"Spring constant k_eff: {k_eff} ({interval}).",

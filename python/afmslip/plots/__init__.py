@@ -12,6 +12,7 @@ from ._shear import slip_against_shear_rate
 from ._speed_over_force import force_over_speed, speed_over_force
 from ._static_force import static_force
 from ._study import surfaces
+from ._surface_forces import surface_forces
 
 __all__ = [
     "budget",
@@ -30,6 +31,7 @@ __all__ = [
     "slip_map",
     "speed_over_force",
     "static_force",
+    "surface_forces",
     "surfaces",
     "windows",
 ]

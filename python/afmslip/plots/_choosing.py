@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import cycle
 from typing import NamedTuple
 
 from .._plumbing import checks
 from .._plumbing.prose import counted, printable
 from .._records.fit import FitRecord
 from .._records.sample import spread
+from .._records.speeds import by_speed
 from ..curve_result import CurveResult, Trace
 from ..errors import DataError
 from . import _style
@@ -20,7 +20,7 @@ Key = str | int | None
 Keys = Key | Iterable[str | int]
 
 MOST_NAMED = 8
-_MARKERS = "osD^v<>p"
+MARKERS = "osD^v<>p"
 
 
 class Shown(NamedTuple):
@@ -56,24 +56,30 @@ def trace_of(curve: CurveResult) -> Trace:
 
 
 def marked(curves: Sequence[CurveResult], palette: Palette) -> list[Shown]:
-    """A lone curve is the approach. Several go by speed, and a legend names some if not all."""
+    """A lone curve is the approach. Several go by speed; among many, repeats share one style."""
     if len(curves) == 1:
         return [Shown(curves[0], "Approach", palette.approach)]
-    labels = {i: speed_text(curves[i]) for i in spread(len(curves), MOST_NAMED)}
-    if len(set(labels.values())) < len(curves) <= MOST_NAMED:
-        labels = {
-            i: f"{text}, {_style.short_name(curves[i].name, 16)}" for i, text in labels.items()
-        }
-    shown = []
-    for index, (curve, colour, marker) in enumerate(
-        zip(curves, palette.series(len(curves)), cycle(_MARKERS))
-    ):
-        label = (
-            printable(labels[index]) + ", left out" * (not curve.used) if index in labels else None
-        )
+    speeds = by_speed(curves)
+    if len(curves) > MOST_NAMED and all(curve.used for curve in curves):
+        groups = list(speeds.values())
+        names = [
+            f"{it / MICRO:.3g} µm/s" + f" (×{len(speeds[it])})" * (len(speeds[it]) > 1)
+            for it in speeds
+        ]
+    else:
+        groups, names = [[curve] for curve in curves], list(map(speed_text, curves))
+        if len(speeds) < len(curves) <= MOST_NAMED:
+            names = [f"{speed_text(it)}, {_style.short_name(it.name, 16)}" for it in curves]
+    named, shown = spread(len(groups), MOST_NAMED), {}
+    for index, (group, colour) in enumerate(zip(groups, palette.series(len(groups)), strict=True)):
+        marker = MARKERS[index % len(MARKERS)]
         style = _style.APPROACH | {"color": colour, "marker": marker, "markersize": 3}
-        shown.append(Shown(curve, label, style))
-    return shown
+        label = printable(names[index]) + ", left out" * (not group[0].used)
+        for curve in group:
+            shown[curve] = Shown(
+                curve, label if index in named and curve is group[0] else None, style
+            )
+    return [shown[curve] for curve in curves]
 
 
 def speed_text(curve: CurveResult) -> str:

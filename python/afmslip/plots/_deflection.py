@@ -110,4 +110,6 @@ def deflection(
 def _fit_label(result: FitRecord) -> str:
     """This figure travels without the summary, so it carries the doubts itself."""
     doubts = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    if result._outcome.study:
+        return f"Joint fit of each spot{doubts}"
     return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{doubts})"

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._records.fit import FitRecord
+from .._records.speeds import by_speed, mean_slip, nominal_speeds
 from ..curve_result import CurveResult
 from ..errors import DataError
 from . import _colours, _style
@@ -60,10 +61,24 @@ def contact_and_adhesion(
 def slip_against_speed(
     result: FitRecord, ax: Axes | None = None, *, colors: Colours = None
 ) -> Axes:
-    """Each curve's own slip length and its standard error, against the piezo's speed."""
+    """Each curve's own slip length and its standard error, against the piezo's speed.
+
+    Repeats stand at their nominal speed, with their mean.
+    """
     curves = _analysed(result)
-    ax = _own_slip_lengths(result, ax, colors, curves, lambda curve: curve.speed / MICRO)
+    nominal = nominal_speeds(curves)
+    ax = _own_slip_lengths(result, ax, colors, curves, lambda curve: nominal[curve] / MICRO)
+    means = [
+        (nominal[group[0]] / MICRO, *np.divide(mean_slip(group), NANO))
+        for group in by_speed(curve for curve in curves if curve.used).values()
+        if len(group) > 1
+    ]
+    if means:
+        speeds, values, errors = np.array(means).T
+        style = _style.USED | {"color": "black", "marker": "D", "zorder": 5}
+        ax.errorbar(speeds, values, errors, label="Mean of repeats", **style)
     speed_axis(ax, curves)
+    _style.legend(ax)
     return ax
 
 
@@ -80,11 +95,13 @@ def slip_against_time(result: FitRecord, ax: Axes | None = None, *, colors: Colo
         ax.set_xlim(-0.5, len(result.curves) - 0.5)
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
         ax.set_xlabel("Place in the series (times not known)")
+        _style.legend(ax)
         return ax
     first, last = min(times.values()), max(times.values())
     unit, size = next((u for u in _TIME_UNITS if last - first >= 3 * u[1]), _TIME_UNITS[-1])
     ax = _own_slip_lengths(result, ax, colors, curves, lambda curve: (times[curve] - first) / size)
     ax.set_xlabel(f"Time since the first curve ({unit})")
+    _style.legend(ax)
     return ax
 
 
@@ -139,5 +156,4 @@ def _own_slip_lengths(
             ax.plot(places, [edge] * len(group), label=label, **style)
             ax.update_datalim([(place, 0) for place in places], updatey=False)
             ax.autoscale_view(scaley=False)
-    _style.legend(ax)
     return ax

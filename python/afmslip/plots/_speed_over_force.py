@@ -17,7 +17,7 @@ from ._style import MICRO, NANO
 
 _NEIGHBOURS = 4
 # Nearer than this, attraction and roughness take over from drainage.
-_NEAREST = 2 * NANO
+NEAREST = 2 * NANO
 _UNIT = MICRO / NANO
 _ASYMPTOTE: _style.Style = {
     "color": _style.GREEN,
@@ -81,17 +81,35 @@ def force_over_speed(
     curves, palette = _choosing.several(result, curve), _colours.palette(colors)
     reach = _view.reach(curves, max_separation, further=True, with_release=False)
     ax, measured = _draw(result, ax, curves, reach, palette, power=-1)
+    frame_drainage(ax, measured, reach)
+    return ax
+
+
+def frame_drainage(ax: Axes, measured: Array, reach: float) -> None:
+    """The axes and the legend of force over speed."""
     _style.logarithmic(ax, "xy")
-    ax.set_xlim(min(_NEAREST, reach / 2) / NANO, reach / NANO)
+    ax.set_xlim(min(NEAREST, reach / 2) / NANO, reach / NANO)
     low, high = np.percentile(measured, [5, 99])
     ax.set_ylim(low / 2, 2 * high)
     ax.set_ylabel("Force / closing speed\n(nN per µm/s)")
     _style.legend(ax)
-    return ax
 
 
 def _fastest(curves: Sequence[CurveResult]) -> CurveResult:
     return max(curves, key=lambda curve: curve.speed)
+
+
+def mobilities(
+    curve: CurveResult, k_eff: float, viscosity: float, reach: float, prefix: str = ""
+) -> tuple[Array, Array]:
+    """The approach's gaps in nm, and speed over force in µm/s per nN, scaled to ``viscosity``."""
+    trace = _choosing.trace_of(curve)
+    gap, bent = (getattr(trace, prefix + name) for name in ("separation", "deflection"))
+    free = np.logical_and.accumulate(~trace.retracting & (gap > NEAREST))
+    gap, force = gap[free], k_eff * bent[free] * viscosity / curve.viscosity
+    speed = -_slope(trace.time[free], gap)
+    shown = (force > 0) & (speed > 0) & (gap <= 1.2 * reach)
+    return gap[shown] / NANO, speed[shown] / force[shown] / _UNIT
 
 
 def _draw(
@@ -106,13 +124,8 @@ def _draw(
     fastest = _fastest(curves)
 
     def ratio(curve: CurveResult, prefix: str = "") -> tuple[Array, Array]:
-        trace = _choosing.trace_of(curve)
-        gap, bent = (getattr(trace, prefix + name) for name in ("separation", "deflection"))
-        free = np.logical_and.accumulate(~trace.retracting & (gap > _NEAREST))
-        gap, force = gap[free], result.k_eff * bent[free] * fastest.viscosity / curve.viscosity
-        speed = -_slope(trace.time[free], gap)
-        shown = (force > 0) & (speed > 0) & (gap <= 1.2 * reach)
-        return gap[shown] / NANO, (speed[shown] / force[shown] / _UNIT) ** power
+        gap, mobility = mobilities(curve, result.k_eff, fastest.viscosity, reach, prefix)
+        return gap, mobility**power
 
     measured = [ratio(curve) for curve in curves]
     values = np.concatenate([y for _, y in measured])

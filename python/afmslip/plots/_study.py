@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._arguments import series
+from .._arguments.design import Cell
 from .._plumbing import checks
 from .._plumbing.prose import printable
 from .._records.study import StudyRecord
@@ -13,6 +14,7 @@ from .._tables import study as tables
 from .._text.series import synthetic_text
 from ..errors import DataError
 from . import _colours, _lettering, _style
+from ._choosing import MARKERS, Keys
 from ._colours import Colours
 from ._deflection import deflection
 from ._style import NANO
@@ -27,31 +29,48 @@ def surfaces(
 ) -> Axes:
     """Each surface's slip length with its 95 % interval, and below it each of its spots.
 
+    In several conditions a surface has a mark for each.
+
     Args:
         difference: Whether to show the differences from the reference, in which the errors that
             the surfaces share cancel.
     """
-    if not isinstance(study, StudyRecord):
-        raise DataError(f"this plot takes a study from afmslip.compare, not {checks.brief(study)}")
-    against = study.reference if checks.truth("difference", difference) else None
-    palette, spots = _colours.palette(colors), tables.spots(study)
-    names = study._measured
-    own = {n: np.array([s["slip_length"] for s in spots if s["surface"] == n]) for n in names}
-    zero = np.nanmean(own[against]) if against else 0.0
-    colours = [_style.BLUE] * len(names) if palette.data is None else palette.series(len(names))
+    against = checked(study).reference if checks.truth("difference", difference) else None
+    palette, names = _colours.palette(colors), checked(study)._measured
+    conditions = [
+        it for it in study._design.conditions if any(it == c.condition for c in study._cells)
+    ]
+    spots: dict[Cell, list[float]] = {cell: [] for cell in study._cells}
+    for (cell, _), slip in tables.spot_slips(study).items():
+        if slip:
+            spots[cell].append(slip.value)
+    several, height = len(conditions) > 1, 1 / len(conditions)
+    count = len(conditions if several else names)
+    colours = palette.series(count) if several or palette.data else [_style.BLUE] * count
 
     ax = _style.axes(ax)
     ax.axvline(0, **_style.GUIDE)
-    for row, (name, colour) in enumerate(zip(names, colours, strict=True)):
-        value, (low, high) = study.value(name, against), study.interval(name, against)
-        bar = np.array([[value - low], [high - value]]) / NANO
-        style: _style.Style = palette.used | {"color": colour}
-        mean = ax.errorbar(value / NANO, row, xerr=bar, capsize=3, **style)
-        rows = row + np.linspace(*_SPOT_BAND, len(own[name]) + 2)[1:-1]
-        style = palette.approach | {"color": colour}
-        (points,) = ax.plot((own[name] - zero) / NANO, rows, **style)
-    mean.set_label("Surface, 95 % interval")
-    points.set_label("Spots")
+    handles: dict[str, Any] = {}
+    for cell in filter(study._cells.__contains__, study._all_cells):
+        found = study._difference(cell) if against else study._cells[cell].estimates["slip_length"]
+        if found is None:
+            continue
+        place, level = names.index(cell.surface), conditions.index(cell.condition)
+        row = place + 0.8 * (level + 0.5) * height - 0.4
+        (low, high), own = found.interval(), np.array(spots[cell])
+        bar = np.array([[found.value - low], [high - found.value]]) / NANO
+        colour: _style.Style = {"color": colours[level if several else place]}
+        style = (
+            palette.used | colour | ({"marker": MARKERS[level % len(MARKERS)]} if several else {})
+        )
+        label = printable(str(cell.condition)) if several else "Surface, 95 % interval"
+        handles[label] = ax.errorbar(found.value / NANO, row, xerr=bar, capsize=3, **style)
+        rows = row + height * np.linspace(*_SPOT_BAND, len(own) + 2)[1:-1]
+        zero = np.mean(spots[cell._replace(surface=against)]) if against else 0.0
+        (points,) = ax.plot((own - zero) / NANO, rows, **palette.approach | colour)
+    handles["Spots"] = points
+    for label, handle in handles.items():
+        handle.set_label(label)
     labels = [printable(_style.short_name(name, _LONGEST_NAME)) for name in names]
     shown, style = _lettering.literal(ax, "\n".join(labels))
     ax.set_yticks(range(len(names)), shown.split("\n"), **style)
@@ -60,13 +79,24 @@ def surfaces(
     _lettering.label(ax, "x", text)
     if synthetic := synthetic_text(study._fit):
         _style.title(ax, synthetic)
-    _style.legend(ax, [mean, points])  # type: ignore[list-item]
+    _style.legend(ax, list(handles.values()))
     return ax
 
 
-def one_curve(study: StudyRecord, curve: str | int, ax: Axes | None, **options: Any) -> Axes:
-    """Beside its spot's model."""
+def checked(study: StudyRecord) -> StudyRecord:
+    if not isinstance(study, StudyRecord):
+        raise DataError(f"this plot takes a study from afmslip.compare, not {checks.brief(study)}")
+    return study
+
+
+def some_curves(study: StudyRecord, curve: Keys, ax: Axes | None = None, **options: Any) -> Axes:
+    """Each beside its spot's model."""
     checks.keywords(deflection, options, but=("result",))
-    for position in series.positions("curve", curve, study._fit._given):
-        return deflection(study._around(position), ax, curve=position, **options)
-    raise DataError("no curve is named; give one's name or position")
+    positions = series.positions("curve", curve, study._fit._given)
+    if not positions:
+        raise DataError("no curve is named; give one's name or position")
+    spots = study._design.groups()["spot"]
+    one_spot = len({spots[position] for position in positions}) == 1
+    return deflection(
+        study._around(positions[0]) if one_spot else study._fit, ax, curve=positions, **options
+    )

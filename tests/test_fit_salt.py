@@ -1,0 +1,79 @@
+"""Fits in salt water, against the independent microscope's own double layer and drag."""
+
+import json
+from functools import cache
+
+import afmslip
+import pytest
+from afmslip import DataError
+from afmslip.cli import main
+from microscope import series
+
+NM = 1e-9
+WATER = {"viscosity": 0.89e-3, "k_eff": 0.3, "radius": 15e-6, "length": 240e-6}
+RAMPS = {"drag_length": 150e-6, "speeds": (15e-6, 45e-6, 100e-6), "samples": 1500}
+
+
+@cache
+def made():
+    return series(3, **WATER, **RAMPS, slip_length=10 * NM, salt=1.0, surface_potential=0.06)
+
+
+@cache
+def fitted():
+    return made().fit()
+
+
+def test_salt_gives_the_slip_length_the_potential_and_the_debye_length():
+    result = fitted()
+    assert result.warnings == []
+    assert result.slip_length == pytest.approx(10 * NM, abs=0.5 * NM)
+    assert result.value("debye_length") == pytest.approx(9.61 * NM, rel=0.03)
+    low, high = result.interval("surface_potential")
+    assert 0.054 < low < 0.06 < high < 0.066
+    assert result.covariance().loc["surface_potential", "double_layer_force"] > 0
+
+
+def test_the_drags_theory_has_a_line_in_the_budget():
+    # Without the drag this slip length is over 2 nm too low, and 30 % of that is in doubt.
+    part = fitted().budget().set_index("source").uncertainty["electroviscous drag"]
+    assert 0.6 * NM < part < 1.5 * NM
+
+
+def test_a_strong_double_layer_without_salt_warns_of_the_drag_and_not_of_shear():
+    result = fitted().refit(salt=None, double_layer=True)
+    codes = [finding.code for finding in result.findings]
+    assert "electroviscous" in codes and "shear_dependent" not in codes
+    assert result.slip_length < 8 * NM
+    with pytest.raises(DataError, match="needs the salt"):
+        result.value("surface_potential")
+
+
+def test_a_result_in_salt_is_saved_and_reported(tmp_path):
+    fitted().save(tmp_path / "salt.afmslip")
+    opened = afmslip.load(tmp_path / "salt.afmslip")
+    assert opened.settings == fitted().settings and repr(opened) == repr(fitted())
+    assert "Surface potential" in repr(opened) and "1 mM" in repr(opened)
+
+
+def test_the_command_takes_salt_and_a_temperature_beside_the_viscosity(tmp_path, capsys):
+    for curve in made().curves:
+        curve.to_dataframe().to_csv(tmp_path / f"{curve.name}.csv", index=False)
+    probe = ["--radius", "15um", "--length", "240um", "--viscosity", "0.89mPa.s"]
+    main(["fit", str(tmp_path), *probe, "--salt", "1mM", "--temperature", "25C", "--json"])
+    assert json.loads(capsys.readouterr().out)["surface_potential"] == pytest.approx(0.06, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"salt": -1}, "salt = -1 is outside"),
+        ({"salt": None, "conductivity": 0.01}, "conductivity needs salt"),
+        ({"temperature": 25}, "kelvin"),
+        ({"method": "attard"}, "only the joint method can take salt"),
+        ({"known": {"surface_potential": 0.05}}, "follows from salt"),
+    ],
+)
+def test_a_wrong_salt_is_refused(options, message):
+    with pytest.raises(DataError, match=message):
+        made().fit(**options)

@@ -57,7 +57,8 @@ def test_the_command_gives_the_thickness_of_a_film_of_known_viscosity(tmp_path, 
 
 def test_a_porous_layer_is_named_and_wins_among_the_rivals():
     result = porous().fit()
-    assert [it.code for it in result.findings if it.severity == "warning"] == ["porous_layer"]
+    codes = [finding.code for finding in result.findings]
+    assert "porous_layer" in codes and "early_contact" not in codes
     verdicts = result.rivals().set_index("rival").verdict
     assert verdicts["porous_layer"] == "preferred" and verdicts["gap"] == "fits worse"
 

@@ -150,12 +150,12 @@ def _unpack(pack: zipfile.ZipFile) -> tuple[FitRecord, Design | None]:
     for key in _ALWAYS_SAVED:
         if key not in saved.probe | saved.settings:
             raise ValueError(f"it lacks the key {key!r}")
-    wall = liquid_and_wall.restored(saved.settings.get("wall"))
+    wall: dict[str, Any] = {"wall": liquid_and_wall.restored(saved.settings.get("wall"))}
     record = FitRecord(
         _given=tuple(_given(pack, index, entry) for index, entry in enumerate(saved.curves)),
         probe=Probe(**saved.probe),
         viscosity=tuple(checks.number("viscosity", each) for each in saved.viscosity),
-        settings=Settings(**saved.settings | {"wall": wall}),
+        settings=Settings(**saved.settings | wall),
         version=saved.package_version,
         _outcome=saved.outcome,
         _traces=[_array(pack, f"{index}/trace") for index in range(len(saved.curves))],

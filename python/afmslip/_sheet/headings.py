@@ -52,7 +52,7 @@ def _unit(heading: str, name: str, role: str) -> str | None:
         word = re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", text)
         return "" if re.fullmatch(name + _FILLER, word, re.IGNORECASE) else None
     match = re.fullmatch(
-        rf"{name}(?:[\W_]*?[\s_,/(\[](?:in[\s_])?(.*?)[\s)\]]*|(°.))?\W*", text, re.I
+        rf"{name}(?:[\W_]*?[\s_,/(\[](?:in[\s_])?(.*?)[\s)\]]*|(°.))?[^\w%]*", text, re.I
     )
     return None if match is None else (match[1] or match[2] or "").strip("([/, ").replace("_", " ")
 

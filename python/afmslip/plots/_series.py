@@ -75,7 +75,7 @@ def slip_against_speed(
     ]
     if means:
         speeds, values, errors = np.array(means).T
-        style = _style.USED | {"color": "black", "marker": "D", "zorder": 5}
+        style: _style.Style = _style.USED | {"color": "black", "marker": "D", "zorder": 5}
         ax.errorbar(speeds, values, errors, label="Mean of repeats", **style)
     speed_axis(ax, curves)
     _style.legend(ax)

@@ -60,7 +60,7 @@ def surfaces(
         (low, high), own = found.interval(), np.array(spots[cell])
         bar = np.array([[found.value - low], [high - found.value]]) / NANO
         colour: _style.Style = {"color": colours[level if several else place]}
-        style = (
+        style: _style.Style = (
             palette.used | colour | ({"marker": MARKERS[level % len(MARKERS)]} if several else {})
         )
         label = printable(str(cell.condition)) if several else "Surface, 95 % interval"

@@ -157,7 +157,7 @@ def test_curves_are_chosen_by_name_before_position(passed, text, keys):
         ("plot", "invalid choice"),
         ("fit DAY", "--radius"),
         ("fit DAY PROBE", "--viscosity"),
-        ("fit DAY KNOWN --temperature 20C", "not allowed"),
+        ("fit DAY KNOWN --temperature 20C --liquid sucrose", "--liquid is for temperatures"),
         ("fit DAY KNOWN --method best", "--method"),
         ("fit DAY KNOWN --radius 10.11", "metres"),
         ("fit DAY KNOWN --radius 10kg", "--radius"),

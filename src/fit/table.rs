@@ -155,7 +155,7 @@ table! {
     DebyeLength "debye_length" in physics.forces.double_layer.debye_length {
         label: "Debye length",
         meaning: "The distance over which the double layer's force falls by e",
-        unit: NANOMETRES, scope: Condition, treatment: Held, neutral: 10.0 * NM, bounds: (0.2 * NM, 1e-5),
+        unit: NANOMETRES, scope: Condition, treatment: Held, neutral: 10.0 * NM, bounds: (2e-10, 1e-5),
         prior: Some((10.0 * NM, 2.0)), scale: Log, reach: 0.7, ..PHYSICS
     }
     SurfacePotential "surface_potential" in derived {

@@ -184,7 +184,9 @@ def test_hysteresis_spoils_no_spring_constant_and_is_named():
 def test_slip_too_large_for_like_surfaces_leaves_the_probes_spring_constant():
     (curve,) = microscope.series(1, speeds=(60e-6,), **microscope.SURFACES["large slip"]).curves
     assert analyze(curve, probe=LEVER).k_eff_source == "probe"
-    assert "do not go together" in analyze(curve).warnings[-1]
+    unknown = analyze(curve)
+    assert unknown.k_eff_source is None
+    assert "the model does not explain it" in unknown.warnings[-1]
 
 
 def test_beside_another_force_only_a_large_difference_overrules_the_probe(shared):

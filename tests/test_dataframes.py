@@ -1,5 +1,6 @@
 """Results in pandas, and between processes."""
 
+import dataclasses
 import pickle
 from pathlib import Path
 
@@ -43,7 +44,24 @@ def test_the_rows_of_unlike_results_stack(results):
 
 def test_a_dataframe_of_results_shows_no_private_fields(results, study):
     for each in (results[0], study):
-        assert pd.DataFrame([each, each]).to_dict("list") == {0: [each, each]}
+        table = pd.DataFrame([each, each])
+        assert list(table.k_eff) == [each.k_eff] * 2
+        assert not any(name.startswith("_") for name in table)
+    row = pd.DataFrame(results).iloc[1]
+    assert (row.slip_length, row.slip_length_interval) == (
+        results[1].value(),
+        results[1].interval(),
+    )
+
+
+def test_results_are_dataclasses(results, study):
+    renamed = dataclasses.replace(results[0], version="0.0.1")
+    assert (renamed.version, renamed.interval()) == ("0.0.1", results[0].interval())
+    names = [item.name for item in dataclasses.fields(renamed)]
+    assert names[:4] == ["probe", "viscosity", "settings", "version"]
+    assert dataclasses.replace(study).to_dict() == study.to_dict()
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        renamed.version = ""
 
 
 def test_results_can_be_pickled_and_hashed(results, study):

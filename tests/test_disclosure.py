@@ -75,14 +75,15 @@ def test_the_methods_say_what_this_fit_did(faulty, plain):
         "a gain for each curve",
         "a bow of the baseline",
         "hum at 50.0",
-        "a random walk",
+        "allowed for a random walk",
         "wild and repeated samples",
         "estimated from the approach",
-        "the gain (1 ± 0.02)",
-        "the bow's terms (0 ± 3 nm)",
     ):
         assert words in said
         assert words not in unsaid
+    assert "one marginal likelihood" in unsaid
+    assert "No effect of the instrument was switched off" in unsaid
+    assert "the gain (1 ±" not in said
     assert "showed no uneven gain, bow, hum" in unsaid
     assert "measured from the plane of contact" in unsaid
     assert not re.search("the the|the A ", said)

@@ -7,8 +7,9 @@ import numpy as np
 
 from . import _core, instrument
 from ._arguments import system
+from ._plumbing.checks import Array
 from ._records.fit import FitRecord
-from .curve import Curve
+from .curve import Branch, Curve
 from .curve_result import CurveResult
 from .instrument import Instrument
 from .parameters import ROWS
@@ -70,9 +71,24 @@ def as_kept(result: FitRecord, curves: list[Curve]) -> list[Curve]:
         if original.metadata.get("processed") is True:
             told = {key: it for key, it in original.metadata.items() if key in _OF_A_TABLE}
             copy = replace(copy, metadata=copy.metadata | told)
+            if result._has_finding("taken_on_trust"):
+                copy = _ending_as(copy, original)
         return copy if original.retract else replace(copy, retract=original.retract)
 
     return list(map(kept, curves, (each.curve for each in result._used if each.curve)))
+
+
+def _ending_as(copy: Curve, table: Curve) -> Curve:
+    """Without what lies nearer to the wall than the ``table`` goes."""
+
+    def separation(branch: Branch) -> Array:
+        return branch.piezo + branch.voltage * float(table.metadata["sensitivity"])
+
+    def cut(branch: Branch) -> Branch:
+        kept = separation(branch) >= separation(table.extend).min()
+        return Branch(branch.time[kept], branch.piezo[kept], branch.voltage[kept])
+
+    return replace(copy, extend=cut(copy.extend), retract=cut(copy.retract))
 
 
 def _speed_ratio(curve: Curve) -> float:

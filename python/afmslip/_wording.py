@@ -331,8 +331,8 @@ _NOTES: dict[str, Words] = {
         "modelled, so the Hamaker constant comes mostly from the approach."
     ),
     "contact_misfit": lambda f: (
-        f"The contact lines depart from the model by {_nm(f.size, 2)}. That is modelled as a "
-        "source of noise, which widens the interval."
+        f"The contact lines depart from the model by {_nm(f.size, 2)}. That is modelled, as "
+        "bumps and yielding, and widens the interval."
     ),
     "water": lambda f: (
         "The liquid is taken as water. For another, give its reference points (liquid=, --liquid)."

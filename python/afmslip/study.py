@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import InitVar, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +40,7 @@ _OF_THE_ROWS = (
 _OF_THE_LIQUID = ("water", "viscosity_overruled")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Study(StudyRecord):
     """The slip lengths of several surfaces, from one fit of all their curves.
 
@@ -46,6 +48,19 @@ class Study(StudyRecord):
     difference from that other surface, in which the errors that they share cancel. Its
     ``condition`` is a label or a salt; without it, the surface's mean over its conditions is meant.
     """
+
+    # As in `FitResult`, so that pandas makes a row of the public values.
+    if not TYPE_CHECKING:
+        _fit: InitVar[Any] = None
+        _design: InitVar[Any] = None
+        reference: str = field(init=False)
+        surfaces: list[str] = field(init=False)
+        k_eff: float = field(init=False)
+        drag_length: float = field(init=False)
+        warnings: list[str] = field(init=False)
+
+        def __post_init__(self, fit: Any, design: Any) -> None:
+            vars(self).update(_fit=fit, _design=design)
 
     @classmethod
     def _of_curves(

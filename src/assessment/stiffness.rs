@@ -36,7 +36,6 @@ const SENSITIVITY_AGREES: f64 = 1.5;
 pub enum Obstacle {
     UnusualDrag,
     Hysteresis,
-    // The paper's method may still serve beside the rest.
     Flagged,
     Misfit,
     NotConverged,
@@ -105,6 +104,9 @@ impl Measurement {
             Finding::FlaggedButFitted { .. } => Some(Obstacle::Flagged),
             Finding::NotConverged => Some(Obstacle::NotConverged),
             Finding::Misfit { .. } => Some(Obstacle::Misfit),
+            Finding::ShearDependent { .. } | Finding::EarlyContact { .. } if !is_fixed => {
+                Some(Obstacle::Misfit)
+            }
             _ => None,
         });
         let obstacle = named
@@ -116,6 +118,15 @@ impl Measurement {
 
     fn sees_drainage(&self) -> bool {
         self.error < ROUGHLY_FIXED * self.k_eff
+    }
+
+    /// Whether the paper's method would only measure what the model lacks.
+    fn rules_out_the_paper(&self) -> bool {
+        match self.obstacle {
+            Some(Obstacle::UnusualDrag | Obstacle::Hysteresis) => true,
+            Some(Obstacle::Misfit) => !self.sees_drainage(),
+            _ => false,
+        }
     }
 
     fn explains_the_curve(&self) -> bool {
@@ -161,7 +172,7 @@ pub fn analyse(
     let measured = joint.as_ref().filter(|it| it.obstacle.is_none());
     let k_eff = measured.map(|it| it.k_eff).or(settings.k_eff);
     let mut facts = input.facts.clone();
-    if k_eff.is_none() && obstacle.is_some_and(|it| it <= Obstacle::Hysteresis) {
+    if k_eff.is_none() && joint.as_ref().is_some_and(Measurement::rules_out_the_paper) {
         facts.viscosity = 0.0;
     }
     let by_recipe = analysis::analyse(

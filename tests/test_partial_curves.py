@@ -159,4 +159,4 @@ def test_a_wrong_spring_constant_gives_a_factor_and_a_viscosity():
     result = fitted("mixed").refit(known={"k_eff": LEVER.k_eff / 2})
     assert result.implied_viscosity == pytest.approx(VISCOSITY / 2, rel=0.03)
     (text,) = (found.text for found in result.findings if found.code == "contradicted")
-    assert float(text.split("more by a factor of ")[1][:4]) == pytest.approx(2, rel=0.03)
+    assert float(text.split("more by a factor of ")[1].split(". ")[0]) == pytest.approx(2, rel=0.03)

@@ -192,8 +192,7 @@ def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float
         "noise": found.voltage_noise,
         "noise_correlation": found.noise_correlation,
         "piezo_noise": found.piezo_noise,
-        "drift": found.drift,
-        "virtual_deflection": result.virtual_deflection,
+        **_slopes(result, found, curve),
         **{f"fringe_{name}": value for name, value in fringe.items()},
         **{name: _found(result, name) for name in _ESTIMATED},
         **{name: getattr(faults, name, 0.0) for name in ("gain_scatter", "bow", "random_walk")},
@@ -209,6 +208,16 @@ def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float
         copied |= {"hum_frequency": frequencies, "hum_amplitude": amplitudes}
     detector = None if result.detector is None else result.detector * gain
     return Instrument(detector=detector, **copied)
+
+
+def _slopes(result: FitRecord, found: CurveResult, curve: Curve) -> dict[str, float]:
+    """Of the baseline. A table has lost them, and an approach alone shows only their sum."""
+    if curve.metadata.get("processed") is True:
+        return {"drift": 0.0, "virtual_deflection": 0.0}
+    if not result._has_retractions:
+        drift = found.drift - result.virtual_deflection * found.speed
+        return {"drift": drift, "virtual_deflection": 0.0}
+    return {"drift": found.drift, "virtual_deflection": result.virtual_deflection}
 
 
 def _within_limits(name: str, value: Any) -> Any:

@@ -34,6 +34,9 @@ pub fn analysis(input: &Input, outcome: &Outcome, k_eff: Option<f64>) -> Result<
         ContactLine::fit(pairs.map(|(&voltage, bent)| (voltage, fit.ramp.wall - bent, 1.0)), 3)
     };
     let Some(inwards) = line(EXTEND) else { refuse!("{name}: its voltage does not change") };
+    // Only two baselines as they were recorded tell drift from virtual deflection.
+    let shows_slopes = turn < samples.ncols() && !input.facts.processed;
+    let if_shown = |slope: f64| if shows_slopes { slope } else { f64::NAN };
     Ok(Analysis {
         k_eff: stiffness,
         k_eff_source: k_eff.map(|_| Source::Probe),
@@ -44,11 +47,11 @@ pub fn analysis(input: &Input, outcome: &Outcome, k_eff: Option<f64>) -> Result<
         drag_length: f64::NAN,
         drag_length_from_ends: None,
         slip_length: f64::NAN,
-        friction: outcome.friction,
+        friction: if turn < samples.ncols() { outcome.friction } else { f64::NAN },
         first_contact: fit.measured.first_contact.unwrap_or(f64::NAN),
         adhesion: fit.measured.adhesion,
-        drift: fit.drift,
-        virtual_deflection: outcome.virtual_deflection,
+        drift: if_shown(fit.drift),
+        virtual_deflection: if_shown(outcome.virtual_deflection),
         zero: [-fit.ramp.wall; 2],
         contact_lines: [inwards, line(RETRACT).unwrap_or(inwards)],
         regions: fit.ramp.regions,

@@ -340,9 +340,18 @@ table! {
         label: "Bumps of a spot", meaning: "Those that every curve on it rides over",
         prior: Some((0.0, 0.03 * NM)), scope: Spot, ..EFFECT
     }
+    SharedFriction "shared_friction" in profiles.shared_friction {
+        label: "Friction along a spot's track", meaning: "What it adds to 500 nm of deflection",
+        prior: Some((0.0, 0.2 * NM)), scope: Spot, ..EFFECT
+    }
+    DrainageError "drainage_error" in profiles.drainage_error {
+        label: "Error of the drainage law",
+        meaning: "The share by which the deflection departs from it, at gaps from 3 nm to 7 µm",
+        unit: PER_CENT, prior: Some((0.0, 1e-3)), shrinks: false, scope: Surface, ..EFFECT
+    }
     Yielding "yielding" in profiles.yielding {
         label: "Yielding of the contact", meaning: "The indentation at 500 nm of deflection",
-        prior: Some((0.0, 0.1 * NM)), scope: Surface, ..EFFECT
+        bounds: (0.0, 1e-6), prior: Some((0.0, 0.1 * NM)), scope: Surface, ..EFFECT
     }
     RetractionLine "retraction_line" in profiles.retraction_line {
         label: "Line off the retraction", meaning: "What a processed table has lost of its baseline",

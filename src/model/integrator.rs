@@ -28,9 +28,10 @@ impl Tolerance {
 }
 
 const USUAL_STEPS: usize = 900;
-/// For each order, how fast the steps may grow. Beyond this the formula amplifies rounding errors,
-/// which step control hides in the values but which would swamp their derivatives.
-const MOST_GROWTH: [f64; MAX_ORDER + 1] = [1.0, 3.0, 2.0, 1.45, 1.25, 1.14];
+/// For each order, how fast the steps may grow: about half as fast as the formula is stable for. Near
+/// that limit what a jump excites dies away too slowly. Step control hides it in the values, but it
+/// would swamp their derivatives.
+const MOST_GROWTH: [f64; MAX_ORDER + 1] = [1.0, 3.0, 2.0, 1.4, 1.15, 1.07];
 const MAX_ATTEMPTS: usize = 400_000;
 const NEWTON_TOLERANCE: f64 = 1e-4;
 

@@ -9,6 +9,10 @@ pub const TERMS: usize = 8;
 /// the gaps that are fitted, and could not be told from a move of the wall.
 const LONGEST_DECAY: f64 = 256.0 * NANOMETRE;
 
+pub fn decay(term: usize) -> f64 {
+    LONGEST_DECAY / 2f64.powi(term as i32)
+}
+
 /// The force whose terms each do this much work from contact outwards.
 #[inline]
 pub fn at(energies: &[f64; TERMS], separation: f64) -> Sloped {

@@ -14,12 +14,16 @@ const SAFE_STRIDE: f64 = 0.3;
 /// Half of a Gauss–Newton step gains this share of what the whole one does.
 const HALF_STEP_GAIN: f64 = 0.75;
 
+/// A descent that can get no further has converged if it lacks under this many times the roughness.
+const STALLED: f64 = 10.0;
+
 pub trait Problem {
     fn unknowns(&self) -> Unknowns;
 
     /// Each block's weighted Jacobian at `point`, transposed: a row for each of its
-    /// [`super::Columns`], and a last one for the residuals.
-    fn jacobians(&mut self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>>;
+    /// [`super::Columns`], and a last one for the residuals. Unless it is wanted `exactly`, that
+    /// of a point nearby will do.
+    fn jacobians(&mut self, point: &DVector<f64>, exactly: bool) -> Result<Vec<DMatrix<f64>>>;
 
     /// Those last rows alone.
     fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>>;
@@ -49,10 +53,14 @@ pub fn minimise(
     enough: f64,
     most_iterations: usize,
 ) -> Result<Descent> {
-    let mut pace = Pace { damping: 0.0, share: 1.0, last: None };
+    let mut pace = Pace { damping: 0.0, gained: f64::MAX, share: 1.0, last: None };
     let mut descent = Descent { converged: false, chi_square: f64::INFINITY };
     for _ in 0..most_iterations {
-        let here = Equations::new(problem.unknowns(), problem.jacobians(point)?, point);
+        let here = Equations::new(
+            problem.unknowns(),
+            problem.jacobians(point, pace.damping > 0.0)?,
+            point,
+        );
         let Some(newton) = here.propose(0.0).or_else(|| here.propose(FIRST_DAMPING)) else { break };
         let rough = newton.gain < (2.0 * problem.roughness()).max(enough);
         let (left, reached) = if rough && newton.stride < SAFE_STRIDE {
@@ -64,7 +72,18 @@ pub fn minimise(
             match pace.search(problem, &here, &newton)? {
                 Some((moved, chi_square)) => {
                     *point = moved;
-                    (newton.gain, Some(chi_square))
+                    // Once only short steps succeed, they say what is left to gain.
+                    let gained = here.chi_square - chi_square;
+                    let crawls = pace.damping > 0.0
+                        && std::mem::replace(&mut pace.gained, gained) < problem.roughness();
+                    (
+                        if crawls && newton.gain < STALLED * problem.roughness() {
+                            gained.max(0.0)
+                        } else {
+                            newton.gain
+                        },
+                        Some(chi_square),
+                    )
                 }
                 // What is left may be no more than χ² can resolve.
                 None => (0.0, None),
@@ -85,7 +104,7 @@ pub fn minimise(
             );
         }
         if left + reweighed < enough {
-            descent.converged = reached.is_some() || newton.gain < 5.0 * problem.roughness();
+            descent.converged = reached.is_some() || newton.gain < STALLED * problem.roughness();
             break;
         }
     }
@@ -94,6 +113,8 @@ pub fn minimise(
 
 struct Pace {
     damping: f64,
+    /// By the last step that was damped.
+    gained: f64,
     /// How much is taken of a step that is too small to be checked, and the last such step.
     share: f64,
     last: Option<(DVector<f64>, f64)>,

@@ -8,7 +8,7 @@ use super::derived;
 use super::linearised::Linearised;
 use crate::assessment::estimate::{Estimate, Part};
 use crate::fit::Doubt;
-use crate::fit::joint::Series;
+use crate::fit::joint::{Series, greatest_load};
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::row::{Scope, Treatment};
 use crate::fit::table::Parameter::{self, *};
@@ -20,6 +20,9 @@ const STEEPER_FORCE: f64 = 0.2 * NANOMETRE;
 /// Without speeds that differ by this factor nothing parts such a force from drainage, and the wall
 /// may be anywhere in the gaps that are not fitted, or a little beyond.
 const LEAST_SPEED_RANGE: f64 = 1.25;
+/// An exponential force looks the same from any wall behind it. Once it is this share of the greatest
+/// load, only the last nanometre places the wall, and to about this.
+const STRONG_REPULSION: (f64, f64) = (0.15, 0.6 * NANOMETRE);
 /// Bins, the smoothed path and the integrator bias the slip length by up to about this, however many
 /// curves there are.
 const FINEST_SLIP: f64 = 0.02 * NANOMETRE;
@@ -51,9 +54,12 @@ fn doubts_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f
     let speeds = || series.members.iter().map(|member| member.speed());
     let parted =
         speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
-    let wall = if parted { STEEPER_FORCE } else { 1.5 * NEAREST_FITTED };
-    let steeper = (series.fits(StaticForce) && !series.fits(Gap))
-        .then(|| ("steeper force", Gap, wall / model.slope(Gap)));
+    let steep = f64::from(series.fits(StaticForce))
+        * if parted { STEEPER_FORCE } else { 1.5 * NEAREST_FITTED };
+    let strength = (model[LayerForce] / (STRONG_REPULSION.0 * greatest_load(&model))).powi(2);
+    let wall = steep.hypot(STRONG_REPULSION.1 * strength / (1.0 + strength));
+    let steeper =
+        (wall > 0.0 && !series.fits(Gap)).then(|| ("steeper force", Gap, wall / model.slope(Gap)));
     series.settings.doubts.iter().map(deviation).chain(steeper).collect()
 }
 
@@ -121,6 +127,9 @@ impl<'f, 'a> Budget<'f, 'a> {
                 );
             }
         }
+        let inflation = crate::fit::joint::variances::knob("INF", 1.0).powi(2);
+        variances *= inflation;
+        of_priors.values_mut().for_each(|it| *it *= inflation);
         Self { fit, variances, of_priors, inputs, misfits }
     }
 

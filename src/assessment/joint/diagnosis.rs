@@ -2,7 +2,7 @@
 
 use super::budget::doubts;
 use super::linearised::Linearised;
-use super::rivals::{self, CLEAR, Entrant, Rival};
+use super::rivals::{self, CLEAR, Entrant, Field, Rival};
 use super::{derived, faults};
 use crate::assessment::estimate::Estimate;
 use crate::assessment::findings::{CONTRADICTION, Finding};
@@ -34,7 +34,7 @@ pub fn diagnose<'a>(
     let misfit = faults::misfit(series, curves);
     let sample = rivals::sample(&curves.iter().map(|&it| series.members[it]).collect::<Vec<_>>());
     // The noise terms take up a large effect, and leave little of it for a score test to see.
-    let far_off = misfit.is_some() || series.is_patchy();
+    let far_off = rivals::is_far_off(series, curves);
     let hinted = |rival: &Rival| {
         let scores = fit.scores(&rival.probes(), curves[0]).into_iter();
         let best =
@@ -69,7 +69,7 @@ pub fn diagnose<'a>(
         };
         first
     };
-    let mut entrants = rivals::with_layers(rivals::contest(first, &tried)?)?;
+    let mut entrants = rivals::with_layers(rivals::contest(first, &tried, Field::Promising)?)?;
     let first = entrants.remove(0).series;
     let unprompted =
         entrants.iter().find(|it| it.rival == Rival::NothingKnown).map(|it| it.series.clone());

@@ -200,6 +200,14 @@ impl<'a> Linearised<'a> {
             .then(|| Measured { value: linear.step()[column], error: variance.sqrt() })
     }
 
+    /// Whether one more step would move a slip length or the spring constant by over two standard errors.
+    pub fn is_unsettled(&self) -> bool {
+        let Some(newton) = self.unbounded() else { return true };
+        let columns = [Slip, Stiffness].into_iter().flat_map(|it| self.columns_of(it));
+        let step = newton.step();
+        columns.into_iter().any(|column| step[column].abs() > 2.0 * newton.error(column))
+    }
+
     /// With all that rests on a bound held but slip.
     pub fn unbounded(&self) -> Option<Linear> {
         self.normal.solve(|column| self.moving[column])

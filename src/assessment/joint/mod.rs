@@ -130,9 +130,8 @@ impl<'a> Fitted<'a> for Joint<'a> {
             outcome.estimates.insert(DragLength, Estimate { determined: false, ..usual });
         }
         // A wrong model has no minimum to speak of, and has been named.
-        outcome.findings.extend(
-            (!series.converged && outcome.findings.is_empty()).then_some(Finding::NotConverged),
-        );
+        let stalled = !series.converged && outcome.findings.is_empty() && fit.is_unsettled();
+        outcome.findings.extend(stalled.then_some(Finding::NotConverged));
         // Its slope at no load is free of any repulsion that has been modelled.
         let steepening = calibrations::steepening(|share| {
             response.slope(response.centre + share * response.scale)

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::budget::Budget;
 use super::estimates::profiled;
 use super::linearised::Linearised;
-use super::rivals::{self, CLEAR, Entrant, Rival};
+use super::rivals::{self, CLEAR, Entrant, Field, Rival};
 use crate::assessment::estimate::{Estimate, LEVEL};
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
@@ -79,7 +79,7 @@ pub fn rank<'a>(
         .collect();
     let mut explanations: Vec<Explanation> = Vec::new();
     let mut no_open_loop = false;
-    for entrant in rivals::contest(plain, &open)? {
+    for entrant in rivals::contest(plain, &open, Field::All)? {
         let is_narrow = entrant.is_no_open_loop();
         let Some(explanation) = tolerate(explained(entrant))? else { continue };
         // So narrow a loop only takes up slow noise and the baseline's shape.

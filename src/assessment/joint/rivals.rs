@@ -3,13 +3,15 @@
 
 use serde::Serialize;
 
+use super::faults;
+use super::linearised::Linearised;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::{Outlined, Series};
+use crate::fit::joint::{Outlined, PROMISING, Precision, Series};
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
-use crate::model::WallKind;
+use crate::model::{WallKind, static_force};
 
 /// A difference in score below which the odds are under 20 to 1.
 pub const CLEAR: f64 = 6.0;
@@ -110,11 +112,12 @@ impl Rival {
     }
 
     /// Schwarz's: ln N for each parameter that the objective does not integrate out. A force of any
-    /// shape pays for its terms there, and here only for their variance and the choice of a force.
+    /// shape pays for its terms there, and here for their variance and the double layer under it.
     pub fn penalty(self, series: &Series) -> f64 {
         let count = match self {
             Self::None => 0.0,
-            Self::DoubleLayer | Self::StaticForce | Self::PorousLayer | Self::Film => 2.0,
+            Self::DoubleLayer | Self::PorousLayer | Self::Film => 2.0,
+            Self::StaticForce => 3.0,
             _ => 1.0,
         };
         count * (series.rows() as f64).ln()
@@ -152,8 +155,20 @@ impl Entrant<'_> {
 }
 
 /// `first` and each of `rivals` that can be fitted to its curves.
-pub fn contest<'a>(first: Series<'a>, rivals: &[Rival]) -> Result<Vec<Entrant<'a>>> {
-    joined(vec![Entrant { rival: Rival::None, series: first, gain: 0.0, penalty: 0.0 }], rivals)
+pub fn contest<'a>(first: Series<'a>, rivals: &[Rival], field: Field) -> Result<Vec<Entrant<'a>>> {
+    joined(
+        vec![Entrant { rival: Rival::None, series: first, gain: 0.0, penalty: 0.0 }],
+        rivals,
+        field,
+    )
+}
+
+/// Which rivals are fitted to the end.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Field {
+    All,
+    /// Only those that a rough fit gives a chance of winning.
+    Promising,
 }
 
 /// A layer is slow to fit, and shows first as a gap. So it joins only a contest in which a gap has
@@ -162,15 +177,46 @@ pub fn with_layers(entrants: Vec<Entrant>) -> Result<Vec<Entrant>> {
     let best = entrants.iter().map(Entrant::score).fold(0.0, f64::max);
     let hinted = |it: &Entrant| it.rival == Rival::Gap && it.score() > CLEAR.max(0.5 * best);
     if entrants.iter().any(hinted) && Rival::Film.is_open(&entrants[0].series) {
-        return joined(entrants, &Rival::LAYERS);
+        return joined(entrants, &Rival::LAYERS, Field::All);
     }
     Ok(entrants)
 }
 
-fn joined<'a>(mut entrants: Vec<Entrant<'a>>, rivals: &[Rival]) -> Result<Vec<Entrant<'a>>> {
+fn joined<'a>(
+    mut entrants: Vec<Entrant<'a>>,
+    rivals: &[Rival],
+    field: Field,
+) -> Result<Vec<Entrant<'a>>> {
     let first = entrants[0].series.clone();
+    let far_off = is_far_off(&first, &first.curves().collect::<Vec<_>>());
+    let mut rough = Vec::new();
+    for &rival in rivals.iter().filter(|&&it| {
+        it.is_layer() || far_off && !matches!(it, Rival::StaticForce | Rival::Patches)
+    }) {
+        let started = Series::new(&first.members, &rival.settings(&first.settings), first.watch);
+        rough
+            .push((rival, tolerate(started.and_then(|it| it.rough_minima()))?.unwrap_or_default()));
+    }
+    let least = rough.iter().filter_map(|it| Some(it.1.first()?.0)).fold(f64::MAX, f64::min);
+    let afresh = !rough.is_empty();
     for &rival in rivals {
-        let fitted = Series::fit(&first.members, &rival.settings(&first.settings), first.watch);
+        let layered = entrants
+            .iter()
+            .find(|it| rival == Rival::StaticForce && it.rival == Rival::DoubleLayer);
+        let fitted = match rough.iter_mut().find(|it| it.0 == rival) {
+            Some((_, fits)) => {
+                fits.retain(|fit| field == Field::All || fit.0 <= PROMISING * least);
+                Series::best_of(std::mem::take(fits))
+            }
+            // A force of any shape adds to the best double layer.
+            None if rival == Rival::StaticForce
+                && layered.is_none()
+                && rivals.contains(&Rival::DoubleLayer) =>
+            {
+                continue;
+            }
+            None => continued(layered.map_or(&first, |it| &it.series), rival),
+        };
         entrants.extend(tolerate(fitted)?.map(|series| {
             let patches = rival != Rival::Patches && series.is_patchy() && !first.variances.patchy;
             let penalty =
@@ -187,15 +233,37 @@ fn joined<'a>(mut entrants: Vec<Entrant<'a>>, rivals: &[Rival]) -> Result<Vec<En
     judge(&mut entrants, 0, &profiled)?;
     let best =
         (0..entrants.len()).max_by(|&a, &b| entrants[a].score().total_cmp(&entrants[b].score()));
-    if let Some(best) = best.filter(|&it| entrants[it].score() > CLEAR) {
+    if let Some(best) = best.filter(|&it| afresh && entrants[it].score() > CLEAR) {
         judge(&mut entrants, best, &profiled)?;
     }
     Ok(entrants)
 }
 
+/// Whether the noise terms have taken up so much that the fit is no guide to a better one.
+pub fn is_far_off(series: &Series, curves: &[usize]) -> bool {
+    faults::misfit(series, curves).is_some() || series.is_patchy()
+}
+
+/// The minimum of `rival` that is nearest to `first`'s. A double layer starts with the range that has
+/// the best score.
+fn continued<'a>(first: &Series<'a>, rival: Rival) -> Result<Series<'a>> {
+    let mut series = first.with_settings(rival.settings(&first.settings));
+    if rival == Rival::DoubleLayer {
+        let scores = Linearised::new(first.clone(), rival.probes())?.scores(&rival.probes(), 0);
+        let best =
+            rival.probes().into_iter().zip(scores).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+        series.set(
+            DebyeLength,
+            best.map_or(DebyeLength.row().neutral, |it| static_force::decay(it.0.index)),
+        );
+    }
+    series.descend(Precision::FINAL)?;
+    Ok(series)
+}
+
 fn judge(entrants: &mut [Entrant], referee: usize, profiled: &[Parameter]) -> Result<()> {
-    let objective = |(index, entrant): (usize, &Entrant)| {
-        if index == referee {
+    let objective = |entrant: &Entrant| {
+        if entrant.series.shares_frames_with(&entrants[referee].series) {
             return tolerate(entrant.series.objective(profiled));
         }
         tolerate(
@@ -205,7 +273,7 @@ fn judge(entrants: &mut [Entrant], referee: usize, profiled: &[Parameter]) -> Re
                 .and_then(|it| it.objective(profiled)),
         )
     };
-    let objectives: Vec<_> = entrants.iter().enumerate().map(objective).collect::<Result<_>>()?;
+    let objectives: Vec<_> = entrants.iter().map(objective).collect::<Result<_>>()?;
     if let Some(first) = objectives[0] {
         let worst = objectives.iter().flatten().fold(first, |worst, &it| worst.max(it));
         for (entrant, objective) in entrants.iter_mut().zip(objectives) {

@@ -8,12 +8,14 @@ use super::signal::Signal;
 use crate::curve::RETRACT;
 use crate::error::Result;
 use crate::fit::model::Model;
-use crate::fit::table::Parameter::{Hamaker, OtherAdhesion, OwnAdhesion, Zero};
+use crate::fit::table::Parameter::{
+    Hamaker, LayerForce, OtherAdhesion, OwnAdhesion, StaticForce, Zero,
+};
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::mean;
 
 /// The pull depends strongly on slip too, but no real pull-off repeats to better than this share.
-const REPEATABILITY: f64 = 0.01;
+const REPEATABILITY: f64 = 0.02;
 /// Another adhesion than van der Waals's may be this many times its own scatter between curves.
 const MEAN_OVER_SCATTER: f64 = 5.0;
 /// Pulls that scatter by this χ² each are not those of van der Waals alone.
@@ -87,13 +89,18 @@ impl Series<'_> {
                 |term: &dyn Fn(&[f64; 3]) -> f64| mean(pulls.iter().map(|it| term(it) / it[2]));
             let change =
                 average(&|[residual, slope, _]| residual * slope) / average(&|it| it[1] * it[1]);
-            let left = average(&|[residual, slope, _]| (residual - change * slope).powi(2));
-            if left < UNLIKE && change.is_finite() && !self.settings.gives(Hamaker) {
+            let left =
+                |change: f64| average(&|[residual, slope, _]| (residual - change * slope).powi(2));
+            // Beside another force the constant also places the wall, and has been fitted to that.
+            let is_open =
+                !self.settings.gives(Hamaker) && !self.fits(LayerForce) && !self.fits(StaticForce);
+            let change = if is_open && left(change) < UNLIKE { change } else { 0.0 };
+            if change != 0.0 {
                 let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
                 self.point[self.layout.place(Hamaker.into(), curve)] =
                     self.settings.bounded(Hamaker, hamaker).ln();
             }
-            self.start_variance(OwnAdhesion.into(), curve, left / average(&|_| 1.0));
+            self.start_variance(OwnAdhesion.into(), curve, left(change) / average(&|_| 1.0));
         }
         Ok(())
     }

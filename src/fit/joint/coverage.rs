@@ -6,10 +6,12 @@ use crate::curve::{EXTEND, RETRACT};
 use crate::fit::pull_off::first_relaxed;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::Zero;
-use crate::model::CONTACT_SEPARATION;
+use crate::model::{CONTACT_SEPARATION, NANOMETRE};
 
 /// The share of the contact's depth, at the turn, in which the piezo's path is least well known.
 const AT_THE_TURN: f64 = 0.03;
+/// Beyond twice the pull and this much more, the lever has let go whatever the model is.
+const RELAXED: f64 = 100.0 * NANOMETRE;
 /// The model explains a pull that it meets to this many deviations.
 const EXPLAINED: f64 = 5.0;
 
@@ -17,12 +19,11 @@ const EXPLAINED: f64 = 5.0;
 pub fn rough(signal: &Signal) -> Vec<usize> {
     let (member, curve) = (signal.member, &signal.member.curve);
     let (outline, zero) = (member.outline, signal.model[Zero]);
-    let clear = zero + 2.0 * member.pull(zero);
-    let baseline = curve.regions[RETRACT].baseline;
+    let clear = zero + 2.0 * member.pull(zero) + RELAXED;
     let is_safe = |&bin: &usize| {
         let it = &curve.bins.all[bin];
         let pressing = it.voltage > outline.level + 0.1 * outline.rise && it.time < curve.dip.time;
-        bin < curve.bins.turn || pressing || it.piezo > clear && baseline.holds(it.time)
+        bin < curve.bins.turn || pressing || it.piezo > clear
     };
     steady(signal).filter(is_safe).collect()
 }

@@ -3,16 +3,19 @@
 //! compared share it.
 
 use super::adhesion::Adhesion;
+use super::noise::Source;
 use super::signal::Signal;
 use super::{coverage, noise};
 use crate::curve::RETRACT;
 use crate::fit::Settings;
 use crate::fit::table::Parameter::{Hamaker, Zero};
 use crate::model::NANOMETRE;
-use crate::numerics::state_space::Reading;
+use crate::numerics::state_space::{Link, Reading};
 
-/// What a rough fit forgives in every bin: about the size of all that it does not yet model.
-const ROUGH_NOISE: f64 = 0.5 * NANOMETRE;
+/// What a rough fit forgives: about the size of all that it does not yet model, the travel over which
+/// that is correlated, and a little more in each bin.
+const ROUGH_NOISE: (f64, f64, f64) = (0.5 * NANOMETRE, 150.0 * NANOMETRE, 0.1 * NANOMETRE);
+const ROUGH_FRICTION: f64 = 0.005;
 /// The sphere rides on the wall fully within the first of these separations, and not beyond the second.
 const RIDING: (f64, f64) = (NANOMETRE, 3.0 * NANOMETRE);
 
@@ -20,6 +23,7 @@ const RIDING: (f64, f64) = (NANOMETRE, 3.0 * NANOMETRE);
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Site {
     pub separation: f64,
+    pub deflection: f64,
     /// Of the piezo, above where the unbent lever touches, and its travel across the bin.
     pub height: f64,
     pub width: f64,
@@ -54,11 +58,20 @@ impl Frame {
         let (curve, per_volt) =
             (&signal.member.curve, signal.model.microscope.hum.volts_per_metre.recip());
         let rows: Vec<_> = coverage::rough(signal).into_iter().map(|bin| (bin, per_volt)).collect();
-        let reading = |&(bin, _): &(usize, f64)| {
-            let white = (per_volt * curve.noise.voltage).powi(2) / curve.bins.all[bin].count;
-            Reading { floor: white + ROUGH_NOISE.powi(2), ..Reading::default() }
+        let reading = |row: usize| {
+            let [bin, earlier] = [row, row.max(1) - 1].map(|it| &curve.bins.all[rows[it].0]);
+            let travel = (bin.time - earlier.time) * curve.path.speed;
+            let memory = if row == 0 { 0.0 } else { (-travel / ROUGH_NOISE.1).exp() };
+            let white = (per_volt * curve.noise.voltage).powi(2) / bin.count;
+            let mut reading =
+                Reading { floor: white + (ROUGH_NOISE.2).powi(2), ..Reading::default() };
+            // Friction is uneven in proportion to the load.
+            let load = per_volt * (bin.voltage - signal.member.outline.level).max(0.0);
+            let size = ROUGH_NOISE.0.hypot(ROUGH_FRICTION * load);
+            reading.links[Source::Touching as usize] = Link::stationary(memory, size);
+            reading
         };
-        Self { readings: rows.iter().map(reading).collect(), rows, ..Self::default() }
+        Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
     }
 
     pub fn new(signal: &Signal, settings: &Settings, steps: &[(usize, f64)]) -> Self {
@@ -67,6 +80,8 @@ impl Frame {
             let separation = signal.separation(bin);
             Site {
                 separation,
+                deflection: signal.record.motion[bin][0]
+                    - signal.system.drag_deflection() * bins.all[bin].velocity,
                 height: bins.all[bin].piezo - signal.model[Zero],
                 width: bins.all[bin].width,
                 contact: ((RIDING.1 - separation) / (RIDING.1 - RIDING.0)).clamp(0.0, 1.0),
@@ -95,7 +110,7 @@ impl Frame {
     pub fn add_step(&mut self, bin: usize, square: f64) {
         let row = self.rows.partition_point(|row| row.0 < bin);
         if row < self.rows.len() {
-            self.readings[row].links[noise::Source::Walk as usize].jump += square;
+            self.readings[row].links[Source::Walk as usize].jump += square;
             self.steps.push((bin, square));
         }
     }

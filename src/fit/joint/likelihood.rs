@@ -28,12 +28,12 @@ pub struct Precision {
 
 impl Precision {
     /// Near enough to the minimum to see which bins count and what else the residuals hold.
-    pub const LOOSE: Self = Self { enough: 60.0, most_iterations: 25 };
+    pub const LOOSE: Self = Self { enough: 60.0, most_iterations: 15 };
     /// Just enough to size the noise.
     pub const FIRST_LOOK: Self = Self { enough: 60.0, most_iterations: 2 };
     /// The linear model foretells a gain of this size well enough.
     pub const PROFILE: Self = Self { enough: 3.0, most_iterations: 12 };
-    pub const FINAL: Self = Self { enough: 0.5, most_iterations: 40 };
+    pub const FINAL: Self = Self { enough: 0.5, most_iterations: 20 };
 }
 
 impl<'a> Series<'a> {
@@ -163,7 +163,10 @@ impl Problem for Varying<'_, '_> {
         self.series.unknowns(&self.terms)
     }
 
-    fn jacobians(&mut self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
+    fn jacobians(&mut self, point: &DVector<f64>, exactly: bool) -> Result<Vec<DMatrix<f64>>> {
+        if exactly {
+            self.series.slopes.clear();
+        }
         let (jacobians, slopes) = self.series.jacobians(point, &self.terms, &self.series.slopes)?;
         self.series.slopes = slopes;
         Ok(jacobians)

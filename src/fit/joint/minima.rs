@@ -1,34 +1,47 @@
 //! Starts a fit from each place where a minimum is known to hide, and keeps the best.
 
-use super::Series;
+use super::{Series, singular};
 use crate::error::{Result, tolerate};
+use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::{NANOMETRE, tabulated_force};
+use crate::refuse;
 
 /// A wall that slips freely, under a probe that does not, feels a quarter of Taylor's force. It
 /// looks like a sticking wall and a lever that is four times as stiff.
 const FREE_SLIP: (f64, f64) = (3e-6, 0.25);
-/// A double layer's range, and its force as a share of the greatest load. A repulsion may be so
-/// strong that the sphere hardly touches.
-const LAYERS: [(f64, f64); 5] = [
+/// The ranges with which a double layer starts, and its force as a share of the greatest load.
+const LAYERS: [(f64, f64); 4] = [
     (15.0 * NANOMETRE, 0.0),
-    (3.0 * NANOMETRE, 0.5),
-    (15.0 * NANOMETRE, 0.6),
-    (80.0 * NANOMETRE, 0.6),
-    (600.0 * NANOMETRE, 0.0),
+    (300.0 * NANOMETRE, 0.0),
+    (2.5 * NANOMETRE, 0.5),
+    (6.0 * NANOMETRE, 0.3),
 ];
+/// An exponential force looks the same from any wall behind it. These are the forces at the walls
+/// that are tried, as shares of the greatest load: with the last, the sphere hardly touches.
+const STRENGTHS: [f64; 2] = [0.4, 1.2];
+const USUAL_HAMAKER: f64 = 3e-21;
+/// The least deflection by a repulsion that is worth that.
+const FELT: f64 = 5.0 * NANOMETRE;
 /// A rough fit is taken to the end if its χ² is within this factor of the best one's.
-const PROMISING: f64 = 1.5;
+pub const PROMISING: f64 = 1.2;
 /// A second minimum counts while its objective is within this of the best one's: odds of 1 to 100.
 const COMPETES_WITHIN: f64 = 9.0;
 /// It is a second one only if a coordinate is this far apart.
 const DISTINCT: f64 = 0.7;
+/// Or if the wall is.
+const OTHER_WALL: f64 = NANOMETRE;
 
 impl Series<'_> {
     pub fn best_minimum(self) -> Result<Self> {
-        let mut rough = self.rough_minima()?.into_iter();
-        let Some(mut best) = rough.next() else { return super::singular(self.members[0]) };
+        Self::best_of(self.rough_minima()?)
+    }
+
+    /// Takes the first two of some `rough` fits to the end.
+    pub fn best_of(rough: Vec<(f64, Self)>) -> Result<Self> {
+        let mut rough = rough.into_iter().map(|fit| fit.1);
+        let Some(mut best) = rough.next() else { refuse!("no start of the fit led anywhere") };
         best.settle()?;
         let Some(mut other) = rough.next() else { return Ok(best) };
         let compared = other.settle().and_then(|()| other.framed_as(&best)?.objective(&[]));
@@ -43,8 +56,8 @@ impl Series<'_> {
         Ok(best)
     }
 
-    /// The distinct rough fits that are worth finishing, the best first.
-    pub fn rough_minima(&self) -> Result<Vec<Self>> {
+    /// The distinct rough fits that are worth finishing, each with its χ², the best first.
+    pub fn rough_minima(&self) -> Result<Vec<(f64, Self)>> {
         let mut first = self.clone();
         first.frame_roughly()?;
         // A force of any shape would stand in for the wall, so it starts as the best double layer.
@@ -52,49 +65,83 @@ impl Series<'_> {
         if any_shape {
             first.set_free([LayerForce, DebyeLength]);
         }
-        let mut fits = Vec::new();
-        for mut start in first.starts() {
-            fits.extend(tolerate(start.rough_out())?.map(|chi_square| (chi_square, start)));
-        }
-        fits.sort_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some(mut mirror) = fits.first().and_then(|best| best.1.mirrored()) {
-            fits.extend(tolerate(mirror.rough_out())?.map(|chi_square| (chi_square, mirror)));
+        let mut fits: Vec<(f64, Self)> = Vec::new();
+        for round in [Self::layers, Self::deeper_walls, Self::mirrored] {
+            for mut start in round(fits.first().map_or(&first, |best| &best.1)) {
+                fits.extend(tolerate(start.rough_out())?.map(|chi_square| (chi_square, start)));
+            }
             fits.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
-        let limit = fits.first().map_or(0.0, |best| PROMISING * best.0);
-        let mut kept: Vec<Self> = Vec::new();
-        for (_, fit) in fits.into_iter().filter(|fit| fit.0 <= limit) {
-            if kept.iter().all(|other| fit.is_distinct_from(other)) {
+        let Some(limit) = fits.first().map(|best| PROMISING * best.0) else {
+            return singular(self.members[0]);
+        };
+        let mut kept: Vec<(f64, Self)> = Vec::new();
+        for fit in fits.into_iter().filter(|fit| fit.0 <= limit) {
+            if kept.iter().all(|other| fit.1.is_distinct_from(&other.1)) {
                 kept.push(fit);
             }
         }
         if any_shape {
             kept.truncate(1);
-            kept.iter_mut().try_for_each(|fit| fit.reshape_layer(self))?;
+            kept[0].1.reshape_layer(self)?;
         }
         Ok(kept)
     }
 
-    fn starts(&self) -> Vec<Self> {
-        let (model, given) = (self.model(0), |it: Parameter| self.settings.gives(it));
+    fn layers(&self) -> Vec<Self> {
+        let given = |it: Parameter| self.settings.gives(it);
         if !self.fits(LayerForce) || given(LayerForce) {
             return vec![self.clone()];
         }
-        let load = model[Stiffness] * 2.0 * model.microscope.detector.response.scale;
-        let layers = if given(DebyeLength) { &LAYERS[..2] } else { &LAYERS[..] };
-        let start = |&(range, share): &(f64, f64)| {
-            let mut start = self.clone();
-            if !given(DebyeLength) {
-                start.set(DebyeLength, range);
+        let start = |&(range, strength): &(f64, f64)| {
+            let (mut start, force) = (self.clone(), strength * greatest_load(&self.model(0)));
+            // A strong repulsion hides the attraction from the pull-off.
+            let values = [(DebyeLength, range), (LayerForce, force), (Hamaker, USUAL_HAMAKER)];
+            for (parameter, value) in values.into_iter().take(if strength > 0.0 { 3 } else { 2 }) {
+                if !given(parameter) {
+                    start.set(parameter, value);
+                }
             }
-            start.set(LayerForce, share * load);
             start
         };
-        layers.iter().map(start).collect()
+        LAYERS[if given(DebyeLength) { 1..3 } else { 0..4 }].iter().map(start).collect()
+    }
+
+    /// With the same repulsion far away, and a wall further behind it.
+    fn deeper_walls(&self) -> Vec<Self> {
+        let start = |strength: f64| {
+            let (mut start, mut moved) = (self.clone(), false);
+            for (curve, model) in self.curves().map(|curve| (curve, self.model(curve))) {
+                let force = strength * greatest_load(&model);
+                let shift = model[DebyeLength] * (force / model[LayerForce]).ln();
+                // A repulsion too faint to move the lever says nothing of any wall.
+                let is_felt = model[LayerForce] > FELT * model[Stiffness];
+                if is_felt && shift > OTHER_WALL {
+                    let slip = (model[Slip] - 0.7 * shift).max(0.0);
+                    let values = [
+                        (LayerForce, force),
+                        (Zero, model[Zero] - shift),
+                        (Slip, slip),
+                        (Hamaker, USUAL_HAMAKER),
+                    ];
+                    for (parameter, value) in values
+                        .into_iter()
+                        .filter(|it| self.fits(it.0) && !self.settings.gives(it.0))
+                    {
+                        start.point[self.layout.place(parameter.into(), curve)] =
+                            parameter.row().scale.coordinate(value);
+                    }
+                    moved = true;
+                }
+            }
+            moved.then_some(start)
+        };
+        let is_open = self.fits(LayerForce) && !self.settings.gives(LayerForce);
+        STRENGTHS.into_iter().filter(|_| is_open).filter_map(start).collect()
     }
 
     /// At the other end of the slip length's range, if there can be a minimum there.
-    fn mirrored(&self) -> Option<Self> {
+    fn mirrored(&self) -> Vec<Self> {
         let (mut other, model) = (self.clone(), self.model(0));
         let sticks = model[Slip] < 0.1 * FREE_SLIP.0;
         let (slip, factor) = if sticks { FREE_SLIP } else { (0.0, 1.0 / FREE_SLIP.1) };
@@ -104,8 +151,9 @@ impl Series<'_> {
         {
             other.set(parameter, self.settings.bounded(parameter, factor * model[parameter]));
         }
-        (self.fits(Slip) && !self.settings.has_like_surfaces() && self.settings.study.is_none())
-            .then_some(other)
+        let is_open =
+            self.fits(Slip) && !self.settings.has_like_surfaces() && self.settings.study.is_none();
+        is_open.then_some(other).into_iter().collect()
     }
 
     /// Hands the double layer over to the static force, and frees what `first` does.
@@ -126,7 +174,10 @@ impl Series<'_> {
     }
 
     fn is_distinct_from(&self, other: &Self) -> bool {
-        self.differs_in(Slip, other) || self.differs_in(DebyeLength, other)
+        let moved = (self.model(0)[Zero] - other.model(0)[Zero]).abs() > OTHER_WALL;
+        moved && self.fits(LayerForce)
+            || self.differs_in(Slip, other)
+            || self.differs_in(DebyeLength, other)
     }
 
     pub fn differs_in(&self, parameter: Parameter, other: &Self) -> bool {
@@ -134,4 +185,8 @@ impl Series<'_> {
             [self, other].map(|it| parameter.row().scale.coordinate(it.model(0)[parameter]));
         (here - there).abs() > DISTINCT
     }
+}
+
+pub fn greatest_load(model: &Model) -> f64 {
+    model[Stiffness] * 2.0 * model.microscope.detector.response.scale
 }

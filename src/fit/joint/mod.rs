@@ -23,5 +23,6 @@ pub mod variances;
 mod tests;
 
 pub use likelihood::Precision;
+pub use minima::{PROMISING, greatest_load};
 pub use outlined::Outlined;
 pub use series::{Series, singular};

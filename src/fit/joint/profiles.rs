@@ -8,12 +8,15 @@ use nalgebra::Complex;
 
 use super::frame::Site;
 use crate::fit::model::{BUMP_TERMS, Model, PATTERN_TERMS};
+use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::model::NANOMETRE;
 
-pub const PROFILES: [Parameter; 5] =
-    [FringeAmplitudes, Bumps, SharedBumps, Yielding, RetractionLine];
+pub const PROFILES: [Parameter; 7] =
+    [FringeAmplitudes, Bumps, SharedBumps, SharedFriction, Yielding, DrainageError, RetractionLine];
+/// Those that are fitted only on a track that proves uneven.
+pub const UNEVEN_TRACK: [Parameter; 2] = [SharedBumps, SharedFriction];
 
 /// The periods of the optical pattern. Half the wavelength of any laser, in any liquid and at any
 /// tilt, lies between these. Anything longer is the baseline's bow.
@@ -27,9 +30,10 @@ pub const BAND: usize = 6;
 /// With no more bands than this, the far field is too short to say which are there.
 const FEW_BANDS: usize = 5;
 
-/// The finest spacing of the bumps along the piezo's travel, and how many spacings each one reaches.
+/// The finest spacing of the bumps along the piezo's travel.
 const BUMP_SPACING: f64 = 45.0 * NANOMETRE;
-const BUMP_REACH: f64 = 2.0;
+/// That of the drainage law's error, in the logarithm of the gap.
+const GAP_SPACING: f64 = 1.3;
 /// The deflection at which the yielding of the contact is quoted.
 pub const REFERENCE_LOAD: f64 = 500.0 * NANOMETRE;
 
@@ -60,8 +64,8 @@ pub fn count(parameter: Parameter, model: &Model) -> usize {
     let bumps = (2.0 * model.microscope.detector.response.scale / bump_spacing(model)) as usize + 2;
     match parameter {
         FringeAmplitudes => 2 * lines(model).len(),
-        SharedBumps => bumps,
-        Bumps => bumps + 1,
+        SharedFriction => bumps,
+        Bumps | SharedBumps => bumps + 1,
         _ => model.terms(parameter).len(),
     }
 }
@@ -84,19 +88,36 @@ pub fn shapes(parameter: Parameter, model: &Model, site: &Site, mut visit: impl 
         Yielding if site.contact > 0.0 => {
             visit(0, -site.contact * (site.load() / REFERENCE_LOAD).powf(2.0 / 3.0));
         }
-        Bumps | SharedBumps if site.contact > 0.0 => {
-            // Each curve may touch down on a bump, which moves its whole contact line.
-            let first = usize::from(parameter == Bumps);
-            (0..first).for_each(|index| visit(index, site.contact));
-            let place = site.load() / bump_spacing(model);
-            for knot in (place - BUMP_REACH).ceil() as usize..(place + BUMP_REACH).ceil() as usize {
-                if first + knot < count(parameter, model) {
-                    let distance = (place - knot as f64) / BUMP_REACH;
-                    visit(first + knot, 0.85 * site.contact * (1.0 - distance * distance).powi(3));
-                }
-            }
+        Bumps | SharedBumps | SharedFriction if site.contact > 0.0 => {
+            // The sphere may touch down on a bump, which moves the whole contact line.
+            let first = usize::from(matches!(parameter, Bumps | SharedBumps));
+            let offset = site.contact * if parameter == Bumps { 1.0 } else { 0.5 };
+            (0..first).for_each(|index| visit(index, offset));
+            let way = if site.retracting { -1.0 } else { 1.0 };
+            let size =
+                site.contact * if first == 1 { 1.0 } else { way * site.load() / REFERENCE_LOAD };
+            let knots = count(parameter, model) - first;
+            humps(site.load() / bump_spacing(model), knots, |knot, it| {
+                visit(first + knot, size * it)
+            });
+        }
+        DrainageError if site.contact < 1.0 => {
+            let (place, size) = (
+                (site.separation / NEAREST_FITTED).ln() / GAP_SPACING,
+                (1.0 - site.contact) * site.deflection,
+            );
+            humps(place, count(parameter, model), |knot, it| visit(knot, size * it));
         }
         _ => {}
+    }
+}
+
+/// Smooth humps about the whole numbers below `knots`, whose squares add up to about one.
+#[inline]
+fn humps(place: f64, knots: usize, mut visit: impl FnMut(usize, f64)) {
+    const REACH: f64 = 2.0;
+    for knot in (place - REACH).ceil() as usize..knots.min((place + REACH).ceil() as usize) {
+        visit(knot, 0.85 * (1.0 - ((place - knot as f64) / REACH).powi(2)).powi(3));
     }
 }
 

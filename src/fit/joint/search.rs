@@ -67,9 +67,15 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        let held: Vec<_> =
-            Parameter::ALL.iter().copied().filter(|it| !ROUGH.contains(it)).collect();
-        Ok(self.descend_holding(&held, Precision::LOOSE)?.chi_square)
+        // Under a repulsion, it is the attraction that decides when the sphere reaches the wall.
+        let moves = |it: &Parameter| ROUGH.contains(it) || *it == Hamaker && self.fits(LayerForce);
+        let held: Vec<_> = Parameter::ALL.iter().copied().filter(|it| !moves(it)).collect();
+        Ok(self
+            .descend_holding(
+                &held,
+                if self.fits(LayerForce) { Precision::PROFILE } else { Precision::LOOSE },
+            )?
+            .chi_square)
     }
 
     /// Frames for the model as it is now.
@@ -104,13 +110,26 @@ impl<'a> Series<'a> {
         }
         self.reframe()?;
         self.descend(Precision::FINAL)?;
+        if std::env::var_os("OBJ").is_some() {
+            eprintln!(
+                "objective {:.1} rows {} b {:.2}",
+                self.objective(&[Slip])?,
+                self.rows(),
+                self.model(0)[Slip] * 1e9
+            );
+        }
         Ok(())
+    }
+
+    pub fn shares_frames_with(&self, other: &Self) -> bool {
+        self.frames.iter().zip(&other.frames).all(|(own, theirs)| Arc::ptr_eq(own, theirs))
     }
 
     /// The minimum nearby in the frames of `other`, and with what that has surveyed, so that the
     /// objectives of the two can be compared.
     pub fn framed_as(&self, other: &Self) -> Result<Self> {
-        const SURVEYED: [Parameter; 3] = [FringeAmplitudes, HumFrequencies, HumAmplitudes];
+        const SURVEYED: [Parameter; 5] =
+            [FringeAmplitudes, HumFrequencies, HumAmplitudes, SharedBumps, SharedFriction];
         let mut series = self.clone();
         series.frames.clone_from(&other.frames);
         for place in
@@ -122,6 +141,7 @@ impl<'a> Series<'a> {
         series.free.retain(|term| !SURVEYED.contains(&term.parameter));
         series.set_free(other.free.iter().copied().filter(|it| SURVEYED.contains(&it.parameter)));
         series.variances.take_from(&other.variances, &SURVEYED);
+        series.variances.unsettle();
         series.descend(Precision::FINAL)?;
         Ok(series)
     }

@@ -84,9 +84,6 @@ impl<'a> Series<'a> {
                 self.variable(Detector.term(power), curve).prior =
                     Some(Prior { mean: 0.0, deviation });
             }
-            if super::variances::knob("FIXWALL", 0.0) > 0.0 {
-                self.variable(WallDrag, curve).prior = Some(Prior { mean: 0.5, deviation: 0.5 });
-            }
             if self.members[curve].is_on_trust() {
                 self.variable(Zero, curve).prior = Some(Prior { mean: 0.0, deviation: NANOMETRE });
             }
@@ -101,6 +98,21 @@ impl<'a> Series<'a> {
     pub fn variable(&mut self, term: impl Into<Term>, curve: usize) -> &mut Variable {
         let place = self.layout.place(term.into(), curve);
         &mut self.layout.variables[place]
+    }
+
+    /// Where it is now, but with other `settings` that hold no more than these do.
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        let mut series = Self { second: None, ..self.clone() };
+        for place in 0..self.point.len() {
+            let parameter = self.layout.parameter_at(place);
+            if self.settings.known(parameter) != settings.known(parameter) {
+                series.layout.variables[place] = settings.variable(parameter);
+            }
+        }
+        series.set_free(start::free(&self.members, &self.starts, &settings));
+        series.variances.patchy = true;
+        series.variances.unsettle();
+        Self { settings: Arc::new(settings), ..series }
     }
 
     /// `member` by itself, with all that curves share held as the curve `like` has it. It keeps that

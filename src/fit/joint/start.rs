@@ -195,6 +195,7 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
         Creep => any(&|it| it.facts.piezo_measured != Some(true)),
         WallDragRange => models.iter().any(|model| span(model) > settings.radius),
         FringeAmplitudes | FringeWavenumber | HumFrequencies | HumAmplitudes | LawFactors => false,
+        _ if profiles::UNEVEN_TRACK.contains(&parameter) => false,
         _ => parameter.row().treatment == Treatment::Sought,
     };
     let terms = |&parameter: &Parameter| {

@@ -9,7 +9,8 @@ use nalgebra::{Complex, DMatrix, DVector};
 
 use super::Series;
 use super::noise::{Source, WALK};
-use super::profiles::{self, BAND};
+use super::profiles::{self, BAND, UNEVEN_TRACK};
+use super::variances::Kind;
 use crate::error::Result;
 use crate::fit::table::Parameter::*;
 use crate::instrument::TONES;
@@ -58,12 +59,14 @@ impl Series<'_> {
             ]);
         } else {
             for &(curve, band, _, square) in &bands {
-                let terms =
-                    (band * BAND..(band + 1) * BAND).map(|index| FringeAmplitudes.term(index));
-                self.set_free(terms);
                 self.start_variance(FringeAmplitudes.term(band * BAND), curve, square);
+                // Fringes that fade, or that change their period, spread into the bands beside them.
+                let all = profiles::count(FringeAmplitudes, &self.model(curve));
+                let terms = band.saturating_sub(1) * BAND..all.min((band + 2) * BAND);
+                self.set_free(terms.map(|index| FringeAmplitudes.term(index)));
             }
         }
+        let uneven = self.free_uneven_track();
         let stepped = sightings.iter().any(|it| !it.steps.is_empty());
         for (frame, sighting) in self.frames.iter_mut().zip(sightings) {
             sighting
@@ -71,7 +74,25 @@ impl Series<'_> {
                 .into_iter()
                 .for_each(|(bin, square)| Arc::make_mut(frame).add_step(bin, square));
         }
-        Ok(stepped || tone.is_some() || !bands.is_empty())
+        let found = uneven || stepped || tone.is_some() || !bands.is_empty();
+        if found {
+            self.variances.unsettle();
+        }
+        Ok(found)
+    }
+
+    /// Once the contact lines are rougher than usual, all the forms of that get their chance.
+    fn free_uneven_track(&mut self) -> bool {
+        let is_rough = |curve: usize| {
+            let kinds = [Kind::Noise(Source::UnevenFriction), Kind::Effect(Bumps, 0)];
+            kinds.into_iter().any(|kind| self.size(kind, curve).factor > 1.0)
+        };
+        let uneven = !self.fits(SharedBumps) && self.curves().any(is_rough);
+        for parameter in UNEVEN_TRACK.into_iter().filter(|_| uneven) {
+            let count = self.curves().map(|it| profiles::count(parameter, &self.model(it))).max();
+            self.set_free((0..count.unwrap_or(0)).map(|index| parameter.term(index)));
+        }
+        uneven
     }
 
     fn sight(&self, curve: usize, spacing: f64, count: usize) -> Result<Sighting> {

@@ -50,8 +50,12 @@ fn centre(kind: Kind) -> f64 {
 const LIKENESS: f64 = 6.0;
 /// The curves lie on patches if the variance of their slip lengths is this many times the usual.
 const PATCHY: f64 = 4.0;
-/// The least and the greatest ratio by which one step changes a variance.
-const REACH: (f64, f64) = (0.02, 100.0);
+/// The most that one step changes the logarithm of a variance.
+const REACH: f64 = 4.0;
+/// The same against its own slope, when it only gives way to another.
+const AGAINST: f64 = 0.7;
+/// An effect that the curves cannot see is allowed up to this many times its usual variance.
+const LARGEST_UNSEEN: f64 = 4.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -70,11 +74,13 @@ pub struct Size {
     pub freedom: f64,
     /// How many times its part of an estimate's variance would grow, were it one standard error larger.
     pub allowance: f64,
+    /// The logarithm of the ratio by which the next step may change it, with the sign of the last.
+    reach: f64,
 }
 
 impl Size {
     fn of(factor: f64) -> Self {
-        Self { factor, freedom: 0.0, allowance: 1.0 }
+        Self { factor, freedom: 0.0, allowance: 1.0, reach: REACH }
     }
 }
 
@@ -126,6 +132,11 @@ impl Variances {
             held: true,
             patchy: true,
         }
+    }
+
+    /// After the model has changed, each may have far to go again.
+    pub(super) fn unsettle(&mut self) {
+        self.sizes.values_mut().for_each(|size| size.reach = REACH.copysign(size.reach));
     }
 
     /// Takes the sizes of the effects of `parameters` from `other`.
@@ -200,7 +211,6 @@ impl Series<'_> {
             BranchShift | WallDrag | FilterTime if self.settings.fits(term.parameter) => {
                 return None;
             }
-            WallDrag if knob("FIXWALL", 0.0) > 0.0 => return None,
             FringeAmplitudes => Kind::Effect(FringeAmplitudes, term.index / BAND),
             HumAmplitudes => Kind::Effect(HumAmplitudes, term.index / 2),
             OwnAdhesion => Kind::Effect(OtherAdhesion, 0),
@@ -227,8 +237,14 @@ impl Series<'_> {
         Size { factor: own * size.factor, ..size }
     }
 
+    /// Whether the curves' slip lengths scatter by more than is usual, and by more than their errors.
     pub fn is_patchy(&self) -> bool {
-        self.curves().any(|curve| self.size(Kind::Effect(OwnSlip, 0), curve).factor > 1.01 * PATCHY)
+        self.curves().any(|curve| {
+            let (size, surface) =
+                (self.size(Kind::Effect(OwnSlip, 0), curve), self.groups(curve).surface);
+            let on_it = || self.layout.groups.iter().filter(|it| it.surface == surface).count();
+            size.factor > 1.01 * PATCHY && size.freedom > 0.6 * (on_it() - 1) as f64
+        })
     }
 
     pub(super) fn noise_sizes(&self, curve: usize) -> Sources {
@@ -375,13 +391,17 @@ impl Series<'_> {
             scores.explained[j] += pull.max(0.0);
             scores.expected[j] = scores.expected[j].max(0.0) - pull.min(0.0);
             scores.information[(j, j)] += pull.max(0.0);
+            let reach = self.variances.get(key).reach.abs();
+            let [down, up] = [-1.0, 1.0].map(|way: f64| {
+                (way * if way * slope[j] > 0.0 { reach } else { reach.min(AGAINST) }).exp_m1()
+            });
             limits.push(match key.0 {
-                Kind::Noise(source) if source.varies() => (REACH.0 - 1.0, REACH.1 - 1.0),
+                Kind::Noise(source) if source.varies() => (down, up),
                 _ if self.variances.held => (0.0, 0.0),
                 Kind::Effect(OwnSlip, _) if !self.variances.patchy => {
-                    (REACH.0 - 1.0, (PATCHY / factor).clamp(1.0, REACH.1) - 1.0)
+                    (down, (PATCHY / factor - 1.0).clamp(0.0, up))
                 }
-                _ => (REACH.0 - 1.0, REACH.1 - 1.0),
+                _ => (down, up),
             });
         }
         // The average information is too small where a variance is too large, and the other way round.
@@ -394,13 +414,23 @@ impl Series<'_> {
         information.set_diagonal(&information.diagonal().map(|it| it.max(0.0) + floor));
         let Some(step) = bounded_solve(&information, &slope, &limits) else { return 0.0 };
         for (j, &key) in keys.iter().enumerate() {
-            let factor = self.variances.get(key).factor * (1.0 + step[j]);
+            let (last, change) = (self.variances.get(key), step[j].ln_1p());
+            let factor = last.factor * change.exp();
+            // One that turns back has overshot.
+            let reach = if change * last.reach < 0.0 && last.freedom > 0.0 {
+                0.5 * change.abs().max(0.5 * last.reach.abs())
+            } else {
+                (1.5 * last.reach.abs()).min(REACH)
+            };
             // Of its `freedom` values, the curves measure this `share` of each.
             let (freedom, share) = (measured[j].0, measured[j].1.max(1e-9).min(1.0));
-            let error = (knob("SE", 1.0) * (2.0 / (freedom * share)).sqrt())
-                .min((knob("CAP", 4.0) * centre(key.0) / factor).max(1.0));
+            let error = ((2.0 / (freedom * share)).sqrt())
+                .min((LARGEST_UNSEEN * centre(key.0) / factor).max(1.0));
             let allowance = 1.0 + error / (1.0 + error * share);
-            self.variances.sizes.insert(key, Size { factor, freedom, allowance });
+            self.variances.sizes.insert(
+                key,
+                Size { factor, freedom, allowance, reach: reach.max(0.05).copysign(change) },
+            );
         }
         step.dot(&(slope - 0.5 * information * &step)).abs()
     }

@@ -26,7 +26,7 @@ pub fn fit<'a>(
     watch: &'a Watch,
 ) -> Result<Series<'a>> {
     let rough = Series::new(members, settings, watch)?.rough_minima()?;
-    let Some(mut series) = rough.into_iter().next() else { return singular(members[0]) };
+    let Some((_, mut series)) = rough.into_iter().next() else { return singular(members[0]) };
     let spots = Spots::of(&series);
     for _ in 0..MOST_MOVES {
         if !move_probe(&mut series, &spots, NEAR_ENOUGH.0)? {

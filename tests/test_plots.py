@@ -421,10 +421,10 @@ def test_the_model_of_the_contact_lines_does_not_follow_what_it_lacks():
 def test_a_pull_off_that_was_not_modelled_has_no_model_drawn():
     found = microscope.series(1, speeds=(30e-6, 50e-6, 80e-6), adhesion=200e-9).fit()
     ax, trace = found.plot(new_axes()), found.curve().trace
-    assert "pull-off not modelled" in ax.get_title("left").replace("\n", " ")
+    assert "pull-off not van der Waals" in ax.get_title("left").replace("\n", " ")
     for words in ("Joint fit", "stick"):
         assert list(np.isnan(line(ax, words)[:, 1])) == list(trace.retracting & ~trace.fitted)
-    assert "Adhesion\n(not modelled)" in labels(plots.contact_and_adhesion(found, new_axes()))
+    assert "Adhesion\n(not van der Waals)" in labels(plots.contact_and_adhesion(found, new_axes()))
 
 
 def test_the_static_force_is_drawn_with_its_band(result):

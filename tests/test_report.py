@@ -174,7 +174,9 @@ def test_the_users_text_stays_text(tmp_path):
 
 @pytest.mark.usefixtures("main_figure_only")
 def test_negative_numbers_stay_numbers(tmp_path):
-    curves = afmslip.synthesize(LEVER, 0.05, [20e-6] * 10)
+    curves = afmslip.synthesize(
+        LEVER, 0.05, [20e-6] * 10, instrument=afmslip.Instrument(noise=0.02)
+    )
     afmslip.fit(curves, LEVER, 0.05).report(tmp_path)
     assert pd.read_csv(tmp_path / "curves.csv")["slip_length"].min() < 0
 

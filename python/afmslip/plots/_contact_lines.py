@@ -90,8 +90,8 @@ def distances(curve: CurveResult) -> tuple[float, float]:
     # The lever's drag moves the two baselines equally, and in opposite directions.
     at_rest = np.mean([np.median(baseline) for baseline in baselines])
     top = min(voltage.max() for voltage, *_ in pressed) - at_rest
-    low = max(_MIDDLE[0] * top, *(voltage.min() - at_rest for voltage, *_ in pressed))
-    high = low + (top - low) * (_MIDDLE[1] - _MIDDLE[0]) / (1 - _MIDDLE[0])
+    touch = max(0.0, *(voltage.min() - at_rest for voltage, *_ in pressed))
+    low, high = (touch + share * (top - touch) for share in _MIDDLE)
     parts = [p[:, (p[0] - at_rest >= low) & (p[0] - at_rest <= high)] for p in pressed]
     if top <= 0 or min(part.shape[1] for part in parts) < _FEWEST_SAMPLES:
         return _UNKNOWN

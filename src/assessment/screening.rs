@@ -144,11 +144,18 @@ fn judge_alike(
     let usual_lever = median(peers.iter().map(|own| own.k_eff.value));
     let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio));
 
+    // Beside curves that the model does not fit either, one that differs is no outlier.
+    let sound_peers = median(peers.iter().map(|own| own.misfit.size)) < 0.5 * tolerated.misfit;
+
     let verdict = |((member, &eligible), own): ((&&Member, &bool), &Evidence)| {
         let difference = own.slip_length.value - usual;
         let beyond_error = difference.abs()
             > tolerated.slip_difference.max(5.0 * own.slip_length.error.hypot(usual_error));
-        let outlier = beyond_error && !trend && peers.len() >= 3 && difference.abs() > 6.0 * spread;
+        let outlier = sound_peers
+            && beyond_error
+            && !trend
+            && peers.len() >= 3
+            && difference.abs() > 6.0 * spread;
         let other_lever = (own.k_eff.value - usual_lever).abs()
             > (LEVER_CONSTANCY * usual_lever).max(4.0 * own.k_eff.error);
         let [own_nm, usual_nm] = [own.slip_length.value, usual].map(|slip| slip / NANOMETRE);

@@ -245,7 +245,7 @@ table! {
     BranchShift "branch_shift" in microscope.drive.branch_shift {
         label: "Shift between the branches",
         meaning: "What the recording adds to the retraction's piezo position, at every speed",
-        unit: NANOMETRES, prior: Some((0.0, 0.1 * NM)), shrinks: true, determined_within: (0.5, 2.0 * NM),
+        unit: NANOMETRES, prior: Some((0.0, NM)), shrinks: true, determined_within: (0.5, 2.0 * NM),
         treatment: Sought, stage: Stage::Drive, ..INSTRUMENT
     }
     Hysteresis "hysteresis" in microscope.drive.hysteresis {
@@ -347,7 +347,7 @@ table! {
     DrainageError "drainage_error" in profiles.drainage_error {
         label: "Error of the drainage law",
         meaning: "The share by which the deflection departs from it, at gaps from 3 nm to 7 µm",
-        unit: PER_CENT, prior: Some((0.0, 1e-3)), shrinks: false, scope: Surface, ..EFFECT
+        unit: PER_CENT, prior: Some((0.0, 1e-4)), scope: Surface, ..EFFECT
     }
     Yielding "yielding" in profiles.yielding {
         label: "Yielding of the contact", meaning: "The indentation at 500 nm of deflection",

@@ -20,10 +20,11 @@ pub fn rough(signal: &Signal) -> Vec<usize> {
     let (member, curve) = (signal.member, &signal.member.curve);
     let (outline, zero) = (member.outline, signal.model[Zero]);
     let clear = zero + 2.0 * member.pull(zero) + RELAXED;
+    let lifts = member.lifts_gently();
     let is_safe = |&bin: &usize| {
         let it = &curve.bins.all[bin];
         let pressing = it.voltage > outline.level + 0.1 * outline.rise && it.time < curve.dip.time;
-        bin < curve.bins.turn || pressing || it.piezo > clear
+        lifts || bin < curve.bins.turn || pressing || it.piezo > clear
     };
     steady(signal).filter(is_safe).collect()
 }
@@ -32,12 +33,14 @@ pub fn rough(signal: &Signal) -> Vec<usize> {
 pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, nearest: f64) -> Vec<usize> {
     let (curve, bins) = (&signal.member.curve, &signal.member.curve.bins);
     let mut pull_off = 0..0;
-    if let Some(Adhesion { angle, deviation, .. }) = adhesion {
+    if let Some(Adhesion { angle, deviation, .. }) =
+        adhesion.filter(|_| !signal.member.lifts_gently())
+    {
         let mut retraction = bins.of_branch(RETRACT);
         let pushes = |bin: usize| signal.record.motion[bin][0] > 0.0;
         let parted = retraction.clone().find(|&bin| signal.separation(bin) > NEAREST_FITTED);
         let difference = (angle - signal.dip.1).hypot(deviation);
-        // There is no pull-off if the sphere never touched, or if a repulsion lifts it.
+        // Nor is there one if the sphere never touched, or if the model lifts it and the curve agrees.
         if !(parted.is_some_and(pushes) && difference < EXPLAINED * deviation) {
             let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > CONTACT_SEPARATION;
             let gap = |bin: usize| signal.separation(bin).min(signal.measured_separation(bin));

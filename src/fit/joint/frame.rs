@@ -68,7 +68,7 @@ impl Frame {
             // Friction is uneven in proportion to the load.
             let load = per_volt * (bin.voltage - signal.member.outline.level).max(0.0);
             let size = ROUGH_NOISE.0.hypot(ROUGH_FRICTION * load);
-            reading.links[Source::Touching as usize] = Link::stationary(memory, size);
+            reading.links[Source::Unknown as usize] = Link::stationary(memory, size);
             reading
         };
         Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }

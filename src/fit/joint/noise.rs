@@ -27,8 +27,9 @@ pub enum Source {
     Reversal,
     /// Whatever else the model lacks near the wall.
     Discrepancy,
-    /// The last nanometres, where real surfaces follow no model. Its size is not fitted.
-    Touching,
+    /// Where no model holds: the last nanometres, and a turn seen through unknown filters. Its size is
+    /// not fitted.
+    Unknown,
 }
 
 impl Source {
@@ -72,6 +73,8 @@ const NEGLIGIBLE: f64 = 0.05;
 const TRANSIENT: f64 = 0.3 * NANOMETRE;
 /// The share of the height sensor's noise that is left in the smoothed path.
 const SMOOTHED: f64 = 0.3;
+/// What unknown filters leave is alike in neighbouring bins, and may be this many times its estimate.
+const COHERENCE: f64 = 2.0;
 /// What the integrator resolves.
 const RESOLUTION: f64 = 0.003 * NANOMETRE;
 
@@ -155,7 +158,9 @@ pub fn readings(
         let unsettled = site.contact * unsettled_friction(signal, bin, touch).abs() / NANOMETRE;
         set(Source::Reversal, along(2.0 * travel / TRACK, REVERSAL * NANOMETRE, unsettled));
         set(Source::Discrepancy, along(closed, DISCREPANCY, free * near));
-        set(Source::Touching, along(closed + travel / TRACK, TOUCHING, f64::from(touching)));
+        let unknown = f64::from(touching)
+            .hypot(COHERENCE * steepness(signal, bin) * unknown_filters(signal, time) / TOUCHING);
+        set(Source::Unknown, along(closed + travel / TRACK, TOUCHING, unknown));
         // A source that was silent has nothing to remember.
         for (source, link) in links.iter_mut().enumerate().filter(|it| it.1.loading != 0.0) {
             if readings.last().is_none_or(|last| last.links[source].loading == 0.0) {
@@ -170,15 +175,19 @@ pub fn readings(
 
 /// The variance of what the model cannot resolve in `bin`: the piezo's path, and a sharp bend.
 fn floor(signal: &Signal, bin: usize) -> f64 {
-    let (curve, motion) = (&signal.member.curve, &signal.record.motion);
-    let all = &curve.bins.all;
+    let curve = &signal.member.curve;
+    let Bin { time, count, .. } = curve.bins.all[bin];
+    let path =
+        (SMOOTHED * curve.noise.piezo).powi(2) / count + unknown_filters(signal, time).powi(2);
+    steepness(signal, bin).powi(2) * path + (0.3 * signal.bend(bin)).powi(2) + RESOLUTION.powi(2)
+}
+
+/// The change of the angle with the piezo, by which an error of the path shows.
+fn steepness(signal: &Signal, bin: usize) -> f64 {
+    let (all, motion) = (&signal.member.curve.bins.all, &signal.record.motion);
     let (before, after) = (bin.max(1) - 1, (bin + 1).min(all.len() - 1));
-    let travel =
-        (all[after].piezo - all[before].piezo).abs().max(all[bin].width).max(0.1 * NANOMETRE);
-    let steepness = (motion[after][0] - motion[before][0]) / travel;
-    let path = (SMOOTHED * curve.noise.piezo).powi(2) / all[bin].count
-        + unknown_filters(signal, all[bin].time).powi(2);
-    steepness.powi(2) * path + (0.3 * signal.bend(bin)).powi(2) + RESOLUTION.powi(2)
+    let travel = (all[after].piezo - all[before].piezo).abs().max(all[bin].width);
+    (motion[after][0] - motion[before][0]) / travel.max(0.1 * NANOMETRE)
 }
 
 /// The angle by which friction in `bin` still falls short of steady sliding, after first contact at
@@ -199,7 +208,7 @@ fn unknown_filters(signal: &Signal, time: f64) -> f64 {
     let filter = &signal.model.microscope.filter;
     let (reach, middle) = (filter.lag.hypot(filter.time), time - 0.5 * filter.lag);
     let position = |time: f64| signal.member.curve.path.at(time).0;
-    // Twice the τ²z″/2 of a single pole, since it is alike in neighbouring bins.
+    // Twice the τ²z″/2 of a single pole.
     0.25 * (position(middle - 2.0 * reach) - 2.0 * position(middle)
         + position(middle + 2.0 * reach))
 }

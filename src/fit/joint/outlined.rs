@@ -20,6 +20,9 @@ const SHORTEST_FREE_TRAVEL: f64 = 240.0 * NANOMETRE;
 /// A processed table has no contact region if its separation stays above this.
 const UNTOUCHED: f64 = NANOMETRE;
 
+/// How far a retraction must leave its contact line to have lifted: a length, and a share of its depth.
+const LIFTED: (f64, f64) = (5.0 * NANOMETRE, 0.02);
+
 pub struct Outlined<'a> {
     member: Member<'a>,
     pub outline: Outline,
@@ -106,6 +109,15 @@ impl Outlined<'_> {
             let share = (pair[0].voltage - voltage) / (pair[0].voltage - pair[1].voltage);
             pair[0].piezo + share * (pair[1].piezo - pair[0].piezo)
         })
+    }
+
+    /// Whether the sphere has clearly left the wall before the lever stops pushing. Then no adhesion
+    /// holds it, and there is no pull-off.
+    pub fn lifts_gently(&self) -> bool {
+        let at =
+            |share: f64| self.piezo_at(RETRACT, self.outline.level + share * self.outline.rise);
+        let allowed = LIFTED.0 + LIFTED.1 * self.outline.depth();
+        self.curve.has_retraction() && at(0.0) - at(0.5) > (at(0.5) - at(0.75)) * 2.0 + allowed
     }
 
     /// How far the lever follows the piezo beyond the wall before the pull is deepest.

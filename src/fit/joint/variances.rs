@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::{DMatrix, DVector};
 
+use super::Series;
 use super::noise::Source;
 use super::profiles::BAND;
-use super::{Series, singular};
 use crate::error::Result;
 use crate::fit::Groups;
 use crate::fit::row::Scope;
@@ -284,16 +284,13 @@ impl Series<'_> {
         newton: &Proposal,
     ) -> Result<f64> {
         let unknowns = &equations.unknowns;
-        let Some((covariance, root)) = (newton.normal.solve(|_| true))
-            .and_then(|linear| Some((square_root(&linear.covariance)?, linear.covariance)))
-            .map(|(root, covariance)| (covariance, root))
-        else {
-            return singular(self.members[0]);
+        // Where the equations are singular there is nothing to learn of the noise.
+        let Some(covariance) = newton.normal.solve(|_| true).map(|it| it.covariance) else {
+            return Ok(0.0);
         };
-        let curves = self.each(|curve| {
-            self.scores(curve, terms, equations, newton, &root)
-                .map_or_else(|| singular(self.members[curve]), Ok)
-        })?;
+        let Some(root) = square_root(&covariance) else { return Ok(0.0) };
+        let curves = self.each(|curve| Ok(self.scores(curve, terms, equations, newton, &root)))?;
+        let Some(curves) = curves.into_iter().collect::<Option<Vec<_>>>() else { return Ok(0.0) };
         let own = unknowns.blocks[0].own.len();
         let shared_key = |curve: usize| {
             let columns = terms[own..].iter().zip(&unknowns.blocks[curve].shared);

@@ -402,6 +402,6 @@ table! {
     }
     Detector "detector" in microscope.detector.response.coefficients {
         label: "Detector", meaning: "Volts as a polynomial in the deflection",
-        unit: Unit { si: "V", shown: "V", size: 1.0 }, stage: Stage::Detector, ..OPTICS
+        unit: Unit { si: "V", shown: "V", size: 1.0 }, shrinks: true, stage: Stage::Detector, ..OPTICS
     }
 }

@@ -13,7 +13,7 @@ use crate::refuse;
 const FREE_SLIP: (f64, f64) = (3e-6, 0.25);
 /// The ranges with which a double layer starts, and its force as a share of the greatest load.
 const LAYERS: [(f64, f64); 4] = [
-    (15.0 * NANOMETRE, 0.0),
+    (25.0 * NANOMETRE, 0.0),
     (300.0 * NANOMETRE, 0.0),
     (2.5 * NANOMETRE, 0.5),
     (6.0 * NANOMETRE, 0.3),

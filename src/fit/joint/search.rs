@@ -10,6 +10,7 @@ use super::{Outlined, Precision, Series};
 use crate::error::Result;
 use crate::fit::Settings;
 use crate::fit::table::Parameter::{self, *};
+use crate::model::NANOMETRE;
 use crate::watch::Watch;
 
 /// What a rough fit moves, if it is free. The rest would only take up these ones' errors.
@@ -43,6 +44,7 @@ const ROUGH: &[Parameter] = &[
     StartSpeed,
     OwnShift,
 ];
+const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 /// A survey adds what it finds in one go, or else one tone or one step of each curve.
 const MOST_SURVEYS: usize = 8;
 
@@ -70,12 +72,12 @@ impl<'a> Series<'a> {
         // Under a repulsion, it is the attraction that decides when the sphere reaches the wall.
         let moves = |it: &Parameter| ROUGH.contains(it) || *it == Hamaker && self.fits(LayerForce);
         let held: Vec<_> = Parameter::ALL.iter().copied().filter(|it| !moves(it)).collect();
-        Ok(self
-            .descend_holding(
-                &held,
-                if self.fits(LayerForce) { Precision::PROFILE } else { Precision::LOOSE },
-            )?
-            .chi_square)
+        if self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE {
+            // Until such a force has its shape, a vast slip and a soft lever would stand in for it.
+            self.descend_holding(&[&held[..], &[Slip]].concat(), Precision::LOOSE)?;
+        }
+        let precision = if self.fits(LayerForce) { Precision::PROFILE } else { Precision::LOOSE };
+        Ok(self.descend_holding(&held, precision)?.chi_square)
     }
 
     /// Frames for the model as it is now.

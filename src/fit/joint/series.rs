@@ -21,8 +21,9 @@ use crate::optimise::{Prior, Variable};
 use crate::refuse;
 use crate::watch::Watch;
 
-/// No detector levels off over a smaller deflection than this.
-const DETECTOR_RANGE: f64 = 600.0 * NANOMETRE;
+/// The deflection over which a usual detector levels off, and by which its spot is off centre.
+const DETECTOR_RANGE: f64 = 1200.0 * NANOMETRE;
+const OFF_CENTRE: f64 = 300.0 * NANOMETRE;
 /// The deviation of ln(drag length) about that of a usual lever.
 const DRAG_SPREAD: f64 = 0.4;
 
@@ -79,8 +80,11 @@ impl<'a> Series<'a> {
         for curve in 0..self.members.len() {
             let response = self.starts[curve].microscope.detector.response;
             for power in 2..DETECTOR_TERMS {
-                let share = (response.scale / DETECTOR_RANGE).min(1.0).powi(power as i32 - 1);
-                let deviation = 0.5 * share * response.coefficients[1];
+                // The terms of a Gaussian spot's response, about the middle of the contact.
+                let [half, middle] =
+                    [0.0, OFF_CENTRE].map(|it| (response.scale + it) / DETECTOR_RANGE);
+                let share = half.powi(power as i32 - 1) * if power % 2 == 0 { middle } else { 1.0 };
+                let deviation = share * response.coefficients[1] / (power - 1) as f64;
                 self.variable(Detector.term(power), curve).prior =
                     Some(Prior { mean: 0.0, deviation });
             }

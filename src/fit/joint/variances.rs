@@ -420,7 +420,9 @@ impl Series<'_> {
                 (1.5 * last.reach.abs()).min(REACH)
             };
             // Of its `freedom` values, the curves measure this `share` of each.
-            let (freedom, share) = (measured[j].0, measured[j].1.max(1e-9).min(1.0));
+            // One that rests on a bound explains nothing, and is a single value.
+            let (freedom, share) = measured[j];
+            let share = if share > 0.0 { share } else { freedom }.min(1.0);
             let error = ((2.0 / (freedom * share)).sqrt())
                 .min((LARGEST_UNSEEN * centre(key.0) / factor).max(1.0));
             let allowance = 1.0 + error / (1.0 + error * share);

@@ -144,8 +144,7 @@ table! {
         label: "Drag length",
         meaning: "The lever's drag at the wall is 6π × viscosity × drag length × speed",
         unit: MICROMETRES, neutral: 1e-4, bounds: (1e-7, 0.1),
-        // It only keeps the fit from wandering where the ramps are too slow to show any drag.
-        prior: Some((1e-4, 2.3)), scale: Log, reach: 0.7, ..PHYSICS
+        scale: Log, reach: 0.7, ..PHYSICS
     }
     LayerForce "double_layer_force" in physics.forces.double_layer.force {
         label: "Double-layer force",

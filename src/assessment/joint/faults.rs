@@ -6,7 +6,7 @@ use super::linearised::Linearised;
 use crate::assessment::findings::Finding;
 use crate::assessment::outcome::{Faults, Fringe, Outcome};
 use crate::fit::joint::frame::Site;
-use crate::fit::joint::noise::{DISCREPANCY, Source, WALK};
+use crate::fit::joint::noise::{DISCREPANCY, NEAR, Source, WALK};
 use crate::fit::joint::variances::Kind;
 use crate::fit::joint::{Series, profiles};
 use crate::fit::model::Model;
@@ -26,7 +26,11 @@ const FAINTEST: f64 = 0.25;
 
 /// What the model leaves unexplained near the wall in `curve`, as a deflection.
 pub fn discrepancy(series: &Series, curve: usize) -> f64 {
-    DISCREPANCY * series.size(Kind::Noise(Source::Discrepancy), curve).factor.sqrt()
+    let near = |site: &&Site| site.contact == 0.0 && site.separation < NEAR;
+    let sites: Vec<_> = series.frames[curve].fitted().filter(near).copied().collect();
+    let shared = profiles::values(DrainageError, &series.model(curve), &sites);
+    let own = DISCREPANCY.powi(2) * series.size(Kind::Noise(Source::Discrepancy), curve).factor;
+    (own + mean(shared.iter().map(|it| it * it))).sqrt()
 }
 
 /// How far its contact line departs from that of a smooth, hard wall, as a root mean square.

@@ -183,7 +183,8 @@ impl Joint<'_> {
             let values = self.fit.series.curves().map(value);
             values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
         };
-        let varies = range(&|curve| self.fit.series.model(curve)[OwnCompliance]) > LEVER_CONSTANCY;
+        let varies =
+            range(&|curve| self.fit.series.model(curve)[OwnCompliance]) > 2.0 * LEVER_CONSTANCY;
         let spread = range(&|curve| own[curve].k_eff.value.ln()).exp_m1();
         (varies && self.fit.reports(OwnCompliance)).then_some(Finding::StiffnessVaries { spread })
     }

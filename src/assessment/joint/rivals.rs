@@ -7,7 +7,7 @@ use super::faults;
 use super::linearised::Linearised;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::{Outlined, PROMISING, Precision, Series};
+use crate::fit::joint::{Outlined, Precision, Series};
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
@@ -205,7 +205,7 @@ fn joined<'a>(
             .find(|it| rival == Rival::StaticForce && it.rival == Rival::DoubleLayer);
         let fitted = match rough.iter_mut().find(|it| it.0 == rival) {
             Some((_, fits)) => {
-                fits.retain(|fit| field == Field::All || fit.0 <= PROMISING * least);
+                fits.retain(|fit| field == Field::All || fit.0 <= first.promising(least));
                 Series::best_of(std::mem::take(fits))
             }
             // A force of any shape adds to the best double layer.

@@ -24,8 +24,9 @@ const STRENGTHS: [f64; 2] = [0.4, 1.2];
 const USUAL_HAMAKER: f64 = 3e-21;
 /// The least deflection by a repulsion that is worth that.
 const FELT: f64 = 5.0 * NANOMETRE;
-/// A rough fit is taken to the end if its χ² is within this factor of the best one's.
-pub const PROMISING: f64 = 1.2;
+/// A rough fit is taken to the end if its χ² is within this factor of the best one's, and this much
+/// for each row. It lacks too much to tell any nearer.
+const PROMISING: (f64, f64) = (1.2, 0.04);
 /// A second minimum counts while its objective is within this of the best one's: odds of 1 to 100.
 const COMPETES_WITHIN: f64 = 9.0;
 /// It is a second one only if a coordinate is this far apart.
@@ -44,9 +45,15 @@ impl Series<'_> {
         let Some(mut best) = rough.next() else { refuse!("no start of the fit led anywhere") };
         best.settle()?;
         let Some(mut other) = rough.next() else { return Ok(best) };
-        let compared = other.settle().and_then(|()| other.framed_as(&best)?.objective(&[]));
-        let Some(theirs) = tolerate(compared)? else { return Ok(best) };
-        let lead = theirs - best.objective(&[])?;
+        // Each one's frames favour it. Neither wins by the width of its valley.
+        let behind = |one: &Self, other: &Self| -> Result<f64> {
+            Ok(one.framed_as(other)?.objective(&[Slip, Stiffness])?
+                - other.objective(&[Slip, Stiffness])?)
+        };
+        let compared = other
+            .settle()
+            .and_then(|()| Ok(0.5 * (behind(&other, &best)? - behind(&best, &other)?)));
+        let Some(lead) = tolerate(compared)? else { return Ok(best) };
         if lead < 0.0 {
             std::mem::swap(&mut best, &mut other);
         }
@@ -72,7 +79,7 @@ impl Series<'_> {
             }
             fits.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
-        let Some(limit) = fits.first().map(|best| PROMISING * best.0) else {
+        let Some(limit) = fits.first().map(|best| best.1.promising(best.0)) else {
             return singular(self.members[0]);
         };
         let mut kept: Vec<(f64, Self)> = Vec::new();
@@ -86,6 +93,11 @@ impl Series<'_> {
             kept[0].1.reshape_layer(self)?;
         }
         Ok(kept)
+    }
+
+    /// The greatest rough χ² that is worth finishing, when the `least` is this.
+    pub fn promising(&self, least: f64) -> f64 {
+        PROMISING.0 * least + PROMISING.1 * self.rows() as f64
     }
 
     fn layers(&self) -> Vec<Self> {

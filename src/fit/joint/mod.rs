@@ -23,6 +23,6 @@ pub mod variances;
 mod tests;
 
 pub use likelihood::Precision;
-pub use minima::{PROMISING, greatest_load};
+pub use minima::greatest_load;
 pub use outlined::Outlined;
 pub use series::{Series, singular};

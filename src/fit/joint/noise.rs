@@ -66,7 +66,7 @@ pub const COLOURED_SAMPLES: f64 = 8.0;
 const VIBRATION_TIME: f64 = 3e-3;
 const TRACK: f64 = 80.0 * NANOMETRE;
 /// The gap beyond which the discrepancy fades.
-const NEAR: f64 = 100.0 * NANOMETRE;
+pub const NEAR: f64 = 100.0 * NANOMETRE;
 /// A source is left out where it has less than this share of its full size.
 const NEGLIGIBLE: f64 = 0.05;
 /// What is left of the start or of the pull-off, when the rows take up again.

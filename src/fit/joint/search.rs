@@ -21,6 +21,7 @@ const ROUGH: &[Parameter] = &[
     LayerForce,
     DebyeLength,
     Friction,
+    Hamaker,
     Gap,
     ProbeSlip,
     ShearExponent,
@@ -69,9 +70,8 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        // Under a repulsion, it is the attraction that decides when the sphere reaches the wall.
-        let moves = |it: &Parameter| ROUGH.contains(it) || *it == Hamaker && self.fits(LayerForce);
-        let held: Vec<_> = Parameter::ALL.iter().copied().filter(|it| !moves(it)).collect();
+        let held: Vec<_> =
+            Parameter::ALL.iter().copied().filter(|it| !ROUGH.contains(it)).collect();
         if self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE {
             // Until such a force has its shape, a vast slip and a soft lever would stand in for it.
             self.descend_holding(&[&held[..], &[Slip]].concat(), Precision::LOOSE)?;

@@ -25,7 +25,7 @@ use crate::watch::Watch;
 const DETECTOR_RANGE: f64 = 1200.0 * NANOMETRE;
 const OFF_CENTRE: f64 = 300.0 * NANOMETRE;
 /// The deviation of ln(drag length) about that of a usual lever.
-const DRAG_SPREAD: f64 = 0.4;
+const DRAG_SPREAD: f64 = 0.6;
 
 #[derive(Clone)]
 pub struct Series<'a> {
@@ -76,7 +76,6 @@ impl<'a> Series<'a> {
 
     /// Those that depend on the curves, and so cannot stand in the table.
     fn set_priors(&mut self) {
-        let shows_drag = self.members.iter().any(|it| it.shows_drag());
         for curve in 0..self.members.len() {
             let response = self.starts[curve].microscope.detector.response;
             for power in 2..DETECTOR_TERMS {
@@ -91,7 +90,7 @@ impl<'a> Series<'a> {
             if self.members[curve].is_on_trust() {
                 self.variable(Zero, curve).prior = Some(Prior { mean: 0.0, deviation: NANOMETRE });
             }
-            if !shows_drag && self.settings.known(DragLength).is_none() {
+            if self.settings.known(DragLength).is_none() {
                 let mean = (start::USUAL_DRAG * self.settings.length).ln();
                 self.variable(DragLength, curve).prior =
                     Some(Prior { mean, deviation: DRAG_SPREAD });

@@ -20,7 +20,7 @@ use crate::numerics::Polynomial;
 use crate::numerics::statistics::weighted_median;
 
 /// The drag length of a usual lever, over its length.
-pub const USUAL_DRAG: f64 = 0.7;
+pub const USUAL_DRAG: f64 = 0.55;
 
 /// A model for each of `members`.
 pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> {

@@ -308,14 +308,13 @@ fn any(curves: impl Iterator<Item = usize>) -> Option<Vec<usize>> {
     (!curves.is_empty()).then_some(curves)
 }
 
-/// Curves that cannot show the drag need no warning that they do not.
+/// The drag length alone needs no warning: the slip length's interval allows for it.
 fn undetermined(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Option<Finding> {
-    let show_drag = used.iter().any(|member| member.shows_drag());
     let open =
         |parameter: &Parameter| outcome.estimates.get(parameter).is_some_and(|it| !it.determined);
-    let parameters: Vec<_> =
-        [Slip, Stiffness].into_iter().chain(show_drag.then_some(DragLength)).filter(open).collect();
-    let budget = &outcome.estimates.get(parameters.first()?)?.budget;
+    let parameters: Vec<_> = [Slip, Stiffness, DragLength].into_iter().filter(open).collect();
+    let first = parameters.first().filter(|&&it| it != DragLength)?;
+    let budget = &outcome.estimates.get(first)?.budget;
     let largest = budget.iter().max_by(|a, b| a.uncertainty.total_cmp(&b.uncertainty))?;
     let remedies = remedies::of(outcome, used, settings);
     Some(Finding::Undetermined { parameters, source: largest.source.clone(), remedies })

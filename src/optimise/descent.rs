@@ -91,18 +91,6 @@ pub fn minimise(
         };
         descent.chi_square = reached.unwrap_or(here.chi_square);
         let reweighed = problem.reweigh(&here, &newton)?;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "   chi {:.1} gain {:.2} stride {:.2} damp {:.0e} share {:.2} reached {:.1?} noise {:.2}",
-                here.chi_square,
-                newton.gain,
-                newton.stride,
-                pace.damping,
-                pace.share,
-                reached,
-                reweighed
-            );
-        }
         if left + reweighed < enough {
             descent.converged = reached.is_some() || newton.gain < STALLED * problem.roughness();
             break;

@@ -112,24 +112,6 @@ impl<'f, 'a> Budget<'f, 'a> {
             let answers = block.answers.columns(0, columns.shared.len()).transpose();
             add(&columns.own, &(covariances.select_columns(&columns.shared) * answers));
         }
-        if std::env::var_os("SHARES").is_some() {
-            if let Some(c) = fit.free_column(Slip, 0) {
-                let k = series.model(0).slope(Slip) * 1e9;
-                eprintln!(
-                    "   total {:.3} {}",
-                    variances[c].sqrt() * k,
-                    of_priors
-                        .iter()
-                        .filter(|it: &(&Parameter, &DVector<f64>)| it.1[c] > 0.03 * variances[c])
-                        .map(|it| format!("{:?} {:.3}", it.0, it.1[c].sqrt() * k))
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                );
-            }
-        }
-        let inflation = crate::fit::joint::variances::knob("INF", 1.0).powi(2);
-        variances *= inflation;
-        of_priors.values_mut().for_each(|it| *it *= inflation);
         Self { fit, variances, of_priors, inputs, misfits }
     }
 

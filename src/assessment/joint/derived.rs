@@ -102,6 +102,9 @@ pub fn add_wall(budget: &Budget, outcome: &mut Outcome) -> Result<()> {
     Ok(())
 }
 
+/// A double layer is strong above about kT/e. In volts.
+const STRONG_POTENTIAL: f64 = 0.026;
+
 /// Says so if the double layer of `curve` was fitted without its salt, and would drag enough to matter.
 pub fn missing_drag(series: &Series, curve: usize) -> Option<Finding> {
     let (system, temperature) = (series.model(curve).system(), series.settings.temperature);
@@ -111,5 +114,6 @@ pub fn missing_drag(series: &Series, curve: usize) -> Option<Finding> {
     }
     let potential = layer.surface_potential(radius, temperature);
     let length = electrolyte::hidden_slip(layer.debye_length, potential, temperature).ok()?;
-    (length > MATERIAL.0).then_some(Finding::Electroviscous { potential, length })
+    (potential > STRONG_POTENTIAL && length > MATERIAL.0)
+        .then_some(Finding::Electroviscous { potential, length })
 }

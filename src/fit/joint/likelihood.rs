@@ -120,28 +120,6 @@ impl<'a> Series<'a> {
         let descent =
             optimise::minimise(&mut problem, &mut point, enough, precision.most_iterations)?;
         (self.point, self.converged) = (point, descent.converged);
-        if std::env::var_os("TRACE").is_some() {
-            let m = self.model(0);
-            use Parameter::*;
-            eprintln!(
-                "  -> {:?} n {} p {} rows {} b {:.3} k {:.4} L {:.1} mu {:.3} A {:.1e} lag {:.0} F {:.2} lam {:.1}",
-                descent,
-                self.members.len(),
-                self.free.len(),
-                self.rows(),
-                m[Slip] * 1e9,
-                m[Stiffness],
-                m[DragLength] * 1e6,
-                m[Friction],
-                m[Hamaker],
-                m[Lag] * 1e6,
-                m[LayerForce] * 1e9,
-                m[DebyeLength] * 1e9
-            );
-            if reweighs {
-                eprintln!("     {}", self.variances.show());
-            }
-        }
         if descent.chi_square.is_finite() { Ok(descent) } else { singular(self.members[0]) }
     }
 

@@ -112,14 +112,6 @@ impl<'a> Series<'a> {
         }
         self.reframe()?;
         self.descend(Precision::FINAL)?;
-        if std::env::var_os("OBJ").is_some() {
-            eprintln!(
-                "objective {:.1} rows {} b {:.2}",
-                self.objective(&[Slip])?,
-                self.rows(),
-                self.model(0)[Slip] * 1e9
-            );
-        }
         Ok(())
     }
 

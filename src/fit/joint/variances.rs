@@ -22,30 +22,7 @@ use crate::optimise::{Equations, Proposal, Variable, bounded_solve};
 
 /// The deviation of the logarithm of each factor, before any data. Its square root, a size, may well
 /// be ten times or a tenth of the usual one.
-fn spread() -> f64 {
-    knob("SPREAD", 5.0)
-}
-pub fn knob(name: &str, usual: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<BTreeMap<String, f64>> = std::sync::LazyLock::new(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|it| it.split_once('='))
-            .map(|(a, b)| (a.into(), b.parse().unwrap()))
-            .collect()
-    });
-    KNOBS.get(name).copied().unwrap_or(usual)
-}
-fn centre(kind: Kind) -> f64 {
-    knob(
-        &match kind {
-            Kind::Noise(s) => format!("{s:?}"),
-            Kind::Effect(p, _) => format!("{p:?}"),
-        },
-        1.0,
-    )
-    .powi(2)
-}
+const SPREAD: f64 = 5.0;
 /// How like the others one curve's noise is taken to be: the degrees of freedom of a Student process.
 const LIKENESS: f64 = 6.0;
 /// The curves lie on patches if the variance of their slip lengths is this many times the usual.
@@ -105,24 +82,6 @@ impl Variances {
         }
     }
 
-    pub fn show(&self) -> String {
-        self.sizes
-            .iter()
-            .map(|((kind, _), it)| {
-                format!(
-                    "{} {:.2}/{:.0}",
-                    match kind {
-                        Kind::Noise(s) => format!("{s:?}"),
-                        Kind::Effect(p, b) => format!("{p:?}{b}"),
-                    },
-                    it.factor.sqrt(),
-                    it.freedom
-                )
-            })
-            .collect::<Vec<_>>()
-            .join(", ")
-    }
-
     /// For one curve by itself, which belongs to `groups` and may be one of these.
     pub(super) fn held_for(&self, groups: Groups, curve: Option<usize>) -> Self {
         let its = self.sizes.iter().filter(|(key, _)| key.1 == group(key.0, groups));
@@ -147,7 +106,7 @@ impl Variances {
     }
 
     fn get(&self, key: Key) -> Size {
-        self.sizes.get(&key).copied().unwrap_or(Size::of(centre(key.0)))
+        self.sizes.get(&key).copied().unwrap_or(Size::of(1.0))
     }
 }
 
@@ -270,7 +229,7 @@ impl Series<'_> {
 
     /// −2 ln of the prior of the variances, up to a constant.
     pub(super) fn variance_prior(&self) -> f64 {
-        let shared = self.variances.sizes.values().map(|it| (it.factor.ln() / spread()).powi(2));
+        let shared = self.variances.sizes.values().map(|it| (it.factor.ln() / SPREAD).powi(2));
         let own =
             self.variances.own.iter().flatten().map(|it| LIKENESS * (1.0 / it + it.ln() - 1.0));
         shared.chain(own).sum()
@@ -383,7 +342,7 @@ impl Series<'_> {
         for (j, &key) in keys.iter().enumerate() {
             let factor = self.variances.get(key).factor;
             // The prior counts as readings too, which pull the factor towards one.
-            let pull = -2.0 * (factor / centre(key.0)).ln() / spread().powi(2);
+            let pull = -2.0 * factor.ln() / SPREAD.powi(2);
             slope[j] += pull;
             scores.explained[j] += pull.max(0.0);
             scores.expected[j] = scores.expected[j].max(0.0) - pull.min(0.0);
@@ -402,7 +361,7 @@ impl Series<'_> {
             });
         }
         // The average information is too small where a variance is too large, and the other way round.
-        let floor = 2.0 / spread().powi(2);
+        let floor = 2.0 / SPREAD.powi(2);
         let scale = scores
             .expected
             .zip_map(&scores.explained, |due, seen| ((due + floor) / (seen + floor)).sqrt());
@@ -423,8 +382,7 @@ impl Series<'_> {
             // One that rests on a bound explains nothing, and is a single value.
             let (freedom, share) = measured[j];
             let share = if share > 0.0 { share } else { freedom }.min(1.0);
-            let error = ((2.0 / (freedom * share)).sqrt())
-                .min((LARGEST_UNSEEN * centre(key.0) / factor).max(1.0));
+            let error = ((2.0 / (freedom * share)).sqrt()).min((LARGEST_UNSEEN / factor).max(1.0));
             let allowance = 1.0 + error / (1.0 + error * share);
             self.variances.sizes.insert(
                 key,

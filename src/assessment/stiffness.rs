@@ -84,7 +84,10 @@ impl Measurement {
         let another_force = outcome.findings.iter().any(|it| {
             matches!(
                 it,
-                Finding::StaticForce { .. } | Finding::DoubleLayer { .. } | Finding::Misfit { .. }
+                Finding::StaticForce { .. }
+                    | Finding::DoubleLayer { .. }
+                    | Finding::OtherAdhesion { .. }
+                    | Finding::Misfit { .. }
             )
         });
         // A free force would also hide a slip so large that it matters which surface has it.
@@ -148,7 +151,7 @@ impl Measurement {
 
 /// A fit keeps quiet about this symptom where it can name a cause, but it holds all the same.
 fn has_unusual_drag(outcome: &Outcome, settings: &Settings) -> bool {
-    let drag = outcome.estimates.get(&DragLength).filter(|it| it.determined);
+    let drag = outcome.estimates.get(&DragLength);
     drag.is_some_and(|it| !USUAL_DRAG.contains(&(it.value / settings.length)))
 }
 

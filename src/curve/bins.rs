@@ -80,8 +80,12 @@ impl Bins {
             while from < time.len() {
                 let (width, most) = size(branch, from);
                 let most = most.min(time.len() / BRANCH_BINS).min(time.len() - from).max(1);
-                let spacing = (velocity[from] * (time[from.max(1)] - time[from.max(1) - 1])).abs();
-                let to = from + ((width / spacing).round() as usize).clamp(1, most);
+                let step = time[from.max(1)] - time[from.max(1) - 1];
+                let end = |spacing: f64| from + ((width / spacing).round() as usize).clamp(1, most);
+                // From rest, the piezo is much faster by the end of a bin than at its start.
+                let spacing = (velocity[from] * step).abs();
+                let spacing = spacing.max((velocity[end(spacing) - 1] * step).abs());
+                let to = end(spacing);
                 let count = (to - from) as f64;
                 let middle = time[from..to].iter().sum::<f64>() / count;
                 let (piezo, velocity) = path.at(middle);

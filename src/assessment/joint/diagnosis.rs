@@ -17,7 +17,7 @@ const NEGLIGIBLE: f64 = 0.05 * NANOMETRE;
 
 #[derive(Default)]
 pub struct Diagnosis<'a> {
-    pub finding: Option<Finding>,
+    pub findings: Vec<Finding>,
     /// The fits that beat this one, and that cannot be told from the best of them.
     pub better: Vec<Series<'a>>,
     /// The fit without the known values, if there was one.
@@ -52,8 +52,10 @@ pub fn diagnose<'a>(
     let doubted =
         !tried.is_empty() || series.settings.known(Stiffness).is_some() || is_contradicted(fit);
     tried.extend((doubted && Rival::NothingKnown.is_open(series)).then_some(Rival::NothingKnown));
-    let unexplained =
-        Diagnosis { finding: misfit.map(|size| Finding::Misfit { size }), ..Diagnosis::default() };
+    let unexplained = Diagnosis {
+        findings: misfit.map(|size| Finding::Misfit { size }).into_iter().collect(),
+        ..Diagnosis::default()
+    };
     if tried.is_empty() {
         return Ok(unexplained);
     }
@@ -73,9 +75,9 @@ pub fn diagnose<'a>(
     let first = entrants.remove(0).series;
     let unprompted =
         entrants.iter().find(|it| it.rival == Rival::NothingKnown).map(|it| it.series.clone());
+    let contradicted = unprompted.as_ref().and_then(|it| contradiction(fit, it));
     entrants.retain(|it| {
-        it.score() > 0.0
-            && (it.rival != Rival::NothingKnown || contradiction(fit, &it.series).is_some())
+        it.score() > 0.0 && (it.rival != Rival::NothingKnown || contradicted.is_some())
     });
     entrants.sort_by(|a, b| b.score().total_cmp(&a.score()));
     let best = entrants.first().map_or(0.0, Entrant::score);
@@ -89,12 +91,18 @@ pub fn diagnose<'a>(
         let explains = left.is_none_or(|left| misfit.is_some_and(|size| left < 0.5 * size));
         it.score() > CLEAR && (moves || far_off || it.rival == Rival::NothingKnown) && explains
     });
-    let finding = named.and_then(|it| name(fit, it)).or(unexplained.finding);
-    Ok(Diagnosis {
-        finding,
-        better: entrants.into_iter().map(|it| it.series).collect(),
-        unprompted,
-    })
+    let named = named.and_then(|it| name(fit, it));
+    let mut better: Vec<_> = entrants.into_iter().map(|it| it.series).collect();
+    let findings = match (named, contradicted) {
+        (Some(named), _) => vec![named],
+        // Where no model fits, scores say little, and a known value may still be what is wrong.
+        (None, Some(contradicted)) if misfit.is_some() => {
+            better.extend(unprompted.clone());
+            [contradicted].into_iter().chain(unexplained.findings).collect()
+        }
+        (None, _) => unexplained.findings,
+    };
+    Ok(Diagnosis { findings, better, unprompted })
 }
 
 fn name(fit: &Linearised, winner: &Entrant) -> Option<Finding> {
@@ -155,10 +163,13 @@ fn is_contradicted(fit: &Linearised) -> bool {
 /// Of the known values, the one that the `freed` fit leaves by most standard errors.
 fn contradiction(fit: &Linearised, freed: &Series) -> Option<Finding> {
     let (other, model) = (Linearised::new(freed.clone(), []).ok()?, freed.model(0));
+    // What the model still lacks is common to all curves, and does not average down.
+    let misfits = faults::misfit(freed, &freed.curves().collect::<Vec<_>>()).is_some();
+    let coherence = if misfits { (freed.members.len() as f64).sqrt() } else { 1.0 };
     let test = |parameter: Parameter| {
         let (given, found) = (fit.series.settings.known(parameter)?, model[parameter]);
-        let errors =
-            discrepancy(fit, parameter, found, other.linear.error(other.column(parameter, 0)?))?;
+        let error = other.linear.error(other.column(parameter, 0)?);
+        let errors = discrepancy(fit, parameter, found, error * coherence)?;
         Some((errors, Finding::Contradicted { parameter, given, found }))
     };
     let tested = rivals::testable(&fit.series.settings).filter_map(test);

@@ -85,18 +85,29 @@ fn is_cut_off(series: &Series, parameter: Parameter, estimate: &Estimate) -> boo
 
 /// The slip length without its bound at zero.
 pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
-    let mut value = bounded.value;
+    let (mut value, mut budget) = (bounded.value, bounded.budget.clone());
     // A free gap would grow to make up for any negative slip.
     let gap_is_free = series.fits(Gap) && series.settings.known(Gap).is_none();
     if value <= 0.0 && series.fits(Slip) && !gap_is_free {
         let mut series = series.clone();
         // Half way to where the scale ends; a thicker layer is no small correction.
         series.variable(Slip, 0).low = 0.5f64.ln();
-        value = tolerate(series.descend(Precision::FINAL))?.map_or(0.0, |_| series.model(0)[Slip]);
+        let fit =
+            tolerate(series.descend(Precision::FINAL).and_then(|_| Linearised::new(series, [])))?;
+        // On the bound, the curves' own slip lengths have stood in for the negative one that they share.
+        let free = fit.as_ref().and_then(|it| Budget::new(it, false).estimate(Slip, 0, None));
+        if let Some(free) = free {
+            value = free.value;
+            for part in budget.iter_mut().filter(|it| it.source != "model misfit") {
+                if let Some(own) = free.budget.iter().find(|it| it.source == part.source) {
+                    *part = own.clone();
+                }
+            }
+        }
     }
     let ends = bounded.ends.filter(|ends| ends[0] > 0.0);
     let bounds = [None, bounded.bounds[1]];
-    Ok(Estimate { value, range: Range::Real, bounds, ends, ..bounded.clone() })
+    Ok(Estimate { value, budget, range: Range::Real, bounds, ends, ..bounded.clone() })
 }
 
 /// For each of `sums`, which weigh the columns to give `slips`, its value in each window.

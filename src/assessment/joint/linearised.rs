@@ -168,7 +168,13 @@ impl<'a> Linearised<'a> {
                     .reduce(&(pull * pull[columns.own.len() + self.in_block(Hamaker)]));
                 columns.shared.iter().zip(&products).for_each(|(&it, part)| coupling[it] += part);
             }
-            return &self.linear.covariance * coupling;
+            // The rest of the curves test that, and leave room for only so much of a difference.
+            let shift = &self.linear.covariance * &coupling;
+            let seen: f64 = self.columns_of(Hamaker).iter().map(|&it| coupling[it]).sum();
+            let precision = (seen - shift.dot(&coupling)).max(0.0);
+            let doubt = self.series.settings.doubts.iter().find(|it| it.parameter == Hamaker);
+            let deviation = doubt.map_or(0.0, |it| it.deviation(self.series.model(0)[Hamaker]));
+            return shift / (1.0 + deviation.powi(2) * precision).sqrt();
         }
         let columns = self.columns_of(parameter);
         let others = columns
@@ -202,7 +208,9 @@ impl<'a> Linearised<'a> {
 
     /// Whether one more step would move a slip length or the spring constant by over two standard errors.
     pub fn is_unsettled(&self) -> bool {
-        let Some(newton) = self.unbounded() else { return true };
+        let (slips, sticks) = (self.columns_of(Slip), self.series.model(0)[Slip] <= 0.0);
+        let moves = |column: usize| self.moving[column] && !(sticks && slips.contains(&column));
+        let Some(newton) = self.normal.solve(moves) else { return true };
         let columns = [Slip, Stiffness].into_iter().flat_map(|it| self.columns_of(it));
         let step = newton.step();
         columns.into_iter().any(|column| step[column].abs() > 2.0 * newton.error(column))

@@ -119,7 +119,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let mut outcome = Outcome {
             fringe: fit.reports(FringeAmplitudes).then(|| faults::fringe(&model)).flatten(),
             detector: Some(response),
-            findings: diagnosis.finding.into_iter().chain(self.stiffness_varies(own)).collect(),
+            findings: diagnosis.findings.into_iter().chain(self.stiffness_varies(own)).collect(),
             ..Outcome::of(&model)
         };
         estimates::add(&budget, &diagnosis.better, &mut outcome)?;

@@ -261,23 +261,27 @@ fn continued<'a>(first: &Series<'a>, rival: Rival) -> Result<Series<'a>> {
     Ok(series)
 }
 
-fn judge(entrants: &mut [Entrant], referee: usize, profiled: &[Parameter]) -> Result<()> {
-    let objective = |entrant: &Entrant| {
-        if entrant.series.shares_frames_with(&entrants[referee].series) {
-            return tolerate(entrant.series.objective(profiled));
+fn judge<'a>(entrants: &mut [Entrant<'a>], referee: usize, profiled: &[Parameter]) -> Result<()> {
+    let referee = entrants[referee].series.clone();
+    let framed = |series: &Series<'a>| {
+        if series.shares_frames_with(&referee) {
+            Ok(series.clone())
+        } else {
+            series.framed_as(&referee)
         }
-        tolerate(
-            entrant
-                .series
-                .framed_as(&entrants[referee].series)
-                .and_then(|it| it.objective(profiled)),
-        )
     };
-    let objectives: Vec<_> = entrants.iter().map(objective).collect::<Result<_>>()?;
-    if let Some(first) = objectives[0] {
-        let worst = objectives.iter().flatten().fold(first, |worst, &it| worst.max(it));
-        for (entrant, objective) in entrants.iter_mut().zip(objectives) {
-            entrant.gain = first - objective.unwrap_or(worst + 2.0 * CLEAR);
+    let Some(plain) = tolerate(framed(&entrants[0].series))? else { return Ok(()) };
+    let Some(first) = tolerate(plain.objective(profiled))? else { return Ok(()) };
+    let gain = |series: &Series| Ok(first - series.objective(profiled)?);
+    for entrant in &mut entrants[1..] {
+        let found = tolerate(framed(&entrant.series).and_then(|it| gain(&it)))?;
+        entrant.gain = found.unwrap_or(-2.0 * CLEAR);
+        // A rival that holds plain slip within it, and yet does worse, has lost its way.
+        if entrant.gain <= -CLEAR && !entrant.rival.is_layer() {
+            let again = continued(&plain, entrant.rival).and_then(|it| Ok((gain(&it)?, it)));
+            if let Some(again) = tolerate(again)?.filter(|it| it.0 > entrant.gain) {
+                (entrant.gain, entrant.series) = again;
+            }
         }
     }
     Ok(())

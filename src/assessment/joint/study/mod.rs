@@ -109,13 +109,14 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
         let diagnosis =
             diagnose(fit, &curves, spots.groups_of(surface).material == slips.reference)?;
         findings.extend(derived::missing_drag(series, curves[0]));
-        match diagnosis.finding {
+        for found in diagnosis.findings {
             // These are of the lever and the piezo, and once is enough.
-            Some(found @ (Finding::Contradicted { .. } | Finding::Hysteresis { .. })) => {
+            if matches!(found, Finding::Contradicted { .. } | Finding::Hysteresis { .. }) {
                 outcome.findings.retain(|it| discriminant(it) != discriminant(&found));
                 outcome.findings.push(found);
+            } else {
+                findings.push(found);
             }
-            found => findings.extend(found),
         }
         findings.extend(below_stick(&signed));
         findings.extend(trends.iter().filter_map(Finding::of_trend));

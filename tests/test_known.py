@@ -16,7 +16,7 @@ from afmslip import DataError, Settings, cli
 from afmslip._arguments.known import KNOWABLE
 from afmslip._arguments.units import parse_known
 from afmslip._outcome import WordedFinding
-from afmslip._report import figures, methods
+from afmslip._report import assumptions, figures, methods
 from afmslip._wording import finding
 from afmslip.parameters import ROWS
 from afmslip.settings import for_core
@@ -198,7 +198,7 @@ def test_a_refit_drops_what_it_contradicts(layered):
 @pytest.mark.usefixtures("main_figure_only")
 def test_the_report_and_its_files_say_what_was_known(layered, tmp_path):
     page = layered.report(tmp_path).read_text(encoding="utf-8")
-    assert "k_eff = 1.65 ± 0.1, debye_length = 9.6e-09" in page
+    assert "k_eff = 1.65 ± 0.1 N/m, debye_length = 9.6 nm" in page
     summary = pd.read_csv(tmp_path / "summary.csv").set_index("quantity")
     assert list(summary.loc["debye_length", ["value", "unit", "note"]]) == [9.6e-9, "m", "given"]
     assert summary.loc["gap", "high"] == pytest.approx(layered.interval("gap")[1], abs=0)
@@ -208,16 +208,19 @@ def test_the_report_and_its_files_say_what_was_known(layered, tmp_path):
     assert (loaded.settings, loaded.to_dict()) == (layered.settings, layered.to_dict())
 
 
-def test_the_paragraph_names_priors_and_bounds_only_of_what_was_fitted(plain, layered):
+def test_the_report_names_priors_and_bounds_only_of_what_was_fitted(plain, layered):
     paragraph = methods.paragraph(layered)
     for words in (
         "Debye length fixed at 9.6 nm",
         "the spring constant k_eff (1.65 ± 0.1 N/m)",
         "also fitted the double-layer force and the gap at contact",
-        f"logarithm of the Hamaker constant ({ROWS['hamaker'].prior_text()})",
-        "the Hamaker constant (0.02 to 1000 zJ)",
     ):
         assert words in paragraph
+    assert re.search("priors applied to [^.]*the Hamaker constant", paragraph)
+    table = assumptions.table(layered)
+    assert ("Hamaker constant", ROWS["hamaker"].prior_text(), "0.02 to 1000 zJ") in table
+    assert "Debye" not in str(table)
+    assert not re.search("Debye|Gap at contact", str(assumptions.table(plain)))
     assert "Debye length (" not in paragraph
     assert not re.search("Debye|gap at contact", methods.paragraph(plain))
 
@@ -251,6 +254,7 @@ def test_a_file_of_version_1_has_only_variances():
     assert table.loc["k_eff", "k_eff"] == pytest.approx(old.uncertainty("k_eff") ** 2)
     assert math.isnan(table.loc["k_eff", "slip_length"])
     assert not re.search("prior|bounded", methods.paragraph(old))
+    assert assumptions.table(old)[1:] == []
 
 
 @pytest.mark.parametrize(

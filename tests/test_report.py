@@ -5,7 +5,6 @@ import csv
 import hashlib
 import re
 from dataclasses import replace
-from html.parser import HTMLParser
 
 import afmslip
 import microscope
@@ -14,6 +13,7 @@ import pytest
 from afmslip._report import figures, methods
 from afmslip._saving import archive
 from numpy.testing import assert_allclose
+from pages import Page
 
 LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 BESIDE = [
@@ -23,6 +23,9 @@ BESIDE = [
     "deflection.pdf",
     "deflection.png",
     "deflection.svg",
+    "deflection_log.pdf",
+    "deflection_log.png",
+    "deflection_log.svg",
     "forces.csv",
     "result.afmslip",
     "rivals.csv",
@@ -31,20 +34,6 @@ BESIDE = [
 ]
 MARKUP = '<script>alert("x")</script>'
 NAMES = ["=1+1", "+a", "-5", "@b", "\tc", "\rd", MARKUP, "曲線"]
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += f"{data}\n"
 
 
 @pytest.fixture(scope="module")
@@ -76,19 +65,47 @@ def test_the_page_stands_alone(page):
     assert page.name == "report.html"
     assert not parsed.tags & {"script", "link", "iframe", "object"}
     assert not re.search(r"https?:|url\(|@import", parsed.text)
-    # The main figure and the flagged curve's own, but neither a map nor a static force.
-    assert len(parsed.links) == len(figures._OF_THE_SERIES)
+    # The two main figures and the flagged curve's own, but neither a map nor a static force.
+    assert len(parsed.links) == len(figures._OF_THE_SERIES) + 1
     drawn = {getattr(entry.plot, "func", entry.plot) for entry in figures._OF_THE_SERIES}
-    assert drawn | {afmslip.plots.surfaces} == {
+    assert drawn | {afmslip.plots.surfaces, afmslip.plots.surface_forces} == {
         getattr(afmslip.plots, name) for name in afmslip.plots.__all__
     }
     for link in parsed.links:
         assert base64.b64decode(link.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
 
 
-def test_the_page_tells_all_with_the_warnings_first(page, result, folder):
+def test_the_answer_the_warnings_and_the_logarithmic_figure_come_first(page, result):
     text = Page(page).text
-    assert text.index(result.warnings[0]) < text.index("95 % interval")
+    order = ["95 % interval", result.warnings[0], "--include", "logarithmic axis", "Contents"]
+    places = [text.index(words) for words in [*order, "Quantity"]]
+    assert places == sorted(places)
+
+
+def test_few_figures_are_unfolded_and_the_contents_list_every_section(page):
+    parsed = Page(page)
+    assert parsed.unfolded[0] == "The approach, on a logarithmic axis"
+    assert len(parsed.unfolded) <= 6 < len(parsed.links)
+    assert parsed.contents == parsed.sections
+    assert re.search(r"@media print {\s*details::details-content", parsed.text)
+
+
+def test_the_methods_give_the_temperature_and_leave_the_bounds_to_a_table(page, result):
+    paragraph, text = methods.paragraph(result), Page(page).text
+    assert all(words in paragraph for words in ("25 °C", "radius 10 µm", "50 mPa s"))
+    assert "1000000 N/m" in text
+    assert "1000000" not in paragraph
+    assert "25 °C is also the default" in text
+
+
+def test_tables_have_their_units_in_the_headings(page):
+    text = Page(page).text
+    for cells in ("radius (µm)\n10\n", "roughness (nm)\n0.5\n", "Gain\nSlip length (nm)\n"):
+        assert cells in text
+
+
+def test_the_page_tells_all(page, result, folder):
+    text = Page(page).text
     assert text.count(result.curves[2].flags[0]) >= 2
     for words in ("Roughness", "Window fitted", "tilt_deg", "Attard", "Vinogradova", "Brenner"):
         assert words in text
@@ -111,12 +128,13 @@ def test_the_files_beside_it_hold_the_result(page, result):
     assert page.with_name("deflection.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_main_figure_is_saved_for_print(page):
-    pdf = page.with_name("deflection.pdf").read_bytes()
+@pytest.mark.parametrize("name", ["deflection", "deflection_log"])
+def test_the_main_figures_are_saved_for_print(page, name):
+    pdf = page.with_name(f"{name}.pdf").read_bytes()
     width = float(re.search(rb"MediaBox \[ 0 0 ([\d.]+)", pdf)[1])
     assert width / 72 * 2.54 == pytest.approx(8.5)
     assert b"Type3" not in pdf
-    assert ">Separation (nm)</text>" in page.with_name("deflection.svg").read_text("utf-8")
+    assert ">Separation (nm)</text>" in page.with_name(f"{name}.svg").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("main_figure_only", "page")
@@ -200,6 +218,7 @@ def test_a_figure_that_cannot_be_made_is_left_out_with_the_reason(result, tmp_pa
         ({"double_layer": True}, ["double-layer force"], "fringes"),
         ({"probe_slip": 3e-9}, ["substrate, with the probe's taken as 3 nm"], "like surfaces"),
         ({"roughness": 2e-9}, ["2 nm in the plane of contact"], "probe's slip"),
+        ({"temperature": 296.15}, ["taken as 23 °C"], "25 °C"),
         ({"exclude": 2}, ["1 was left out by choice"], "faulty"),
     ],
 )
@@ -219,7 +238,7 @@ def test_a_long_series_says_where_it_shows_a_sample(result, tmp_path, monkeypatc
     curves = [replace(c, metadata={"position": (i * 1e-6, 0.0)}) for i, c in enumerate(sound)]
     page = afmslip.fit(curves, LEVER, 0.05).report(tmp_path)
     parsed = Page(page)
-    assert len(parsed.links) == 4
+    assert len(parsed.links) == 5
     assert "8 of the 9 curves" in parsed.text
     assert "this is a sample" in parsed.text
     saved = afmslip.load(page.with_name("result.afmslip"))

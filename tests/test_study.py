@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import studies
 from afmslip import DataError, cli
+from pages import Page
 from scipy import stats
 
 NM = 1e-9
@@ -229,7 +230,12 @@ def test_the_figure_shows_the_table(study):
 def test_the_report_keeps_the_users_text_as_text(study, tmp_path):
     page = study.report(tmp_path).read_text(encoding="utf-8")
     assert "&lt;b&gt;" in page and "<b>" not in page + study._repr_html_()
-    assert page.count("<img") == 5
+    assert page.count("<img") == 6
+    parsed = Page(tmp_path / "report.html")
+    assert parsed.unfolded == ["Slip lengths", "Force over speed", "Differences"]
+    assert parsed.contents == parsed.sections
+    assert page.index("Difference (nm)") < page.index("<img") < page.index("<nav")
+    assert (tmp_path / "surface_forces.pdf").exists()
     assert re.search(r"<td>Friction coefficient</td><td>&lt; 0\.0\d\d</td>", page)
     budget = page.partition('id="error-budget"')[2].partition("</table>")[0]
     rows = [re.findall(r"<td>(?:&lt; )?([\d.]+)</td>", row) for row in budget.split("<tr>")[2:]]

@@ -1,4 +1,4 @@
-"""The report: one HTML page, with the tables, the main figure and the saved result beside it."""
+"""The report: one HTML page, with the tables, the main figures and the saved result beside it."""
 
 import os
 from pathlib import Path

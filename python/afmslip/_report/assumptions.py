@@ -1,10 +1,10 @@
-"""The methods paragraph's sentences on what was known, freed, bounded and given a prior."""
+"""What was known and freed, for the methods paragraph; and the table of priors and bounds."""
 
 import math
 
 from .. import _core
 from .._plumbing.digits import significant
-from .._plumbing.prose import listed
+from .._plumbing.prose import Table, listed
 from .._records.fit import FitRecord
 from ..parameters import ROWS, Row
 from ..settings import for_core
@@ -22,9 +22,8 @@ _NOUNS = {
 def sentences(result: FitRecord) -> list[str]:
     settings = result.settings
     known = {ROWS[name]: given for name, given in settings.all_known.items()}
-    fitted = [row for row in ROWS.values() if _was_fitted(result, row)]
-    if not _joint.is_marginal(result):
-        fitted = []
+    fitted = _fitted(result)
+    physics = [row for row in fitted if row.section == "physics"]
     clauses = {
         "We held {}.": [
             f"the {row.noun} fixed at {row.text(value)}"
@@ -41,17 +40,37 @@ def sentences(result: FitRecord) -> list[str]:
             for row in fitted
             if row.name in settings.all_free and row.treatment == "held" and row.terms == 1
         ],
-        "Weak normal priors, given here by one standard deviation, applied to {}.": [
-            f"the {'logarithm of the ' * row.logarithmic}{_noun(row)} ({row.prior_text()})"
+        "Weak priors applied to {}.": [
+            f"the {_noun(row)}"
             for row in fitted
-            if row.prior and not row.shrinks and row not in known
-            if not (settings.salt and row.name == "debye_length")
-        ],
-        "The fit was bounded in {}.": [
-            f"the {_noun(row)} ({bounds})" for row in fitted if (bounds := _bounds(result, row))
+            if row.section == "physics" and _prior(result, row)
         ],
     }
     return [sentence.format(listed(items)) for sentence, items in clauses.items() if items]
+
+
+def table(result: FitRecord) -> Table:
+    """Under the headings, each fitted parameter that has a prior or a bound."""
+    rows = [(_noun(row), _prior(result, row), _bounds(result, row)) for row in _fitted(result)]
+    return [
+        ("Parameter", "Prior (one standard deviation)", "Bounds"),
+        *(
+            (noun[0].upper() + noun[1:], prior or "–", bounds or "–")
+            for noun, prior, bounds in rows
+            if prior or bounds
+        ),
+    ]
+
+
+def _fitted(result: FitRecord) -> list[Row]:
+    return [row for row in ROWS.values() if _joint.is_marginal(result) and _was_fitted(result, row)]
+
+
+def _prior(result: FitRecord, row: Row) -> str:
+    """It is empty if the fit found its width, or if something known took its place."""
+    settings = result.settings
+    replaced = row.name in settings.all_known or (settings.salt and row.name == "debye_length")
+    return "" if row.shrinks or replaced else row.prior_text()
 
 
 def _was_fitted(result: FitRecord, row: Row) -> bool:

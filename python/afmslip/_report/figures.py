@@ -60,13 +60,24 @@ class Entry(NamedTuple):
 
 _all_speeds = partial(plots.deflection, force=True, residuals=False, log="xy")
 
-_OF_THE_SERIES: tuple[Entry, ...] = (
-    Entry(
+# These lead the page, and are saved beside it under their keys.
+EXPORTED = {
+    "deflection_log": Entry(
         "The approach, on a logarithmic axis",
         partial(plots.deflection, log=True),
-        "Slip shows in the last tens of nanometres, as less deflection than the dashed line's.",
+        "Slip shows in the last tens of nanometres, where the lever bends less than it would "
+        "without slip (dashed). The strip below is the data less the fit.",
+        "Answer",
+    ),
+    "deflection": Entry(
+        "Deflection against separation",
+        plots.deflection,
+        "Points are means of neighbouring samples. Residuals are taken at equal piezo position. "
+        "Their scale is logarithmic beyond the inner ticks if it has four.",
         "Result",
     ),
+}
+_OF_THE_SERIES: tuple[Entry, ...] = (
     Entry(
         "All speeds", _all_speeds, "The approach of each curve, with one model for all.", "Result"
     ),
@@ -148,13 +159,8 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
 
 
 def draw(result: FitRecord, threads: int | None) -> list[Picture]:
-    """Every figure, with the main one first."""
-    caption = (
-        "Points are means of neighbouring samples. Residuals are taken at equal piezo position. "
-        "Their scale is logarithmic beyond the inner ticks if it has four."
-    )
-    main = Entry("Deflection against separation", plots.deflection, caption, "Result")
-    pictures = [main_picture(result, main)]
+    """Every figure, with those of `EXPORTED` first."""
+    pictures = [main_picture(result, entry) for entry in EXPORTED.values()]
     pictures += [picture(result, entry) for entry in _of_the_series(result, threads)]
     flagged = [(i, curve) for i, curve in enumerate(result.curves) if curve.flags and curve.curve]
     for index, curve in flagged[:_MOST_FLAGGED]:
@@ -168,13 +174,15 @@ def main_picture(result: FitRecord | StudyRecord, entry: Entry) -> Picture:
     return picture(result, entry, FIGURE_SIZE, _MAIN_DPI)
 
 
-def as_files(result: FitRecord | StudyRecord, plot: Plot, main: Picture) -> dict[str, bytes]:
-    """The ``main`` picture under its ``plot``'s name, and again at a journal's column width."""
+def as_files(
+    result: FitRecord | StudyRecord, plot: Plot, main: Picture, name: str = ""
+) -> dict[str, bytes]:
+    """The ``main`` picture, and again at a journal's column width. By default named as ``plot``."""
     if main.png is None:
         return {}
     files, _ = _rendered(result, plot, _COLUMN_SIZE, _VECTOR_FORMATS, _MAIN_DPI, _PRINT)
     images = zip(("png", *_VECTOR_FORMATS), (main.png, *files), strict=True)
-    return {f"{plot.__name__}.{suffix}": image for suffix, image in images}
+    return {f"{name or plot.__name__}.{suffix}": image for suffix, image in images}
 
 
 def _of_the_series(result: FitRecord, threads: int | None) -> Iterator[Entry]:

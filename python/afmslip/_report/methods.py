@@ -28,6 +28,7 @@ MODEL = (
     "the far field [3] and a van der Waals force, acting on a tilted lever that also bends under "
     "its own viscous drag [1]."
 )
+_ZERO_CELSIUS = 273.15
 # How the paper's method and the conventional one find each of the main parameters.
 _SEPARATE_FITS = {
     "slip_length": "the slip length was fitted to the approach near the wall",
@@ -89,11 +90,12 @@ def experiment(result: FitRecord, where: str = "") -> str:
     used, probe = result._used, result.probe
     speeds = _range([curve.speed * 1e6 for curve in used], "µm/s")
     viscosities = _range([curve.viscosity * 1e3 for curve in used], "mPa s")
+    celsius = result.settings.temperature - _ZERO_CELSIUS
     return (
         f"We used afmslip {result.version} to analyse {counted(len(used), 'drainage curve')} at "
         f"{speeds}{where}, for a sphere of radius {probe.radius * 1e6:g} µm on a lever "
         f"{probe.length * 1e6:g} µm long and tilted by {abs(probe.tilt_deg):g}°, in a liquid of "
-        f"viscosity {viscosities}."
+        f"viscosity {viscosities}. The temperature was taken as {celsius:.4g} °C."
     )
 
 

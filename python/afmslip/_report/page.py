@@ -3,11 +3,43 @@
 from collections.abc import Mapping
 from typing import Any
 
-from .._plumbing.prose import Table
+from .._arguments.system import ROOM_TEMPERATURE
+from .._plumbing.prose import Table, printable
 from .._records.fit import FitRecord
 from .._tables import forces
 from .._text import markup
+from ..findings import Finding
+from ..parameters import ROWS
+from . import assumptions
 from .methods import REFERENCES
+
+# For the warnings whose own words do not say what to do.
+_REMEDIES = {
+    "early_contact": "Image the surfaces and give the gap as known, or change the probe.",
+    "misfit": "Look at the residuals, and repeat the curves on a clean, hard spot.",
+    "below_stick": "Quote the signed slip length, and see which other explanations fit.",
+    "flagged_but_fitted": "Look at those curves under Curves, and repeat them if you can.",
+    "left_out": "Look at those curves under Curves. To fit one anyway, use include= (--include).",
+    "compliant_contact": "Compare with a curve on a hard wall.",
+    "trend": "Repeat each speed on one spot, in random order, before you quote one slip length.",
+    "open_loop": "Record the height sensor's channel, if the microscope has one.",
+    "no_curves": "Read the flags of its curves under Curves, and measure it again.",
+    "one_spot": "Measure three spots or more on every surface.",
+    "salt_as_label": "Write each salt as a concentration, such as 1 mM.",
+    "viscosity_overruled": "To use the sheet's values, leave the viscosity out of the call.",
+}
+# The unit in which people read an argument, and its size in SI. A parameter's is in its row.
+_UNITS = {
+    **dict.fromkeys(("radius", "length"), ("µm", 1e-6)),
+    **dict.fromkeys(("roughness", "min_separation", "probe_slip_uncertainty"), ("nm", 1e-9)),
+    **dict.fromkeys(("tilt_deg", "tilt_uncertainty_deg"), ("°", 1.0)),
+    **{f"{name}_uncertainty": ("%", 0.01) for name in ("radius", "viscosity", "hamaker")},
+    "k0": ("N/m", 1.0),
+    "viscosity": ("mPa s", 1e-3),
+    "salt": ("mM", 1.0),
+    "conductivity": ("S/m", 1.0),
+    "temperature": ("K", 1.0),
+}
 
 
 def render(
@@ -16,8 +48,11 @@ def render(
     """``files`` are those beside the page."""
     return markup.render(
         template,
+        with_remedies=_with_remedies,
         references=REFERENCES,
         version=result.version,
+        is_usual_temperature=result.settings.temperature == ROOM_TEMPERATURE,
+        limits=assumptions.table(result),
         settings=_settings(result),
         inputs=_inputs(result),
         is_long=forces.is_long(result),
@@ -26,23 +61,49 @@ def render(
     )
 
 
+def in_nanometres(table: Table, first: int) -> Table:
+    """Move "nm" from the cells to the heading, in each column from ``first`` on that has it."""
+    headings, *rows = map(list, table)
+    for column in range(first, len(headings)):
+        if any(row[column].endswith(" nm") for row in rows):
+            headings[column] += " (nm)"
+            for row in rows:
+                row[column] = row[column].removesuffix(" nm")
+    return [headings, *rows]
+
+
+def _with_remedies(findings: list[Finding]) -> list[str]:
+    """The warnings, each of which ends with what to do about it."""
+    return [
+        f"{printable(it.text)} {_REMEDIES.get(it.code, '')}".rstrip()
+        for it in findings
+        if it.severity != "note"
+    ]
+
+
 def _settings(result: FitRecord) -> Table:
-    def shown(value: Any) -> str:
+    def shown(value: Any, size: float) -> str:
         if isinstance(value, Mapping):
-            texts = (
-                f"{k} = {shown(v)}" + (f" ± {shown(u)}" if u else "") for k, (v, u) in value.items()
-            )
+            texts = (f"{name} = {ROWS[name].known_text(*known)}" for name, known in value.items())
             return ", ".join(texts) or "none"
         if isinstance(value, tuple):
             names = (each if isinstance(each, str) else result.curves[each].name for each in value)
             return ", ".join(dict.fromkeys(names)) or "none"
+        if isinstance(value, list):
+            return " to ".join(shown(end, size) for end in value)
         if isinstance(value, float):
-            return f"{value:.10g}"
+            return f"{value / size:.10g}"
         return "not given" if value is None else str(value)
 
-    viscosity = " to ".join(map(shown, sorted({min(result.viscosity), max(result.viscosity)})))
+    def row(name: str, value: Any) -> tuple[str, str]:
+        own = (ROWS[name].shown, ROWS[name].size) if name in ROWS else ("", 1.0)
+        unit, size = _UNITS.get(name, own)
+        has_unit = unit and not isinstance(value, bool | tuple)
+        return f"{name} ({unit})" if has_unit else name, shown(value, size)
+
+    viscosity = sorted({min(result.viscosity), max(result.viscosity)})
     given = vars(result.probe) | {"viscosity": viscosity} | vars(result.settings)
-    return [("Argument", "Value"), *((name, shown(value)) for name, value in given.items())]
+    return [("Argument", "Value"), *(row(*each) for each in given.items())]
 
 
 def _inputs(result: FitRecord) -> Table:

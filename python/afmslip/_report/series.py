@@ -4,7 +4,6 @@ import math
 from functools import partial
 from pathlib import Path
 
-from .. import plots
 from .._plumbing.digits import part_of, plus_minus, significant, source_label
 from .._plumbing.prose import Table
 from .._records.fit import FitRecord
@@ -12,7 +11,7 @@ from .._records.ranking import Ranking
 from .._saving import archive
 from .._tables import forces, rows
 from .._text import trends, verdicts
-from .._text.series import summary
+from .._text.series import interval_text, summary, surface_text, synthetic_text, value_text
 from ..curve_result import CurveResult
 from . import figures, methods, page, tables
 from .writing import Content, publish
@@ -25,11 +24,13 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
     contents: dict[str, Content] = {
         **tables.as_csv(result, ranked),
         "forces.csv": partial(forces.write_fit, result),
-        **figures.as_files(result, plots.deflection, pictures[0]),
-        "result.afmslip": partial(archive.write, result),
     }
+    for (name, entry), picture in zip(figures.EXPORTED.items(), pictures, strict=False):
+        contents |= figures.as_files(result, entry.plot, picture, name)
+    contents["result.afmslip"] = partial(archive.write, result)
     is_open = ranked and not verdicts.is_settled(result, ranked)
     sections = {
+        "answer": _answer(result),
         "summary": summary(result),
         "doubts": verdicts.conclusion(result, ranked) if ranked and is_open else [],
         "pictures": pictures,
@@ -43,9 +44,19 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
     return publish(place, contents, partial(page.render, "series.html", result, sections))
 
 
+def _answer(result: FitRecord) -> dict[str, str]:
+    interval = f"95 % interval: {interval_text(result)}"
+    return {
+        "value": value_text(result),
+        "interval": "given, not measured" if result._is_given("slip_length") else interval,
+        "whose": f"It is that of {surface_text(result)}.",
+        "origin": synthetic_text(result) or "",
+    }
+
+
 def _rivals(result: FitRecord, ranking: Ranking) -> dict[str, object]:
     own = ["Its own parameters (95 %)", *map(verdicts.own_values, ranking.explanations)]
-    table = [verdicts.HEADINGS, *verdicts.rows(ranking)]
+    table = page.in_nanometres([verdicts.HEADINGS, *verdicts.rows(ranking)], 3)
     return {
         "conclusion": verdicts.conclusion(result, ranking),
         "table": [(*row, last) for row, last in zip(table, own, strict=True)],
@@ -102,5 +113,5 @@ def _trends(result: FitRecord) -> Table:
         change = plus_minus(trend.change * 1e9, trend.uncertainty * 1e9)
         return label, change, trends.p_text(trend), trend.verdict
 
-    headings = ("Slip length against", "Change across the range (nm)", "Chance", "Trend")
+    headings = ("Slip length against", "Change across the range (nm)", "p-value", "Trend")
     return [headings, *(row(*each) for each in trends.AGAINST.items())]

@@ -32,7 +32,14 @@ _MOST_SOURCES = 4
 def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
     place = page_path(path)
     caption = "The intervals hold the errors that all surfaces share; their differences' do not."
-    main = figures.main_picture(study, Entry("Slip lengths", plots.surfaces, caption))
+    main = figures.main_picture(study, Entry("Slip lengths", plots.surfaces, caption, "Answer"))
+    caption = (
+        "The fastest approach on each surface, with its model. A surface that slips more lies "
+        "lower near the wall."
+    )
+    slip = figures.main_picture(
+        study, Entry("Force over speed", plots.surface_forces, caption, "Answer")
+    )
     contents: dict[str, Content] = {
         **{
             f"{name}.csv": csv_text([rows[0], *map(dict.values, rows)])
@@ -40,13 +47,16 @@ def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
         },
         "forces.csv": partial(forces.write_fit, study._fit),
         **figures.as_files(study, plots.surfaces, main),
+        **figures.as_files(study, plots.surface_forces, slip),
         "study.afmslip": partial(archive.write, study),
     }
     budget, other_sources = _budget(study)
+    told = summary(study)
     sections = {
-        "summary": summary(study),
+        "answer": page.in_nanometres(told.tables[0], told.tables[0][0].index("Slip length")),
+        "summary": told,
         "doubts": [],
-        "pictures": [main, *_other_pictures(study)],
+        "pictures": [main, slip, *_other_pictures(study)],
         "spots": _spots(study),
         "budget": budget,
         "other_sources": other_sources,
@@ -75,8 +85,6 @@ def _other_pictures(study: StudyRecord) -> Iterator[Picture]:
     if len(study._measured) > 1:
         plot = partial(plots.surfaces, difference=True)
         yield picture(study, Entry("Differences", plot, "From the reference.", "Result"))
-    caption = "The fastest approach on each surface, with its model."
-    yield picture(study, Entry("Force over speed", plots.surface_forces, caption, "Result"))
     curves, surfaces = study.curves, study._design.cell
     by_speed = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
     fastest = {surfaces[index]: index for index in by_speed}

@@ -142,7 +142,6 @@ def test_the_words_of_a_trend_match_its_numbers(plain, p, change, significant, w
 
 def test_the_manual_lists_every_finding_and_source(faulty):
     text = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    of_studies = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8").split("| Code |")[1]
-    firsts = " ".join(re.findall(r"^\| (.*?) \|", text + of_studies.split("##")[0], re.M))
+    firsts = " ".join(re.findall(r"^\| (.*?) \|", text, re.M))
     assert [code for code in wording._WORDS if f"`{code}`" not in firsts] == []
     assert [source for source in faulty.budget().source if f"| {source} |" not in text] == []

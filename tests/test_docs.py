@@ -24,6 +24,16 @@ def write_sheet(folder):
     studies.plain(folder, spots, 1.1e-9).sheet.to_csv(folder / "sheet.csv", index=False)
 
 
+def check_the_tutorial(result: afmslip.FitResult, shared: afmslip.FitResult) -> None:
+    """What its text says of the two fits."""
+    low, high = result.interval()
+    assert low < 10e-9 < high
+    assert result.slip_length == pytest.approx(9.9e-9, abs=0.5e-9)
+    assert shared.slip_length == pytest.approx(4.1e-9, abs=0.3e-9)
+    assert result.warnings == shared.warnings == []
+    assert result.budget().set_index("source").uncertainty.idxmax() == "roughness"
+
+
 @pytest.mark.parametrize("page", [*filter(examples, PAGES), *RELEASED], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, monkeypatch):
     matplotlib.use("Agg")
@@ -42,12 +52,22 @@ def test_examples_run(page, tmp_path, monkeypatch):
     finally:
         pyplot.close("all")
     assert "afmslip" in names
+    if page.name == "tutorial.md":
+        check_the_tutorial(names["result"], names["shared"])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_sections_find_their_heading(page: Path) -> None:
+    for name, anchor in re.findall(r"\]\(([\w/.]*)#([^)]+)\)", page.read_text(encoding="utf-8")):
+        text = (page.parent / name if name else page).read_text(encoding="utf-8").lower()
+        headings = re.findall(r"^#+ (.*)", text, re.M)
+        assert anchor in [re.sub(r"[^\w -]", "", it).replace(" ", "-") for it in headings]
 
 
 def test_the_reference_names_everything_public():

@@ -85,6 +85,9 @@ def blind_test(
 ) -> BlindTest:
     """Hide a slip length, drawn evenly from ``between``, in a synthetic series.
 
+    A pull-off weaker than the model's is not copied, and alignments differ only in their
+    sensitivity. A result saved by version 0.1 holds few of the instrument's effects, so refit it.
+
     Args:
         like: A result, whose lever, liquid, ramps, forces and microscope are copied, with the
             faults that the fit found. `BlindTest.fit` then knows and frees what that fit did,

@@ -60,13 +60,17 @@ def fit(
             column.
         probe: Its spring constant, if it has one, is only compared with the fitted one.
         viscosity: One number, or one for each curve: in their order, or as a dict or a Series
-            keyed by their names or their files.
+            keyed by their names or their files. If `read` changed the order of a list of files, a
+            table's column by position is refused, and a plain list gives a warning.
         alignment: A label for each curve, given in those ways, if the laser or the detector was
             moved during the series. Each alignment has its own detector and optics.
         method: ``"joint"``, ``"attard"`` (the paper's) or ``"linear"`` (the conventional one).
         known: For names of `parameter_table`, a value, which is held, or (value, standard
             uncertainty), which the data may improve on. It overrides the arguments below, with
-            their uncertainties; ``"gap"`` overrides ``roughness``.
+            their uncertainties; ``"gap"`` overrides ``roughness``. A value must lie within its
+            bounds, but ``hamaker`` may be held at 0. ``"attard"`` and ``"linear"`` take only
+            ``slip_length``, ``k_eff``, ``drag_length``, ``friction``, ``hamaker``, ``gap``,
+            ``probe_slip`` and ``lag``.
         free: Names of parameters to fit that are held by default.
         probe_slip: The probe's known slip length. With it the result is the substrate's; without,
             that of each of two like surfaces.
@@ -83,7 +87,8 @@ def fit(
             is then the one seen from far away. With a layer, ``probe_slip`` is 0 unless given.
         roughness: The standard uncertainty of the plane of contact. Like the other uncertainties
             it enters the interval, not the value.
-        friction: The coefficient in contact; by default fitted.
+        friction: The coefficient in contact; by default fitted. It may go to −0.3 within the fit,
+            so that noise does not bias the rest, and is then reported as 0.
         radius_uncertainty, viscosity_uncertainty, hamaker_uncertainty: Standard uncertainties, as
             fractions of the value.
         tilt_uncertainty_deg, probe_slip_uncertainty: Standard uncertainties, in degrees and m.

@@ -195,7 +195,10 @@ class Instrument:
 
     @classmethod
     def ordinary(cls, **changes: Any) -> Instrument:
-        """A closed-loop microscope with the usual amount of each fault, and any ``changes``."""
+        """A closed-loop microscope with the usual amount of each fault, and any ``changes``.
+
+        Print it to see those amounts.
+        """
         checks.keywords(cls, changes)
         return cls(**_ORDINARY | changes)
 

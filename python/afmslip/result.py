@@ -29,6 +29,10 @@ class FitResult(FitRecord):
     Attributes:
         probe, viscosity, settings: As given, with a viscosity for each curve.
         version: Of the package that made it.
+
+    With several alignments, ``fringe``, ``detector`` and ``virtual_deflection`` are those of the
+    slowest curve's. ``"attard"`` and ``"linear"`` do not look below zero, so they have no
+    ``"signed_slip_length"`` if their fit stopped there.
     """
 
     # pandas makes a row of a dataclass's fields. So the private ones are only passed through, as
@@ -94,7 +98,9 @@ class FitResult(FitRecord):
 
         The columns are ``curve``, ``branch``, ``time`` (since the curve's first sample),
         ``separation``, ``deflection``, ``force`` (``k_eff`` × deflection), ``model_force``, and
-        whether the sample was ``fitted``. The plots show the means of these rows.
+        whether the sample was ``fitted``. The plots show the means of these rows. The joint fit's
+        separation is the model's, with first contact at about 0.5 nm; the other methods have the
+        paper's zero.
         """
         return forces.as_dataframe(self)
 
@@ -126,6 +132,11 @@ class FitResult(FitRecord):
         best, and the ``value`` of its own ``parameter``. The first call fits each by the joint
         method, to at most 12 of the curves that were used; ``attrs["curves"]`` says how many.
         Known values, and a force that this result fitted, stay in every row.
+
+        A rival "cannot be told apart" if it fits as well as the best and would take the interval to
+        zero, or further by over 0.5 nm and a tenth of the value; or if it scores within 6 of a
+        rival that beat plain slip. Hysteresis has no row if its loop is under 1 % and leaves the
+        slip length as it is, since slow noise does that.
         """
         ranking = ranked(self, threads, progress)
         table = rows.frame(tables.rivals(ranking))
@@ -148,7 +159,14 @@ class FitResult(FitRecord):
         """Write one file with the inputs, settings and results, which `load` reopens.
 
         It replaces an earlier saved result, and any other file only with ``overwrite``. An
-        interrupted save leaves the old file whole.
+        interrupted save leaves the old file whole. A file that is replaced keeps its permissions,
+        and a write-protected one is never replaced. Except on Linux's usual disks, a killed save
+        can leave a hidden ``.part`` file, which a save to that folder removes once it is a day old.
+
+        The file holds at most 4 GiB unpacked. It is compressed only up to a million samples, since
+        noisy numbers shrink little and slowly. Metadata that JSON has no type for are kept as text.
+        A `DrainageLaw` is kept only as a table. `load` checks the keys, types and ranges, but
+        cannot tell a number that was edited to another plausible one.
         """
         archive.save(self, path, overwrite=overwrite)
 
@@ -160,7 +178,13 @@ class FitResult(FitRecord):
         return plots.deflection(self, ax=ax, **options)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write the HTML report, with the tables and the saved result beside it."""
+        """Write the HTML report, with the tables and the saved result beside it.
+
+        ``path`` is a folder, or a name such as ``day1.html``, which gets ``day1-summary.csv`` and
+        so on. Nothing is overwritten, and the page's path is returned. A report that fails leaves
+        none of its files. Of a long series, the plots of all speeds show 8 curves and the three
+        methods fit 40; the tables and the saved result hold every curve.
+        """
         from .report import write_report
 
         return write_report(self, path)

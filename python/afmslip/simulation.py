@@ -149,7 +149,7 @@ def simulate(
 ) -> Simulation:
     """Ramp the piezo from ``start`` to ``-depth`` and back, in ``2 * samples + 1`` samples.
 
-    The accuracy does not depend on ``samples``.
+    The accuracy does not depend on ``samples``, of which there may be 5 million.
 
     Args:
         slip_length: One for both surfaces, or a pair (probe, substrate).
@@ -217,7 +217,8 @@ def sweep(
     It takes the arguments of `simulate` but ``path``. Any of them may be a list or an array with
     a value for each ramp. A tuple is one value: ``slip_length=(3e-9, 2e-9)`` is the pair of
     surfaces of every ramp, and ``slip_length=[3e-9, 2e-9]`` is two ramps. A ``static_force`` is
-    itself a list, so it varies only as a list of those.
+    itself a list, so it varies only as a list of those. There may be 20 million ``samples`` over
+    all the ramps.
     """
     for name in options:
         checks.choice("an option of sweep", name, _SWEPT)
@@ -276,7 +277,8 @@ def lever_shape(
     """The lever's bending at some ``times`` of the ramp that `simulate` gives for these arguments.
 
     Returns the positions from the base to the sphere, and for each time a row of the displacement
-    across the lever's axis there. There may be a million times, and 20 million values in all.
+    across the lever's axis there. There may be a million times, 10,000 ``points``, and 20 million
+    values in all.
     """
     ramp = _system.ramp(speed, start, depth)
     checks.keywords(_system.system, options)

@@ -1,4 +1,14 @@
-"""Plots. Each draws on ``ax``, or on a new figure, and returns the axes."""
+"""Plots. Each draws on ``ax``, or on a new figure, and returns the axes.
+
+``curve`` is a name or a position. `deflection`, `force_over_speed`, `speed_over_force` and `raw`
+also take a list of them, or ``"all"`` that were used. ``colors`` is a colour, a list or a colour
+map for the data; or a dict of ``"data"``, ``"fit"`` and ``"stick"``. ``max_separation`` is the end
+of the view, in m. With several curves the no-slip line is the fastest one's, and the two ratios
+of force and speed are scaled to its viscosity.
+
+A plot that the data do not allow raises a `DataError` with the reason. None changes rcParams. A
+name is drawn in any installed font that has its characters.
+"""
 
 from ._calibration import calibration
 from ._contact_lines import contact_lines_against_speed

@@ -23,7 +23,6 @@ def sentences(result: FitRecord) -> list[str]:
     settings = result.settings
     known = {ROWS[name]: given for name, given in settings.all_known.items()}
     fitted = _fitted(result)
-    physics = [row for row in fitted if row.section == "physics"]
     clauses = {
         "We held {}.": [
             f"the {row.noun} fixed at {row.text(value)}"

@@ -31,6 +31,7 @@ _BY_SOURCE = {
     "second minimum": "measure the spring constant, and give it as known",
     "scatter between spots": "measure more spots",
     "disagreement between curves": "take more curves on one clean spot",
+    "electroviscous drag": "add salt, which shortens the double layer",
     "model misfit": "repeat the curves on a clean, hard spot, or fit the force that is missing",
 }
 _BY_RAMP = {
@@ -169,7 +170,8 @@ _WARNINGS: dict[str, Words] = {
     ),
     "early_contact": lambda f: (
         f"The curves fit better if contact comes {_nm(f.gap)} early, as with roughness or a "
-        f"particle stuck to a surface. The slip length would then be {_nm(f.slip_length)}."
+        f"particle stuck to a surface. The slip length would then be {_nm(f.slip_length)}. A "
+        "film of another viscosity on the substrate can fit just as well; see rivals()."
     ),
     "porous_layer": lambda f: (
         f"The curves fit better with a porous layer on the substrate, {_nm(f.thickness)} thick and "

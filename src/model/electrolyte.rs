@@ -77,12 +77,11 @@ pub fn potential_at(saturation: f64, temperature: f64) -> f64 {
 
 /// The slip length that the drag would hide in NaCl: h (f − 1), at three Debye lengths where that
 /// is greatest.
-pub fn hidden_slip(length: f64, potential: f64, temperature: f64) -> Result<f64> {
+pub fn hidden_slip(length: f64, potential: f64, viscosity: f64, temperature: f64) -> Result<f64> {
     let salt = (debye_length(1.0, temperature) / length).powi(2);
     let conductivity = sodium_chloride_conductivity(salt, temperature)?;
     let electrolyte = Electrolyte { conductivity, temperature, share: 1.0 };
-    let (drag, gap) =
-        (electrolyte.drag(length, potential, viscosity::of_water(temperature)?), 3.0 * length);
+    let (drag, gap) = (electrolyte.drag(length, potential, viscosity), 3.0 * length);
     Ok(gap * (drag.with_slope(1.0 / gap).0 - 1.0))
 }
 

@@ -112,8 +112,10 @@ pub fn missing_drag(series: &Series, curve: usize) -> Option<Finding> {
     if layer.force <= 0.0 || !system.forces.electrolyte.is_absent() {
         return None;
     }
-    let potential = layer.surface_potential(radius, temperature);
-    let length = electrolyte::hidden_slip(layer.debye_length, potential, temperature).ok()?;
+    let (potential, viscosity) =
+        (layer.surface_potential(radius, temperature), system.forces.viscosity);
+    let length =
+        electrolyte::hidden_slip(layer.debye_length, potential, viscosity, temperature).ok()?;
     (potential > STRONG_POTENTIAL && length > MATERIAL.0)
         .then_some(Finding::Electroviscous { potential, length })
 }

@@ -4,6 +4,7 @@ mod checks;
 mod scatter;
 mod slips;
 mod spots;
+mod start;
 mod tie;
 
 use std::collections::BTreeMap;

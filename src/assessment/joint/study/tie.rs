@@ -7,6 +7,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::spots::Spots;
+use super::start;
 use crate::assessment::joint::linearised::Linearised;
 use crate::error::Result;
 use crate::fit::Settings;
@@ -25,8 +26,7 @@ pub fn fit<'a>(
     settings: &'a Settings,
     watch: &'a Watch,
 ) -> Result<Series<'a>> {
-    let rough = Series::new(members, settings, watch)?.rough_minima()?;
-    let Some((_, mut series)) = rough.into_iter().next() else { return singular(members[0]) };
+    let mut series = start::rough(members, settings, watch)?;
     let spots = Spots::of(&series);
     for _ in 0..MOST_MOVES {
         if !move_probe(&mut series, &spots, NEAR_ENOUGH.0)? {

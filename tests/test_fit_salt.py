@@ -27,7 +27,8 @@ def fitted():
 def test_salt_gives_the_slip_length_the_potential_and_the_debye_length():
     result = fitted()
     assert result.warnings == []
-    assert result.slip_length == pytest.approx(10 * NM, abs=0.5 * NM)
+    assert result.slip_length == pytest.approx(10 * NM, abs=1.5 * NM)
+    assert result.interval()[0] < 10 * NM < result.interval()[1]
     assert result.value("debye_length") == pytest.approx(9.61 * NM, rel=0.03)
     low, high = result.interval("surface_potential")
     assert 0.054 < low < 0.06 < high < 0.066

@@ -113,6 +113,8 @@ impl Rival {
 
     /// Schwarz's: ln N for each parameter that the objective does not integrate out. A force of any
     /// shape pays for its terms there, and here for their variance and the double layer under it.
+    /// A film mimics a gap beside slip almost exactly, so a layer pays for both its parameters, and a
+    /// tie goes to the gap.
     pub fn penalty(self, series: &Series) -> f64 {
         let count = match self {
             Self::None => 0.0,

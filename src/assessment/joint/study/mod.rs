@@ -16,7 +16,7 @@ use serde::Serialize;
 use super::budget::Budget;
 use super::diagnosis::diagnose;
 use super::{below_stick, derived, estimates, faults};
-use crate::assessment::estimate::{Estimate, Range};
+use crate::assessment::estimate::{Estimate, LEVEL, Range};
 use crate::assessment::findings::Finding;
 use crate::assessment::outcome::{Outcome, Trend, Window};
 use crate::assessment::screening::Evidence;
@@ -167,8 +167,10 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
 /// If the probe is given too much slip, a surface that slips less is pushed below zero.
 fn wrong_probe(study: &Comparison, spots: &Spots) -> Option<Finding> {
     let material = |it: &Surface| spots.groups_of(it.surface).material;
-    let is_pushed =
-        |it: &&Surface| it.findings.iter().any(|found| matches!(found, Finding::BelowStick { .. }));
+    // Held at zero, it may be given any cause that adds to the force.
+    let is_pushed = |it: &&Surface| it.estimates[&Slip].value == 0.0 && !it.findings.is_empty();
+    let mut references = study.surfaces.iter().filter(|it| material(it) == study.reference);
+    references.find(|it| it.estimates[&Slip].interval(LEVEL).0 > 0.0)?;
     let pushed =
         study.surfaces.iter().filter(is_pushed).find(|it| material(it) != study.reference)?;
     Some(Finding::ProbeSlip { surface: material(pushed), reference: study.reference })

@@ -44,6 +44,7 @@ pub fn diagnose<'a>(
     };
     let mut tried: Vec<_> =
         Rival::CAUSES.into_iter().filter(|it| it.is_open(series)).filter(hinted).collect();
+    tried.extend(Rival::LAYERS.into_iter().filter(|it| far_off && it.is_open(series)));
     // The electroviscous drag passes for slip that falls with the shear rate.
     tried.retain(|&it| {
         it != Rival::ShearExponent || derived::missing_drag(series, curves[0]).is_none()

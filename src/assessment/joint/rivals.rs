@@ -173,12 +173,13 @@ pub enum Field {
     Promising,
 }
 
-/// A layer is slow to fit, and shows first as a gap. So it joins only a contest in which a gap has
-/// won much of what there was to win.
+/// A layer is slow to fit, and shows first as a gap. So unless it has entered, it joins only a
+/// contest in which a gap has won much of what there was to win.
 pub fn with_layers(entrants: Vec<Entrant>) -> Result<Vec<Entrant>> {
     let best = entrants.iter().map(Entrant::score).fold(0.0, f64::max);
     let hinted = |it: &Entrant| it.rival == Rival::Gap && it.score() > CLEAR.max(0.5 * best);
-    if entrants.iter().any(hinted) && Rival::Film.is_open(&entrants[0].series) {
+    let entered = entrants.iter().any(|it| it.rival.is_layer());
+    if !entered && entrants.iter().any(hinted) && Rival::Film.is_open(&entrants[0].series) {
         return joined(entrants, &Rival::LAYERS, Field::All);
     }
     Ok(entrants)

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::model::Model;
 use super::table::Parameter::{self, *};
 use super::{Doubt, Groups, Settings};
+use crate::model::DoubleLayer;
 use crate::optimise::Prior;
 
 /// The share by which a Debye length may differ from that of the salt as it was weighed out.
@@ -12,6 +13,8 @@ const DEBYE_SPREAD: f64 = 0.1;
 /// The theory of the electroviscous drag leaves out slip's part in the streaming current, unequal
 /// mobilities, charge regulation and diffusio-osmosis. This is its standard uncertainty.
 const DRAG_THEORY: f64 = 0.3;
+/// Of mica, glass and most coatings in water, to within a factor of two.
+const USUAL_POTENTIAL: f64 = 0.05;
 
 /// The value of a parameter in one `group` of its scope. It is held if it has no uncertainty.
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -61,6 +64,14 @@ impl Settings {
     /// Whether the user gave a value of `parameter`, for all curves or for some.
     pub fn gives(&self, parameter: Parameter) -> bool {
         self.known(parameter).is_some() || self.locals(parameter).next().is_some()
+    }
+
+    /// The force at contact that the salt of these `groups` makes likely.
+    pub fn usual_layer_force(&self, groups: Groups) -> Option<f64> {
+        let length = (*self.salts.get(groups.condition)?)?.debye_length;
+        Some(
+            DoubleLayer::of_potential(USUAL_POTENTIAL, length, self.radius, self.temperature).force,
+        )
     }
 
     /// `model` with what is known of these `groups`.

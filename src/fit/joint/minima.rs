@@ -116,7 +116,10 @@ impl Series<'_> {
             }
             start
         };
-        LAYERS[if given(DebyeLength) { 1..3 } else { 0..4 }].iter().map(start).collect()
+        let usual = self.settings.usual_layer_force(self.groups(0));
+        let usual = usual.map(|force| (0.0, force / greatest_load(&self.model(0))));
+        let layers = &LAYERS[if given(DebyeLength) { 1..3 } else { 0..4 }];
+        layers.iter().chain(&usual).map(start).collect()
     }
 
     /// With the same repulsion far away, and a wall further behind it.

@@ -90,7 +90,7 @@ def _sheet(folder, places):
 def in_two_salts(folder, seed, spots=2, **changes):
     """Mica and a silane in 1 and 10 mM, on a random day. ``slips`` is by surface and salt."""
     between = np.random.default_rng([seed, 5]).uniform
-    day = vars(salt_day(seed, speeds=WATER_SPEEDS[:1], samples=64).setup)
+    day = vars(salt_day(seed, speeds=WATER_SPEEDS[:1]).setup)
     day |= {"speeds": WATER_SPEEDS} | changes
     slips, places = {}, []
     for salt in (1.0, 10.0):

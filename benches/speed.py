@@ -112,6 +112,9 @@ def fits() -> None:
         baseline,
         "10 × faster",
     )
+    days = seconds(*(partial(random_day(seed).fit, progress=False) for seed in range(12)), rounds=2)
+    row("Random day, median of 12", "The same", float(np.median(days)), baseline, "10 × faster")
+    row("The slowest of them", "The same", max(days), baseline, "3 × faster")
     for work, large, baseline, small in (
         ("200 curves", (200, 10_000), "20 curves", (20, 10_000)),
         ("9 × 200,000 samples", (9, 200_000), "9 × 20,000", (9, 20_000)),

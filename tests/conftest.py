@@ -46,3 +46,8 @@ def practice(shared):
 @pytest.fixture(scope="session")
 def laboratory(shared):
     return series_in(shared / "laboratory")
+
+
+@pytest.fixture(scope="session")
+def nature(shared):
+    return series_in(shared / "nature")

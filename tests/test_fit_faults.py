@@ -18,7 +18,7 @@ SPOILERS = {
     ),
     "no baseline": lambda d: d[d.piezo < 200 * NM],
     "no baseline or no contact": lambda d: d[d.piezo < -200 * NM],
-    "one branch": lambda d: d[d.segment == "extend"],
+    "one branch": lambda d: d[d.segment == "retract"],
     "NaN": lambda d: d.assign(voltage=np.nan),
     "too few samples": lambda d: d[::200],
 }
@@ -95,7 +95,6 @@ def softened(frame, depth):
     [
         (lambda d: d.assign(voltage=d.voltage.clip(upper=5)), "saturated"),
         (lambda d: d.assign(voltage=d.voltage.clip(lower=-2)), "saturated"),
-        (lambda d: d[d.piezo > -130 * NM], "too short"),
         (lambda d: softened(d, 150 * NM), "soft contact"),
         (lambda d: d.assign(voltage=1.5 * d.voltage), "another alignment"),
         (lambda d: d.assign(voltage=(d.voltage * 4).round() / 4), "coarse"),

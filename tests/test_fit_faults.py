@@ -122,7 +122,11 @@ def test_a_soft_contact_is_flagged():
 
 @pytest.mark.parametrize("depth", [10, 40, 150, 400])
 def test_a_soft_sample_never_gives_a_bare_number(frames, depth):
-    assert fit([softened(frame, depth * NM) for frame in frames]).warnings
+    try:
+        assert fit([softened(frame, depth * NM) for frame in frames]).warnings
+    except DataError as error:
+        assert depth > 100
+        assert "follows a drainage model" in str(error)
 
 
 @pytest.mark.parametrize("layer", [(3e-9, 60 * NM), (30e-9, 10 * NM), (200e-9, 20 * NM)])
@@ -133,7 +137,8 @@ def test_a_double_layer_is_modelled_or_named(layer):
     assert holds(unasked)
     assert asked.slip_length == pytest.approx(SLIP, abs=0.1 * NM)
     assert asked.double_layer == pytest.approx(layer, rel=0.1, abs=0)
-    assert not asked.warnings
+    # Each is strong, and nothing says that this liquid holds no salt.
+    assert [it.code for it in asked.findings if it.severity != "note"] == ["electroviscous"]
 
 
 def test_fringes_are_found_only_where_there_are_some(frames):

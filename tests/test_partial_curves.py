@@ -147,7 +147,7 @@ def test_the_command_takes_approaches_and_min_separation(tmp_path, capsys):
 
 
 def test_a_wide_interval_says_what_to_change():
-    slow = silica.fit(silica.curves([0.3e-6, 0.4e-6], samples=600))
+    slow = silica.fit(silica.curves([0.1e-6, 0.13e-6], samples=600))
     assert "Next time, ramp faster" in slow.warnings[0]
     assert "a wider range of speeds" in slow.warnings[0]
     rough = fitted("mixed").refit(roughness=20 * NM)

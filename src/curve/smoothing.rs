@@ -10,8 +10,9 @@ use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
 use crate::refuse;
 
 const MOST_PIECES: usize = 48;
+const FEWEST_SAMPLES: usize = 16;
 /// A piece needs this many points, and is halved if its residuals' χ² in quarters passes this.
-const FEWEST_POINTS: usize = 4;
+const FEWEST_POINTS: usize = 2;
 const SPLIT_ABOVE: f64 = 22.0;
 /// Stands in for the noise of readings that were computed, not measured.
 const QUIETEST: f64 = 5e-12;
@@ -52,10 +53,10 @@ pub fn smooth(branches: [(&[f64], &[f64]); 2]) -> Result<(Path, f64)> {
 
 /// The spline of a branch that moves in this `direction`, and the noise of its readings.
 fn follow(time: &[f64], piezo: &[f64], direction: f64) -> Result<(Vec<Cubic>, f64)> {
-    if time.len() < 4 * FEWEST_POINTS {
+    if time.len() < FEWEST_SAMPLES {
         refuse!(
             "too few samples to follow the piezo's path; give {} on each branch",
-            4 * FEWEST_POINTS
+            FEWEST_SAMPLES
         );
     }
     let noise = noise(time, piezo);

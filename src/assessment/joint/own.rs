@@ -1,7 +1,7 @@
 //! One curve by itself: its own slip length and spring constant, with the instrument as the series
 //! found it, and whether it lies on a particle.
 
-use super::faults::discrepancy;
+use super::faults::{discrepancy, misfit};
 use super::linearised::Linearised;
 use super::rivals::{CLEAR, Rival};
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
@@ -29,20 +29,22 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64) -> Result<Evidence> {
         return singular(series.members[curve]);
     };
     let size = discrepancy(series, curve);
-    let misfit = Unexplained { size, clear: true, ratio: 1.0 + (size / (0.2 * NANOMETRE)).powi(2) };
+    let unexplained =
+        Unexplained { size, clear: true, ratio: 1.0 + (size / (0.2 * NANOMETRE)).powi(2) };
     // Far from the wall, a gap looks like half as much slip on each surface.
     let stands_out =
         slip_length.value - usual > (0.5 * SMALLEST_PARTICLE).max(2.0 * slip_length.error);
     let alone = || series.alone(series.members[curve], curve);
     let gap = if stands_out {
-        tolerate(particle(alone(), slip_length.value, usual))?.flatten()
+        let is_pulled = misfit(series, &series.curves().collect::<Vec<_>>()).is_some();
+        tolerate(particle(alone(), slip_length.value, usual, is_pulled))?.flatten()
     } else {
         None
     };
     // So far it was only what the curve adds to the slip of any layer.
     let model = series.model(curve);
     slip_length.value += model.slip_length() - model[Slip];
-    Ok(Evidence { slip_length, k_eff, misfit, gap })
+    Ok(Evidence { slip_length, k_eff, misfit: unexplained, gap })
 }
 
 /// A curve `alone` with a slip length of its own, from `slip`. Its lever is that of the other curves.
@@ -56,9 +58,14 @@ pub fn slipping<'a>(mut alone: Series<'a>, slip: f64) -> Series<'a> {
     alone
 }
 
-/// The gap left at contact, if one fits clearly better than slip does.
-fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
-    let (given, slipping) = (alone.model(0)[Gap], slipping(alone, slip));
+/// The gap left at contact, if one fits clearly better than slip does. Particles under most curves
+/// have `pulled` the series' lever with them, so the curve then finds its own.
+fn particle(alone: Series, slip: f64, usual: f64, pulled: bool) -> Result<Option<f64>> {
+    let (given, mut slipping) = (alone.model(0)[Gap], slipping(alone, slip));
+    if pulled {
+        slipping.set_free([DragLength]);
+        slipping.variable(Stiffness, 0).prior = None;
+    }
     let mut early = slipping.clone();
     early.set_free([Gap]);
     early.set(Slip, usual.max(0.0));

@@ -208,7 +208,9 @@ fn joined<'a>(
             .find(|it| rival == Rival::StaticForce && it.rival == Rival::DoubleLayer);
         let fitted = match rough.iter_mut().find(|it| it.0 == rival) {
             Some((_, fits)) => {
-                fits.retain(|fit| field == Field::All || fit.0 <= first.promising(least));
+                // What the curves say without the known values is wanted whether or not it wins.
+                let is_wanted = field == Field::All || rival == Rival::NothingKnown;
+                fits.retain(|fit| is_wanted || fit.0 <= first.promising(least));
                 Series::best_of(std::mem::take(fits))
             }
             // A force of any shape adds to the best double layer.

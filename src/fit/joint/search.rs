@@ -48,6 +48,8 @@ const ROUGH: &[Parameter] = &[
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 /// A survey adds what it finds in one go, or else one tone or one step of each curve.
 const MOST_SURVEYS: usize = 8;
+/// A fit that is still moving has left its frames behind, and gets new ones.
+const MOST_FRAMES: usize = 3;
 
 impl<'a> Series<'a> {
     /// The result depends on `members` alone, and not on how they came to be chosen.
@@ -110,8 +112,12 @@ impl<'a> Series<'a> {
         if !self.converged {
             self.descend(Precision::LOOSE)?;
         }
-        self.reframe()?;
-        self.descend(Precision::FINAL)?;
+        for _ in 0..MOST_FRAMES {
+            self.reframe()?;
+            if self.descend(Precision::FINAL)?.converged {
+                break;
+            }
+        }
         Ok(())
     }
 

@@ -244,7 +244,7 @@ table! {
     BranchShift "branch_shift" in microscope.drive.branch_shift {
         label: "Shift between the branches",
         meaning: "What the recording adds to the retraction's piezo position, at every speed",
-        unit: NANOMETRES, prior: Some((0.0, NM)), shrinks: true, determined_within: (0.5, 2.0 * NM),
+        unit: NANOMETRES, prior: Some((0.0, 3.0 * NM)), shrinks: true, determined_within: (0.5, 2.0 * NM),
         treatment: Sought, stage: Stage::Drive, ..INSTRUMENT
     }
     Hysteresis "hysteresis" in microscope.drive.hysteresis {

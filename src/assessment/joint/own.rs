@@ -3,7 +3,7 @@
 
 use super::faults::{discrepancy, misfit};
 use super::linearised::Linearised;
-use super::rivals::{CLEAR, Rival};
+use super::rivals::{CLEAR, Field, Rival, contest};
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
 use crate::error::{Result, tolerate};
 use crate::fit::joint::{Precision, Series, singular};
@@ -37,7 +37,12 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64) -> Result<Evidence> {
     let alone = || series.alone(series.members[curve], curve);
     let gap = if stands_out {
         let is_pulled = misfit(series, &series.curves().collect::<Vec<_>>()).is_some();
-        tolerate(particle(alone(), slip_length.value, usual, is_pulled))?.flatten()
+        let gap = if is_pulled && Rival::Gap.is_open(series) && series.settings.study.is_none() {
+            particle_afresh(series, curve)
+        } else {
+            particle(alone(), slip_length.value, usual)
+        };
+        tolerate(gap)?.flatten()
     } else {
         None
     };
@@ -58,14 +63,9 @@ pub fn slipping<'a>(mut alone: Series<'a>, slip: f64) -> Series<'a> {
     alone
 }
 
-/// The gap left at contact, if one fits clearly better than slip does. Particles under most curves
-/// have `pulled` the series' lever with them, so the curve then finds its own.
-fn particle(alone: Series, slip: f64, usual: f64, pulled: bool) -> Result<Option<f64>> {
-    let (given, mut slipping) = (alone.model(0)[Gap], slipping(alone, slip));
-    if pulled {
-        slipping.set_free([DragLength]);
-        slipping.variable(Stiffness, 0).prior = None;
-    }
+/// The gap left at contact, if one fits clearly better than slip does.
+fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
+    let (given, slipping) = (alone.model(0)[Gap], slipping(alone, slip));
     let mut early = slipping.clone();
     early.set_free([Gap]);
     early.set(Slip, usual.max(0.0));
@@ -74,4 +74,11 @@ fn particle(alone: Series, slip: f64, usual: f64, pulled: bool) -> Result<Option
     let gain = slipping.framed_as(&early)?.objective(&[Gap])? - early.objective(&[Gap])?;
     let gap = early.model(0)[Gap] - given;
     Ok((gain - Rival::Gap.penalty(&early) > CLEAR && gap > SMALLEST_PARTICLE).then_some(gap))
+}
+
+/// The same from `curve` alone, since particles under most curves pull all the shared terms with them.
+fn particle_afresh(series: &Series, curve: usize) -> Result<Option<f64>> {
+    let slipping = Series::fit(&series.members[curve..=curve], &series.settings, series.watch)?;
+    let early = contest(slipping, &[Rival::Gap], Field::All)?.pop().filter(|it| it.score() > CLEAR);
+    Ok(early.map(|it| it.series.model(0)[Gap]).filter(|&gap| gap > SMALLEST_PARTICLE))
 }

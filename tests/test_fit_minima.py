@@ -17,7 +17,7 @@ def codes(result):
 @pytest.mark.parametrize("probe_slip", [None, 0.0])
 @pytest.mark.parametrize("slip", [0.0, 30 * NM, 300 * NM, 1.3 * UM, 3 * UM])
 def test_the_interval_holds_any_slip_length(slip, probe_slip):
-    made = series(4, slip_length=slip, probe_slip=probe_slip)
+    made = series(5, slip_length=slip, probe_slip=probe_slip)
     assert holds(made.fit(), slip)
     if slip > UM:
         known = made.fit(known={"k_eff": made.setup.k_eff})

@@ -92,6 +92,7 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
         let mut series = series.clone();
         // Half way to where the scale ends; a thicker layer is no small correction.
         series.variable(Slip, 0).low = 0.5f64.ln();
+        series.variances.unsettle();
         let fit =
             tolerate(series.descend(Precision::FINAL).and_then(|_| Linearised::new(series, [])))?;
         // On the bound, the curves' own slip lengths have stood in for the negative one that they share.

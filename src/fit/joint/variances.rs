@@ -27,6 +27,8 @@ const SPREAD: f64 = 5.0;
 const LIKENESS: f64 = 6.0;
 /// The curves lie on patches if the variance of their slip lengths is this many times the usual.
 const PATCHY: f64 = 4.0;
+/// The gap shakes by at most 0.5 nm in a sound experiment. More would hide a misfit near the wall.
+const MOST_VIBRATION: f64 = 100.0;
 /// The most that one step changes the logarithm of a variance.
 const REACH: f64 = 4.0;
 /// The same against its own slope, when it only gives way to another.
@@ -356,6 +358,9 @@ impl Series<'_> {
                 _ if self.variances.held => (0.0, 0.0),
                 Kind::Effect(OwnSlip, _) if !self.variances.patchy => {
                     (down, (PATCHY / factor - 1.0).clamp(0.0, up))
+                }
+                Kind::Noise(Source::Vibration) => {
+                    (down, (MOST_VIBRATION / factor - 1.0).clamp(0.0, up))
                 }
                 _ => (down, up),
             });

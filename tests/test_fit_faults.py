@@ -137,8 +137,7 @@ def test_a_double_layer_is_modelled_or_named(layer):
     assert holds(unasked)
     assert asked.slip_length == pytest.approx(SLIP, abs=0.1 * NM)
     assert asked.double_layer == pytest.approx(layer, rel=0.1, abs=0)
-    # Each is strong, and nothing says that this liquid holds no salt.
-    assert [it.code for it in asked.findings if it.severity != "note"] == ["electroviscous"]
+    assert not asked.warnings
 
 
 def test_fringes_are_found_only_where_there_are_some(frames):

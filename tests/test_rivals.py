@@ -56,7 +56,8 @@ def test_plain_slip_needs_no_rival():
     result = fitted()
     table = result.rivals()
     assert list(table.columns[:5]) == ["rival", "score", "slip_length", "low", "high"]
-    assert sorted(table.rival) == ["gap", "none", "patches", "shear_exponent", "static_force"]
+    others = {"gap", "patches", "shear_exponent", "static_force", "film", "porous_layer"}
+    assert set(table.rival) == {"none", *others}
     assert table.score.is_monotonic_decreasing
     assert list(table.loc[0, ["rival", "score", "verdict"]]) == ["none", 0, "preferred"]
     assert table.slip_length[0] == pytest.approx(result.slip_length, abs=0.01 * NM)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import silica
@@ -63,7 +65,9 @@ def test_the_fit_finds_the_ordinary_microscope():
 
 def test_the_fit_finds_a_shift_and_the_drag_near_the_wall():
     instrument = Instrument(lag=100e-6, branch_shift=-4 * NM, wall_drag=0.6)
-    result = silica.fit(silica.curves(silica.SPEEDS[1::2], instrument=instrument, start=40e-6))
+    curves = silica.curves(silica.SPEEDS[1::2], instrument=instrument, start=40e-6)
+    # The creep of a piezo that is not measured could stand in for the shift.
+    result = silica.fit([replace(it, metadata={"piezo_measured": True}) for it in curves])
     assert silica.holds(result)
     for name in ("lag", "branch_shift", "wall_drag"):
         assert result.value(name) / getattr(instrument, name) == pytest.approx(1, abs=0.1)

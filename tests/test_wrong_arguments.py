@@ -41,6 +41,7 @@ PASSED_ON = {
     "Study.fit_spot": afmslip.fit,
     "Study.plot": surfaces,
     "Study.plot_curve": plots.deflection,
+    "Study.plot_forces": plots.surface_forces,
     "BlindTest.fit": afmslip.fit,
     "plots.lever_shape": afmslip.simulate,
     "plots.drag": afmslip.simulate,
@@ -128,7 +129,8 @@ def public():
             names += [name] * callable(thing)
         elif not issubclass(thing, BaseException):
             # The other classes only hold what a function found.
-            names += [name] * hasattr(thing, "__post_init__")
+            is_found = thing in (afmslip.FitResult, afmslip.Study)
+            names += [name] * (hasattr(thing, "__post_init__") and not is_found)
             for method, function in inspect.getmembers(thing, callable):
                 # What a named tuple inherits is Python's own.
                 is_ours = inspect.isfunction(function) or inspect.ismethod(function)

@@ -86,7 +86,7 @@ impl Measurement {
                 it,
                 Finding::StaticForce { .. }
                     | Finding::DoubleLayer { .. }
-                    | Finding::OtherAdhesion { .. }
+                    | Finding::OtherAdhesion
                     | Finding::Misfit { .. }
             )
         });

@@ -9,7 +9,7 @@ use crate::assessment::estimate::{Estimate, Part, Range};
 use crate::assessment::findings::Finding;
 use crate::assessment::outcome::{Outcome, WINDOW_STARTS, Window};
 use crate::error::{Result, tolerate};
-use crate::fit::joint::{Precision, Series};
+use crate::fit::joint::Series;
 use crate::fit::model::Model;
 use crate::fit::row::{Scale, Section};
 use crate::fit::table::Parameter::{self, *};
@@ -89,13 +89,7 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
     // A free gap would grow to make up for any negative slip.
     let gap_is_free = series.fits(Gap) && series.settings.known(Gap).is_none();
     if value <= 0.0 && series.fits(Slip) && !gap_is_free {
-        let mut series = series.clone();
-        // Half way to where the scale ends; a thicker layer is no small correction.
-        series.variable(Slip, 0).low = 0.5f64.ln();
-        series.variances.unsettle();
-        let fit =
-            tolerate(series.descend(Precision::FINAL).and_then(|_| Linearised::new(series, [])))?;
-        // On the bound, the curves' own slip lengths have stood in for the negative one that they share.
+        let fit = tolerate(series.clone().below_zero().and_then(|it| Linearised::new(it, [])))?;
         let free = fit.as_ref().and_then(|it| Budget::new(it, false).estimate(Slip, 0, None));
         if let Some(free) = free {
             value = free.value;

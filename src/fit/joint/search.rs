@@ -121,6 +121,16 @@ impl<'a> Series<'a> {
         Ok(())
     }
 
+    /// The minimum without the slip length's bound at zero.
+    pub fn below_zero(mut self) -> Result<Self> {
+        // Half way to where the scale ends; a thicker layer is no small correction.
+        self.variable(Slip, 0).low = 0.5f64.ln();
+        // On the bound, the curves' own slip lengths have stood in for the negative one that they share.
+        self.start_variance(OwnSlip.into(), 0, 0.0);
+        self.descend(Precision::FINAL)?;
+        Ok(self)
+    }
+
     pub fn shares_frames_with(&self, other: &Self) -> bool {
         self.frames.iter().zip(&other.frames).all(|(own, theirs)| Arc::ptr_eq(own, theirs))
     }

@@ -52,7 +52,7 @@ def test_the_faults_of_an_independent_microscope_are_copied():
         branch_shift=3 * NM,
         bow=3 * NM,
         hum=0.4 * NM,
-        random_walk=NM,
+        random_walk=0.3 * NM,
         spikes=2,
         dropouts=3,
         late_turn=20,
@@ -66,7 +66,7 @@ def test_the_faults_of_an_independent_microscope_are_copied():
     assert again.value("branch_shift") / NM == pytest.approx(3, abs=1)
     assert again.value("friction_distance") / NM == pytest.approx(60, abs=6)
     assert faults(again)["bow"] / NM == pytest.approx(3, abs=0.5)
-    assert faults(again)["random_walk"] / NM == pytest.approx(1, rel=0.5)
+    assert faults(again)["random_walk"] / NM == pytest.approx(0.3, rel=0.5)
     frequency, amplitude = max(faults(again)["hum"], key=lambda tone: tone[1])
     assert (frequency, amplitude / NM) == pytest.approx((50, 0.4), rel=0.2)
     pull_offs = [[curve.adhesion / NM for curve in it.curves] for it in (own, again)]

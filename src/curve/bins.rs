@@ -12,6 +12,8 @@ const RELATIVE_WIDTH: f64 = 0.035;
 /// The fewest bins along a contact line, and along a whole branch, where they must resolve fringes.
 const CONTACT_BINS: usize = 24;
 const BRANCH_BINS: usize = 90;
+/// The most that the piezo's speed changes within a bin, as a share of the ramp's.
+const SPEED_STEP: f64 = 0.25;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Bin {
@@ -85,7 +87,9 @@ impl Bins {
                 // From rest, the piezo is much faster by the end of a bin than at its start.
                 let spacing = (velocity[from] * step).abs();
                 let spacing = spacing.max((velocity[end(spacing) - 1] * step).abs());
-                let to = end(spacing);
+                let is_alike = |it: &&f64| (*it - velocity[from]).abs() < SPEED_STEP * path.speed;
+                let to =
+                    from + velocity[from..end(spacing)].iter().take_while(is_alike).count().max(1);
                 let count = (to - from) as f64;
                 let middle = time[from..to].iter().sum::<f64>() / count;
                 let (piezo, velocity) = path.at(middle);

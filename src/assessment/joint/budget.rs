@@ -57,7 +57,10 @@ fn doubts_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f
     let steep = f64::from(series.fits(StaticForce))
         * if parted { STEEPER_FORCE } else { 1.5 * NEAREST_FITTED };
     let strength = (model[LayerForce] / (STRONG_REPULSION.0 * greatest_load(&model))).powi(2);
-    let wall = steep.hypot(STRONG_REPULSION.1 * strength / (1.0 + strength));
+    // At one speed, drainage hides even that, and the wall is known only to a part of the force's range.
+    let placed =
+        if parted { STRONG_REPULSION.1 } else { STRONG_REPULSION.1.max(0.5 * model[DebyeLength]) };
+    let wall = steep.hypot(placed * strength / (1.0 + strength));
     let steeper =
         (wall > 0.0 && !series.fits(Gap)).then(|| ("steeper force", Gap, wall / model.slope(Gap)));
     series.settings.doubts.iter().map(deviation).chain(steeper).collect()

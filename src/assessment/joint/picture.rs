@@ -1,18 +1,26 @@
 //! One curve beside the shared model.
 
+use std::ops::Range;
+
 use crate::assessment::outcome::{CurveFit, CurveOutcome, RampSummary, shear_rates, trace};
 use crate::assessment::screening::Evidence;
 use crate::curve::{Bin, EXTEND, RETRACT, Span};
 use crate::error::Result;
 use crate::fit::joint::Series;
 use crate::fit::joint::adhesion::Adhesion;
+use crate::fit::joint::frame::Frame;
 use crate::fit::joint::noise::{COLOURED, COLOURED_SAMPLES, Source};
+use crate::fit::joint::signal::Signal;
 use crate::fit::joint::variances::Kind;
 use crate::fit::residuals::correlation_for;
 use crate::fit::table::Parameter::{Drift, Zero};
 use crate::model::CONTACT_SEPARATION;
 use crate::model::integrator::{Tolerance, integrate};
 use crate::model::simulation::Landmarks;
+use crate::numerics::statistics::median;
+
+/// The bins on each side that give the height of a step.
+const BESIDE_A_STEP: usize = 5;
 
 pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOutcome> {
     let (signal, frame) = (series.signal(place)?, &series.frames[place]);
@@ -33,9 +41,10 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
     };
     let modelled = apparent(&signal.record.motion);
     let stuck = apparent(&microscope.filter.read(&stick_trajectory, &curve.bins.times));
+    let separations = without_steps(&signal, frame);
     // The lever's bent shape is the model's; the measurement moves its end by the residual.
     let measure = |(bin, [separation, deflection]): (usize, &[f64; 2])| {
-        let measured = signal.measured_separation(bin);
+        let measured = separations[bin];
         [measured, deflection + measured - separation]
     };
     let measured: Vec<_> = modelled.iter().enumerate().map(measure).collect();
@@ -102,4 +111,18 @@ fn first_contact(approach: &[[f64; 2]]) -> Option<f64> {
     let reached = before[1]
         + (before[0] - CONTACT_SEPARATION) * (before[1] - earlier[1]) / (earlier[0] - before[0]);
     Some(reached.max(before[1].min(approach[after][1])).min(approach[after][1]))
+}
+
+/// The measured separations, with the baseline's steps taken out as the microscope's other faults are.
+fn without_steps(signal: &Signal, frame: &Frame) -> Vec<f64> {
+    let count = frame.sites.len();
+    let mut separations: Vec<_> = (0..count).map(|it| signal.measured_separation(it)).collect();
+    for &(step, _) in frame.steps.iter().filter(|it| it.0 > 0) {
+        let level =
+            |bins: Range<usize>| median(bins.map(|it| separations[it] - signal.separation(it)));
+        let height = level(step..(step + BESIDE_A_STEP).min(count))
+            - level(step.saturating_sub(BESIDE_A_STEP)..step);
+        separations[step..].iter_mut().for_each(|it| *it -= height);
+    }
+    separations
 }

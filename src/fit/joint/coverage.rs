@@ -9,7 +9,7 @@ use crate::fit::table::Parameter::Zero;
 use crate::model::{CONTACT_SEPARATION, NANOMETRE};
 
 /// The share of the contact's depth, at the turn, in which the piezo's path is least well known.
-const AT_THE_TURN: f64 = 0.03;
+const AT_THE_TURN: f64 = 0.05;
 /// Beyond twice the pull and this much more, the lever has let go whatever the model is.
 const RELAXED: f64 = 100.0 * NANOMETRE;
 /// The model explains a pull that it meets to this many deviations.

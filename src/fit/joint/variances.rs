@@ -27,8 +27,6 @@ const SPREAD: f64 = 5.0;
 const LIKENESS: f64 = 6.0;
 /// The curves lie on patches if the variance of their slip lengths is this many times the usual.
 const PATCHY: f64 = 4.0;
-/// The gap shakes by at most 0.5 nm in a sound experiment. More would hide a misfit near the wall.
-const MOST_VIBRATION: f64 = 100.0;
 /// The most that one step changes the logarithm of a variance.
 const REACH: f64 = 4.0;
 /// The same against its own slope, when it only gives way to another.
@@ -353,15 +351,14 @@ impl Series<'_> {
             let [down, up] = [-1.0, 1.0].map(|way: f64| {
                 (way * if way * slope[j] > 0.0 { reach } else { reach.min(AGAINST) }).exp_m1()
             });
+            let room = |source: Source| (source.largest_factor() / factor - 1.0).max(0.0);
             limits.push(match key.0 {
-                Kind::Noise(source) if source.varies() => (down, up),
+                Kind::Noise(source) if source.varies() => (down, up.min(room(source))),
                 _ if self.variances.held => (0.0, 0.0),
                 Kind::Effect(OwnSlip, _) if !self.variances.patchy => {
                     (down, (PATCHY / factor - 1.0).clamp(0.0, up))
                 }
-                Kind::Noise(Source::Vibration) => {
-                    (down, (MOST_VIBRATION / factor - 1.0).clamp(0.0, up))
-                }
+                Kind::Noise(source) => (down, up.min(room(source))),
                 _ => (down, up),
             });
         }

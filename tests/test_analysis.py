@@ -186,7 +186,7 @@ def test_slip_too_large_for_like_surfaces_leaves_the_probes_spring_constant():
     assert analyze(curve, probe=LEVER).k_eff_source == "probe"
     unknown = analyze(curve)
     assert unknown.k_eff_source is None
-    assert "the model does not explain it" in unknown.warnings[-1]
+    assert "the lever's drag do not go together" in unknown.warnings[-1]
 
 
 def test_beside_another_force_only_a_large_difference_overrules_the_probe(shared):

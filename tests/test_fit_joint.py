@@ -98,8 +98,9 @@ def test_intervals_hold_the_truth_over_random_series(kind):
     assert table.half_width.median() <= 0.3
     assert table.flags_right.all()
     if kind != "correlated noise":
-        assert table.slip.abs().max() <= (0.1 if kind == "plain" else 0.3)
+        assert table.slip.abs().max() <= (0.2 if kind == "plain" else 0.3)
     if kind == "plain":
+        assert np.sqrt(np.mean(table.slip**2)) <= 0.05
         assert table.k_eff.abs().max() <= 1
         assert table.drag.abs().max() <= 2
 

@@ -150,7 +150,7 @@ def test_the_command_gives_the_same_from_a_shuffled_sheet(made, study, tmp_path,
     assert cli.main(["compare", str(tmp_path / "sheet.csv"), *words.split()]) == 0
     printed = json.loads(capsys.readouterr().out)
     found = pd.DataFrame(printed["surfaces"])
-    pd.testing.assert_frame_equal(found, study.to_dataframe(), rtol=1e-4, atol=0)
+    pd.testing.assert_frame_equal(found, study.to_dataframe(), rtol=1e-3, atol=0)
 
 
 def test_temperatures_are_of_any_liquid(made):

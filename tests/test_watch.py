@@ -81,7 +81,7 @@ def test_a_session(watching, frames, tmp_path):
     assert "b.csv: usable. Slip length" in (second := line())
     assert "2 curves" in second
 
-    (tmp_path / "d.csv").write_text(text(frames[2][frames[2].piezo < 300 * NM]))
+    (tmp_path / "d.csv").write_text(text(frames[2][frames[2].piezo < 150 * NM]))
     (tmp_path / "e.csv").write_text(whole[: cut + 9])
     assert "d.csv: start further out" in line()
     process.send_signal(signal.SIGINT)

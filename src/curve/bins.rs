@@ -13,7 +13,7 @@ const RELATIVE_WIDTH: f64 = 0.035;
 const CONTACT_BINS: usize = 24;
 const BRANCH_BINS: usize = 90;
 /// The most that the piezo's speed changes within a bin, as a share of the ramp's.
-const SPEED_STEP: f64 = 0.25;
+const SPEED_STEP: f64 = 0.12;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Bin {

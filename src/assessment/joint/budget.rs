@@ -63,7 +63,11 @@ fn doubts_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f
     let wall = steep.hypot(placed * strength / (1.0 + strength));
     let steeper =
         (wall > 0.0 && !series.fits(Gap)).then(|| ("steeper force", Gap, wall / model.slope(Gap)));
-    series.settings.doubts.iter().map(deviation).chain(steeper).collect()
+    // Only the turn then parts a shift of the branches from a delay, and no model holds well there.
+    let is_open = !parted && series.fits(BranchShift) && !series.settings.gives(BranchShift);
+    let shift = BranchShift.row().prior.filter(|_| is_open);
+    let shift = shift.map(|it| (BranchShift.name(), BranchShift, it.1 / model.slope(BranchShift)));
+    series.settings.doubts.iter().map(deviation).chain(steeper).chain(shift).collect()
 }
 
 impl<'f, 'a> Budget<'f, 'a> {

@@ -37,12 +37,11 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64) -> Result<Evidence> {
     let alone = || series.alone(series.members[curve], curve);
     let gap = if stands_out {
         let is_pulled = misfit(series, &series.curves().collect::<Vec<_>>()).is_some();
-        let gap = if is_pulled && Rival::Gap.is_open(series) && series.settings.study.is_none() {
-            particle_afresh(series, curve)
-        } else {
-            particle(alone(), slip_length.value, usual)
-        };
-        tolerate(gap)?.flatten()
+        let afresh = is_pulled && Rival::Gap.is_open(series) && series.settings.study.is_none();
+        match tolerate(if afresh { particle_afresh(series, curve) } else { Ok(None) })?.flatten() {
+            None => tolerate(particle(alone(), slip_length.value, usual))?.flatten(),
+            found => found,
+        }
     } else {
         None
     };

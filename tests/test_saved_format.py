@@ -39,9 +39,10 @@ def test_an_earlier_file_opens_reports_and_refits(name, tmp_path):
     assert again.slip_length == pytest.approx(loaded.slip_length, abs=0.5 * NM)
 
 
-def test_an_earlier_study_opens_and_refits():
-    study = afmslip.load(DATA / "format-2-study.afmslip")
-    then = pd.read_csv(DATA / "format-2-study.csv")
+@pytest.mark.parametrize("version", [2, 3])
+def test_an_earlier_study_opens_and_refits(version):
+    study = afmslip.load(DATA / f"format-{version}-study.afmslip")
+    then = pd.read_csv(DATA / f"format-{version}-study.csv")
     pd.testing.assert_frame_equal(study.to_dataframe()[list(then)], then, check_dtype=False, atol=0)
     again = study.refit().to_dataframe()
     assert again.difference.tolist() == pytest.approx(then.difference.tolist(), abs=0.5 * NM)

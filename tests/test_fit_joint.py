@@ -93,7 +93,8 @@ def test_a_pause_and_a_faster_retraction(method):
 def test_intervals_hold_the_truth_over_random_series(kind):
     """benches/accuracy.py has the figures in full."""
     rng = np.random.default_rng(2013)
-    rows = [accuracy.outcome(accuracy.random_series(kind, rng), "joint", kind) for _ in range(12)]
+    made = (accuracy.random_series(kind, rng) for _ in range(40 if "noise" in kind else 12))
+    rows = [accuracy.outcome(series, "joint", kind) for series in made]
     table = pd.DataFrame(rows)
     assert table.covered.mean() >= 0.9
     assert table.half_width.median() <= 0.3

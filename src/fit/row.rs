@@ -33,11 +33,14 @@ pub enum Scale {
     Square(f64),
 }
 
+/// Finite, so that differences of it are numbers, and so low that its exponential is exactly zero.
+const LOG_OF_ZERO: f64 = -800.0;
+
 impl Scale {
     pub fn coordinate(self, value: f64) -> f64 {
         match self {
             Self::Linear => value,
-            Self::Log => value.ln(),
+            Self::Log => value.ln().max(LOG_OF_ZERO),
             Self::Square(unit) => (value / unit).powi(2),
             Self::Knee(knee) => (value / knee).ln_1p(),
         }

@@ -45,6 +45,8 @@ _SOURCES = {
     "debye_length": "the prior on the Debye length",
     "electroviscous drag": "the theory of the electroviscous drag",
     "steeper force": "a static force too steep to be fitted",
+    "contact line": "the lack of a raw retraction",
+    "branch_shift": "a shift between the branches",
     "second minimum": "a second minimum that fits as well",
 }
 _CALIBRATIONS = {

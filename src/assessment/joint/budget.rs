@@ -23,6 +23,8 @@ const LEAST_SPEED_RANGE: f64 = 1.25;
 /// An exponential force looks the same from any wall behind it. Once it is this share of the greatest
 /// load, only the last nanometre places the wall, and to about this.
 const STRONG_REPULSION: (f64, f64) = (0.15, 0.6 * NANOMETRE);
+/// Without a raw retraction, friction that builds up along the contact line moves the wall by about this.
+const LONE_CONTACT: f64 = 0.4 * NANOMETRE;
 /// Bins, the smoothed path and the integrator bias the slip length by up to about this, however many
 /// curves there are.
 const FINEST_SLIP: f64 = 0.02 * NANOMETRE;
@@ -67,7 +69,17 @@ fn doubts_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f
     let is_open = !parted && series.fits(BranchShift) && !series.settings.gives(BranchShift);
     let shift = BranchShift.row().prior.filter(|_| is_open);
     let shift = shift.map(|it| (BranchShift.name(), BranchShift, it.1 / model.slope(BranchShift)));
-    series.settings.doubts.iter().map(deviation).chain(steeper).chain(shift).collect()
+    let is_partial = !series.members.iter().any(|it| it.shows_drag()) && !series.fits(Gap);
+    let contact = is_partial.then(|| ("contact line", Gap, LONE_CONTACT / model.slope(Gap)));
+    series
+        .settings
+        .doubts
+        .iter()
+        .map(deviation)
+        .chain(steeper)
+        .chain(shift)
+        .chain(contact)
+        .collect()
 }
 
 impl<'f, 'a> Budget<'f, 'a> {

@@ -139,7 +139,7 @@ def test_roughness_widens_the_interval_by_what_an_asperity_does(curves, result):
     budget = rough.budget().set_index("source")
     assert budget.share.idxmax() == "roughness"
     assert budget.share.sum() == pytest.approx(1)
-    shift = fit(silica.curves(particle=0.5 * NM)).slip_length - result.slip_length
+    shift = (fit(silica.curves(particle=NM)).slip_length - result.slip_length) / 2
     assert budget.uncertainty["roughness"] == pytest.approx(shift, rel=0.1, abs=0)
 
 

@@ -91,14 +91,15 @@ impl<'f, 'a> Budget<'f, 'a> {
     pub fn of_sums(fit: &'f Linearised<'a>, sums: &DMatrix<f64>, misfits: bool) -> Self {
         let (series, unknowns) = (&fit.series, fit.unknowns());
         let mut inputs = Vec::new();
-        for (index, (source, parameter, _)) in doubts(series).into_iter().enumerate() {
+        for (source, parameter, _) in doubts(series) {
             let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
             // A surface is as rough in one condition as in another.
             let material = |curve| series.groups(curve).material;
             let group = |curve| (parameter.row().scope == Scope::Surface).then(|| material(curve));
             series.curves().for_each(|it| groups.entry(group(it)).or_default().push(it));
             let shift = |curves: &Vec<usize>| {
-                sums * fit.response(parameter, curves) * doubts_of(series, curves[0])[index].2
+                let own = doubts_of(series, curves[0]).into_iter().find(|it| it.0 == source);
+                sums * fit.response(parameter, curves) * own.map_or(0.0, |it| it.2)
             };
             inputs.extend(groups.values().map(|curves| (source, parameter, shift(curves))));
         }

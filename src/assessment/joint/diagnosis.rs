@@ -88,11 +88,11 @@ pub fn diagnose<'a>(
         let moves =
             (it.series.model(0).slip_length() - first.model(0).slip_length()).abs() > NEGLIGIBLE;
         // It must account for most of a misfit, or that would be the better name.
-        let left = faults::misfit(&it.series, &it.series.curves().collect::<Vec<_>>());
+        let left = faults::misfit_of_all(&it.series);
         let explains = left.is_none_or(|left| misfit.is_some_and(|size| left < 0.5 * size));
         it.score() > CLEAR && (moves || far_off || it.rival == Rival::NothingKnown) && explains
     });
-    let named = named.and_then(|it| name(fit, it));
+    let named = named.and_then(|it| name(it, contradicted.clone()));
     let mut better: Vec<_> = entrants.into_iter().map(|it| it.series).collect();
     let findings = match (named, contradicted) {
         (Some(named), _) => vec![named],
@@ -106,7 +106,7 @@ pub fn diagnose<'a>(
     Ok(Diagnosis { findings, better, unprompted })
 }
 
-fn name(fit: &Linearised, winner: &Entrant) -> Option<Finding> {
+fn name(winner: &Entrant, contradicted: Option<Finding>) -> Option<Finding> {
     let model = winner.series.model(0);
     let slip_length = model.slip_length();
     Some(match winner.rival {
@@ -131,7 +131,7 @@ fn name(fit: &Linearised, winner: &Entrant) -> Option<Finding> {
             Finding::ShearDependent { exponent: model[ShearExponent], slip_length }
         }
         Rival::Hysteresis => Finding::Hysteresis { width: model[Hysteresis], slip_length },
-        Rival::NothingKnown => contradiction(fit, &winner.series)?,
+        Rival::NothingKnown => contradicted?,
         Rival::None | Rival::Patches => return None,
     })
 }
@@ -165,7 +165,7 @@ fn is_contradicted(fit: &Linearised) -> bool {
 fn contradiction(fit: &Linearised, freed: &Series) -> Option<Finding> {
     let (other, model) = (Linearised::new(freed.clone(), []).ok()?, freed.model(0));
     // What the model still lacks is common to all curves, and does not average down.
-    let misfits = faults::misfit(freed, &freed.curves().collect::<Vec<_>>()).is_some();
+    let misfits = faults::misfit_of_all(freed).is_some();
     let coherence = if misfits { (freed.members.len() as f64).sqrt() } else { 1.0 };
     let test = |parameter: Parameter| {
         let (given, found) = (fit.series.settings.known(parameter)?, model[parameter]);

@@ -49,6 +49,10 @@ pub fn misfit(series: &Series, curves: &[usize]) -> Option<f64> {
     (near > TOLERATED.0 || contact > TOLERATED.1).then_some(near.max(contact))
 }
 
+pub fn misfit_of_all(series: &Series) -> Option<f64> {
+    misfit(series, &series.curves().collect::<Vec<_>>())
+}
+
 pub fn measure(fit: &Linearised) -> Faults {
     let series = &fit.series;
     let models: Vec<_> = series.curves().map(|curve| series.model(curve)).collect();

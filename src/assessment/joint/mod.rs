@@ -41,6 +41,7 @@ pub struct Joint<'a> {
     fit: Linearised<'a>,
     /// For each curve, the slip length of those on its spot that slip least: their lower quartile.
     least_slips: Vec<f64>,
+    misfits: bool,
 }
 
 impl<'a> Fitted<'a> for Joint<'a> {
@@ -75,7 +76,8 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let probes =
             Rival::CAUSES.into_iter().filter(|it| it.is_open(&series)).flat_map(Rival::probes);
         let probes: Vec<_> = probes.chain(settings.study.map(|_| ProbeSlip.into())).collect();
-        Ok(Self { fit: Linearised::new(series, probes)?, least_slips })
+        let misfits = faults::misfit_of_all(&series).is_some();
+        Ok(Self { fit: Linearised::new(series, probes)?, least_slips, misfits })
     }
 
     fn examine(
@@ -85,7 +87,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
     ) -> Result<(Evidence, CurveOutcome)> {
         let series = &self.fit.series;
         if let Some(place) = place {
-            let evidence = own::examine(&self.fit, place, self.least_slips[place])?;
+            let evidence = own::examine(&self.fit, place, self.least_slips[place], self.misfits)?;
             return Ok((evidence, picture::of(series, place, &evidence)?));
         }
         // A curve that was left out still needs its own zero, offset and drift to be drawn.
@@ -103,7 +105,9 @@ impl<'a> Fitted<'a> for Joint<'a> {
         own::fit_alone(&mut alone)?;
         own::fit_alone(&mut slipping)?;
         slipping.set(Stiffness, alone.model(0)[Stiffness]);
-        let evidence = own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest])?;
+        let misfits = faults::misfit_of_all(&slipping).is_some();
+        let evidence =
+            own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest], misfits)?;
         Ok((evidence, picture::of(&alone, 0, &evidence)?))
     }
 
@@ -113,7 +117,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let is_study = series.settings.study.is_some();
         let diagnosis =
             if is_study { Default::default() } else { diagnosis::diagnose(fit, &all, true)? };
-        let budget = Budget::new(fit, faults::misfit(series, &all).is_some());
+        let budget = Budget::new(fit, self.misfits);
         let response = model.microscope.detector.response;
         let faults = faults::measure(fit);
         let mut outcome = Outcome {

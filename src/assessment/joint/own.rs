@@ -1,7 +1,7 @@
 //! One curve by itself: its own slip length and spring constant, with the instrument as the series
 //! found it, and whether it lies on a particle.
 
-use super::faults::{discrepancy, misfit};
+use super::faults::discrepancy;
 use super::linearised::Linearised;
 use super::rivals::{CLEAR, Field, Rival, contest};
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
@@ -22,33 +22,30 @@ pub fn fit_alone(alone: &mut Series) -> Result<()> {
     alone.descend(Precision::FINAL).map(drop)
 }
 
-/// Of `curve` in `fit`. `usual` is the slip length of those on its spot that slip least.
-pub fn examine(fit: &Linearised, curve: usize, usual: f64) -> Result<Evidence> {
+/// Of `curve` in `fit`, which as a whole `misfits` or not. `usual` is the slip length of those on
+/// its spot that slip least.
+pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Result<Evidence> {
     let series = &fit.series;
     let Some([mut slip_length, k_eff]) = fit.own_values(curve) else {
         return singular(series.members[curve]);
     };
     let size = discrepancy(series, curve);
-    let unexplained =
-        Unexplained { size, clear: true, ratio: 1.0 + (size / (0.2 * NANOMETRE)).powi(2) };
+    let misfit = Unexplained { size, clear: true, ratio: 1.0 + (size / (0.2 * NANOMETRE)).powi(2) };
     // Far from the wall, a gap looks like half as much slip on each surface.
     let stands_out =
         slip_length.value - usual > (0.5 * SMALLEST_PARTICLE).max(2.0 * slip_length.error);
-    let alone = || series.alone(series.members[curve], curve);
-    let gap = if stands_out {
-        let is_pulled = misfit(series, &series.curves().collect::<Vec<_>>()).is_some();
-        let afresh = is_pulled && Rival::Gap.is_open(series) && series.settings.study.is_none();
-        match tolerate(if afresh { particle_afresh(series, curve) } else { Ok(None) })?.flatten() {
-            None => tolerate(particle(alone(), slip_length.value, usual))?.flatten(),
-            found => found,
-        }
-    } else {
-        None
-    };
+    let mut gap = None;
+    if stands_out && misfits && Rival::Gap.is_open(series) && series.settings.study.is_none() {
+        gap = tolerate(particle_afresh(series, curve))?.flatten();
+    }
+    if stands_out && gap.is_none() {
+        let alone = series.alone(series.members[curve], curve);
+        gap = tolerate(particle(alone, slip_length.value, usual))?.flatten();
+    }
     // So far it was only what the curve adds to the slip of any layer.
     let model = series.model(curve);
     slip_length.value += model.slip_length() - model[Slip];
-    Ok(Evidence { slip_length, k_eff, misfit: unexplained, gap })
+    Ok(Evidence { slip_length, k_eff, misfit, gap })
 }
 
 /// A curve `alone` with a slip length of its own, from `slip`. Its lever is that of the other curves.

@@ -97,8 +97,7 @@ impl Series<'_> {
             let change = if is_open && left(change) < UNLIKE { change } else { 0.0 };
             if change != 0.0 {
                 let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
-                self.point[self.layout.place(Hamaker.into(), curve)] =
-                    self.settings.bounded(Hamaker, hamaker).ln();
+                self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
             }
             self.start_variance(OwnAdhesion.into(), curve, left(change) / average(&|_| 1.0));
         }

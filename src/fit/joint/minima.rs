@@ -157,8 +157,7 @@ impl Series<'_> {
                         .into_iter()
                         .filter(|it| self.fits(it.0) && !self.settings.gives(it.0))
                     {
-                        start.point[self.layout.place(parameter.into(), curve)] =
-                            parameter.row().scale.coordinate(value);
+                        start.set_in(parameter, curve, value);
                     }
                     moved = true;
                 }
@@ -194,7 +193,7 @@ impl Series<'_> {
             for (index, work) in
                 tabulated_force::terms(&separations, &forces)?.0.into_iter().enumerate()
             {
-                self.point[self.layout.place(StaticForce.term(index), curve)] = work;
+                self.set_in(StaticForce.term(index), curve, work);
             }
         }
         [LayerForce, DebyeLength].into_iter().for_each(|it| self.set(it, first.model(0)[it]));

@@ -181,10 +181,13 @@ impl<'a> Series<'a> {
     /// Gives `term` this value in every curve.
     pub fn set(&mut self, term: impl Into<Term>, value: f64) {
         let term = term.into();
-        for curve in self.curves() {
-            self.point[self.layout.place(term, curve)] =
-                term.parameter.row().scale.coordinate(value);
-        }
+        self.curves().for_each(|curve| self.set_in(term, curve, value));
+    }
+
+    /// The same in `curve`, and in those that share it.
+    pub fn set_in(&mut self, term: impl Into<Term>, curve: usize, value: f64) {
+        let term = term.into();
+        self.point[self.layout.place(term, curve)] = term.parameter.row().scale.coordinate(value);
     }
 
     pub fn rows(&self) -> usize {

@@ -48,8 +48,7 @@ fn start_from_each_surface(series: &mut Series) -> Result<bool> {
             values.extend([(ProbeSlip, probe), (Slip, 2.0 * model[Slip] - probe)]);
         }
         for (parameter, value) in values {
-            series.point[series.layout.place(parameter.into(), *curve)] =
-                parameter.row().scale.coordinate(settings.bounded(parameter, value));
+            series.set_in(parameter, *curve, settings.bounded(parameter, value));
         }
     }
     Ok(!found.is_empty())

@@ -43,6 +43,21 @@ _BY_RAMP = {
     "raw_curves": "keep the raw curves",
 }
 _MOST_REMEDIES = 3
+# A report adds these to the warnings whose own words do not say what to do.
+FURTHER_REMEDIES = {
+    "early_contact": "Image the surfaces and give the gap as known, or change the probe.",
+    "misfit": "Look at the residuals, and repeat the curves on a clean, hard spot.",
+    "below_stick": "Quote the signed slip length, and see which other explanations fit.",
+    "flagged_but_fitted": "Look at those curves under Curves, and repeat them if you can.",
+    "left_out": "Look at those curves under Curves. To fit one anyway, use include= (--include).",
+    "compliant_contact": "Compare with a curve on a hard wall.",
+    "trend": "Repeat each speed on one spot, in random order, before you quote one slip length.",
+    "open_loop": "Record the height sensor's channel, if the microscope has one.",
+    "no_curves": "Read the flags of its curves under Curves, and measure it again.",
+    "one_spot": "Measure three spots or more on every surface.",
+    "salt_as_label": "Write each salt as a concentration, such as 1 mM.",
+    "viscosity_overruled": "To use the sheet's values, leave the viscosity out of the call.",
+}
 # Why one curve's drainage does not give its spring constant.
 _OBSTACLES = {
     "unusual_drag": "its drainage and the lever's drag do not go together",

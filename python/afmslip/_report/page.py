@@ -8,26 +8,12 @@ from .._plumbing.prose import Table, printable
 from .._records.fit import FitRecord
 from .._tables import forces
 from .._text import markup
+from .._wording import FURTHER_REMEDIES
 from ..findings import Finding
 from ..parameters import ROWS
 from . import assumptions
 from .methods import REFERENCES
 
-# For the warnings whose own words do not say what to do.
-_REMEDIES = {
-    "early_contact": "Image the surfaces and give the gap as known, or change the probe.",
-    "misfit": "Look at the residuals, and repeat the curves on a clean, hard spot.",
-    "below_stick": "Quote the signed slip length, and see which other explanations fit.",
-    "flagged_but_fitted": "Look at those curves under Curves, and repeat them if you can.",
-    "left_out": "Look at those curves under Curves. To fit one anyway, use include= (--include).",
-    "compliant_contact": "Compare with a curve on a hard wall.",
-    "trend": "Repeat each speed on one spot, in random order, before you quote one slip length.",
-    "open_loop": "Record the height sensor's channel, if the microscope has one.",
-    "no_curves": "Read the flags of its curves under Curves, and measure it again.",
-    "one_spot": "Measure three spots or more on every surface.",
-    "salt_as_label": "Write each salt as a concentration, such as 1 mM.",
-    "viscosity_overruled": "To use the sheet's values, leave the viscosity out of the call.",
-}
 # The unit in which people read an argument, and its size in SI. A parameter's is in its row.
 _UNITS = {
     **dict.fromkeys(("radius", "length"), ("µm", 1e-6)),
@@ -75,7 +61,7 @@ def in_nanometres(table: Table, first: int) -> Table:
 def _with_remedies(findings: list[Finding]) -> list[str]:
     """The warnings, each of which ends with what to do about it."""
     return [
-        f"{printable(it.text)} {_REMEDIES.get(it.code, '')}".rstrip()
+        f"{printable(it.text)} {FURTHER_REMEDIES.get(it.code, '')}".rstrip()
         for it in findings
         if it.severity != "note"
     ]

@@ -31,3 +31,13 @@ def holds(result, truth=SLIP, name="slip_length"):
 
 def warns(result, words):
     return any(words in warning for warning in result.warnings)
+
+
+def codes(result):
+    """Of its warnings."""
+    return [finding.code for finding in result.findings if finding.severity == "warning"]
+
+
+def half_width(result):
+    low, high = result.interval()
+    return max(high - result.slip_length, result.slip_length - low)

@@ -3,14 +3,9 @@
 import numpy as np
 import pytest
 from microscope import EFFECTS, Filter, ordinary, series
-from silica import NM, SLIP, holds, warns
+from silica import NM, SLIP, codes, half_width, holds, warns
 
 US = 1e-6
-
-
-def half_width(result):
-    low, high = result.interval()
-    return max(high - result.slip_length, result.slip_length - low)
 
 
 def notes(result):
@@ -38,7 +33,7 @@ def test_the_laboratory(laboratory, name):
 
 def test_a_loop_that_the_file_does_not_own_to_is_named(laboratory):
     result = laboratory("open-loop").fit(roughness=0)
-    assert [f.code for f in result.findings if f.severity != "note"] == ["hysteresis"]
+    assert codes(result) == ["hysteresis"]
     assert holds(result)
 
 

@@ -5,13 +5,9 @@ import numpy as np
 import pytest
 import silica
 from microscope import series
-from silica import LEVER, NM, SPEEDS, fit, holds
+from silica import LEVER, NM, SPEEDS, codes, fit, holds
 
 UM = 1e-6
-
-
-def codes(result):
-    return [finding.code for finding in result.findings if finding.severity != "note"]
 
 
 @pytest.mark.parametrize("probe_slip", [None, 0.0])

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import silica
 from microscope import random_day
-from silica import LEVER, NM, holds
+from silica import LEVER, NM, codes, half_width, holds
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "benches"))
 import outcomes
@@ -20,15 +20,6 @@ UM = 1e-6
 def short_of_the_goal(reason):
     """docs/limits.md tells of each of these."""
     return pytest.mark.xfail(reason=reason, raises=AssertionError)
-
-
-def codes(result):
-    return [finding.code for finding in result.findings if finding.severity != "note"]
-
-
-def half_width(result):
-    low, high = result.interval()
-    return max(high - result.slip_length, result.slip_length - low)
 
 
 def judged(series):

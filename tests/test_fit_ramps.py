@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import silica
 from microscope import approaches, processed, short_ramps
-from silica import NM, SLIP, holds
-from test_fit_nature import codes, half_width, judged, short_of_the_goal
+from silica import NM, SLIP, codes, half_width, holds
+from test_fit_nature import judged, short_of_the_goal
 
 UM = 1e-6
 

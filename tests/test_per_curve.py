@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import silica
 from afmslip import DataError, DataWarning, cli
+from silica import codes
 
 VISCOSITIES = {"a": 0.050, "b": 0.052, "c": 0.054}
 PROBE = ["--radius", "10.11um", "--length", "110um"]
@@ -22,10 +23,6 @@ def sheet(tmp_path_factory):
         curve.to_dataframe().drop(columns="curve", errors="ignore").to_csv(folder / f"{name}.csv")
     rows = [(str(folder / f"{name}.csv"), name, VISCOSITIES[name]) for name in "cab"]
     return pd.DataFrame(rows, columns=["file", "name", "eta"])
-
-
-def codes(result):
-    return [found.code for found in result.findings if found.severity == "warning"]
 
 
 def fit(sheet, viscosity, **options):

@@ -13,6 +13,7 @@ import studies
 from afmslip import DataError, cli
 from pages import Page
 from scipy import stats
+from silica import codes
 
 NM = 1e-9
 SPOTS = {
@@ -37,10 +38,6 @@ def made(tmp_path_factory):
 @pytest.fixture(scope="module")
 def study(made):
     return afmslip.compare(made.sheet, made.probe, reference="Glass", roughness=0)
-
-
-def codes(result):
-    return [found.code for found in result.findings if found.severity == "warning"]
 
 
 def parts(study, *names):

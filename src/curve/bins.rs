@@ -35,6 +35,8 @@ pub struct Bins {
     pub times: Vec<f64>,
     /// The index of the retraction's first bin.
     pub turn: usize,
+    /// For each, the weights of its two neighbours in [`Bins::bend`].
+    bends: Vec<[f64; 2]>,
 }
 
 impl Bins {
@@ -106,7 +108,24 @@ impl Bins {
                 from = to;
             }
         }
-        Self { times: all.iter().map(|bin| bin.time).collect(), all, turn }
+        let weights = |index: usize| {
+            if [0, turn].contains(&index) || [turn, all.len()].contains(&(index + 1)) {
+                return [0.0; 2];
+            }
+            let [before, bin, after] = [all[index - 1], all[index], all[index + 1]];
+            let spread = bin.duration.powi(2) * (1.0 - bin.count.powi(-2)) / 12.0;
+            [before, after].map(|it| spread / (after.time - before.time) / (it.time - bin.time).abs())
+        };
+        let bends = (0..all.len()).map(weights).collect();
+        Self { times: all.iter().map(|bin| bin.time).collect(), all, turn, bends }
+    }
+
+    /// The mean of a smooth signal over a bin, less its `value` in the middle.
+    #[inline]
+    pub fn bend(&self, index: usize, value: impl Fn(usize) -> f64) -> f64 {
+        let ([before, after], last) = (self.bends[index], self.bends.len() - 1);
+        before * (value(index.max(1) - 1) - value(index))
+            + after * (value(last.min(index + 1)) - value(index))
     }
 
     pub fn within(&self, span: Span) -> Range<usize> {

@@ -34,6 +34,10 @@ pub struct Outline {
     pub sensitivity: f64,
     /// The piezo position at which that slope leaves the baseline.
     pub wall: f64,
+    /// The deflection there, by which forces round the corner.
+    rounding: f64,
+    /// The piezo position at which the approach meets that slope.
+    landing: f64,
     /// How much steeper the top of the rise is than its middle: about 1 in contact, and 3 far from it.
     pub steepening: f64,
 }
@@ -47,7 +51,7 @@ impl Outline {
         self.depth() > DEEP_CONTACT
     }
 
-    /// Fine at the wall, at the turn and at the pull-off, which is at the piezo position `dip`.
+    /// Fine at the wall, at first contact, at the turn and at the pull-off, which is at the piezo position `dip`.
     pub(super) fn bin_width(
         &self,
         samples: &[Samples; 2],
@@ -56,11 +60,12 @@ impl Outline {
         dip: f64,
     ) -> f64 {
         let (piezo, approach) = (samples[branch].piezo[index], &samples[EXTEND].piezo);
-        let mut nearest =
-            (piezo - self.wall).abs().min(3.0 * (piezo - approach[approach.len() - 1]).abs());
-        if branch == RETRACT {
-            nearest = (2.0 * nearest).min((piezo - dip).abs());
-        }
+        let corner = (piezo - self.wall).hypot(self.rounding);
+        let nearest = corner.min(3.0 * (piezo - approach[approach.len() - 1]).abs());
+        let nearest = match branch {
+            EXTEND => nearest.min(2.0 * (piezo - self.landing).abs()),
+            _ => (2.0 * nearest).min((piezo - dip).abs()),
+        };
         let widest = if piezo < self.wall { self.depth() / CONTACT_BINS } else { f64::MAX };
         (RELATIVE_WIDTH * nearest).min(widest).max(NARROWEST_BIN)
     }
@@ -89,11 +94,18 @@ pub(super) fn find(samples: &[Samples; 2]) -> Result<(Found, Outline)> {
     if depth.is_nan() || depth <= 0.0 {
         refuse!("no contact: the voltage jumps, and does not rise with the piezo; {NO_CONTACT}");
     }
+    let wall = reaches(from).1 + from * depth;
+    let deflection = |index: usize| (approach.voltage[index] - level) * depth / rise;
+    let first = |holds: &dyn Fn(usize) -> bool| {
+        (far.end..approach.len()).find(|&it| holds(it)).unwrap_or(approach.len() - 1)
+    };
     let outline = Outline {
         level,
         rise,
         sensitivity: depth / rise,
-        wall: reaches(from).1 + from * depth,
+        wall,
+        rounding: deflection(first(&|it| approach.piezo[it] < wall)),
+        landing: approach.piezo[first(&|it| approach.piezo[it] + deflection(it) < wall + NANOMETRE)],
         steepening: travel(0.35, 0.6) / travel(0.65, 0.9),
     };
     if outline.wall > approach.piezo[far.end] {

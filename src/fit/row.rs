@@ -129,7 +129,7 @@ impl Row {
     /// The change of the coordinate from which a derivative is taken. It is far below what any
     /// data resolve, and far above rounding.
     pub fn nudge(&self) -> f64 {
-        if self.scale == Scale::Linear { 1e-5 * self.unit.size } else { 1e-6 }
+        if self.scale == Scale::Linear { 1e-4 * self.unit.size } else { 1e-5 }
     }
 
     pub fn variable(&self) -> Variable {

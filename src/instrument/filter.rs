@@ -16,19 +16,17 @@ pub struct Filter {
 impl Filter {
     /// The angle as it is recorded at `times`, and the separation that goes with it.
     pub fn read(&self, trajectory: &Trajectory, times: &[f64]) -> Vec<[f64; 2]> {
-        let (poles, delayed) = self.parts(times);
-        trajectory.low_passed(poles, &delayed, |state| [state.angle, state.separation])
+        self.pass(trajectory, times, |step| trajectory.after(step))
     }
 
-    /// The angle alone, at half the cost.
-    pub fn read_angle(&self, trajectory: &Trajectory, times: &[f64]) -> Vec<[f64; 1]> {
-        let (poles, delayed) = self.parts(times);
-        trajectory.low_passed(poles, &delayed, |state| [state.angle])
-    }
-
-    /// The coefficients of s and s², and `times` less the pure delay.
-    fn parts(&self, times: &[f64]) -> ((f64, f64), Vec<f64>) {
-        let delayed = times.iter().map(|time| time - (self.lag - self.time)).collect();
-        ((self.time, self.shape * self.time * self.time), delayed)
+    /// The same for any quantities that `pick` gives at each step of `trajectory`.
+    pub fn pass<const N: usize>(
+        &self,
+        trajectory: &Trajectory,
+        times: &[f64],
+        pick: impl Fn(usize) -> [f64; N],
+    ) -> Vec<[f64; N]> {
+        let delayed: Vec<_> = times.iter().map(|time| time - (self.lag - self.time)).collect();
+        trajectory.low_passed((self.time, self.shape * self.time * self.time), &delayed, pick)
     }
 }

@@ -82,13 +82,7 @@ impl<R: Response> Microscope<R> {
         let mut new = Record::default();
         let mut motion = &earlier.motion;
         if stage <= Stage::Filter {
-            // Only fringes let the separation reach the voltage.
-            new.motion = if motion.is_empty() || self.optics.fringes.amplitudes != [0.0; 2] {
-                self.filter.read(trajectory, &places.time)
-            } else {
-                let angles = self.filter.read_angle(trajectory, &places.time);
-                angles.iter().zip(motion).map(|([angle], earlier)| [*angle, earlier[1]]).collect()
-            };
+            new.motion = self.filter.read(trajectory, &places.time);
             motion = &new.motion;
         }
         let mut seen = &earlier.seen;

@@ -75,21 +75,21 @@ impl Bow {
 
     #[inline]
     pub fn at(&self, piezo: f64) -> f64 {
-        let series = |piezo: f64, skipped: usize, amplitudes: &[f64]| {
-            let x = (piezo - self.frame.0) * self.frame.1;
-            let (mut lower, mut upper, mut sum) = (1.0, x, 0.0);
-            for amplitude in std::iter::repeat_n(&0.0, skipped).chain(amplitudes) {
-                (lower, upper) = (upper, 2.0 * x * upper - lower);
-                sum += amplitude * upper;
-            }
-            sum
-        };
-        let coarse = series(piezo, 0, &self.amplitudes);
-        if self.fine == [0.0; 4] {
-            return coarse;
-        }
-        coarse + series(piezo.max(0.0), self.amplitudes.len(), &self.fine)
+        let [whole, free] = [piezo, piezo.max(0.0)].map(|it| (it - self.frame.0) * self.frame.1);
+        let [a, b, c, d] = self.fine;
+        chebyshev(whole, self.amplitudes) + chebyshev(free, [0.0, 0.0, 0.0, 0.0, 0.0, a, b, c, d])
     }
+}
+
+/// A sum of Chebyshev's polynomials from the second on.
+#[inline(always)]
+fn chebyshev<const N: usize>(x: f64, amplitudes: [f64; N]) -> f64 {
+    let (mut lower, mut upper, mut sum) = (1.0, x, 0.0);
+    for amplitude in amplitudes {
+        (lower, upper) = (upper, 2.0 * x * upper - lower);
+        sum += amplitude * upper;
+    }
+    sum
 }
 
 #[derive(Debug, Clone, Copy, Default)]

@@ -30,7 +30,7 @@ pub enum Hydrodynamics {
 }
 
 /// A static force `force · exp(−h / debye_length)`.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct DoubleLayer {
     pub force: f64,
@@ -47,7 +47,7 @@ impl DoubleLayer {
     }
 }
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Forces {
     pub viscosity: f64,

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::refuse;
 
 /// The error allowed in one step.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Tolerance {
     /// On the angle and the separation, in metres.
     pub length: f64,
@@ -25,13 +25,23 @@ impl Tolerance {
     pub const FINE: Self = Self { length: 3e-13, relative: 1e-5, leaving: 2e-7 };
     /// For fits, which leave out the jumps where errors grow.
     pub const FIT: Self = Self { length: 3e-13, relative: 3e-4, leaving: 5e-5 };
+    /// For a fit that is still far from its minimum.
+    pub const ROUGH: Self = Self { length: 6e-12, relative: 3e-3, leaving: 5e-4 };
 }
 
-const USUAL_STEPS: usize = 900;
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self::ROUGH
+    }
+}
+
+const USUAL_STEPS: usize = 600;
 /// For each order, how fast the steps may grow: about half as fast as the formula is stable for. Near
 /// that limit what a jump excites dies away too slowly. Step control hides it in the values, but it
 /// would swamp their derivatives.
 const MOST_GROWTH: [f64; MAX_ORDER + 1] = [1.0, 3.0, 2.0, 1.4, 1.15, 1.07];
+/// The order falls when the error would let the steps grow this much faster than the lower one does.
+const LOWER_ORDER: f64 = 1.2;
 const MAX_ATTEMPTS: usize = 400_000;
 const NEWTON_TOLERANCE: f64 = 1e-4;
 
@@ -143,6 +153,8 @@ impl Run<'_> {
                     // A low order lasts for as long as it lets the steps grow faster.
                     if order < MAX_ORDER && known > order + 1 && growth < MOST_GROWTH[order] {
                         order += 1;
+                    } else if order > 2 && growth > LOWER_ORDER * MOST_GROWTH[order - 1] {
+                        order -= 1;
                     }
                 }
                 Some((_, _, error)) => length *= resize(error).clamp(0.2, 0.8),
@@ -199,9 +211,9 @@ impl Run<'_> {
         let Tolerance { length, relative, leaving } = self.tolerance;
         let relative = if step.velocity > 0.0 { leaving } else { relative };
         let allowed = length.min(relative * state.separation);
-        let surprise = ((state.separation - separation).abs() / allowed)
+        let missed = ((state.separation - separation).abs() / allowed)
             .max((state.angle - angle).abs() / length);
-        Some((step, state, surprise / (step.lead * ago[order])))
+        Some((step, state, missed / (step.lead * ago[order])))
     }
 }
 

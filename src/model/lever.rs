@@ -6,7 +6,7 @@ use super::forces::stokes_drag;
 use crate::error::Result;
 use crate::refuse;
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lever {
     /// R.

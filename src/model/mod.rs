@@ -46,7 +46,7 @@ pub enum Drag {
 }
 
 /// The lever's drag grows towards the wall, as L_drag [1 − share · h/(h + range · R)].
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct WallDrag {
     pub share: f64,
@@ -69,7 +69,7 @@ impl WallDrag {
 }
 
 /// Everything that decides how the lever answers a given piezo path.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct System {
     pub lever: Lever,

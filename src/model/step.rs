@@ -18,6 +18,7 @@ pub struct State {
     pub modes: Shares,
     /// How far friction has built up, from 1 to −1.
     grip: f64,
+    piezo: f64,
 }
 
 /// A step's time, drive and backward-difference formula: ẏ = lead·y + Σ weights·(earlier y).
@@ -107,10 +108,8 @@ impl Dynamics {
     pub fn equation<'a>(&'a self, step: &'a Step, earlier: &[State]) -> Equation<'a> {
         let mut rates = Shares::default();
         let mut earlier_rate = if step.order == 0 { step.velocity } else { 0.0 };
-        let mut grip_rate = 0.0;
         for (weight, state) in step.weights[..step.order].iter().zip(earlier.iter().rev()) {
             earlier_rate += weight * state.separation;
-            grip_rate += weight * state.grip;
             for n in 0..MODES {
                 rates.deflection[n] += weight * state.modes.deflection[n];
                 rates.angle[n] += weight * state.modes.angle[n];
@@ -126,6 +125,7 @@ impl Dynamics {
             deflection: unloaded(&dragged.deflection, &rates.deflection),
             angle: unloaded(&dragged.angle, &rates.angle),
         };
+        let last = earlier.last().copied().unwrap_or_default();
         Equation {
             dynamics: self,
             step,
@@ -134,13 +134,11 @@ impl Dynamics {
             rest: step.piezo - self.zero + dot(&unloaded.deflection, &[1.0; MODES]),
             free_compliance: dot(&reach, &free.deflection),
             earlier_rate,
-            grip: Grip::new(
-                self.friction_distance,
-                step.velocity.abs(),
-                step.sliding,
-                step.lead,
-                grip_rate,
-            ),
+            grip: Grip {
+                sliding: step.sliding,
+                progress: (step.piezo - last.piezo).abs() / self.friction_distance,
+                before: (last.grip, last.separation),
+            },
         }
     }
 }
@@ -159,9 +157,9 @@ impl Equation<'_> {
         (0.1 * reach).max(4.0 * f64::EPSILON * guess)
     }
 
-    fn sliding_shares(&self) -> &Shares {
+    fn sliding_shares(&self, grip: f64) -> &Shares {
         let beam = &self.dynamics.beam;
-        if self.grip.is_inwards() { &beam.sliding_in } else { &beam.sliding_out }
+        if grip > 0.0 { &beam.sliding_in } else { &beam.sliding_out }
     }
 
     /// One round from `guess`, along the tangent there or along a `given` one.
@@ -172,16 +170,16 @@ impl Equation<'_> {
         // In a short step even a nudge changes the rate by more than a shear law stays straight for.
         let straight_at = given.map_or(rate, |tangent| tangent.rate);
         let (resistance, by_rate) = self.dynamics.law.resistance_at(guess, straight_at);
-        let built = self.grip.built(guess);
+        let none = Sloped { value: 0.0, slope: 0.0 };
+        let (built, acting) = self.grip.at(guess).unwrap_or((none, none));
         let force = surface.value - resistance.value * rate - by_rate * (rate - straight_at);
-        let (grip, sliding_compliance) =
-            match self.grip.acting(guess).filter(|_| self.dynamics.has_friction) {
-                Some(grip) => (
-                    grip,
-                    dot(&self.reach, &self.sliding_shares().deflection) - self.free_compliance,
-                ),
-                None => (Sloped { value: 0.0, slope: 0.0 }, 0.0),
-            };
+        let way = built.value.signum();
+        let grip = Sloped { value: way * acting.value, slope: way * acting.slope };
+        let sliding_compliance = if self.dynamics.has_friction && grip.value != 0.0 {
+            dot(&self.reach, &self.sliding_shares(way).deflection) - self.free_compliance
+        } else {
+            0.0
+        };
         let tangent = given.copied().unwrap_or_else(|| {
             let force_slope = surface.slope
                 - resistance.slope * rate
@@ -211,7 +209,7 @@ impl Equation<'_> {
 
     #[inline(always)]
     pub fn state(&self, trial: &Trial) -> State {
-        let (free, sliding) = (&self.dynamics.beam.free, self.sliding_shares());
+        let (free, sliding) = (&self.dynamics.beam.free, self.sliding_shares(trial.grip));
         let loaded = |unloaded: &Modes, free: &Modes, sliding: &Modes| -> Modes {
             from_fn(|n| {
                 let answer = free[n] * trial.force + (sliding[n] - free[n]) * trial.sliding_force;
@@ -223,6 +221,7 @@ impl Equation<'_> {
             angle: loaded(&self.unloaded.angle, &free.angle, &sliding.angle),
         };
         let angle = dot(&modes.angle, &[1.0; MODES]);
-        State { separation: trial.separation, force: trial.force, angle, modes, grip: trial.grip }
+        let Trial { separation, force, grip, .. } = *trial;
+        State { separation, force, angle, modes, grip, piezo: self.step.piezo }
     }
 }

@@ -123,33 +123,29 @@ impl Trajectory {
         self.read(times, |state| [state.angle, state.separation])
     }
 
-    /// What `pick` takes from each state, after a filter: y + `first`·ẏ + `second`·ÿ = x. It is
-    /// integrated by the steps' own formulae.
+    /// Quantities that `pick` gives at each step, after a filter: y + `first`·ẏ + `second`·ÿ = x. It
+    /// is integrated by the steps' own formulae.
     pub fn low_passed<const N: usize>(
         &self,
         (first, second): (f64, f64),
         times: &[f64],
-        pick: impl Fn(&State) -> [f64; N],
+        pick: impl Fn(usize) -> [f64; N],
     ) -> Vec<[f64; N]> {
         let mut filtered = Vec::with_capacity(self.steps.len());
         // The latest values and their rates. A step's weights beyond its order are zero.
-        let mut latest = [[[0.0; 2]; N]; MAX_ORDER];
-        for (step, state) in self.steps.iter().zip(&self.states) {
+        let mut latest = [[[0.0; N]; 2]; MAX_ORDER];
+        for (index, step) in self.steps.iter().enumerate() {
             let inertia = first + second * step.lead;
-            let (input, share) = (pick(state), 1.0 / (1.0 + inertia * step.lead));
-            let new: [[f64; 2]; N] = from_fn(|n| {
-                // The oldest first, so that the sum need not wait for the last step.
-                let (mut value, mut rate) = (0.0, 0.0);
-                for later in 1..=MAX_ORDER {
-                    let (weight, old) =
-                        (step.weights[MAX_ORDER - later], latest[MAX_ORDER - later][n]);
-                    (value, rate) = (value + weight * old[0], rate + weight * old[1]);
-                }
-                let output = share * (input[n] - inertia * value - second * rate);
-                [output, step.lead * output + value]
+            let (input, share) = (pick(index), 1.0 / (1.0 + inertia * step.lead));
+            // The oldest first, so that the sum need not wait for the last step.
+            let [value, rate]: [[f64; N]; 2] = from_fn(|kind| {
+                let term = |n: usize, back: usize| step.weights[back] * latest[back][kind][n];
+                from_fn(|n| (0..MAX_ORDER).rev().fold(0.0, |sum, back| sum + term(n, back)))
             });
-            latest = from_fn(|back| if back == 0 { new } else { latest[back - 1] });
-            filtered.push(new.map(|[output, _]| output));
+            let output = from_fn(|n| share * (input[n] - inertia * value[n] - second * rate[n]));
+            latest.copy_within(..MAX_ORDER - 1, 1);
+            latest[0] = [output, from_fn(|n| step.lead * output[n] + value[n])];
+            filtered.push(output);
         }
         let mut values = Vec::with_capacity(times.len());
         self.cover_steps(
@@ -158,6 +154,12 @@ impl Trajectory {
             |piece, run| values.extend(times[run].iter().map(|&time| piece.at(time))),
         );
         values
+    }
+
+    /// The angle and the separation after the step with this `index`.
+    #[inline]
+    pub fn after(&self, index: usize) -> [f64; 2] {
+        [self.states[index].angle, self.states[index].separation]
     }
 
     pub fn angle_at(&self, time: f64) -> f64 {
@@ -192,7 +194,7 @@ impl Trajectory {
 
     /// When the angle and the separation first meet a `condition`.
     pub fn first_when(&self, condition: impl Fn(f64, f64) -> bool) -> Option<f64> {
-        let pick = |step: usize| [self.states[step].angle, self.states[step].separation];
+        let pick = |step: usize| self.after(step);
         let holds = |[angle, separation]: [f64; 2]| condition(angle, separation);
         let index = (0..self.states.len()).position(|step| holds(pick(step)))?;
         let piece = self.piece(index, &pick);
@@ -200,13 +202,20 @@ impl Trajectory {
         Some(bisect(before, after, |time| holds(piece.at(time))))
     }
 
-    /// The time after `from` at which the angle plus `per_velocity`·ż_p is least.
-    pub fn lowest(&self, from: f64, per_velocity: f64) -> f64 {
+    /// The step after `from` at which the angle plus `per_velocity`·ż_p is least, and whether there
+    /// are others on both sides of it.
+    pub fn lowest_step(&self, from: f64, per_velocity: f64) -> (usize, bool) {
         let last = self.steps.len() - 1;
         let first = self.steps.partition_point(|step| step.time <= from).min(last);
         let value = |i: usize| self.states[i].angle + per_velocity * self.steps[i].velocity;
         let index = (first..=last).min_by(|&a, &b| value(a).total_cmp(&value(b))).unwrap_or(first);
-        if index == first || index == last {
+        (index, first < index && index < last)
+    }
+
+    /// The time after `from` at which the angle plus `per_velocity`·ż_p is least.
+    pub fn lowest(&self, from: f64, per_velocity: f64) -> f64 {
+        let (index, is_inside) = self.lowest_step(from, per_velocity);
+        if !is_inside {
             return self.steps[index].time;
         }
         // The next step's polynomial covers both sides of the lowest state.

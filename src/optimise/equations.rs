@@ -3,8 +3,10 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::normal::LEAST_DAMPING;
-use super::{Eliminated, Normal, Unknowns, bounded_solve, gram};
+use super::{Eliminated, Normal, Unknowns, gram};
+
+/// The least damping that is tried. It holds each shared unknown to about its reach.
+pub(super) const FIRST_DAMPING: f64 = 1e-6;
 
 pub struct Equations {
     pub unknowns: Unknowns,
@@ -34,6 +36,12 @@ impl Equations {
         let squares: f64 = grams.iter().map(|gram| gram[gram.len() - 1]).sum();
         let chi_square = squares + unknowns.penalty(point);
         Self { unknowns, point: point.clone(), jacobians, grams, chi_square }
+    }
+
+    /// The same with other priors.
+    pub(super) fn with_priors(self, unknowns: Unknowns) -> Self {
+        let change = unknowns.penalty(&self.point) - self.unknowns.penalty(&self.point);
+        Self { unknowns, chi_square: self.chi_square + change, ..self }
     }
 
     /// Each block without its own unknowns, and the sum of those.
@@ -88,11 +96,13 @@ fn propose(
     let (blocks, normal) = eliminate(unknowns, grams, point, damping)?;
     let (count, slope) = (unknowns.shared.len(), normal.slope());
     let curvature = normal.gram.view((0, 0), (count, count));
-    let mut damped = curvature.into_owned();
-    damped.set_diagonal(&(curvature.diagonal() * (1.0 + damping + LEAST_DAMPING)));
     let limits = |place: usize| unknowns.variables[place].limits(point[place]);
     let boxed: Vec<_> = unknowns.shared.iter().map(|&place| limits(place)).collect();
-    let shared = bounded_solve(&damped, &slope, &boxed)?;
+    let shared = normal.step_within(&boxed, |column, curvature| {
+        // What the data hardly fix moves furthest, and so is the first to leave the linear model.
+        let reach = unknowns.variables[unknowns.shared[column]].reach;
+        damping * (curvature + 1.0 / (FIRST_DAMPING * reach * reach))
+    })?;
 
     let mut moved = point.clone();
     let mut shift = |places: &[usize], step: &DVector<f64>| {

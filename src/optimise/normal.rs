@@ -2,11 +2,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Columns;
+use super::{Columns, bounded_solve};
 use crate::numerics::invert;
 
 /// A trace of damping, which gives a direction that the data do not fix a vast but finite variance.
-pub(super) const LEAST_DAMPING: f64 = 1e-12;
+const LEAST_DAMPING: f64 = 1e-12;
 
 /// The Gram matrix of the shared columns and then the residual.
 #[derive(Clone)]
@@ -30,6 +30,16 @@ impl Normal {
     pub fn slope(&self) -> DVector<f64> {
         let count = self.gram.ncols() - 1;
         self.gram.column(count).rows(0, count).into_owned()
+    }
+
+    /// The best step within `limits`, with what `damping` adds to each column's curvature.
+    pub fn step_within(&self, limits: &[(f64, f64)], damping: impl Fn(usize, f64) -> f64) -> Option<DVector<f64>> {
+        let mut damped = self.gram.view((0, 0), (limits.len(), limits.len())).into_owned();
+        for column in 0..limits.len() {
+            let curvature = self.gram[(column, column)];
+            damped[(column, column)] += curvature * LEAST_DAMPING + damping(column, curvature);
+        }
+        bounded_solve(&damped, &self.slope(), limits)
     }
 
     /// With only the columns for which `free` holds allowed to move. The others can be probed.

@@ -18,7 +18,7 @@ impl<F: Fn(&DVector<f64>) -> Vec<f64>> Problem for Plain<F> {
         Unknowns { variables: self.variables.clone(), blocks, shared }
     }
 
-    fn jacobians(&mut self, point: &DVector<f64>, _: bool) -> Result<Vec<DMatrix<f64>>> {
+    fn jacobians(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
         let at = |point: &DVector<f64>| DVector::from_vec((self.residuals)(point));
         let column = |j: usize| {
             let mut nudge = DVector::zeros(point.len());

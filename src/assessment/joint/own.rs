@@ -9,6 +9,7 @@ use crate::error::{Result, tolerate};
 use crate::fit::joint::{Precision, Series, singular};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
+use crate::model::integrator::Tolerance;
 use crate::optimise::Prior;
 
 /// Smaller gaps at contact are roughness.
@@ -18,7 +19,7 @@ const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
 pub fn fit_alone(alone: &mut Series) -> Result<()> {
     alone.frame_roughly()?;
     alone.rough_out()?;
-    alone.reframe()?;
+    alone.reframe(Tolerance::FIT)?;
     alone.descend(Precision::FINAL).map(drop)
 }
 

@@ -28,7 +28,7 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
     let (system, microscope) = (&signal.system, &signal.model.microscope);
     let mut stick = *system;
     (stick.forces.slip, stick.forces.wall) = Default::default();
-    let stick_trajectory = integrate(&stick, &signal.path, Tolerance::FIT)?;
+    let stick_trajectory = integrate(&stick, &signal.motion.path, Tolerance::FIT)?;
 
     let drag = |separation: f64| {
         system.drag_deflection() * system.wall_drag.factor(separation, system.lever.radius)
@@ -66,7 +66,7 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
     let sliding = system.lever.geometry().sliding_gain(-system.friction);
     let sensitivity = 1.0 / (sliding * signal.gain_at(0.5 * depth));
     let landmarks = |system, trajectory| {
-        let found = Landmarks::of(system, &signal.path, trajectory);
+        let found = Landmarks::of(system, &signal.motion.path, trajectory);
         Landmarks {
             adhesion: if curve.has_retraction() { found.adhesion } else { f64::NAN },
             ..found
@@ -83,7 +83,7 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
             first_contact: first_contact(&measured[..curve.bins.turn]),
             adhesion: Adhesion::measure(&signal).map_or(f64::NAN, pull),
         },
-        modelled: landmarks(system, &signal.trajectory),
+        modelled: landmarks(system, &signal.motion.trajectory),
         stick: landmarks(&stick, &stick_trajectory),
         misfit: evidence.misfit.size,
         shear_rates: shear_rates(member, &fitted, system, |bin| signal.separation(bin)),

@@ -18,8 +18,6 @@ use crate::numerics::statistics::mean;
 const REPEATABILITY: f64 = 0.02;
 /// Another adhesion than van der Waals's may be this many times its own scatter between curves.
 const MEAN_OVER_SCATTER: f64 = 5.0;
-/// Pulls that scatter by this χ² each are not those of van der Waals alone.
-const UNLIKE: f64 = 9.0;
 /// The detector is calibrated to about this share of the contact's depth below the baseline.
 const CALIBRATED_BELOW: f64 = 0.4;
 
@@ -43,14 +41,14 @@ impl Adhesion {
         if !curve.has_retraction() {
             return None;
         }
-        let (time, modelled) = signal.dip;
-        let held_on = signal.trajectory.angle_and_separation(&[time])[0][1] < 0.1 * -modelled;
+        let (time, modelled) = signal.motion.dip;
+        let held_on = signal.motion.trajectory.angle_and_separation(&[time])[0][1] < 0.1 * -modelled;
         let angle = if held_on
             && member.outline.level - curve.dip.voltage > CALIBRATED_BELOW * member.outline.rise
         {
             // The sphere has hardly left the wall, so the lever has followed the piezo.
             let seen = curve.dip.time - signal.model.microscope.filter.lag;
-            modelled - (signal.path.at(seen).0 - signal.path.at(time).0)
+            modelled - (signal.motion.path.at(seen).0 - signal.motion.path.at(time).0)
         } else {
             signal.angle_at((curve.dip.time, curve.dip.voltage))
         };
@@ -67,13 +65,13 @@ impl Adhesion {
 
 impl Series<'_> {
     /// The pull is linear in the Hamaker constant, and the fit is in its logarithm. So each surface
-    /// starts with the constant that its pulls give, unless they are too unlike for one force.
+    /// starts with the constant that its pulls give.
     pub(super) fn start_adhesion(&mut self) -> Result<()> {
         let pulls = self.each(|curve| {
             let signal = self.signal(curve)?;
             let adhesion = Adhesion::measure(&signal).filter(|it| it.lets_go);
             Ok(adhesion.map(|it| {
-                [it.angle - signal.dip.1, signal.pull_slope(Hamaker), it.deviation.powi(2)]
+                [it.angle - signal.motion.dip.1, signal.pull_slope(), it.deviation.powi(2)]
             }))
         })?;
         let mut surfaces: BTreeMap<usize, (usize, Vec<[f64; 3]>)> = BTreeMap::new();
@@ -89,17 +87,16 @@ impl Series<'_> {
                 |term: &dyn Fn(&[f64; 3]) -> f64| mean(pulls.iter().map(|it| term(it) / it[2]));
             let change =
                 average(&|[residual, slope, _]| residual * slope) / average(&|it| it[1] * it[1]);
-            let left =
-                |change: f64| average(&|[residual, slope, _]| (residual - change * slope).powi(2));
             // Beside another force the constant also places the wall, and has been fitted to that.
             let is_open =
                 !self.settings.gives(Hamaker) && !self.fits(LayerForce) && !self.fits(StaticForce);
-            let change = if is_open && left(change) < UNLIKE { change } else { 0.0 };
+            let change = if is_open { change } else { 0.0 };
             if change != 0.0 {
                 let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
                 self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
             }
-            self.start_variance(OwnAdhesion.into(), curve, left(change) / average(&|_| 1.0));
+            let left = average(&|[residual, slope, _]| (residual - change * slope).powi(2));
+            self.start_variance(OwnAdhesion.into(), curve, left / average(&|_| 1.0));
         }
         Ok(())
     }

@@ -39,7 +39,7 @@ pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, nearest: f64) -> Vec
         let mut retraction = bins.of_branch(RETRACT);
         let pushes = |bin: usize| signal.record.motion[bin][0] > 0.0;
         let parted = retraction.clone().find(|&bin| signal.separation(bin) > NEAREST_FITTED);
-        let difference = (angle - signal.dip.1).hypot(deviation);
+        let difference = (angle - signal.motion.dip.1).hypot(deviation);
         // Nor is there one if the sphere never touched, or if the model lifts it and the curve agrees.
         if !(parted.is_some_and(pushes) && difference < EXPLAINED * deviation) {
             let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > CONTACT_SEPARATION;

@@ -10,6 +10,7 @@ use crate::curve::RETRACT;
 use crate::fit::Settings;
 use crate::fit::table::Parameter::{Hamaker, Zero};
 use crate::model::NANOMETRE;
+use crate::model::integrator::Tolerance;
 use crate::numerics::state_space::{Link, Reading};
 
 /// What a rough fit forgives: about the size of all that it does not yet model, the travel over which
@@ -41,6 +42,8 @@ impl Site {
 
 #[derive(Debug, Clone, Default)]
 pub struct Frame {
+    /// Of the integrator.
+    pub tolerance: Tolerance,
     /// For every bin.
     pub sites: Vec<Site>,
     /// Each fitted bin, with its deflection per volt.
@@ -74,7 +77,7 @@ impl Frame {
         Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
     }
 
-    pub fn new(signal: &Signal, settings: &Settings, steps: &[(usize, f64)]) -> Self {
+    pub fn new(signal: &Signal, settings: &Settings, steps: &[(usize, f64)], tolerance: Tolerance) -> Self {
         let bins = &signal.member.curve.bins;
         let site = |bin: usize| {
             let separation = signal.separation(bin);
@@ -102,7 +105,7 @@ impl Frame {
             adhesion.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
         );
         let pull_off = adhesion.map(|it| it.angle);
-        let mut frame = Self { sites, rows, pull_off, readings, steps: Vec::new() };
+        let mut frame = Self { tolerance, sites, rows, pull_off, readings, steps: Vec::new() };
         steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
         frame
     }

@@ -6,7 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::signal::{Signal, Slopes};
+use super::signal::Signal;
 use super::{Series, singular};
 use crate::error::Result;
 use crate::fit::table::{Parameter, Term};
@@ -14,8 +14,10 @@ use crate::numerics::log_determinant;
 use crate::numerics::state_space::Kalman;
 use crate::optimise::{self, Descent, Equations, Problem, Proposal, Unknowns};
 
-/// χ² is only smooth to about this, because the integrator's steps move with the parameters.
-const ROUGHNESS: f64 = 2.0;
+/// The linear model is trusted with no more than this of what is left to gain.
+const FORETOLD: f64 = 2.0;
+/// The χ² for each reading above which the noise is still far too small.
+const UNSIZED: f64 = 5.0;
 /// So many curves already fix a slip length as finely as the model knows it.
 const ENOUGH_CURVES: f64 = 12.0;
 
@@ -29,11 +31,12 @@ pub struct Precision {
 impl Precision {
     /// Near enough to the minimum to see which bins count and what else the residuals hold.
     pub const LOOSE: Self = Self { enough: 60.0, most_iterations: 15 };
+    pub const ONE_STEP: Self = Self { enough: 60.0, most_iterations: 1 };
     /// Just enough to size the noise.
     pub const FIRST_LOOK: Self = Self { enough: 60.0, most_iterations: 2 };
     /// The linear model foretells a gain of this size well enough.
     pub const PROFILE: Self = Self { enough: 3.0, most_iterations: 12 };
-    pub const FINAL: Self = Self { enough: 0.5, most_iterations: 20 };
+    pub const FINAL: Self = Self { enough: 0.2, most_iterations: 20 };
 }
 
 impl<'a> Series<'a> {
@@ -49,33 +52,19 @@ impl<'a> Series<'a> {
     }
 
     pub fn equations(&self, terms: &[Term]) -> Result<Equations> {
-        let (jacobians, _) = self.jacobians(&self.point, terms, &self.slopes)?;
-        Ok(Equations::new(self.unknowns(terms), jacobians, &self.point))
+        Ok(Equations::new(self.unknowns(terms), self.jacobians(&self.point, terms)?, &self.point))
     }
 
     fn signal_at(&self, point: &DVector<f64>, curve: usize) -> Result<Signal<'a>> {
-        Signal::new(self.members[curve], self.model_at(point, curve), &self.frames[curve].sites)
+        Signal::new(self.members[curve], self.model_at(point, curve), &self.frames[curve])
     }
 
-    /// With the slopes that went into them, which may have been among those `known`.
-    fn jacobians(
-        &self,
-        point: &DVector<f64>,
-        terms: &[Term],
-        known: &[Slopes],
-    ) -> Result<(Vec<DMatrix<f64>>, Vec<Slopes>)> {
-        let curves = self.each(|curve| {
-            let mut slopes = known.get(curve).cloned().unwrap_or_default();
-            let mut jacobian =
-                self.signal_at(point, curve)?.jacobian(&self.frames[curve], terms, &mut slopes);
+    fn jacobians(&self, point: &DVector<f64>, terms: &[Term]) -> Result<Vec<DMatrix<f64>>> {
+        self.each(|curve| {
+            let mut jacobian = self.signal_at(point, curve)?.jacobian(&self.frames[curve], terms);
             self.kalman(curve).whiten(jacobian.as_mut_slice(), terms.len() + 1);
-            if jacobian.sum().is_finite() {
-                Ok((jacobian, slopes))
-            } else {
-                singular(self.members[curve])
-            }
-        })?;
-        Ok(curves.into_iter().unzip())
+            if jacobian.sum().is_finite() { Ok(jacobian) } else { singular(self.members[curve]) }
+        })
     }
 
     /// The objective at the minimum that was reached. `profiled` parameters count at their best values,
@@ -92,7 +81,7 @@ impl<'a> Series<'a> {
             let priors =
                 places.filter(|it| integrated(it)).filter_map(|&it| unknowns.variables[it].prior);
             Some(
-                equations.chi_square - gain.min(ROUGHNESS)
+                equations.chi_square - gain.min(FORETOLD)
                     + self.curves().map(|curve| self.kalman(curve).log_determinant()).sum::<f64>()
                     + priors.map(|prior| 2.0 * prior.deviation.ln()).sum::<f64>()
                     + log_determinant(&shared)?
@@ -141,13 +130,8 @@ impl Problem for Varying<'_, '_> {
         self.series.unknowns(&self.terms)
     }
 
-    fn jacobians(&mut self, point: &DVector<f64>, exactly: bool) -> Result<Vec<DMatrix<f64>>> {
-        if exactly {
-            self.series.slopes.clear();
-        }
-        let (jacobians, slopes) = self.series.jacobians(point, &self.terms, &self.series.slopes)?;
-        self.series.slopes = slopes;
-        Ok(jacobians)
+    fn jacobians(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
+        self.series.jacobians(point, &self.terms)
     }
 
     fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>> {
@@ -159,8 +143,11 @@ impl Problem for Varying<'_, '_> {
         })
     }
 
-    fn roughness(&self) -> f64 {
-        ROUGHNESS * self.series.coarseness()
+    fn adapt_priors(&mut self, equations: &Equations) -> f64 {
+        // Until the noise has about its size, every effect would seem to be there.
+        let is_sized = equations.chi_square < UNSIZED * self.series.rows() as f64;
+        let adapts = self.reweighs && is_sized && !self.series.variances.held;
+        adapts.then(|| self.series.size_shared_effects(&self.terms, equations)).flatten().unwrap_or(0.0)
     }
 
     fn reweigh(&mut self, equations: &Equations, newton: &Proposal) -> Result<f64> {

@@ -1,6 +1,5 @@
 //! Starts a fit from each place where a minimum is known to hide, and keeps the best.
 
-use super::variances::Kind;
 use super::{Series, singular};
 use crate::error::{Result, tolerate};
 use crate::fit::model::Model;
@@ -34,23 +33,10 @@ const COMPETES_WITHIN: f64 = 9.0;
 const DISTINCT: f64 = 0.7;
 /// Or if the wall is.
 const OTHER_WALL: f64 = NANOMETRE;
-/// A fit starts once more if the variance of its error in the drainage is this many times the usual.
-const TRAPPED: f64 = 25.0;
 
 impl Series<'_> {
     pub fn best_minimum(self) -> Result<Self> {
-        let best = Self::best_of(self.rough_minima()?)?;
-        if best.size(Kind::Effect(DrainageError, 0), 0).factor < TRAPPED {
-            return Ok(best);
-        }
-        // After a poor start, what the model lacks can go on standing in for slip.
-        let mut again = best.clone();
-        again.second = None;
-        for &term in best.free.iter().filter(|it| matches!(it.parameter, DrainageError | OwnSlip)) {
-            again.set(term, 0.0);
-            again.start_variance(term, 0, 0.0);
-        }
-        Self::best_of(vec![(0.0, best), (0.0, again)])
+        Self::best_of(self.rough_minima()?)
     }
 
     /// Takes the first two of some `rough` fits to the end.

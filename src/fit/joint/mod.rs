@@ -6,9 +6,12 @@
 
 pub mod adhesion;
 mod coverage;
+mod effects;
 pub mod frame;
+mod jacobian;
 mod likelihood;
 mod minima;
+mod motion;
 pub mod noise;
 mod outlined;
 pub mod profiles;

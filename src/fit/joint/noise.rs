@@ -70,6 +70,9 @@ const TOUCHING: f64 = NANOMETRE;
 /// As shares of the white noise, and of what friction has yet to do.
 pub const COLOURED: f64 = 0.1;
 const REVERSAL: f64 = 0.1;
+/// The same share, for the moment at which it began. The gap closes far more slowly than the piezo
+/// moves, so a trace of Brownian motion shifts that moment a long way.
+const ONSET: f64 = 0.5;
 
 /// Over what each is correlated: samples, seconds, and the piezo's travel. The discrepancy is
 /// correlated over a factor of e in the gap.
@@ -100,11 +103,7 @@ pub fn readings(
     let (all, law) = (&curve.bins.all, ForceLaw::new(&system.forces, system.lever.radius));
     let (k_eff, lever_drag) =
         (system.lever.k_eff, system.lever.drag_coefficient(system.forces.viscosity));
-    let touch = signal.trajectory.first_reaches(CONTACT_SEPARATION).unwrap_or(signal.path.turn);
-    let is_touching = |bin: usize| {
-        let nearest = sites[bin].separation.min(signal.measured_separation(bin));
-        nearest < NEAREST_FITTED && sites[bin].separation > 0.95 * CONTACT_SEPARATION
-    };
+    let touch = signal.motion.trajectory.first_reaches(CONTACT_SEPARATION).unwrap_or(signal.motion.path.turn);
     let mut readings: Vec<Reading> = Vec::with_capacity(fitted.len() + 1);
     for (row, &bin) in fitted.iter().enumerate() {
         let earlier = fitted[row.saturating_sub(1)];
@@ -133,8 +132,6 @@ pub fn readings(
         let follows = wall.hypot(drainage / VIBRATION_TIME)
             / stiffness.hypot((drainage + lever_drag) / VIBRATION_TIME);
         let (free, near) = (1.0 - site.contact, 1.0 / (1.0 + site.separation / NEAR));
-        // A bin beside those may hold the jump into contact.
-        let touching = (bin.max(1) - 1..(bin + 2).min(all.len())).any(is_touching);
 
         let mut links = [Link::default(); SOURCES];
         let mut set = |source: Source, link: Link| links[source as usize] = link;
@@ -167,9 +164,15 @@ pub fn readings(
             ),
         );
         let unsettled = site.contact * unsettled_friction(signal, bin, touch).abs() / NANOMETRE;
-        set(Source::Reversal, along(2.0 * travel / TRACK, REVERSAL * NANOMETRE, unsettled));
+        if unsettled > NEGLIGIBLE {
+            let silent = |last: &Reading| last.links[Source::Reversal as usize].loading == 0.0;
+            let begins = bin != earlier + 1 || readings.last().is_none_or(silent);
+            let jump = f64::from(begins) * (ONSET / REVERSAL).powi(2);
+            let loading = REVERSAL * NANOMETRE * unsettled;
+            set(Source::Reversal, Link { memory: 1.0, renewal: 2.0 * travel / TRACK, jump, loading });
+        }
         set(Source::Discrepancy, along(closed, DISCREPANCY, free * near));
-        let unknown = f64::from(touching)
+        let unknown = touching(signal, bin, touch)
             .hypot(COHERENCE * steepness(signal, bin) * unknown_filters(signal, time) / TOUCHING);
         set(Source::Unknown, along(closed + travel / TRACK, TOUCHING, unknown));
         // A source that was silent has nothing to remember.
@@ -184,13 +187,26 @@ pub fn readings(
     readings
 }
 
+/// From 0 to 1: how far `bin` is in the last nanometres before contact, or beside the jump into it at
+/// the time `touch`. It has no edge, or a trifle could change the fit.
+fn touching(signal: &Signal, bin: usize, touch: f64) -> f64 {
+    let (bins, separation) = (&signal.member.curve.bins, signal.separation(bin));
+    let within = |value: f64, limit: f64| (2.0 - value / limit).clamp(0.0, 1.0);
+    let near = within(separation.min(signal.measured_separation(bin)), NEAREST_FITTED);
+    let is_free = (10.0 * separation / CONTACT_SEPARATION - 9.0).clamp(0.0, 1.0);
+    let spacing = bins.times[bin.max(1)] - bins.times[bin.max(1) - 1];
+    let since = bins.times[bin] - signal.model.microscope.filter.lag - touch;
+    (near * is_free).max(within(since.abs(), 4.0 / 3.0 * spacing))
+}
+
 /// The variance of what the model cannot resolve in `bin`: the piezo's path, and a sharp bend.
 fn floor(signal: &Signal, bin: usize) -> f64 {
     let curve = &signal.member.curve;
     let Bin { time, count, .. } = curve.bins.all[bin];
     let path =
         (SMOOTHED * curve.noise.piezo).powi(2) / count + unknown_filters(signal, time).powi(2);
-    steepness(signal, bin).powi(2) * path + (0.3 * signal.bend(bin)).powi(2) + RESOLUTION.powi(2)
+    let bend = curve.bins.bend(bin, |it| signal.record.motion[it][0]);
+    steepness(signal, bin).powi(2) * path + (0.3 * bend).powi(2) + RESOLUTION.powi(2)
 }
 
 /// The change of the angle with the piezo, by which an error of the path shows.
@@ -204,13 +220,13 @@ fn steepness(signal: &Signal, bin: usize) -> f64 {
 /// The angle by which friction in `bin` still falls short of steady sliding, after first contact at
 /// the time `touch` or after the turn.
 fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
-    let (system, path) = (&signal.system, &signal.path);
+    let (system, path) = (&signal.system, &signal.motion.path);
     let time = signal.member.curve.bins.times[bin] - signal.model.microscope.filter.lag;
     let (since, swings) = if time < path.turn { (touch, 1.0) } else { (path.turn, 2.0) };
     let travel = (path.at(time).0 - path.at(since).0).abs();
     let whole = (system.lever.geometry().sliding_gain(system.friction) - 1.0)
         * signal.record.motion[bin][0];
-    swings * whole * (-travel / system.friction_distance.max(NANOMETRE)).exp()
+    swings * whole * (-travel / system.friction_distance.max(0.25 * TRACK)).exp()
 }
 
 /// A filter of any shape only delays a steady ramp. Where the piezo changes speed, the shapes of the

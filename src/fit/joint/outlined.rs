@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::motion::LatestMotion;
 use crate::curve::{Bin, Curve, EXTEND, NO_CONTACT, Outline, RETRACT};
 use crate::error::Result;
 use crate::fit::member::{Member, Prepared};
@@ -26,6 +27,7 @@ const LIFTED: (f64, f64) = (5.0 * NANOMETRE, 0.02);
 pub struct Outlined<'a> {
     member: Member<'a>,
     pub outline: Outline,
+    pub(super) motion: LatestMotion,
 }
 
 impl<'a> Deref for Outlined<'a> {
@@ -45,7 +47,8 @@ impl DerefMut for Outlined<'_> {
 impl<'a> Prepared<'a> for Outlined<'a> {
     fn new(index: usize, input: &'a Input, _: &Settings) -> Result<Self> {
         let (curve, outline) = Curve::outlined(&input.ramp)?;
-        Ok(Self { member: Member::new(index, &input.facts, curve), outline })
+        let member = Member::new(index, &input.facts, curve);
+        Ok(Self { member, outline, motion: LatestMotion::default() })
     }
 
     fn refusals(members: &[&Self]) -> Vec<Option<String>> {

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::fit::Settings;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::model::integrator::Tolerance;
 use crate::watch::Watch;
 
 /// What a rough fit moves, if it is free. The rest would only take up these ones' errors.
@@ -64,7 +65,7 @@ impl<'a> Series<'a> {
     /// Frames for a model that is still far off.
     pub fn frame_roughly(&mut self) -> Result<()> {
         let rough = |curve| {
-            Ok(Arc::new(Frame::rough(&Signal::new(self.members[curve], self.model(curve), &[])?)))
+            Ok(Arc::new(Frame::rough(&Signal::new(self.members[curve], self.model(curve), &Frame::default())?)))
         };
         self.frames = self.each(rough)?;
         Ok(())
@@ -74,21 +75,23 @@ impl<'a> Series<'a> {
     pub fn rough_out(&mut self) -> Result<f64> {
         let held: Vec<_> =
             Parameter::ALL.iter().copied().filter(|it| !ROUGH.contains(it)).collect();
-        if self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE {
-            // Until such a force has its shape, a vast slip and a soft lever would stand in for it.
-            self.descend_holding(&[&held[..], &[Slip]].concat(), Precision::LOOSE)?;
-        }
+        let held = if self.fits(LayerForce) { held } else { [&held[..], &[Hamaker]].concat() };
+        // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
+        let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
+        let first = if is_long { Precision::LOOSE } else { Precision::ONE_STEP };
+        self.descend_holding(&[&held[..], &[Slip]].concat(), first)?;
         let precision = if self.fits(LayerForce) { Precision::PROFILE } else { Precision::LOOSE };
         Ok(self.descend_holding(&held, precision)?.chi_square)
     }
 
     /// Frames for the model as it is now.
-    pub fn reframe(&mut self) -> Result<()> {
+    pub fn reframe(&mut self, tolerance: Tolerance) -> Result<()> {
         let frame = |curve: usize| {
             Ok(Arc::new(Frame::new(
                 &self.signal(curve)?,
                 &self.settings,
                 &self.frames[curve].steps,
+                tolerance,
             )))
         };
         self.frames = self.each(frame)?;
@@ -98,8 +101,8 @@ impl<'a> Series<'a> {
     /// From a rough fit to a final one.
     pub fn settle(&mut self) -> Result<()> {
         self.start_adhesion()?;
-        self.reframe()?;
         for _ in 0..MOST_SURVEYS {
+            self.reframe(Tolerance::ROUGH)?;
             let settled = self.descend(Precision::FIRST_LOOK)?.converged;
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
             let wanders =
@@ -109,12 +112,11 @@ impl<'a> Series<'a> {
                 break;
             }
         }
-        if !self.converged {
-            self.descend(Precision::LOOSE)?;
-        }
+        self.reframe(Tolerance::FIT)?;
+        self.descend(Precision::PROFILE)?;
         for _ in 0..MOST_FRAMES {
-            self.reframe()?;
-            if self.descend(Precision::FINAL)?.converged {
+            self.reframe(Tolerance::FIT)?;
+            if self.descend(Precision::FINAL)?.converged && !self.free_uneven_track() {
                 break;
             }
         }

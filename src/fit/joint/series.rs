@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nalgebra::DVector;
 
 use super::frame::Frame;
-use super::signal::{Signal, Slopes};
+use super::signal::Signal;
 use super::variances::Variances;
 use super::{Outlined, start};
 use crate::error::Result;
@@ -40,7 +40,6 @@ pub struct Series<'a> {
     pub free: Vec<Term>,
     pub frames: Vec<Arc<Frame>>,
     pub variances: Variances,
-    pub(super) slopes: Vec<Slopes>,
     /// Another minimum, far from this one, that fits as well.
     pub second: Option<Box<Self>>,
     /// Of the last descent.
@@ -66,7 +65,6 @@ impl<'a> Series<'a> {
             starts,
             frames: vec![Arc::default(); members.len()],
             variances: Variances::new(members.len()),
-            slopes: Vec::new(),
             second: None,
             converged: false,
         };
@@ -137,7 +135,6 @@ impl<'a> Series<'a> {
             free: self.free.iter().copied().filter(own).collect(),
             frames: vec![if is_it { self.frames[like].clone() } else { Arc::default() }],
             variances: self.variances.held_for(self.groups(like), is_it.then_some(like)),
-            slopes: Vec::new(),
             second: None,
             converged: false,
         };
@@ -158,7 +155,7 @@ impl<'a> Series<'a> {
     }
 
     pub fn signal(&self, curve: usize) -> Result<Signal<'a>> {
-        Signal::new(self.members[curve], self.model(curve), &self.frames[curve].sites)
+        Signal::new(self.members[curve], self.model(curve), &self.frames[curve])
     }
 
     pub fn curves(&self) -> std::ops::Range<usize> {

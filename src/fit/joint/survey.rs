@@ -58,8 +58,7 @@ impl Series<'_> {
                 HumAmplitudes.term(2 * index + 1),
             ]);
         } else {
-            for &(curve, band, _, square) in &bands {
-                self.start_variance(FringeAmplitudes.term(band * BAND), curve, square);
+            for &(curve, band, _) in &bands {
                 // Fringes that fade, or that change their period, spread into the bands beside them.
                 let all = profiles::count(FringeAmplitudes, &self.model(curve));
                 let terms = band.saturating_sub(1) * BAND..all.min((band + 2) * BAND);
@@ -82,10 +81,10 @@ impl Series<'_> {
     }
 
     /// Once the contact lines are rougher than usual, all the forms of that get their chance.
-    fn free_uneven_track(&mut self) -> bool {
+    pub(super) fn free_uneven_track(&mut self) -> bool {
         let is_rough = |curve: usize| {
-            let kinds = [Kind::Noise(Source::UnevenFriction), Kind::Effect(Bumps, 0)];
-            kinds.into_iter().any(|kind| self.size(kind, curve).factor > 1.0)
+            let kinds = [Source::UnevenFriction, Source::Reversal].map(Kind::Noise).into_iter();
+            kinds.chain([Kind::Effect(Bumps, 0)]).any(|kind| self.size(kind, curve).factor > 1.0)
         };
         let uneven = !self.fits(SharedBumps) && self.curves().any(is_rough);
         for parameter in UNEVEN_TRACK.into_iter().filter(|_| uneven) {
@@ -103,7 +102,7 @@ impl Series<'_> {
         let terms: Vec<_> = (0..profiles::count(FringeAmplitudes, &signal.model))
             .map(|it| FringeAmplitudes.term(it))
             .collect();
-        let mut jacobian = signal.jacobian(frame, &terms, &mut Default::default());
+        let mut jacobian = signal.jacobian(frame, &terms);
         kalman.whiten(jacobian.as_mut_slice(), terms.len() + 1);
         let residuals = jacobian.row(terms.len()).transpose();
         let mut pattern = DMatrix::zeros(terms.len(), 2);
@@ -154,8 +153,8 @@ impl Series<'_> {
         Ok(Sighting { steps, pattern, powers: (0..resolved).map(power).collect() })
     }
 
-    /// The new bands that show: a curve of the alignment, the band, its χ² and its mean square.
-    fn bands(&self, sightings: &[Sighting]) -> Vec<(usize, usize, f64, f64)> {
+    /// The new bands that show: a curve of the alignment, the band and its χ².
+    fn bands(&self, sightings: &[Sighting]) -> Vec<(usize, usize, f64)> {
         let mut sums: BTreeMap<usize, (usize, DMatrix<f64>)> = BTreeMap::new();
         for (curve, Sighting { pattern, .. }) in sightings.iter().enumerate() {
             let empty = || (curve, DMatrix::zeros(pattern.nrows(), 2));
@@ -171,9 +170,7 @@ impl Series<'_> {
                 let chi_square: f64 =
                     pairs().map(|(product, weight)| product * product / weight).sum();
                 if chi_square > needed && !self.free.contains(&FringeAmplitudes.term(band * BAND)) {
-                    let square =
-                        pairs().map(|(product, weight)| (product / weight).powi(2)).sum::<f64>();
-                    found.push((curve, band, chi_square, square / BAND as f64));
+                    found.push((curve, band, chi_square));
                 }
             }
         }

@@ -10,7 +10,7 @@ use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::fit::{Facts, Input, Settings};
 use crate::model::integrator::{Tolerance, integrate};
-use crate::model::{CONTACT_SEPARATION, NANOMETRE, Path};
+use crate::model::Path;
 use crate::numerics::state_space::{Kalman, SOURCES};
 use crate::watch::Watch;
 
@@ -68,18 +68,12 @@ fn every_column_is_the_models_own_slope() {
     ] {
         model.terms_mut(parameter).fill(value);
     }
-    let mut frame = Frame::new(&Signal::new(&member, model, &[]).unwrap(), &settings, &[]);
-    // Friction sets in at a whole step of the integrator, so the model has no slope until it has built up.
-    let sites: Vec<_> = frame.fitted().copied().collect();
-    let touch = sites.iter().position(|site| site.separation < CONTACT_SEPARATION).unwrap();
-    let building = sites[touch..].iter().take_while(|it| sites[touch].height - it.height < 150e-9);
-    frame.readings[touch..touch + building.count()]
-        .iter_mut()
-        .for_each(|it| it.floor = (100.0 * NANOMETRE).powi(2));
+    let first = Signal::new(&member, model, &Frame::default()).unwrap();
+    let frame = Frame::new(&first, &settings, &[], Tolerance::FIT);
     let kalman = Kalman::new(&frame.readings, [1.0; SOURCES]);
     let whitened = |model: Model, terms: &[Term]| {
-        let signal = Signal::new(&member, model, &frame.sites).unwrap();
-        let mut jacobian = signal.jacobian(&frame, terms, &mut Default::default());
+        let signal = Signal::new(&member, model, &frame).unwrap();
+        let mut jacobian = signal.jacobian(&frame, terms);
         kalman.whiten(jacobian.as_mut_slice(), terms.len() + 1);
         jacobian
     };

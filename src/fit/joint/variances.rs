@@ -59,6 +59,32 @@ impl Size {
     fn of(factor: f64) -> Self {
         Self { factor, freedom: 0.0, allowance: 1.0, reach: REACH }
     }
+
+    /// The least and the most that the next step may make of it.
+    pub(super) fn within_reach(self, factor: f64) -> f64 {
+        factor.clamp(self.factor / self.reach.abs().exp(), self.factor * self.reach.abs().exp())
+    }
+
+    /// After a step to `factor`. Of its `freedom` values, the curves measure this `share` of each.
+    pub(super) fn moved(self, factor: f64, freedom: f64, share: f64) -> Self {
+        let change = (factor / self.factor).ln();
+        // One that turns back has overshot.
+        let reach = if change * self.reach < 0.0 && self.freedom > 0.0 {
+            0.5 * change.abs().max(0.5 * self.reach.abs())
+        } else {
+            (1.5 * self.reach.abs()).min(REACH)
+        };
+        // One that rests on a bound explains nothing, and is a single value.
+        let share = if share > 0.0 { share } else { freedom }.min(1.0);
+        let error = (2.0 / (freedom * share)).sqrt().min((LARGEST_UNSEEN / factor).max(1.0));
+        let allowance = 1.0 + error / (1.0 + error * share);
+        Self { factor, freedom, allowance, reach: reach.max(0.05).copysign(change) }
+    }
+}
+
+/// −2 ln of the prior of a `factor`, up to a constant.
+pub(super) fn prior_cost(factor: f64) -> f64 {
+    (factor.ln() / SPREAD).powi(2)
 }
 
 #[derive(Debug, Clone)]
@@ -67,7 +93,7 @@ pub struct Variances {
     /// For each curve, a further factor on each source of noise.
     own: Vec<Sources>,
     /// Whether only the sources that vary between curves are fitted.
-    held: bool,
+    pub(super) held: bool,
     /// Whether the curves' slip lengths may scatter by more than is usual.
     pub patchy: bool,
 }
@@ -105,7 +131,11 @@ impl Variances {
         self.sizes.extend(other.sizes.iter().filter(|it| is_of(it.0)));
     }
 
-    fn get(&self, key: Key) -> Size {
+    pub(super) fn set(&mut self, key: Key, size: Size) {
+        self.sizes.insert(key, size);
+    }
+
+    pub(super) fn get(&self, key: Key) -> Size {
         self.sizes.get(&key).copied().unwrap_or(Size::of(1.0))
     }
 }
@@ -172,7 +202,6 @@ impl Series<'_> {
             }
             FringeAmplitudes => Kind::Effect(FringeAmplitudes, term.index / BAND),
             HumAmplitudes => Kind::Effect(HumAmplitudes, term.index / 2),
-            OwnAdhesion => Kind::Effect(OtherAdhesion, 0),
             parameter => Kind::Effect(parameter, 0),
         };
         Some((kind, group(kind, self.groups(curve))))
@@ -222,6 +251,10 @@ impl Series<'_> {
                 (self.key(term, curve), self.layout.variables[place].prior)
             {
                 prior.deviation *= self.variances.get(key).factor.sqrt();
+                // Pulls that scatter are not those of van der Waals, and neither is their mean.
+                if term.parameter == OtherAdhesion {
+                    prior.deviation *= self.size(Kind::Effect(OwnAdhesion, 0), curve).factor.max(1.0).sqrt();
+                }
                 variables[place].prior = Some(prior);
             }
         }
@@ -229,7 +262,7 @@ impl Series<'_> {
 
     /// −2 ln of the prior of the variances, up to a constant.
     pub(super) fn variance_prior(&self) -> f64 {
-        let shared = self.variances.sizes.values().map(|it| (it.factor.ln() / SPREAD).powi(2));
+        let shared = self.variances.sizes.values().map(|it| prior_cost(it.factor));
         let own =
             self.variances.own.iter().flatten().map(|it| LIKENESS * (1.0 / it + it.ln() - 1.0));
         shared.chain(own).sum()
@@ -250,16 +283,7 @@ impl Series<'_> {
         let Some(root) = square_root(&covariance) else { return Ok(0.0) };
         let curves = self.each(|curve| Ok(self.scores(curve, terms, equations, newton, &root)))?;
         let Some(curves) = curves.into_iter().collect::<Option<Vec<_>>>() else { return Ok(0.0) };
-        let own = unknowns.blocks[0].own.len();
-        let shared_key = |curve: usize| {
-            let columns = terms[own..].iter().zip(&unknowns.blocks[curve].shared);
-            columns
-                .filter_map(|(&term, &column)| Some((column, self.key(term, curve)?)))
-                .collect::<Vec<_>>()
-        };
-        let shared: BTreeMap<usize, Key> = self.curves().flat_map(shared_key).collect();
-        let keys: BTreeSet<Key> =
-            curves.iter().flat_map(|it| &it.0).chain(shared.values()).copied().collect();
+        let keys: BTreeSet<Key> = curves.iter().flat_map(|it| &it.0).copied().collect();
         let keys = Vec::from_iter(keys);
         let index = |key: &Key| keys.partition_point(|other| other < key);
 
@@ -278,16 +302,6 @@ impl Series<'_> {
                     .enumerate()
                     .for_each(|(i, &row)| all.coupling[(row, place)] += scores.coupling[(i, j)]);
             }
-        }
-        for (&column, key) in &shared {
-            let place = unknowns.shared[column];
-            all.add_prior(
-                index(key),
-                column,
-                unknowns.variables[place],
-                newton.point[place],
-                covariance[(column, column)],
-            );
         }
         all.information -= all.coupling.transpose() * (&covariance * &all.coupling);
 
@@ -372,24 +386,8 @@ impl Series<'_> {
         information.set_diagonal(&information.diagonal().map(|it| it.max(0.0) + floor));
         let Some(step) = bounded_solve(&information, &slope, &limits) else { return 0.0 };
         for (j, &key) in keys.iter().enumerate() {
-            let (last, change) = (self.variances.get(key), step[j].ln_1p());
-            let factor = last.factor * change.exp();
-            // One that turns back has overshot.
-            let reach = if change * last.reach < 0.0 && last.freedom > 0.0 {
-                0.5 * change.abs().max(0.5 * last.reach.abs())
-            } else {
-                (1.5 * last.reach.abs()).min(REACH)
-            };
-            // Of its `freedom` values, the curves measure this `share` of each.
-            // One that rests on a bound explains nothing, and is a single value.
-            let (freedom, share) = measured[j];
-            let share = if share > 0.0 { share } else { freedom }.min(1.0);
-            let error = ((2.0 / (freedom * share)).sqrt()).min((LARGEST_UNSEEN / factor).max(1.0));
-            let allowance = 1.0 + error / (1.0 + error * share);
-            self.variances.sizes.insert(
-                key,
-                Size { factor, freedom, allowance, reach: reach.max(0.05).copysign(change) },
-            );
+            let (last, (freedom, share)) = (self.variances.get(key), measured[j]);
+            self.variances.set(key, last.moved(last.factor * (1.0 + step[j]), freedom, share));
         }
         step.dot(&(slope - 0.5 * information * &step)).abs()
     }

@@ -1,0 +1,97 @@
+//! The sizes of the effects that curves share. Each is set to its best value in turn, as in the fast
+//! marginal likelihood of Tipping and Faul. That needs only the normal equations, and no start can trap it.
+
+use std::collections::BTreeMap;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::Series;
+use super::variances::{Key, prior_cost};
+use crate::fit::table::Term;
+use crate::optimise::{Equations, Variable};
+
+/// The logarithm of a factor is sought this far either way, and then ever more finely.
+const SEARCHES: [(f64, f64); 4] = [(20.0, 1.0), (1.0, 0.2), (0.2, 0.02), (0.02, 0.002)];
+
+/// What the data alone say of one independent combination of an effect's terms, in units of its prior.
+struct Evidence {
+    precision: f64,
+    /// The estimate times that.
+    weighted: f64,
+    bounds: (f64, f64),
+}
+
+impl Evidence {
+    /// Its part of the objective, if the prior's variance were `ratio` times as large.
+    fn cost(&self, ratio: f64) -> f64 {
+        let widened = 1.0 + ratio * self.precision;
+        let value = (self.weighted * ratio / widened).clamp(self.bounds.0, self.bounds.1);
+        widened.ln() + value * (value * widened / ratio - 2.0 * self.weighted)
+    }
+}
+
+impl Series<'_> {
+    /// Returns what that gains. Where the equations are singular there is nothing to learn.
+    pub(super) fn size_shared_effects(&mut self, terms: &[Term], here: &Equations) -> Option<f64> {
+        let (unknowns, (_, normal)) = (&here.unknowns, here.eliminated()?);
+        let mut effects: BTreeMap<Key, BTreeMap<usize, _>> = BTreeMap::new();
+        for (curve, block) in unknowns.blocks.iter().enumerate() {
+            for (&term, &column) in terms[block.own.len()..].iter().zip(&block.shared) {
+                let prior = unknowns.variables[unknowns.shared[column]].prior;
+                if let Some((key, prior)) = self.key(term, curve).zip(prior) {
+                    effects.entry(key).or_default().insert(column, prior);
+                }
+            }
+        }
+        let room = |&place: &usize| {
+            let (Variable { low, high, .. }, value) = (unknowns.variables[place], here.point[place]);
+            ((low - value).min(0.0), (high - value).max(0.0))
+        };
+        let mut room: Vec<_> = unknowns.shared.iter().map(room).collect();
+        // An effect's own bounds count in its evidence.
+        effects.values().flat_map(BTreeMap::keys).for_each(|&it| room[it] = (f64::MIN, f64::MAX));
+        let mut values = normal.step_within(&room, |_, _| 0.0)? + here.point.select_rows(&unknowns.shared);
+        let (mut covariance, mut gain) = (normal.solve(|_| true)?.covariance, 0.0);
+        for (key, priors) in effects {
+            let (columns, priors): (Vec<_>, Vec<_>) = priors.into_iter().unzip();
+            let scaled = covariance.select_columns(&columns).map_with_location(|_, j, it| it / priors[j].deviation);
+            let own = scaled.select_rows(&columns).map_with_location(|i, _, it| it / priors[i].deviation);
+            let axes = own.try_symmetric_eigen(f64::EPSILON, 100 * columns.len())?;
+            let away = DVector::from_fn(columns.len(), |i, _| (values[columns[i]] - priors[i].mean) / priors[i].deviation);
+            let (away, left) = (axes.eigenvectors.tr_mul(&away), axes.eigenvalues.map(|it| it.clamp(1e-12, 1.0)));
+            let (first, prior) = (unknowns.variables[unknowns.shared[columns[0]]], priors[0]);
+            // Only effects of one term have any.
+            let bounds = [first.low, first.high].map(|it| (it - prior.mean) / prior.deviation).into();
+            let evidence = |(away, left): (&f64, &f64)| Evidence { precision: 1.0 / left - 1.0, weighted: away / left, bounds };
+            let evidence: Vec<_> = away.iter().zip(&left).map(evidence).collect();
+
+            let size = self.variances.get(key);
+            let factor = size.factor;
+            let cost = |tried: f64| evidence.iter().map(|it| it.cost(tried / factor)).sum::<f64>() + prior_cost(tried);
+            let best = size.within_reach(least(cost));
+            gain += (cost(factor) - cost(best)).max(0.0);
+            let ratio = best / factor;
+            let measured = || evidence.iter().map(|it| 1.0 - 1.0 / (1.0 + ratio * it.precision));
+            let freedom: f64 = measured().sum();
+            let share = measured().map(|it| it * it).sum::<f64>() / freedom;
+            self.variances.set(key, size.moved(best, freedom, share));
+
+            // Woodbury's formula, for the effects that are still to come.
+            let coupling = scaled * axes.eigenvectors;
+            let weights = left.map(|left| (1.0 - ratio) / (ratio * (1.0 - left) + left));
+            let weighted = &coupling * DMatrix::from_diagonal(&weights);
+            values -= &weighted * away;
+            covariance -= weighted * coupling.transpose();
+        }
+        Some(gain)
+    }
+}
+
+/// The factor with the least `cost`, which may have more than one minimum.
+fn least(cost: impl Fn(f64) -> f64) -> f64 {
+    let refined = |middle: f64, (range, step): (f64, f64)| {
+        let tried = (0..=(2.0 * range / step).round() as i32).map(|it| middle - range + step * f64::from(it));
+        tried.map(|it| (cost(it.exp()), it)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(middle, |it| it.1)
+    };
+    SEARCHES.into_iter().fold(0.0, refined).exp()
+}

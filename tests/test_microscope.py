@@ -9,6 +9,7 @@ from microscope import (
     SHAPES,
     SURFACES,
     Filter,
+    Inertia,
     Setup,
     lever,
     liquid,
@@ -287,6 +288,36 @@ def test_drag_turns_the_beam_as_its_moments_say(laser, tip_drag):
 def test_a_tapered_lever_keeps_its_stiffness():
     modes = lever.modes(Setup(taper=0.6, laser=0.8), 1e-3)
     assert (modes.pushed.sum(), modes.seen @ modes.pushed) == pytest.approx((1 / 1.69,) * 2)
+
+
+def test_a_bare_lever_resonates_as_a_beam_with_its_cylinder_of_liquid():
+    modes = lever.modes(Setup(radius=1e-12, tilt_deg=0.0, inertia=Inertia()), 1e-3)
+    mass = 110 * UM * (2330 * 35 * UM * 1 * UM + 1000 * np.pi * (35 * UM / 2) ** 2)
+    lowest = np.linalg.eigvals(modes.mass).real.max() ** -0.5
+    assert lowest == pytest.approx(1.8751**2 * (1.69 / 3 / mass) ** 0.5, rel=1e-3)
+
+
+def test_a_sphere_rings_down_when_the_piezo_stops():
+    speed, gap = 1e-3, 10 * UM
+    setup = Setup(
+        speeds=(speed,), tilt_deg=0.0, viscosity=3e-3, drag_length=1e-9, inertia=Inertia(width=0.0)
+    )
+    time = np.linspace(-1e-6, 6e-5, 12201)
+    deflection = motion.move(setup, 0, time, gap - speed * np.minimum(time, 0))[1][time > 0]
+    mass = (2500 + 1000 / 2) * 4 / 3 * np.pi * setup.radius**3
+    drag = liquid.resistance_in(setup, 0)(gap, 0.0)
+    decay, time = drag / (2 * mass), time[time > 0]
+    turning = (1.69 / mass - decay**2) ** 0.5
+    # It starts bent by the drag, and still moving at the piezo's speed.
+    bent = drag * speed / 1.69
+    wave = bent * np.cos(turning * time) + (decay * bent - speed) / turning * np.sin(turning * time)
+    assert deflection == pytest.approx(np.exp(-decay * time) * wave, abs=0.01 * speed / turning)
+
+
+def test_a_lever_with_next_to_no_mass_moves_as_one_without():
+    changes = {"friction": 0.1, "wall_share": 0.5, "start": 0.3 * UM, "depth": 0.3 * UM}
+    light = Inertia(lever_density=1.0, sphere_density=1.0, liquid_density=1.0)
+    assert ramp(inertia=light, **changes)[2] == pytest.approx(ramp(**changes)[2], abs=0.01 * NM)
 
 
 def test_a_triggered_ramp_starts_from_rest_and_may_turn_before_it_touches():

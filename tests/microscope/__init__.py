@@ -21,13 +21,14 @@ from .catalogue import (
 )
 from .processing import Processed
 from .recording import Series, series
-from .settings import Filter, Setup
+from .settings import Filter, Inertia, Setup
 
 __all__ = [
     "EFFECTS",
     "SHAPES",
     "SURFACES",
     "Filter",
+    "Inertia",
     "Processed",
     "Series",
     "Setup",

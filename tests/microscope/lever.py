@@ -5,11 +5,14 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.linalg import eigh
 
+from .settings import Inertia, Setup
+
 
 def modes(setup, viscosity):
     """Each amplitude a obeys  time × da/dt + a = (pushed + µ rubbed) F + dragged × dz/dt.
 
-    The sphere rises by the sum of the amplitudes, and the detector sees ``seen`` @ a.
+    The sphere rises by the sum of the amplitudes, and the detector sees ``seen`` @ a. Inertia
+    couples the modes: it adds d/dt (``mass`` @ da/dt + ``carried`` × dz/dt) on the left.
     """
     tilt = np.radians(setup.tilt_deg)
     c, s = np.cos(tilt), np.sin(tilt)
@@ -29,10 +32,51 @@ def modes(setup, viscosity):
     damping = 12 * np.pi * viscosity * setup.drag_length * (1.5 + 3 * arm * s / c)
     times, shapes = eigh(drag_moment(damping, n[:, None] + n), stiffness)
     rise, slopes = rises @ shapes, n * setup.laser ** (n - 1)
+    mass = carried = None
+    if setup.inertia:
+        sphere = sphere_mass(setup, setup.inertia) * pushed
+        of_powers = mass_moment(setup, setup.inertia, n[:, None] + n) + np.outer(sphere, rises)
+        mass = rise[:, None] * (shapes.T @ of_powers @ shapes) / rise
+        carried = rise * ((c * mass_moment(setup, setup.inertia, n) + sphere) @ shapes)
     return SimpleNamespace(
         times=times,
         pushed=rise * (pushed @ shapes),
         rubbed=rise * (rubbed @ shapes),
         dragged=rise * (drag_moment(-damping * c, n) @ shapes),
         seen=(slopes @ shapes) / rise * (rises @ bent) / (slopes @ bent),
+        mass=mass,
+        carried=carried,
     )
+
+
+def sphere_mass(setup: Setup, inertia: Inertia) -> float:
+    """A sphere carries along half its volume of an ideal liquid."""
+    density = inertia.sphere_density + inertia.added_mass * inertia.liquid_density / 2
+    return density * 4 / 3 * np.pi * setup.radius**3
+
+
+def mass_moment(setup: Setup, inertia: Inertia, power: np.ndarray) -> np.ndarray:
+    """The integral of x^power over the mass of the beam, and of a cylinder of liquid as wide."""
+    solid = inertia.lever_density * inertia.width * inertia.thickness
+    liquid = inertia.added_mass * inertia.liquid_density * np.pi / 4 * inertia.width**2
+    even, once, twice = (setup.taper**k / (power + k + 1) for k in range(3))
+    return setup.length * (solid * (even - once) + liquid * (even - 2 * once + twice))
+
+
+def inertial_step(
+    modes: SimpleNamespace,
+    dt: float,
+    amplitudes: np.ndarray,
+    momenta: np.ndarray,
+    speed: float,
+    drag: float,
+    friction: float,
+) -> np.ndarray:
+    """What a backward Euler step adds to the amplitudes with no force, and for each newton.
+
+    ``drag`` is the share of the lever's drag that acts. Stepping the momenta avoids the piezo's
+    acceleration, which is infinite at an abrupt turn.
+    """
+    matrix = modes.mass / dt**2 + np.diag(1 + drag * modes.times / dt)
+    unforced = drag * modes.dragged * speed - amplitudes + (momenta - modes.carried * speed) / dt
+    return np.linalg.solve(matrix, np.c_[unforced, modes.pushed + friction * modes.rubbed]).T

@@ -74,7 +74,7 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
     solve, resist = gap_solver(setup, index, adhesion)
     modes = lever.modes(setup, setup.of_curve("viscosity", index))
     (t1, t2, t3), (p1, p2, p3), (r1, r2, r3), (d1, d2, d3), (s1, s2, s3) = (
-        values.tolist() for values in vars(modes).values()
+        getattr(modes, name).tolist() for name in ("times", "pushed", "rubbed", "dragged", "seen")
     )
     frictions = setup.friction * np.broadcast_to(grip, len(time))
     for mu in (frictions.max(), -frictions.max()):
@@ -86,8 +86,8 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
     zs, vs = height.tolist(), np.gradient(height, tick).tolist()
     mus = frictions.tolist()
 
-    def stage(t, dt, a1, a2, a3, before, guess):
-        """One backward Euler step, which ends at t."""
+    def stage(t, dt, a1, a2, a3, momenta, before, guess):
+        """One backward Euler step, which ends at t. Without inertia the momenta are 0."""
         place = (t - first) / tick
         i = min(int(place), cells - 1)
         z, v = zs[i] + (place - i) * (zs[i + 1] - zs[i]), vs[i] + (place - i) * (vs[i + 1] - vs[i])
@@ -96,16 +96,24 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
             full = mus[i] + (place - i) * (mus[i + 1] - mus[i])
             m = slide(mu, copysign(full, z_now - z), abs(z - z_now) / setup.friction_travel)
         drag = 1 - share * lost(guess / radius) if share else 1.0
+        if setup.inertia:
+            a = np.array([a1, a2, a3])
+            unforced, yielded = lever.inertial_step(modes, dt, a, momenta, v, drag, m)
+            free, compliance = float(z + a.sum() + unforced.sum()), float(yielded.sum())
+            found, force = solve(guess, free, compliance, before, dt, bonded)
+            moved = unforced + yielded * force
+            return *(a + moved).tolist(), modes.mass @ moved / dt + modes.carried * v, found, z, m
         k, v = drag / dt, drag * v
         w1, w2, w3 = 1 / (1 + k * t1), 1 / (1 + k * t2), 1 / (1 + k * t3)
         a1, a2, a3 = a1 + w1 * (d1 * v - a1), a2 + w2 * (d2 * v - a2), a3 + w3 * (d3 * v - a3)
         w1, w2, w3 = w1 * (p1 + m * r1), w2 * (p2 + m * r2), w3 * (p3 + m * r3)
         found, force = solve(guess, z + a1 + a2 + a3, w1 + w2 + w3, before, dt, bonded)
-        return a1 + w1 * force, a2 + w2 * force, a3 + w3 * force, found, z, m
+        return a1 + w1 * force, a2 + w2 * force, a3 + w3 * force, 0.0, found, z, m
 
     drag = 1 - share * lost(zs[0] / radius)
     steady = vs[0] * (drag * modes.dragged - modes.pushed * resist(zs[0], vs[0]))
     a1, a2, a3 = steady.tolist()
+    momenta = modes.carried * vs[0] if setup.inertia else 0.0
     t, z_now, mu, bonded, touched = first, zs[0], 0.0, False, False
     h, y = z_now + a1 + a2 + a3, s1 * a1 + s2 * a2 + s3 * a3
     rows = [(t - back * tick, h - back * tick * vs[0], y) for back in (2, 1, 0)]
@@ -118,9 +126,12 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
         wb = (new - ta) * dt / ((tb - ta) * (tb - t))
         h_aim, y_aim = h + wa * (ha - h) + wb * (hb - h), y + wa * (ya - y) + wb * (yb - y)
         guess = max(h_aim, 0.7 * h)
-        b1, b2, b3, g, _, _ = stage(t + part, part, a1, a2, a3, h, h + STAGE * (guess - h))
+        b1, b2, b3, p, g, _, _ = stage(
+            t + part, part, a1, a2, a3, momenta, h, h + STAGE * (guess - h)
+        )
         b1, b2, b3 = a1 + onward * (b1 - a1), a2 + onward * (b2 - a2), a3 + onward * (b3 - a3)
-        b1, b2, b3, g, z, m = stage(new, part, b1, b2, b3, h + onward * (g - h), guess)
+        p = momenta + onward * (p - momenta)
+        b1, b2, b3, p, g, z, m = stage(new, part, b1, b2, b3, p, h + onward * (g - h), guess)
         seen = s1 * b1 + s2 * b2 + s3 * b3
         error = max(abs(seen - y_aim) / TOLERANCE, abs(g - h_aim) / (GAP_TOLERANCE * g), 1e-3)
         if friction and (g < CONTACT) != (h < CONTACT) and speed * dt > TOUCH_TRAVEL:
@@ -128,7 +139,7 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
         if error < 1 or speed * dt < FINEST_TRAVEL:
             touched = touched or g < CONTACT
             bonded = bool(adhesion) and touched and (bonded or z > z_now)
-            t, a1, a2, a3, h, y, z_now, mu = new, b1, b2, b3, g, seen, z, m
+            t, a1, a2, a3, momenta, h, y, z_now, mu = new, b1, b2, b3, p, g, seen, z, m
             rows.append((t, h, y))
             error = min(error, 0.5)
         dt = min(longest, dt * max(0.2, min(2.0, 0.8 / error ** (1 / 3))))

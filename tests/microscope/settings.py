@@ -18,6 +18,17 @@ class Filter(NamedTuple):
 NO_FILTER = Filter()
 
 
+class Inertia(NamedTuple):
+    """What gives mass to a lever, its sphere and the liquid: silicon, glass and water."""
+
+    width: float = 35 * UM  # at the base
+    thickness: float = 1 * UM
+    lever_density: float = 2330.0
+    sphere_density: float = 2500.0
+    liquid_density: float = 1000.0
+    added_mass: float = 1.0  # over that in an ideal liquid; viscosity and the wall raise it
+
+
 @dataclass(frozen=True)
 class Setup:
     """The paper's silica experiment on a faultless microscope, unless changed.
@@ -37,6 +48,7 @@ class Setup:
     wall_shape: str = "hyperbola"
     tip_drag: float = 0.0  # the drag at the tip is greater than its mean by this fraction
     taper: float = 0.0  # the share of its width that a V-shaped lever has lost at the tip
+    inertia: Inertia | None = None  # Brownian motion and vibration stay overdamped
     laser: float = 1.0  # its place, as a share of the length
     viscosity: float = 0.052
     temperature: float = 298.15

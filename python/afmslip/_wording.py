@@ -18,7 +18,7 @@ _CHECK_BOTH = "The fitted value scales as viscosity × radius², so check those 
 _TRENDS = {
     "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
     "time": "The surfaces or the viscosity changed during the series",
-    "window": "Real slip does not, so the model or the calibration is at fault",
+    "window": "Real slip does not, so the model or the calibration is wrong",
 }
 # What narrows an interval: by its largest source of error, or else by what the ramps lack.
 _BY_SOURCE = {
@@ -43,26 +43,12 @@ _BY_RAMP = {
     "raw_curves": "keep the raw curves",
 }
 _MOST_REMEDIES = 3
-# A report adds these to the warnings whose own words do not say what to do.
-FURTHER_REMEDIES = {
-    "early_contact": "Image the surfaces and give the gap as known, or change the probe.",
-    "misfit": "Look at the residuals, and repeat the curves on a clean, hard spot.",
-    "below_stick": "Quote the signed slip length, and see which other explanations fit.",
-    "flagged_but_fitted": "Look at those curves under Curves, and repeat them if you can.",
-    "left_out": "Look at those curves under Curves. To fit one anyway, use include= (--include).",
-    "compliant_contact": "Compare with a curve on a hard wall.",
-    "trend": "Repeat each speed on one spot, in random order, before you quote one slip length.",
-    "open_loop": "Record the height sensor's channel, if the microscope has one.",
-    "no_curves": "Read the flags of its curves under Curves, and measure it again.",
-    "one_spot": "Measure three spots or more on every surface.",
-    "salt_as_label": "Write each salt as a concentration, such as 1 mM.",
-    "viscosity_overruled": "To use the sheet's values, leave the viscosity out of the call.",
-}
+_SEE_CURVES = "Look at each with plots.raw, or under Curves in a report"
 # Why one curve's drainage does not give its spring constant.
 _OBSTACLES = {
     "unusual_drag": "its drainage and the lever's drag do not go together",
     "hysteresis": "the piezo seems to have hysteresis",
-    "flagged": "its contact is in doubt",
+    "flagged": "its contact is unreliable",
     "not_converged": "its fit did not converge",
     "misfit": "the model does not explain it",
     "weak_drainage": "its drainage is too weak for its noise",
@@ -186,7 +172,8 @@ _WARNINGS: dict[str, Words] = {
     "early_contact": lambda f: (
         f"The curves fit better if contact comes {_nm(f.gap)} early, as with roughness or a "
         f"particle stuck to a surface. The slip length would then be {_nm(f.slip_length)}. A "
-        "film of another viscosity on the substrate can fit just as well; see rivals()."
+        "film of another viscosity on the substrate can fit just as well; see rivals(). Image the "
+        "surfaces and give the gap as known, or change the probe."
     ),
     "porous_layer": lambda f: (
         f"The curves fit better with a porous layer on the substrate, {_nm(f.thickness)} thick and "
@@ -207,11 +194,13 @@ _WARNINGS: dict[str, Words] = {
     ),
     "misfit": lambda f: (
         f"The model does not explain these curves: residuals of {_nm(f.size, 2)} remain beyond the "
-        "noise. A soft or rough surface, or a force that is not modelled, does this."
+        "noise. A soft or rough surface, or a force that is not modelled, does this. Look at the "
+        "residuals, and repeat the curves on a clean, hard spot."
     ),
     "below_stick": lambda f: (
         "The force is larger than even no slip gives (as for a slip length of "
-        f"{_nm(f.slip_length)}). A repulsion, a soft sample or an immobile layer does this."
+        f"{_nm(f.slip_length)}). A repulsion, a soft sample or an immobile layer does this. "
+        "Quote the signed slip length, and see which other explanations fit."
     ),
     "unmodelled_fringes": lambda f: (
         f"Optical fringes of {_nm(f.amplitude)}, with a period of {_nm(f.period, 0)}, bias this "
@@ -226,7 +215,10 @@ _WARNINGS: dict[str, Words] = {
         "taken for the detector's curvature, but a soft sample looks the same and lowers the slip "
         "length. Compare with a curve on a hard wall."
     ),
-    "flagged_but_fitted": lambda f: f"Flagged but fitted, so the result is in doubt: {f.listed}.",
+    "flagged_but_fitted": lambda f: (
+        f"Flagged but fitted, so the result may be biased: {f.listed}. {_SEE_CURVES}, and repeat "
+        "it if you can."
+    ),
     "unusual_stiffness": lambda f: (
         f"No usual lever has the fitted spring constant, k_eff = {f.fitted:.2e} N/m. {_CHECK_BOTH}"
     ),
@@ -244,19 +236,23 @@ _WARNINGS: dict[str, Words] = {
     ),
     "compliant_contact": lambda f: (
         f"The contact is {f.ratio:.1f} times more compliant than the file's stored sensitivity. "
-        "Either the sample is soft, or that calibration is out of date."
+        "Either the sample is soft, or that calibration is out of date. Compare with a curve on a "
+        "hard wall."
     ),
     "trend": lambda f: (
         f"The slip length depends on {f.against.replace('window', 'the window fitted')}: it "
         f"changes by {'+' * (f.change > 0)}{plus_minus(f.change * 1e9, f.uncertainty * 1e9)} nm. "
-        f"{_TRENDS[f.against]}."
+        f"{_TRENDS[f.against]}. Repeat each speed on one spot, in random order, before you quote "
+        "one slip length."
     ),
     "taken_on_trust": lambda f: (
         "These tables have no contact region, so their calibration and their zero of separation "
         "are taken on trust, and the interval allows for neither. Ask for the raw curves, or for "
         "tables that go on into contact."
     ),
-    "left_out": lambda f: f"Left out: {f.listed}.",
+    "left_out": lambda f: (
+        f"Left out: {f.listed}. {_SEE_CURVES}. To fit one anyway, use include= (--include)."
+    ),
     "open_loop": lambda f: (
         "The piezo's position was not measured, only its drive. "
         + (
@@ -265,6 +261,7 @@ _WARNINGS: dict[str, Words] = {
             else "Creep and hysteresis then distort the calibration, and the interval does not "
             "allow for that."
         )
+        + " Record the height sensor's channel, if the microscope has one."
     ),
     "order": lambda f: (
         f"The {f.argument} went to the curves by position, but {f.cause}. If it follows the files "
@@ -276,7 +273,8 @@ _WARNINGS: dict[str, Words] = {
     ),
     "viscosity_overruled": lambda f: (
         f"The viscosity that was given overrules the sheet's, as in {f.where}: "
-        f"{f.given * 1e3:.4g} mPa s for {f.in_sheet * 1e3:.4g} mPa s."
+        f"{f.given * 1e3:.4g} mPa s for {f.in_sheet * 1e3:.4g} mPa s. To use the sheet's "
+        "values, leave the viscosity out of the call."
         if f.where
         else "A viscosity was given, so the sheet's temperatures are not used."
     ),
@@ -286,21 +284,24 @@ _WARNINGS: dict[str, Words] = {
     ),
     "salt_as_label": lambda f: (
         "The sheet's salts are taken only as labels, so their double layers are not modelled: "
-        f"{f.reason}."
+        f"{f.reason}. Write each salt as a concentration, such as 1 mM."
     ),
     "probe_slip": lambda f: (
         f"The model does not explain these curves, and {f.surfaces[f.surface]} would have a slip "
         f"length below zero. The probe probably slips less than {f.surfaces[f.reference]} does. "
         "Make the surface of its material the reference, or give probe_slip (--probe-slip)."
     ),
-    "no_curves": lambda f: f"No curve of {f.surface} could be fitted, so it has no slip length.",
+    "no_curves": lambda f: (
+        f"No curve of {f.surface} could be fitted, so it has no slip length. Read the flags of its "
+        "curves in curve_table(), or under Curves in a report, and measure it again."
+    ),
     "one_spot": lambda f: (
         "Each surface has one spot, so the intervals hold for these spots, and do not allow for "
         "how a surface varies from place to place. Measure three spots on each, and label them in "
         "a spot column."
         if f.everywhere
         else f"There is one spot on {listed(f.surfaces)}. The scatter between spots there is taken "
-        "to be that of the other surfaces."
+        "to be that of the other surfaces. Measure three spots or more on every surface."
     ),
     "reference": lambda f: (
         f"No reference was given, so it is {f.surface}, which slips least."

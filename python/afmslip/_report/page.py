@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._arguments.system import ROOM_TEMPERATURE
-from .._plumbing.prose import Table, printable
+from .._plumbing.prose import Table
 from .._records.fit import FitRecord
 from .._tables import forces
 from .._text import markup
-from .._wording import FURTHER_REMEDIES
-from ..findings import Finding
 from ..parameters import ROWS
 from . import assumptions
 from .methods import REFERENCES
@@ -34,7 +32,6 @@ def render(
     """``files`` are those beside the page."""
     return markup.render(
         template,
-        with_remedies=_with_remedies,
         references=REFERENCES,
         version=result.version,
         is_usual_temperature=result.settings.temperature == ROOM_TEMPERATURE,
@@ -56,15 +53,6 @@ def in_nanometres(table: Table, first: int) -> Table:
             for row in rows:
                 row[column] = row[column].removesuffix(" nm")
     return [headings, *rows]
-
-
-def _with_remedies(findings: list[Finding]) -> list[str]:
-    """The warnings, each of which ends with what to do about it."""
-    return [
-        f"{printable(it.text)} {FURTHER_REMEDIES.get(it.code, '')}".rstrip()
-        for it in findings
-        if it.severity != "note"
-    ]
 
 
 def _settings(result: FitRecord) -> Table:

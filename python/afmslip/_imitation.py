@@ -23,9 +23,9 @@ _TRIED_SHARES = np.linspace(0, 1.25, 11)
 
 
 def arguments(result: FitRecord) -> dict[str, Any]:
-    """All but the slip length. A result of format version 1 has fewer faults to copy."""
+    """All but the slip length. A result of format version 1 has fewer effects to copy."""
     used = [(each, each.curve) for each in result.curves if each.used and each.curve]
-    gains, faults = _gains(result), result._outcome.faults
+    gains, effects = _gains(result), result._outcome.faults
     probe = result._fitted_probe()
     if result._has_finding("taken_on_trust"):
         # Such a table's separations are free of the lever's drag.
@@ -51,7 +51,7 @@ def arguments(result: FitRecord) -> dict[str, Any]:
         "speeds": [each.speed for each, _ in used],
         "retract_speeds": [each.speed * _speed_ratio(curve) for each, curve in used],
         "pause": [_pause(curve) for _, curve in used],
-        "from_rest": bool(faults and "start_speed" in faults.fitted),
+        "from_rest": bool(effects and "start_speed" in effects.fitted),
         "samples": int(np.median([_samples(curve) for _, curve in used])),
         "instrument": [
             _instrument(result, each, curve, gain)
@@ -182,7 +182,7 @@ def _extra_adhesion(result: FitRecord, curve: CurveResult, ramp: dict[str, Any])
 
 
 def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float) -> Instrument:
-    faults = result.faults
+    effects = result.faults
     fringe = {} if result.fringe is None else result.fringe._asdict()
     time, piezo, voltage = map(curve._whole, ("time", "piezo", "voltage"))
     blemishes = _core.blemishes(time, piezo, voltage, len(curve.extend))
@@ -195,7 +195,7 @@ def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float
         **_slopes(result, found, curve),
         **{f"fringe_{name}": value for name, value in fringe.items()},
         **{name: _found(result, name) for name in _ESTIMATED},
-        **{name: getattr(faults, name, 0.0) for name in ("gain_scatter", "bow", "random_walk")},
+        **{name: getattr(effects, name, 0.0) for name in ("gain_scatter", "bow", "random_walk")},
         **{name: blemishes[name] for name in instrument.COUNTS if name in blemishes},
         "spike_height": blemishes["spike_volts"] * abs(found.sensitivity),
     }
@@ -203,8 +203,8 @@ def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float
         # The fit hardly moves it from there, and does not report it.
         measured["filter_shape"] = prior[0]
     copied = {name: _within_limits(name, value) for name, value in measured.items()}
-    if faults and faults.hum:
-        frequencies, amplitudes = np.abs(faults.hum).T
+    if effects and effects.hum:
+        frequencies, amplitudes = np.abs(effects.hum).T
         copied |= {"hum_frequency": frequencies, "hum_amplitude": amplitudes}
     detector = None if result.detector is None else result.detector * gain
     return Instrument(detector=detector, **copied)
@@ -221,6 +221,6 @@ def _slopes(result: FitRecord, found: CurveResult, curve: Curve) -> dict[str, fl
 
 
 def _within_limits(name: str, value: Any) -> Any:
-    """A poor fit can find more of a fault than an `Instrument` takes."""
+    """A poor fit can find more of an effect than an `Instrument` takes."""
     low, high = (instrument.COUNTS | instrument.LIMITS | instrument.OF_A_FRINGE)[name][:2]
     return min(max(value, low), high)

@@ -46,12 +46,12 @@ class Analysis(AnalysisRecord):
             no error bar: use `fit` for a slip length.
         drift: In m/s of deflection.
         virtual_deflection: Deflection per unit of piezo travel.
-        warnings: What is doubtful about the curve.
+        warnings: What may make these values unreliable.
     """
 
     def __repr__(self) -> str:
-        doubts = "".join(f"\n  Warning: {warning}" for warning in self.warnings)
-        return f"Analysis({self.curve.name!r}, {headline(self)}){doubts}"
+        warned = "".join(f"\n  Warning: {warning}" for warning in self.warnings)
+        return f"Analysis({self.curve.name!r}, {headline(self)}){warned}"
 
     def to_dataframe(self) -> pd.DataFrame:
         """The curve's samples with their separation, deflection and force."""
@@ -89,7 +89,7 @@ def analyze(
     """Turn one raw curve on a hard wall into force against separation.
 
     The drainage measures the spring constant by the paper's method where a joint fit of the curve
-    confirms that to 2 %, and otherwise by the joint fit, which models the microscope's faults.
+    confirms that to 2 %, and otherwise by the joint fit, which models instrument effects.
     A curve that never reaches the wall cannot calibrate itself: `fit` it beside slower ones, and
     take `FitResult.forces`.
 

@@ -90,7 +90,7 @@ def blind_test(
 
     Args:
         like: A result, whose lever, liquid, ramps, forces and microscope are copied, with the
-            faults that the fit found. `BlindTest.fit` then knows and frees what that fit did,
+            effects that the fit found. `BlindTest.fit` then knows and frees what that fit did,
             but for the slip length. Or, for a planned experiment, a `Probe` with its spring
             constant and drag length; then give ``viscosity`` and ``speeds``.
         probe_slip: The probe's known slip length; the substrate's is then the hidden one.

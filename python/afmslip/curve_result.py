@@ -79,7 +79,7 @@ class CurveResult:
         curve: ``None`` for a dataframe that was not a curve.
         acquired: Seconds since 1970, if the file says.
         used: Whether it entered the shared fit.
-        flags: A reason for each fault; empty for a sound curve.
+        flags: What is wrong with the curve, in words; empty for a sound one.
         slip_length, k_eff: Its own, with standard errors from noise. Scatter can take a slip
             length below zero, and it is left there so that averages stay true.
         first_contact, adhesion: Measured apparent deflections; ``model_`` and ``stick_`` are those

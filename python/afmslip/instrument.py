@@ -195,7 +195,7 @@ class Instrument:
 
     @classmethod
     def ordinary(cls, **changes: Any) -> Instrument:
-        """A closed-loop microscope with the usual amount of each fault, and any ``changes``.
+        """A closed-loop microscope with the usual amount of each effect, and any ``changes``.
 
         Print it to see those amounts.
         """

@@ -187,7 +187,7 @@ def _named(found: list[_Found]) -> list[Curve]:
 
 
 def _in_order(curves: list[Curve], was_listed: bool) -> list[Curve]:
-    """By name. Where that undoes the user's list, `fit` must know, to doubt values in its order."""
+    """By name. Where that undoes the user's list, `fit` must know, to warn of listed values."""
     ordered = sorted(curves, key=lambda curve: natural_key(curve.name))
     before, after = ([curve.metadata["source"] for curve in each] for each in (curves, ordered))
     if was_listed and before != after:

@@ -157,7 +157,7 @@ def for_core(
     settings: Settings, probe: Probe, calibration: str | None = None, design: Design | None = None
 ) -> dict[str, Any]:
     """``settings`` in the form that the extension takes."""
-    doubts = [
+    inputs = [
         ("gap", "roughness", settings.roughness),
         ("radius", "radius", settings.radius_uncertainty),
         ("viscosity", "viscosity", settings.viscosity_uncertainty),
@@ -165,10 +165,10 @@ def for_core(
         ("hamaker", "hamaker", settings.hamaker_uncertainty),
     ]
     if settings.probe_slip is not None or (design and settings.probe_slip_uncertainty):
-        doubts.append(("probe_slip", "probe_slip", settings.probe_slip_uncertainty))
+        inputs.append(("probe_slip", "probe_slip", settings.probe_slip_uncertainty))
     # What is known has the uncertainty given with it, and what is freed has the fit's.
     settled = {*settings.known, *(n for n in settings.free if ROWS[n].treatment == "held")}
-    doubts = [doubt for doubt in doubts if doubt[0] not in settled]
+    inputs = [each for each in inputs if each[0] not in settled]
     salts = [it.salt for it in design.conditions] if design else [None]
     asked: dict[str, Any] = geometry(probe) | {
         "method": settings.method,
@@ -178,7 +178,7 @@ def for_core(
         "held": settings.held,
         "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
         "free": list(settings.all_free),
-        "doubts": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in doubts],
+        "doubts": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in inputs],
         "temperature": settings.temperature,
         "salts": [
             liquid_and_wall.salt_for_core(

@@ -73,7 +73,7 @@ def synthesize(
         instrument: By default a nearly perfect one; see `Instrument.ordinary`.
         samples: Of the approach; at most a million, and 20 million over all the speeds. The
             retraction is sampled at the same rate.
-        seed: The same seed gives the same noise, whichever faults are added; ``None`` gives fresh
+        seed: The same seed gives the same noise, whichever effects are added; ``None`` gives fresh
             noise.
         temperature: In K, for the salt and for an instrument with Brownian motion.
         trigger: The deflection at which the piezo turns, in place of ``depth``.
@@ -138,8 +138,8 @@ def synthesize(
             "rounding": microscope.rounding,
             "from_rest": from_rest,
         }
-        faults = for_core(microscope, temperature)
-        table, boundary = _core.record(system, ramp, faults, samples, seeds[index])
+        effects = for_core(microscope, temperature)
+        table, boundary = _core.record(system, ramp, effects, samples, seeds[index])
         recorded += table.shape[1]
         checks.count("the number of samples in all", recorded, 0, 2 * _MOST_SAMPLES_IN_ALL)
         end = boundary if approach_only else None

@@ -64,11 +64,11 @@ def amend(asked: dict[str, Any], design: Design) -> None:
             else:
                 known = {"value": max(value, row.bounds[0]), "uncertainty": uncertainty}
                 asked["local"].append({"parameter": name, "group": group} | known)
-    for doubt in asked["doubts"]:
-        name = doubt["parameter"]
+    for source in asked["doubts"]:
+        name = source["parameter"]
         own = dict(design.roughness) if name == "gap" else {}
         # What is known has the uncertainty given with it.
         own |= dict.fromkeys(design.known.get(name, ()), 0.0)
         if own:
-            doubt["shares"] = [own.get(it, doubt["uncertainty"]) for it in design.surfaces]
-            doubt["uncertainty"] = 1.0
+            source["shares"] = [own.get(it, source["uncertainty"]) for it in design.surfaces]
+            source["uncertainty"] = 1.0

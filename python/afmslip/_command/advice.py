@@ -1,11 +1,11 @@
-"""What to change at the microscope, for each fault of a curve."""
+"""What to change at the microscope, for each flag on a curve."""
 
 from collections.abc import Iterable
 
 from .._outcome import Flag
 
 _CLEAN_SPOT = "move to a clean spot"
-_BY_FAULT = {
+_BY_FLAG = {
     "saturated": "press less far, or centre the laser spot",
     "coarse": "record the deflection with a finer range, or more digits",
     "short_contact": "press further",
@@ -40,8 +40,8 @@ def remedy(codes: Iterable[str]) -> str | None:
 
 def verdict(flags: Iterable[Flag], for_misfit: str | None = None) -> str:
     """``usable``, or what to change and why."""
-    by_fault = _BY_FAULT | ({"residuals": for_misfit} if for_misfit else {})
-    texts = (_advice(by_fault.get(flag.fault), flag.reason) for flag in flags)
+    by_flag = _BY_FLAG | ({"residuals": for_misfit} if for_misfit else {})
+    texts = (_advice(by_flag.get(flag.fault), flag.reason) for flag in flags)
     return "; ".join(texts) or "usable"
 
 

@@ -24,7 +24,7 @@ SURFACES: dict[str, Any] = {"slip_length": SLIP_LENGTH, "hamaker": 1.3e-21, "fri
 TRUTH = (
     f"These {len(SPEEDS)} curves are synthetic. Their true slip length is {SLIP_LENGTH * 1e9:g} nm,"
     f"\nwith k_eff = {LEVER['k_eff']:g} N/m and a drag length of {LEVER['drag_length'] * 1e6:g} µm."
-    "\nThe microscope has an ordinary one's faults, such as a delay, hum and a bowed baseline."
+    "\nThe simulated microscope adds the usual effects, such as a delay, hum and a bowed baseline."
 )
 
 

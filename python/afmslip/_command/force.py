@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> None:
         for warning in analysis.warnings:
             tell(f"Warning: {curve.name}: {warning}")
         written += 1
-    # A fault of the options is the same for every curve.
+    # A mistake in the options is the same for every curve.
     refusals = list(dict.fromkeys(refusals))
     for refusal in refusals if written else refusals[:-1]:
         tell(f"Warning: {refusal}")

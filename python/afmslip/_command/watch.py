@@ -119,7 +119,7 @@ def _remedy(result: FitResult) -> str | None:
 
 def _so_far(result: FitResult) -> str:
     used = counted(len(result._used), "curve")
-    doubts = f"; {counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    warned = f"; {counted(len(result.warnings), 'warning')}" if result.warnings else ""
     if advice := _remedy(result):
-        doubts += f": {advice}"
-    return f"Slip length {value_text(result)} (95 %: {interval_text(result)}; {used}{doubts})"
+        warned += f": {advice}"
+    return f"Slip length {value_text(result)} (95 %: {interval_text(result)}; {used}{warned})"

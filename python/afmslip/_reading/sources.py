@@ -43,7 +43,7 @@ def _is_own_output(path: Path) -> bool:
             with zipfile.ZipFile(path) as archive:
                 return "afmslip.json" in archive.namelist()
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
-        return False  # Reading it will name the fault.
+        return False  # Reading it will say what is wrong.
     return name.endswith((".png", ".pdf", ".svg", ".html"))
 
 

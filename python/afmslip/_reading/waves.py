@@ -38,7 +38,7 @@ def _is_single_wave(path: Path) -> bool:
         with path.open("rb") as file:
             return _core.is_single_wave(file.read(_HEADER_BYTES))
     except OSError:
-        return False  # Reading it will name the fault.
+        return False  # Reading it will say what is wrong.
 
 
 def paired(files: list[str]) -> list[str | Pair]:

@@ -45,8 +45,8 @@ def sentences(result: FitRecord) -> list[str]:
         "zero of separation, an offset and a drift for each curve."
     ]
     # A file of format version 1 comes from a fit that knew none of the rest.
-    if faults := result.faults:
-        text += [*treatment(result), *_instrument(result, faults), _noise(result, faults)]
+    if effects := result.faults:
+        text += [*treatment(result), *_instrument(result, effects), _noise(result, effects)]
         if "own_slip" in fitted(result):
             text.append(
                 "The curves differed beyond their errors. Their own slip lengths were drawn from a "
@@ -73,7 +73,7 @@ def treatment(result: FitRecord) -> tuple[str, ...]:
     return _TREATMENT if is_marginal(result) else ()
 
 
-def _instrument(result: FitRecord, faults: Faults) -> list[str]:
+def _instrument(result: FitRecord, effects: Faults) -> list[str]:
     found = [
         words.format(value_text(result, name))
         for name, words in _ESTIMATED.items()
@@ -81,13 +81,13 @@ def _instrument(result: FitRecord, faults: Faults) -> list[str]:
     ]
     found += [words for name, words in _HIDDEN.items() if name in fitted(result)]
     absent = []
-    scatter = significant(100 * faults.gain_scatter, 2)
-    tones = listed([f"{tone.frequency:.1f}" for tone in faults.hum])
+    scatter = significant(100 * effects.gain_scatter, 2)
+    tones = listed([f"{tone.frequency:.1f}" for tone in effects.hum])
     period = result.fringe.period * 1e9 if result.fringe else 0.0
     for size, words, name in (
-        (faults.gain_scatter, f"a gain for each curve (scatter {scatter} %)", "uneven gain"),
-        (faults.bow, f"a bow of the baseline ({nanometres(faults.bow)})", "bow"),
-        (faults.hum, f"hum at {tones} Hz", "hum"),
+        (effects.gain_scatter, f"a gain for each curve (scatter {scatter} %)", "uneven gain"),
+        (effects.bow, f"a bow of the baseline ({nanometres(effects.bow)})", "bow"),
+        (effects.hum, f"hum at {tones} Hz", "hum"),
         (period, f"optical fringes with a period of {period:.0f} nm", "optical ripple"),
     ):
         if size:
@@ -100,10 +100,10 @@ def _instrument(result: FitRecord, faults: Faults) -> list[str]:
     ]
 
 
-def _noise(result: FitRecord, faults: Faults) -> str:
+def _noise(result: FitRecord, effects: Faults) -> str:
     sizes = {
-        "a random walk of the baseline ({} in 1 s)": faults.random_walk,
-        "a misfit in contact ({})": faults.contact_misfit,
+        "a random walk of the baseline ({} in 1 s)": effects.random_walk,
+        "a misfit in contact ({})": effects.contact_misfit,
     }
     allowed = [words.format(nanometres(size)) for words, size in sizes.items() if size]
     text = "The fit was to means of neighbouring samples"

@@ -32,7 +32,7 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
     sections = {
         "answer": _answer(result),
         "summary": summary(result),
-        "doubts": verdicts.conclusion(result, ranked) if ranked and is_open else [],
+        "alternatives": verdicts.conclusion(result, ranked) if ranked and is_open else [],
         "pictures": pictures,
         "rivals": _rivals(result, ranked) if ranked else ranking,
         "curves": _curves(result),

@@ -55,7 +55,7 @@ def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
     sections = {
         "answer": page.in_nanometres(told.tables[0], told.tables[0][0].index("Slip length")),
         "summary": told,
-        "doubts": [],
+        "alternatives": [],
         "pictures": [main, slip, *_other_pictures(study)],
         "spots": _spots(study),
         "budget": budget,

@@ -58,8 +58,10 @@ def fitted(
         _outcome=_outcome(found, [curve.name for curve in curves], design),
         _traces=traces,
     )
-    doubts = [_wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why]
-    return record._with_findings(doubts)
+    findings = [
+        _wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why
+    ]
+    return record._with_findings(findings)
 
 
 def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def one_row(result: FitRecord) -> Row:
 
 
 def headline(result: FitRecord) -> dict[str, Any]:
-    settings, signed, faults = result.settings, result._signed, result.faults
+    settings, signed, effects = result.settings, result._signed, result.faults
     return {
         **{name: result.value(name) for name in result.parameters},
         "interval": list(result.interval()),
@@ -90,7 +90,7 @@ def headline(result: FitRecord) -> dict[str, Any]:
         "k0": result.k0,
         "hamaker": result.hamaker,
         "friction": result.friction,
-        "faults": faults and asdict(faults) | {"hum": [tone._asdict() for tone in faults.hum]},
+        "faults": effects and asdict(effects) | {"hum": [tone._asdict() for tone in effects.hum]},
         "trends": jsonable([*map(as_plain, result._outcome.trends)]),
         "method": result.method,
         "warnings": result.warnings,

@@ -57,7 +57,7 @@ def draw(
 
 
 def _title(analysis: AnalysisRecord) -> str:
-    """The figure travels without the analysis, so it carries the doubts itself."""
+    """The figure travels without the analysis, so it carries the warnings itself."""
     curve = analysis.curve
     parts = [_style.short_name(curve.name)]
     if curve.metadata.get("synthetic") and "synthetic" not in curve.name:

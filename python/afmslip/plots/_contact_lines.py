@@ -52,7 +52,7 @@ def contact_lines_against_speed(
     for group, column, label, style in (
         (used, 0, "Measured", palette.used),
         (used if result.faults else [], 1, "Whole model", whole),
-        (left_out, 0, "Left out", _style.DOUBTFUL),
+        (left_out, 0, "Left out", _style.LEFT_OUT),
     ):
         if group:
             speeds = [curve.speed / MICRO for curve in group]

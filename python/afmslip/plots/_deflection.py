@@ -108,8 +108,8 @@ def deflection(
 
 
 def _fit_label(result: FitRecord) -> str:
-    """This figure travels without the summary, so it carries the doubts itself."""
-    doubts = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    """This figure travels without the summary, so it says how many warnings there are."""
+    warned = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
     if result._outcome.study:
-        return f"Joint fit of each spot{doubts}"
-    return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{doubts})"
+        return f"Joint fit of each spot{warned}"
+    return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{warned})"

@@ -58,7 +58,7 @@ def slip_map(result: FitRecord, ax: Axes | None = None, *, colors: Colours = Non
         heading += f"; no position for {unplaced} of {len(result.curves)} curves"
     _style.title(ax, heading)
     if bad := [spot for spot in found if spot not in good]:
-        look: _style.Style = _style.DOUBTFUL | {"markersize": min(size, 7)}
+        look: _style.Style = _style.LEFT_OUT | {"markersize": min(size, 7)}
         ax.plot(*np.transpose(bad) / MICRO, label="Left out", **look)
         _style.legend(ax)
     return ax

@@ -44,7 +44,7 @@ def contact_and_adhesion(
     others = (
         (used, "model_", _style.slip_label(result), palette.fit | {"marker": "_"}),
         (used, "stick_", "No slip (stick)", palette.stick | {"marker": "+"}),
-        (left_out, "", "Left out", _style.DOUBTFUL),
+        (left_out, "", "Left out", _style.LEFT_OUT),
     )
     for chosen, prefix, label, style in others:
         draw(chosen, f"{prefix}first_contact", label, style)
@@ -138,7 +138,7 @@ def _own_slip_lengths(
             _style.USED | {"color": _style.PURPLE, "marker": "s"},
             [c for c in curves if c.used and c.flags],
         ),
-        ("Left out", _style.DOUBTFUL, [c for c in curves if not c.used and c not in far]),
+        ("Left out", _style.LEFT_OUT, [c for c in curves if not c.used and c not in far]),
     )
     for label, style, group in groups:
         if group:
@@ -152,7 +152,7 @@ def _own_slip_lengths(
     ):
         if group:
             places = list(map(position, group))
-            style = {**_style.DOUBTFUL, "marker": marker, "transform": ax.get_xaxis_transform()}
+            style = {**_style.LEFT_OUT, "marker": marker, "transform": ax.get_xaxis_transform()}
             ax.plot(places, [edge] * len(group), label=label, **style)
             ax.update_datalim([(place, 0) for place in places], updatey=False)
             ax.autoscale_view(scaley=False)

@@ -19,7 +19,8 @@ class Probe:
     Attributes:
         radius: Of the sphere, in m.
         length: From the lever's base to the sphere, in m. This is not the maker's length: the
-            paper takes the maker's length less twice the radius.
+            paper takes the maker's length less twice the radius. For a V-shaped lever, measure
+            along its axis, and not along a leg.
         tilt_deg: The lever's angle to the wall, negative when it points down.
         k_eff: Vertical force over vertical deflection of the contact point, in N/m.
         k0: The bare beam's spring constant, which a thermal calibration gives. Give either

@@ -18,7 +18,11 @@ from . import parsing
 # For each argument, its kind of quantity and its help.
 _PROBE = {
     "radius": ("length", "of the sphere, such as 10.11um"),
-    "length": ("length", "from the lever's base to the sphere: the maker's length less 2 × radius"),
+    "length": (
+        "length",
+        "from the lever's base to the sphere, along its axis even for a V: the maker's length "
+        "less 2 × radius",
+    ),
     "tilt_deg": ("angle", f"of the lever, negative if it points down (default {Probe.tilt_deg:g})"),
     "k_eff": ("stiffness", "the effective spring constant, only compared with the fitted one"),
     "k0": ("stiffness", "the bare beam's spring constant, in place of --k-eff"),

@@ -43,7 +43,7 @@ _BY_RAMP = {
     "raw_curves": "keep the raw curves",
 }
 _MOST_REMEDIES = 3
-_SEE_CURVES = "Look at each with plots.raw, or under Curves in a report"
+_SEE_CURVES = "Look at those curves (under Curves in a report)"
 # Why one curve's drainage does not give its spring constant.
 _OBSTACLES = {
     "unusual_drag": "its drainage and the lever's drag do not go together",
@@ -217,7 +217,7 @@ _WARNINGS: dict[str, Words] = {
     ),
     "flagged_but_fitted": lambda f: (
         f"Flagged but fitted, so the result may be biased: {f.listed}. {_SEE_CURVES}, and repeat "
-        "it if you can."
+        "them if you can."
     ),
     "unusual_stiffness": lambda f: (
         f"No usual lever has the fitted spring constant, k_eff = {f.fitted:.2e} N/m. {_CHECK_BOTH}"

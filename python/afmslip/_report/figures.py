@@ -18,9 +18,8 @@ from .._records.study import StudyRecord
 from ..plots._choosing import MOST_NAMED
 from ..plots._lettering import CaptionedFigure
 from ..plots._map import spots
-from ..plots._style import FIGURE_SIZE
 
-_MAIN_DPI = 200
+_MAIN_DPI = 250
 _DPI = 130
 # Two stand side by side on the page, and their text must still be legible.
 _SIZE = (5.2, 3.9)
@@ -73,7 +72,7 @@ EXPORTED = {
         "Deflection against separation",
         plots.deflection,
         "Points are means of neighbouring samples. Residuals are taken at equal piezo position. "
-        "Their scale is logarithmic beyond the inner ticks if it has four.",
+        "If their axis has four ticks and none at zero, it is logarithmic beyond the inner two.",
         "Result",
     ),
 }
@@ -171,7 +170,7 @@ def draw(result: FitRecord, threads: int | None) -> list[Picture]:
 
 
 def main_picture(result: FitRecord | StudyRecord, entry: Entry) -> Picture:
-    return picture(result, entry, FIGURE_SIZE, _MAIN_DPI)
+    return picture(result, entry, _MAIN_DPI)
 
 
 def as_files(
@@ -210,11 +209,10 @@ def _of_the_series(result: FitRecord, threads: int | None) -> Iterator[Entry]:
 def picture(
     result: FitRecord | StudyRecord,
     entry: Entry,
-    size: tuple[float, float] = _SIZE,
     dpi: int = _DPI,
 ) -> Picture:
     try:
-        (png,), remark = _rendered(result, entry.plot, size, ["png"], dpi, {})
+        (png,), remark = _rendered(result, entry.plot, _SIZE, ["png"], dpi, {})
     except (ValueError, ArithmeticError) as error:
         return Picture(entry.title, f"This figure is left out: {error}.", None, entry.section)
     return Picture(entry.title, f"{entry.caption} {remark}".rstrip(), png, entry.section)

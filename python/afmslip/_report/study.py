@@ -31,7 +31,10 @@ _MOST_SOURCES = 4
 
 def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
     place = page_path(path)
-    caption = "The intervals hold the errors that all surfaces share; their differences' do not."
+    caption = (
+        "These intervals include the errors that all surfaces share. To compare two surfaces, use "
+        "their difference, in which those errors cancel."
+    )
     main = figures.main_picture(study, Entry("Slip lengths", plots.surfaces, caption, "Answer"))
     caption = (
         "The fastest approach on each surface, with its model. A surface that slips more lies "
@@ -84,7 +87,8 @@ def _tables(study: StudyRecord) -> dict[str, Rows]:
 def _other_pictures(study: StudyRecord) -> Iterator[Picture]:
     if len(study._measured) > 1:
         plot = partial(plots.surfaces, difference=True)
-        yield picture(study, Entry("Differences", plot, "From the reference.", "Result"))
+        caption = "Each slip length less that of the reference, with its 95 % interval."
+        yield picture(study, Entry("Differences", plot, caption, "Result"))
     curves, surfaces = study.curves, study._design.cell
     by_speed = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
     fastest = {surfaces[index]: index for index in by_speed}

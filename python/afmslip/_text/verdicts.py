@@ -17,7 +17,7 @@ _NOUNS = {
     "hysteresis": "hysteresis of the piezo",
     "porous_layer": "a porous layer",
     "film": "a film of another viscosity",
-    "patches": "a slip length for each curve",
+    "patches": "patchy slip",
 }
 _MEASUREMENTS = {
     "static_force": "curves slow enough to show the static force alone",

@@ -103,7 +103,8 @@ def deflection(
     _style.title(ax, _choosing.heading(curves) + "; pull-off not van der Waals" * no_pull_off)
     if residuals:
         handles += _residuals.draw(_style.strip_below(ax), groups, view, scale, unit)
-    _style.legend(ax, handles + models)
+    # Beside two short entries, the fit's tall one has a column to itself.
+    _style.legend(ax, handles + (models[::-1] if len(handles) == 1 else models))
     return ax
 
 

@@ -19,6 +19,8 @@ from ._colours import Colours, Palette
 from ._style import NANO
 
 _LABEL_LETTERS = 16
+# With more rows, labels of two lines would touch in a journal's column.
+_MOST_WRAPPED = 9
 _METHOD_MARKS = {
     "joint": ("Joint", _style.BLUE, "o"),
     "attard": ("Attard\n2013", _style.GREEN, "s"),
@@ -67,10 +69,12 @@ def budget(
     for row, part in enumerate([total, *parts]):
         offset: _style.Style = {"xytext": (4, 0), "textcoords": "offset points"}
         ax.annotate(part_of(part, total), (part, row), va="center", size="small", **offset)
-    sources = [fill(source_label(source), _LABEL_LETTERS) for source in table["source"]]
+    sources = [source_label(source) for source in table["source"]]
+    if len(sources) <= _MOST_WRAPPED:
+        sources = [fill(source, _LABEL_LETTERS) for source in sources]
     ax.set_yticks(range(len(parts) + 1), ["Total", *sources], size="small", linespacing=0.85)
     ax.set_ylim(len(parts) + 0.6, -0.6)
-    ax.set_xlim(0, 1.3 * total or 1)
+    ax.set_xlim(0, 1.4 * total or 1)
     ax.set_xlabel("Standard uncertainty" + (f" ({unit})" if unit else ""), loc="right")
     _style.title(ax, label.removesuffix(f" {name}"))
     return ax

@@ -56,7 +56,7 @@ def lever_shape(
         ax.plot(positions / MICRO, shape / NANO, label=label, **style)
     ax.axhline(0, **_style.GUIDE)
     ax.set_xlim(0, positions[-1] / MICRO)
-    ax.set_xlabel("Distance from the lever's base (µm)")
+    ax.set_xlabel("Distance from the base (µm)")
     ax.set_ylabel("Bending away\nfrom the wall (nm)")
     _style.title(ax, _heading(like, ramp))
     _style.legend(ax)

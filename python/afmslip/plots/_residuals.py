@@ -39,6 +39,7 @@ def draw(strip: Axes, groups: Sequence[Group], view: View, scale: float, unit: s
     else:
         strip.set_yscale("linear")
         strip.set_ylim(-1.25 * top, 1.25 * top)
+        strip.tick_params(axis="y", labelsize="x-small")
     strip.set_ylabel(f"Residual\n({unit})", size="small")
     grey: Style = groups[0][2] | {"color": _NOT_FITTED, "marker": "o", "markersize": 2.5}
     return [Line2D([], [], label="Not fitted", **grey)] if largest[False] else []

@@ -1,9 +1,11 @@
 """The surfaces of a study, side by side."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from .._arguments import series
 from .._arguments.design import Cell
@@ -20,6 +22,11 @@ from ._deflection import deflection
 from ._style import NANO
 
 _LONGEST_NAME = 20
+# Names are wrapped to leave the axes room in a journal's column, if the rows are high enough.
+_NAME_LETTERS = 12
+_MOST_WRAPPED = 6
+# Beside a longer name, the label of a difference does not fit on one line.
+_SHORT_NAME = 6
 # In rows: the spots stand in a band below their surface's mean.
 _SPOT_BAND = (0.17, 0.33)
 
@@ -68,14 +75,21 @@ def surfaces(
         rows = row + height * np.linspace(*_SPOT_BAND, len(own) + 2)[1:-1]
         zero = np.mean(spots[cell._replace(surface=against)]) if against else 0.0
         (points,) = ax.plot((own - zero) / NANO, rows, **palette.approach | colour)
-    handles["Spots"] = points
+    # With several colours, the key to the spots takes none of them.
+    neutral: _style.Style = palette.approach | {"color": _style.GREY}
+    handles["Spots"] = Line2D([], [], **neutral) if several or palette.data else points
     for label, handle in handles.items():
         handle.set_label(label)
     labels = [printable(_style.short_name(name, _LONGEST_NAME)) for name in names]
     shown, style = _lettering.literal(ax, "\n".join(labels))
-    ax.set_yticks(range(len(names)), shown.split("\n"), **style)
+    ticks = shown.split("\n")
+    if len(names) <= _MOST_WRAPPED:
+        ticks = [fill(it, _NAME_LETTERS, break_long_words=False) for it in ticks]
+    ax.set_yticks(range(len(names)), ticks, size="small", **style)
     ax.set_ylim(len(names) - 0.35, -0.45)
     text = f"Slip length less that of {labels[0]} (nm)" if against else "Slip length (nm)"
+    if against and max(map(len, labels)) > _SHORT_NAME:
+        text = f"Slip length less that of\n{labels[0]} (nm)"
     _lettering.label(ax, "x", text)
     if synthetic := synthetic_text(study._fit):
         _style.title(ax, synthetic)

@@ -52,6 +52,19 @@ def test_a_name_is_drawn_in_a_font_that_has_it():
     assert all(label.get_text().endswith(IN_ANOTHER_FONT) for label in ax.get_yticklabels())
 
 
+def test_long_names_leave_the_label_of_a_difference_within_a_column():
+    study = afmslip.load(DATA / "format-2-study.afmslip")
+    design = study._design
+    surface, order = (
+        [f"{it}-perfluorodecylsilane" for it in its] for its in (design.surface, design.order)
+    )
+    design = structs.replace(design, surface=surface, order=order, reference=None)
+    figure = Figure(figsize=(8.5 / 2.54, 7.5 / 2.54), layout="constrained")
+    ax = plots.surfaces(replace(study, _design=design), figure.add_subplot(), difference=True)
+    figure.draw_without_rendering()
+    assert ax.xaxis.label.get_window_extent().x1 <= figure.bbox.x1
+
+
 def test_without_a_font_a_plot_warns_and_a_caption_says_so():
     result = named(IN_NO_FONT)
     with pytest.warns(afmslip.DataWarning, match="No font on this machine"):

@@ -82,6 +82,11 @@ def test_the_answer_the_warnings_and_the_logarithmic_figure_come_first(page, res
     assert places == sorted(places)
 
 
+def test_a_warning_has_the_same_remedy_in_print_and_on_the_page(page, result):
+    assert "--include" in result.warnings[0]
+    assert result.warnings[0] in Page(page).text.splitlines()
+
+
 def test_few_figures_are_unfolded_and_the_contents_list_every_section(page):
     parsed = Page(page)
     assert parsed.unfolded[0] == "The approach, on a logarithmic axis"

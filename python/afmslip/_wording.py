@@ -14,7 +14,7 @@ from .parameters import ROWS
 _MOST_NAMED = 4
 _MOST_GROUPS = 8
 _NEGLIGIBLE = 1e-12
-_CHECK_BOTH = "The fitted value scales as viscosity × radius², so check those two."
+_CHECK_BOTH = "The fitted value scales as viscosity × radius², so check both, and their units."
 _TRENDS = {
     "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
     "time": "The surfaces or the viscosity changed during the series",
@@ -167,7 +167,7 @@ _WARNINGS: dict[str, Words] = {
         "A force that does not depend on speed, such as a double layer, is present but was not "
         f"modelled ({f.force * 1e9:.2f} nN, decaying over {_nm(f.debye_length, 0)}). Fit again "
         "with double_layer=True (--double-layer), which would move the slip length to about "
-        f"{_nm(f.slip_length, 0)}."
+        f"{_nm(f.slip_length, 0)}. In water, more salt would shorten its range."
     ),
     "early_contact": lambda f: (
         f"The curves fit better if contact comes {_nm(f.gap)} early, as with roughness or a "
@@ -213,7 +213,7 @@ _WARNINGS: dict[str, Words] = {
     "stiffening": lambda f: (
         f"The contact is {f.ratio:.2f} times stiffer under load than at first touch. That was "
         "taken for the detector's curvature, but a soft sample looks the same and lowers the slip "
-        "length. Compare with a curve on a hard wall."
+        "length. Compare with a curve on a hard wall, and centre the laser spot."
     ),
     "flagged_but_fitted": lambda f: (
         f"Flagged but fitted, so the result may be biased: {f.listed}. {_SEE_CURVES}, and repeat "

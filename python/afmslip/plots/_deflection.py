@@ -103,13 +103,14 @@ def deflection(
     _style.title(ax, _choosing.heading(curves) + "; pull-off not van der Waals" * no_pull_off)
     if residuals:
         handles += _residuals.draw(_style.strip_below(ax), groups, view, scale, unit)
-    _style.legend(ax, handles + models)
+    # Beside two short entries, the fit's tall one has a column to itself.
+    _style.legend(ax, handles + (models[::-1] if len(handles) == 1 else models))
     return ax
 
 
 def _fit_label(result: FitRecord) -> str:
-    """This figure travels without the summary, so it carries the doubts itself."""
-    doubts = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    """This figure travels without the summary, so it says how many warnings there are."""
+    warned = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
     if result._outcome.study:
-        return f"Joint fit of each spot{doubts}"
-    return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{doubts})"
+        return f"Joint fit of each spot{warned}"
+    return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{warned})"

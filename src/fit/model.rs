@@ -16,13 +16,13 @@ pub const PATTERN_TERMS: usize = 120;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Profiles {
     pub pattern: [f64; PATTERN_TERMS],
+    pub spot_pattern: [f64; PATTERN_TERMS],
     pub fundamental: f64,
     pub bumps: [f64; BUMP_TERMS],
     pub shared_bumps: [f64; BUMP_TERMS],
     pub shared_friction: [f64; BUMP_TERMS],
     pub drainage_error: [f64; 7],
     pub yielding: f64,
-    pub retraction_line: [f64; 2],
     pub other_adhesion: f64,
     pub own_adhesion: f64,
 }
@@ -30,13 +30,13 @@ pub(super) struct Profiles {
 impl Profiles {
     const NONE: Self = Self {
         pattern: [0.0; PATTERN_TERMS],
+        spot_pattern: [0.0; PATTERN_TERMS],
         fundamental: 0.0,
         bumps: [0.0; BUMP_TERMS],
         shared_bumps: [0.0; BUMP_TERMS],
         shared_friction: [0.0; BUMP_TERMS],
         drainage_error: [0.0; 7],
         yielding: 0.0,
-        retraction_line: [0.0; 2],
         other_adhesion: 0.0,
         own_adhesion: 0.0,
     };

@@ -352,9 +352,9 @@ table! {
         label: "Yielding of the contact", meaning: "The indentation at 500 nm of deflection",
         bounds: (0.0, 1e-6), prior: Some((0.0, 0.1 * NM)), scope: Surface, ..EFFECT
     }
-    RetractionLine "retraction_line" in profiles.retraction_line {
-        label: "Line off the retraction", meaning: "What a processed table has lost of its baseline",
-        prior: Some((0.0, 100.0 * NM)), shrinks: false, scope: Curve, ..EFFECT
+    Levelling "levelling" in microscope.levelling.lines {
+        label: "Lines off a table", meaning: "What each branch of a processed table has lost of its baseline",
+        prior: Some((0.0, 1e-6)), shrinks: false, scope: Curve, stage: Stage::Hum, ..EFFECT
     }
     Offset "offset" in microscope.optics.offset {
         label: "Offset", meaning: "Of the baseline", unit: NANOMETRES, scope: Curve, ..OPTICS
@@ -379,6 +379,10 @@ table! {
     FringeAmplitudes "fringe_amplitudes" in profiles.pattern {
         label: "Fringes", meaning: "The sines and cosines of an optical pattern along the gap",
         prior: Some((0.0, 0.03 * NM)), ..EFFECT
+    }
+    SpotFringes "spot_fringes" in profiles.spot_pattern {
+        label: "Fringes of a spot", meaning: "What one spot of a study adds to those",
+        prior: Some((0.0, 0.03 * NM)), scope: Spot, ..EFFECT
     }
     FringeWavenumber "fringe_wavenumber" in profiles.fundamental {
         label: "Fringes' wavenumber", meaning: "Of which those of the pattern are multiples",

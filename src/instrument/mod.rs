@@ -5,12 +5,14 @@ mod detector;
 mod drive;
 mod filter;
 mod hum;
+mod levelling;
 mod optics;
 
 pub use detector::{DETECTOR_TERMS, Detector, FittedResponse, GivenResponse, Response};
 pub use drive::Drive;
 pub use filter::Filter;
 pub use hum::{Hum, TONES};
+pub use levelling::Levelling;
 pub use optics::{Bow, Fringes, Optics, mean_of_wave};
 
 use crate::model::Trajectory;
@@ -23,7 +25,7 @@ pub enum Stage {
     Motion,
     Filter,
     Optics,
-    /// It comes from the side, so that nothing before it changes it either.
+    /// With any levelling. Both come from the side, so that nothing before them changes them either.
     Hum,
     Detector,
 }
@@ -44,6 +46,7 @@ pub struct Microscope<R> {
     pub filter: Filter,
     pub optics: Optics,
     pub hum: Hum,
+    pub levelling: Levelling,
     pub detector: Detector<R>,
 }
 
@@ -93,6 +96,10 @@ impl<R: Response> Microscope<R> {
         let mut hum = &earlier.hum;
         if stage == Stage::Hum || hum.is_empty() {
             new.hum = self.hum.voltages(self.optics.origin.0, places);
+            for (place, voltage) in new.hum.iter_mut().enumerate() {
+                let line = self.levelling.at(self.optics.origin, places, place);
+                *voltage += self.hum.volts_per_metre * line;
+            }
             hum = &new.hum;
         }
         new.voltage =

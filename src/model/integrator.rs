@@ -89,7 +89,7 @@ impl Run<'_> {
         let (mut low, mut high) = (0.0, f64::INFINITY);
         for _ in 0..rounds {
             let trial = equation.newton(guess, None);
-            if trial.tangent.slope <= 0.0 {
+            if trial.slope <= 0.0 {
                 return None;
             }
             let change = (trial.separation - guess).abs();

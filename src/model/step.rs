@@ -40,16 +40,11 @@ pub struct Step {
     pub tangent: Tangent,
 }
 
-/// A step's equation and its forces, as straight lines about one separation.
+/// The separation and its rate about which a step's equation is taken as straight.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tangent {
     pub guess: f64,
-    rate: f64,
-    /// Of the equation. Unless it is positive, the step is too long for a jump of the lever.
-    pub slope: f64,
-    force_slope: f64,
-    sliding_force_slope: f64,
-    grip_slope: f64,
+    pub rate: f64,
 }
 
 /// A [`System`] in the form that a step needs.
@@ -84,6 +79,8 @@ pub struct Trial {
     /// The part of the force that comes with friction.
     sliding_force: f64,
     grip: f64,
+    /// Of the equation. Unless it is positive, the step is too long for a jump of the lever.
+    pub slope: f64,
     pub tangent: Tangent,
 }
 
@@ -162,17 +159,18 @@ impl Equation<'_> {
         if grip > 0.0 { &beam.sliding_in } else { &beam.sliding_out }
     }
 
-    /// One round from `guess`, along the tangent there or along a `given` one.
+    /// One round from `guess`. The slopes are those at the rate there, or at a `given` one.
     #[inline(always)]
-    pub fn newton(&self, guess: f64, given: Option<&Tangent>) -> Trial {
+    pub fn newton(&self, guess: f64, given: Option<f64>) -> Trial {
         let surface = self.dynamics.law.surface(guess);
         let rate = self.step.lead * guess + self.earlier_rate;
-        // In a short step even a nudge changes the rate by more than a shear law stays straight for.
-        let straight_at = given.map_or(rate, |tangent| tangent.rate);
+        // In a short step even a nudge changes the rate by more than the slopes hold for.
+        let straight_at = given.unwrap_or(rate);
         let (resistance, by_rate) = self.dynamics.law.resistance_at(guess, straight_at);
         let none = Sloped { value: 0.0, slope: 0.0 };
         let (built, acting) = self.grip.at(guess).unwrap_or((none, none));
-        let force = surface.value - resistance.value * rate - by_rate * (rate - straight_at);
+        let straight = surface.value - resistance.value * straight_at;
+        let force = straight - (resistance.value + by_rate) * (rate - straight_at);
         let way = built.value.signum();
         let grip = Sloped { value: way * acting.value, slope: way * acting.slope };
         let sliding_compliance = if self.dynamics.has_friction && grip.value != 0.0 {
@@ -180,30 +178,20 @@ impl Equation<'_> {
         } else {
             0.0
         };
-        let tangent = given.copied().unwrap_or_else(|| {
-            let force_slope = surface.slope
-                - resistance.slope * rate
-                - (resistance.value + by_rate) * self.step.lead;
-            let sliding_force_slope = grip.value * force_slope + grip.slope * force;
-            let slope =
-                1.0 - self.free_compliance * force_slope - sliding_compliance * sliding_force_slope;
-            Tangent {
-                guess,
-                rate,
-                slope,
-                force_slope,
-                sliding_force_slope,
-                grip_slope: built.slope,
-            }
-        });
+        let force_slope =
+            surface.slope - resistance.slope * straight_at - (resistance.value + by_rate) * self.step.lead;
+        let sliding_force_slope = grip.value * force_slope + grip.slope * straight;
+        let slope =
+            1.0 - self.free_compliance * force_slope - sliding_compliance * sliding_force_slope;
         let compliance = self.free_compliance + grip.value * sliding_compliance;
-        let change = (self.rest + compliance * force - guess) / tangent.slope;
+        let change = (self.rest + compliance * force - guess) / slope;
         Trial {
             separation: guess + change,
-            force: force + tangent.force_slope * change,
-            sliding_force: grip.value * force + tangent.sliding_force_slope * change,
-            grip: built.value + tangent.grip_slope * change,
-            tangent,
+            force: force + force_slope * change,
+            sliding_force: grip.value * force + sliding_force_slope * change,
+            grip: built.value + built.slope * change,
+            slope,
+            tangent: Tangent { guess, rate: straight_at },
         }
     }
 

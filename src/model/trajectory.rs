@@ -170,8 +170,8 @@ impl Trajectory {
     /// The motion of a system, and perhaps a path, that differ from the integrated ones by next to
     /// nothing.
     ///
-    /// It takes the same steps along the same tangents. The difference of the two is therefore linear
-    /// even through a jump, and free of the noise of step control: it gives derivatives.
+    /// It takes the same steps, each with the last round of Newton's method. The difference of the two is
+    /// therefore linear even through a jump, and free of the noise of step control: it gives derivatives.
     pub fn nudged(&self, system: &System, path: Option<&Path>) -> Self {
         let dynamics = Dynamics::new(system);
         let mut states = Vec::with_capacity(self.steps.len());
@@ -182,7 +182,7 @@ impl Trajectory {
                 ..*step
             });
             let equation = dynamics.equation(driven.as_ref().unwrap_or(step), &states);
-            states.push(equation.state(&equation.newton(step.tangent.guess, Some(&step.tangent))));
+            states.push(equation.state(&equation.newton(step.tangent.guess, Some(step.tangent.rate))));
         }
         Self { steps: self.steps.clone(), states }
     }

@@ -88,6 +88,7 @@ impl Instrument {
             pair.copy_from_slice(&[amplitude * cosine, amplitude * sine]);
         }
         Microscope {
+            levelling: Default::default(),
             // A shift belongs to the recording, and leaves the piezo itself where it was told to be.
             drive: Drive { hysteresis: self.hysteresis, ..Drive::default() },
             filter: Filter { lag: self.lag, time: self.filter_time, shape: self.filter_shape },

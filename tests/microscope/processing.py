@@ -41,7 +41,10 @@ def process(raw, branches, contact):
     setup = raw.setup
 
     def levelled(branch):
-        far = (branch.piezo > 0.5 * setup.start) & (branch.piezo < 0.9 * setup.start)
+        # Nobody would draw a baseline through a pull-off.
+        pull_off = branch.piezo[branch.voltage.argmin()] * (branch.piezo[-1] > branch.piezo[0])
+        nearest = np.clip(1.3 * pull_off, 0.5 * setup.start, 0.8 * setup.start)
+        far = (branch.piezo > nearest) & (branch.piezo < 0.9 * setup.start)
         line = np.polynomial.Polynomial.fit(branch.piezo[far], branch.voltage[far], 1)
         return branch.voltage - line(branch.piezo)
 

@@ -15,7 +15,7 @@ _NOUNS = {
     "filter_shape": "filter's shape",
     "loop_shape": "loop's higher powers",
     "wall_drag_range": "range of the wall's drag, in radii",
-    "retraction_line": "line that a table's retraction has lost",
+    "levelling": "lines that were taken off a table",
 }
 
 

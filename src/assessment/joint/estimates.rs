@@ -20,11 +20,12 @@ const FORCE_RANGE: (f64, f64) = (NANOMETRE, 500.0 * NANOMETRE);
 const FORCE_POINTS: usize = 82;
 
 /// Adds each fitted parameter that a result shows. Its interval also holds that of each of the
-/// `better` fits, and of any second minimum.
+/// `better` fits, and of any other minimum.
 pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<()> {
     let (fit, series) = (budget.fit, &budget.fit.series);
-    let second = series.second.as_deref();
-    let others = better.iter().chain(second).map(|it| Linearised::new(it.clone(), []));
+    let apart = |it: &Series| (it.model(0)[Slip] - series.model(0)[Slip]).abs();
+    let second = series.other_minima.iter().max_by(|a, b| apart(a).total_cmp(&apart(b)));
+    let others = better.iter().chain(&series.other_minima).map(|it| Linearised::new(it.clone(), []));
     let others: Vec<_> = others.filter_map(|it| tolerate(it).transpose()).collect::<Result<_>>()?;
     let others: Vec<_> = others.iter().map(|it| Budget::new(it, false)).collect();
     for &parameter in

@@ -68,7 +68,7 @@ impl Series<'_> {
             let size = self.variances.get(key);
             let factor = size.factor;
             let cost = |tried: f64| evidence.iter().map(|it| it.cost(tried / factor)).sum::<f64>() + prior_cost(tried);
-            let best = size.within_reach(least(cost));
+            let best = size.within_reach(least(cost)).min(key.0.largest_factor());
             gain += (cost(factor) - cost(best)).max(0.0);
             let ratio = best / factor;
             let measured = || evidence.iter().map(|it| 1.0 - 1.0 / (1.0 + ratio * it.precision));

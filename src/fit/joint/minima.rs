@@ -1,6 +1,6 @@
 //! Starts a fit from each place where a minimum is known to hide, and keeps the best.
 
-use super::{Series, singular};
+use super::{Precision, Series, singular};
 use crate::error::{Result, tolerate};
 use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;
@@ -27,9 +27,11 @@ const FELT: f64 = 5.0 * NANOMETRE;
 /// A rough fit is taken to the end if its χ² is within this factor of the best one's, and this much
 /// for each row. It lacks too much to tell any nearer.
 const PROMISING: (f64, f64) = (1.2, 0.04);
-/// A second minimum counts while its objective is within this of the best one's: odds of 1 to 100.
+/// So many of those are.
+const MOST_FINISHED: usize = 3;
+/// Another minimum counts while its objective is within this of the best one's: odds of 1 to 100.
 const COMPETES_WITHIN: f64 = 9.0;
-/// It is a second one only if a coordinate is this far apart.
+/// It is another one only if a coordinate is this far apart.
 const DISTINCT: f64 = 0.7;
 /// Or if the wall is.
 const OTHER_WALL: f64 = NANOMETRE;
@@ -39,28 +41,37 @@ impl Series<'_> {
         Self::best_of(self.rough_minima()?)
     }
 
-    /// Takes the first two of some `rough` fits to the end.
+    /// Takes the best of some `rough` fits to the end, and lets each challenge the best so far.
     pub fn best_of(rough: Vec<(f64, Self)>) -> Result<Self> {
-        let mut rough = rough.into_iter().map(|fit| fit.1);
+        let mut rough = rough.into_iter().map(|fit| fit.1).take(MOST_FINISHED);
         let Some(mut best) = rough.next() else { refuse!("no start of the fit led anywhere") };
         best.settle()?;
-        let Some(mut other) = rough.next() else { return Ok(best) };
-        // Each one's frames favour it. Neither wins by the width of its valley.
-        let behind = |one: &Self, other: &Self| -> Result<f64> {
-            Ok(one.framed_as(other)?.objective(&[Slip, Stiffness])?
-                - other.objective(&[Slip, Stiffness])?)
-        };
-        let compared = other
-            .settle()
-            .and_then(|()| Ok(0.5 * (behind(&other, &best)? - behind(&best, &other)?)));
-        let Some(lead) = tolerate(compared)? else { return Ok(best) };
-        if lead < 0.0 {
-            std::mem::swap(&mut best, &mut other);
-        }
-        if lead.abs() < COMPETES_WITHIN && best.is_distinct_from(&other) {
-            best.second = Some(Box::new(other));
+        for mut other in rough {
+            if tolerate(other.settle())?.is_none() || !best.is_distinct_from(&other) {
+                continue;
+            }
+            // Each one's frames favour it, so only a loss in its own is clear.
+            let Some(defence) = tolerate(other.lead_over(&best))? else { continue };
+            if defence < -COMPETES_WITHIN {
+                continue;
+            }
+            let lead = tolerate(best.lead_over(&other))?.unwrap_or(f64::INFINITY);
+            if lead < -COMPETES_WITHIN {
+                best = other;
+                continue;
+            }
+            let mut others = std::mem::take(&mut best.other_minima);
+            others.push(if defence > lead { std::mem::replace(&mut best, other) } else { other });
+            best.other_minima = others;
         }
         Ok(best)
+    }
+
+    /// By how much its objective is lower than `other`'s, in its own frames. Neither wins by the width
+    /// of its valley.
+    fn lead_over(&self, other: &Self) -> Result<f64> {
+        let theirs = other.framed_as(self, Precision::PROFILE)?.objective(&[Slip, Stiffness])?;
+        Ok(theirs - self.objective(&[Slip, Stiffness])?)
     }
 
     /// The distinct rough fits that are worth finishing, each with its χ², the best first.

@@ -44,15 +44,6 @@ impl Source {
         Self::Discrepancy,
     ];
 
-    /// Without a limit near the wall, a wrong model would give up the very part that shows slip.
-    pub fn largest_factor(self) -> f64 {
-        match self {
-            Self::Vibration => (MOST_VIBRATION / VIBRATION).powi(2),
-            Self::Discrepancy => (MOST_DISCREPANCY / DISCREPANCY).powi(2),
-            _ => f64::INFINITY,
-        }
-    }
-
     /// Whether one curve may have much more of it than the others.
     pub fn varies(self) -> bool {
         matches!(self, Self::White | Self::Walk | Self::Discrepancy)
@@ -64,8 +55,6 @@ pub const WALK: f64 = 0.2 * NANOMETRE;
 pub const DISCREPANCY: f64 = 0.03 * NANOMETRE;
 pub const UNEVEN_FRICTION: f64 = 0.1 * NANOMETRE;
 const VIBRATION: f64 = 0.05 * NANOMETRE;
-const MOST_VIBRATION: f64 = 0.5 * NANOMETRE;
-const MOST_DISCREPANCY: f64 = NANOMETRE;
 const TOUCHING: f64 = NANOMETRE;
 /// As shares of the white noise, and of what friction has yet to do.
 pub const COLOURED: f64 = 0.1;

@@ -14,7 +14,7 @@ use crate::fit::table::Term;
 use crate::model::NANOMETRE;
 
 pub const PROFILES: [Parameter; 7] =
-    [FringeAmplitudes, Bumps, SharedBumps, SharedFriction, Yielding, DrainageError, RetractionLine];
+    [FringeAmplitudes, SpotFringes, Bumps, SharedBumps, SharedFriction, Yielding, DrainageError];
 /// Those that are fitted only on a track that proves uneven.
 pub const UNEVEN_TRACK: [Parameter; 2] = [SharedBumps, SharedFriction];
 
@@ -63,7 +63,7 @@ pub fn unseen_pattern(model: &Model) -> impl Iterator<Item = Term> + use<> {
 pub fn count(parameter: Parameter, model: &Model) -> usize {
     let bumps = (2.0 * model.microscope.detector.response.scale / bump_spacing(model)) as usize + 2;
     match parameter {
-        FringeAmplitudes => 2 * lines(model).len(),
+        FringeAmplitudes | SpotFringes => 2 * lines(model).len(),
         SharedFriction => bumps,
         Bumps | SharedBumps => bumps + 1,
         _ => model.terms(parameter).len(),
@@ -79,11 +79,7 @@ fn bump_spacing(model: &Model) -> f64 {
 #[inline]
 pub fn shapes(parameter: Parameter, model: &Model, site: &Site, mut visit: impl FnMut(usize, f64)) {
     match parameter {
-        FringeAmplitudes => pattern(model, site, visit),
-        RetractionLine if site.retracting => {
-            visit(0, 1.0);
-            visit(1, site.height * model.microscope.optics.bow.frame.1);
-        }
+        FringeAmplitudes | SpotFringes => pattern(model, site, visit),
         // Hertz's law.
         Yielding if site.contact > 0.0 => {
             visit(0, -site.contact * (site.load() / REFERENCE_LOAD).powf(2.0 / 3.0));

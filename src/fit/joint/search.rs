@@ -45,6 +45,7 @@ const ROUGH: &[Parameter] = &[
     Detector,
     StartSpeed,
     OwnShift,
+    Levelling,
 ];
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 /// A survey adds what it finds in one go, or else one tone or one step of each curve.
@@ -139,10 +140,11 @@ impl<'a> Series<'a> {
 
     /// The minimum nearby in the frames of `other`, and with what that has surveyed, so that the
     /// objectives of the two can be compared.
-    pub fn framed_as(&self, other: &Self) -> Result<Self> {
-        const SURVEYED: [Parameter; 5] =
-            [FringeAmplitudes, HumFrequencies, HumAmplitudes, SharedBumps, SharedFriction];
+    pub fn framed_as(&self, other: &Self, precision: Precision) -> Result<Self> {
+        const SURVEYED: [Parameter; 6] =
+            [FringeAmplitudes, SpotFringes, HumFrequencies, HumAmplitudes, SharedBumps, SharedFriction];
         let mut series = self.clone();
+        series.other_minima.clear();
         series.frames.clone_from(&other.frames);
         for place in
             (0..self.point.len()).filter(|&it| SURVEYED.contains(&self.layout.parameter_at(it)))
@@ -154,7 +156,7 @@ impl<'a> Series<'a> {
         series.set_free(other.free.iter().copied().filter(|it| SURVEYED.contains(&it.parameter)));
         series.variances.take_from(&other.variances, &SURVEYED);
         series.variances.unsettle();
-        series.descend(Precision::FINAL)?;
+        series.descend(precision)?;
         Ok(series)
     }
 }

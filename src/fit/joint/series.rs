@@ -40,8 +40,8 @@ pub struct Series<'a> {
     pub free: Vec<Term>,
     pub frames: Vec<Arc<Frame>>,
     pub variances: Variances,
-    /// Another minimum, far from this one, that fits as well.
-    pub second: Option<Box<Self>>,
+    /// Those that are far from this one, and fit as well.
+    pub other_minima: Vec<Self>,
     /// Of the last descent.
     pub converged: bool,
 }
@@ -65,7 +65,7 @@ impl<'a> Series<'a> {
             starts,
             frames: vec![Arc::default(); members.len()],
             variances: Variances::new(members.len()),
-            second: None,
+            other_minima: Vec::new(),
             converged: false,
         };
         series.set_priors();
@@ -85,6 +85,16 @@ impl<'a> Series<'a> {
                 self.variable(Detector.term(power), curve).prior =
                     Some(Prior { mean: 0.0, deviation });
             }
+            // A processed table's lines take the place of its baseline, which only the detector's curvature shows.
+            let unneeded = if self.members[curve].facts.processed {
+                vec![Offset.into(), Drift.into()]
+            } else {
+                self.layout.terms(Levelling).collect()
+            };
+            for term in unneeded {
+                let (mean, deviation) = (self.starts[curve][term], term.parameter.row().nudge());
+                self.variable(term, curve).prior = Some(Prior { mean, deviation });
+            }
             if self.members[curve].is_on_trust() {
                 self.variable(Zero, curve).prior = Some(Prior { mean: 0.0, deviation: NANOMETRE });
             }
@@ -103,7 +113,7 @@ impl<'a> Series<'a> {
 
     /// Where it is now, but with other `settings` that hold no more than these do.
     pub fn with_settings(&self, settings: Settings) -> Self {
-        let mut series = Self { second: None, ..self.clone() };
+        let mut series = Self { other_minima: Vec::new(), ..self.clone() };
         for place in 0..self.point.len() {
             let parameter = self.layout.parameter_at(place);
             if self.settings.known(parameter) != settings.known(parameter) {
@@ -135,7 +145,7 @@ impl<'a> Series<'a> {
             free: self.free.iter().copied().filter(own).collect(),
             frames: vec![if is_it { self.frames[like].clone() } else { Arc::default() }],
             variances: self.variances.held_for(self.groups(like), is_it.then_some(like)),
-            second: None,
+            other_minima: Vec::new(),
             converged: false,
         };
         alone.set_priors();

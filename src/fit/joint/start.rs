@@ -49,9 +49,13 @@ pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> 
 
     // The model must not hold on for longer than any curve does, and drainage makes a part of the pull.
     let pulls = members.iter().zip(&models).filter(|it| it.0.curve.has_retraction());
-    let pull = pulls.map(|(member, model)| member.pull(model[Zero])).fold(f64::MAX, f64::min);
+    let pull = |(member, model): (&&Outlined, &Model)| {
+        let dip = (member.outline.level - member.curve.dip.voltage) * member.outline.sensitivity;
+        member.pull(model[Zero]).min(dip)
+    };
+    let pull = pulls.map(pull).fold(f64::MAX, f64::min);
     let most = hamaker_for_pull(0.5 * pull * k_eff, settings.radius);
-    let hamaker = settings.first_value(Hamaker, most.clamp(1e-22, Hamaker.row().neutral));
+    let hamaker = settings.first_value(Hamaker, most.clamp(3e-23, Hamaker.row().neutral));
     models.iter_mut().for_each(|model| model[Hamaker] = hamaker);
     let localised = |(it, model): (&&Outlined, _)| settings.localised(model, it.facts.groups);
     Ok(members.iter().zip(models).map(localised).collect())
@@ -168,7 +172,12 @@ pub fn adapted(model: Model, member: &Outlined) -> Model {
     let drag = -system.drag_deflection() * member.speed();
     let zero = if member.is_on_trust() { 0.0 } else { wall(member, &model, length) + drag };
     model.microscope.optics.origin = (member.curve.path.turn, zero);
-    model[Offset] = deflection(&model, member.outline.level) - drag;
+    model[Offset] = deflection(&model, member.outline.level);
+    if member.facts.processed {
+        model.microscope.levelling.lines = [-drag, 0.0, drag, 0.0];
+    } else {
+        model[Offset] -= drag;
+    }
     model.with(Zero, zero)
 }
 
@@ -191,10 +200,11 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
         StartSpeed => any(&|it| it.curve.path.at(0.0).1 < -0.5 * it.speed()),
         BranchShift => retracts,
         OtherAdhesion | OwnAdhesion => retracts && settings.fits(Hamaker),
-        RetractionLine | OwnShift => retracts && any(&|it| it.facts.processed),
+        Levelling => any(&|it| it.facts.processed),
+        OwnShift => retracts && any(&|it| it.facts.processed),
         Creep => any(&|it| it.facts.piezo_measured != Some(true)),
         WallDragRange => models.iter().any(|model| span(model) > settings.radius),
-        FringeAmplitudes | FringeWavenumber | HumFrequencies | HumAmplitudes | LawFactors => false,
+        FringeAmplitudes | SpotFringes | FringeWavenumber | HumFrequencies | HumAmplitudes | LawFactors => false,
         _ if profiles::UNEVEN_TRACK.contains(&parameter) => false,
         _ => parameter.row().treatment == Treatment::Sought,
     };

@@ -12,7 +12,8 @@ use super::noise::{Source, WALK};
 use super::profiles::{self, BAND, UNEVEN_TRACK};
 use super::variances::Kind;
 use crate::error::Result;
-use crate::fit::table::Parameter::*;
+use crate::fit::table::Parameter::{self, *};
+use crate::fit::table::Term;
 use crate::instrument::TONES;
 use crate::model::NANOMETRE;
 use crate::numerics::statistics::{chi_square_quantile, median};
@@ -42,10 +43,14 @@ impl Series<'_> {
         let count = (3.0 * (HUM.1 - HUM.0) * longest).clamp(60.0, MOST_FREQUENCIES) as usize;
         let spacing = (HUM.1 - HUM.0) / count as f64;
         let sightings = self.each(|curve| self.sight(curve, spacing, count))?;
-        let bands = self.bands(&sightings);
+        // Spots have patterns of their own only where the one that they share leaves something.
+        let mut bands = self.bands(&sightings, FringeAmplitudes);
+        if bands.is_empty() && self.settings.study.is_some() {
+            bands = self.bands(&sightings, SpotFringes);
+        }
         let tone = self.tone(&sightings, spacing);
         // In one curve, fringes look like hum and hum like fringes.
-        let strongest = bands.iter().map(|band| band.2).fold(0.0, f64::max);
+        let strongest = bands.iter().map(|band| band.1).fold(0.0, f64::max);
         let tone = tone.filter(|tone| tone.1 > strongest);
         if let Some((frequency, _)) = tone {
             let index = self.free.iter().filter(|it| it.parameter == HumFrequencies).count();
@@ -58,11 +63,11 @@ impl Series<'_> {
                 HumAmplitudes.term(2 * index + 1),
             ]);
         } else {
-            for &(curve, band, _) in &bands {
+            let all = self.curves().map(|it| profiles::count(FringeAmplitudes, &self.model(it))).max();
+            for &(first, _) in &bands {
                 // Fringes that fade, or that change their period, spread into the bands beside them.
-                let all = profiles::count(FringeAmplitudes, &self.model(curve));
-                let terms = band.saturating_sub(1) * BAND..all.min((band + 2) * BAND);
-                self.set_free(terms.map(|index| FringeAmplitudes.term(index)));
+                let terms = first.index.saturating_sub(BAND)..all.unwrap_or(0).min(first.index + 2 * BAND);
+                self.set_free(terms.map(|index| first.parameter.term(index)));
             }
         }
         let uneven = self.free_uneven_track();
@@ -153,28 +158,24 @@ impl Series<'_> {
         Ok(Sighting { steps, pattern, powers: (0..resolved).map(power).collect() })
     }
 
-    /// The new bands that show: a curve of the alignment, the band and its χ².
-    fn bands(&self, sightings: &[Sighting]) -> Vec<(usize, usize, f64)> {
-        let mut sums: BTreeMap<usize, (usize, DMatrix<f64>)> = BTreeMap::new();
-        for (curve, Sighting { pattern, .. }) in sightings.iter().enumerate() {
-            let empty = || (curve, DMatrix::zeros(pattern.nrows(), 2));
-            sums.entry(self.groups(curve).alignment).or_insert_with(empty).1 += pattern;
+    /// The new bands of `pattern` that show, each by its first term and with its χ².
+    fn bands(&self, sightings: &[Sighting], pattern: Parameter) -> Vec<(Term, f64)> {
+        let mut sums: BTreeMap<_, DMatrix<f64>> = BTreeMap::new();
+        for (curve, sighting) in sightings.iter().enumerate() {
+            let groups = self.groups(curve);
+            let empty = || DMatrix::zeros(sighting.pattern.nrows(), 2);
+            *sums.entry((groups.alignment, groups.of(pattern.row().scope))).or_insert_with(empty) += &sighting.pattern;
         }
-        let needed = chi_square_quantile(SIGNIFICANCE, BAND as f64) * self.coarseness();
-        let mut found = Vec::new();
-        for (curve, sums) in sums.into_values() {
-            for (band, terms) in (0..sums.nrows()).collect::<Vec<_>>().chunks(BAND).enumerate() {
-                let pairs = || {
-                    terms.iter().map(|&it| (sums[(it, 0)], sums[(it, 1)])).filter(|it| it.1 > 0.0)
-                };
-                let chi_square: f64 =
-                    pairs().map(|(product, weight)| product * product / weight).sum();
-                if chi_square > needed && !self.free.contains(&FringeAmplitudes.term(band * BAND)) {
-                    found.push((curve, band, chi_square));
-                }
-            }
+        let mut bands: BTreeMap<Term, (f64, f64)> = BTreeMap::new();
+        for (index, sums) in sums.values().flat_map(|it| it.row_iter().enumerate()).filter(|it| it.1[1] > 0.0) {
+            let (chi_square, freedom) = bands.entry(pattern.term(index - index % BAND)).or_default();
+            (*chi_square, *freedom) = (*chi_square + sums[0] * sums[0] / sums[1], *freedom + 1.0);
         }
-        found
+        let shows = |(first, (chi_square, freedom)): (Term, (f64, f64))| {
+            let needed = (chi_square_quantile(SIGNIFICANCE, freedom) - freedom) * self.coarseness();
+            (chi_square - freedom > needed && !self.free.contains(&first)).then_some((first, chi_square))
+        };
+        bands.into_iter().filter_map(shows).collect()
     }
 
     /// The frequency of the clearest new tone, and the χ² that it explains beyond chance.

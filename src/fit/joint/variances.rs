@@ -8,13 +8,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use nalgebra::{DMatrix, DVector};
 
 use super::Series;
-use super::noise::Source;
+use super::noise::{DISCREPANCY, Source};
 use super::profiles::BAND;
 use crate::error::Result;
 use crate::fit::Groups;
 use crate::fit::row::Scope;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
+use crate::model::NANOMETRE;
 use crate::numerics::square_root;
 use crate::numerics::state_space::{SOURCES, Sources};
 use crate::numerics::statistics::{mean, weighted_mean};
@@ -39,6 +40,19 @@ pub enum Kind {
     Noise(Source),
     /// The terms of a parameter, or one band or tone of them.
     Effect(Parameter, usize),
+}
+
+impl Kind {
+    /// Without a limit near the wall, a wrong model would give up the very part that shows slip.
+    pub(super) fn largest_factor(self) -> f64 {
+        let largest_over_usual: f64 = match self {
+            Self::Noise(Source::Vibration) => 10.0,
+            Self::Noise(Source::Discrepancy) => NANOMETRE / DISCREPANCY,
+            Self::Effect(DrainageError, _) => 500.0,
+            _ => f64::INFINITY,
+        };
+        largest_over_usual.powi(2)
+    }
 }
 
 /// With the alignment or the surface to which it belongs.
@@ -200,7 +214,7 @@ impl Series<'_> {
             BranchShift | WallDrag | FilterTime if self.settings.fits(term.parameter) => {
                 return None;
             }
-            FringeAmplitudes => Kind::Effect(FringeAmplitudes, term.index / BAND),
+            FringeAmplitudes | SpotFringes => Kind::Effect(term.parameter, term.index / BAND),
             HumAmplitudes => Kind::Effect(HumAmplitudes, term.index / 2),
             parameter => Kind::Effect(parameter, 0),
         };
@@ -365,16 +379,13 @@ impl Series<'_> {
             let [down, up] = [-1.0, 1.0].map(|way: f64| {
                 (way * if way * slope[j] > 0.0 { reach } else { reach.min(AGAINST) }).exp_m1()
             });
-            let room = |source: Source| (source.largest_factor() / factor - 1.0).max(0.0);
-            limits.push(match key.0 {
-                Kind::Noise(source) if source.varies() => (down, up.min(room(source))),
-                _ if self.variances.held => (0.0, 0.0),
-                Kind::Effect(OwnSlip, _) if !self.variances.patchy => {
-                    (down, (PATCHY / factor - 1.0).clamp(0.0, up))
-                }
-                Kind::Noise(source) => (down, up.min(room(source))),
-                _ => (down, up),
-            });
+            let most = match key.0 {
+                Kind::Effect(OwnSlip, _) if !self.variances.patchy => PATCHY,
+                kind => kind.largest_factor(),
+            };
+            let varies = matches!(key.0, Kind::Noise(source) if source.varies());
+            let moves = f64::from(varies || !self.variances.held);
+            limits.push((moves * down, moves * (most / factor - 1.0).clamp(0.0, up)));
         }
         // The average information is too small where a variance is too large, and the other way round.
         let floor = 2.0 / SPREAD.powi(2);

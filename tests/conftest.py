@@ -6,11 +6,24 @@ from types import SimpleNamespace
 
 import afmslip
 import pytest
+from afmslip._report import figures
 
 # A shell ignores Ctrl-C in its background jobs, and the tests of it would then wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(autouse=True)
+def blank_report_images(request, monkeypatch):
+    """A report's figures are plotted, but turning them into images takes ten seconds a report."""
+
+    class Unrendered(figures.CaptionedFigure):
+        def savefig(self, file, **options):
+            file.write(b"blank")
+
+    if not request.node.get_closest_marker("rendered"):
+        monkeypatch.setattr(figures, "CaptionedFigure", Unrendered)
 
 
 @pytest.fixture(scope="session")

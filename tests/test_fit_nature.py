@@ -28,7 +28,7 @@ def judged(series):
 
 def test_random_days():
     days = judged(random_day(seed) for seed in range(10))
-    assert np.sqrt(np.mean(days.error**2)) <= 0.25
+    assert np.sqrt(np.mean(days.error**2)) <= 0.2
     assert days.holds.mean() >= 0.9
     assert np.median(days.half_width) <= 0.5
     assert days.warned.mean() <= 0.2
@@ -63,7 +63,7 @@ def test_a_long_valley_is_followed_to_its_end(nature):
     [
         (3, 0.06),
         (10, 0.04),
-        pytest.param(30, 0.035, marks=short_of_the_goal("the interval is wider")),
+        (30, 0.035),
     ],
 )
 def test_a_short_strong_double_layer(salt, potential):
@@ -84,6 +84,7 @@ def test_a_short_strong_double_layer(salt, potential):
         (0, "early_contact", {"gap": 12 * NM}),
         (2, "shear_dependent", {"shear_exponent": 0.3}),
         (0, "left_out", {"gap": 15 * NM * np.eye(8)[3]}),
+        (2, "left_out", {"gap": 30 * NM * np.eye(8)[3]}),
         (2, "groups", {"slip_length": NM * np.array([3, 7] * 4)}),
     ],
 )
@@ -110,7 +111,6 @@ def assert_alike(first, second):
     assert [it.code for it in first.findings] == [it.code for it in second.findings]
 
 
-@short_of_the_goal("the search stops early, and where it stops can hang on the last digits")
 @pytest.mark.parametrize("seed", range(3))
 def test_a_change_in_the_ninth_digit_changes_nothing(seed):
     made = random_day(seed)

@@ -6,7 +6,7 @@ import pytest
 import silica
 from microscope import approaches, processed, short_ramps
 from silica import NM, SLIP, codes, half_width, holds
-from test_fit_nature import judged, short_of_the_goal
+from test_fit_nature import judged
 
 UM = 1e-6
 
@@ -15,7 +15,7 @@ UM = 1e-6
     ("make", "rms", "widest"),
     [
         (short_ramps, 0.6, 1.2),
-        pytest.param(approaches, 0.4, 1.0, marks=short_of_the_goal("one of them is 2 nm out")),
+        (approaches, 0.4, 1.0),
     ],
 )
 def test_random_series(make, rms, widest):
@@ -38,11 +38,12 @@ def test_natures_series(nature, name):
 
 
 @pytest.mark.parametrize("branches", ["both", "approach"])
-def test_a_processed_table_is_calibrated_afresh(branches):
-    made = processed(2, branches)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_processed_table_is_calibrated_afresh(seed, branches):
+    made = processed(seed, branches)
     result = made.fit()
     assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=0.7 * NM)
-    assert "taken_on_trust" not in codes(result)
+    assert codes(result) == []
 
 
 def test_a_table_without_contact_is_taken_on_trust():

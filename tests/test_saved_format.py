@@ -26,7 +26,9 @@ DELETED = object()
 WRONG = (DELETED, None, True, 0, -1, 7, 1e99, 1e-300, 10**400, math.nan, "x", "\ud800", [], {})
 
 
-@pytest.mark.parametrize("name", VALUES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(it, marks=[pytest.mark.rendered] * (it == "format-2")) for it in VALUES]
+)
 def test_an_earlier_file_opens_reports_and_refits(name, tmp_path):
     loaded, then = afmslip.load(DATA / f"{name}.afmslip"), VALUES[name]
     assert (loaded.slip_length, loaded.warnings) == (then["slip_length"], then["warnings"])

@@ -104,6 +104,23 @@ def test_a_reference_without_slip_biases_no_difference(tmp_path):
     assert study.value("film", against="glass") == pytest.approx(200 * NM, rel=0.02, abs=0)
 
 
+def test_a_sticky_surface_leaves_the_hamaker_constant_of_another(tmp_path):
+    sticky = {"film": {"adhesion": 60e-9}}
+    spots = {"glass": [NM, NM], "film": [6 * NM] * 2}
+    made = studies.plain(tmp_path, spots, NM, surfaces=sticky, hamaker=8e-21)
+    study = afmslip.compare(made.sheet, made.probe, reference="glass", roughness=0)
+    hamaker = study.parameters().set_index(["name", "surface"]).sort_index().loc["hamaker"]
+    assert hamaker.at["glass", "value"] == pytest.approx(8e-21, rel=0.1, abs=0)
+
+
+def test_a_bow_in_a_second_alignment_is_no_hum(tmp_path):
+    spots = {"glass": [NM, NM], "film": [6 * NM] * 2}
+    made = studies.plain(tmp_path, spots, NM, alignments=({}, {"bow": 4 * NM}))
+    study = afmslip.compare(made.sheet, made.probe, reference="glass", roughness=0)
+    assert "hum" not in [found.code for found in study.findings]
+    assert study.value("film", "glass") == pytest.approx(5 * NM, abs=0.25 * NM)
+
+
 def test_a_force_on_one_surface_is_named_once(tmp_path):
     layer = {"film": {"static_force": ((20e-9, 15 * NM),)}}
     made = studies.plain(tmp_path, {"glass": [NM, NM], "film": [6 * NM] * 2}, NM, surfaces=layer)
@@ -224,6 +241,7 @@ def test_the_figure_shows_the_table(study):
         assert [label.get_text() for label in ax.get_yticklabels()] == list(table["surface"])
 
 
+@pytest.mark.rendered
 def test_the_report_keeps_the_users_text_as_text(study, tmp_path):
     page = study.report(tmp_path).read_text(encoding="utf-8")
     assert "&lt;b&gt;" in page and "<b>" not in page + study._repr_html_()

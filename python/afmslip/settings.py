@@ -178,7 +178,7 @@ def for_core(
         "held": settings.held,
         "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
         "free": list(settings.all_free),
-        "doubts": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in inputs],
+        "uncertain_inputs": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in inputs],
         "temperature": settings.temperature,
         "salts": [
             liquid_and_wall.salt_for_core(

@@ -33,7 +33,7 @@ const PASSES: usize = 30;
 
 /// The thresholds that a report quotes, by name.
 pub const THRESHOLDS: [(&str, f64); 6] = [
-    ("trend_p_value", trends::CHANCE),
+    ("trend_p_value", trends::SIGNIFICANCE),
     ("weak_p_value", trends::WEAK),
     ("smallest_trend", trends::SMALLEST),
     ("clear_win", joint::CLEAR),

@@ -71,9 +71,9 @@ impl Outcome {
 
     /// Gives what was known, and was not fitted, an estimate too.
     pub fn add_known(&mut self, settings: &Settings) {
-        // A value whose uncertainty is a doubt came by an argument of its own.
+        // A value that is among the uncertain inputs came by an argument of its own.
         let plain = |parameter: &Parameter| {
-            settings.doubts.iter().all(|doubt| doubt.parameter != *parameter)
+            settings.uncertain_inputs.iter().all(|uncertain| uncertain.parameter != *parameter)
         };
         let held = settings
             .held
@@ -154,7 +154,7 @@ pub struct Window {
 }
 
 /// The separations at which the windows start; the first is that of the fit itself.
-pub const WINDOW_STARTS: [f64; 6] = [3e-9, 6e-9, 12e-9, 25e-9, 50e-9, 100e-9];
+const WINDOW_STARTS: [f64; 6] = [3e-9, 6e-9, 12e-9, 25e-9, 50e-9, 100e-9];
 
 /// Those of a fit that leaves out what is nearer than `min_separation`.
 pub fn window_starts(min_separation: f64) -> impl Iterator<Item = f64> {

@@ -168,7 +168,7 @@ pub fn analyse(
     }
     // Only the curve's own error is wanted: the radius and the viscosity are taken as given.
     let exact =
-        Settings { conversion: Conversion::Nonlinear, doubts: Vec::new(), ..settings.clone() };
+        Settings { conversion: Conversion::Nonlinear, uncertain_inputs: Vec::new(), ..settings.clone() };
     let drains = input.facts.viscosity > 0.0;
     let joint = if drains { tolerate(Measurement::of(input, &exact, watch))? } else { None };
     let obstacle = joint.as_ref().map_or(drains.then_some(Obstacle::NoDrainage), |it| it.obstacle);

@@ -12,7 +12,7 @@ use crate::numerics::statistics::{MANY, mean, p_value, weighted_mean};
 
 /// A trend is significant if it is this unlikely by chance, and large enough to matter. With three
 /// tests, one sound series in a hundred then has one.
-pub const CHANCE: f64 = 0.0035;
+pub const SIGNIFICANCE: f64 = 0.0035;
 pub const SMALLEST: f64 = 0.2 * NANOMETRE;
 /// A p-value below this is a weak sign, which more curves would settle.
 pub const WEAK: f64 = 0.05;
@@ -40,7 +40,7 @@ impl Verdict {
             Self::NotTested
         } else if significant {
             Self::Significant
-        } else if p_value < CHANCE && change.abs() <= SMALLEST {
+        } else if p_value < SIGNIFICANCE && change.abs() <= SMALLEST {
             Self::Negligible
         } else if p_value < WEAK {
             Self::Weak
@@ -51,7 +51,7 @@ impl Verdict {
 }
 
 fn trend(against: &'static str, change: f64, uncertainty: f64, p_value: f64) -> Trend {
-    let significant = p_value < CHANCE && change.abs() > SMALLEST;
+    let significant = p_value < SIGNIFICANCE && change.abs() > SMALLEST;
     let verdict = Verdict::of(change, p_value, significant);
     Trend { against, change, uncertainty, p_value, significant, verdict }
 }
@@ -100,7 +100,7 @@ pub fn follow_speed(curves: &[(&Member, &Evidence)]) -> bool {
     let points: Vec<_> = curves.iter().map(alike).collect();
     points.len() > 3
         && regression("speed", &points, None)
-            .is_some_and(|it| it.p_value < 3.0 * CHANCE && it.change.abs() > SMALLEST)
+            .is_some_and(|it| it.p_value < 3.0 * SIGNIFICANCE && it.change.abs() > SMALLEST)
 }
 
 /// The weighted straight line through the curves' own slip lengths gives their scatter about it, and
@@ -157,6 +157,6 @@ fn of_windows(windows: &[Window]) -> Option<Trend> {
     let clarity = |(change, uncertainty): &(f64, f64)| (change / uncertainty).abs();
     let (change, uncertainty) =
         narrower.iter().map(test).max_by(|a, b| clarity(a).total_cmp(&clarity(b)))?;
-    let chance = (narrower.len() as f64 * p_value(change / uncertainty, MANY)).min(1.0);
-    Some(trend("window", change, uncertainty, chance))
+    let corrected = (narrower.len() as f64 * p_value(change / uncertainty, MANY)).min(1.0);
+    Some(trend("window", change, uncertainty, corrected))
 }

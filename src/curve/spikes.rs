@@ -64,12 +64,12 @@ fn is_wild(time: &[f64], values: &[f64], index: usize, limit: f64) -> bool {
     };
     let before = (index >= SIDE).then(|| forecast(index - SIDE..index));
     let after = (index + SIDE < values.len()).then(|| forecast(index + 1..index + 1 + SIDE));
-    let (expected, doubt) = match (before, after) {
+    let (expected, allowance) = match (before, after) {
         (Some(a), Some(b)) => (0.5 * (a.0 + b.0), (a.0 - b.0).abs() + 0.5 * (a.1 - b.1).abs()),
         (Some(one), None) | (None, Some(one)) => (one.0, limit + one.1.abs()),
         (None, None) => return false,
     };
-    (values[index] - expected).abs() > limit + doubt
+    (values[index] - expected).abs() > limit + allowance
 }
 
 #[cfg(test)]

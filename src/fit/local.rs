@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::model::Model;
 use super::table::Parameter::{self, *};
-use super::{Doubt, Groups, Settings};
+use super::{UncertainInput, Groups, Settings};
 use crate::model::DoubleLayer;
 use crate::optimise::Prior;
 
@@ -47,7 +47,7 @@ impl Settings {
             }
         }
         if self.salts.iter().any(Option::is_some) {
-            self.doubts.push(Doubt {
+            self.uncertain_inputs.push(UncertainInput {
                 parameter: ElectroviscousShare,
                 source: "electroviscous drag".into(),
                 uncertainty: DRAG_THEORY,

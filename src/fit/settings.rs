@@ -28,7 +28,7 @@ pub enum Method {
 /// An uncertainty that enters the interval, and not the value.
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Doubt {
+pub struct UncertainInput {
     pub parameter: Parameter,
     /// Its name in the budget.
     pub source: String,
@@ -39,7 +39,7 @@ pub struct Doubt {
     pub shares: Vec<f64>,
 }
 
-impl Doubt {
+impl UncertainInput {
     /// In the coordinate of its parameter, which has this `value`.
     pub fn deviation(&self, value: f64) -> f64 {
         match self.parameter.row().scale {
@@ -63,7 +63,7 @@ pub struct Settings {
     /// Values with their standard uncertainties, on which the data may improve.
     pub measured: BTreeMap<Parameter, (f64, f64)>,
     pub free: Vec<Parameter>,
-    pub doubts: Vec<Doubt>,
+    pub uncertain_inputs: Vec<UncertainInput>,
     #[serde(default)]
     pub study: Option<Design>,
     /// The free branches are left out nearer than this to the wall.
@@ -108,7 +108,7 @@ impl Settings {
             held: BTreeMap::new(),
             measured: BTreeMap::new(),
             free: Vec::new(),
-            doubts: Vec::new(),
+            uncertain_inputs: Vec::new(),
             study: None,
             min_separation: 0.0,
             temperature: room_temperature(),
@@ -196,10 +196,10 @@ impl Settings {
         if self.method == Method::Joint
             && [Stiffness, DragLength].iter().any(|&it| self.known(it).is_some())
         {
-            let scales = |doubt: &mut Doubt| {
-                matches!(doubt.parameter, Radius | Viscosity) && doubt.uncertainty > 0.0
+            let scales = |uncertain: &mut UncertainInput| {
+                matches!(uncertain.parameter, Radius | Viscosity) && uncertain.uncertainty > 0.0
             };
-            for Doubt { parameter, uncertainty, .. } in settings.doubts.extract_if(.., scales) {
+            for UncertainInput { parameter, uncertainty, .. } in settings.uncertain_inputs.extract_if(.., scales) {
                 let value = self.known(parameter).unwrap_or(parameter.row().neutral);
                 settings.measured.insert(parameter, (value, uncertainty * value));
             }

@@ -188,7 +188,7 @@ table! {
     Friction "friction" in physics.friction {
         label: "Friction coefficient",
         meaning: "Between the sphere and the wall, while it slides",
-        scope: Surface, bounds: (-0.3, 2.0), floor: 0.0, prior: Some((0.0, 1.0)), reach: 0.5,
+        scope: Surface, bounds: (-0.3, 2.0), floor: 0.0, prior: Some((0.0, 0.25)), reach: 0.2,
         determined_within: (0.5, 0.1), ..PHYSICS
     }
     Hamaker "hamaker" in physics.forces.hamaker {
@@ -366,6 +366,8 @@ table! {
     VirtualDeflection "virtual_deflection" in microscope.optics.virtual_deflection {
         label: "Virtual deflection", meaning: "The baseline's slope against the piezo",
         unit: Unit { si: "", shown: "nm/µm", size: 1e-3 }, determined_within: (0.5, 1e-3),
+        // On an approach alone, nothing else parts it from drift.
+        prior: Some((0.0, 0.03)),
         section: Section::Instrument, ..OPTICS
     }
     Bow "bow" in microscope.optics.bow.amplitudes {

@@ -56,7 +56,7 @@ pub fn coverage_factor(level: f64, freedom: f64) -> f64 {
     student(freedom).map_or(f64::INFINITY, |t| t.inverse_cdf(0.5 + 0.5 * level))
 }
 
-/// The two-sided chance of a Student statistic this far from zero.
+/// The two-sided p-value of a Student statistic this far from zero.
 pub fn p_value(statistic: f64, freedom: f64) -> f64 {
     student(freedom).filter(|_| !statistic.is_nan()).map_or(1.0, |t| 2.0 * t.sf(statistic.abs()))
 }

@@ -7,7 +7,7 @@ use nalgebra::Complex;
 use rand::RngExt;
 
 use super::Instrument;
-use super::chance::{Chance, Source, normal};
+use super::randomness::{Randomness, Source, normal};
 use crate::instrument::Places;
 use crate::model::beam::Beam;
 use crate::model::forces::ForceLaw;
@@ -32,7 +32,7 @@ struct Moment {
 pub struct Disturbances<'a> {
     instrument: &'a Instrument,
     system: &'a System,
-    chance: Chance,
+    randomness: Randomness,
     interval: f64,
     moments: Vec<Moment>,
 }
@@ -44,7 +44,7 @@ impl<'a> Disturbances<'a> {
         trajectory: &Trajectory,
         system: &'a System,
         instrument: &'a Instrument,
-        chance: Chance,
+        randomness: Randomness,
     ) -> Vec<f64> {
         let times = &places.time;
         let mut sum = vec![0.0; times.len()];
@@ -62,7 +62,7 @@ impl<'a> Disturbances<'a> {
         };
         let moments = delayed.iter().zip(trajectory.angle_and_separation(&delayed)).map(moment);
         let interval = times[1] - times[0];
-        let all = Self { instrument, system, chance, interval, moments: moments.collect() };
+        let all = Self { instrument, system, randomness, interval, moments: moments.collect() };
         all.add_brownian_motion(&mut sum);
         all.add_vibration(&mut sum);
         all.add_track(&places.piezo, &all.by_friction(trajectory, &delayed), &mut sum);
@@ -77,7 +77,7 @@ impl<'a> Disturbances<'a> {
 
     fn add_brownian_motion(&self, sum: &mut [f64]) {
         let Some(temperature) = self.instrument.temperature else { return };
-        let (mut generator, mut last) = (self.chance.of(Source::Heat), None);
+        let (mut generator, mut last) = (self.randomness.of(Source::Heat), None);
         for (sum, moment) in sum.iter_mut().zip(&self.moments) {
             let fresh =
                 (BOLTZMANN * temperature / moment.stiffness).sqrt() * normal(&mut generator);
@@ -91,7 +91,7 @@ impl<'a> Disturbances<'a> {
     /// If the base moves by u, the gap's part x of that obeys d(γx)/dt + (k + κ) x = k u.
     fn add_vibration(&self, sum: &mut [f64]) {
         let turning = TAU * self.instrument.vibration_frequency;
-        let phase = self.chance.of(Source::Vibration).random_range(0.0..TAU);
+        let phase = self.randomness.of(Source::Vibration).random_range(0.0..TAU);
         let (earlier, mut impulse) = (Complex::cis(-turning * self.interval), None);
         for (sum, moment) in sum.iter_mut().zip(&self.moments) {
             let base = self.instrument.vibration * Complex::cis(turning * moment.time + phase);
@@ -132,7 +132,7 @@ impl<'a> Disturbances<'a> {
 
     /// A smooth random function of unit variance, whose waves are about `length` long.
     fn profile(&self, source: Source, length: f64) -> impl Fn(f64) -> f64 {
-        let mut generator = self.chance.of(source);
+        let mut generator = self.randomness.of(source);
         let waves: [(f64, f64); WAVES] = std::array::from_fn(|_| {
             (TAU / length * normal(&mut generator), generator.random_range(0.0..TAU))
         });

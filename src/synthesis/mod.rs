@@ -5,7 +5,7 @@
 
 mod baseline;
 pub mod blemishes;
-mod chance;
+mod randomness;
 mod disturbances;
 mod ramp;
 mod settings;
@@ -18,7 +18,7 @@ use crate::instrument::Places;
 use crate::model::System;
 use crate::model::integrator::{Tolerance, integrate};
 use crate::refuse;
-use chance::{Chance, Source, normal};
+use randomness::{Randomness, Source, normal};
 use disturbances::Disturbances;
 pub use ramp::Ramp;
 pub use settings::Instrument;
@@ -44,7 +44,7 @@ pub fn record(
     if late.unsigned_abs() + 2 > samples {
         refuse!("late_turn = {late} leaves no branch of {samples} samples; give more samples");
     }
-    let (chance, boundary) = (Chance { seed }, samples.saturating_add_signed(-late));
+    let (randomness, boundary) = (Randomness { seed }, samples.saturating_add_signed(-late));
     let (path, stop) = ramp.path(system)?;
     let interval = 2.0 * stop / (2 * samples - 1) as f64;
     let (paused, count) =
@@ -61,7 +61,7 @@ pub fn record(
     let places =
         Places { duration: vec![0.0; time.len()], width: vec![0.0; time.len()], time, piezo };
 
-    let microscope = instrument.microscope(&path, chance);
+    let microscope = instrument.microscope(&path, randomness);
     let lead = microscope.filter.time - microscope.filter.lag;
     let mut true_path = ramp::crept(microscope.drive.true_path(&path), instrument.creep);
     if ramp.from_rest {
@@ -70,10 +70,10 @@ pub fn record(
     let trajectory = integrate(system, &ramp::prolonged(true_path, lead), Tolerance::FINE)?;
     let plain = microscope.record(&trajectory, system.forces.gap, &places);
 
-    let mut added = Disturbances::at(&places, &trajectory, system, instrument, chance);
+    let mut added = Disturbances::at(&places, &trajectory, system, instrument, randomness);
     let Places { mut time, mut piezo, .. } = places;
-    baseline::add_swell(instrument, chance, &time, &mut added);
-    baseline::add_steps(instrument, chance, &mut added);
+    baseline::add_swell(instrument, randomness, &time, &mut added);
+    baseline::add_steps(instrument, randomness, &mut added);
     let volts = |(index, added): (usize, f64)| {
         let fringes = baseline::fringes(instrument, plain.motion[index][1] + system.forces.gap);
         microscope.detector.voltage(plain.seen[index] + fringes + added) + plain.hum(index)
@@ -82,16 +82,16 @@ pub fn record(
 
     let back = if boundary > samples { boundary + paused.len() } else { boundary };
     piezo[back..].iter_mut().for_each(|position| *position += instrument.branch_shift);
-    add_noise(instrument, chance, &mut piezo, &mut voltage);
-    add_walk(instrument, chance, interval, &mut voltage);
-    add_spikes(instrument, chance, &mut voltage);
+    add_noise(instrument, randomness, &mut piezo, &mut voltage);
+    add_walk(instrument, randomness, interval, &mut voltage);
+    add_spikes(instrument, randomness, &mut voltage);
     let limit = instrument.voltage_limit.unwrap_or(f64::MAX);
     voltage.iter_mut().for_each(|voltage| *voltage = voltage.clamp(-limit, limit));
 
     for values in [&mut time, &mut piezo, &mut voltage] {
         values.drain(paused.clone());
     }
-    let kept = kept_samples(instrument, chance, boundary, time.len());
+    let kept = kept_samples(instrument, randomness, boundary, time.len());
     let mut table = Array2::zeros((3, kept.len()));
     for (mut row, values) in table.axis_iter_mut(Axis(0)).zip([time, piezo, voltage]) {
         row.iter_mut().zip(&kept).for_each(|(cell, &index)| *cell = values[index]);
@@ -99,8 +99,8 @@ pub fn record(
     Ok((table, kept.partition_point(|&index| index < boundary)))
 }
 
-fn add_noise(instrument: &Instrument, chance: Chance, piezo: &mut [f64], voltage: &mut [f64]) {
-    let (mut generator, memory) = (chance.of(Source::Noise), instrument.noise_correlation);
+fn add_noise(instrument: &Instrument, randomness: Randomness, piezo: &mut [f64], voltage: &mut [f64]) {
+    let (mut generator, memory) = (randomness.of(Source::Noise), instrument.noise_correlation);
     let mut noise = normal(&mut generator);
     for (position, voltage) in piezo.iter_mut().zip(voltage) {
         noise = memory * noise + (1.0 - memory * memory).sqrt() * normal(&mut generator);
@@ -109,21 +109,21 @@ fn add_noise(instrument: &Instrument, chance: Chance, piezo: &mut [f64], voltage
     }
 }
 
-fn add_walk(instrument: &Instrument, chance: Chance, interval: f64, voltage: &mut [f64]) {
+fn add_walk(instrument: &Instrument, randomness: Randomness, interval: f64, voltage: &mut [f64]) {
     if instrument.random_walk == 0.0 {
         return;
     }
     let step = instrument.random_walk * interval.sqrt() * instrument.volts_per_metre();
-    let (mut generator, mut level) = (chance.of(Source::Walk), 0.0);
+    let (mut generator, mut level) = (randomness.of(Source::Walk), 0.0);
     for voltage in &mut voltage[1..] {
         level += step * normal(&mut generator);
         *voltage += level;
     }
 }
 
-fn add_spikes(instrument: &Instrument, chance: Chance, voltage: &mut [f64]) {
+fn add_spikes(instrument: &Instrument, randomness: Randomness, voltage: &mut [f64]) {
     let height = instrument.spike_height * instrument.volts_per_metre();
-    let mut generator = chance.of(Source::Spikes);
+    let mut generator = randomness.of(Source::Spikes);
     for _ in 0..instrument.spikes {
         let index = generator.random_range(0..voltage.len());
         voltage[index] += if generator.random() { height } else { -height };
@@ -133,11 +133,11 @@ fn add_spikes(instrument: &Instrument, chance: Chance, voltage: &mut [f64]) {
 /// The indices that no dropout takes. Each branch keeps its ends.
 fn kept_samples(
     instrument: &Instrument,
-    chance: Chance,
+    randomness: Randomness,
     boundary: usize,
     count: usize,
 ) -> Vec<usize> {
-    let (mut generator, mut lost) = (chance.of(Source::Dropouts), vec![false; count]);
+    let (mut generator, mut lost) = (randomness.of(Source::Dropouts), vec![false; count]);
     for _ in 0..instrument.dropouts {
         let first = generator.random_range(0..count);
         let end = first + generator.random_range(1..=LONGEST_DROPOUT);

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use serde::Deserialize;
 
-use super::chance::{Chance, Source, normal};
+use super::randomness::{Randomness, Source, normal};
 use crate::instrument::{
     Bow, Detector, Drive, Filter, GivenResponse, Hum, Microscope, Optics, Response,
 };
@@ -78,9 +78,9 @@ impl Instrument {
     }
 
     /// The stages for one ramp along `path`, with its own gain and its own phases of hum.
-    pub(super) fn microscope(&self, path: &Path, chance: Chance) -> Microscope<GivenResponse> {
+    pub(super) fn microscope(&self, path: &Path, randomness: Randomness) -> Microscope<GivenResponse> {
         let mut hum = Hum { volts_per_metre: self.volts_per_metre(), ..Hum::default() };
-        let mut phases = chance.of(Source::Hum);
+        let mut phases = randomness.of(Source::Hum);
         let tones = hum.frequencies.iter_mut().zip(hum.amplitudes.chunks_mut(2));
         for ((frequency, pair), &(given, amplitude)) in tones.zip(&self.hum) {
             let (sine, cosine) = phases.random_range(0.0..TAU).sin_cos();
@@ -103,7 +103,7 @@ impl Instrument {
             hum,
             detector: Detector {
                 response: self.detector.clone(),
-                gain: (self.gain_scatter * normal(&mut chance.of(Source::Gain))).exp(),
+                gain: (self.gain_scatter * normal(&mut randomness.of(Source::Gain))).exp(),
             },
         }
     }

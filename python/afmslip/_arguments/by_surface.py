@@ -64,7 +64,7 @@ def amend(asked: dict[str, Any], design: Design) -> None:
             else:
                 known = {"value": max(value, row.bounds[0]), "uncertainty": uncertainty}
                 asked["local"].append({"parameter": name, "group": group} | known)
-    for source in asked["doubts"]:
+    for source in asked["uncertain_inputs"]:
         name = source["parameter"]
         own = dict(design.roughness) if name == "gap" else {}
         # What is known has the uncertainty given with it.

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::derived;
 use super::linearised::Linearised;
 use crate::assessment::estimate::{Estimate, Part};
-use crate::fit::Doubt;
+use crate::fit::UncertainInput;
 use crate::fit::joint::{Series, greatest_load};
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::row::{Scope, Treatment};
@@ -42,14 +42,14 @@ pub struct Budget<'f, 'a> {
     pub misfits: bool,
 }
 
-/// Each source of doubt, with its parameter and the deviation of that one's coordinate.
-pub fn doubts<'s>(series: &'s Series) -> Vec<(&'s str, Parameter, f64)> {
-    doubts_of(series, 0)
+/// Each source of uncertainty, with its parameter and the deviation of that one's coordinate.
+pub fn uncertain_inputs<'s>(series: &'s Series) -> Vec<(&'s str, Parameter, f64)> {
+    uncertain_inputs_of(series, 0)
 }
 
-fn doubts_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f64)> {
+fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f64)> {
     let model = series.model(curve);
-    let deviation = |it: &'s Doubt| {
+    let deviation = |it: &'s UncertainInput| {
         let share = it.shares.get(series.groups(curve).material).unwrap_or(&1.0);
         (it.source.as_str(), it.parameter, share * it.deviation(model[it.parameter]))
     };
@@ -73,7 +73,7 @@ fn doubts_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f
     let contact = is_partial.then(|| ("contact line", Gap, LONE_CONTACT / model.slope(Gap)));
     series
         .settings
-        .doubts
+        .uncertain_inputs
         .iter()
         .map(deviation)
         .chain(steeper)
@@ -91,14 +91,14 @@ impl<'f, 'a> Budget<'f, 'a> {
     pub fn of_sums(fit: &'f Linearised<'a>, sums: &DMatrix<f64>, misfits: bool) -> Self {
         let (series, unknowns) = (&fit.series, fit.unknowns());
         let mut inputs = Vec::new();
-        for (source, parameter, _) in doubts(series) {
+        for (source, parameter, _) in uncertain_inputs(series) {
             let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
             // A surface is as rough in one condition as in another.
             let material = |curve| series.groups(curve).material;
             let group = |curve| (parameter.row().scope == Scope::Surface).then(|| material(curve));
             series.curves().for_each(|it| groups.entry(group(it)).or_default().push(it));
             let shift = |curves: &Vec<usize>| {
-                let own = doubts_of(series, curves[0]).into_iter().find(|it| it.0 == source);
+                let own = uncertain_inputs_of(series, curves[0]).into_iter().find(|it| it.0 == source);
                 sums * fit.response(parameter, curves) * own.map_or(0.0, |it| it.2)
             };
             inputs.extend(groups.values().map(|curves| (source, parameter, shift(curves))));

@@ -1,9 +1,9 @@
 //! Names the one cause that best explains what a joint fit has left over on a surface.
 
-use super::budget::doubts;
+use super::budget::uncertain_inputs;
 use super::linearised::Linearised;
 use super::rivals::{self, CLEAR, Entrant, Field, Rival};
-use super::{derived, faults};
+use super::{derived, effects};
 use crate::assessment::estimate::Estimate;
 use crate::assessment::findings::{CONTRADICTION, Finding};
 use crate::error::{Result, tolerate};
@@ -31,7 +31,7 @@ pub fn diagnose<'a>(
     like_the_probe: bool,
 ) -> Result<Diagnosis<'a>> {
     let series = &fit.series;
-    let misfit = faults::misfit(series, curves);
+    let misfit = effects::misfit(series, curves);
     let sample = rivals::sample(&curves.iter().map(|&it| series.members[it]).collect::<Vec<_>>());
     // The noise terms take up a large effect, and leave little of it for a score test to see.
     let far_off = rivals::is_far_off(series, curves);
@@ -50,9 +50,9 @@ pub fn diagnose<'a>(
         it != Rival::ShearExponent || derived::missing_drag(series, curves[0]).is_none()
     });
     // A wrong spring constant hides in a long valley, where no linear test sees it.
-    let doubted =
+    let suspect =
         !tried.is_empty() || series.settings.known(Stiffness).is_some() || is_contradicted(fit);
-    tried.extend((doubted && Rival::NothingKnown.is_open(series)).then_some(Rival::NothingKnown));
+    tried.extend((suspect && Rival::NothingKnown.is_open(series)).then_some(Rival::NothingKnown));
     let unexplained = Diagnosis {
         findings: misfit.map(|size| Finding::Misfit { size }).into_iter().collect(),
         ..Diagnosis::default()
@@ -88,7 +88,7 @@ pub fn diagnose<'a>(
         let moves =
             (it.series.model(0).slip_length() - first.model(0).slip_length()).abs() > NEGLIGIBLE;
         // It must account for most of a misfit, or that would be the better name.
-        let left = faults::misfit_of_all(&it.series);
+        let left = effects::misfit_of_all(&it.series);
         let explains = left.is_none_or(|left| misfit.is_some_and(|size| left < 0.5 * size));
         it.score() > CLEAR && (moves || far_off || it.rival == Rival::NothingKnown) && explains
     });
@@ -140,8 +140,8 @@ fn name(winner: &Entrant, contradicted: Option<Finding>) -> Option<Finding> {
 fn discrepancy(fit: &Linearised, parameter: Parameter, found: f64, error: f64) -> Option<f64> {
     let (settings, row) = (&fit.series.settings, parameter.row());
     let given = settings.known(parameter)?;
-    let doubt = doubts(&fit.series).iter().find(|it| it.1 == parameter).map_or(0.0, |it| it.2);
-    let deviation = settings.variable(parameter).prior.map_or(doubt, |prior| prior.deviation);
+    let stated = uncertain_inputs(&fit.series).iter().find(|it| it.1 == parameter).map_or(0.0, |it| it.2);
+    let deviation = settings.variable(parameter).prior.map_or(stated, |prior| prior.deviation);
     let errors = Estimate::change(parameter, given, found).abs() / error.hypot(deviation);
     // A small part of what would still count as determined is no cause for alarm.
     let material = (found - given).abs() > 0.04 * row.determined_within.1;
@@ -149,10 +149,10 @@ fn discrepancy(fit: &Linearised, parameter: Parameter, found: f64, error: f64) -
 }
 
 fn is_contradicted(fit: &Linearised) -> bool {
-    let (settings, model, doubts) =
-        (&fit.series.settings, fit.series.model(0), doubts(&fit.series));
+    let (settings, model, uncertain_inputs) =
+        (&fit.series.settings, fit.series.model(0), uncertain_inputs(&fit.series));
     rivals::testable(settings).any(|parameter| {
-        let (scale, alone) = (parameter.row().scale, fit.unprompted(parameter, &doubts));
+        let (scale, alone) = (parameter.row().scale, fit.unprompted(parameter, &uncertain_inputs));
         alone.is_some_and(|alone| {
             let found = settings
                 .bounded(parameter, scale.value(scale.coordinate(model[parameter]) + alone.value));
@@ -165,7 +165,7 @@ fn is_contradicted(fit: &Linearised) -> bool {
 fn contradiction(fit: &Linearised, freed: &Series) -> Option<Finding> {
     let (other, model) = (Linearised::new(freed.clone(), []).ok()?, freed.model(0));
     // What the model still lacks is common to all curves, and does not average down.
-    let misfits = faults::misfit_of_all(freed).is_some();
+    let misfits = effects::misfit_of_all(freed).is_some();
     let coherence = if misfits { (freed.members.len() as f64).sqrt() } else { 1.0 };
     let test = |parameter: Parameter| {
         let (given, found) = (fit.series.settings.known(parameter)?, model[parameter]);

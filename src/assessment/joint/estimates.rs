@@ -7,7 +7,7 @@ use super::linearised::Linearised;
 use super::{derived, profile};
 use crate::assessment::estimate::{Estimate, Part, Range};
 use crate::assessment::findings::Finding;
-use crate::assessment::outcome::{Outcome, WINDOW_STARTS, Window};
+use crate::assessment::outcome::{Outcome, Window, window_starts};
 use crate::error::{Result, tolerate};
 use crate::fit::joint::Series;
 use crate::fit::model::Model;
@@ -109,7 +109,7 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
 /// For each of `sums`, which weigh the columns to give `slips`, its value in each window.
 pub fn windows(fit: &Linearised, sums: &DMatrix<f64>, slips: &[f64]) -> Result<Vec<Vec<Window>>> {
     let mut windows = vec![Vec::new(); slips.len()];
-    for (linear, start) in fit.windows()?.into_iter().zip(WINDOW_STARTS) {
+    for (linear, start) in fit.windows()?.into_iter().zip(window_starts(fit.series.settings.min_separation)) {
         let Some(linear) = linear else { continue };
         let (steps, variances) =
             (sums * linear.step(), Linearised::variances(sums, &linear.covariance));

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::assessment::outcome::{Measured, WINDOW_STARTS};
+use crate::assessment::outcome::{Measured, window_starts};
 use crate::error::Result;
 use crate::fit::joint::{Series, singular};
 use crate::fit::layout::own_first;
-use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::row::Treatment;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
@@ -37,7 +36,7 @@ impl<'a> Linearised<'a> {
     pub fn new(series: Series<'a>, probed: impl IntoIterator<Item = Term>) -> Result<Self> {
         let settings = &series.settings;
         let inputs =
-            settings.doubts.iter().map(|it| it.parameter).chain(settings.held.keys().copied());
+            settings.uncertain_inputs.iter().map(|it| it.parameter).chain(settings.held.keys().copied());
         let probed = inputs.chain([Slip, Stiffness, Hamaker, Gap]).map(Term::from).chain(probed);
         let terms = own_first(
             series.free.iter().copied().chain(probed.filter(|it| !it.parameter.is_own())),
@@ -158,7 +157,7 @@ impl<'a> Linearised<'a> {
     pub fn response(&self, parameter: Parameter, concerned: &[usize]) -> DVector<f64> {
         let mut coupling = DVector::zeros(self.free.len());
         if parameter == Hamaker && self.series.fits(Hamaker) {
-            // The doubt is whether the constant that gives the pull-off also holds before it.
+            // What is uncertain is whether the constant that gives the pull-off also holds before it.
             for &curve in concerned.iter().filter(|&&it| self.series.frames[it].pull_off.is_some())
             {
                 let (jacobian, columns) =
@@ -172,8 +171,8 @@ impl<'a> Linearised<'a> {
             let shift = &self.linear.covariance * &coupling;
             let seen: f64 = self.columns_of(Hamaker).iter().map(|&it| coupling[it]).sum();
             let precision = (seen - shift.dot(&coupling)).max(0.0);
-            let doubt = self.series.settings.doubts.iter().find(|it| it.parameter == Hamaker);
-            let deviation = doubt.map_or(0.0, |it| it.deviation(self.series.model(0)[Hamaker]));
+            let uncertain = self.series.settings.uncertain_inputs.iter().find(|it| it.parameter == Hamaker);
+            let deviation = uncertain.map_or(0.0, |it| it.deviation(self.series.model(0)[Hamaker]));
             return shift / (1.0 + deviation.powi(2) * precision).sqrt();
         }
         let columns = self.columns_of(parameter);
@@ -188,20 +187,20 @@ impl<'a> Linearised<'a> {
     }
 
     /// The coordinate that the curves alone give a known `parameter`, less its present one. The
-    /// error counts `doubts`, each a source, a parameter and the deviation of its coordinate.
+    /// error counts `uncertain_inputs`, each a source, a parameter and the deviation of its coordinate.
     pub fn unprompted(
         &self,
         parameter: Parameter,
-        doubts: &[(&str, Parameter, f64)],
+        uncertain_inputs: &[(&str, Parameter, f64)],
     ) -> Option<Measured> {
         let (column, mut normal) = (self.column(parameter, 0)?, self.normal.clone());
         self.forget_prior(&mut normal, column);
         let linear = normal.solve(|it| self.moving[it] || it == column)?;
-        let common = |&(_, doubted, deviation): &(&str, Parameter, f64)| {
-            let other = self.column(doubted, 0).filter(|&other| !self.free[other])?;
+        let common = |&(_, uncertain, deviation): &(&str, Parameter, f64)| {
+            let other = self.column(uncertain, 0).filter(|&other| !self.free[other])?;
             Some((linear.response(other)[column] * deviation).powi(2))
         };
-        let variance = linear.error(column).powi(2) + doubts.iter().filter_map(common).sum::<f64>();
+        let variance = linear.error(column).powi(2) + uncertain_inputs.iter().filter_map(common).sum::<f64>();
         (linear.error(column) > 0.0)
             .then(|| Measured { value: linear.step()[column], error: variance.sqrt() })
     }
@@ -224,27 +223,27 @@ impl<'a> Linearised<'a> {
     /// The same for each window, in which the free branches start further from the wall.
     pub fn windows(&self) -> Result<Vec<Option<Linear>>> {
         let (series, unknowns) = (&self.series, self.unknowns());
+        let starts: Vec<_> = window_starts(series.settings.min_separation).collect();
         let curves = series.each(|curve| {
             let (jacobian, mut remaining) =
                 (&self.equations.jacobians[curve], self.equations.grams[curve].clone());
             let narrowed = |pair: &[f64]| {
-                let from = if pair[0] > NEAREST_FITTED { pair[0] } else { NEAREST_FITTED };
                 let sites = series.frames[curve].fitted().enumerate();
                 let rows: Vec<_> = sites
-                    .filter(|it| (from..pair[1]).contains(&it.1.separation))
+                    .filter(|it| (pair[0]..pair[1]).contains(&it.1.separation))
                     .map(|it| it.0)
                     .collect();
                 remaining -= gram(&jacobian.select_columns(&rows));
                 Some(unknowns.eliminate(curve, &remaining, &series.point, 0.0)?.reduced)
             };
-            Ok(WINDOW_STARTS.windows(2).map(narrowed).collect::<Vec<_>>())
+            Ok(starts.windows(2).map(narrowed).collect::<Vec<_>>())
         })?;
         let window = |index: usize| {
             let reduced: Option<Vec<_>> = curves.iter().map(|it| it[index].as_ref()).collect();
             unknowns.normal(reduced?, &series.point).solve(|column| self.moving[column])
         };
         Ok(std::iter::once(self.unbounded())
-            .chain((0..WINDOW_STARTS.len() - 1).map(window))
+            .chain((0..starts.len() - 1).map(window))
             .collect())
     }
 

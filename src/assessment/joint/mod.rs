@@ -4,7 +4,7 @@ mod budget;
 mod derived;
 mod diagnosis;
 mod estimates;
-mod faults;
+mod effects;
 mod linearised;
 mod own;
 mod picture;
@@ -48,7 +48,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
     type Curve = Outlined<'a>;
 
     const TOLERATED: Tolerated =
-        Tolerated { slip_difference: NANOMETRE, misfit: faults::TOLERATED.0 };
+        Tolerated { slip_difference: NANOMETRE, misfit: effects::TOLERATED.0 };
 
     fn new(members: &[&'a Outlined<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
         let series = match settings.study {
@@ -76,7 +76,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let probes =
             Rival::CAUSES.into_iter().filter(|it| it.is_open(&series)).flat_map(Rival::probes);
         let probes: Vec<_> = probes.chain(settings.study.map(|_| ProbeSlip.into())).collect();
-        let misfits = faults::misfit_of_all(&series).is_some();
+        let misfits = effects::misfit_of_all(&series).is_some();
         Ok(Self { fit: Linearised::new(series, probes)?, least_slips, misfits })
     }
 
@@ -105,7 +105,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         own::fit_alone(&mut alone)?;
         own::fit_alone(&mut slipping)?;
         slipping.set(Stiffness, alone.model(0)[Stiffness]);
-        let misfits = faults::misfit_of_all(&slipping).is_some();
+        let misfits = effects::misfit_of_all(&slipping).is_some();
         let evidence =
             own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest], misfits)?;
         Ok((evidence, picture::of(&alone, 0, &evidence)?))
@@ -119,9 +119,9 @@ impl<'a> Fitted<'a> for Joint<'a> {
             if is_study { Default::default() } else { diagnosis::diagnose(fit, &all, true)? };
         let budget = Budget::new(fit, self.misfits);
         let response = model.microscope.detector.response;
-        let faults = faults::measure(fit);
+        let faults = effects::measure(fit);
         let mut outcome = Outcome {
-            fringe: fit.reports(FringeAmplitudes).then(|| faults::fringe(&model)).flatten(),
+            fringe: fit.reports(FringeAmplitudes).then(|| effects::fringe(&model)).flatten(),
             detector: Some(response),
             findings: diagnosis.findings.into_iter().chain(self.stiffness_varies(own)).collect(),
             ..Outcome::of(&model)
@@ -144,7 +144,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         outcome
             .findings
             .extend(start::is_on_trust(&series.members).then_some(Finding::TakenOnTrust));
-        outcome.findings.extend(faults::notes(fit, &faults, &outcome));
+        outcome.findings.extend(effects::notes(fit, &faults, &outcome));
         outcome.faults = Some(faults);
         if is_study {
             study::compare(&budget, own, &mut outcome)?;

@@ -1,7 +1,7 @@
 //! One curve by itself: its own slip length and spring constant, with the instrument as the series
 //! found it, and whether it lies on a particle.
 
-use super::faults::discrepancy;
+use super::effects::discrepancy;
 use super::linearised::Linearised;
 use super::rivals::{CLEAR, Field, Rival, contest};
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};

@@ -3,7 +3,7 @@
 
 use serde::Serialize;
 
-use super::faults;
+use super::effects;
 use super::linearised::Linearised;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
@@ -102,7 +102,7 @@ impl Rival {
             _ => plain.wall,
         };
         settings.free.retain(|&it| it != Slip || !self.is_layer());
-        settings.doubts.retain(|doubt| !self.parameters().contains(&doubt.parameter));
+        settings.uncertain_inputs.retain(|uncertain| !self.parameters().contains(&uncertain.parameter));
         for parameter in testable(plain).filter(|_| self == Self::NothingKnown) {
             settings.held.remove(&parameter);
             settings.measured.remove(&parameter);
@@ -246,7 +246,7 @@ fn joined<'a>(
 
 /// Whether the noise terms have taken up so much that the fit is no guide to a better one.
 pub fn is_far_off(series: &Series, curves: &[usize]) -> bool {
-    faults::misfit(series, curves).is_some() || series.is_patchy()
+    effects::misfit(series, curves).is_some() || series.is_patchy()
 }
 
 /// The minimum of `rival` that is nearest to `first`'s. A double layer starts with the range that has

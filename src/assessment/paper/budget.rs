@@ -14,7 +14,7 @@ use crate::fit::paper::free_parameters;
 use crate::fit::paper::solver::{Solution, Summed, drag_length, drag_weight, window_error};
 use crate::fit::residuals::Misfit;
 use crate::fit::table::Parameter::{self, *};
-use crate::fit::{Doubt, Settings, fringes};
+use crate::fit::{UncertainInput, Settings, fringes};
 use crate::numerics::statistics::weighted_mean;
 use crate::refuse;
 use crate::watch::Watch;
@@ -29,16 +29,16 @@ pub fn assess(
     let (model, free) = (comparisons[0].model, &free_parameters(settings));
     // What these fits cannot improve on keeps the uncertainty that it was given.
     let unfitted = settings.measured.iter().filter(|it| !FITTED.contains(it.0) && *it.0 != Lag);
-    let doubt = |(&parameter, given): (&Parameter, &(f64, f64))| Doubt {
+    let uncertain = |(&parameter, given): (&Parameter, &(f64, f64))| UncertainInput {
         shares: Vec::new(),
         parameter,
         source: parameter.name().into(),
         uncertainty: given.1,
     };
-    let doubts: Vec<_> = settings.doubts.iter().cloned().chain(unfitted.map(doubt)).collect();
+    let uncertain_inputs: Vec<_> = settings.uncertain_inputs.iter().cloned().chain(unfitted.map(uncertain)).collect();
     let delay = settings.measured.get(&Lag).map(|given| given.1);
     let columns: Vec<_> =
-        FITTED.into_iter().chain(doubts.iter().map(|doubt| doubt.parameter)).collect();
+        FITTED.into_iter().chain(uncertain_inputs.iter().map(|uncertain| uncertain.parameter)).collect();
     let finer = !settings.conversion.is_linear();
     let fringe =
         fringes::detect(comparisons.iter().map(|c| (c.member, &c.far[..]))).map(|found| found.0);
@@ -87,12 +87,12 @@ pub fn assess(
             sources.push((parameter.name(), summed.answer(&pull, free), None));
         }
     }
-    for (offset, doubt) in doubts.iter().enumerate() {
-        let (input, source) = (doubt.parameter, doubt.source.as_str());
+    for (offset, uncertain) in uncertain_inputs.iter().enumerate() {
+        let (input, source) = (uncertain.parameter, uncertain.source.as_str());
         let others: Vec<_> = free.iter().copied().filter(|&parameter| parameter != input).collect();
         sources.push((
             source,
-            summed.response(FITTED.len() + offset, &others) * -doubt.deviation(model[input]),
+            summed.response(FITTED.len() + offset, &others) * -uncertain.deviation(model[input]),
             None,
         ));
     }
@@ -134,7 +134,7 @@ pub fn assess(
         FITTED.into_iter().enumerate().filter(|it| settings.known(it.1).is_some())
     {
         outcome.findings.extend(
-            contradiction(&equations, row, settings, &model, &doubts)
+            contradiction(&equations, row, settings, &model, &uncertain_inputs)
                 .filter(|_| parameter != Hamaker),
         );
     }
@@ -208,16 +208,16 @@ fn contradiction(
     row: usize,
     settings: &Settings,
     model: &Model,
-    doubts: &[Doubt],
+    uncertain_inputs: &[UncertainInput],
 ) -> Option<Finding> {
     let (parameter, summed) =
         (FITTED[row], Summed { matrix: equations.iter().map(|part| &part.matrix).sum() });
     let (scale, given, free) = (parameter.row().scale, settings.known(parameter)?, &FITTED[..2]);
     let found = settings
         .bounded(parameter, model.moved(parameter.into(), summed.step(free)[row])[parameter]);
-    let common = doubts.iter().enumerate().map(|(offset, doubt)| {
+    let common = uncertain_inputs.iter().enumerate().map(|(offset, uncertain)| {
         (summed.response(FITTED.len() + offset, free)[row]
-            * doubt.deviation(model[doubt.parameter]))
+            * uncertain.deviation(model[uncertain.parameter]))
         .powi(2)
     });
     let stated = settings.variable(parameter).prior.map_or(0.0, |prior| prior.deviation);

@@ -19,6 +19,8 @@ const ROUGH_NOISE: (f64, f64, f64) = (0.5 * NANOMETRE, 150.0 * NANOMETRE, 0.1 * 
 const ROUGH_FRICTION: f64 = 0.005;
 /// The sphere rides on the wall fully within the first of these separations, and not beyond the second.
 const RIDING: (f64, f64) = (NANOMETRE, 3.0 * NANOMETRE);
+/// Nearer than this, what the model lacks would pass for fringes, hum or a step.
+const FAR: f64 = 150.0 * NANOMETRE;
 
 /// Where the sphere is during a bin.
 #[derive(Debug, Clone, Copy, Default)]
@@ -77,7 +79,7 @@ impl Frame {
         Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
     }
 
-    pub fn new(signal: &Signal, settings: &Settings, steps: &[(usize, f64)], tolerance: Tolerance) -> Self {
+    pub fn new(signal: &Signal, settings: &Settings, tolerance: Tolerance) -> Self {
         let bins = &signal.member.curve.bins;
         let site = |bin: usize| {
             let separation = signal.separation(bin);
@@ -105,17 +107,31 @@ impl Frame {
             adhesion.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
         );
         let pull_off = adhesion.map(|it| it.angle);
-        let mut frame = Self { tolerance, sites, rows, pull_off, readings, steps: Vec::new() };
-        steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
-        frame
+        Self { tolerance, sites, rows, pull_off, readings, steps: Vec::new() }
     }
 
+    /// A step within a bin is seen on both sides of it.
     pub fn add_step(&mut self, bin: usize, square: f64) {
         let row = self.rows.partition_point(|row| row.0 < bin);
-        if row < self.rows.len() {
+        for row in (row.max(1) - 1..self.rows.len()).take(3) {
             self.readings[row].links[Source::Walk as usize].jump += square;
-            self.steps.push((bin, square));
         }
+        self.steps.push((bin, square));
+    }
+
+    /// Where steps cannot be seen, the baseline wanders as much as they move it elsewhere: by the
+    /// variance `rate` in a second.
+    pub fn allow_for_steps(&mut self, rate: f64) {
+        for row in 1..self.rows.len() {
+            if !(self.is_far(row - 1) && self.is_far(row)) {
+                let walk = &mut self.readings[row].links[Source::Walk as usize];
+                walk.jump += rate * walk.renewal;
+            }
+        }
+    }
+
+    pub fn is_far(&self, row: usize) -> bool {
+        self.rows.get(row).is_some_and(|it| self.sites[it.0].separation > FAR)
     }
 
     pub fn fitted(&self) -> impl Iterator<Item = &Site> {

@@ -5,7 +5,6 @@ use super::frame::Site;
 use super::profiles::REFERENCE_LOAD;
 use super::signal::Signal;
 use crate::curve::Bin;
-use crate::fit::residuals::NEAREST_FITTED;
 use crate::model::forces::ForceLaw;
 use crate::model::{BOLTZMANN, CONTACT_SEPARATION, NANOMETRE};
 use crate::numerics::state_space::{Link, Reading, SOURCES};
@@ -55,7 +54,9 @@ pub const WALK: f64 = 0.2 * NANOMETRE;
 pub const DISCREPANCY: f64 = 0.03 * NANOMETRE;
 pub const UNEVEN_FRICTION: f64 = 0.1 * NANOMETRE;
 const VIBRATION: f64 = 0.05 * NANOMETRE;
+/// What no model can be held to within this gap, which fades out by twice that.
 const TOUCHING: f64 = NANOMETRE;
+const LAST_NANOMETRES: f64 = 2.5 * NANOMETRE;
 /// As shares of the white noise, and of what friction has yet to do.
 pub const COLOURED: f64 = 0.1;
 const REVERSAL: f64 = 0.1;
@@ -181,7 +182,7 @@ pub fn readings(
 fn touching(signal: &Signal, bin: usize, touch: f64) -> f64 {
     let (bins, separation) = (&signal.member.curve.bins, signal.separation(bin));
     let within = |value: f64, limit: f64| (2.0 - value / limit).clamp(0.0, 1.0);
-    let near = within(separation.min(signal.measured_separation(bin)), NEAREST_FITTED);
+    let near = within(separation.min(signal.measured_separation(bin)), LAST_NANOMETRES);
     let is_free = (10.0 * separation / CONTACT_SEPARATION - 9.0).clamp(0.0, 1.0);
     let spacing = bins.times[bin.max(1)] - bins.times[bin.max(1) - 1];
     let since = bins.times[bin] - signal.model.microscope.filter.lag - touch;

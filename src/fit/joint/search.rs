@@ -21,8 +21,6 @@ const ROUGH: &[Parameter] = &[
     DragLength,
     LayerForce,
     DebyeLength,
-    Friction,
-    Hamaker,
     Gap,
     ProbeSlip,
     ShearExponent,
@@ -74,9 +72,13 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        let held: Vec<_> =
-            Parameter::ALL.iter().copied().filter(|it| !ROUGH.contains(it)).collect();
-        let held = if self.fits(LayerForce) { held } else { [&held[..], &[Hamaker]].concat() };
+        let is_held = |it: &Parameter| match it {
+            // Only the pull-off fixes it, unless it competes with another force for the wall.
+            Hamaker => !self.fits(LayerForce),
+            Friction => !self.members.iter().any(|member| member.curve.has_retraction()),
+            _ => !ROUGH.contains(it),
+        };
+        let held: Vec<_> = Parameter::ALL.iter().copied().filter(is_held).collect();
         // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
         let first = if is_long { Precision::LOOSE } else { Precision::ONE_STEP };
@@ -87,13 +89,14 @@ impl<'a> Series<'a> {
 
     /// Frames for the model as it is now.
     pub fn reframe(&mut self, tolerance: Tolerance) -> Result<()> {
+        let seen = |frame: &Arc<Frame>| frame.steps.iter().map(|it| it.1).sum::<f64>();
+        let watched: f64 = self.members.iter().map(|it| it.curve.path.end).sum();
+        let step_rate = self.frames.iter().map(seen).sum::<f64>() / watched;
         let frame = |curve: usize| {
-            Ok(Arc::new(Frame::new(
-                &self.signal(curve)?,
-                &self.settings,
-                &self.frames[curve].steps,
-                tolerance,
-            )))
+            let mut frame = Frame::new(&self.signal(curve)?, &self.settings, tolerance);
+            frame.allow_for_steps(step_rate);
+            self.frames[curve].steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
+            Ok(Arc::new(frame))
         };
         self.frames = self.each(frame)?;
         Ok(())

@@ -15,21 +15,18 @@ use crate::error::Result;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::instrument::TONES;
-use crate::model::NANOMETRE;
 use crate::numerics::statistics::{chi_square_quantile, median};
 use crate::optimise::Prior;
 
 /// The p-value of each of the hundreds of tests, so that noise passes one in few series of a hundred.
 const SIGNIFICANCE: f64 = 2e-6;
-/// Nearer than this, what the model lacks would pass for any of them.
-const FAR: f64 = 150.0 * NANOMETRE;
 /// In Hz: both mains frequencies, their first two overtones, and most pumps and fans.
 const HUM: (f64, f64) = (30.0, 200.0);
 const MOST_FREQUENCIES: f64 = 600.0;
 
 /// What one curve shows.
 struct Sighting {
-    steps: Vec<(usize, f64)>,
+    step: Option<(usize, f64)>,
     /// For each term of the pattern, its product with the residuals and with itself.
     pattern: DMatrix<f64>,
     /// At each frequency. For pure noise it is χ² with two degrees of freedom.
@@ -71,12 +68,11 @@ impl Series<'_> {
             }
         }
         let uneven = self.free_uneven_track();
-        let stepped = sightings.iter().any(|it| !it.steps.is_empty());
+        let stepped = sightings.iter().any(|it| it.step.is_some());
         for (frame, sighting) in self.frames.iter_mut().zip(sightings) {
-            sighting
-                .steps
-                .into_iter()
-                .for_each(|(bin, square)| Arc::make_mut(frame).add_step(bin, square));
+            if let Some((bin, square)) = sighting.step {
+                Arc::make_mut(frame).add_step(bin, square);
+            }
         }
         let found = uneven || stepped || tone.is_some() || !bands.is_empty();
         if found {
@@ -102,8 +98,7 @@ impl Series<'_> {
     fn sight(&self, curve: usize, spacing: f64, count: usize) -> Result<Sighting> {
         let (signal, frame, kalman) =
             (self.signal(curve)?, &self.frames[curve], self.kalman(curve));
-        let is_far =
-            |row: usize| frame.rows.get(row).is_some_and(|it| frame.sites[it.0].separation > FAR);
+        let is_far = |row: usize| frame.is_far(row);
         let terms: Vec<_> = (0..profiles::count(FringeAmplitudes, &signal.model))
             .map(|it| FringeAmplitudes.term(it))
             .collect();
@@ -124,15 +119,9 @@ impl Series<'_> {
                 scores[row] = values[0].powi(2) / expected[row][walk];
             }
         });
-        // A step within a bin is seen on both sides of it, and its neighbours' scores are its own.
-        let (needed, mut steps) = (chi_square_quantile(SIGNIFICANCE, 1.0), Vec::new());
         let (row, best) = scores.argmax();
-        if best > needed {
-            let square = (best / expected[row][walk]).max(WALK * WALK);
-            steps.extend(
-                (row - 1..row + 2).filter(|&it| is_far(it)).map(|it| (frame.rows[it].0, square)),
-            );
-        }
+        let step = (best > chi_square_quantile(SIGNIFICANCE, 1.0))
+            .then(|| (frame.rows[row].0, (best / expected[row][walk]).max(WALK * WALK)));
 
         let bins = &signal.member.curve.bins.all;
         let far = || {
@@ -155,7 +144,7 @@ impl Series<'_> {
             2.0 * sum.norm_sqr() / weight.max(1.0)
         };
         let resolved = (((highest - HUM.0) / spacing) as usize).min(count);
-        Ok(Sighting { steps, pattern, powers: (0..resolved).map(power).collect() })
+        Ok(Sighting { step, pattern, powers: (0..resolved).map(power).collect() })
     }
 
     /// The new bands of `pattern` that show, each by its first term and with its χ².

@@ -24,7 +24,7 @@ pub const FITTED: [Parameter; 3] = [Slip, Stiffness, Hamaker];
 
 /// About how well this method gives the slip length, which the adhesion of a fast ramp depends on
 /// far more than on the Hamaker constant.
-const SLIP_DOUBT: f64 = 0.5 * NANOMETRE;
+const SLIP_UNCERTAINTY: f64 = 0.5 * NANOMETRE;
 
 /// A signal after Appendix B.
 pub struct Analysed {
@@ -205,10 +205,10 @@ impl<'a> Comparison<'a> {
         }
 
         let dip = last - 1;
-        let doubt = (SLIP_DOUBT / self.model.slope(Slip) * columns[0][dip])
+        let deviation = (SLIP_UNCERTAINTY / self.model.slope(Slip) * columns[0][dip])
             .hypot(0.02 * self.measured.deflection[dip]);
-        let doubt = doubt.hypot(self.member.curve.dip.missed).hypot(0.3 * NANOMETRE);
-        let adhesion = [Residual { bin: dip, separation: 0.0, value: 0.0, weight: doubt.powi(-2) }];
+        let deviation = deviation.hypot(self.member.curve.dip.missed).hypot(0.3 * NANOMETRE);
+        let adhesion = [Residual { bin: dip, separation: 0.0, value: 0.0, weight: deviation.powi(-2) }];
         let windows = [&self.near[..], &self.far[..], &adhesion[..]];
         let matrix = DMatrix::from_fn(FITTED.len(), columns.len(), |row, column| {
             windows[row]

@@ -35,8 +35,8 @@ pub fn trends(
     };
     let mut trends = trends::of(&members, &own.iter().collect::<Vec<_>>(), windows, together);
     // A sound study must not have a trend more often than a sound series has.
-    let chance = trends::CHANCE / spots.of_surface.len() as f64;
-    trends.iter_mut().for_each(|trend| trend.significant &= trend.p_value < chance);
+    let level = trends::SIGNIFICANCE / spots.of_surface.len() as f64;
+    trends.iter_mut().for_each(|trend| trend.significant &= trend.p_value < level);
     trends
 }
 

@@ -15,7 +15,7 @@ use serde::Serialize;
 
 use super::budget::Budget;
 use super::diagnosis::diagnose;
-use super::{below_stick, derived, estimates, faults};
+use super::{below_stick, derived, estimates, effects};
 use crate::assessment::estimate::{Estimate, LEVEL, Range};
 use crate::assessment::findings::Finding;
 use crate::assessment::outcome::{Outcome, Trend, Window};
@@ -74,7 +74,7 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
     let (fit, series) = (budget.fit, &budget.fit.series);
     let spots = Spots::of(series);
     let misfits =
-        spots.of_surface.keys().any(|&it| faults::misfit(series, &spots.curves_of(it)).is_some());
+        spots.of_surface.keys().any(|&it| effects::misfit(series, &spots.curves_of(it)).is_some());
     let slips = Slips::new(fit, &spots)?;
     let means: Vec<_> = spots.of_surface.values().map(|its| spots.weights(its)).collect();
 

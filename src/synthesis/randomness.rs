@@ -23,11 +23,11 @@ pub enum Source {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Chance {
+pub struct Randomness {
     pub seed: u64,
 }
 
-impl Chance {
+impl Randomness {
     pub fn of(self, source: Source) -> ChaCha8Rng {
         let mut generator = ChaCha8Rng::seed_from_u64(self.seed);
         generator.set_stream(source as u64);

@@ -126,7 +126,7 @@ def test_known_overrides_a_shorthand_with_its_uncertainty():
     sent = for_core(Settings(**short, known=known), PROBE)
     assert sent["held"] == {"hamaker": 2e-20, "friction": 0.1, "gap": NM}
     assert sent["measured"] == {"probe_slip": (2 * NM, NM)}
-    assert [doubt["source"] for doubt in sent["doubts"]] == ["radius", "viscosity", "tilt"]
+    assert [it["source"] for it in sent["uncertain_inputs"]] == ["radius", "viscosity", "tilt"]
 
 
 def test_holding_by_name_is_the_shorthand(plain):

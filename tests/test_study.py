@@ -105,9 +105,9 @@ def test_a_reference_without_slip_biases_no_difference(tmp_path):
 
 
 def test_a_sticky_surface_leaves_the_hamaker_constant_of_another(tmp_path):
-    sticky = {"film": {"adhesion": 60e-9}}
+    surfaces = {"glass": {"hamaker": 8e-21}, "film": {"adhesion": 60e-9}}
     spots = {"glass": [NM, NM], "film": [6 * NM] * 2}
-    made = studies.plain(tmp_path, spots, NM, surfaces=sticky, hamaker=8e-21)
+    made = studies.plain(tmp_path, spots, NM, surfaces=surfaces)
     study = afmslip.compare(made.sheet, made.probe, reference="glass", roughness=0)
     hamaker = study.parameters().set_index(["name", "surface"]).sort_index().loc["hamaker"]
     assert hamaker.at["glass", "value"] == pytest.approx(8e-21, rel=0.1, abs=0)

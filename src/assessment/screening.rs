@@ -145,7 +145,9 @@ fn judge_alike(
     let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio));
 
     // Beside curves that the model does not fit either, one that differs is no outlier.
-    let sound_peers = median(peers.iter().map(|own| own.misfit.size)) < 0.5 * tolerated.misfit;
+    let usual_size = median(peers.iter().map(|own| own.misfit.size));
+    let (sound_peers, peers_fit) =
+        (usual_size < 0.5 * tolerated.misfit, usual_size < tolerated.misfit);
 
     let verdict = |((member, &eligible), own): ((&&Member, &bool), &Evidence)| {
         let difference = own.slip_length.value - usual;
@@ -182,7 +184,9 @@ fn judge_alike(
             let reason = format!("residuals of {size:.2} nm that the model does not explain");
             (
                 Some(Flag::new(Fault::Residuals, reason)),
-                !trend && own.misfit.ratio > 2.0 * MISFITS_MORE * usual_misfit.max(0.5),
+                peers_fit
+                    && !trend
+                    && own.misfit.ratio > 2.0 * MISFITS_MORE * usual_misfit.max(0.5),
             )
         } else {
             (None, false)

@@ -167,8 +167,11 @@ pub fn analyse(
         return Ok((analysis::analyse(input, settings)?, Vec::new()));
     }
     // Only the curve's own error is wanted: the radius and the viscosity are taken as given.
-    let exact =
-        Settings { conversion: Conversion::Nonlinear, uncertain_inputs: Vec::new(), ..settings.clone() };
+    let exact = Settings {
+        conversion: Conversion::Nonlinear,
+        uncertain_inputs: Vec::new(),
+        ..settings.clone()
+    };
     let drains = input.facts.viscosity > 0.0;
     let joint = if drains { tolerate(Measurement::of(input, &exact, watch))? } else { None };
     let obstacle = joint.as_ref().map_or(drains.then_some(Obstacle::NoDrainage), |it| it.obstacle);

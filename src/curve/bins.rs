@@ -114,7 +114,8 @@ impl Bins {
             }
             let [before, bin, after] = [all[index - 1], all[index], all[index + 1]];
             let spread = bin.duration.powi(2) * (1.0 - bin.count.powi(-2)) / 12.0;
-            [before, after].map(|it| spread / (after.time - before.time) / (it.time - bin.time).abs())
+            [before, after]
+                .map(|it| spread / (after.time - before.time) / (it.time - bin.time).abs())
         };
         let bends = (0..all.len()).map(weights).collect();
         Self { times: all.iter().map(|bin| bin.time).collect(), all, turn, bends }

@@ -105,7 +105,8 @@ pub(super) fn find(samples: &[Samples; 2]) -> Result<(Found, Outline)> {
         sensitivity: depth / rise,
         wall,
         rounding: deflection(first(&|it| approach.piezo[it] < wall)),
-        landing: approach.piezo[first(&|it| approach.piezo[it] + deflection(it) < wall + NANOMETRE)],
+        landing: approach.piezo
+            [first(&|it| approach.piezo[it] + deflection(it) < wall + NANOMETRE)],
         steepening: travel(0.35, 0.6) / travel(0.65, 0.9),
     };
     if outline.wall > approach.piezo[far.end] {

@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::model::Model;
 use super::table::Parameter::{self, *};
-use super::{UncertainInput, Groups, Settings};
+use super::{Groups, Settings, UncertainInput};
 use crate::model::DoubleLayer;
 use crate::optimise::Prior;
 

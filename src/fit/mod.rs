@@ -15,4 +15,4 @@ pub mod row;
 mod settings;
 pub mod table;
 
-pub use settings::{Choice, UncertainInput, Facts, Groups, Input, Method, Settings};
+pub use settings::{Choice, Facts, Groups, Input, Method, Settings, UncertainInput};

@@ -199,7 +199,9 @@ impl Settings {
             let scales = |uncertain: &mut UncertainInput| {
                 matches!(uncertain.parameter, Radius | Viscosity) && uncertain.uncertainty > 0.0
             };
-            for UncertainInput { parameter, uncertainty, .. } in settings.uncertain_inputs.extract_if(.., scales) {
+            for UncertainInput { parameter, uncertainty, .. } in
+                settings.uncertain_inputs.extract_if(.., scales)
+            {
                 let value = self.known(parameter).unwrap_or(parameter.row().neutral);
                 settings.measured.insert(parameter, (value, uncertainty * value));
             }

@@ -36,7 +36,8 @@ impl Grip {
                 slope = (share - 1.0) / (earlier - separation);
             }
             let lacking = (self.sliding - grip) * (-share * self.progress).exp();
-            built = Sloped { value: self.sliding - lacking, slope: lacking * self.progress * slope };
+            built =
+                Sloped { value: self.sliding - lacking, slope: lacking * self.progress * slope };
         }
         let s = (0.5 * (TOUCHING - separation) / ONSET).min(1.0);
         let (fade, fading) = (s * s * (3.0 - 2.0 * s), -3.0 * s * (1.0 - s) / ONSET);

@@ -18,15 +18,18 @@ pub struct Tolerance {
     /// The same on retraction. The sphere creeps over the van der Waals minimum before it jumps,
     /// and the jump magnifies any error in that creep.
     pub leaving: f64,
+    /// The order may fall to this. Steps then grow faster, and follow a filter's ringing less well.
+    pub lowest_order: usize,
 }
 
 impl Tolerance {
     /// Keeps a whole ramp within a few thousandths of a nanometre.
-    pub const FINE: Self = Self { length: 3e-13, relative: 1e-5, leaving: 2e-7 };
+    pub const FINE: Self =
+        Self { length: 3e-13, relative: 1e-5, leaving: 2e-7, lowest_order: MAX_ORDER };
     /// For fits, which leave out the jumps where errors grow.
-    pub const FIT: Self = Self { length: 3e-13, relative: 3e-4, leaving: 5e-5 };
+    pub const FIT: Self = Self { length: 3e-13, relative: 3e-4, leaving: 5e-5, lowest_order: 2 };
     /// For a fit that is still far from its minimum.
-    pub const ROUGH: Self = Self { length: 6e-12, relative: 3e-3, leaving: 5e-4 };
+    pub const ROUGH: Self = Self { length: 6e-12, relative: 3e-3, leaving: 5e-4, lowest_order: 2 };
 }
 
 impl Default for Tolerance {
@@ -153,7 +156,9 @@ impl Run<'_> {
                     // A low order lasts for as long as it lets the steps grow faster.
                     if order < MAX_ORDER && known > order + 1 && growth < MOST_GROWTH[order] {
                         order += 1;
-                    } else if order > 2 && growth > LOWER_ORDER * MOST_GROWTH[order - 1] {
+                    } else if order > self.tolerance.lowest_order
+                        && growth > LOWER_ORDER * MOST_GROWTH[order - 1]
+                    {
                         order -= 1;
                     }
                 }
@@ -208,7 +213,7 @@ impl Run<'_> {
         if !predict {
             return Some((step, state, 0.0));
         }
-        let Tolerance { length, relative, leaving } = self.tolerance;
+        let Tolerance { length, relative, leaving, .. } = self.tolerance;
         let relative = if step.velocity > 0.0 { leaving } else { relative };
         let allowed = length.min(relative * state.separation);
         let missed = ((state.separation - separation).abs() / allowed)

@@ -178,8 +178,9 @@ impl Equation<'_> {
         } else {
             0.0
         };
-        let force_slope =
-            surface.slope - resistance.slope * straight_at - (resistance.value + by_rate) * self.step.lead;
+        let force_slope = surface.slope
+            - resistance.slope * straight_at
+            - (resistance.value + by_rate) * self.step.lead;
         let sliding_force_slope = grip.value * force_slope + grip.slope * straight;
         let slope =
             1.0 - self.free_compliance * force_slope - sliding_compliance * sliding_force_slope;

@@ -182,7 +182,9 @@ impl Trajectory {
                 ..*step
             });
             let equation = dynamics.equation(driven.as_ref().unwrap_or(step), &states);
-            states.push(equation.state(&equation.newton(step.tangent.guess, Some(step.tangent.rate))));
+            states.push(
+                equation.state(&equation.newton(step.tangent.guess, Some(step.tangent.rate))),
+            );
         }
         Self { steps: self.steps.clone(), states }
     }

@@ -57,7 +57,10 @@ pub fn minimise(
         let here = Equations::new(problem.unknowns(), problem.jacobians(point)?, point);
         let adapted = problem.adapt_priors(&here);
         let here = here.with_priors(problem.unknowns());
-        let Some(newton) = here.propose(0.0).or_else(|| here.propose(FIRST_DAMPING)) else { break };
+        let Some(newton) = [0.0, FIRST_DAMPING, 1.0].into_iter().find_map(|it| here.propose(it))
+        else {
+            break;
+        };
         let step = downhill(problem, &here, &newton, ROUGHNESS * enough, &mut damping)?;
         let reweighed = problem.reweigh(&here, &newton)?;
         (*point, descent.chi_square) = (step.point, step.chi_square);
@@ -87,9 +90,7 @@ fn downhill(
     while *damping <= MOST_DAMPING {
         let damped = (*damping > 0.0).then(|| here.propose(*damping)).flatten();
         let proposal = damped.as_ref().unwrap_or(newton);
-        let kept = |step: &Step| {
-            (here.chi_square + roughness - step.chi_square) / proposal.gain
-        };
+        let kept = |step: &Step| (here.chi_square + roughness - step.chi_square) / proposal.gain;
         let mut step = trial(problem, here, proposal, &proposal.point)?;
         if let Some((straight, residuals)) = step.as_ref().filter(|it| kept(&it.0) < 0.5) {
             let achieved = (here.chi_square - straight.chi_square) / proposal.gain;

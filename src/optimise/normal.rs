@@ -33,7 +33,11 @@ impl Normal {
     }
 
     /// The best step within `limits`, with what `damping` adds to each column's curvature.
-    pub fn step_within(&self, limits: &[(f64, f64)], damping: impl Fn(usize, f64) -> f64) -> Option<DVector<f64>> {
+    pub fn step_within(
+        &self,
+        limits: &[(f64, f64)],
+        damping: impl Fn(usize, f64) -> f64,
+    ) -> Option<DVector<f64>> {
         let mut damped = self.gram.view((0, 0), (limits.len(), limits.len())).into_owned();
         for column in 0..limits.len() {
             let curvature = self.gram[(column, column)];

@@ -5,9 +5,9 @@
 
 mod baseline;
 pub mod blemishes;
-mod randomness;
 mod disturbances;
 mod ramp;
+mod randomness;
 mod settings;
 
 use ndarray::{Array2, Axis};
@@ -18,9 +18,9 @@ use crate::instrument::Places;
 use crate::model::System;
 use crate::model::integrator::{Tolerance, integrate};
 use crate::refuse;
-use randomness::{Randomness, Source, normal};
 use disturbances::Disturbances;
 pub use ramp::Ramp;
+use randomness::{Randomness, Source, normal};
 pub use settings::Instrument;
 
 /// The most samples that one dropout loses.
@@ -99,7 +99,12 @@ pub fn record(
     Ok((table, kept.partition_point(|&index| index < boundary)))
 }
 
-fn add_noise(instrument: &Instrument, randomness: Randomness, piezo: &mut [f64], voltage: &mut [f64]) {
+fn add_noise(
+    instrument: &Instrument,
+    randomness: Randomness,
+    piezo: &mut [f64],
+    voltage: &mut [f64],
+) {
     let (mut generator, memory) = (randomness.of(Source::Noise), instrument.noise_correlation);
     let mut noise = normal(&mut generator);
     for (position, voltage) in piezo.iter_mut().zip(voltage) {

@@ -78,7 +78,11 @@ impl Instrument {
     }
 
     /// The stages for one ramp along `path`, with its own gain and its own phases of hum.
-    pub(super) fn microscope(&self, path: &Path, randomness: Randomness) -> Microscope<GivenResponse> {
+    pub(super) fn microscope(
+        &self,
+        path: &Path,
+        randomness: Randomness,
+    ) -> Microscope<GivenResponse> {
         let mut hum = Hum { volts_per_metre: self.volts_per_metre(), ..Hum::default() };
         let mut phases = randomness.of(Source::Hum);
         let tones = hum.frequencies.iter_mut().zip(hum.amplitudes.chunks_mut(2));

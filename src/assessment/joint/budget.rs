@@ -98,7 +98,8 @@ impl<'f, 'a> Budget<'f, 'a> {
             let group = |curve| (parameter.row().scope == Scope::Surface).then(|| material(curve));
             series.curves().for_each(|it| groups.entry(group(it)).or_default().push(it));
             let shift = |curves: &Vec<usize>| {
-                let own = uncertain_inputs_of(series, curves[0]).into_iter().find(|it| it.0 == source);
+                let own =
+                    uncertain_inputs_of(series, curves[0]).into_iter().find(|it| it.0 == source);
                 sums * fit.response(parameter, curves) * own.map_or(0.0, |it| it.2)
             };
             inputs.extend(groups.values().map(|curves| (source, parameter, shift(curves))));

@@ -140,7 +140,8 @@ fn name(winner: &Entrant, contradicted: Option<Finding>) -> Option<Finding> {
 fn discrepancy(fit: &Linearised, parameter: Parameter, found: f64, error: f64) -> Option<f64> {
     let (settings, row) = (&fit.series.settings, parameter.row());
     let given = settings.known(parameter)?;
-    let stated = uncertain_inputs(&fit.series).iter().find(|it| it.1 == parameter).map_or(0.0, |it| it.2);
+    let stated =
+        uncertain_inputs(&fit.series).iter().find(|it| it.1 == parameter).map_or(0.0, |it| it.2);
     let deviation = settings.variable(parameter).prior.map_or(stated, |prior| prior.deviation);
     let errors = Estimate::change(parameter, given, found).abs() / error.hypot(deviation);
     // A small part of what would still count as determined is no cause for alarm.

@@ -25,7 +25,8 @@ pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<
     let (fit, series) = (budget.fit, &budget.fit.series);
     let apart = |it: &Series| (it.model(0)[Slip] - series.model(0)[Slip]).abs();
     let second = series.other_minima.iter().max_by(|a, b| apart(a).total_cmp(&apart(b)));
-    let others = better.iter().chain(&series.other_minima).map(|it| Linearised::new(it.clone(), []));
+    let others =
+        better.iter().chain(&series.other_minima).map(|it| Linearised::new(it.clone(), []));
     let others: Vec<_> = others.filter_map(|it| tolerate(it).transpose()).collect::<Result<_>>()?;
     let others: Vec<_> = others.iter().map(|it| Budget::new(it, false)).collect();
     for &parameter in
@@ -109,7 +110,9 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
 /// For each of `sums`, which weigh the columns to give `slips`, its value in each window.
 pub fn windows(fit: &Linearised, sums: &DMatrix<f64>, slips: &[f64]) -> Result<Vec<Vec<Window>>> {
     let mut windows = vec![Vec::new(); slips.len()];
-    for (linear, start) in fit.windows()?.into_iter().zip(window_starts(fit.series.settings.min_separation)) {
+    for (linear, start) in
+        fit.windows()?.into_iter().zip(window_starts(fit.series.settings.min_separation))
+    {
         let Some(linear) = linear else { continue };
         let (steps, variances) =
             (sums * linear.step(), Linearised::variances(sums, &linear.covariance));

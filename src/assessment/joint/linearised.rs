@@ -35,8 +35,11 @@ impl<'a> Linearised<'a> {
     /// It probes the inputs and what the fit was told, besides `probed`.
     pub fn new(series: Series<'a>, probed: impl IntoIterator<Item = Term>) -> Result<Self> {
         let settings = &series.settings;
-        let inputs =
-            settings.uncertain_inputs.iter().map(|it| it.parameter).chain(settings.held.keys().copied());
+        let inputs = settings
+            .uncertain_inputs
+            .iter()
+            .map(|it| it.parameter)
+            .chain(settings.held.keys().copied());
         let probed = inputs.chain([Slip, Stiffness, Hamaker, Gap]).map(Term::from).chain(probed);
         let terms = own_first(
             series.free.iter().copied().chain(probed.filter(|it| !it.parameter.is_own())),
@@ -171,7 +174,8 @@ impl<'a> Linearised<'a> {
             let shift = &self.linear.covariance * &coupling;
             let seen: f64 = self.columns_of(Hamaker).iter().map(|&it| coupling[it]).sum();
             let precision = (seen - shift.dot(&coupling)).max(0.0);
-            let uncertain = self.series.settings.uncertain_inputs.iter().find(|it| it.parameter == Hamaker);
+            let uncertain =
+                self.series.settings.uncertain_inputs.iter().find(|it| it.parameter == Hamaker);
             let deviation = uncertain.map_or(0.0, |it| it.deviation(self.series.model(0)[Hamaker]));
             return shift / (1.0 + deviation.powi(2) * precision).sqrt();
         }
@@ -200,7 +204,8 @@ impl<'a> Linearised<'a> {
             let other = self.column(uncertain, 0).filter(|&other| !self.free[other])?;
             Some((linear.response(other)[column] * deviation).powi(2))
         };
-        let variance = linear.error(column).powi(2) + uncertain_inputs.iter().filter_map(common).sum::<f64>();
+        let variance =
+            linear.error(column).powi(2) + uncertain_inputs.iter().filter_map(common).sum::<f64>();
         (linear.error(column) > 0.0)
             .then(|| Measured { value: linear.step()[column], error: variance.sqrt() })
     }
@@ -242,9 +247,7 @@ impl<'a> Linearised<'a> {
             let reduced: Option<Vec<_>> = curves.iter().map(|it| it[index].as_ref()).collect();
             unknowns.normal(reduced?, &series.point).solve(|column| self.moving[column])
         };
-        Ok(std::iter::once(self.unbounded())
-            .chain((0..starts.len() - 1).map(window))
-            .collect())
+        Ok(std::iter::once(self.unbounded()).chain((0..starts.len() - 1).map(window)).collect())
     }
 
     /// The slip length and the spring constant of `curve` by itself, with all else that is shared held.

@@ -3,8 +3,8 @@
 mod budget;
 mod derived;
 mod diagnosis;
-mod estimates;
 mod effects;
+mod estimates;
 mod linearised;
 mod own;
 mod picture;

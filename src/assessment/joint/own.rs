@@ -68,7 +68,8 @@ fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
     early.set(Slip, usual.max(0.0));
     early.set(Gap, given + 1.4 * (slip - usual));
     fit_alone(&mut early)?;
-    let gain = slipping.framed_as(&early, Precision::PROFILE)?.objective(&[Gap])? - early.objective(&[Gap])?;
+    let gain = slipping.framed_as(&early, Precision::PROFILE)?.objective(&[Gap])?
+        - early.objective(&[Gap])?;
     let gap = early.model(0)[Gap] - given;
     Ok((gain - Rival::Gap.penalty(&early) > CLEAR && gap > SMALLEST_PARTICLE).then_some(gap))
 }

@@ -102,7 +102,9 @@ impl Rival {
             _ => plain.wall,
         };
         settings.free.retain(|&it| it != Slip || !self.is_layer());
-        settings.uncertain_inputs.retain(|uncertain| !self.parameters().contains(&uncertain.parameter));
+        settings
+            .uncertain_inputs
+            .retain(|uncertain| !self.parameters().contains(&uncertain.parameter));
         for parameter in testable(plain).filter(|_| self == Self::NothingKnown) {
             settings.held.remove(&parameter);
             settings.measured.remove(&parameter);

@@ -14,7 +14,7 @@ use crate::fit::paper::free_parameters;
 use crate::fit::paper::solver::{Solution, Summed, drag_length, drag_weight, window_error};
 use crate::fit::residuals::Misfit;
 use crate::fit::table::Parameter::{self, *};
-use crate::fit::{UncertainInput, Settings, fringes};
+use crate::fit::{Settings, UncertainInput, fringes};
 use crate::numerics::statistics::weighted_mean;
 use crate::refuse;
 use crate::watch::Watch;
@@ -35,10 +35,13 @@ pub fn assess(
         source: parameter.name().into(),
         uncertainty: given.1,
     };
-    let uncertain_inputs: Vec<_> = settings.uncertain_inputs.iter().cloned().chain(unfitted.map(uncertain)).collect();
+    let uncertain_inputs: Vec<_> =
+        settings.uncertain_inputs.iter().cloned().chain(unfitted.map(uncertain)).collect();
     let delay = settings.measured.get(&Lag).map(|given| given.1);
-    let columns: Vec<_> =
-        FITTED.into_iter().chain(uncertain_inputs.iter().map(|uncertain| uncertain.parameter)).collect();
+    let columns: Vec<_> = FITTED
+        .into_iter()
+        .chain(uncertain_inputs.iter().map(|uncertain| uncertain.parameter))
+        .collect();
     let finer = !settings.conversion.is_linear();
     let fringe =
         fringes::detect(comparisons.iter().map(|c| (c.member, &c.far[..]))).map(|found| found.0);

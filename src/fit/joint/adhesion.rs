@@ -42,7 +42,8 @@ impl Adhesion {
             return None;
         }
         let (time, modelled) = signal.motion.dip;
-        let held_on = signal.motion.trajectory.angle_and_separation(&[time])[0][1] < 0.1 * -modelled;
+        let held_on =
+            signal.motion.trajectory.angle_and_separation(&[time])[0][1] < 0.1 * -modelled;
         let angle = if held_on
             && member.outline.level - curve.dip.voltage > CALIBRATED_BELOW * member.outline.rise
         {

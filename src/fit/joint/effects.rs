@@ -44,30 +44,53 @@ impl Series<'_> {
             }
         }
         let room = |&place: &usize| {
-            let (Variable { low, high, .. }, value) = (unknowns.variables[place], here.point[place]);
+            let (Variable { low, high, .. }, value) =
+                (unknowns.variables[place], here.point[place]);
             ((low - value).min(0.0), (high - value).max(0.0))
         };
         let mut room: Vec<_> = unknowns.shared.iter().map(room).collect();
-        // An effect's own bounds count in its evidence.
-        effects.values().flat_map(BTreeMap::keys).for_each(|&it| room[it] = (f64::MIN, f64::MAX));
-        let mut values = normal.step_within(&room, |_, _| 0.0)? + here.point.select_rows(&unknowns.shared);
+        // The bounds of an effect of one term count in its evidence.
+        effects
+            .values()
+            .filter(|it| it.len() == 1)
+            .flat_map(BTreeMap::keys)
+            .for_each(|&it| room[it] = (f64::MIN, f64::MAX));
+        let mut values =
+            normal.step_within(&room, |_, _| 0.0)? + here.point.select_rows(&unknowns.shared);
         let (mut covariance, mut gain) = (normal.solve(|_| true)?.covariance, 0.0);
         for (key, priors) in effects {
             let (columns, priors): (Vec<_>, Vec<_>) = priors.into_iter().unzip();
-            let scaled = covariance.select_columns(&columns).map_with_location(|_, j, it| it / priors[j].deviation);
-            let own = scaled.select_rows(&columns).map_with_location(|i, _, it| it / priors[i].deviation);
+            let scaled = covariance
+                .select_columns(&columns)
+                .map_with_location(|_, j, it| it / priors[j].deviation);
+            let own =
+                scaled.select_rows(&columns).map_with_location(|i, _, it| it / priors[i].deviation);
             let axes = own.try_symmetric_eigen(f64::EPSILON, 100 * columns.len())?;
-            let away = DVector::from_fn(columns.len(), |i, _| (values[columns[i]] - priors[i].mean) / priors[i].deviation);
-            let (away, left) = (axes.eigenvectors.tr_mul(&away), axes.eigenvalues.map(|it| it.clamp(1e-12, 1.0)));
+            let away = DVector::from_fn(columns.len(), |i, _| {
+                (values[columns[i]] - priors[i].mean) / priors[i].deviation
+            });
+            let (away, left) =
+                (axes.eigenvectors.tr_mul(&away), axes.eigenvalues.map(|it| it.clamp(1e-12, 1.0)));
             let (first, prior) = (unknowns.variables[unknowns.shared[columns[0]]], priors[0]);
-            // Only effects of one term have any.
-            let bounds = [first.low, first.high].map(|it| (it - prior.mean) / prior.deviation).into();
-            let evidence = |(away, left): (&f64, &f64)| Evidence { precision: 1.0 / left - 1.0, weighted: away / left, bounds };
+            // Bounds on one of several terms would not lie along the axes.
+            let bounds = if columns.len() == 1 {
+                [first.low, first.high]
+            } else {
+                [f64::NEG_INFINITY, f64::INFINITY]
+            };
+            let bounds = bounds.map(|it| (it - prior.mean) / prior.deviation).into();
+            let evidence = |(away, left): (&f64, &f64)| Evidence {
+                precision: 1.0 / left - 1.0,
+                weighted: away / left,
+                bounds,
+            };
             let evidence: Vec<_> = away.iter().zip(&left).map(evidence).collect();
 
             let size = self.variances.get(key);
             let factor = size.factor;
-            let cost = |tried: f64| evidence.iter().map(|it| it.cost(tried / factor)).sum::<f64>() + prior_cost(tried);
+            let cost = |tried: f64| {
+                evidence.iter().map(|it| it.cost(tried / factor)).sum::<f64>() + prior_cost(tried)
+            };
             let best = size.within_reach(least(cost)).min(key.0.largest_factor());
             gain += (cost(factor) - cost(best)).max(0.0);
             let ratio = best / factor;
@@ -90,8 +113,12 @@ impl Series<'_> {
 /// The factor with the least `cost`, which may have more than one minimum.
 fn least(cost: impl Fn(f64) -> f64) -> f64 {
     let refined = |middle: f64, (range, step): (f64, f64)| {
-        let tried = (0..=(2.0 * range / step).round() as i32).map(|it| middle - range + step * f64::from(it));
-        tried.map(|it| (cost(it.exp()), it)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(middle, |it| it.1)
+        let tried = (0..=(2.0 * range / step).round() as i32)
+            .map(|it| middle - range + step * f64::from(it));
+        tried
+            .map(|it| (cost(it.exp()), it))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(middle, |it| it.1)
     };
     SEARCHES.into_iter().fold(0.0, refined).exp()
 }

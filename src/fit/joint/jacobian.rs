@@ -78,7 +78,8 @@ impl Signal<'_> {
         let (lowest, lets_go) = self.motion.trajectory.lowest_step(self.motion.path.turn, 0.0);
         let changes = moving.chunks(BATCH).flat_map(|batch| self.of_motion(batch, lowest));
         let later = later.into_iter().map(|term| (term, self.of_instrument(term)));
-        let mut changes: BTreeMap<_, _> = moving.iter().copied().zip(changes).chain(later).collect();
+        let mut changes: BTreeMap<_, _> =
+            moving.iter().copied().zip(changes).chain(later).collect();
         // A nudge mostly changes when the sphere lets go, and moving the wall changes nothing else.
         // So much of that is taken out as leaves the separation as it was.
         let delay = changes.get(&Zero.into()).filter(|it| lets_go && it.parted != 0.0);
@@ -101,9 +102,11 @@ impl Signal<'_> {
             let turn = |it: &Trajectory| it.after(step)[0] - motion.trajectory.after(step)[0];
             from_fn(|n| moved.get(n).map_or(0.0, turn))
         };
-        let turns = self.model.microscope.filter.pass(&motion.trajectory, &curve.bins.times, turned);
+        let turns =
+            self.model.microscope.filter.pass(&motion.trajectory, &curve.bins.times, turned);
         let change = |(n, moved): (usize, &Trajectory)| {
-            let [pull, parted] = from_fn(|it| moved.after(lowest)[it] - motion.trajectory.after(lowest)[it]);
+            let [pull, parted] =
+                from_fn(|it| moved.after(lowest)[it] - motion.trajectory.after(lowest)[it]);
             Change { voltages: self.voltages(|bin| turns[bin][n]), pull, parted }
         };
         moved.iter().enumerate().map(change).collect()

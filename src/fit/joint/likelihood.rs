@@ -31,6 +31,7 @@ pub struct Precision {
 impl Precision {
     /// Near enough to the minimum to see which bins count and what else the residuals hold.
     pub const LOOSE: Self = Self { enough: 60.0, most_iterations: 15 };
+    /// Enough to take out the largest errors of a start.
     pub const ONE_STEP: Self = Self { enough: 60.0, most_iterations: 1 };
     /// Just enough to size the noise.
     pub const FIRST_LOOK: Self = Self { enough: 60.0, most_iterations: 2 };
@@ -147,7 +148,10 @@ impl Problem for Varying<'_, '_> {
         // Until the noise has about its size, every effect would seem to be there.
         let is_sized = equations.chi_square < UNSIZED * self.series.rows() as f64;
         let adapts = self.reweighs && is_sized && !self.series.variances.held;
-        adapts.then(|| self.series.size_shared_effects(&self.terms, equations)).flatten().unwrap_or(0.0)
+        adapts
+            .then(|| self.series.size_shared_effects(&self.terms, equations))
+            .flatten()
+            .unwrap_or(0.0)
     }
 
     fn reweigh(&mut self, equations: &Equations, newton: &Proposal) -> Result<f64> {

@@ -1,8 +1,8 @@
 //! The joint fit: one likelihood for the raw voltage of all the curves at once.
 //!
 //! [`signal`] is the model of a curve, and [`frame`] says which of its bins count and what [`noise`]
-//! they have. [`likelihood`] is the objective, [`variances`] fits the sizes of the noise and of the
-//! instrument's effects to it, and [`search`] is the way to its minimum.
+//! they have. [`likelihood`] is the objective, [`effects`] and [`variances`] fit the sizes of the
+//! instrument's effects and of the noise to it, and [`search`] is the way to its minimum.
 
 pub mod adhesion;
 mod coverage;

@@ -56,7 +56,7 @@ pub const UNEVEN_FRICTION: f64 = 0.1 * NANOMETRE;
 const VIBRATION: f64 = 0.05 * NANOMETRE;
 /// What no model can be held to within this gap, which fades out by twice that.
 const TOUCHING: f64 = NANOMETRE;
-const LAST_NANOMETRES: f64 = 2.5 * NANOMETRE;
+const LAST_NANOMETRES: f64 = 2.0 * NANOMETRE;
 /// As shares of the white noise, and of what friction has yet to do.
 pub const COLOURED: f64 = 0.1;
 const REVERSAL: f64 = 0.1;
@@ -93,7 +93,11 @@ pub fn readings(
     let (all, law) = (&curve.bins.all, ForceLaw::new(&system.forces, system.lever.radius));
     let (k_eff, lever_drag) =
         (system.lever.k_eff, system.lever.drag_coefficient(system.forces.viscosity));
-    let touch = signal.motion.trajectory.first_reaches(CONTACT_SEPARATION).unwrap_or(signal.motion.path.turn);
+    let touch = signal
+        .motion
+        .trajectory
+        .first_reaches(CONTACT_SEPARATION)
+        .unwrap_or(signal.motion.path.turn);
     let mut readings: Vec<Reading> = Vec::with_capacity(fitted.len() + 1);
     for (row, &bin) in fitted.iter().enumerate() {
         let earlier = fitted[row.saturating_sub(1)];
@@ -159,7 +163,10 @@ pub fn readings(
             let begins = bin != earlier + 1 || readings.last().is_none_or(silent);
             let jump = f64::from(begins) * (ONSET / REVERSAL).powi(2);
             let loading = REVERSAL * NANOMETRE * unsettled;
-            set(Source::Reversal, Link { memory: 1.0, renewal: 2.0 * travel / TRACK, jump, loading });
+            set(
+                Source::Reversal,
+                Link { memory: 1.0, renewal: 2.0 * travel / TRACK, jump, loading },
+            );
         }
         set(Source::Discrepancy, along(closed, DISCREPANCY, free * near));
         let unknown = touching(signal, bin, touch)

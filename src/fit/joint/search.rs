@@ -46,6 +46,8 @@ const ROUGH: &[Parameter] = &[
     Levelling,
 ];
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
+/// Of those in real baselines. A larger one is a mishap, and says nothing of what else to expect.
+const LARGEST_STEP: f64 = 4.0 * NANOMETRE;
 /// A survey adds what it finds in one go, or else one tone or one step of each curve.
 const MOST_SURVEYS: usize = 8;
 /// A fit that is still moving has left its frames behind, and gets new ones.
@@ -64,7 +66,11 @@ impl<'a> Series<'a> {
     /// Frames for a model that is still far off.
     pub fn frame_roughly(&mut self) -> Result<()> {
         let rough = |curve| {
-            Ok(Arc::new(Frame::rough(&Signal::new(self.members[curve], self.model(curve), &Frame::default())?)))
+            Ok(Arc::new(Frame::rough(&Signal::new(
+                self.members[curve],
+                self.model(curve),
+                &Frame::default(),
+            )?)))
         };
         self.frames = self.each(rough)?;
         Ok(())
@@ -89,7 +95,9 @@ impl<'a> Series<'a> {
 
     /// Frames for the model as it is now.
     pub fn reframe(&mut self, tolerance: Tolerance) -> Result<()> {
-        let seen = |frame: &Arc<Frame>| frame.steps.iter().map(|it| it.1).sum::<f64>();
+        let seen = |frame: &Arc<Frame>| {
+            frame.steps.iter().map(|it| it.1.min(LARGEST_STEP.powi(2))).sum::<f64>()
+        };
         let watched: f64 = self.members.iter().map(|it| it.curve.path.end).sum();
         let step_rate = self.frames.iter().map(seen).sum::<f64>() / watched;
         let frame = |curve: usize| {
@@ -144,8 +152,14 @@ impl<'a> Series<'a> {
     /// The minimum nearby in the frames of `other`, and with what that has surveyed, so that the
     /// objectives of the two can be compared.
     pub fn framed_as(&self, other: &Self, precision: Precision) -> Result<Self> {
-        const SURVEYED: [Parameter; 6] =
-            [FringeAmplitudes, SpotFringes, HumFrequencies, HumAmplitudes, SharedBumps, SharedFriction];
+        const SURVEYED: [Parameter; 6] = [
+            FringeAmplitudes,
+            SpotFringes,
+            HumFrequencies,
+            HumAmplitudes,
+            SharedBumps,
+            SharedFriction,
+        ];
         let mut series = self.clone();
         series.other_minima.clear();
         series.frames.clone_from(&other.frames);

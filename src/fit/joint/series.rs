@@ -24,6 +24,9 @@ use crate::watch::Watch;
 /// The deflection over which a usual detector levels off, and by which its spot is off centre.
 const DETECTOR_RANGE: f64 = 1200.0 * NANOMETRE;
 const OFF_CENTRE: f64 = 300.0 * NANOMETRE;
+/// The most that its gain rises with the deflection, as the second term over the first. With more, it
+/// would turn over just below the baseline, and hide any pull there.
+const MOST_CURVATURE: f64 = 0.12;
 /// The deviation of ln(drag length) about that of a usual lever.
 const DRAG_SPREAD: f64 = 0.6;
 
@@ -85,6 +88,7 @@ impl<'a> Series<'a> {
                 self.variable(Detector.term(power), curve).prior =
                     Some(Prior { mean: 0.0, deviation });
             }
+            self.variable(Detector.term(2), curve).high = MOST_CURVATURE * response.coefficients[1];
             // A processed table's lines take the place of its baseline, which only the detector's curvature shows.
             let unneeded = if self.members[curve].facts.processed {
                 vec![Offset.into(), Drift.into()]

@@ -92,7 +92,8 @@ impl<'a> Signal<'a> {
             let modelled = self.record.voltage[bin] + self.gain(bin) * self.added[bin];
             per_volt * (bins[bin].voltage - modelled)
         });
-        let pull = frame.pull_off.map(|angle| angle - adhesion::modelled(&self.model, self.motion.dip.1));
+        let pull =
+            frame.pull_off.map(|angle| angle - adhesion::modelled(&self.model, self.motion.dip.1));
         DVector::from_iterator(frame.readings.len(), rows.chain(pull))
     }
 }

@@ -204,7 +204,8 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
         OwnShift => retracts && any(&|it| it.facts.processed),
         Creep => any(&|it| it.facts.piezo_measured != Some(true)),
         WallDragRange => models.iter().any(|model| span(model) > settings.radius),
-        FringeAmplitudes | SpotFringes | FringeWavenumber | HumFrequencies | HumAmplitudes | LawFactors => false,
+        FringeAmplitudes | SpotFringes | FringeWavenumber | HumFrequencies | HumAmplitudes
+        | LawFactors => false,
         _ if profiles::UNEVEN_TRACK.contains(&parameter) => false,
         _ => parameter.row().treatment == Treatment::Sought,
     };

@@ -60,10 +60,12 @@ impl Series<'_> {
                 HumAmplitudes.term(2 * index + 1),
             ]);
         } else {
-            let all = self.curves().map(|it| profiles::count(FringeAmplitudes, &self.model(it))).max();
+            let all =
+                self.curves().map(|it| profiles::count(FringeAmplitudes, &self.model(it))).max();
             for &(first, _) in &bands {
                 // Fringes that fade, or that change their period, spread into the bands beside them.
-                let terms = first.index.saturating_sub(BAND)..all.unwrap_or(0).min(first.index + 2 * BAND);
+                let terms =
+                    first.index.saturating_sub(BAND)..all.unwrap_or(0).min(first.index + 2 * BAND);
                 self.set_free(terms.map(|index| first.parameter.term(index)));
             }
         }
@@ -153,16 +155,22 @@ impl Series<'_> {
         for (curve, sighting) in sightings.iter().enumerate() {
             let groups = self.groups(curve);
             let empty = || DMatrix::zeros(sighting.pattern.nrows(), 2);
-            *sums.entry((groups.alignment, groups.of(pattern.row().scope))).or_insert_with(empty) += &sighting.pattern;
+            *sums
+                .entry((groups.alignment, groups.of(pattern.row().scope)))
+                .or_insert_with(empty) += &sighting.pattern;
         }
         let mut bands: BTreeMap<Term, (f64, f64)> = BTreeMap::new();
-        for (index, sums) in sums.values().flat_map(|it| it.row_iter().enumerate()).filter(|it| it.1[1] > 0.0) {
-            let (chi_square, freedom) = bands.entry(pattern.term(index - index % BAND)).or_default();
+        for (index, sums) in
+            sums.values().flat_map(|it| it.row_iter().enumerate()).filter(|it| it.1[1] > 0.0)
+        {
+            let (chi_square, freedom) =
+                bands.entry(pattern.term(index - index % BAND)).or_default();
             (*chi_square, *freedom) = (*chi_square + sums[0] * sums[0] / sums[1], *freedom + 1.0);
         }
         let shows = |(first, (chi_square, freedom)): (Term, (f64, f64))| {
             let needed = (chi_square_quantile(SIGNIFICANCE, freedom) - freedom) * self.coarseness();
-            (chi_square - freedom > needed && !self.free.contains(&first)).then_some((first, chi_square))
+            (chi_square - freedom > needed && !self.free.contains(&first))
+                .then_some((first, chi_square))
         };
         bands.into_iter().filter_map(shows).collect()
     }

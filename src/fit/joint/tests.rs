@@ -9,8 +9,8 @@ use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::fit::{Facts, Input, Settings};
-use crate::model::integrator::{Tolerance, integrate};
 use crate::model::Path;
+use crate::model::integrator::{Tolerance, integrate};
 use crate::numerics::state_space::{Kalman, SOURCES};
 use crate::watch::Watch;
 

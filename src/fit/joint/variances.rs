@@ -1,4 +1,4 @@
-//! The sizes of the noise and of the instrument's effects, by restricted maximum likelihood.
+//! The sizes of the noise and of each curve's own effects, by restricted maximum likelihood.
 //!
 //! Each is a factor on a usual variance. A step is Fisher's scoring, with the average information of
 //! Gilmour, Thompson and Cullis. What the curves do not show shrinks until it no longer matters.
@@ -267,7 +267,8 @@ impl Series<'_> {
                 prior.deviation *= self.variances.get(key).factor.sqrt();
                 // Pulls that scatter are not those of van der Waals, and neither is their mean.
                 if term.parameter == OtherAdhesion {
-                    prior.deviation *= self.size(Kind::Effect(OwnAdhesion, 0), curve).factor.max(1.0).sqrt();
+                    prior.deviation *=
+                        self.size(Kind::Effect(OwnAdhesion, 0), curve).factor.max(1.0).sqrt();
                 }
                 variables[place].prior = Some(prior);
             }

@@ -208,7 +208,8 @@ impl<'a> Comparison<'a> {
         let deviation = (SLIP_UNCERTAINTY / self.model.slope(Slip) * columns[0][dip])
             .hypot(0.02 * self.measured.deflection[dip]);
         let deviation = deviation.hypot(self.member.curve.dip.missed).hypot(0.3 * NANOMETRE);
-        let adhesion = [Residual { bin: dip, separation: 0.0, value: 0.0, weight: deviation.powi(-2) }];
+        let adhesion =
+            [Residual { bin: dip, separation: 0.0, value: 0.0, weight: deviation.powi(-2) }];
         let windows = [&self.near[..], &self.far[..], &adhesion[..]];
         let matrix = DMatrix::from_fn(FITTED.len(), columns.len(), |row, column| {
             windows[row]

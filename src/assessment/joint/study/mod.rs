@@ -15,7 +15,7 @@ use serde::Serialize;
 
 use super::budget::Budget;
 use super::diagnosis::diagnose;
-use super::{below_stick, derived, estimates, effects};
+use super::{below_stick, derived, effects, estimates};
 use crate::assessment::estimate::{Estimate, LEVEL, Range};
 use crate::assessment::findings::Finding;
 use crate::assessment::outcome::{Outcome, Trend, Window};

@@ -19,7 +19,7 @@ UM = 1e-6
     ],
 )
 def test_random_series(make, rms, widest):
-    series = judged(make(seed) for seed in range(1, 11))
+    series = judged(make(seed) for seed in range(1, 21))
     assert np.sqrt(np.mean(series.error**2)) <= rms
     assert np.median(series.half_width) <= widest
     assert series.holds.mean() >= 0.9

@@ -46,8 +46,6 @@ const ROUGH: &[Parameter] = &[
     Levelling,
 ];
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
-/// Of those in real baselines. A larger one is a mishap, and says nothing of what else to expect.
-const LARGEST_STEP: f64 = 4.0 * NANOMETRE;
 /// A survey adds what it finds in one go, or else one tone or one step of each curve.
 const MOST_SURVEYS: usize = 8;
 /// A fit that is still moving has left its frames behind, and gets new ones.
@@ -95,9 +93,7 @@ impl<'a> Series<'a> {
 
     /// Frames for the model as it is now.
     pub fn reframe(&mut self, tolerance: Tolerance) -> Result<()> {
-        let seen = |frame: &Arc<Frame>| {
-            frame.steps.iter().map(|it| it.1.min(LARGEST_STEP.powi(2))).sum::<f64>()
-        };
+        let seen = |frame: &Arc<Frame>| frame.steps.iter().map(|it| it.1).sum::<f64>();
         let watched: f64 = self.members.iter().map(|it| it.curve.path.end).sum();
         let step_rate = self.frames.iter().map(seen).sum::<f64>() / watched;
         let frame = |curve: usize| {

@@ -26,7 +26,7 @@ const DETECTOR_RANGE: f64 = 1200.0 * NANOMETRE;
 const OFF_CENTRE: f64 = 300.0 * NANOMETRE;
 /// The most that its gain rises with the deflection, as the second term over the first. With more, it
 /// would turn over just below the baseline, and hide any pull there.
-const MOST_CURVATURE: f64 = 0.12;
+const MOST_CURVATURE: f64 = 0.06;
 /// The deviation of ln(drag length) about that of a usual lever.
 const DRAG_SPREAD: f64 = 0.6;
 

@@ -1,6 +1,6 @@
 """Fit random days of a microscope with all that a real lever adds, half of them in water.
 
-python benches/days.py [days] [short] [approaches] [processed] [salt] [--series 100] [--seed 0]
+python benches/days.py [days tracks short approaches processed salt] [--series 100] [--seed 0]
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from outcomes import heading, microscope, row
 
 KINDS = {
     "days": {"Random days": microscope.random_day},
+    "tracks": {"Each ramp on its own track": partial(microscope.random_day, shared_track=False)},
     "short": {"Short ramps to a trigger": microscope.short_ramps},
     "approaches": {"Approaches alone": microscope.approaches},
     "processed": {

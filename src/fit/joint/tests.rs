@@ -85,7 +85,7 @@ fn every_column_is_the_models_own_slope() {
         let slope = jacobian.row(index);
         // Far above the integrator's error, and still small beside any curvature.
         let row = term.parameter.row();
-        let step = (10.0 / slope.norm()).min(0.1 * row.reach).min(1e6 * row.nudge());
+        let step = (10.0 / slope.norm()).min(0.05 * row.reach).min(1e5 * row.nudge());
         let [above, below] = [step, -step].map(|step| whitened(model.moved(term, step), &[]));
         // Both are in standard deviations of the data.
         let (size, error) = (step * slope.norm(), (0.5 * (below - above) - step * slope).norm());

@@ -102,8 +102,8 @@ fn salt_water(salt: f64, temperature: f64) -> PyResult<(f64, f64)> {
 }
 
 #[pyfunction]
-fn double_layer_force(potential: f64, debye_length: f64, radius: f64, temperature: f64) -> f64 {
-    DoubleLayer::of_potential(potential, debye_length, radius, temperature).force
+fn double_layer_force(potential: f64, length: f64, radius: f64, gap: f64, temperature: f64) -> f64 {
+    DoubleLayer::of_potential(potential, length, radius, temperature).at(gap).value
 }
 
 #[pyfunction]

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use serde::{Deserialize, Serialize};
 
 use super::drainage::{DrainageFactor, FactorTable};
+use super::electrolyte::potential_at;
 use super::{Electrolyte, NANOMETRE, Wall, far_field, static_force};
 
 /// z†: the separation of the van der Waals minimum, which counts as contact.
@@ -78,10 +79,23 @@ impl Forces {
         self.wall.distant_slip(self.slip)
     }
 
+    /// The static force and the double layer together.
+    pub fn at_rest(&self, separation: f64) -> f64 {
+        static_force::at(&self.static_force, separation).value
+            + self.double_layer.at(separation).value
+    }
+
+    /// That of the double layer between the charged planes, which are a gap apart at contact.
+    pub fn saturation(&self, radius: f64) -> f64 {
+        let layer =
+            DoubleLayer { force: self.double_layer.at(-self.gap).value, ..self.double_layer };
+        layer.saturation(radius, self.electrolyte.temperature)
+    }
+
     fn electroviscous_drag(&self, radius: f64) -> Option<FactorTable> {
         let Self { electrolyte, double_layer, viscosity, .. } = self;
         (!electrolyte.is_absent()).then(|| {
-            let potential = double_layer.surface_potential(radius, electrolyte.temperature);
+            let potential = potential_at(self.saturation(radius), electrolyte.temperature);
             electrolyte.drag(double_layer.debye_length, potential, *viscosity)
         })
     }

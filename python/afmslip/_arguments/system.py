@@ -47,7 +47,13 @@ def _double_layer(pair: Any) -> dict[str, float]:
 
 
 def _charges(
-    radius: float, layer: Any, salt: Any, potential: Any, conductivity: Any, temperature: float
+    radius: float,
+    gap: float,
+    layer: Any,
+    salt: Any,
+    potential: Any,
+    conductivity: Any,
+    temperature: float,
 ) -> dict[str, Any]:
     """The double layer, and in salt the electroviscous drag that follows from it."""
     if salt is None:
@@ -61,7 +67,8 @@ def _charges(
         conducts = _number("conductivity", conductivity)
     if layer is None:
         potential = _number("surface_potential", potential)
-        layer = (_core.double_layer_force(potential, decay, radius, temperature), decay)
+        force = _core.double_layer_force(potential, decay, radius, gap, temperature)
+        layer = (force, decay)
     electrolyte = {"conductivity": conducts, "temperature": temperature}
     return {"double_layer": _double_layer(layer), "electrolyte": electrolyte}
 
@@ -114,6 +121,10 @@ def system(
     if probe.drag_length is None and drag == "variable":
         raise DataError("variable drag needs the Probe's drag_length; give it, or drag='constant'")
     kelvin = checks.number("temperature", temperature)
+    gap = checks.number("particle", particle) + _number("gap", gap)
+    charges = _charges(
+        probe.radius, gap, double_layer, salt, surface_potential, conductivity, kelvin
+    )
     static = {} if static_force is None else {"static_force": _static_force.terms(static_force)}
     return {
         "lever": lever | {"k_eff": probe.k_eff, "drag_length": probe.drag_length or 0.0},
@@ -121,8 +132,8 @@ def system(
             "viscosity": checks.number("viscosity", viscosity),
             **_surfaces(slip_length, wall),
             "hamaker": checks.number("hamaker", hamaker),
-            **_charges(probe.radius, double_layer, salt, surface_potential, conductivity, kelvin),
-            "gap": checks.number("particle", particle) + _number("gap", gap),
+            **charges,
+            "gap": gap,
             "shear_exponent": _number("shear_exponent", shear_exponent),
             "adhesion": _number("extra_adhesion", extra_adhesion),
             **static,

@@ -30,10 +30,7 @@ pub fn follows(series: &Series, parameter: Parameter, curve: usize) -> bool {
 fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
     match parameter {
         Slip => model.slip_length(),
-        SurfacePotential => {
-            let forces = model.system().forces;
-            forces.double_layer.saturation(model[Radius], forces.electrolyte.temperature)
-        }
+        SurfacePotential => model.system().forces.saturation(model[Radius]),
         _ => model[parameter],
     }
 }
@@ -42,7 +39,7 @@ fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
 fn gradient(fit: &Linearised, parameter: Parameter, curve: usize) -> DMatrix<f64> {
     let (model, mut slopes) = (fit.series.model(curve), DMatrix::zeros(1, fit.free.len()));
     let matters = |it: Parameter| it == parameter || it.row().stage == Stage::Motion;
-    for &term in fit.series.free.iter().filter(|it| matters(it.parameter)) {
+    for &term in fit.terms.iter().filter(|it| matters(it.parameter)) {
         if let Some(column) = fit.column(term, curve) {
             let nudge = term.parameter.row().nudge();
             let moved = smooth_form(parameter, &model.moved(term, nudge));

@@ -13,7 +13,7 @@ use crate::fit::joint::Series;
 use crate::fit::model::Model;
 use crate::fit::row::{Scale, Section};
 use crate::fit::table::Parameter::{self, *};
-use crate::model::{NANOMETRE, static_force};
+use crate::model::NANOMETRE;
 
 /// Where a static force is tabulated: evenly in the logarithm, over what its terms can show.
 const FORCE_RANGE: (f64, f64) = (NANOMETRE, 500.0 * NANOMETRE);
@@ -131,11 +131,7 @@ pub fn static_force(budget: &Budget) -> Vec<[f64; 3]> {
     if !series.fits(StaticForce) && model[LayerForce] == 0.0 {
         return Vec::new();
     }
-    let force = |model: &Model, separation: f64| {
-        let forces = model.system().forces;
-        static_force::at(&forces.static_force, separation).value
-            + forces.double_layer.at(separation).value
-    };
+    let force = |model: &Model, separation: f64| model.system().forces.at_rest(separation);
     let shaping = series
         .free
         .iter()

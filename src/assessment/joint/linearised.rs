@@ -155,7 +155,7 @@ impl<'a> Linearised<'a> {
         }
     }
 
-    /// How each free coordinate moves when the true one of `parameter` is larger by one in
+    /// How each coordinate moves when the true one of `parameter` is larger by one in
     /// the curves that are `concerned`.
     pub fn response(&self, parameter: Parameter, concerned: &[usize]) -> DVector<f64> {
         let mut coupling = DVector::zeros(self.free.len());
@@ -187,7 +187,11 @@ impl<'a> Linearised<'a> {
         let linear = others.as_ref().and_then(Option::as_ref).unwrap_or(&self.linear);
         let moved: BTreeSet<_> =
             concerned.iter().filter_map(|&curve| self.column(parameter, curve)).collect();
-        moved.iter().fold(coupling, |sum, &column| sum - linear.response(column))
+        for column in moved {
+            coupling -= linear.response(column);
+            coupling[column] += f64::from(!self.free[column]);
+        }
+        coupling
     }
 
     /// The coordinate that the curves alone give a known `parameter`, less its present one. The

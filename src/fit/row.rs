@@ -29,6 +29,8 @@ pub enum Scale {
     Log,
     /// Linear below this value, and logarithmic above.
     Knee(f64),
+    /// The same for either sign.
+    Sinh(f64),
     /// The square, in units of this value.
     Square(f64),
 }
@@ -43,6 +45,7 @@ impl Scale {
             Self::Log => value.ln().max(LOG_OF_ZERO),
             Self::Square(unit) => (value / unit).powi(2),
             Self::Knee(knee) => (value / knee).ln_1p(),
+            Self::Sinh(knee) => (value / knee).asinh(),
         }
     }
 
@@ -52,6 +55,7 @@ impl Scale {
             Self::Log => coordinate.exp(),
             Self::Square(unit) => unit * coordinate.max(0.0).sqrt(),
             Self::Knee(knee) => knee * coordinate.exp_m1(),
+            Self::Sinh(knee) => knee * coordinate.sinh(),
         }
     }
 
@@ -62,6 +66,7 @@ impl Scale {
             Self::Log => value,
             Self::Square(unit) => 0.5 * unit * unit / value,
             Self::Knee(knee) => knee + value,
+            Self::Sinh(knee) => knee.hypot(value),
         }
     }
 }

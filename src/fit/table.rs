@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::model::{Model, Terms};
-use super::row::Scale::{Knee, Log, Square};
+use super::row::Scale::{Knee, Log, Sinh, Square};
 use super::row::Scope::{Alignment, Condition, Curve, Spot, Surface};
 use super::row::Treatment::{Derived, Given, Held, Sought};
 use super::row::{Row, Scale, Scope, Section, Treatment, Unit};
@@ -149,7 +149,8 @@ table! {
     LayerForce "double_layer_force" in physics.forces.double_layer.force {
         label: "Double-layer force",
         meaning: "The exponential force at contact; positive if it repels",
-        unit: NANONEWTONS, scope: Surface, treatment: Held, ..PHYSICS
+        // It trades against the place of the wall, along a line that is straight in its logarithm.
+        unit: NANONEWTONS, scope: Surface, treatment: Held, scale: Sinh(5e-9), reach: 1.0, ..PHYSICS
     }
     DebyeLength "debye_length" in physics.forces.double_layer.debye_length {
         label: "Debye length",

@@ -22,7 +22,8 @@ pub fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -
     };
     let (slope, error) = (row.scale.slope(estimate.value), fit.linear.error(column));
     let inflation = estimate.own_uncertainty() / (slope * error);
-    if row.section != Section::Physics || row.scale == Scale::Linear || error < PARABOLIC {
+    let is_signed = matches!(row.scale, Scale::Linear | Scale::Sinh(_));
+    if row.section != Section::Physics || is_signed || error < PARABOLIC {
         return Ok(estimate);
     }
     let factor = estimate.factor(LEVEL);

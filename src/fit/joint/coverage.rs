@@ -12,8 +12,6 @@ use crate::model::{CONTACT_SEPARATION, NANOMETRE};
 const AT_THE_TURN: f64 = 0.05;
 /// Beyond twice the pull and this much more, the lever has let go whatever the model is.
 const RELAXED: f64 = 100.0 * NANOMETRE;
-/// The model explains a pull that it meets to this many deviations.
-const EXPLAINED: f64 = 5.0;
 
 /// For a model whose pull-off may yet move a long way.
 pub fn rough(signal: &Signal) -> Vec<usize> {
@@ -40,13 +38,16 @@ pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, nearest: f64) -> Vec
         let pushes = |bin: usize| signal.record.motion[bin][0] > 0.0;
         let parted = retraction.clone().find(|&bin| signal.separation(bin) > NEAREST_FITTED);
         let difference = (angle - signal.motion.dip.1).hypot(deviation);
+        let firm = signal.firm_contact();
+        let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > firm;
+        let gaps = |bin: usize| [signal.separation(bin), signal.measured_separation(bin)];
+        let (end, least_gap) = (retraction.end, |bin| gaps(bin)[0].min(gaps(bin)[1]));
+        pull_off = retraction.find(lifts).unwrap_or(end)
+            ..first_relaxed(curve, &signal.system, (angle.abs(), difference), end, least_gap);
         // Nor is there one if the sphere never touched, or if the model lifts it and the curve agrees.
-        if !(parted.is_some_and(pushes) && difference < EXPLAINED * deviation) {
-            let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > CONTACT_SEPARATION;
-            let gap = |bin: usize| signal.separation(bin).min(signal.measured_separation(bin));
-            let end = retraction.end;
-            pull_off = retraction.find(lifts).unwrap_or(end)
-                ..first_relaxed(curve, &signal.system, (angle.abs(), difference), end, gap);
+        let agrees = |bin: usize| (gaps(bin)[0] - gaps(bin)[1]).abs() < NEAREST_FITTED;
+        if parted.is_some_and(pushes) && pull_off.clone().all(agrees) {
+            pull_off = 0..0;
         }
     }
     let is_wanted = |bin: usize| !(CONTACT_SEPARATION..nearest).contains(&signal.separation(bin));

@@ -11,12 +11,11 @@ use crate::fit::Settings;
 use crate::fit::table::Parameter::{Hamaker, Zero};
 use crate::model::NANOMETRE;
 use crate::model::integrator::Tolerance;
-use crate::numerics::state_space::{Link, Reading};
+use crate::numerics::state_space::Reading;
 
-/// What a rough fit forgives: about the size of all that it does not yet model, the travel over which
-/// that is correlated, and a little more in each bin.
-const ROUGH_NOISE: (f64, f64, f64) = (0.5 * NANOMETRE, 150.0 * NANOMETRE, 0.1 * NANOMETRE);
-const ROUGH_FRICTION: f64 = 0.005;
+/// What a rough fit forgives in each bin. It is white: to correlated noise a misplaced jump or onset of
+/// friction costs the same however far off it is, and nothing leads to its place.
+const ROUGH_NOISE: f64 = 2.0 * NANOMETRE;
 /// The sphere rides on the wall fully within the first of these separations, and not beyond the second.
 const RIDING: (f64, f64) = (NANOMETRE, 3.0 * NANOMETRE);
 /// Nearer than this, what the model lacks would pass for fringes, hum or a step.
@@ -64,17 +63,9 @@ impl Frame {
             (&signal.member.curve, signal.model.microscope.hum.volts_per_metre.recip());
         let rows: Vec<_> = coverage::rough(signal).into_iter().map(|bin| (bin, per_volt)).collect();
         let reading = |row: usize| {
-            let [bin, earlier] = [row, row.max(1) - 1].map(|it| &curve.bins.all[rows[it].0]);
-            let travel = (bin.time - earlier.time) * curve.path.speed;
-            let memory = if row == 0 { 0.0 } else { (-travel / ROUGH_NOISE.1).exp() };
-            let white = (per_volt * curve.noise.voltage).powi(2) / bin.count;
-            let mut reading =
-                Reading { floor: white + (ROUGH_NOISE.2).powi(2), ..Reading::default() };
-            // Friction is uneven in proportion to the load.
-            let load = per_volt * (bin.voltage - signal.member.outline.level).max(0.0);
-            let size = ROUGH_NOISE.0.hypot(ROUGH_FRICTION * load);
-            reading.links[Source::Unknown as usize] = Link::stationary(memory, size);
-            reading
+            let white =
+                (per_volt * curve.noise.voltage).powi(2) / curve.bins.all[rows[row].0].count;
+            Reading { floor: white + ROUGH_NOISE.powi(2), ..Reading::default() }
         };
         Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
     }

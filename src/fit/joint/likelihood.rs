@@ -30,7 +30,7 @@ pub struct Precision {
 
 impl Precision {
     /// Near enough to the minimum to see which bins count and what else the residuals hold.
-    pub const LOOSE: Self = Self { enough: 60.0, most_iterations: 15 };
+    pub const LOOSE: Self = Self { enough: 4.0, most_iterations: 15 };
     /// Enough to take out the largest errors of a start.
     pub const ONE_STEP: Self = Self { enough: 60.0, most_iterations: 1 };
     /// Just enough to size the noise.

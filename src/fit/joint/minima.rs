@@ -21,12 +21,13 @@ const LAYERS: [(f64, f64); 4] = [
 /// An exponential force looks the same from any wall behind it. These are the forces at the walls
 /// that are tried, as shares of the greatest load: with the last, the sphere hardly touches.
 const STRENGTHS: [f64; 2] = [0.4, 1.2];
-const USUAL_HAMAKER: f64 = 3e-21;
+/// With this Hamaker constant the sphere hardly jumps through a repulsion.
+const WEAK_HAMAKER: f64 = 1e-21;
 /// The least deflection by a repulsion that is worth that.
 const FELT: f64 = 5.0 * NANOMETRE;
 /// A rough fit is taken to the end if its χ² is within this factor of the best one's, and this much
 /// for each row. It lacks too much to tell any nearer.
-const PROMISING: (f64, f64) = (1.2, 0.04);
+const PROMISING: (f64, f64) = (1.2, 0.003);
 /// So many of those are.
 const MOST_FINISHED: usize = 3;
 /// Another minimum counts while its objective is within this of the best one's: odds of 1 to 100.
@@ -119,7 +120,7 @@ impl Series<'_> {
         let start = |&(range, strength): &(f64, f64)| {
             let (mut start, force) = (self.clone(), strength * greatest_load(&self.model(0)));
             // A strong repulsion hides the attraction from the pull-off.
-            let values = [(DebyeLength, range), (LayerForce, force), (Hamaker, USUAL_HAMAKER)];
+            let values = [(DebyeLength, range), (LayerForce, force), (Hamaker, WEAK_HAMAKER)];
             for (parameter, value) in values.into_iter().take(if strength > 0.0 { 3 } else { 2 }) {
                 if !given(parameter) {
                     start.set(parameter, value);
@@ -148,7 +149,7 @@ impl Series<'_> {
                         (LayerForce, force),
                         (Zero, model[Zero] - shift),
                         (Slip, slip),
-                        (Hamaker, USUAL_HAMAKER),
+                        (Hamaker, WEAK_HAMAKER),
                     ];
                     for (parameter, value) in values
                         .into_iter()

@@ -69,6 +69,8 @@ const ONSET: f64 = 0.5;
 pub const COLOURED_SAMPLES: f64 = 8.0;
 const VIBRATION_TIME: f64 = 3e-3;
 const TRACK: f64 = 80.0 * NANOMETRE;
+/// The travel over which friction settles, here not the fitted one, or the noise would chase the fit.
+const REVERSAL_TRAVEL: f64 = 50.0 * NANOMETRE;
 /// The gap beyond which the discrepancy fades.
 pub const NEAR: f64 = 100.0 * NANOMETRE;
 /// A source is left out where it has less than this share of its full size.
@@ -98,6 +100,7 @@ pub fn readings(
         .trajectory
         .first_reaches(CONTACT_SEPARATION)
         .unwrap_or(signal.motion.path.turn);
+    let firm = signal.firm_contact();
     let mut readings: Vec<Reading> = Vec::with_capacity(fitted.len() + 1);
     for (row, &bin) in fitted.iter().enumerate() {
         let earlier = fitted[row.saturating_sub(1)];
@@ -169,7 +172,7 @@ pub fn readings(
             );
         }
         set(Source::Discrepancy, along(closed, DISCREPANCY, free * near));
-        let unknown = touching(signal, bin, touch)
+        let unknown = touching(signal, bin, firm, touch)
             .hypot(COHERENCE * steepness(signal, bin) * unknown_filters(signal, time) / TOUCHING);
         set(Source::Unknown, along(closed + travel / TRACK, TOUCHING, unknown));
         // A source that was silent has nothing to remember.
@@ -184,13 +187,13 @@ pub fn readings(
     readings
 }
 
-/// From 0 to 1: how far `bin` is in the last nanometres before contact, or beside the jump into it at
-/// the time `touch`. It has no edge, or a trifle could change the fit.
-fn touching(signal: &Signal, bin: usize, touch: f64) -> f64 {
+/// From 0 to 1: how far `bin` is in the last nanometres before `firm` contact, or beside the jump into
+/// it at the time `touch`. It has no edge, or a trifle could change the fit.
+fn touching(signal: &Signal, bin: usize, firm: f64, touch: f64) -> f64 {
     let (bins, separation) = (&signal.member.curve.bins, signal.separation(bin));
     let within = |value: f64, limit: f64| (2.0 - value / limit).clamp(0.0, 1.0);
     let near = within(separation.min(signal.measured_separation(bin)), LAST_NANOMETRES);
-    let is_free = (10.0 * separation / CONTACT_SEPARATION - 9.0).clamp(0.0, 1.0);
+    let is_free = (2.0 * (separation - firm) / (CONTACT_SEPARATION - firm)).clamp(0.0, 1.0);
     let spacing = bins.times[bin.max(1)] - bins.times[bin.max(1) - 1];
     let since = bins.times[bin] - signal.model.microscope.filter.lag - touch;
     (near * is_free).max(within(since.abs(), 4.0 / 3.0 * spacing))
@@ -223,7 +226,7 @@ fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
     let travel = (path.at(time).0 - path.at(since).0).abs();
     let whole = (system.lever.geometry().sliding_gain(system.friction) - 1.0)
         * signal.record.motion[bin][0];
-    swings * whole * (-travel / system.friction_distance.max(0.25 * TRACK)).exp()
+    swings * whole * (-travel / REVERSAL_TRAVEL).exp()
 }
 
 /// A filter of any shape only delays a steady ramp. Where the piezo changes speed, the shapes of the

@@ -46,6 +46,7 @@ const ROUGH: &[Parameter] = &[
     Levelling,
 ];
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
+const SLOW_FILTER: f64 = 300e-6;
 /// A survey adds what it finds in one go, or else one tone or one step of each curve.
 const MOST_SURVEYS: usize = 8;
 /// A fit that is still moving has left its frames behind, and gets new ones.
@@ -76,19 +77,21 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        let is_held = |it: &Parameter| match it {
-            // Only the pull-off fixes it, unless it competes with another force for the wall.
-            Hamaker => !self.fits(LayerForce),
-            Friction => !self.members.iter().any(|member| member.curve.has_retraction()),
-            _ => !ROUGH.contains(it),
-        };
-        let held: Vec<_> = Parameter::ALL.iter().copied().filter(is_held).collect();
+        let retracts = self.members.iter().any(|member| member.curve.has_retraction());
+        let rubs = |it: &Parameter| retracts && matches!(it, Friction | FrictionDistance);
+        let is_held = |it: &Parameter| !ROUGH.contains(it) && !rubs(it);
+        let mut held: Vec<_> = Parameter::ALL.iter().copied().filter(is_held).collect();
         // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
         let first = if is_long { Precision::LOOSE } else { Precision::ONE_STEP };
         self.descend_holding(&[&held[..], &[Slip]].concat(), first)?;
-        let precision = if self.fits(LayerForce) { Precision::PROFILE } else { Precision::LOOSE };
-        Ok(self.descend_holding(&held, precision)?.chi_square)
+        let mut descent = self.descend_holding(&held, Precision::LOOSE)?;
+        // Van der Waals competes with a repulsion for the wall. It comes last, since its jumps trap a fit.
+        if self.fits(LayerForce) {
+            held.retain(|&it| it != Hamaker);
+            descent = self.descend_holding(&held, Precision::FINAL)?;
+        }
+        Ok(descent.chi_square)
     }
 
     /// Frames for the model as it is now.
@@ -109,16 +112,20 @@ impl<'a> Series<'a> {
     /// From a rough fit to a final one.
     pub fn settle(&mut self) -> Result<()> {
         self.start_adhesion()?;
+        self.start_filter();
+        // Whatever is not yet in the model would bend the physics, and so is sought before any step.
+        self.reframe(Tolerance::ROUGH)?;
+        self.survey(false)?;
         for _ in 0..MOST_SURVEYS {
-            self.reframe(Tolerance::ROUGH)?;
             let settled = self.descend(Precision::FIRST_LOOK)?.converged;
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
             let wanders =
                 self.curves().any(|it| self.size(Kind::Noise(Source::Walk), it).factor > 1.0);
-            let found = (settled || wanders) && self.survey()?;
+            let found = self.free_uneven_track() | ((settled || wanders) && self.survey(true)?);
             if settled && !found {
                 break;
             }
+            self.reframe(Tolerance::ROUGH)?;
         }
         self.reframe(Tolerance::FIT)?;
         self.descend(Precision::PROFILE)?;
@@ -129,6 +136,18 @@ impl<'a> Series<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A deflection that trails the piezo has most likely been smoothed too. That starts with a wide
+    /// prior, or friction would stand in for it.
+    fn start_filter(&mut self) {
+        let model = self.model(0);
+        if self.fits(FilterTime) && !self.settings.gives(FilterTime) {
+            let time = self.settings.bounded(FilterTime, model[FilterTime].max(0.7 * model[Lag]));
+            self.set(FilterTime, time);
+            let variance = FilterTime.row().scale.coordinate(time.max(SLOW_FILTER)).powi(2);
+            self.start_variance(FilterTime.into(), 0, variance);
+        }
     }
 
     /// The minimum without the slip length's bound at zero.

@@ -12,7 +12,11 @@ use crate::error::Result;
 use crate::fit::model::Model;
 use crate::fit::table::Parameter::Gap;
 use crate::instrument::Record;
-use crate::model::System;
+use crate::model::forces::ForceLaw;
+use crate::model::{CONTACT_SEPARATION, System};
+
+/// The share of a repulsion by which the load at which it lifts the sphere may be wrong.
+const LIFTING: f64 = 0.3;
 
 /// A curve's model at some values, with a record of each bin.
 pub struct Signal<'a> {
@@ -42,6 +46,15 @@ impl<'a> Signal<'a> {
 
     pub fn separation(&self, bin: usize) -> f64 {
         self.record.motion[bin][1]
+    }
+
+    /// The separation below which the sphere is surely on the wall: the solids bear twice the load at
+    /// which they part, and more if a repulsion would lift it.
+    pub fn firm_contact(&self) -> f64 {
+        let law = ForceLaw::new(&self.system.forces, self.system.lever.radius);
+        let parting = law.contact(CONTACT_SEPARATION).value;
+        let repulsion = self.system.forces.at_rest(CONTACT_SEPARATION).max(0.0);
+        CONTACT_SEPARATION * (2.0 + LIFTING * repulsion / parting).powf(-1.0 / 8.0)
     }
 
     /// Volts per unit of deflection, where the detector sees `seen`.

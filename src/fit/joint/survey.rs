@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::instrument::TONES;
-use crate::numerics::statistics::{chi_square_quantile, median};
+use crate::numerics::statistics::{chi_square_quantile, mean, median};
 use crate::optimise::Prior;
 
 /// The p-value of each of the hundreds of tests, so that noise passes one in few series of a hundred.
@@ -34,8 +34,9 @@ struct Sighting {
 }
 
 impl Series<'_> {
-    /// Adds what the residuals show, and says whether there was any.
-    pub(super) fn survey(&mut self) -> Result<bool> {
+    /// Adds what the residuals show, and says whether there was any. Steps can be told only once the
+    /// noise `is_sized`.
+    pub(super) fn survey(&mut self, is_sized: bool) -> Result<bool> {
         let longest = self.members.iter().map(|it| it.curve.path.end).fold(0.0, f64::max);
         let count = (3.0 * (HUM.1 - HUM.0) * longest).clamp(60.0, MOST_FREQUENCIES) as usize;
         let spacing = (HUM.1 - HUM.0) / count as f64;
@@ -69,14 +70,13 @@ impl Series<'_> {
                 self.set_free(terms.map(|index| first.parameter.term(index)));
             }
         }
-        let uneven = self.free_uneven_track();
-        let stepped = sightings.iter().any(|it| it.step.is_some());
+        let mut found = tone.is_some() || !bands.is_empty();
         for (frame, sighting) in self.frames.iter_mut().zip(sightings) {
-            if let Some((bin, square)) = sighting.step {
+            if let Some((bin, square)) = sighting.step.filter(|_| is_sized) {
                 Arc::make_mut(frame).add_step(bin, square);
+                found = true;
             }
         }
-        let found = uneven || stepped || tone.is_some() || !bands.is_empty();
         if found {
             self.variances.unsettle();
         }
@@ -93,6 +93,7 @@ impl Series<'_> {
         for parameter in UNEVEN_TRACK.into_iter().filter(|_| uneven) {
             let count = self.curves().map(|it| profiles::count(parameter, &self.model(it))).max();
             self.set_free((0..count.unwrap_or(0)).map(|index| parameter.term(index)));
+            self.variances.unsettle();
         }
         uneven
     }
@@ -106,7 +107,10 @@ impl Series<'_> {
             .collect();
         let mut jacobian = signal.jacobian(frame, &terms);
         kalman.whiten(jacobian.as_mut_slice(), terms.len() + 1);
-        let residuals = jacobian.row(terms.len()).transpose();
+        let mut residuals = jacobian.row(terms.len()).transpose();
+        // The noise may not have its size yet, and what shows must stand out from the rest.
+        let squares = residuals.iter().enumerate().filter(|it| is_far(it.0)).map(|it| it.1 * it.1);
+        residuals /= mean(squares).max(1.0).sqrt();
         let mut pattern = DMatrix::zeros(terms.len(), 2);
         for row in (0..residuals.len()).filter(|&row| is_far(row)) {
             let shapes = jacobian.view((0, row), (terms.len(), 1));

@@ -18,18 +18,15 @@ pub struct Tolerance {
     /// The same on retraction. The sphere creeps over the van der Waals minimum before it jumps,
     /// and the jump magnifies any error in that creep.
     pub leaving: f64,
-    /// The order may fall to this. Steps then grow faster, and follow a filter's ringing less well.
-    pub lowest_order: usize,
 }
 
 impl Tolerance {
     /// Keeps a whole ramp within a few thousandths of a nanometre.
-    pub const FINE: Self =
-        Self { length: 3e-13, relative: 1e-5, leaving: 2e-7, lowest_order: MAX_ORDER };
+    pub const FINE: Self = Self { length: 3e-13, relative: 1e-5, leaving: 2e-7 };
     /// For fits, which leave out the jumps where errors grow.
-    pub const FIT: Self = Self { length: 3e-13, relative: 3e-4, leaving: 5e-5, lowest_order: 2 };
+    pub const FIT: Self = Self { length: 3e-13, relative: 3e-4, leaving: 5e-5 };
     /// For a fit that is still far from its minimum.
-    pub const ROUGH: Self = Self { length: 6e-12, relative: 3e-3, leaving: 5e-4, lowest_order: 2 };
+    pub const ROUGH: Self = Self { length: 6e-12, relative: 3e-3, leaving: 5e-4 };
 }
 
 impl Default for Tolerance {
@@ -41,10 +38,8 @@ impl Default for Tolerance {
 const USUAL_STEPS: usize = 600;
 /// For each order, how fast the steps may grow: about half as fast as the formula is stable for. Near
 /// that limit what a jump excites dies away too slowly. Step control hides it in the values, but it
-/// would swamp their derivatives.
+/// would swamp their derivatives. Slow growth also lets the same steps follow a filter's transient.
 const MOST_GROWTH: [f64; MAX_ORDER + 1] = [1.0, 3.0, 2.0, 1.4, 1.15, 1.07];
-/// The order falls when the error would let the steps grow this much faster than the lower one does.
-const LOWER_ORDER: f64 = 1.2;
 const MAX_ATTEMPTS: usize = 400_000;
 const NEWTON_TOLERANCE: f64 = 1e-4;
 
@@ -156,10 +151,6 @@ impl Run<'_> {
                     // A low order lasts for as long as it lets the steps grow faster.
                     if order < MAX_ORDER && known > order + 1 && growth < MOST_GROWTH[order] {
                         order += 1;
-                    } else if order > self.tolerance.lowest_order
-                        && growth > LOWER_ORDER * MOST_GROWTH[order - 1]
-                    {
-                        order -= 1;
                     }
                 }
                 Some((_, _, error)) => length *= resize(error).clamp(0.2, 0.8),
@@ -213,7 +204,7 @@ impl Run<'_> {
         if !predict {
             return Some((step, state, 0.0));
         }
-        let Tolerance { length, relative, leaving, .. } = self.tolerance;
+        let Tolerance { length, relative, leaving } = self.tolerance;
         let relative = if step.velocity > 0.0 { leaving } else { relative };
         let allowed = length.min(relative * state.separation);
         let missed = ((state.separation - separation).abs() / allowed)
@@ -225,7 +216,9 @@ impl Run<'_> {
 /// The factor on the step's length that should bring `error` a little under one.
 fn resize(error: f64) -> f64 {
     // An eighth root is cheap, and changes the length gently enough for the high orders.
-    (0.3 / error).sqrt().sqrt().sqrt()
+    let factor = (0.3 / error).sqrt().sqrt().sqrt();
+    // Step control is chaotic. With few factors to choose from, a trifle leaves all steps as they were.
+    (32.0 * factor).round() / 32.0
 }
 
 #[cfg(test)]

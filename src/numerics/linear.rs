@@ -7,7 +7,16 @@ pub fn invert(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     let scale = matrix.diagonal().map(|value| 1.0 / value.sqrt());
     let rescale =
         |matrix: &DMatrix<f64>| matrix.map_with_location(|i, j, x| x * scale[i] * scale[j]);
-    let inverse = rescale(&rescale(matrix).cholesky()?.inverse());
+    let lower = rescale(matrix).cholesky()?.unpack();
+    // Each column of the triangle's inverse is zero above the diagonal, and is solved below it only.
+    let mut root = DMatrix::identity(scale.len(), scale.len());
+    for (j, mut column) in root.column_iter_mut().enumerate() {
+        let below = scale.len() - j;
+        lower
+            .view((j, j), (below, below))
+            .solve_lower_triangular_mut(&mut column.rows_mut(j, below));
+    }
+    let inverse = rescale(&(root.transpose() * &root));
     inverse.iter().all(|value| value.is_finite()).then_some(inverse)
 }
 

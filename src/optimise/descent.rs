@@ -42,6 +42,8 @@ pub struct Descent {
     /// Whether the undamped step had next to nothing left to gain. A stall is not convergence.
     pub converged: bool,
     pub chi_square: f64,
+    /// What its last iteration gained.
+    pub last_gain: f64,
 }
 
 /// Moves `point` downhill until an iteration would gain less than `enough`.
@@ -52,7 +54,8 @@ pub fn minimise(
     most_iterations: usize,
 ) -> Result<Descent> {
     let mut damping = 0.0;
-    let mut descent = Descent { converged: false, chi_square: f64::INFINITY };
+    let mut descent =
+        Descent { converged: false, chi_square: f64::INFINITY, last_gain: f64::INFINITY };
     for _ in 0..most_iterations {
         let here = Equations::new(problem.unknowns(), problem.jacobians(point)?, point);
         let adapted = problem.adapt_priors(&here);
@@ -64,7 +67,8 @@ pub fn minimise(
         let step = downhill(problem, &here, &newton, ROUGHNESS * enough, &mut damping)?;
         let reweighed = problem.reweigh(&here, &newton)?;
         (*point, descent.chi_square) = (step.point, step.chi_square);
-        if adapted + step.foretold + reweighed < enough {
+        descent.last_gain = adapted + step.foretold + reweighed;
+        if descent.last_gain < enough {
             descent.converged = newton.gain < STALLED * enough;
             break;
         }

@@ -1,5 +1,7 @@
 //! A problem made linear at one point, and the steps that it proposes.
 
+use std::sync::Arc;
+
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
@@ -16,6 +18,8 @@ pub struct Equations {
     pub grams: Vec<DMatrix<f64>>,
     /// With the priors.
     pub chi_square: f64,
+    /// Each without its own unknowns, unless one is singular.
+    blocks: Option<Arc<[Eliminated]>>,
 }
 
 pub struct Proposal {
@@ -26,7 +30,7 @@ pub struct Proposal {
     pub gain: f64,
     /// The largest share of its reach by which a shared unknown moves.
     pub stride: f64,
-    pub blocks: Vec<Eliminated>,
+    pub blocks: Arc<[Eliminated]>,
     pub normal: Normal,
 }
 
@@ -35,23 +39,29 @@ impl Equations {
         let grams: Vec<_> = jacobians.par_iter().map(gram).collect();
         let squares: f64 = grams.iter().map(|gram| gram[gram.len() - 1]).sum();
         let chi_square = squares + unknowns.penalty(point);
-        Self { unknowns, point: point.clone(), jacobians, grams, chi_square }
+        let blocks = eliminate(&unknowns, &grams, point, 0.0);
+        Self { unknowns, point: point.clone(), jacobians, grams, chi_square, blocks }
     }
 
-    /// The same with other priors.
+    /// The same with other priors of the shared unknowns.
     pub(super) fn with_priors(self, unknowns: Unknowns) -> Self {
         let change = unknowns.penalty(&self.point) - self.unknowns.penalty(&self.point);
         Self { unknowns, chi_square: self.chi_square + change, ..self }
     }
 
     /// Each block without its own unknowns, and the sum of those.
-    pub fn eliminated(&self) -> Option<(Vec<Eliminated>, Normal)> {
-        eliminate(&self.unknowns, &self.grams, &self.point, 0.0)
+    pub fn eliminated(&self) -> Option<(Arc<[Eliminated]>, Normal)> {
+        let blocks = self.blocks.clone()?;
+        let normal = self.unknowns.normal(blocks.iter().map(|it| &it.reduced), &self.point);
+        Some((blocks, normal))
     }
 
     /// The best step within the bounds. `damping` is Marquardt's.
     pub fn propose(&self, damping: f64) -> Option<Proposal> {
-        propose(&self.unknowns, &self.grams, &self.point, damping)
+        let Self { unknowns, grams, point, blocks, .. } = self;
+        let blocks =
+            if damping > 0.0 { eliminate(unknowns, grams, point, damping) } else { blocks.clone() };
+        propose(unknowns, blocks?, point, damping)
     }
 
     /// The same from a `point` nearby, whose `residuals` are known and whose Jacobian is not.
@@ -71,7 +81,7 @@ impl Equations {
             gram
         };
         let grams: Vec<_> = residuals.iter().enumerate().map(moved).collect();
-        propose(&self.unknowns, &grams, point, damping)
+        propose(&self.unknowns, eliminate(&self.unknowns, &grams, point, damping)?, point, damping)
     }
 }
 
@@ -80,20 +90,18 @@ fn eliminate(
     grams: &[DMatrix<f64>],
     point: &DVector<f64>,
     damping: f64,
-) -> Option<(Vec<Eliminated>, Normal)> {
+) -> Option<Arc<[Eliminated]>> {
     let of_block = |(block, gram)| unknowns.eliminate(block, gram, point, damping);
-    let blocks: Vec<_> = grams.par_iter().enumerate().map(of_block).collect::<Option<_>>()?;
-    let normal = unknowns.normal(blocks.iter().map(|block| &block.reduced), point);
-    Some((blocks, normal))
+    grams.par_iter().enumerate().map(of_block).collect::<Option<Vec<_>>>().map(Arc::from)
 }
 
 fn propose(
     unknowns: &Unknowns,
-    grams: &[DMatrix<f64>],
+    blocks: Arc<[Eliminated]>,
     point: &DVector<f64>,
     damping: f64,
 ) -> Option<Proposal> {
-    let (blocks, normal) = eliminate(unknowns, grams, point, damping)?;
+    let normal = unknowns.normal(blocks.iter().map(|block| &block.reduced), point);
     let (count, slope) = (unknowns.shared.len(), normal.slope());
     let curvature = normal.gram.view((0, 0), (count, count));
     let limits = |place: usize| unknowns.variables[place].limits(point[place]);
@@ -113,7 +121,7 @@ fn propose(
         }
     };
     shift(&unknowns.shared, &shared);
-    for (columns, block) in unknowns.blocks.iter().zip(&blocks) {
+    for (columns, block) in unknowns.blocks.iter().zip(blocks.iter()) {
         shift(&columns.own, &block.own_step(&shared.select_rows(&columns.shared)));
     }
     let own_gain: f64 = blocks.iter().map(|block| block.gain).sum();

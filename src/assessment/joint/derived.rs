@@ -38,7 +38,8 @@ fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
 /// One row, of its slopes against the fit's columns.
 fn gradient(fit: &Linearised, parameter: Parameter, curve: usize) -> DMatrix<f64> {
     let (model, mut slopes) = (fit.series.model(curve), DMatrix::zeros(1, fit.free.len()));
-    let matters = |it: Parameter| it == parameter || it.row().stage == Stage::Motion;
+    let is_derived = follows(&fit.series, parameter, curve);
+    let matters = |it: Parameter| it == parameter || is_derived && it.row().stage == Stage::Motion;
     for &term in fit.terms.iter().filter(|it| matters(it.parameter)) {
         if let Some(column) = fit.column(term, curve) {
             let nudge = term.parameter.row().nudge();
@@ -51,9 +52,9 @@ fn gradient(fit: &Linearised, parameter: Parameter, curve: usize) -> DMatrix<f64
 
 /// Of the errors of two parameters, whether they are fitted or follow.
 pub fn correlation(fit: &Linearised, first: Parameter, second: Parameter) -> f64 {
-    let [first, second] = [first, second].map(|it| gradient(fit, it, 0));
-    let between = |a: &DMatrix<f64>, b| (a * &fit.linear.covariance).dot(b);
-    between(&first, &second) / (between(&first, &first) * between(&second, &second)).sqrt()
+    let [first, second] = [first, second].map(|it| gradient(fit, it, 0).transpose());
+    let [of_first, of_second] = [&first, &second].map(|it| &fit.linear.covariance * it);
+    of_first.dot(&second) / (of_first.dot(&first) * of_second.dot(&second)).sqrt()
 }
 
 pub fn estimate(budget: &Budget, parameter: Parameter, curve: usize) -> Estimate {

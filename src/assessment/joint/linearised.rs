@@ -1,6 +1,7 @@
 //! A joint fit as a linear model about its solution, with columns for what it did not fit too.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
@@ -22,7 +23,7 @@ pub struct Linearised<'a> {
     /// Each curve's columns.
     pub terms: Vec<Term>,
     pub equations: Equations,
-    pub blocks: Vec<Eliminated>,
+    pub blocks: Arc<[Eliminated]>,
     normal: Normal,
     pub linear: Linear,
     /// Whether each shared column is fitted; the others are only probed.

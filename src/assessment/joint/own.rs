@@ -9,7 +9,6 @@ use crate::error::{Result, tolerate};
 use crate::fit::joint::{Precision, Series, singular};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
-use crate::model::integrator::Tolerance;
 use crate::optimise::Prior;
 
 /// Smaller gaps at contact are roughness.
@@ -19,7 +18,7 @@ const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
 pub fn fit_alone(alone: &mut Series) -> Result<()> {
     alone.frame_roughly()?;
     alone.rough_out()?;
-    alone.reframe(Tolerance::FIT)?;
+    alone.reframe()?;
     alone.descend(Precision::FINAL).map(drop)
 }
 
@@ -68,8 +67,7 @@ fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
     early.set(Slip, usual.max(0.0));
     early.set(Gap, given + 1.4 * (slip - usual));
     fit_alone(&mut early)?;
-    let gain = slipping.framed_as(&early, Precision::PROFILE)?.objective(&[Gap])?
-        - early.objective(&[Gap])?;
+    let gain = slipping.framed_as(&early)?.objective(&[Gap])? - early.objective(&[Gap])?;
     let gap = early.model(0)[Gap] - given;
     Ok((gain - Rival::Gap.penalty(&early) > CLEAR && gap > SMALLEST_PARTICLE).then_some(gap))
 }

@@ -274,7 +274,7 @@ fn judge<'a>(entrants: &mut [Entrant<'a>], referee: usize, profiled: &[Parameter
         if series.shares_frames_with(&referee) {
             Ok(series.clone())
         } else {
-            series.framed_as(&referee, Precision::PROFILE)
+            series.framed_as(&referee)
         }
     };
     let Some(plain) = tolerate(framed(&entrants[0].series))? else { return Ok(()) };

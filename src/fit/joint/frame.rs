@@ -70,7 +70,7 @@ impl Frame {
         Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
     }
 
-    pub fn new(signal: &Signal, settings: &Settings, tolerance: Tolerance) -> Self {
+    pub fn new(signal: &Signal, settings: &Settings) -> Self {
         let bins = &signal.member.curve.bins;
         let site = |bin: usize| {
             let separation = signal.separation(bin);
@@ -98,7 +98,7 @@ impl Frame {
             adhesion.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
         );
         let pull_off = adhesion.map(|it| it.angle);
-        Self { tolerance, sites, rows, pull_off, readings, steps: Vec::new() }
+        Self { tolerance: Tolerance::FIT, sites, rows, pull_off, readings, steps: Vec::new() }
     }
 
     /// A step within a bin is seen on both sides of it.

@@ -37,7 +37,13 @@ impl Precision {
     pub const FIRST_LOOK: Self = Self { enough: 60.0, most_iterations: 2 };
     /// The linear model foretells a gain of this size well enough.
     pub const PROFILE: Self = Self { enough: 3.0, most_iterations: 12 };
+    /// With new frames for each step. One that gains this much leaves next to nothing to the next.
+    pub const ROUND: Self = Self { enough: 1.0, most_iterations: 1 };
     pub const FINAL: Self = Self { enough: 0.2, most_iterations: 20 };
+
+    pub fn is_met_by(self, descent: Descent, series: &Series) -> bool {
+        descent.last_gain < self.enough * series.coarseness()
+    }
 }
 
 impl<'a> Series<'a> {

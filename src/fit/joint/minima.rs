@@ -71,7 +71,7 @@ impl Series<'_> {
     /// By how much its objective is lower than `other`'s, in its own frames. Neither wins by the width
     /// of its valley.
     fn lead_over(&self, other: &Self) -> Result<f64> {
-        let theirs = other.framed_as(self, Precision::PROFILE)?.objective(&[Slip, Stiffness])?;
+        let theirs = other.framed_as(self)?.objective(&[Slip, Stiffness])?;
         Ok(theirs - self.objective(&[Slip, Stiffness])?)
     }
 

@@ -11,7 +11,6 @@ use crate::error::Result;
 use crate::fit::Settings;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
-use crate::model::integrator::Tolerance;
 use crate::watch::Watch;
 
 /// What a rough fit moves, if it is free. The rest would only take up these ones' errors.
@@ -47,10 +46,8 @@ const ROUGH: &[Parameter] = &[
 ];
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 const SLOW_FILTER: f64 = 300e-6;
-/// A survey adds what it finds in one go, or else one tone or one step of each curve.
-const MOST_SURVEYS: usize = 8;
-/// A fit that is still moving has left its frames behind, and gets new ones.
-const MOST_FRAMES: usize = 3;
+/// A round has new frames and one step. Its survey adds one tone, or one step of each curve, at most.
+const MOST_ROUNDS: usize = 14;
 
 impl<'a> Series<'a> {
     /// The result depends on `members` alone, and not on how they came to be chosen.
@@ -95,12 +92,12 @@ impl<'a> Series<'a> {
     }
 
     /// Frames for the model as it is now.
-    pub fn reframe(&mut self, tolerance: Tolerance) -> Result<()> {
+    pub fn reframe(&mut self) -> Result<()> {
         let seen = |frame: &Arc<Frame>| frame.steps.iter().map(|it| it.1).sum::<f64>();
         let watched: f64 = self.members.iter().map(|it| it.curve.path.end).sum();
         let step_rate = self.frames.iter().map(seen).sum::<f64>() / watched;
         let frame = |curve: usize| {
-            let mut frame = Frame::new(&self.signal(curve)?, &self.settings, tolerance);
+            let mut frame = Frame::new(&self.signal(curve)?, &self.settings);
             frame.allow_for_steps(step_rate);
             self.frames[curve].steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
             Ok(Arc::new(frame))
@@ -114,28 +111,26 @@ impl<'a> Series<'a> {
         self.start_adhesion()?;
         self.start_filter();
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.
-        self.reframe(Tolerance::ROUGH)?;
+        self.reframe()?;
         self.survey(false)?;
-        for _ in 0..MOST_SURVEYS {
-            let settled = self.descend(Precision::FIRST_LOOK)?.converged;
+        let (mut descent, mut is_surveyed) = (self.descend(Precision::FIRST_LOOK)?, false);
+        for _ in 0..MOST_ROUNDS {
+            let is_near = Precision::FIRST_LOOK.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
             let wanders =
                 self.curves().any(|it| self.size(Kind::Noise(Source::Walk), it).factor > 1.0);
-            let found = self.free_uneven_track() | ((settled || wanders) && self.survey(true)?);
-            if settled && !found {
-                break;
+            let looks = !is_surveyed && (is_near || wanders);
+            let found = self.free_uneven_track() | (looks && self.survey(true)?);
+            if is_surveyed && descent.converged && !found {
+                return Ok(());
             }
-            self.reframe(Tolerance::ROUGH)?;
+            is_surveyed = (is_surveyed || is_near) && !found;
+            self.reframe()?;
+            descent = self.descend(Precision::ROUND)?;
         }
-        self.reframe(Tolerance::FIT)?;
-        self.descend(Precision::PROFILE)?;
-        for _ in 0..MOST_FRAMES {
-            self.reframe(Tolerance::FIT)?;
-            if self.descend(Precision::FINAL)?.converged && !self.free_uneven_track() {
-                break;
-            }
-        }
-        Ok(())
+        // Frames and values may chase each other for ever.
+        self.reframe()?;
+        self.descend(Precision::FINAL).map(drop)
     }
 
     /// A deflection that trails the piezo has most likely been smoothed too. That starts with a wide
@@ -166,7 +161,7 @@ impl<'a> Series<'a> {
 
     /// The minimum nearby in the frames of `other`, and with what that has surveyed, so that the
     /// objectives of the two can be compared.
-    pub fn framed_as(&self, other: &Self, precision: Precision) -> Result<Self> {
+    pub fn framed_as(&self, other: &Self) -> Result<Self> {
         const SURVEYED: [Parameter; 6] = [
             FringeAmplitudes,
             SpotFringes,
@@ -188,7 +183,7 @@ impl<'a> Series<'a> {
         series.set_free(other.free.iter().copied().filter(|it| SURVEYED.contains(&it.parameter)));
         series.variances.take_from(&other.variances, &SURVEYED);
         series.variances.unsettle();
-        series.descend(precision)?;
+        series.descend(Precision::PROFILE)?;
         Ok(series)
     }
 }

@@ -40,6 +40,8 @@ const USUAL_STEPS: usize = 600;
 /// that limit what a jump excites dies away too slowly. Step control hides it in the values, but it
 /// would swamp their derivatives. Slow growth also lets the same steps follow a filter's transient.
 const MOST_GROWTH: [f64; MAX_ORDER + 1] = [1.0, 3.0, 2.0, 1.4, 1.15, 1.07];
+/// The forecast's error over the formula's own, when the steps are about even.
+const EVEN_STEPS: f64 = 16.0;
 const MAX_ATTEMPTS: usize = 400_000;
 const NEWTON_TOLERANCE: f64 = 1e-4;
 
@@ -209,7 +211,8 @@ impl Run<'_> {
         let allowed = length.min(relative * state.separation);
         let missed = ((state.separation - separation).abs() / allowed)
             .max((state.angle - angle).abs() / length);
-        Some((step, state, missed / (step.lead * ago[order])))
+        // A short step after long ones may hold a kink, which its polynomial misses by as much.
+        Some((step, state, missed / (step.lead * ago[order]).min(EVEN_STEPS)))
     }
 }
 

@@ -86,17 +86,21 @@ impl Series<'_> {
         for (curve, pulls) in surfaces.into_values().filter(|it| !it.1.is_empty()) {
             let average =
                 |term: &dyn Fn(&[f64; 3]) -> f64| mean(pulls.iter().map(|it| term(it) / it[2]));
-            let change =
-                average(&|[residual, slope, _]| residual * slope) / average(&|it| it[1] * it[1]);
+            let information = average(&|it| it[1] * it[1]);
+            let change = average(&|[residual, slope, _]| residual * slope) / information;
+            let left =
+                |change: f64| average(&|[residual, slope, _]| (residual - change * slope).powi(2));
+            // Pulls that scatter by more than their errors are mostly of another adhesion.
+            let other = MEAN_OVER_SCATTER.powi(2) * (left(change) - 1.0).max(0.0);
             // Beside another force the constant also places the wall, and has been fitted to that.
             let is_open =
                 !self.settings.gives(Hamaker) && !self.fits(LayerForce) && !self.fits(StaticForce);
-            let change = if is_open { change } else { 0.0 };
+            let change = f64::from(is_open) * change * information / (information + other);
             if change != 0.0 {
                 let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
                 self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
             }
-            let left = average(&|[residual, slope, _]| (residual - change * slope).powi(2));
+            let left = left(change);
             self.start_variance(OwnAdhesion.into(), curve, left / average(&|_| 1.0));
         }
         Ok(())

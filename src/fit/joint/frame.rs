@@ -53,7 +53,7 @@ pub struct Frame {
     pub pull_off: Option<f64>,
     /// For the rows, and then for that pull.
     pub readings: Vec<Reading>,
-    /// The steps of the baseline: each one's bin, and the square of its height.
+    /// The steps of the baseline: each one's bin, and the square of its height over the usual walk's.
     pub steps: Vec<(usize, f64)>,
 }
 

@@ -120,7 +120,7 @@ impl<'a> Series<'a> {
             let wanders =
                 self.curves().any(|it| self.size(Kind::Noise(Source::Walk), it).factor > 1.0);
             let looks = !is_surveyed && (is_near || wanders);
-            let found = self.free_uneven_track() | (looks && self.survey(true)?);
+            let found = self.free_uneven_track() | (looks && self.survey(is_near)?);
             if is_surveyed && descent.converged && !found {
                 return Ok(());
             }

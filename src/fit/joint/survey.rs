@@ -8,7 +8,7 @@ use std::sync::Arc;
 use nalgebra::{Complex, DMatrix, DVector};
 
 use super::Series;
-use super::noise::{Source, WALK};
+use super::noise::Source;
 use super::profiles::{self, BAND, UNEVEN_TRACK};
 use super::variances::Kind;
 use crate::error::Result;
@@ -35,8 +35,8 @@ struct Sighting {
 
 impl Series<'_> {
     /// Adds what the residuals show, and says whether there was any. Steps can be told only once the
-    /// noise `is_sized`.
-    pub(super) fn survey(&mut self, is_sized: bool) -> Result<bool> {
+    /// fit `is_near` its minimum.
+    pub(super) fn survey(&mut self, is_near: bool) -> Result<bool> {
         let longest = self.members.iter().map(|it| it.curve.path.end).fold(0.0, f64::max);
         let count = (3.0 * (HUM.1 - HUM.0) * longest).clamp(60.0, MOST_FREQUENCIES) as usize;
         let spacing = (HUM.1 - HUM.0) / count as f64;
@@ -72,7 +72,7 @@ impl Series<'_> {
         }
         let mut found = tone.is_some() || !bands.is_empty();
         for (frame, sighting) in self.frames.iter_mut().zip(sightings) {
-            if let Some((bin, square)) = sighting.step.filter(|_| is_sized) {
+            if let Some((bin, square)) = sighting.step.filter(|_| is_near) {
                 Arc::make_mut(frame).add_step(bin, square);
                 found = true;
             }
@@ -127,7 +127,7 @@ impl Series<'_> {
         });
         let (row, best) = scores.argmax();
         let step = (best > chi_square_quantile(SIGNIFICANCE, 1.0))
-            .then(|| (frame.rows[row].0, (best / expected[row][walk]).max(WALK * WALK)));
+            .then(|| (frame.rows[row].0, best / expected[row][walk]));
 
         let bins = &signal.member.curve.bins.all;
         let far = || {

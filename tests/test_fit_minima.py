@@ -85,10 +85,7 @@ REAL = {"reference-points": 1, "flipsign": 0}
 
 @pytest.mark.parametrize("form", ["curve", "dataframe", "last 10 µm"])
 @pytest.mark.parametrize("name", REAL)
-def test_the_real_drainage_curves_are_explained(shared, name, form, request):
-    if (name, form) == ("flipsign", "last 10 µm"):
-        reason = "it finds a minimum that leaves 3.7 nm, nearly all in the points that it skips"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError))
+def test_the_real_drainage_curves_are_explained(shared, name, form):
     (file,) = (shared / "instruments" / "jpk").glob(f"*{name}*")
     data = afmslip.read(file)[REAL[name]]
     if form != "curve":

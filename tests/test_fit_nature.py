@@ -17,11 +17,6 @@ import real_baselines
 UM = 1e-6
 
 
-def short_of_the_goal(reason):
-    """docs/limits.md tells of each of these."""
-    return pytest.mark.xfail(reason=reason, raises=AssertionError)
-
-
 def judged(series):
     return outcomes.Outcome(*np.array([outcomes.outcome(made) for made in series], float).T)
 
@@ -63,7 +58,7 @@ def test_a_long_valley_is_followed_to_its_end(nature):
     [
         (3, 0.06),
         (10, 0.04),
-        pytest.param(30, 0.035, marks=short_of_the_goal("the interval is wider")),
+        (30, 0.035),
     ],
 )
 def test_a_short_strong_double_layer(salt, potential):
@@ -94,7 +89,7 @@ def test_a_real_cause_is_still_named(seed, cause, surface):
 @pytest.mark.parametrize(
     "effect",
     [
-        pytest.param({"contact_modulus": 3e9}, marks=short_of_the_goal("0.5 nm low, just outside")),
+        {"contact_modulus": 3e9},
         {"creep": 0.02},
     ],
 )

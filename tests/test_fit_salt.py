@@ -4,10 +4,11 @@ import json
 from functools import cache
 
 import afmslip
+import numpy as np
 import pytest
 from afmslip import DataError
 from afmslip.cli import main
-from microscope import series
+from microscope import salt_day, series
 
 NM = 1e-9
 WATER = {"viscosity": 0.89e-3, "k_eff": 0.3, "radius": 15e-6, "length": 240e-6}
@@ -33,6 +34,36 @@ def test_salt_gives_the_slip_length_the_potential_and_the_debye_length():
     low, high = result.interval("surface_potential")
     assert 0.054 < low < 0.06 < high < 0.066
     assert result.covariance().loc["surface_potential", "double_layer_force"] > 0
+
+
+@pytest.mark.parametrize(("seed", "salt"), [(17, 4.1), (18, 9.4), (3022, None)])
+def test_a_repulsion_that_lifts_the_sphere_is_no_other_cause(seed, salt):
+    day = salt_day(seed, salt)
+    result = day.fit()
+    assert result.warnings == []
+    assert result.slip_length == pytest.approx(day.truth["slip_length"], abs=1.5 * NM)
+    for name in ("slip_length", "surface_potential"):
+        low, high = result.interval(name)
+        assert low <= day.truth[name] <= high
+
+
+def test_the_potential_is_that_of_the_planes_behind_a_gap():
+    rough = series(3, **WATER, **RAMPS, salt=10.0, surface_potential=0.04, gap=2 * NM)
+    result = rough.fit(known={"gap": 2 * NM})
+    # The force at contact alone would give 28 mV.
+    assert result.value("surface_potential") == pytest.approx(0.04, rel=0.1)
+
+
+def test_a_gap_weakens_the_simulated_repulsion_at_contact():
+    probe = afmslip.Probe(15e-6, 240e-6, k_eff=0.3, drag_length=150e-6)
+    ramp = {"speed": 1e-8, "hamaker": 1e-23, "salt": 1.0, "surface_potential": 0.05}
+    runs = [afmslip.simulate(probe, 0.89e-3, gap=gap, **ramp) for gap in (0.0, 9.61 * NM)]
+    turns = [run.piezo.argmin() for run in runs]
+    forces = [
+        np.interp(10 * NM, run.separation[end::-1], run.deflection[end::-1])
+        for run, end in zip(runs, turns, strict=True)
+    ]
+    assert forces[1] / forces[0] == pytest.approx(1 / np.e, rel=0.02)
 
 
 def test_the_drags_theory_has_a_line_in_the_budget():

@@ -1,6 +1,6 @@
 //! Starts a fit from each place where a minimum is known to hide, and keeps the best.
 
-use super::{Precision, Series, singular};
+use super::{Series, singular};
 use crate::error::{Result, tolerate};
 use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;

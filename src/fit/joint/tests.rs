@@ -69,7 +69,7 @@ fn every_column_is_the_models_own_slope() {
         model.terms_mut(parameter).fill(value);
     }
     let first = Signal::new(&member, model, &Frame::default()).unwrap();
-    let frame = Frame::new(&first, &settings, Tolerance::FIT);
+    let frame = Frame::new(&first, &settings);
     let kalman = Kalman::new(&frame.readings, [1.0; SOURCES]);
     let whitened = |model: Model, terms: &[Term]| {
         let signal = Signal::new(&member, model, &frame).unwrap();

@@ -114,17 +114,17 @@ impl<'a> Series<'a> {
         self.reframe()?;
         self.survey(false)?;
         let (mut descent, mut is_surveyed) = (self.descend(Precision::FIRST_LOOK)?, false);
-        for _ in 0..MOST_ROUNDS {
+        for round in 0..MOST_ROUNDS {
             let is_near = Precision::FIRST_LOOK.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
             let wanders =
                 self.curves().any(|it| self.size(Kind::Noise(Source::Walk), it).factor > 1.0);
             let looks = !is_surveyed && (is_near || wanders);
             let found = self.free_uneven_track() | (looks && self.survey(is_near)?);
-            if is_surveyed && descent.converged && !found {
+            is_surveyed = (is_surveyed || is_near) && !found;
+            if round > 0 && is_surveyed && descent.converged {
                 return Ok(());
             }
-            is_surveyed = (is_surveyed || is_near) && !found;
             self.reframe()?;
             descent = self.descend(Precision::ROUND)?;
         }

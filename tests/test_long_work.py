@@ -91,7 +91,7 @@ def processor_time(work, *, interrupted):
 def test_another_thread_runs_and_its_ctrl_c_saves_most_of_the_work(name, tmp_path):
     if name == "save":
         work = partial(
-            silica.fit(silica.curves([5e-5], samples=3_000_000)).save, tmp_path / "result"
+            silica.fit(silica.curves([3e-5, 4e-5, 5e-5], samples=10**6)).save, tmp_path / "result"
         )
     else:
         shapes = {"speed": 50e-6, "times": np.linspace(0, 0.2, 600), "points": 10_000}

@@ -63,10 +63,6 @@ impl DoubleLayer {
     pub fn saturation(&self, radius: f64, temperature: f64) -> f64 {
         self.force / saturated_force(self.debye_length, radius, temperature)
     }
-
-    pub fn surface_potential(&self, radius: f64, temperature: f64) -> f64 {
-        potential_at(self.saturation(radius, temperature), temperature)
-    }
 }
 
 /// The size of the walls' potential. It is zero for an attraction, and at most 8 k_B T/e.
@@ -189,9 +185,10 @@ mod tests {
         let layer = DoubleLayer::of_potential(0.05, length, 15e-6, 298.15);
         // 128πR c RT λ tanh²(50/102.77).
         assert!((layer.force / 29.3e-9 - 1.0).abs() < 0.002, "{}", layer.force);
-        assert!((layer.surface_potential(15e-6, 298.15) - 0.05).abs() < 1e-12);
+        let potential_of = |it: DoubleLayer| potential_at(it.saturation(15e-6, 298.15), 298.15);
+        assert!((potential_of(layer) - 0.05).abs() < 1e-12);
         for (force, potential) in [(-1e-9, 0.0), (1.0, 0.2055)] {
-            let found = DoubleLayer { force, ..layer }.surface_potential(15e-6, 298.15);
+            let found = potential_of(DoubleLayer { force, ..layer });
             assert!((found - potential).abs() < 1e-4);
         }
     }

@@ -92,11 +92,14 @@ impl Forces {
         layer.saturation(radius, self.electrolyte.temperature)
     }
 
+    pub fn surface_potential(&self, radius: f64) -> f64 {
+        potential_at(self.saturation(radius), self.electrolyte.temperature)
+    }
+
     fn electroviscous_drag(&self, radius: f64) -> Option<FactorTable> {
         let Self { electrolyte, double_layer, viscosity, .. } = self;
         (!electrolyte.is_absent()).then(|| {
-            let potential = potential_at(self.saturation(radius), electrolyte.temperature);
-            electrolyte.drag(double_layer.debye_length, potential, *viscosity)
+            electrolyte.drag(double_layer.debye_length, self.surface_potential(radius), *viscosity)
         })
     }
 }

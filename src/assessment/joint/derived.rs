@@ -110,8 +110,7 @@ pub fn missing_drag(series: &Series, curve: usize) -> Option<Finding> {
     if layer.force <= 0.0 || !system.forces.electrolyte.is_absent() {
         return None;
     }
-    let (potential, viscosity) =
-        (layer.surface_potential(radius, temperature), system.forces.viscosity);
+    let (potential, viscosity) = (system.forces.surface_potential(radius), system.forces.viscosity);
     let length =
         electrolyte::hidden_slip(layer.debye_length, potential, viscosity, temperature).ok()?;
     (potential > STRONG_POTENTIAL && length > MATERIAL.0)

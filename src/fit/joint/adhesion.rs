@@ -95,8 +95,8 @@ impl Series<'_> {
             // Beside another force the constant also places the wall, and has been fitted to that.
             let is_open =
                 !self.settings.gives(Hamaker) && !self.fits(LayerForce) && !self.fits(StaticForce);
-            let change = f64::from(is_open) * change * information / (information + other);
-            if change != 0.0 {
+            let change = if is_open { change * information / (information + other) } else { 0.0 };
+            if is_open {
                 let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
                 self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
             }

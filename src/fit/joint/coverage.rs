@@ -27,8 +27,9 @@ pub fn rough(signal: &Signal) -> Vec<usize> {
     steady(signal).filter(is_safe).collect()
 }
 
-/// `nearest` is the least separation of the free branches that the user wants fitted.
-pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, nearest: f64) -> Vec<usize> {
+/// Contact is `firm` below that separation. `nearest` is the least one of the free branches that the
+/// user wants fitted.
+pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, firm: f64, nearest: f64) -> Vec<usize> {
     let (curve, bins) = (&signal.member.curve, &signal.member.curve.bins);
     let mut pull_off = 0..0;
     if let Some(Adhesion { angle, deviation, .. }) =
@@ -38,14 +39,15 @@ pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, nearest: f64) -> Vec
         let pushes = |bin: usize| signal.record.motion[bin][0] > 0.0;
         let parted = retraction.clone().find(|&bin| signal.separation(bin) > NEAREST_FITTED);
         let difference = (angle - signal.motion.dip.1).hypot(deviation);
-        let firm = signal.firm_contact();
         let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > firm;
-        let gaps = |bin: usize| [signal.separation(bin), signal.measured_separation(bin)];
-        let (end, least_gap) = (retraction.end, |bin| gaps(bin)[0].min(gaps(bin)[1]));
+        let least_gap = |bin| signal.separation(bin).min(signal.measured_separation(bin));
+        let end = retraction.end;
         pull_off = retraction.find(lifts).unwrap_or(end)
             ..first_relaxed(curve, &signal.system, (angle.abs(), difference), end, least_gap);
         // Nor is there one if the sphere never touched, or if the model lifts it and the curve agrees.
-        let agrees = |bin: usize| (gaps(bin)[0] - gaps(bin)[1]).abs() < NEAREST_FITTED;
+        let agrees = |bin: usize| {
+            (signal.separation(bin) - signal.measured_separation(bin)).abs() < NEAREST_FITTED
+        };
         if parted.is_some_and(pushes) && pull_off.clone().all(agrees) {
             pull_off = 0..0;
         }

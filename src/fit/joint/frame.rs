@@ -10,6 +10,7 @@ use crate::curve::RETRACT;
 use crate::fit::Settings;
 use crate::fit::table::Parameter::{Hamaker, Zero};
 use crate::model::NANOMETRE;
+use crate::model::forces::ForceLaw;
 use crate::model::integrator::Tolerance;
 use crate::numerics::state_space::Reading;
 
@@ -86,8 +87,10 @@ impl Frame {
         };
         let sites: Vec<_> = (0..bins.all.len()).map(site).collect();
         let adhesion = Adhesion::measure(signal);
-        let fitted = coverage::settled(signal, adhesion, settings.min_separation);
-        let mut readings = noise::readings(signal, &sites, &fitted, settings.temperature);
+        let law = ForceLaw::new(&signal.system.forces, signal.system.lever.radius);
+        let firm = signal.firm_contact(&law);
+        let fitted = coverage::settled(signal, adhesion, firm, settings.min_separation);
+        let mut readings = noise::readings(signal, &law, firm, &sites, &fitted);
         let rows: Vec<_> = fitted.into_iter().map(|bin| (bin, signal.gain(bin).recip())).collect();
 
         // A pull-off that is fitted bin by bin would count twice.

@@ -29,7 +29,7 @@ pub struct Precision {
 }
 
 impl Precision {
-    /// Near enough to the minimum to see which bins count and what else the residuals hold.
+    /// For rough fits: near enough to a minimum to compare it with others.
     pub const LOOSE: Self = Self { enough: 4.0, most_iterations: 15 };
     /// Enough to take out the largest errors of a start.
     pub const ONE_STEP: Self = Self { enough: 60.0, most_iterations: 1 };

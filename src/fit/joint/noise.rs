@@ -84,15 +84,16 @@ const COHERENCE: f64 = 2.0;
 /// What the integrator resolves.
 const RESOLUTION: f64 = 0.003 * NANOMETRE;
 
-/// For the `fitted` bins, in order.
+/// For the `fitted` bins, in order. Contact is `firm` below that separation.
 pub fn readings(
     signal: &Signal,
+    law: &ForceLaw,
+    firm: f64,
     sites: &[Site],
     fitted: &[usize],
-    temperature: f64,
 ) -> Vec<Reading> {
     let (curve, system) = (&signal.member.curve, &signal.system);
-    let (all, law) = (&curve.bins.all, ForceLaw::new(&system.forces, system.lever.radius));
+    let (all, temperature) = (&curve.bins.all, system.forces.electrolyte.temperature);
     let (k_eff, lever_drag) =
         (system.lever.k_eff, system.lever.drag_coefficient(system.forces.viscosity));
     let touch = signal
@@ -100,7 +101,6 @@ pub fn readings(
         .trajectory
         .first_reaches(CONTACT_SEPARATION)
         .unwrap_or(signal.motion.path.turn);
-    let firm = signal.firm_contact();
     let mut readings: Vec<Reading> = Vec::with_capacity(fitted.len() + 1);
     for (row, &bin) in fitted.iter().enumerate() {
         let earlier = fitted[row.saturating_sub(1)];

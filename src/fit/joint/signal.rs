@@ -50,8 +50,7 @@ impl<'a> Signal<'a> {
 
     /// The separation below which the sphere is surely on the wall: the solids bear twice the load at
     /// which they part, and more if a repulsion would lift it.
-    pub fn firm_contact(&self) -> f64 {
-        let law = ForceLaw::new(&self.system.forces, self.system.lever.radius);
+    pub fn firm_contact(&self, law: &ForceLaw) -> f64 {
         let parting = law.contact(CONTACT_SEPARATION).value;
         let repulsion = self.system.forces.at_rest(CONTACT_SEPARATION).max(0.0);
         CONTACT_SEPARATION * (2.0 + LIFTING * repulsion / parting).powf(-1.0 / 8.0)

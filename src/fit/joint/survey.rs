@@ -89,13 +89,15 @@ impl Series<'_> {
             let kinds = [Source::UnevenFriction, Source::Reversal].map(Kind::Noise).into_iter();
             kinds.chain([Kind::Effect(Bumps, 0)]).any(|kind| self.size(kind, curve).factor > 1.0)
         };
-        let uneven = !self.fits(SharedBumps) && self.curves().any(is_rough);
-        for parameter in UNEVEN_TRACK.into_iter().filter(|_| uneven) {
+        if self.fits(SharedBumps) || !self.curves().any(is_rough) {
+            return false;
+        }
+        for parameter in UNEVEN_TRACK {
             let count = self.curves().map(|it| profiles::count(parameter, &self.model(it))).max();
             self.set_free((0..count.unwrap_or(0)).map(|index| parameter.term(index)));
-            self.variances.unsettle();
         }
-        uneven
+        self.variances.unsettle();
+        true
     }
 
     fn sight(&self, curve: usize, spacing: f64, count: usize) -> Result<Sighting> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::step::{Dynamics, MAX_ORDER, State, Step};
 use super::{Path, System};
+use crate::numerics::vectorised;
 
 pub struct Trajectory {
     pub(super) steps: Arc<Vec<Step>>,
@@ -131,29 +132,36 @@ impl Trajectory {
         times: &[f64],
         pick: impl Fn(usize) -> [f64; N],
     ) -> Vec<[f64; N]> {
-        let mut filtered = Vec::with_capacity(self.steps.len());
-        // The latest values and their rates. A step's weights beyond its order are zero.
-        let mut latest = [[[0.0; N]; 2]; MAX_ORDER];
-        for (index, step) in self.steps.iter().enumerate() {
-            let inertia = first + second * step.lead;
-            let (input, share) = (pick(index), 1.0 / (1.0 + inertia * step.lead));
-            // The oldest first, so that the sum need not wait for the last step.
-            let [value, rate]: [[f64; N]; 2] = from_fn(|kind| {
-                let term = |n: usize, back: usize| step.weights[back] * latest[back][kind][n];
-                from_fn(|n| (0..MAX_ORDER).rev().fold(0.0, |sum, back| sum + term(n, back)))
-            });
-            let output = from_fn(|n| share * (input[n] - inertia * value[n] - second * rate[n]));
-            latest.copy_within(..MAX_ORDER - 1, 1);
-            latest[0] = [output, from_fn(|n| step.lead * output[n] + value[n])];
-            filtered.push(output);
-        }
-        let mut values = Vec::with_capacity(times.len());
-        self.cover_steps(
-            times,
-            |index| filtered[index],
-            |piece, run| values.extend(times[run].iter().map(|&time| piece.at(time))),
-        );
-        values
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut filtered = Vec::with_capacity(self.steps.len());
+                // The latest values and their rates. A step's weights beyond its order are zero.
+                let mut latest = [[[0.0; N]; 2]; MAX_ORDER];
+                for (index, step) in self.steps.iter().enumerate() {
+                    let inertia = first + second * step.lead;
+                    let (input, share) = (pick(index), 1.0 / (1.0 + inertia * step.lead));
+                    // The oldest first, so that the sum need not wait for the last step.
+                    let [value, rate]: [[f64; N]; 2] = from_fn(|kind| {
+                        let term =
+                            |n: usize, back: usize| step.weights[back] * latest[back][kind][n];
+                        from_fn(|n| (0..MAX_ORDER).rev().fold(0.0, |sum, back| sum + term(n, back)))
+                    });
+                    let output =
+                        from_fn(|n| share * (input[n] - inertia * value[n] - second * rate[n]));
+                    latest.copy_within(..MAX_ORDER - 1, 1);
+                    latest[0] = [output, from_fn(|n| step.lead * output[n] + value[n])];
+                    filtered.push(output);
+                }
+                let mut values = Vec::with_capacity(times.len());
+                self.cover_steps(
+                    times,
+                    |index| filtered[index],
+                    |piece, run| values.extend(times[run].iter().map(|&time| piece.at(time))),
+                );
+                values
+            },
+        )
     }
 
     /// The angle and the separation after the step with this `index`.
@@ -173,20 +181,24 @@ impl Trajectory {
     /// It takes the same steps, each with the last round of Newton's method. The difference of the two is
     /// therefore linear even through a jump, and free of the noise of step control: it gives derivatives.
     pub fn nudged(&self, system: &System, path: Option<&Path>) -> Self {
-        let dynamics = Dynamics::new(system);
-        let mut states = Vec::with_capacity(self.steps.len());
-        for step in self.steps.iter() {
-            let driven = path.map(|path| path.at(step.time)).map(|(piezo, velocity)| Step {
-                piezo,
-                velocity,
-                ..*step
-            });
-            let equation = dynamics.equation(driven.as_ref().unwrap_or(step), &states);
-            states.push(
-                equation.state(&equation.newton(step.tangent.guess, Some(step.tangent.rate))),
-            );
-        }
-        Self { steps: self.steps.clone(), states }
+        vectorised(
+            #[inline(always)]
+            || {
+                let dynamics = Dynamics::new(system);
+                let mut states = Vec::with_capacity(self.steps.len());
+                for step in self.steps.iter() {
+                    let driven = path
+                        .map(|path| path.at(step.time))
+                        .map(|(piezo, velocity)| Step { piezo, velocity, ..*step });
+                    let equation = dynamics.equation(driven.as_ref().unwrap_or(step), &states);
+                    states.push(
+                        equation
+                            .state(&equation.newton(step.tangent.guess, Some(step.tangent.rate))),
+                    );
+                }
+                Self { steps: self.steps.clone(), states }
+            },
+        )
     }
 
     /// When the separation first falls to `level`.

@@ -5,6 +5,8 @@
 
 use std::array::from_fn;
 
+use super::vectorised;
+
 /// The processes. One with no memory is white noise.
 pub const SOURCES: usize = 9;
 pub type Sources = [f64; SOURCES];
@@ -77,26 +79,34 @@ impl<'a> Kalman<'a> {
 
     /// Replaces `data` by their innovations, each over its deviation.
     pub fn whiten(&self, data: &mut [f64], width: usize) {
-        let mut states = vec![0.0; SOURCES * width];
-        let steps = self.readings.iter().zip(&self.updates);
-        for ((reading, (gain, scale)), values) in steps.zip(data.chunks_exact_mut(width)) {
-            for (link, state) in reading.links.iter().zip(states.chunks_exact_mut(width)) {
-                if link.memory != 0.0 {
-                    for (state, value) in state.iter_mut().zip(&mut *values) {
-                        *state *= link.memory;
-                        *value -= link.loading * *state;
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut states = vec![0.0; SOURCES * width];
+                let steps = self.readings.iter().zip(&self.updates);
+                for ((reading, (gain, scale)), values) in steps.zip(data.chunks_exact_mut(width)) {
+                    for (link, state) in reading.links.iter().zip(states.chunks_exact_mut(width)) {
+                        if link.memory != 0.0 {
+                            for (state, value) in state.iter_mut().zip(&mut *values) {
+                                *state *= link.memory;
+                                *value -= link.loading * *state;
+                            }
+                        } else if !link.is_silent() {
+                            state.fill(0.0);
+                        }
                     }
-                } else if !link.is_silent() {
-                    state.fill(0.0);
+                    for (k, state) in states.chunks_exact_mut(width).enumerate() {
+                        if !reading.links[k].is_silent() {
+                            state
+                                .iter_mut()
+                                .zip(&*values)
+                                .for_each(|(x, value)| *x += gain[k] * value);
+                        }
+                    }
+                    values.iter_mut().for_each(|value| *value *= scale);
                 }
-            }
-            for (k, state) in states.chunks_exact_mut(width).enumerate() {
-                if !reading.links[k].is_silent() {
-                    state.iter_mut().zip(&*values).for_each(|(x, value)| *x += gain[k] * value);
-                }
-            }
-            values.iter_mut().for_each(|value| *value *= scale);
-        }
+            },
+        )
     }
 
     /// Runs back through `whitened` data y. `visit` gets a reading, a process, and the derivatives
@@ -107,24 +117,33 @@ impl<'a> Kalman<'a> {
         width: usize,
         mut visit: impl FnMut(usize, usize, &[f64]),
     ) {
-        let (mut adjoints, mut weighted) = (vec![0.0; SOURCES * width], vec![0.0; width]);
-        for (index, values) in whitened.chunks_exact(width).enumerate().rev() {
-            let (links, (gain, scale)) = (&self.readings[index].links, &self.updates[index]);
-            weighted.iter_mut().zip(values).for_each(|(it, value)| *it = scale * value);
-            for (k, adjoint) in adjoints.chunks_exact(width).enumerate() {
-                if !links[k].is_silent() {
-                    weighted.iter_mut().zip(adjoint).for_each(|(it, a)| *it -= gain[k] * a);
+        vectorised(
+            #[inline(always)]
+            || {
+                let (mut adjoints, mut weighted) = (vec![0.0; SOURCES * width], vec![0.0; width]);
+                for (index, values) in whitened.chunks_exact(width).enumerate().rev() {
+                    let (links, (gain, scale)) =
+                        (&self.readings[index].links, &self.updates[index]);
+                    weighted.iter_mut().zip(values).for_each(|(it, value)| *it = scale * value);
+                    for (k, adjoint) in adjoints.chunks_exact(width).enumerate() {
+                        if !links[k].is_silent() {
+                            weighted.iter_mut().zip(adjoint).for_each(|(it, a)| *it -= gain[k] * a);
+                        }
+                    }
+                    for (k, adjoint) in adjoints.chunks_exact_mut(width).enumerate() {
+                        let link = links[k];
+                        if !link.is_silent() {
+                            adjoint
+                                .iter_mut()
+                                .zip(&weighted)
+                                .for_each(|(a, it)| *a += link.loading * it);
+                            visit(index, k, adjoint);
+                            adjoint.iter_mut().for_each(|a| *a *= link.memory);
+                        }
+                    }
                 }
-            }
-            for (k, adjoint) in adjoints.chunks_exact_mut(width).enumerate() {
-                let link = links[k];
-                if !link.is_silent() {
-                    adjoint.iter_mut().zip(&weighted).for_each(|(a, it)| *a += link.loading * it);
-                    visit(index, k, adjoint);
-                    adjoint.iter_mut().for_each(|a| *a *= link.memory);
-                }
-            }
-        }
+            },
+        )
     }
 
     /// For each reading, the variance that those derivatives have if the data are this noise.

@@ -1,9 +1,9 @@
 //! Levenberg–Marquardt, with a second-order correction for curved valleys.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
 use super::equations::FIRST_DAMPING;
-use super::{Equations, Proposal, Unknowns};
+use super::{Equations, Proposal};
 use crate::error::{Result, tolerate};
 
 /// With the most damping, a step is a thousandth of the steepest descent's, and a failure even of
@@ -17,24 +17,12 @@ const ROUGHNESS: f64 = 0.3;
 const STALLED: f64 = 100.0;
 
 pub trait Problem {
-    fn unknowns(&self) -> Unknowns;
+    /// Made linear at `point`. Its weights and priors may follow the data, to within a gain that is
+    /// `enough`; it also returns what more they might gain.
+    fn linearise(&mut self, point: &DVector<f64>, enough: f64) -> Result<(Equations, f64)>;
 
-    /// Each block's weighted Jacobian at `point`, transposed: a row for each of its
-    /// [`super::Columns`], and a last one for the residuals.
-    fn jacobians(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>>;
-
-    /// Those last rows alone.
+    /// Each block's, with the same weights.
     fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>>;
-
-    /// Lets the priors follow the data before a step, and returns what that gains.
-    fn adapt_priors(&mut self, _: &Equations) -> f64 {
-        0.0
-    }
-
-    /// Lets the weights follow the residuals that it leaves, and returns what that gains.
-    fn reweigh(&mut self, _: &Equations, _newton: &Proposal) -> Result<f64> {
-        Ok(0.0)
-    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -42,11 +30,11 @@ pub struct Descent {
     /// Whether the undamped step had next to nothing left to gain. A stall is not convergence.
     pub converged: bool,
     pub chi_square: f64,
-    /// What its last iteration gained.
+    /// What its last step gained.
     pub last_gain: f64,
 }
 
-/// Moves `point` downhill until an iteration would gain less than `enough`.
+/// Moves `point` downhill until the next iteration would gain less than `enough`.
 pub fn minimise(
     problem: &mut impl Problem,
     point: &mut DVector<f64>,
@@ -57,19 +45,17 @@ pub fn minimise(
     let mut descent =
         Descent { converged: false, chi_square: f64::INFINITY, last_gain: f64::INFINITY };
     for _ in 0..most_iterations {
-        let here = Equations::new(problem.unknowns(), problem.jacobians(point)?, point);
-        let adapted = problem.adapt_priors(&here);
-        let here = here.with_priors(problem.unknowns());
-        let Some(newton) = [0.0, FIRST_DAMPING, 1.0].into_iter().find_map(|it| here.propose(it))
-        else {
-            break;
-        };
+        let (here, unweighed) = problem.linearise(point, enough)?;
+        let Some(newton) = here.newton() else { break };
         let step = downhill(problem, &here, &newton, ROUGHNESS * enough, &mut damping)?;
-        let reweighed = problem.reweigh(&here, &newton)?;
+        // After a whole step, about as much is left to gain as the linear model was wrong by.
+        let is_whole = step.foretold == newton.gain && newton.stride < 1.0;
+        let missed = (here.chi_square - step.chi_square - step.foretold).abs();
+        let left = if is_whole { missed.min(step.foretold) } else { step.foretold };
         (*point, descent.chi_square) = (step.point, step.chi_square);
-        descent.last_gain = adapted + step.foretold + reweighed;
-        if descent.last_gain < enough {
-            descent.converged = newton.gain < STALLED * enough;
+        descent.last_gain = step.foretold;
+        if unweighed + left < enough {
+            descent.converged = is_whole || newton.gain < STALLED * enough;
             break;
         }
     }
@@ -79,6 +65,7 @@ pub fn minimise(
 struct Step {
     point: DVector<f64>,
     chi_square: f64,
+    residuals: Vec<DVector<f64>>,
     /// What the linear model said that it would gain.
     foretold: f64,
 }
@@ -96,19 +83,19 @@ fn downhill(
         let proposal = damped.as_ref().unwrap_or(newton);
         let kept = |step: &Step| (here.chi_square + roughness - step.chi_square) / proposal.gain;
         let mut step = trial(problem, here, proposal, &proposal.point)?;
-        if let Some((straight, residuals)) = step.as_ref().filter(|it| kept(&it.0) < 0.5) {
+        if let Some(straight) = step.as_ref().filter(|it| kept(it) < 0.5) {
             let achieved = (here.chi_square - straight.chi_square) / proposal.gain;
             let other = if achieved > -1.0 {
                 // It has gone past the minimum of a parabola.
                 Some(here.point.lerp(&straight.point, 1.0 / (2.0 - achieved)))
             } else {
                 // It has left a curved valley. The same Jacobian brings it back to the floor.
-                here.corrected(&straight.point, residuals, *damping).map(|it| it.point)
+                here.corrected(&straight.point, &straight.residuals, *damping).map(|it| it.point)
             };
             let other = other.map(|it| trial(problem, here, proposal, &it)).transpose()?.flatten();
-            step = other.filter(|it| it.0.chi_square < straight.chi_square).or(step);
+            step = other.filter(|it| it.chi_square < straight.chi_square).or(step);
         }
-        if let Some((step, _)) = step.filter(|it| kept(&it.0) > 0.0) {
+        if let Some(step) = step.filter(|it| kept(it) > 0.0) {
             *damping = match kept(&step) {
                 share if share > 0.75 && *damping < 2.0 * FIRST_DAMPING => 0.0,
                 share if share > 0.75 => 0.1 * *damping,
@@ -127,20 +114,21 @@ fn downhill(
         }
     }
     *damping = 0.0;
-    Ok(Step { point: here.point.clone(), chi_square: here.chi_square, foretold: 0.0 })
+    let (point, chi_square) = (here.point.clone(), here.chi_square);
+    Ok(Step { point, chi_square, residuals: Vec::new(), foretold: 0.0 })
 }
 
-/// The step to `point`, with the residuals there, if the model has any.
+/// The step to `point`, if the model has any residuals there.
 fn trial(
     problem: &impl Problem,
     here: &Equations,
     proposal: &Proposal,
     point: &DVector<f64>,
-) -> Result<Option<(Step, Vec<DVector<f64>>)>> {
+) -> Result<Option<Step>> {
     let found = tolerate(problem.residuals(point))?.map(|residuals| {
         let squares: f64 = residuals.iter().map(DVector::norm_squared).sum();
         let chi_square = squares + here.unknowns.penalty(point);
-        (Step { point: point.clone(), chi_square, foretold: proposal.gain }, residuals)
+        Step { point: point.clone(), chi_square, residuals, foretold: proposal.gain }
     });
-    Ok(found.filter(|it| it.0.chi_square.is_finite()))
+    Ok(found.filter(|it| it.chi_square.is_finite()))
 }

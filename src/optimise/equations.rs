@@ -13,7 +13,8 @@ pub(super) const FIRST_DAMPING: f64 = 1e-6;
 pub struct Equations {
     pub unknowns: Unknowns,
     pub point: DVector<f64>,
-    /// As [`super::Problem::jacobians`] gives them.
+    /// Each block's weighted Jacobian, transposed: a row for each of its [`super::Columns`], and a
+    /// last one for the residuals.
     pub jacobians: Vec<DMatrix<f64>>,
     pub grams: Vec<DMatrix<f64>>,
     /// With the priors.
@@ -44,7 +45,7 @@ impl Equations {
     }
 
     /// The same with other priors of the shared unknowns.
-    pub(super) fn with_priors(self, unknowns: Unknowns) -> Self {
+    pub fn with_priors(self, unknowns: Unknowns) -> Self {
         let change = unknowns.penalty(&self.point) - self.unknowns.penalty(&self.point);
         Self { unknowns, chi_square: self.chi_square + change, ..self }
     }
@@ -62,6 +63,11 @@ impl Equations {
         let blocks =
             if damping > 0.0 { eliminate(unknowns, grams, point, damping) } else { blocks.clone() };
         propose(unknowns, blocks?, point, damping)
+    }
+
+    /// The undamped step, or where the equations are singular the nearest to it.
+    pub fn newton(&self) -> Option<Proposal> {
+        [0.0, FIRST_DAMPING, 1.0].into_iter().find_map(|it| self.propose(it))
     }
 
     /// The same from a `point` nearby, whose `residuals` are known and whose Jacobian is not.

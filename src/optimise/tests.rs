@@ -12,13 +12,10 @@ struct Plain<F> {
 }
 
 impl<F: Fn(&DVector<f64>) -> Vec<f64>> Problem for Plain<F> {
-    fn unknowns(&self) -> Unknowns {
+    fn linearise(&mut self, point: &DVector<f64>, _: f64) -> Result<(Equations, f64)> {
         let shared: Vec<_> = (0..self.variables.len()).collect();
         let blocks = vec![Columns { own: vec![], shared: shared.clone() }];
-        Unknowns { variables: self.variables.clone(), blocks, shared }
-    }
-
-    fn jacobians(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
+        let unknowns = Unknowns { variables: self.variables.clone(), blocks, shared };
         let at = |point: &DVector<f64>| DVector::from_vec((self.residuals)(point));
         let column = |j: usize| {
             let mut nudge = DVector::zeros(point.len());
@@ -26,7 +23,8 @@ impl<F: Fn(&DVector<f64>) -> Vec<f64>> Problem for Plain<F> {
             (at(&(point - &nudge)) - at(&(point + &nudge))) * self.sign / (2.0 * nudge[j])
         };
         let columns: Vec<_> = (0..point.len()).map(column).chain([at(point)]).collect();
-        Ok(vec![DMatrix::from_columns(&columns).transpose()])
+        let jacobian = DMatrix::from_columns(&columns).transpose();
+        Ok((Equations::new(unknowns, vec![jacobian], point), 0.0))
     }
 
     fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>> {

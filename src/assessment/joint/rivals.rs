@@ -159,7 +159,13 @@ impl Entrant<'_> {
 }
 
 /// `first` and each of `rivals` that can be fitted to its curves.
-pub fn contest<'a>(first: Series<'a>, rivals: &[Rival], field: Field) -> Result<Vec<Entrant<'a>>> {
+pub fn contest<'a>(
+    mut first: Series<'a>,
+    rivals: &[Rival],
+    field: Field,
+) -> Result<Vec<Entrant<'a>>> {
+    // A rival must not win by what the first fit had yet to gain.
+    tolerate(first.descend(Precision::FINAL))?;
     joined(
         vec![Entrant { rival: Rival::None, series: first, gain: 0.0, penalty: 0.0 }],
         rivals,

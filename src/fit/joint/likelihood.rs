@@ -18,10 +18,12 @@ use crate::optimise::{self, Descent, Equations, Problem, Proposal, Unknowns};
 const FORETOLD: f64 = 2.0;
 /// The χ² for each reading above which the noise is still far too small.
 const UNSIZED: f64 = 5.0;
+/// Steps of the variances for each step of the parameters.
+const MOST_SIZINGS: usize = 4;
 /// So many curves already fix a slip length as finely as the model knows it.
 const ENOUGH_CURVES: f64 = 12.0;
 
-/// A descent stops when an iteration would gain less than `enough`.
+/// A descent stops when the next iteration would gain less than `enough`.
 #[derive(Debug, Clone, Copy)]
 pub struct Precision {
     enough: f64,
@@ -31,14 +33,12 @@ pub struct Precision {
 impl Precision {
     /// For rough fits: near enough to a minimum to compare it with others.
     pub const LOOSE: Self = Self { enough: 4.0, most_iterations: 15 };
-    /// Enough to take out the largest errors of a start.
+    /// Enough to take out the largest errors of a start, and to size the noise.
     pub const ONE_STEP: Self = Self { enough: 60.0, most_iterations: 1 };
-    /// Just enough to size the noise.
-    pub const FIRST_LOOK: Self = Self { enough: 60.0, most_iterations: 2 };
     /// The linear model foretells a gain of this size well enough.
     pub const PROFILE: Self = Self { enough: 3.0, most_iterations: 12 };
-    /// With new frames for each step. One that gains this much leaves next to nothing to the next.
-    pub const ROUND: Self = Self { enough: 1.0, most_iterations: 1 };
+    /// With new frames for each step. One that gains less leaves them much as they were.
+    pub const ROUND: Self = Self { enough: 6.0, most_iterations: 1 };
     pub const FINAL: Self = Self { enough: 0.2, most_iterations: 20 };
 
     pub fn is_met_by(self, descent: Descent, series: &Series) -> bool {
@@ -59,7 +59,7 @@ impl<'a> Series<'a> {
     }
 
     pub fn equations(&self, terms: &[Term]) -> Result<Equations> {
-        Ok(Equations::new(self.unknowns(terms), self.jacobians(&self.point, terms)?, &self.point))
+        self.weighted(terms, &self.jacobians(&self.point, terms)?, &self.point)
     }
 
     fn signal_at(&self, point: &DVector<f64>, curve: usize) -> Result<Signal<'a>> {
@@ -67,11 +67,34 @@ impl<'a> Series<'a> {
     }
 
     fn jacobians(&self, point: &DVector<f64>, terms: &[Term]) -> Result<Vec<DMatrix<f64>>> {
-        self.each(|curve| {
-            let mut jacobian = self.signal_at(point, curve)?.jacobian(&self.frames[curve], terms);
+        self.each(|curve| Ok(self.signal_at(point, curve)?.jacobian(&self.frames[curve], terms)))
+    }
+
+    /// With the noise and the priors at their present sizes.
+    fn weighted(
+        &self,
+        terms: &[Term],
+        jacobians: &[DMatrix<f64>],
+        point: &DVector<f64>,
+    ) -> Result<Equations> {
+        let whitened = self.each(|curve| {
+            let mut jacobian = jacobians[curve].clone();
             self.kalman(curve).whiten(jacobian.as_mut_slice(), terms.len() + 1);
             if jacobian.sum().is_finite() { Ok(jacobian) } else { singular(self.members[curve]) }
-        })
+        })?;
+        Ok(Equations::new(self.unknowns(terms), whitened, point))
+    }
+
+    /// Takes one step with all the variances, and returns its gain.
+    fn size_variances(&mut self, terms: &[Term], mut here: Equations) -> Result<f64> {
+        let mut adapted = 0.0;
+        // Until the noise has about its size, every effect would seem to be there.
+        if here.chi_square < UNSIZED * self.rows() as f64 && !self.variances.held {
+            adapted = self.size_shared_effects(terms, &here).unwrap_or(0.0);
+            here = here.with_priors(self.unknowns(terms));
+        }
+        let Some(newton) = here.newton() else { return Ok(adapted) };
+        Ok(adapted + self.step_variances(terms, &here, &newton)?)
     }
 
     /// The objective at the minimum that was reached. `profiled` parameters count at their best values,
@@ -133,12 +156,20 @@ struct Varying<'s, 'a> {
 }
 
 impl Problem for Varying<'_, '_> {
-    fn unknowns(&self) -> Unknowns {
-        self.series.unknowns(&self.terms)
-    }
-
-    fn jacobians(&self, point: &DVector<f64>) -> Result<Vec<DMatrix<f64>>> {
-        self.series.jacobians(point, &self.terms)
+    /// Derivatives are dear, so the variances settle on the linear model before any step is taken.
+    fn linearise(&mut self, point: &DVector<f64>, enough: f64) -> Result<(Equations, f64)> {
+        let (series, terms) = (&mut *self.series, &self.terms);
+        let jacobians = series.jacobians(point, terms)?;
+        let (mut here, mut gain) = (series.weighted(terms, &jacobians, point)?, 0.0);
+        let sizings = if self.reweighs { MOST_SIZINGS } else { 0 };
+        for _ in 0..sizings {
+            gain = series.size_variances(terms, here)?;
+            here = series.weighted(terms, &jacobians, point)?;
+            if gain < enough {
+                break;
+            }
+        }
+        Ok((here, gain))
     }
 
     fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>> {
@@ -148,23 +179,5 @@ impl Problem for Varying<'_, '_> {
             series.kalman(curve).whiten(residuals.as_mut_slice(), 1);
             Ok(residuals)
         })
-    }
-
-    fn adapt_priors(&mut self, equations: &Equations) -> f64 {
-        // Until the noise has about its size, every effect would seem to be there.
-        let is_sized = equations.chi_square < UNSIZED * self.series.rows() as f64;
-        let adapts = self.reweighs && is_sized && !self.series.variances.held;
-        adapts
-            .then(|| self.series.size_shared_effects(&self.terms, equations))
-            .flatten()
-            .unwrap_or(0.0)
-    }
-
-    fn reweigh(&mut self, equations: &Equations, newton: &Proposal) -> Result<f64> {
-        if self.reweighs {
-            self.series.step_variances(&self.terms, equations, newton)
-        } else {
-            Ok(0.0)
-        }
     }
 }

@@ -81,6 +81,8 @@ const TRANSIENT: f64 = 0.3 * NANOMETRE;
 const SMOOTHED: f64 = 0.3;
 /// What unknown filters leave is alike in neighbouring bins, and may be this many times its estimate.
 const COHERENCE: f64 = 2.0;
+/// Either channel may have a filter this slow without showing it.
+const UNSEEN_FILTER: f64 = 50e-6;
 /// What the integrator resolves.
 const RESOLUTION: f64 = 0.003 * NANOMETRE;
 
@@ -233,7 +235,8 @@ fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
 /// two channels' filters, which are not known, leave about this much of its position open.
 fn unknown_filters(signal: &Signal, time: f64) -> f64 {
     let filter = &signal.model.microscope.filter;
-    let (reach, middle) = (filter.lag.hypot(filter.time), time - 0.5 * filter.lag);
+    let reach = filter.lag.hypot(filter.time.max(UNSEEN_FILTER));
+    let middle = time - 0.5 * filter.lag;
     let position = |time: f64| signal.member.curve.path.at(time).0;
     // Twice the τ²z″/2 of a single pole.
     0.25 * (position(middle - 2.0 * reach) - 2.0 * position(middle)

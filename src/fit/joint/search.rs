@@ -113,16 +113,17 @@ impl<'a> Series<'a> {
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.
         self.reframe()?;
         self.survey(false)?;
-        let (mut descent, mut is_surveyed) = (self.descend(Precision::FIRST_LOOK)?, false);
+        let (mut descent, mut is_surveyed) = (self.descend(Precision::ONE_STEP)?, false);
         for round in 0..MOST_ROUNDS {
-            let is_near = Precision::FIRST_LOOK.is_met_by(descent, self);
+            let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
             let wanders =
                 self.curves().any(|it| self.size(Kind::Noise(Source::Walk), it).factor > 1.0);
             let looks = !is_surveyed && (is_near || wanders);
             let found = self.free_uneven_track() | (looks && self.survey(is_near)?);
             is_surveyed = (is_surveyed || is_near) && !found;
-            if round > 0 && is_surveyed && descent.converged {
+            let is_still = descent.converged && Precision::ROUND.is_met_by(descent, self);
+            if round > 0 && is_surveyed && is_still {
                 return Ok(());
             }
             self.reframe()?;

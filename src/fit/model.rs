@@ -24,7 +24,6 @@ pub(super) struct Profiles {
     pub drainage_error: [f64; 7],
     pub yielding: f64,
     pub other_adhesion: f64,
-    pub own_adhesion: f64,
 }
 
 impl Profiles {
@@ -38,7 +37,6 @@ impl Profiles {
         drainage_error: [0.0; 7],
         yielding: 0.0,
         other_adhesion: 0.0,
-        own_adhesion: 0.0,
     };
 }
 

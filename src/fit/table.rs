@@ -325,12 +325,8 @@ table! {
         unit: PER_CENT, prior: Some((0.0, 0.01)), reach: 0.2, scope: Spot, stage: Stage::Motion, ..EFFECT
     }
     OtherAdhesion "other_adhesion" in profiles.other_adhesion {
-        label: "Other adhesion", meaning: "A fifth of the deflection that it adds to each pull-off",
-        prior: Some((0.0, 0.1 * NM)), scope: Surface, stage: Stage::Detector, ..EFFECT
-    }
-    OwnAdhesion "own_adhesion" in profiles.own_adhesion {
-        label: "A curve's own adhesion", meaning: "The deflection that it adds to that",
-        prior: Some((0.0, 0.1 * NM)), scope: Curve, stage: Stage::Detector, ..EFFECT
+        label: "Other adhesion", meaning: "The deflection that it adds to each pull-off",
+        prior: Some((0.0, 0.5 * NM)), scope: Surface, stage: Stage::Detector, ..EFFECT
     }
     Bumps "bumps" in profiles.bumps {
         label: "Bumps", meaning: "The heights that the sphere rides over as it slides in contact",
@@ -351,7 +347,7 @@ table! {
     }
     Yielding "yielding" in profiles.yielding {
         label: "Yielding of the contact", meaning: "The indentation at 500 nm of deflection",
-        bounds: (0.0, 1e-6), prior: Some((0.0, 0.1 * NM)), scope: Surface, ..EFFECT
+        bounds: (0.0, 1e-6), prior: Some((0.0, 0.3 * NM)), scope: Surface, ..EFFECT
     }
     Levelling "levelling" in microscope.levelling.lines {
         label: "Lines off a table", meaning: "What each branch of a processed table has lost of its baseline",

@@ -270,6 +270,17 @@ mod tests {
     }
 
     #[test]
+    fn after_its_end_a_motion_goes_on_along_its_tangent() {
+        let ramp = Path::ramp(5e-6, 500e-9, 50e-6);
+        let (whole, path) = (ramp.clone(), Path { end: 0.99 * ramp.turn, corners: vec![], ..ramp });
+        let [cut, whole] = [&path, &whole].map(|it| {
+            let run = integrate(&silica(0.0), it, Tolerance::FINE).unwrap();
+            run.angle_and_separation(&[0.999 * path.turn])[0][0]
+        });
+        assert!((cut - whole).abs() < 0.1e-9, "{cut} against {whole}");
+    }
+
+    #[test]
     fn the_resistance_of_a_charged_porous_wall_has_its_own_slope() {
         let mut forces = silica(0.0).forces;
         forces.wall.kind = WallKind::Porous;

@@ -92,11 +92,10 @@ impl Trajectory {
     ) {
         let mut from = 0;
         for (index, step) in self.steps.iter().enumerate() {
-            let end = if index + 1 == self.steps.len() { f64::INFINITY } else { step.time };
             // Strides first, because a step in the far field can cover thousands of times.
             let mut count = 0;
             for stride in [16, 1] {
-                while times.get(from + count + stride - 1).is_some_and(|&time| time <= end) {
+                while times.get(from + count + stride - 1).is_some_and(|&time| time <= step.time) {
                     count += stride;
                 }
             }
@@ -105,6 +104,9 @@ impl Trajectory {
                 from += count;
             }
         }
+        // A deflection that leads the piezo is read after the end, where a polynomial would run wild.
+        let last = self.steps.len() - 1;
+        visit(&self.piece_of_order(last.min(1), last, &pick), from..times.len());
     }
 
     pub(super) fn read<const N: usize>(

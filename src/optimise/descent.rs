@@ -17,9 +17,9 @@ const ROUGHNESS: f64 = 0.3;
 const STALLED: f64 = 100.0;
 
 pub trait Problem {
-    /// Made linear at `point`. Its weights and priors may follow the data, to within a gain that is
-    /// `enough`; it also returns what more they might gain.
-    fn linearise(&mut self, point: &DVector<f64>, enough: f64) -> Result<(Equations, f64)>;
+    /// Made linear at `point`, for a step with this `damping`. Its weights and priors may follow the
+    /// data, and it also returns what more they might gain.
+    fn linearise(&mut self, point: &DVector<f64>, damping: f64) -> Result<(Equations, f64)>;
 
     /// Each block's, with the same weights.
     fn residuals(&self, point: &DVector<f64>) -> Result<Vec<DVector<f64>>>;
@@ -32,22 +32,30 @@ pub struct Descent {
     pub chi_square: f64,
     /// What its last step gained.
     pub last_gain: f64,
+    /// For the next step.
+    pub damping: f64,
 }
 
-/// Moves `point` downhill until the next iteration would gain less than `enough`.
+/// A descent ends when the next iteration would gain less than `enough`.
+#[derive(Debug, Clone, Copy)]
+pub struct Precision {
+    pub enough: f64,
+    pub most_iterations: usize,
+}
+
+/// Moves `point` downhill, at first with this `damping`.
 pub fn minimise(
     problem: &mut impl Problem,
     point: &mut DVector<f64>,
-    enough: f64,
-    most_iterations: usize,
+    Precision { enough, most_iterations }: Precision,
+    damping: f64,
 ) -> Result<Descent> {
-    let mut damping = 0.0;
     let mut descent =
-        Descent { converged: false, chi_square: f64::INFINITY, last_gain: f64::INFINITY };
+        Descent { converged: false, chi_square: f64::INFINITY, last_gain: f64::INFINITY, damping };
     for _ in 0..most_iterations {
-        let (here, unweighed) = problem.linearise(point, enough)?;
+        let (here, unweighed) = problem.linearise(point, descent.damping)?;
         let Some(newton) = here.newton() else { break };
-        let step = downhill(problem, &here, &newton, ROUGHNESS * enough, &mut damping)?;
+        let step = downhill(problem, &here, &newton, ROUGHNESS * enough, &mut descent.damping)?;
         // After a whole step, about as much is left to gain as the linear model was wrong by.
         let is_whole = step.foretold == newton.gain && newton.stride < 1.0;
         let missed = (here.chi_square - step.chi_square - step.foretold).abs();

@@ -14,7 +14,7 @@ mod unknowns;
 mod tests;
 
 pub use bounded::bounded_solve;
-pub use descent::{Descent, Problem, minimise};
+pub use descent::{Descent, Precision, Problem, minimise};
 pub use equations::{Equations, Proposal};
 pub use normal::{Linear, Normal};
 pub use unknowns::{Columns, Eliminated, Prior, Unknowns, Variable};

@@ -51,11 +51,8 @@ impl Normal {
         let count = self.gram.ncols() - 1;
         let moving: Vec<_> = (0..count).filter(|&i| free(i) && self.gram[(i, i)] > 0.0).collect();
         let matrix = self.gram.select_rows(&moving).select_columns(&moving);
-        // Rounding can leave such a direction with a curvature below zero.
-        let inverse = [1.0, 1e3, 1e6].into_iter().find_map(|more| {
-            let damping = DMatrix::from_diagonal(&matrix.diagonal()) * (more * LEAST_DAMPING);
-            invert(&(&matrix + damping))
-        })?;
+        let damping = DMatrix::from_diagonal(&matrix.diagonal()) * LEAST_DAMPING;
+        let inverse = invert(&(&matrix + damping)).or_else(|| positive_inverse(&matrix))?;
         let mut covariance = DMatrix::zeros(count, count);
         for (j, &column) in moving.iter().enumerate() {
             for (i, &row) in moving.iter().enumerate() {
@@ -64,6 +61,17 @@ impl Normal {
         }
         Some(Linear { gram: self.gram.clone(), covariance })
     }
+}
+
+/// For a matrix in which rounding has left some directions with a curvature below zero. They are
+/// known no better than the size of that error.
+fn positive_inverse(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let scale = DMatrix::from_diagonal(&matrix.diagonal().map(|it| it.sqrt().recip()));
+    let mut axes =
+        (&scale * matrix * &scale).try_symmetric_eigen(f64::EPSILON, 100 * matrix.len())?;
+    let least = LEAST_DAMPING.max(-axes.eigenvalues.min());
+    axes.eigenvalues.apply(|it| *it = it.max(least).recip());
+    Some(&scale * axes.recompose() * scale).filter(|it| it.sum().is_finite())
 }
 
 /// Solved normal equations.

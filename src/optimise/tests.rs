@@ -39,7 +39,9 @@ fn solved(
 ) -> (DVector<f64>, Descent) {
     let mut point = DVector::from_column_slice(start);
     let mut problem = Plain { residuals, variables, sign: 1.0 };
-    let descent = minimise(&mut problem, &mut point, 1e-9, 100).unwrap();
+    let descent =
+        minimise(&mut problem, &mut point, Precision { enough: 1e-9, most_iterations: 100 }, 0.0)
+            .unwrap();
     (point, descent)
 }
 

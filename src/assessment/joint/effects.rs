@@ -144,7 +144,8 @@ pub fn notes(fit: &Linearised, faults: &Faults, outcome: &Outcome) -> Vec<Findin
             .fringe
             .map(|Fringe { amplitude, period, .. }| Finding::Fringes { amplitude, period }),
         (random_walk > faintest).then_some(Finding::SlowNoise { rate: random_walk }),
-        (fit.reports(OtherAdhesion) || fit.reports(OwnAdhesion)).then_some(Finding::OtherAdhesion),
+        (fit.reports(OtherAdhesion) || fit.series.frames.iter().any(|it| it.doubts_pull()))
+            .then_some(Finding::OtherAdhesion),
         (contact_misfit > faintest).then_some(Finding::ContactMisfit { size: contact_misfit }),
     ];
     let hum =

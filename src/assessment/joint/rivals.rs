@@ -165,7 +165,7 @@ pub fn contest<'a>(
     field: Field,
 ) -> Result<Vec<Entrant<'a>>> {
     // A rival must not win by what the first fit had yet to gain.
-    tolerate(first.descend(Precision::FINAL))?;
+    tolerate(first.polish())?;
     joined(
         vec![Entrant { rival: Rival::None, series: first, gain: 0.0, penalty: 0.0 }],
         rivals,

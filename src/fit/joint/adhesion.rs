@@ -4,15 +4,14 @@
 use std::collections::BTreeMap;
 
 use super::Series;
+use super::frame::Frame;
 use super::signal::Signal;
 use crate::curve::RETRACT;
 use crate::error::Result;
 use crate::fit::model::Model;
-use crate::fit::table::Parameter::{
-    Hamaker, LayerForce, OtherAdhesion, OwnAdhesion, StaticForce, Zero,
-};
+use crate::fit::table::Parameter::{Hamaker, LayerForce, OtherAdhesion, StaticForce, Zero};
 use crate::model::NANOMETRE;
-use crate::numerics::statistics::mean;
+use crate::numerics::statistics::{mean, weighted_mean};
 
 /// The pull depends strongly on slip too, but no real pull-off repeats to better than this share.
 const REPEATABILITY: f64 = 0.02;
@@ -23,7 +22,7 @@ const CALIBRATED_BELOW: f64 = 0.4;
 
 /// The angle at the deepest pull, where the lever's own motion gives `angle`.
 pub fn modelled(model: &Model, angle: f64) -> f64 {
-    angle - MEAN_OVER_SCATTER * model[OtherAdhesion] - model[OwnAdhesion]
+    angle - model[OtherAdhesion]
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -31,6 +30,8 @@ pub struct Adhesion {
     /// As measured. It is compared with the model's whenever that comes.
     pub angle: f64,
     pub deviation: f64,
+    /// That angle less the model's.
+    pub missed: f64,
     /// Whether the retraction goes on beyond it.
     pub lets_go: bool,
 }
@@ -58,6 +59,7 @@ impl Adhesion {
         let end = curve.path.at(curve.regions[RETRACT].steady.1).0 - signal.model[Zero];
         Some(Self {
             angle,
+            missed: angle - modelled,
             deviation: (REPEATABILITY * size).hypot(noise).hypot(curve.dip.missed),
             lets_go: member.pull(signal.model[Zero]) < 0.95 * end,
         })
@@ -68,41 +70,51 @@ impl Series<'_> {
     /// The pull is linear in the Hamaker constant, and the fit is in its logarithm. So each surface
     /// starts with the constant that its pulls give.
     pub(super) fn start_adhesion(&mut self) -> Result<()> {
+        // Beside another force the constant also places the wall, and has been fitted to that.
+        let is_placed = self.fits(LayerForce) || self.fits(StaticForce);
+        if !self.fits(Hamaker) || self.settings.gives(Hamaker) || is_placed {
+            return Ok(());
+        }
         let pulls = self.each(|curve| {
             let signal = self.signal(curve)?;
             let adhesion = Adhesion::measure(&signal).filter(|it| it.lets_go);
-            Ok(adhesion.map(|it| {
-                [it.angle - signal.motion.dip.1, signal.pull_slope(), it.deviation.powi(2)]
-            }))
+            Ok(adhesion.map(|it| [it.missed, signal.pull_slope(), it.deviation.powi(2)]))
         })?;
-        let mut surfaces: BTreeMap<usize, (usize, Vec<[f64; 3]>)> = BTreeMap::new();
-        for (curve, pull) in pulls.into_iter().enumerate().filter(|_| self.fits(Hamaker)) {
-            surfaces
-                .entry(self.groups(curve).surface)
-                .or_insert((curve, Vec::new()))
-                .1
-                .extend(pull);
-        }
-        for (curve, pulls) in surfaces.into_values().filter(|it| !it.1.is_empty()) {
+        for (curve, pulls) in self.by_surface(pulls) {
             let average =
                 |term: &dyn Fn(&[f64; 3]) -> f64| mean(pulls.iter().map(|it| term(it) / it[2]));
             let information = average(&|it| it[1] * it[1]);
-            let change = average(&|[residual, slope, _]| residual * slope) / information;
-            let left =
-                |change: f64| average(&|[residual, slope, _]| (residual - change * slope).powi(2));
-            // Pulls that scatter by more than their errors are mostly of another adhesion.
-            let other = MEAN_OVER_SCATTER.powi(2) * (left(change) - 1.0).max(0.0);
-            // Beside another force the constant also places the wall, and has been fitted to that.
-            let is_open =
-                !self.settings.gives(Hamaker) && !self.fits(LayerForce) && !self.fits(StaticForce);
-            let change = if is_open { change * information / (information + other) } else { 0.0 };
-            if is_open {
-                let hamaker = self.model(curve)[Hamaker] * (1.0 + change).clamp(0.1, 10.0);
-                self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
-            }
-            let left = left(change);
-            self.start_variance(OwnAdhesion.into(), curve, left / average(&|_| 1.0));
+            let change = average(&|[missed, slope, _]| missed * slope) / information;
+            let left = average(&|[missed, slope, _]| (missed - change * slope).powi(2));
+            let other = MEAN_OVER_SCATTER.powi(2) * (left - 1.0).max(0.0);
+            let factor = 1.0 + change * information / (information + other);
+            let hamaker = self.model(curve)[Hamaker] * factor.clamp(0.1, 10.0);
+            self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
         }
         Ok(())
+    }
+
+    /// Pulls that scatter by more than their errors are of another adhesion, and so is much of their
+    /// mean. They then count for that much less.
+    pub(super) fn weigh_pulls(&self, frames: &mut [Frame]) {
+        for (first, pulls) in self.by_surface(frames.iter().map(|it| it.pull_off).collect()) {
+            let weighted = pulls.iter().map(|it| (it.missed, it.deviation.powi(-2)));
+            let (middle, count) = (weighted_mean(weighted.clone()), pulls.len() as f64);
+            let chi_square: f64 = weighted.clone().map(|it| (it.0 - middle).powi(2) * it.1).sum();
+            let excess = (chi_square - count).max(0.0) / mean(weighted.map(|it| it.1));
+            let on_it = |it: &(usize, _)| self.groups(it.0).surface == self.groups(first).surface;
+            for (_, frame) in frames.iter_mut().enumerate().filter(on_it) {
+                frame.doubt_pull(MEAN_OVER_SCATTER.powi(2) * excess);
+            }
+        }
+    }
+
+    /// For each surface, its first curve that has one of `values`, and all that its curves have.
+    fn by_surface<T>(&self, values: Vec<Option<T>>) -> Vec<(usize, Vec<T>)> {
+        let mut surfaces = BTreeMap::new();
+        for (curve, value) in values.into_iter().enumerate().filter_map(|it| Some((it.0, it.1?))) {
+            surfaces.entry(self.groups(curve).surface).or_insert((curve, Vec::new())).1.push(value);
+        }
+        surfaces.into_values().collect()
     }
 }

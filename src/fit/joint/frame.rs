@@ -5,9 +5,9 @@
 use super::adhesion::Adhesion;
 use super::noise::Source;
 use super::signal::Signal;
-use super::{coverage, noise};
+use super::{Series, coverage, noise};
 use crate::curve::RETRACT;
-use crate::fit::Settings;
+use crate::error::Result;
 use crate::fit::table::Parameter::{Hamaker, Zero};
 use crate::model::NANOMETRE;
 use crate::model::forces::ForceLaw;
@@ -21,6 +21,10 @@ const ROUGH_NOISE: f64 = 2.0 * NANOMETRE;
 const RIDING: (f64, f64) = (NANOMETRE, 3.0 * NANOMETRE);
 /// Nearer than this, what the model lacks would pass for fringes, hum or a step.
 const FAR: f64 = 150.0 * NANOMETRE;
+/// A pull whose error has grown this many times is of another adhesion than van der Waals's.
+const DOUBTED: f64 = 25.0;
+/// Either channel may have a filter this slow without showing it.
+const UNSEEN_FILTER: f64 = 50e-6;
 
 /// Where the sphere is during a bin.
 #[derive(Debug, Clone, Copy, Default)]
@@ -46,12 +50,14 @@ impl Site {
 pub struct Frame {
     /// Of the integrator.
     pub tolerance: Tolerance,
+    /// The time over which the channels' filters are taken to smooth.
+    filter_reach: Option<f64>,
     /// For every bin.
     pub sites: Vec<Site>,
     /// Each fitted bin, with its deflection per volt.
     pub rows: Vec<(usize, f64)>,
-    /// The measured angle at the deepest pull, if that is fitted.
-    pub pull_off: Option<f64>,
+    /// The deepest pull, if that is fitted.
+    pub pull_off: Option<Adhesion>,
     /// For the rows, and then for that pull.
     pub readings: Vec<Reading>,
     /// The steps of the baseline: each one's bin, and the square of its height over the usual walk's.
@@ -71,7 +77,12 @@ impl Frame {
         Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
     }
 
-    pub fn new(signal: &Signal, settings: &Settings) -> Self {
+    pub fn new(series: &Series, curve: usize) -> Result<Self> {
+        let (signal, last) = (&series.signal(curve)?, &series.frames[curve]);
+        // The noise at the turn and the filter that is fitted there would otherwise chase each other.
+        let filter = &signal.model.microscope.filter;
+        let reach = filter.lag.hypot(filter.time.max(UNSEEN_FILTER));
+        let filter_reach = last.filter_reach.map_or(reach, |last| last.midpoint(reach));
         let bins = &signal.member.curve.bins;
         let site = |bin: usize| {
             let separation = signal.separation(bin);
@@ -89,19 +100,30 @@ impl Frame {
         let adhesion = Adhesion::measure(signal);
         let law = ForceLaw::new(&signal.system.forces, signal.system.lever.radius);
         let firm = signal.firm_contact(&law);
-        let fitted = coverage::settled(signal, adhesion, firm, settings.min_separation);
-        let mut readings = noise::readings(signal, &law, firm, &sites, &fitted);
+        let fitted = coverage::settled(signal, adhesion, firm, series.settings.min_separation);
+        let mut readings = noise::readings(signal, &law, firm, filter_reach, &sites, &fitted);
         let rows: Vec<_> = fitted.into_iter().map(|bin| (bin, signal.gain(bin).recip())).collect();
 
         // A pull-off that is fitted bin by bin would count twice.
         let dip = bins.times.partition_point(|&time| time < signal.member.curve.dip.time);
         let skipped = rows.binary_search_by_key(&dip, |row| row.0).is_err();
-        let adhesion = adhesion.filter(|it| it.lets_go && skipped && settings.fits(Hamaker));
+        let pull_off = adhesion.filter(|it| it.lets_go && skipped && series.fits(Hamaker));
         readings.extend(
-            adhesion.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
+            pull_off.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
         );
-        let pull_off = adhesion.map(|it| it.angle);
-        Self { tolerance: Tolerance::FIT, sites, rows, pull_off, readings, steps: Vec::new() }
+        let (tolerance, filter_reach) = (Tolerance::FIT, Some(filter_reach));
+        Ok(Self { tolerance, filter_reach, sites, rows, pull_off, readings, steps: Vec::new() })
+    }
+
+    /// Adds to the variance of the pull.
+    pub fn doubt_pull(&mut self, variance: f64) {
+        self.readings[self.rows.len()..].iter_mut().for_each(|it| it.floor += variance);
+    }
+
+    /// Whether that has left the pull next to no weight.
+    pub fn doubts_pull(&self) -> bool {
+        let reading = self.pull_off.zip(self.readings.last());
+        reading.is_some_and(|(pull, reading)| reading.floor > (DOUBTED * pull.deviation).powi(2))
     }
 
     /// A step within a bin is seen on both sides of it.

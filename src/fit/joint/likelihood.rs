@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::fit::table::{Parameter, Term};
 use crate::numerics::log_determinant;
 use crate::numerics::state_space::Kalman;
-use crate::optimise::{self, Descent, Equations, Problem, Proposal, Unknowns};
+use crate::optimise::{self, Descent, Equations, Precision, Problem, Proposal, Unknowns};
 
 /// The linear model is trusted with no more than this of what is left to gain.
 const FORETOLD: f64 = 2.0;
@@ -22,13 +22,6 @@ const UNSIZED: f64 = 5.0;
 const MOST_SIZINGS: usize = 4;
 /// So many curves already fix a slip length as finely as the model knows it.
 const ENOUGH_CURVES: f64 = 12.0;
-
-/// A descent stops when the next iteration would gain less than `enough`.
-#[derive(Debug, Clone, Copy)]
-pub struct Precision {
-    enough: f64,
-    most_iterations: usize,
-}
 
 impl Precision {
     /// For rough fits: near enough to a minimum to compare it with others.
@@ -85,15 +78,19 @@ impl<'a> Series<'a> {
         Ok(Equations::new(self.unknowns(terms), whitened, point))
     }
 
-    /// Takes one step with all the variances, and returns its gain.
-    fn size_variances(&mut self, terms: &[Term], mut here: Equations) -> Result<f64> {
+    /// Takes one step with all the variances, for the residuals that a step with this `damping` would
+    /// leave. Returns its gain.
+    fn size_variances(&mut self, terms: &[Term], mut here: Equations, damping: f64) -> Result<f64> {
         let mut adapted = 0.0;
         // Until the noise has about its size, every effect would seem to be there.
         if here.chi_square < UNSIZED * self.rows() as f64 && !self.variances.held {
             adapted = self.size_shared_effects(terms, &here).unwrap_or(0.0);
             here = here.with_priors(self.unknowns(terms));
         }
-        let Some(newton) = here.newton() else { return Ok(adapted) };
+        let Some(mut newton) = here.newton() else { return Ok(adapted) };
+        if let Some(damped) = (damping > 0.0).then(|| here.propose(damping)).flatten() {
+            newton.point = damped.point;
+        }
         Ok(adapted + self.step_variances(terms, &here, &newton)?)
     }
 
@@ -124,20 +121,35 @@ impl<'a> Series<'a> {
 
     /// Moves all that is free, and the variances, to the minimum.
     pub fn descend(&mut self, precision: Precision) -> Result<Descent> {
-        self.run(self.free.clone(), true, precision)
+        self.run(self.free.clone(), true, precision, 0.0)
+    }
+
+    /// The same, trusting the linear model only as far as the `last` descent came to.
+    pub(super) fn descend_after(&mut self, last: Descent, precision: Precision) -> Result<Descent> {
+        self.run(self.free.clone(), true, precision, last.damping)
     }
 
     /// The same with the variances as they are, and with `held` parameters too.
     pub fn descend_holding(&mut self, held: &[Parameter], precision: Precision) -> Result<Descent> {
         let terms = self.free.iter().copied().filter(|term| !held.contains(&term.parameter));
-        self.run(terms.collect(), false, precision)
+        self.run(terms.collect(), false, precision, 0.0)
     }
 
-    fn run(&mut self, terms: Vec<Term>, reweighs: bool, precision: Precision) -> Result<Descent> {
+    fn run(
+        &mut self,
+        terms: Vec<Term>,
+        reweighs: bool,
+        precision: Precision,
+        damping: f64,
+    ) -> Result<Descent> {
         let (mut point, enough) = (self.point.clone(), precision.enough * self.coarseness());
-        let mut problem = Varying { series: self, terms, reweighs };
-        let descent =
-            optimise::minimise(&mut problem, &mut point, enough, precision.most_iterations)?;
+        let mut problem = Varying { series: self, terms, sized_within: reweighs.then_some(enough) };
+        let descent = optimise::minimise(
+            &mut problem,
+            &mut point,
+            Precision { enough, ..precision },
+            damping,
+        )?;
         (self.point, self.converged) = (point, descent.converged);
         if descent.chi_square.is_finite() { Ok(descent) } else { singular(self.members[0]) }
     }
@@ -152,18 +164,19 @@ impl<'a> Series<'a> {
 struct Varying<'s, 'a> {
     series: &'s mut Series<'a>,
     terms: Vec<Term>,
-    reweighs: bool,
+    /// The gain that is enough for the variances, if they move too.
+    sized_within: Option<f64>,
 }
 
 impl Problem for Varying<'_, '_> {
     /// Derivatives are dear, so the variances settle on the linear model before any step is taken.
-    fn linearise(&mut self, point: &DVector<f64>, enough: f64) -> Result<(Equations, f64)> {
+    fn linearise(&mut self, point: &DVector<f64>, damping: f64) -> Result<(Equations, f64)> {
         let (series, terms) = (&mut *self.series, &self.terms);
         let jacobians = series.jacobians(point, terms)?;
         let (mut here, mut gain) = (series.weighted(terms, &jacobians, point)?, 0.0);
-        let sizings = if self.reweighs { MOST_SIZINGS } else { 0 };
-        for _ in 0..sizings {
-            gain = series.size_variances(terms, here)?;
+        let Some(enough) = self.sized_within else { return Ok((here, gain)) };
+        for _ in 0..MOST_SIZINGS {
+            gain = series.size_variances(terms, here, damping)?;
             here = series.weighted(terms, &jacobians, point)?;
             if gain < enough {
                 break;

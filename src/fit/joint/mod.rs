@@ -25,7 +25,7 @@ pub mod variances;
 #[cfg(test)]
 mod tests;
 
-pub use likelihood::Precision;
+pub use crate::optimise::Precision;
 pub use minima::greatest_load;
 pub use outlined::Outlined;
 pub use series::{Series, singular};

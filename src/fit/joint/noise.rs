@@ -81,8 +81,6 @@ const TRANSIENT: f64 = 0.3 * NANOMETRE;
 const SMOOTHED: f64 = 0.3;
 /// What unknown filters leave is alike in neighbouring bins, and may be this many times its estimate.
 const COHERENCE: f64 = 2.0;
-/// Either channel may have a filter this slow without showing it.
-const UNSEEN_FILTER: f64 = 50e-6;
 /// What the integrator resolves.
 const RESOLUTION: f64 = 0.003 * NANOMETRE;
 
@@ -91,6 +89,7 @@ pub fn readings(
     signal: &Signal,
     law: &ForceLaw,
     firm: f64,
+    filter_reach: f64,
     sites: &[Site],
     fitted: &[usize],
 ) -> Vec<Reading> {
@@ -174,8 +173,9 @@ pub fn readings(
             );
         }
         set(Source::Discrepancy, along(closed, DISCREPANCY, free * near));
-        let unknown = touching(signal, bin, firm, touch)
-            .hypot(COHERENCE * steepness(signal, bin) * unknown_filters(signal, time) / TOUCHING);
+        let steepness = steepness(signal, bin);
+        let filtered = steepness * unknown_filters(signal, time, filter_reach);
+        let unknown = touching(signal, bin, firm, touch).hypot(COHERENCE * filtered / TOUCHING);
         set(Source::Unknown, along(closed + travel / TRACK, TOUCHING, unknown));
         // A source that was silent has nothing to remember.
         for (source, link) in links.iter_mut().enumerate().filter(|it| it.1.loading != 0.0) {
@@ -184,7 +184,7 @@ pub fn readings(
                 *link = Link { memory: 0.0, renewal, ..*link };
             }
         }
-        readings.push(Reading { links, floor: floor(signal, bin) });
+        readings.push(Reading { links, floor: floor(signal, bin, steepness) + filtered.powi(2) });
     }
     readings
 }
@@ -202,13 +202,11 @@ fn touching(signal: &Signal, bin: usize, firm: f64, touch: f64) -> f64 {
 }
 
 /// The variance of what the model cannot resolve in `bin`: the piezo's path, and a sharp bend.
-fn floor(signal: &Signal, bin: usize) -> f64 {
+fn floor(signal: &Signal, bin: usize, steepness: f64) -> f64 {
     let curve = &signal.member.curve;
-    let Bin { time, count, .. } = curve.bins.all[bin];
-    let path =
-        (SMOOTHED * curve.noise.piezo).powi(2) / count + unknown_filters(signal, time).powi(2);
+    let path = (SMOOTHED * curve.noise.piezo).powi(2) / curve.bins.all[bin].count;
     let bend = curve.bins.bend(bin, |it| signal.record.motion[it][0]);
-    steepness(signal, bin).powi(2) * path + (0.3 * bend).powi(2) + RESOLUTION.powi(2)
+    steepness.powi(2) * path + (0.3 * bend).powi(2) + RESOLUTION.powi(2)
 }
 
 /// The change of the angle with the piezo, by which an error of the path shows.
@@ -233,10 +231,8 @@ fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
 
 /// A filter of any shape only delays a steady ramp. Where the piezo changes speed, the shapes of the
 /// two channels' filters, which are not known, leave about this much of its position open.
-fn unknown_filters(signal: &Signal, time: f64) -> f64 {
-    let filter = &signal.model.microscope.filter;
-    let reach = filter.lag.hypot(filter.time.max(UNSEEN_FILTER));
-    let middle = time - 0.5 * filter.lag;
+fn unknown_filters(signal: &Signal, time: f64, reach: f64) -> f64 {
+    let middle = time - 0.5 * signal.model.microscope.filter.lag;
     let position = |time: f64| signal.member.curve.path.at(time).0;
     // Twice the τ²z″/2 of a single pole.
     0.25 * (position(middle - 2.0 * reach) - 2.0 * position(middle)

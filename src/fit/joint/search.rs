@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::frame::Frame;
 use super::noise::Source;
+use super::profiles::UNEVEN_TRACK;
 use super::signal::Signal;
 use super::variances::Kind;
 use super::{Outlined, Precision, Series};
@@ -97,12 +98,14 @@ impl<'a> Series<'a> {
         let watched: f64 = self.members.iter().map(|it| it.curve.path.end).sum();
         let step_rate = self.frames.iter().map(seen).sum::<f64>() / watched;
         let frame = |curve: usize| {
-            let mut frame = Frame::new(&self.signal(curve)?, &self.settings);
+            let mut frame = Frame::new(self, curve)?;
             frame.allow_for_steps(step_rate);
             self.frames[curve].steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
-            Ok(Arc::new(frame))
+            Ok(frame)
         };
-        self.frames = self.each(frame)?;
+        let mut frames = self.each(frame)?;
+        self.weigh_pulls(&mut frames);
+        self.frames = frames.into_iter().map(Arc::new).collect();
         Ok(())
     }
 
@@ -127,7 +130,7 @@ impl<'a> Series<'a> {
                 return Ok(());
             }
             self.reframe()?;
-            descent = self.descend(Precision::ROUND)?;
+            descent = self.descend_after(descent, Precision::ROUND)?;
         }
         // Frames and values may chase each other for ever.
         self.reframe()?;
@@ -144,6 +147,12 @@ impl<'a> Series<'a> {
             let variance = FilterTime.row().scale.coordinate(time.max(SLOW_FILTER)).powi(2);
             self.start_variance(FilterTime.into(), 0, variance);
         }
+    }
+
+    /// Takes it as near to its minimum as a rival's fit will come to that one's.
+    pub fn polish(&mut self) -> Result<()> {
+        self.variances.unsettle();
+        self.descend(Precision::FINAL).map(drop)
     }
 
     /// The minimum without the slip length's bound at zero.
@@ -163,14 +172,8 @@ impl<'a> Series<'a> {
     /// The minimum nearby in the frames of `other`, and with what that has surveyed, so that the
     /// objectives of the two can be compared.
     pub fn framed_as(&self, other: &Self) -> Result<Self> {
-        const SURVEYED: [Parameter; 6] = [
-            FringeAmplitudes,
-            SpotFringes,
-            HumFrequencies,
-            HumAmplitudes,
-            SharedBumps,
-            SharedFriction,
-        ];
+        const SURVEYED: [Parameter; 4] =
+            [FringeAmplitudes, SpotFringes, HumFrequencies, HumAmplitudes];
         let mut series = self.clone();
         series.other_minima.clear();
         series.frames.clone_from(&other.frames);
@@ -181,7 +184,9 @@ impl<'a> Series<'a> {
                 (other.point[place], other.layout.variables[place]);
         }
         series.free.retain(|term| !SURVEYED.contains(&term.parameter));
-        series.set_free(other.free.iter().copied().filter(|it| SURVEYED.contains(&it.parameter)));
+        // The track's shapes stand in for much of a wrong model, so only the freedom is handed over.
+        let is_found = |it: &Parameter| SURVEYED.contains(it) || UNEVEN_TRACK.contains(it);
+        series.set_free(other.free.iter().copied().filter(|it| is_found(&it.parameter)));
         series.variances.take_from(&other.variances, &SURVEYED);
         series.variances.unsettle();
         series.descend(Precision::PROFILE)?;

@@ -105,7 +105,7 @@ impl<'a> Signal<'a> {
             per_volt * (bins[bin].voltage - modelled)
         });
         let pull =
-            frame.pull_off.map(|angle| angle - adhesion::modelled(&self.model, self.motion.dip.1));
+            frame.pull_off.map(|it| it.angle - adhesion::modelled(&self.model, self.motion.dip.1));
         DVector::from_iterator(frame.readings.len(), rows.chain(pull))
     }
 }

@@ -199,7 +199,7 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
         SpotViscosity => any(&|it| it.facts.groups.spot != members[0].facts.groups.spot),
         StartSpeed => any(&|it| it.curve.path.at(0.0).1 < -0.5 * it.speed()),
         BranchShift => retracts,
-        OtherAdhesion | OwnAdhesion => retracts && settings.fits(Hamaker),
+        OtherAdhesion => retracts && settings.fits(Hamaker),
         Levelling => any(&|it| it.facts.processed),
         OwnShift => retracts && any(&|it| it.facts.processed),
         Creep => any(&|it| it.facts.piezo_measured != Some(true)),

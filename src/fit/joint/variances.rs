@@ -265,11 +265,6 @@ impl Series<'_> {
                 (self.key(term, curve), self.layout.variables[place].prior)
             {
                 prior.deviation *= self.variances.get(key).factor.sqrt();
-                // Pulls that scatter are not those of van der Waals, and neither is their mean.
-                if term.parameter == OtherAdhesion {
-                    prior.deviation *=
-                        self.size(Kind::Effect(OwnAdhesion, 0), curve).factor.max(1.0).sqrt();
-                }
                 variables[place].prior = Some(prior);
             }
         }

@@ -12,7 +12,7 @@ use crate::fit::table::Parameter::{Hamaker, Zero};
 use crate::model::NANOMETRE;
 use crate::model::forces::ForceLaw;
 use crate::model::integrator::Tolerance;
-use crate::numerics::state_space::Reading;
+use crate::numerics::state_space::{Link, Reading};
 
 /// What a rough fit forgives in each bin. It is white: to correlated noise a misplaced jump or onset of
 /// friction costs the same however far off it is, and nothing leads to its place.
@@ -113,6 +113,29 @@ impl Frame {
         );
         let (tolerance, filter_reach) = (Tolerance::FIT, Some(filter_reach));
         Ok(Self { tolerance, filter_reach, sites, rows, pull_off, readings, steps: Vec::new() })
+    }
+
+    /// With as much noise in each reading as either frame allows, so that it favours neither model.
+    pub fn forgiving(&self, other: &Self) -> Self {
+        let mut frame = self.clone();
+        for (row, reading) in frame.readings.iter_mut().enumerate() {
+            let theirs = match self.rows.get(row) {
+                Some(own) => other.rows.binary_search_by_key(&own.0, |it| it.0).ok(),
+                None => other.pull_off.map(|_| other.rows.len()),
+            };
+            let lacking = Reading { floor: FAR * FAR, ..*reading };
+            let theirs = theirs.map_or(lacking, |it| other.readings[it]);
+            reading.floor = reading.floor.max(theirs.floor);
+            for (own, theirs) in reading.links.iter_mut().zip(theirs.links) {
+                let wider = if theirs.loading > own.loading { theirs } else { *own };
+                *own = Link { jump: own.jump.max(theirs.jump), ..wider };
+            }
+        }
+        frame
+    }
+
+    pub fn sited_as(self, other: &Self) -> Self {
+        Self { sites: other.sites.clone(), ..self }
     }
 
     /// Adds to the variance of the pull.

@@ -1,6 +1,8 @@
 //! Starts a fit from each place where a minimum is known to hide, and keeps the best.
 
-use super::{Series, singular};
+use std::sync::Arc;
+
+use super::{Precision, Series, singular};
 use crate::error::{Result, tolerate};
 use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;
@@ -51,28 +53,33 @@ impl Series<'_> {
             if tolerate(other.settle())?.is_none() || !best.is_distinct_from(&other) {
                 continue;
             }
-            // Each one's frames favour it, so only a loss in its own is clear.
-            let Some(defence) = tolerate(other.lead_over(&best))? else { continue };
-            if defence < -COMPETES_WITHIN {
-                continue;
-            }
-            let lead = tolerate(best.lead_over(&other))?.unwrap_or(f64::INFINITY);
-            if lead < -COMPETES_WITHIN {
-                best = other;
-                continue;
-            }
+            let Some(lead) = tolerate(other.lead_over(&best))? else { continue };
             let mut others = std::mem::take(&mut best.other_minima);
-            others.push(if defence > lead { std::mem::replace(&mut best, other) } else { other });
+            others.push(if lead > 0.0 { std::mem::replace(&mut best, other) } else { other });
+            if lead.abs() > COMPETES_WITHIN {
+                others.truncate(if lead > 0.0 { 0 } else { others.len() - 1 });
+            }
             best.other_minima = others;
         }
         Ok(best)
     }
 
-    /// By how much its objective is lower than `other`'s, in its own frames. Neither wins by the width
+    /// By how much its objective is lower than `other`'s. Neither wins by its frames, or by the width
     /// of its valley.
     fn lead_over(&self, other: &Self) -> Result<f64> {
-        let theirs = other.framed_as(self)?.objective(&[Slip, Stiffness])?;
-        Ok(theirs - self.objective(&[Slip, Stiffness])?)
+        let (mut own, mut theirs) = (self.clone(), other.clone());
+        for (own, theirs) in own.frames.iter_mut().zip(&mut theirs.frames) {
+            let both = theirs.forgiving(own);
+            *theirs = Arc::new(both.clone());
+            *own = Arc::new(both.sited_as(own));
+        }
+        own.survey_as(&theirs);
+        let objective = |mut it: Self| {
+            it.descend(Precision::PROFILE)?;
+            it.objective(&[Slip, Stiffness])
+        };
+        theirs.set_free(own.free.clone());
+        Ok(objective(theirs)? - objective(own)?)
     }
 
     /// The distinct rough fits that are worth finishing, each with its χ², the best first.
@@ -201,7 +208,7 @@ impl Series<'_> {
 
     fn is_distinct_from(&self, other: &Self) -> bool {
         let moved = (self.model(0)[Zero] - other.model(0)[Zero]).abs() > OTHER_WALL;
-        moved && self.fits(LayerForce)
+        self.fits(LayerForce) && (moved || self.differs_in(Hamaker, other))
             || self.differs_in(Slip, other)
             || self.differs_in(DebyeLength, other)
     }

@@ -172,24 +172,28 @@ impl<'a> Series<'a> {
     /// The minimum nearby in the frames of `other`, and with what that has surveyed, so that the
     /// objectives of the two can be compared.
     pub fn framed_as(&self, other: &Self) -> Result<Self> {
-        const SURVEYED: [Parameter; 4] =
-            [FringeAmplitudes, SpotFringes, HumFrequencies, HumAmplitudes];
         let mut series = self.clone();
         series.other_minima.clear();
         series.frames.clone_from(&other.frames);
-        for place in
-            (0..self.point.len()).filter(|&it| SURVEYED.contains(&self.layout.parameter_at(it)))
-        {
-            (series.point[place], series.layout.variables[place]) =
-                (other.point[place], other.layout.variables[place]);
-        }
-        series.free.retain(|term| !SURVEYED.contains(&term.parameter));
-        // The track's shapes stand in for much of a wrong model, so only the freedom is handed over.
-        let is_found = |it: &Parameter| SURVEYED.contains(it) || UNEVEN_TRACK.contains(it);
-        series.set_free(other.free.iter().copied().filter(|it| is_found(&it.parameter)));
-        series.variances.take_from(&other.variances, &SURVEYED);
-        series.variances.unsettle();
+        series.survey_as(other);
         series.descend(Precision::PROFILE)?;
         Ok(series)
+    }
+
+    /// Takes the fringes and the hum that `other` has found, and its freedom along the track.
+    pub(super) fn survey_as(&mut self, other: &Self) {
+        const SURVEYED: [Parameter; 4] =
+            [FringeAmplitudes, SpotFringes, HumFrequencies, HumAmplitudes];
+        for place in 0..self.point.len() {
+            if SURVEYED.contains(&self.layout.parameter_at(place)) {
+                self.point[place] = other.point[place];
+                self.layout.variables[place] = other.layout.variables[place];
+            }
+        }
+        self.free.retain(|term| !SURVEYED.contains(&term.parameter));
+        let is_found = |it: &Parameter| SURVEYED.contains(it) || UNEVEN_TRACK.contains(it);
+        self.set_free(other.free.iter().copied().filter(|it| is_found(&it.parameter)));
+        self.variances.take_from(&other.variances, &SURVEYED);
+        self.variances.unsettle();
     }
 }

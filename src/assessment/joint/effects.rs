@@ -134,6 +134,11 @@ pub fn notes(fit: &Linearised, faults: &Faults, outcome: &Outcome) -> Vec<Findin
     };
     let Faults { random_walk, gain_scatter, bow, contact_misfit, .. } = *faults;
     let faintest = FAINTEST * faults.noise;
+    // A pull that falls short has only been smoothed by a filter.
+    let sticks = |curve: usize| {
+        fit.reports(OtherAdhesion) && fit.series.model(curve)[OtherAdhesion] > 0.0
+            || fit.series.frames[curve].doubts_pull()
+    };
     let notes = [
         clear(Lag).map(|lag| Finding::Delay { lag }),
         clear(BranchShift).map(|shift| Finding::BranchShift { shift }),
@@ -144,8 +149,7 @@ pub fn notes(fit: &Linearised, faults: &Faults, outcome: &Outcome) -> Vec<Findin
             .fringe
             .map(|Fringe { amplitude, period, .. }| Finding::Fringes { amplitude, period }),
         (random_walk > faintest).then_some(Finding::SlowNoise { rate: random_walk }),
-        (fit.reports(OtherAdhesion) || fit.series.frames.iter().any(|it| it.doubts_pull()))
-            .then_some(Finding::OtherAdhesion),
+        fit.series.curves().any(sticks).then_some(Finding::OtherAdhesion),
         (contact_misfit > faintest).then_some(Finding::ContactMisfit { size: contact_misfit }),
     ];
     let hum =

@@ -3,14 +3,15 @@
 
 use std::collections::BTreeMap;
 
-use super::Series;
 use super::frame::Frame;
 use super::signal::Signal;
+use super::{Outlined, Series};
 use crate::curve::RETRACT;
 use crate::error::Result;
 use crate::fit::model::Model;
 use crate::fit::table::Parameter::{Hamaker, LayerForce, OtherAdhesion, StaticForce, Zero};
 use crate::model::NANOMETRE;
+use crate::numerics::Polynomial;
 use crate::numerics::statistics::{mean, weighted_mean};
 
 /// The pull depends strongly on slip too, but no real pull-off repeats to better than this share.
@@ -95,13 +96,22 @@ impl Series<'_> {
     }
 
     /// Pulls that scatter by more than their errors are of another adhesion, and so is much of their
-    /// mean. They then count for that much less.
+    /// mean. They then count for that much less. A trend with the speed is no such scatter, since a
+    /// wrong slip length gives one.
     pub(super) fn weigh_pulls(&self, frames: &mut [Frame]) {
-        for (first, pulls) in self.by_surface(frames.iter().map(|it| it.pull_off).collect()) {
-            let weighted = pulls.iter().map(|it| (it.missed, it.deviation.powi(-2)));
-            let (middle, count) = (weighted_mean(weighted.clone()), pulls.len() as f64);
-            let chi_square: f64 = weighted.clone().map(|it| (it.0 - middle).powi(2) * it.1).sum();
-            let excess = (chi_square - count).max(0.0) / mean(weighted.map(|it| it.1));
+        let point = |(frame, member): (&Frame, &&Outlined)| {
+            let drag = member.speed() * member.facts.viscosity;
+            frame.pull_off.map(|it| (drag, it.missed, it.deviation.powi(-2)))
+        };
+        for (first, pulls) in self.by_surface(frames.iter().zip(&self.members).map(point).collect())
+        {
+            let level =
+                Polynomial::<2>::line(0.0, weighted_mean(pulls.iter().map(|it| (it.1, it.2))), 0.0);
+            let trend = Polynomial::fit(pulls.iter().copied(), 2).unwrap_or(level);
+            let chi_square: f64 =
+                pulls.iter().map(|it| (it.1 - trend.at(it.0)).powi(2) * it.2).sum();
+            let excess =
+                (chi_square - pulls.len() as f64).max(0.0) / mean(pulls.iter().map(|it| it.2));
             let on_it = |it: &(usize, _)| self.groups(it.0).surface == self.groups(first).surface;
             for (_, frame) in frames.iter_mut().enumerate().filter(on_it) {
                 frame.doubt_pull(MEAN_OVER_SCATTER.powi(2) * excess);

@@ -131,8 +131,16 @@ impl<'a> Series<'a> {
 
     /// The same with the variances as they are, and with `held` parameters too.
     pub fn descend_holding(&mut self, held: &[Parameter], precision: Precision) -> Result<Descent> {
-        let terms = self.free.iter().copied().filter(|term| !held.contains(&term.parameter));
-        self.run(terms.collect(), false, precision, 0.0)
+        self.run(self.free_but(held), false, precision, 0.0)
+    }
+
+    /// One step that sizes the noise, and leaves the `held` parameters.
+    pub(super) fn first_look(&mut self, held: &[Parameter]) -> Result<Descent> {
+        self.run(self.free_but(held), true, Precision::ONE_STEP, 0.0)
+    }
+
+    fn free_but(&self, held: &[Parameter]) -> Vec<Term> {
+        self.free.iter().copied().filter(|term| !held.contains(&term.parameter)).collect()
     }
 
     fn run(

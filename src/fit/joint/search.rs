@@ -30,6 +30,8 @@ const ROUGH: &[Parameter] = &[
     RelativeViscosity,
     LawFactors,
     Lag,
+    Friction,
+    FrictionDistance,
     Hysteresis,
     Radius,
     Viscosity,
@@ -75,9 +77,7 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        let retracts = self.members.iter().any(|member| member.curve.has_retraction());
-        let rubs = |it: &Parameter| retracts && matches!(it, Friction | FrictionDistance);
-        let is_held = |it: &Parameter| !ROUGH.contains(it) && !rubs(it);
+        let is_held = |it: &Parameter| !ROUGH.contains(it) || self.ill_fixed().contains(it);
         let mut held: Vec<_> = Parameter::ALL.iter().copied().filter(is_held).collect();
         // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
@@ -90,6 +90,11 @@ impl<'a> Series<'a> {
             descent = self.descend_holding(&held, Precision::FINAL)?;
         }
         Ok(descent.chi_square)
+    }
+
+    /// What only a retraction shows well. Without one, they move once the rest is near its minimum.
+    fn ill_fixed(&self) -> &'static [Parameter] {
+        if self.retracts() { &[] } else { &[Lag, Friction, FrictionDistance] }
     }
 
     /// Frames for the model as it is now.
@@ -116,7 +121,7 @@ impl<'a> Series<'a> {
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.
         self.reframe()?;
         self.survey(false)?;
-        let (mut descent, mut is_surveyed) = (self.descend(Precision::ONE_STEP)?, false);
+        let (mut descent, mut is_surveyed) = (self.first_look(self.ill_fixed())?, false);
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.

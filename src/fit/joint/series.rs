@@ -181,6 +181,10 @@ impl<'a> Series<'a> {
         each(&self.curves().collect::<Vec<_>>(), self.watch, |&curve| work(curve))
     }
 
+    pub fn retracts(&self) -> bool {
+        self.members.iter().any(|member| member.curve.has_retraction())
+    }
+
     pub fn fits(&self, parameter: Parameter) -> bool {
         self.free.iter().any(|term| term.parameter == parameter)
     }

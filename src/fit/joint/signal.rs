@@ -44,8 +44,9 @@ impl<'a> Signal<'a> {
         Ok(Self { member, model, system, motion, record, added })
     }
 
+    /// After a jump into contact, a filter that rings would carry it through the wall.
     pub fn separation(&self, bin: usize) -> f64 {
-        self.record.motion[bin][1]
+        self.record.motion[bin][1].max(0.1 * CONTACT_SEPARATION)
     }
 
     /// The separation below which the sphere is surely on the wall: the solids bear twice the load at

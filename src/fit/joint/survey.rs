@@ -92,7 +92,8 @@ impl Series<'_> {
         if self.fits(SharedBumps) || !self.curves().any(is_rough) {
             return false;
         }
-        for parameter in UNEVEN_TRACK {
+        // Only the way back parts uneven friction from bumps.
+        for &parameter in &UNEVEN_TRACK[..if self.retracts() { 2 } else { 1 }] {
             let count = self.curves().map(|it| profiles::count(parameter, &self.model(it))).max();
             self.set_free((0..count.unwrap_or(0)).map(|index| parameter.term(index)));
         }

@@ -47,6 +47,8 @@ const ROUGH: &[Parameter] = &[
     OwnShift,
     Levelling,
 ];
+/// Only a retraction shows it well. Without one, it moves once the rest is near its minimum.
+const FRICTION: &[Parameter] = &[Friction, FrictionDistance];
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 const SLOW_FILTER: f64 = 300e-6;
 /// A round has new frames and one step. Its survey adds one tone, or one step of each curve, at most.
@@ -77,7 +79,8 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        let is_held = |it: &Parameter| !ROUGH.contains(it) || self.ill_fixed().contains(it);
+        let ill_fixed = |it: &Parameter| *it == Lag || FRICTION.contains(it);
+        let is_held = |it: &Parameter| !ROUGH.contains(it) || ill_fixed(it) && !self.retracts();
         let mut held: Vec<_> = Parameter::ALL.iter().copied().filter(is_held).collect();
         // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
@@ -90,11 +93,6 @@ impl<'a> Series<'a> {
             descent = self.descend_holding(&held, Precision::FINAL)?;
         }
         Ok(descent.chi_square)
-    }
-
-    /// What only a retraction shows well. Without one, they move once the rest is near its minimum.
-    fn ill_fixed(&self) -> &'static [Parameter] {
-        if self.retracts() { &[] } else { &[Lag, Friction, FrictionDistance] }
     }
 
     /// Frames for the model as it is now.
@@ -121,7 +119,8 @@ impl<'a> Series<'a> {
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.
         self.reframe()?;
         self.survey(false)?;
-        let (mut descent, mut is_surveyed) = (self.first_look(self.ill_fixed())?, false);
+        let waiting = if self.retracts() { &[] } else { FRICTION };
+        let (mut descent, mut is_surveyed) = (self.first_look(waiting)?, false);
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.

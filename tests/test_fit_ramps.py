@@ -28,6 +28,15 @@ def test_random_series(make, rms, widest):
     assert series.left_out.mean() < 0.02
 
 
+@pytest.mark.parametrize("seed", [48, 100, 184])
+def test_approaches_that_fix_the_filter_and_the_friction_badly(seed):
+    # On its way the fit tries a filter that rings, or friction in place of bumps.
+    made = approaches(seed)
+    result = made.fit()
+    assert holds(result, made.truth["slip_length"])
+    assert codes(result) == []
+
+
 @pytest.mark.parametrize("name", ["short-oil", "short-water", "approaches"])
 def test_natures_series(nature, name):
     made = nature(name)

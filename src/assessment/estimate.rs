@@ -97,9 +97,11 @@ impl Estimate {
         Self { determined, ..self }
     }
 
-    /// With an interval that holds that of `other` too.
-    pub fn covering(self, other: Self) -> Self {
-        let ((low, high), (other_low, other_high)) = (self.interval(LEVEL), other.interval(LEVEL));
+    /// With an interval that also holds `other`, which is right with this `probability`. It leaves no
+    /// more probability outside than it does of its own.
+    pub fn covering(self, other: Self, probability: f64) -> Self {
+        let level = (1.0 - (1.0 - LEVEL) / probability).max(0.0);
+        let ((low, high), (other_low, other_high)) = (self.interval(LEVEL), other.interval(level));
         Self { ends: Some([low.min(other_low), high.max(other_high)]), ..self }
     }
 
@@ -162,5 +164,28 @@ impl Estimate {
         let least =
             self.bounds[0].unwrap_or(if self.range == Range::Real { f64::MIN } else { 0.0 });
         (low.max(least).min(value), high.min(self.bounds[1].unwrap_or(f64::MAX)).max(value))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn another_minimum_is_covered_as_far_as_it_is_probable() {
+        let at = |value: f64| Estimate {
+            value,
+            range: Range::Real,
+            budget: vec![Part::new("noise", 1.0)],
+            determined: true,
+            bounds: [None; 2],
+            ends: None,
+        };
+        // The normal distribution leaves 2.5 %, 5 % and 50 % beyond these.
+        for (probability, beyond) in [(1.0, 1.960), (0.5, 1.645), (0.05, 0.0), (0.02, 0.0)] {
+            let (low, high) = at(0.0).covering(at(10.0), probability).interval(LEVEL);
+            assert!((low + 1.960).abs() < 0.01, "{low}");
+            assert!((high - 10.0 - beyond).abs() < 0.01, "{probability}: {high}");
+        }
     }
 }

@@ -24,11 +24,13 @@ const FORCE_POINTS: usize = 82;
 pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<()> {
     let (fit, series) = (budget.fit, &budget.fit.series);
     let apart = |it: &Series| (it.model(0)[Slip] - series.model(0)[Slip]).abs();
-    let second = series.other_minima.iter().max_by(|a, b| apart(a).total_cmp(&apart(b)));
-    let others =
-        better.iter().chain(&series.other_minima).map(|it| Linearised::new(it.clone(), []));
-    let others: Vec<_> = others.filter_map(|it| tolerate(it).transpose()).collect::<Result<_>>()?;
-    let others: Vec<_> = others.iter().map(|it| Budget::new(it, false)).collect();
+    let minima = series.other_minima.iter().map(|(odds, it)| (odds / (1.0 + odds), it));
+    let second = minima.clone().max_by(|a, b| apart(a.1).total_cmp(&apart(b.1)));
+    let mut others = Vec::new();
+    for (probability, other) in better.iter().map(|it| (1.0, it)).chain(minima) {
+        others.extend(tolerate(Linearised::new(other.clone(), []))?.map(|it| (probability, it)));
+    }
+    let others: Vec<_> = others.iter().map(|it| (it.0, Budget::new(&it.1, false))).collect();
     for &parameter in
         Parameter::ALL.iter().filter(|&&it| it.row().section != Section::Hidden && fit.reports(it))
     {
@@ -36,14 +38,15 @@ pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<
         let values = better.iter().filter(|it| it.fits(parameter)).map(|it| it.model(0)[parameter]);
         let furthest = values.max_by(|a, b| (a - here).abs().total_cmp(&(b - here).abs()));
         let Some(mut estimate) = profiled(budget, parameter, furthest)? else { continue };
-        if let Some(second) = second {
-            estimate
-                .budget
-                .push(Part::new("second minimum", 0.5 * (second.model(0)[parameter] - here)));
+        if let Some((probability, second)) = second {
+            let spread = (probability * (1.0 - probability)).sqrt();
+            let distance = second.model(0)[parameter] - here;
+            estimate.budget.push(Part::new("second minimum", spread * distance));
         }
-        for other in &others {
-            estimate =
-                profiled(other, parameter, None)?.into_iter().fold(estimate, Estimate::covering);
+        for (probability, other) in &others {
+            if let Some(theirs) = profiled(other, parameter, None)? {
+                estimate = estimate.covering(theirs, *probability);
+            }
         }
         let mut estimate = estimate.judged(parameter);
         if series.fits(parameter) && is_cut_off(series, parameter, &estimate) {
@@ -53,7 +56,7 @@ pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<
         }
         outcome.estimates.insert(parameter, estimate);
     }
-    if let Some(second) = second.filter(|second| series.differs_in(Slip, second)) {
+    if let Some((_, second)) = second.filter(|it| series.differs_in(Slip, it.1)) {
         let [first, second] =
             [series, second].map(|it| [it.model(0)[Slip], it.model(0)[Stiffness]]);
         outcome.findings.push(Finding::TwoMinima { first, second });

@@ -32,8 +32,8 @@ const FELT: f64 = 5.0 * NANOMETRE;
 const PROMISING: (f64, f64) = (1.2, 0.003);
 /// So many of those are.
 const MOST_FINISHED: usize = 3;
-/// Another minimum counts while its objective is within this of the best one's: odds of 1 to 100.
-const COMPETES_WITHIN: f64 = 9.0;
+/// Another minimum counts while it has these odds against the best one.
+const LEAST_ODDS: f64 = 0.01;
 /// It is another one only if a coordinate is this far apart.
 const DISTINCT: f64 = 0.7;
 /// Or if the wall is.
@@ -55,10 +55,13 @@ impl Series<'_> {
             }
             let Some(lead) = tolerate(other.lead_over(&best))? else { continue };
             let mut others = std::mem::take(&mut best.other_minima);
-            others.push(if lead > 0.0 { std::mem::replace(&mut best, other) } else { other });
-            if lead.abs() > COMPETES_WITHIN {
-                others.truncate(if lead > 0.0 { 0 } else { others.len() - 1 });
+            let odds = (-0.5 * lead.abs()).exp();
+            if lead > 0.0 {
+                std::mem::swap(&mut best, &mut other);
+                others.iter_mut().for_each(|it| it.0 *= odds);
             }
+            others.push((odds, other));
+            others.retain(|it| it.0 > LEAST_ODDS);
             best.other_minima = others;
         }
         Ok(best)

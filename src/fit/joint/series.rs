@@ -43,8 +43,8 @@ pub struct Series<'a> {
     pub free: Vec<Term>,
     pub frames: Vec<Arc<Frame>>,
     pub variances: Variances,
-    /// Those that are far from this one, and fit as well.
-    pub other_minima: Vec<Self>,
+    /// Those that are far from this one and fit nearly as well, each with its odds against this one.
+    pub other_minima: Vec<(f64, Self)>,
     /// Of the last descent.
     pub converged: bool,
 }

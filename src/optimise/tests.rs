@@ -3,6 +3,8 @@ use nalgebra::{DMatrix, DVector, dmatrix, dvector};
 use super::*;
 use crate::error::Result;
 
+const EXACT: Precision = Precision { enough: 1e-9, most_iterations: 100 };
+
 /// One block of `residuals(x)`, with every unknown shared and derivatives by differences.
 struct Plain<F> {
     residuals: F,
@@ -39,9 +41,7 @@ fn solved(
 ) -> (DVector<f64>, Descent) {
     let mut point = DVector::from_column_slice(start);
     let mut problem = Plain { residuals, variables, sign: 1.0 };
-    let descent =
-        minimise(&mut problem, &mut point, Precision { enough: 1e-9, most_iterations: 100 }, 0.0)
-            .unwrap();
+    let descent = minimise(&mut problem, &mut point, EXACT, 0.0).unwrap();
     (point, descent)
 }
 
@@ -87,7 +87,7 @@ fn a_prior_is_one_more_measurement() {
 fn a_stall_is_not_convergence() {
     let residuals = |x: &DVector<f64>| vec![30.0 - x[0]];
     let mut misleading = Plain { residuals, variables: vec![Variable::FREE], sign: -1.0 };
-    assert!(!minimise(&mut misleading, &mut dvector![0.0], 1e-9, 100).unwrap().converged);
+    assert!(!minimise(&mut misleading, &mut dvector![0.0], EXACT, 0.0).unwrap().converged);
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn every_column_is_the_models_own_slope() {
         facts: Facts { viscosity: VISCOSITY, ..Facts::default() },
     };
     let member = Outlined::new(0, &input, &settings).unwrap();
-    let series = Series::fit(&[&member], &settings, &watch).unwrap();
+    let mut series = Series::fit(&[&member], &settings, &watch).unwrap();
     assert!((series.model(0)[Slip] - 3e-9).abs() < 0.1e-9);
 
     // Effects are switched on, so that no column is empty. Fringes are not: their columns need none,
@@ -68,8 +68,8 @@ fn every_column_is_the_models_own_slope() {
     ] {
         model.terms_mut(parameter).fill(value);
     }
-    let first = Signal::new(&member, model, &Frame::default()).unwrap();
-    let frame = Frame::new(&first, &settings);
+    series.point = series.layout.point(&[model]);
+    let frame = Frame::new(&series, 0).unwrap();
     let kalman = Kalman::new(&frame.readings, [1.0; SOURCES]);
     let whitened = |model: Model, terms: &[Term]| {
         let signal = Signal::new(&member, model, &frame).unwrap();

@@ -65,11 +65,18 @@ pub struct Unexplained {
     pub clear: bool,
     /// The variance of the residuals over that of a sound curve's.
     pub ratio: f64,
+    /// Whether the contact line misfits too.
+    pub in_contact: bool,
 }
 
 impl From<Misfit> for Unexplained {
     fn from(misfit: Misfit) -> Self {
-        Self { size: misfit.size(), clear: misfit.exceeds(0.0), ratio: misfit.ratio() }
+        Self {
+            size: misfit.size(),
+            clear: misfit.exceeds(0.0),
+            ratio: misfit.ratio(),
+            in_contact: false,
+        }
     }
 }
 
@@ -87,7 +94,7 @@ impl Evidence {
     /// Of a curve that no model fits.
     pub const UNKNOWN: Self = {
         let unknown = Measured { value: f64::NAN, error: f64::NAN };
-        let misfit = Unexplained { size: 0.0, clear: false, ratio: 0.0 };
+        let misfit = Unexplained { size: 0.0, clear: false, ratio: 0.0, in_contact: false };
         Self { slip_length: unknown, k_eff: unknown, misfit, gap: None }
     };
 }
@@ -145,7 +152,8 @@ fn judge_alike(
     let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio));
 
     // Beside curves that the model does not fit either, one that differs is no outlier.
-    let usual_size = median(peers.iter().map(|own| own.misfit.size));
+    let size = |own: &&Evidence| if own.misfit.in_contact { f64::MAX } else { own.misfit.size };
+    let usual_size = median(peers.iter().map(size));
     let (sound_peers, peers_fit) =
         (usual_size < 0.5 * tolerated.misfit, usual_size < tolerated.misfit);
 

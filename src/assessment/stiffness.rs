@@ -81,15 +81,15 @@ impl Measurement {
         let mut settings = settings.clone();
         let fit = |settings: &Settings| super::fit(std::slice::from_ref(input), settings, watch);
         let mut outcome = fit(&settings)?;
-        let another_force = outcome.findings.iter().any(|it| {
+        let is_force = |it: &Finding| {
             matches!(
                 it,
-                Finding::StaticForce { .. }
-                    | Finding::DoubleLayer { .. }
-                    | Finding::OtherAdhesion
-                    | Finding::Misfit { .. }
+                Finding::StaticForce { .. } | Finding::DoubleLayer { .. } | Finding::Misfit { .. }
             )
-        });
+        };
+        // A repulsion shows as a pull that falls short.
+        let other_pull = outcome.faults.iter().any(|it| it.fitted.contains(&OtherAdhesion));
+        let another_force = other_pull || outcome.findings.iter().any(is_force);
         // A free force would also hide a slip so large that it matters which surface has it.
         if another_force && !has_unusual_drag(&outcome, &settings) {
             settings.free.push(StaticForce);

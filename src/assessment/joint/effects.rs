@@ -34,7 +34,7 @@ pub fn discrepancy(series: &Series, curve: usize) -> f64 {
 }
 
 /// How far its contact line departs from that of a smooth, hard wall, as a root mean square.
-fn departure(series: &Series, curve: usize) -> f64 {
+pub fn departure(series: &Series, curve: usize) -> f64 {
     let (model, frame) = (series.model(curve), &series.frames[curve]);
     let sites: Vec<_> = frame.fitted().filter(|site| site.contact > 0.0).copied().collect();
     let [own, shared, yielding] =
@@ -134,7 +134,7 @@ pub fn notes(fit: &Linearised, faults: &Faults, outcome: &Outcome) -> Vec<Findin
     };
     let Faults { random_walk, gain_scatter, bow, contact_misfit, .. } = *faults;
     let faintest = FAINTEST * faults.noise;
-    // A pull that falls short has only been smoothed by a filter.
+    // A pull that falls short, as behind a filter, is no adhesion.
     let sticks = |curve: usize| {
         fit.reports(OtherAdhesion) && fit.series.model(curve)[OtherAdhesion] > 0.0
             || fit.series.frames[curve].doubts_pull()

@@ -1,7 +1,7 @@
 //! One curve by itself: its own slip length and spring constant, with the instrument as the series
 //! found it, and whether it lies on a particle.
 
-use super::effects::discrepancy;
+use super::effects::{TOLERATED, departure, discrepancy};
 use super::linearised::Linearised;
 use super::rivals::{CLEAR, Field, Rival, contest};
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
@@ -30,7 +30,9 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Res
         return singular(series.members[curve]);
     };
     let size = discrepancy(series, curve);
-    let misfit = Unexplained { size, clear: true, ratio: 1.0 + (size / (0.2 * NANOMETRE)).powi(2) };
+    let ratio = 1.0 + (size / (0.2 * NANOMETRE)).powi(2);
+    let in_contact = departure(series, curve) > TOLERATED.1;
+    let misfit = Unexplained { size, clear: true, ratio, in_contact };
     // Far from the wall, a gap looks like half as much slip on each surface.
     let stands_out =
         slip_length.value - usual > (0.5 * SMALLEST_PARTICLE).max(2.0 * slip_length.error);

@@ -161,7 +161,8 @@ pub fn readings(
                 site.contact * site.load() / REFERENCE_LOAD,
             ),
         );
-        let unsettled = site.contact * unsettled_friction(signal, bin, touch).abs() / NANOMETRE;
+        let friction_step = unsettled_friction(signal, bin, touch);
+        let unsettled = site.contact * friction_step.abs() / NANOMETRE;
         if unsettled > NEGLIGIBLE {
             let silent = |last: &Reading| last.links[Source::Reversal as usize].loading == 0.0;
             let begins = bin != earlier + 1 || readings.last().is_none_or(silent);
@@ -184,7 +185,10 @@ pub fn readings(
                 *link = Link { memory: 0.0, renewal, ..*link };
             }
         }
-        readings.push(Reading { links, floor: floor(signal, bin, steepness) + filtered.powi(2) });
+        // Friction may set in at once, on either side of a bin beside the touch.
+        let onset = ONSET * friction_step * beside_touch(signal, bin, touch);
+        let floor = floor(signal, bin, steepness) + filtered.powi(2) + onset.powi(2);
+        readings.push(Reading { links, floor });
     }
     readings
 }
@@ -192,13 +196,22 @@ pub fn readings(
 /// From 0 to 1: how far `bin` is in the last nanometres before `firm` contact, or beside the jump into
 /// it at the time `touch`. It has no edge, or a trifle could change the fit.
 fn touching(signal: &Signal, bin: usize, firm: f64, touch: f64) -> f64 {
-    let (bins, separation) = (&signal.member.curve.bins, signal.separation(bin));
-    let within = |value: f64, limit: f64| (2.0 - value / limit).clamp(0.0, 1.0);
+    let separation = signal.separation(bin);
     let near = within(separation.min(signal.measured_separation(bin)), LAST_NANOMETRES);
     let is_free = (2.0 * (separation - firm) / (CONTACT_SEPARATION - firm)).clamp(0.0, 1.0);
-    let spacing = bins.times[bin.max(1)] - bins.times[bin.max(1) - 1];
-    let since = bins.times[bin] - signal.model.microscope.filter.lag - touch;
-    (near * is_free).max(within(since.abs(), 4.0 / 3.0 * spacing))
+    (near * is_free).max(beside_touch(signal, bin, touch))
+}
+
+fn beside_touch(signal: &Signal, bin: usize, touch: f64) -> f64 {
+    let times = &signal.member.curve.bins.times;
+    let spacing = times[bin.max(1)] - times[bin.max(1) - 1];
+    let since = times[bin] - signal.model.microscope.filter.lag - touch;
+    within(since.abs(), 4.0 / 3.0 * spacing)
+}
+
+/// One up to the `limit`, and zero from twice that.
+fn within(value: f64, limit: f64) -> f64 {
+    (2.0 - value / limit).clamp(0.0, 1.0)
 }
 
 /// The variance of what the model cannot resolve in `bin`: the piezo's path, and a sharp bend.

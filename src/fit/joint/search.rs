@@ -33,6 +33,7 @@ const ROUGH: &[Parameter] = &[
     Friction,
     FrictionDistance,
     Hysteresis,
+    Creep,
     Radius,
     Viscosity,
     Zero,

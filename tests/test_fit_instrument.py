@@ -37,6 +37,13 @@ def test_a_loop_that_the_file_does_not_own_to_is_named(laboratory):
     assert holds(result)
 
 
+def test_a_wide_loop_with_creep_is_not_taken_for_drainage():
+    made = ordinary(4, hysteresis=0.107, hysteresis_shape="skewed", creep=0.005)
+    result = made.fit()
+    assert codes(result) == ["open_loop"]
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=0.5 * NM)
+
+
 def test_all_at_once():
     """The headline figure in small: benches/ordinary.py has it in full."""
     made = [ordinary(seed, other_shapes=seed % 2 == 1) for seed in range(500, 520)]

@@ -117,6 +117,8 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let is_study = series.settings.study.is_some();
         let diagnosis =
             if is_study { Default::default() } else { diagnosis::diagnose(fit, &all, true)? };
+        // A wrong model has no minimum to speak of, and has been named.
+        let stalled = !series.converged && diagnosis.findings.is_empty() && fit.is_unsettled();
         let budget = Budget::new(fit, self.misfits);
         let response = model.microscope.detector.response;
         let faults = effects::measure(fit);
@@ -133,8 +135,6 @@ impl<'a> Fitted<'a> for Joint<'a> {
                 Estimate::of(DragLength, model[DragLength], vec![Part::new("instrument", 1.0)]);
             outcome.estimates.insert(DragLength, Estimate { determined: false, ..usual });
         }
-        // A wrong model has no minimum to speak of, and has been named.
-        let stalled = !series.converged && outcome.findings.is_empty() && fit.is_unsettled();
         outcome.findings.extend(stalled.then_some(Finding::NotConverged));
         // Its slope at no load is free of any repulsion that has been modelled.
         let steepening = calibrations::steepening(|share| {

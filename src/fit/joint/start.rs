@@ -21,6 +21,8 @@ use crate::numerics::statistics::weighted_median;
 
 /// The drag length of a usual lever, over its length.
 pub const USUAL_DRAG: f64 = 0.55;
+/// The width of a usual piezo's loop, when only its drive is recorded.
+const USUAL_LOOP: f64 = 0.07;
 
 /// A model for each of `members`.
 pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> {
@@ -72,6 +74,9 @@ fn instrument(members: &[&Outlined], settings: &Settings) -> Result<Model> {
         (FilterTime, 30e-6),
     ] {
         model[parameter] = settings.first_value(parameter, value);
+    }
+    if members.iter().any(|it| it.facts.is_open_loop()) {
+        model[Hysteresis] = settings.first_value(Hysteresis, USUAL_LOOP);
     }
     let response = response(members)?;
     let start = |it: &&Outlined| it.curve.bins.all[0].piezo - it.outline.wall;

@@ -242,11 +242,14 @@ fn joined<'a>(
     let slip = rivals.iter().any(|it| it.is_layer()).then_some(Slip);
     let profiled: Vec<_> = own.copied().chain(slip).chain(testable(&first.settings)).collect();
 
-    // A wrong model misplaces the bins that count, so a clear winner's frames have the last word.
-    judge(&mut entrants, 0, &profiled)?;
+    // A wrong model misplaces the bins that count. So the frames are those of the first that has no
+    // misfit, and a clear winner's have the last word.
+    let sound = entrants.iter().position(|it| effects::misfit_of_all(&it.series).is_none());
+    let referee = sound.filter(|_| afresh).unwrap_or(0);
+    judge(&mut entrants, referee, &profiled)?;
     let best =
         (0..entrants.len()).max_by(|&a, &b| entrants[a].score().total_cmp(&entrants[b].score()));
-    if let Some(best) = best.filter(|&it| afresh && entrants[it].score() > CLEAR) {
+    if let Some(best) = best.filter(|&it| afresh && it != referee && entrants[it].score() > CLEAR) {
         judge(&mut entrants, best, &profiled)?;
     }
     Ok(entrants)

@@ -79,7 +79,7 @@ impl Series<'_> {
         own.survey_as(&theirs);
         let objective = |mut it: Self| {
             it.descend(Precision::PROFILE)?;
-            it.objective(&[Slip, Stiffness])
+            it.objective(&[Slip, Stiffness, LayerForce, DebyeLength])
         };
         theirs.set_free(own.free.clone());
         Ok(objective(theirs)? - objective(own)?)

@@ -54,19 +54,20 @@ def test_a_long_valley_is_followed_to_its_end(nature):
 
 
 @pytest.mark.parametrize(
-    ("salt", "potential"),
+    ("seed", "salt", "potential"),
     [
-        (3, 0.06),
-        (10, 0.04),
-        (30, 0.035),
+        (1, 3, 0.06),
+        (1, 10, 0.04),
+        (1, 30, 0.035),
+        (3, 12.2, 0.044),
     ],
 )
-def test_a_short_strong_double_layer(salt, potential):
+def test_a_short_strong_double_layer(seed, salt, potential):
     # Its force alone: the electroviscous drag is another matter.
     debye_length, radius = 0.304 * NM / np.sqrt(salt / 1e3), 10 * UM
     strength = np.tanh(potential / (4 * 0.025693)) ** 2
     force = 128 * np.pi * radius * salt * 2479 * debye_length * strength
-    made = random_day(1, radius=radius, k_eff=0.3, static_force=((force, debye_length),))
+    made = random_day(seed, radius=radius, k_eff=0.3, static_force=((force, debye_length),))
     result = made.fit(double_layer=True)
     assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=NM)
     assert half_width(result) < 2 * NM

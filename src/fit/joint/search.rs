@@ -120,8 +120,10 @@ impl<'a> Series<'a> {
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.
         self.reframe()?;
         self.survey(false)?;
-        let waiting = if self.retracts() { &[] } else { FRICTION };
-        let (mut descent, mut is_surveyed) = (self.first_look(waiting)?, false);
+        let mut waiting = if self.retracts() { Vec::new() } else { FRICTION.to_vec() };
+        // Until the noise has its size, van der Waals would misplace the wall behind a repulsion.
+        waiting.extend(self.fits(LayerForce).then_some(Hamaker));
+        let (mut descent, mut is_surveyed) = (self.first_look(&waiting)?, false);
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.

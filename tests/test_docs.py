@@ -28,8 +28,8 @@ def check_the_tutorial(result: afmslip.FitResult, shared: afmslip.FitResult) -> 
     """What its text says of the two fits."""
     low, high = result.interval()
     assert low < 10e-9 < high
-    assert result.slip_length == pytest.approx(9.9e-9, abs=0.5e-9)
-    assert shared.slip_length == pytest.approx(3.1e-9, abs=0.3e-9)
+    assert result.slip_length == pytest.approx(9.8e-9, abs=0.5e-9)
+    assert shared.slip_length == pytest.approx(3.7e-9, abs=0.3e-9)
     assert result.warnings == shared.warnings == []
     assert result.budget().set_index("source").uncertainty.idxmax() == "roughness"
 

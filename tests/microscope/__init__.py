@@ -13,11 +13,15 @@ from .catalogue import (
     SHAPES,
     SURFACES,
     approaches,
+    open_loop_day,
     ordinary,
     processed,
     random_day,
     salt_day,
+    salty_approaches,
     short_ramps,
+    untouched,
+    water_day,
 )
 from .processing import Processed
 from .recording import Series, series
@@ -33,10 +37,14 @@ __all__ = [
     "Series",
     "Setup",
     "approaches",
+    "open_loop_day",
     "ordinary",
     "processed",
     "random_day",
     "salt_day",
+    "salty_approaches",
     "series",
     "short_ramps",
+    "untouched",
+    "water_day",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import liquid, motion, piezo, processing, signals, track, unrest, walls
 from .recording import series
-from .settings import NM, UM, US, Filter
+from .settings import NM, UM, US, Filter, Setup
 
 NN = 1e-9
 SHAPES = {
@@ -237,7 +237,10 @@ def short_ramps(seed, **changes):
 
 def approaches(seed, **changes):
     """A random day of which no retraction was kept."""
-    made = random_day(seed, **changes)
+    return without_retractions(random_day(seed, **changes))
+
+
+def without_retractions(made):
     nothing = afmslip.Branch([], [], [])
     return replace(made, curves=[replace(curve, retract=nothing) for curve in made.curves])
 
@@ -259,3 +262,69 @@ def salt_day(seed, salt=None, potential=None, **changes):
     given = {"salt": salt, "surface_potential": potential}
     drawn |= {name: value for name, value in given.items() if value is not None}
     return series(seed, **day_settings(seed, water=True) | drawn | changes)
+
+
+def water_day(seed, hydrophobic=False, **changes):
+    """A glass sphere and an unlike wall, which regulate their charges in a salt that is not told.
+
+    Half of the days have a hydration force, unless the wall is ``hydrophobic`` and attracts.
+    """
+    rng = np.random.default_rng([seed, 10])
+    between = rng.uniform
+    radius, depth = between(10, 20) * UM, 900 * NM
+    potential, ratio = between(0.025, 0.06), max(between(0.2, 1), between() < 0.5)
+    hydration = (between(0.2e-3, 1.5e-3) * radius, between(0.3, 0.8) * NM)
+    attraction = (-between(1e-3, 4e-3) * radius, between(2, 8) * NM)
+    hydrated = between() < 0.5
+    drawn = {
+        "radius": radius,
+        "k_eff": between(0.15, 0.5),
+        "viscosity": walls.WATER_VISCOSITY,
+        "speeds": tuple((UM * rng.permutation(np.geomspace(2, 100, 8))).tolist()),
+        "depth": depth,
+        "detector_range": between(1.6, 3.0) * depth,
+        "probe_slip": 0.0,
+        "slip_length": between(1, 20) * NM * (between() < 2 / 3),
+        "salt": 0.1 * 500 ** between(),
+        "salt_is_known": False,
+        "surface_potential": potential * ratio**0.5,
+        "potential_ratio": float(ratio),
+        "regulation": between(0.2, 0.95),
+        "static_force": (attraction,) if hydrophobic else (hydration,) * hydrated,
+    }
+    return series(seed, **day_settings(seed, water=True) | drawn | changes)
+
+
+def salty_approaches(seed, **changes):
+    """A day in 10 to 30 mM of which no retraction was kept."""
+    salt = np.random.default_rng([seed, 11]).uniform(10, 30)
+    return without_retractions(water_day(seed, **{"salt": salt} | changes))
+
+
+def untouched(seed, **changes):
+    """Ramps in 3 to 30 mM whose greatest load is less than the repulsion at the wall."""
+    between = np.random.default_rng([seed, 12]).uniform
+    drawn = {
+        "radius": between(12, 20) * UM,
+        "k_eff": between(0.15, 0.3),
+        "salt": 3 * 10 ** between(),
+        "surface_potential": between(0.045, 0.06),
+        "potential_ratio": 1.0,
+        "regulation": between(0.5, 0.95) if seed % 2 else None,
+        "slip_length": between(1, 10) * NM * (between() < 0.5),
+        "hamaker": between(1e-21, 3e-21),
+        "static_force": (),
+    }
+    ((force, decay),) = walls.double_layer(Setup(**drawn | {"regulation": None}))
+    # The sphere stops this far from the wall.
+    nearest = 1.5 * NM + between(0, 0.7) * decay
+    drawn["depth"] = force * np.exp(-nearest / decay).item() / drawn["k_eff"]
+    return water_day(seed, **drawn | changes)
+
+
+def open_loop_day(seed, **changes):
+    """A random day whose files hold the piezo's drive, and do not say so."""
+    rng = np.random.default_rng([seed, 13])
+    shape = str(rng.choice(SHAPES["hysteresis_shape"]))
+    drawn = {"hysteresis": rng.uniform(0.02, 0.1), "hysteresis_shape": shape, "creep": 0.01}
+    return random_day(seed, **drawn | {"owns_up": False} | changes)

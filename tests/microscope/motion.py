@@ -8,7 +8,7 @@ from math import copysign, exp, inf, sqrt
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from . import lever, liquid, walls
+from . import charges, lever, liquid, walls
 from .settings import NM
 
 CONTACT = 0.53 * NM
@@ -38,6 +38,7 @@ def gap_solver(setup, index, adhesion):
     gap, resist = setup.of_curve("gap", index), liquid.resistance_in(setup, index)
     attraction = setup.hamaker * setup.radius / 6
     static, reach = setup.static_force + walls.double_layer(setup), setup.adhesion_range
+    regulated = charges.force_in(setup)
 
     def solve(h, free, compliance, before, dt, bonded):
         low, high, last = 0.0, inf, None
@@ -47,6 +48,8 @@ def gap_solver(setup, index, adhesion):
             force = attraction / (h * h) * (0.25 * wall - 1) - friction * rate
             for size, decay in static:
                 force += size * exp(-(h + gap) / decay)
+            if regulated:
+                force += regulated(h + gap)
             if bonded:
                 force -= adhesion * exp(-((h / reach) ** 2))
             miss = h - free - compliance * force

@@ -29,7 +29,7 @@ class Series:
 
     def fit(self, **options):
         given = {"roughness": 0.0, "probe_slip": self.setup.probe_slip}
-        if self.setup.salt:
+        if self.setup.salt and self.setup.salt_is_known:
             given |= {"salt": self.setup.salt, "temperature": self.setup.temperature}
         return afmslip.fit(self.curves, self.probe, self.viscosity, **given | options)
 
@@ -140,6 +140,6 @@ def record(setup, seed, index, own, rng):
         afmslip.Branch(time[rows], position[rows], voltage[rows])
         for rows in (kept & inward, kept & ~inward)
     )
-    metadata = {"piezo_measured": not setup.open_loop}
+    metadata = {"piezo_measured": not setup.open_loop} if setup.owns_up else {}
     curve = afmslip.Curve(f"curve-{index + 1}", *branches, speed, metadata)
     return curve, bool(gap.min() < motion.CONTACT)

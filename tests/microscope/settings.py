@@ -55,7 +55,11 @@ class Setup:
     brownian: bool = False
     brownian_shape: str = "local"
     salt: float = 0.0  # NaCl in water, which makes a double layer and its electroviscous drag
-    surface_potential: float = 0.0
+    salt_is_known: bool = True  # whether the fit is told of it
+    surface_potential: float = 0.0  # of unlike walls, the geometric mean
+    # With a regulation the force is Poisson and Boltzmann's, and without one an exponential.
+    regulation: float | None = None
+    potential_ratio: float = 1.0  # the wall's potential over the sphere's
 
     # The surfaces
     slip_length: float = 3 * NM
@@ -100,6 +104,7 @@ class Setup:
     hysteresis: float = 0.0  # if there is any, the piezo's channel holds only the drive
     hysteresis_shape: str = "parabola"
     creep: float = 0.0  # for each decade of time
+    owns_up: bool = True  # whether the curves say if the piezo was measured
     late_turn: int = 0  # samples from the segments' boundary to the turn
     branch_shift: float = 0.0  # added to the retraction's piezo
 

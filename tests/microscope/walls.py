@@ -56,7 +56,7 @@ def debye_length(salt, temperature):
 
 def double_layer(setup):
     """Its force at contact and decay length, as a term of the static force; none without salt."""
-    if not setup.salt:
+    if not setup.salt or setup.regulation is not None:
         return ()
     heat, decay = Boltzmann * setup.temperature, debye_length(setup.salt, setup.temperature)
     strength = np.tanh(elementary_charge * setup.surface_potential / (4 * heat)).item() ** 2

@@ -12,6 +12,7 @@ pub mod instrument;
 pub mod model;
 pub mod numerics;
 pub mod optimise;
+pub mod results;
 pub mod synthesis;
 pub mod watch;
 

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::findings::Finding;
 use super::screening::contact_travel;
 use crate::curve::Fault;
 use crate::fit::Choice;
 use crate::fit::member::Prepared;
 use crate::numerics::statistics::median;
+use crate::results::finding::Finding;
 
 /// A smaller step in the logarithm of the contact's slope is within the drift of one alignment,
 /// which each curve's own gain takes up.

@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::estimate::Estimate;
-use super::findings::Finding;
-use super::outcome::Outcome;
 use crate::fit::Settings;
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::{DragLength, Stiffness};
 use crate::numerics::statistics::median;
+use crate::results::estimate::Estimate;
+use crate::results::finding::Finding;
+use crate::results::outcome::Outcome;
 
 /// How well spring constants from other calibrations are known.
 const GIVEN_STIFFNESS: f64 = 0.03;

@@ -3,16 +3,15 @@
 
 mod alignments;
 mod calibrations;
-pub mod estimate;
 mod findings;
 mod joint;
-pub mod outcome;
+mod method;
 mod paper;
 mod redrawn;
 mod remedies;
 mod screening;
 pub mod stiffness;
-pub mod trends;
+mod trends;
 
 use rayon::prelude::*;
 
@@ -22,44 +21,26 @@ use crate::fit::joint::Outlined;
 use crate::fit::member::{Member, Prepared, each, eligible};
 use crate::fit::{Choice, Input, Method, Settings};
 use crate::refuse;
+use crate::results::finding::Finding;
+use crate::results::outcome::{CurveOutcome, Outcome};
+use crate::results::trend;
 use crate::watch::Watch;
-use findings::Finding;
 pub use joint::ranking::Ranking;
-use outcome::{CurveOutcome, Outcome};
-use screening::{Evidence, ROUNDS, Tolerated, chosen, judge};
+use method::Fitted;
+use screening::{Evidence, ROUNDS, chosen, judge};
 
 /// About how many times a fit evaluates each curve, for the progress bar.
 const PASSES: usize = 30;
 
 /// The thresholds that a report quotes, by name.
 pub const THRESHOLDS: [(&str, f64); 6] = [
-    ("trend_p_value", trends::SIGNIFICANCE),
-    ("weak_p_value", trends::WEAK),
-    ("smallest_trend", trends::SMALLEST),
+    ("trend_p_value", trend::SIGNIFICANCE),
+    ("weak_p_value", trend::WEAK),
+    ("smallest_trend", trend::SMALLEST),
     ("clear_win", joint::CLEAR),
     ("material_length", joint::ranking::MATERIAL.0),
     ("material_share", joint::ranking::MATERIAL.1),
 ];
-
-/// One method's fit of some curves.
-trait Fitted<'a>: Sized + Sync {
-    type Curve: Prepared<'a> + 'a;
-
-    const TOLERATED: Tolerated;
-
-    fn new(members: &[&'a Self::Curve], settings: &'a Settings, watch: &'a Watch) -> Result<Self>;
-
-    /// What a curve says by itself, and its picture beside the shared model. `place` is its place
-    /// among those that were fitted.
-    fn examine(
-        &self,
-        member: &'a Self::Curve,
-        place: Option<usize>,
-    ) -> Result<(Evidence, CurveOutcome)>;
-
-    /// All but the curves. `own` is of those that were fitted.
-    fn assess(&self, own: &[&Evidence]) -> Result<Outcome>;
-}
 
 /// Fits `inputs`. A curve that cannot be analysed is flagged, and the rest are fitted.
 pub fn fit(inputs: &[Input], settings: &Settings, watch: &Watch) -> Result<Outcome> {

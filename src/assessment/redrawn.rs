@@ -2,8 +2,6 @@
 
 use ndarray::{Array2, s};
 
-use super::findings::Finding;
-use super::outcome::Outcome;
 use crate::calibration::ContactLine;
 use crate::curve::{EXTEND, RETRACT};
 use crate::error::Result;
@@ -11,6 +9,8 @@ use crate::fit::Input;
 use crate::fit::analysis::{Analysis, Source};
 use crate::forces::unbinning::{Means, unbin};
 use crate::refuse;
+use crate::results::finding::Finding;
+use crate::results::outcome::Outcome;
 
 /// `outcome` is of `input` alone. What is said of the spring constant is left to the caller.
 pub fn analysis(input: &Input, outcome: &Outcome, k_eff: Option<f64>) -> Result<Analysis> {

@@ -1,13 +1,12 @@
 //! What the ramps of a series lack, for a user whose interval is wide.
 
-use serde::Serialize;
-
-use super::outcome::Outcome;
 use crate::fit::Settings;
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::Stiffness;
 use crate::model::NANOMETRE;
 use crate::model::forces::stokes_drag;
+use crate::results::finding::Remedy;
+use crate::results::outcome::Outcome;
 
 /// With less than this, √(6πηR²v / k_eff), drainage bends the lever by little more than its noise.
 const STRONG_DRAINAGE: f64 = 25.0 * NANOMETRE;
@@ -16,18 +15,6 @@ const DEEP_CONTACT: f64 = 100.0 * NANOMETRE;
 const LONG_RAMP: f64 = 1000.0 * NANOMETRE;
 /// The ratio of speeds that tells drainage from a static force.
 const SPEED_RANGE: f64 = 4.0;
-
-/// A change to the next measurement, the most useful first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Remedy {
-    StrongerDrainage,
-    PressFurther,
-    StartFurther,
-    MoreSpeeds,
-    KeepRetraction,
-    RawCurves,
-}
 
 pub fn of(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Vec<Remedy> {
     let greatest = |size: &dyn Fn(&Member) -> f64| {

@@ -1,13 +1,12 @@
 //! Decides which curves stay in the shared fit, by comparing each with the others.
 
-use super::outcome::Measured;
 use super::trends;
 use crate::curve::{Fault, Flag};
 use crate::fit::Choice;
 use crate::fit::member::{Member, Prepared};
 use crate::fit::residuals::Misfit;
 use crate::model::NANOMETRE;
-use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
+use crate::numerics::statistics::{MAD_TO_DEVIATION, Measured, median};
 
 /// Flagging and refitting settle in two rounds unless the series is hopeless.
 pub const ROUNDS: usize = 4;

@@ -7,10 +7,7 @@
 use serde::Serialize;
 
 use super::calibrations::USUAL_DRAG;
-use super::estimate::LEVEL;
-use super::findings::Finding;
 use super::joint::NARROWEST_LOOP;
-use super::outcome::Outcome;
 use super::redrawn;
 use crate::calibration::Conversion;
 use crate::curve::Fault;
@@ -20,6 +17,9 @@ use crate::fit::member::no_drainage;
 use crate::fit::table::Parameter::*;
 use crate::fit::{Input, Method, Settings};
 use crate::refuse;
+use crate::results::estimate::LEVEL;
+use crate::results::finding::Finding;
+use crate::results::outcome::Outcome;
 use crate::watch::Watch;
 
 /// With a larger standard error, a spring constant is not worth mentioning.

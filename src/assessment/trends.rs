@@ -1,60 +1,15 @@
 //! Tests of whether the slip length differs between curves, or depends on what real slip should not.
 
-use serde::Serialize;
-
-use super::findings::Finding;
-use super::outcome::{Measured, Trend, Window};
 use super::screening::Evidence;
 use crate::fit::member::Member;
-use crate::model::NANOMETRE;
 use crate::numerics::LinearFit;
-use crate::numerics::statistics::{MANY, mean, p_value, weighted_mean};
+use crate::numerics::statistics::{MANY, Measured, mean, p_value, weighted_mean};
+use crate::results::finding::Finding;
+use crate::results::trend::{SIGNIFICANCE, SMALLEST, Trend};
+use crate::results::window::Window;
 
-/// A trend is significant if it is this unlikely by chance, and large enough to matter. With three
-/// tests, one sound series in a hundred then has one.
-pub const SIGNIFICANCE: f64 = 0.0035;
-pub const SMALLEST: f64 = 0.2 * NANOMETRE;
-/// A p-value below this is a weak sign, which more curves would settle.
-pub const WEAK: f64 = 0.05;
 /// Curves are of two groups if no slip length lies in a stretch of this many standard errors.
 const APART: f64 = 5.0;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-pub enum Verdict {
-    #[serde(rename = "not tested")]
-    NotTested,
-    #[serde(rename = "significant")]
-    Significant,
-    #[serde(rename = "real, but too small to matter")]
-    Negligible,
-    #[serde(rename = "weak sign")]
-    Weak,
-    #[serde(rename = "none found")]
-    NoneFound,
-}
-
-impl Verdict {
-    /// A saved test keeps what the version that made it called `significant`.
-    pub fn of(change: f64, p_value: f64, significant: bool) -> Self {
-        if p_value.is_nan() {
-            Self::NotTested
-        } else if significant {
-            Self::Significant
-        } else if p_value < SIGNIFICANCE && change.abs() <= SMALLEST {
-            Self::Negligible
-        } else if p_value < WEAK {
-            Self::Weak
-        } else {
-            Self::NoneFound
-        }
-    }
-}
-
-fn trend(against: &'static str, change: f64, uncertainty: f64, p_value: f64) -> Trend {
-    let significant = p_value < SIGNIFICANCE && change.abs() > SMALLEST;
-    let verdict = Verdict::of(change, p_value, significant);
-    Trend { against, change, uncertainty, p_value, significant, verdict }
-}
 
 /// For the curves that were fitted. `together` gives the change per unit of their positions, if the
 /// method can fit it with everything else.
@@ -121,7 +76,7 @@ fn regression(
     let inflation = (chi_square / freedom).max(1.0);
     let uncertainty = error * inflation.sqrt();
     let freedom = if inflation > 1.0 { freedom / (1.0 - 1.0 / inflation).powi(2) } else { MANY };
-    Some(trend(against, change, uncertainty, p_value(change / uncertainty, freedom)))
+    Some(Trend::new(against, change, uncertainty, p_value(change / uncertainty, freedom)))
 }
 
 /// Says so if the curves' own slip lengths fall into groups, at least `least` apart.
@@ -158,5 +113,5 @@ fn of_windows(windows: &[Window]) -> Option<Trend> {
     let (change, uncertainty) =
         narrower.iter().map(test).max_by(|a, b| clarity(a).total_cmp(&clarity(b)))?;
     let corrected = (narrower.len() as f64 * p_value(change / uncertainty, MANY)).min(1.0);
-    Some(trend("window", change, uncertainty, corrected))
+    Some(Trend::new("window", change, uncertainty, corrected))
 }

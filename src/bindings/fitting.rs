@@ -8,14 +8,15 @@ use pythonize::{depythonize, pythonize};
 use serde::Serialize;
 
 use super::waiting;
-use crate::assessment::outcome::TRACE_COLUMNS;
-use crate::assessment::{self, THRESHOLDS, estimate::Estimate, stiffness, trends};
+use crate::assessment::{self, THRESHOLDS, stiffness};
 use crate::curve::Branch;
 use crate::fit::law::{LAW_TERMS, Law};
 use crate::fit::model::Model;
 use crate::fit::row::Row;
 use crate::fit::table::Parameter;
 use crate::fit::{Input, Settings};
+use crate::results::outcome::TRACE_COLUMNS;
+use crate::results::{estimate::Estimate, trend};
 
 type Object<'py> = Bound<'py, PyAny>;
 type Tables<'py> = Vec<Bound<'py, PyArray2<f64>>>;
@@ -95,7 +96,7 @@ fn trend_verdict(
     p_value: f64,
     significant: bool,
 ) -> PyResult<Object<'_>> {
-    Ok(pythonize(py, &trends::Verdict::of(change, p_value, significant))?)
+    Ok(pythonize(py, &trend::Verdict::of(change, p_value, significant))?)
 }
 
 #[derive(Serialize)]

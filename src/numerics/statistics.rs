@@ -8,6 +8,19 @@ pub const MAD_TO_DEVIATION: f64 = 1.4826;
 /// Degrees of freedom that stand for a variance known exactly.
 pub const MANY: f64 = 1e4;
 
+/// A value with its standard error.
+#[derive(Debug, Clone, Copy, serde::Serialize)]
+pub struct Measured {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Measured {
+    pub fn times(self, factor: f64) -> Self {
+        Self { value: factor * self.value, error: factor * self.error }
+    }
+}
+
 /// Zero for no values.
 pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     weighted_mean(values.into_iter().map(|value| (value, 1.0)))

@@ -5,14 +5,13 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::derived;
-use super::linearised::Linearised;
-use crate::assessment::estimate::{Estimate, Part};
 use crate::fit::UncertainInput;
-use crate::fit::joint::{Series, greatest_load};
+use crate::fit::joint::{Linearised, Series, greatest_load};
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::row::{Scope, Treatment};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::results::estimate::{Estimate, Part};
 
 /// How far a force that is steeper than the fitted ones, or the attraction that they stand in for,
 /// can move the wall.
@@ -180,7 +179,7 @@ impl<'f, 'a> Budget<'f, 'a> {
         curve: usize,
         better: Option<f64>,
     ) -> Option<Estimate> {
-        if derived::follows(&self.fit.series, parameter, curve) {
+        if self.fit.series.derives(parameter, curve) {
             return Some(derived::estimate(self, parameter, curve));
         }
         let (column, model) =

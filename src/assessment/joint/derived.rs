@@ -5,26 +5,16 @@ use nalgebra::DMatrix;
 
 use super::budget::Budget;
 use super::estimates;
-use super::linearised::Linearised;
 use super::ranking::MATERIAL;
-use crate::assessment::estimate::{Estimate, Range};
-use crate::assessment::findings::Finding;
-use crate::assessment::outcome::Outcome;
 use crate::error::Result;
-use crate::fit::joint::Series;
+use crate::fit::joint::{Linearised, Series};
 use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
 use crate::instrument::Stage;
 use crate::model::electrolyte;
-
-/// Whether `curve` has `parameter` only through others.
-pub fn follows(series: &Series, parameter: Parameter, curve: usize) -> bool {
-    match parameter {
-        Slip => !series.settings.wall.is_bare(),
-        SurfacePotential => !series.model(curve).system().forces.electrolyte.is_absent(),
-        _ => false,
-    }
-}
+use crate::results::estimate::{Estimate, Range};
+use crate::results::finding::Finding;
+use crate::results::outcome::Outcome;
 
 /// The value, or for the potential the force's saturation, which stays smooth through zero.
 fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
@@ -38,7 +28,7 @@ fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
 /// One row, of its slopes against the fit's columns.
 fn gradient(fit: &Linearised, parameter: Parameter, curve: usize) -> DMatrix<f64> {
     let (model, mut slopes) = (fit.series.model(curve), DMatrix::zeros(1, fit.free.len()));
-    let is_derived = follows(&fit.series, parameter, curve);
+    let is_derived = fit.series.derives(parameter, curve);
     let matters = |it: Parameter| it == parameter || is_derived && it.row().stage == Stage::Motion;
     for &term in fit.terms.iter().filter(|it| matters(it.parameter)) {
         if let Some(column) = fit.column(term, curve) {
@@ -75,7 +65,7 @@ pub fn estimate(budget: &Budget, parameter: Parameter, curve: usize) -> Estimate
         return smooth.judged(Slip);
     }
     let potential = |it: f64| electrolyte::potential_at(it, fit.series.settings.temperature);
-    let (low, high) = smooth.interval(crate::assessment::estimate::LEVEL);
+    let (low, high) = smooth.interval(crate::results::estimate::LEVEL);
     // Even an attraction leaves room for the potential that the noise would hide.
     let ends = [potential(low), potential(high.max(0.5 * (high - low)))];
     let slope = (ends[1] - ends[0]) / (high - low).max(f64::MIN_POSITIVE);
@@ -87,7 +77,7 @@ pub fn estimate(budget: &Budget, parameter: Parameter, curve: usize) -> Estimate
 /// Adds what only a fit with a wall has: its windows, and the parameters of a user's law.
 pub fn add_wall(budget: &Budget, outcome: &mut Outcome) -> Result<()> {
     let (fit, model) = (budget.fit, budget.fit.series.model(0));
-    if !follows(&fit.series, Slip, 0) {
+    if !fit.series.derives(Slip, 0) {
         return Ok(());
     }
     outcome.windows =

@@ -1,16 +1,16 @@
 //! Names the one cause that best explains what a joint fit has left over on a surface.
 
 use super::budget::uncertain_inputs;
-use super::linearised::Linearised;
 use super::rivals::{self, CLEAR, Entrant, Field, Rival};
 use super::{derived, effects};
-use crate::assessment::estimate::Estimate;
-use crate::assessment::findings::{CONTRADICTION, Finding};
+use crate::assessment::findings::CONTRADICTION;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::Series;
+use crate::fit::joint::{Linearised, Series};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::results::estimate::Estimate;
+use crate::results::finding::Finding;
 
 /// A cause that moves the slip length by less than this needs nothing of the user.
 const NEGLIGIBLE: f64 = 0.05 * NANOMETRE;

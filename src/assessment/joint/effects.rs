@@ -2,19 +2,18 @@
 
 use std::f64::consts::TAU;
 
-use super::linearised::Linearised;
-use crate::assessment::findings::Finding;
-use crate::assessment::outcome::{Faults, Fringe, Outcome};
 use crate::fit::joint::frame::Site;
 use crate::fit::joint::noise::{DISCREPANCY, NEAR, Source, WALK};
 use crate::fit::joint::variances::Kind;
-use crate::fit::joint::{Series, profiles};
+use crate::fit::joint::{Linearised, Series, profiles};
 use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
 use crate::instrument::Fringes;
 use crate::model::NANOMETRE;
 use crate::numerics::LinearFit;
 use crate::numerics::statistics::{mean, median};
+use crate::results::finding::Finding;
+use crate::results::outcome::{Faults, Fringe, Outcome};
 
 /// A sound experiment leaves less than these unexplained near the wall, and in contact. A polymer
 /// sphere yields by less than the second.

@@ -3,18 +3,20 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::budget::Budget;
-use super::linearised::Linearised;
 use super::{derived, profile};
-use crate::assessment::estimate::{Estimate, Part, Range};
-use crate::assessment::findings::Finding;
-use crate::assessment::outcome::{Outcome, Window, window_starts};
 use crate::error::{Result, tolerate};
-use crate::fit::joint::Series;
+use crate::fit::joint::{Linearised, Series};
 use crate::fit::model::Model;
 use crate::fit::row::{Scale, Section};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::results::estimate::{Estimate, Part, Range};
+use crate::results::finding::Finding;
+use crate::results::outcome::Outcome;
+use crate::results::window::{Window, window_starts};
 
+/// A slip length is below zero if it is so by this many standard uncertainties, and by this much.
+const BELOW_STICK: (f64, f64) = (3.0, 0.2 * NANOMETRE);
 /// Where a static force is tabulated: evenly in the logarithm, over what its terms can show.
 const FORCE_RANGE: (f64, f64) = (NANOMETRE, 500.0 * NANOMETRE);
 const FORCE_POINTS: usize = 82;
@@ -110,12 +112,16 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
     Ok(Estimate { value, budget, range: Range::Real, bounds, ends, ..bounded.clone() })
 }
 
+pub fn below_stick(signed: &Estimate) -> Option<Finding> {
+    let below = signed.value < -(BELOW_STICK.0 * signed.own_uncertainty()).max(BELOW_STICK.1);
+    below.then_some(Finding::BelowStick { slip_length: signed.value })
+}
+
 /// For each of `sums`, which weigh the columns to give `slips`, its value in each window.
 pub fn windows(fit: &Linearised, sums: &DMatrix<f64>, slips: &[f64]) -> Result<Vec<Vec<Window>>> {
     let mut windows = vec![Vec::new(); slips.len()];
-    for (linear, start) in
-        fit.windows()?.into_iter().zip(window_starts(fit.series.settings.min_separation))
-    {
+    let starts: Vec<_> = window_starts(fit.series.settings.min_separation).collect();
+    for (linear, &start) in fit.windows(&starts)?.into_iter().zip(&starts) {
         let Some(linear) = linear else { continue };
         let (steps, variances) =
             (sums * linear.step(), Linearised::variances(sums, &linear.covariance));

@@ -5,7 +5,6 @@ mod derived;
 mod diagnosis;
 mod effects;
 mod estimates;
-mod linearised;
 mod own;
 mod picture;
 mod profile;
@@ -15,27 +14,23 @@ pub mod study;
 
 use nalgebra::DMatrix;
 
-use super::estimate::{Estimate, LEVEL, Part};
-use super::findings::Finding;
-use super::outcome::{CurveOutcome, Outcome};
+use super::method::Fitted;
 use super::screening::{Evidence, LEVER_CONSTANCY, Tolerated};
-use super::{Fitted, calibrations, trends};
+use super::{calibrations, trends};
 use crate::curve::NO_CONTACT;
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::joint::{Outlined, Series, start};
+use crate::fit::joint::{Linearised, Outlined, Series, start};
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::*;
-use crate::model::NANOMETRE;
 use crate::refuse;
+use crate::results::estimate::{Estimate, LEVEL, Part};
+use crate::results::finding::Finding;
+use crate::results::outcome::{CurveOutcome, Outcome};
 use crate::watch::Watch;
 use budget::Budget;
-use linearised::Linearised;
 use rivals::Rival;
 pub use rivals::{CLEAR, NARROWEST_LOOP};
-
-/// A slip length is below zero if it is so by this many standard uncertainties, and by this much.
-const BELOW_STICK: (f64, f64) = (3.0, 0.2 * NANOMETRE);
 
 pub struct Joint<'a> {
     fit: Linearised<'a>,
@@ -48,7 +43,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
     type Curve = Outlined<'a>;
 
     const TOLERATED: Tolerated =
-        Tolerated { slip_difference: NANOMETRE, misfit: effects::TOLERATED.0 };
+        Tolerated { slip_difference: own::SLIP_DIFFERENCE, misfit: effects::TOLERATED.0 };
 
     fn new(members: &[&'a Outlined<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
         let series = match settings.study {
@@ -159,7 +154,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         if let (Some(slip), Some(column)) = (outcome.estimates.get(&Slip), fit.free_column(Slip, 0))
         {
             let signed = estimates::signed_slip(series, slip)?;
-            outcome.findings.extend(below_stick(&signed));
+            outcome.findings.extend(estimates::below_stick(&signed));
             outcome.signed_slip_length = Some(signed);
             let sum = DMatrix::from_fn(1, fit.free.len(), |_, it| {
                 f64::from(it == column) * model.slope(Slip)
@@ -209,9 +204,4 @@ fn implied_viscosity(series: &Series, unprompted: Series) -> Result<Option<Findi
             high: implied(low),
         }
     }))
-}
-
-fn below_stick(signed: &Estimate) -> Option<Finding> {
-    let below = signed.value < -(BELOW_STICK.0 * signed.own_uncertainty()).max(BELOW_STICK.1);
-    below.then_some(Finding::BelowStick { slip_length: signed.value })
 }

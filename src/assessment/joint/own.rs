@@ -2,15 +2,16 @@
 //! found it, and whether it lies on a particle.
 
 use super::effects::{TOLERATED, departure, discrepancy};
-use super::linearised::Linearised;
 use super::rivals::{CLEAR, Field, Rival, contest};
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
 use crate::error::{Result, tolerate};
-use crate::fit::joint::{Precision, Series, singular};
+use crate::fit::joint::{Linearised, Precision, Series, singular};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::optimise::Prior;
 
+/// Curves whose slip lengths differ by less are alike.
+pub const SLIP_DIFFERENCE: f64 = NANOMETRE;
 /// Smaller gaps at contact are roughness.
 const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
 

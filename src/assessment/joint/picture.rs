@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::assessment::outcome::{CurveFit, CurveOutcome, RampSummary, shear_rates, trace};
 use crate::assessment::screening::Evidence;
 use crate::curve::{Bin, EXTEND, RETRACT, Span};
 use crate::error::Result;
@@ -18,6 +17,7 @@ use crate::model::CONTACT_SEPARATION;
 use crate::model::integrator::{Tolerance, integrate};
 use crate::model::simulation::Landmarks;
 use crate::numerics::statistics::median;
+use crate::results::outcome::{CurveFit, CurveOutcome, RampSummary, shear_rates, trace};
 
 /// The bins on each side that give the height of a step.
 const BESIDE_A_STEP: usize = 5;

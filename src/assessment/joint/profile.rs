@@ -1,11 +1,10 @@
 //! Intervals from the profile of χ², for parameters too loosely fixed for a parabola to do.
 
-use super::linearised::Linearised;
-use crate::assessment::estimate::{Estimate, LEVEL};
 use crate::error::{Result, tolerate};
-use crate::fit::joint::{Precision, Series};
+use crate::fit::joint::{Linearised, Precision, Series};
 use crate::fit::row::{Scale, Section};
 use crate::fit::table::Parameter::{self, Hamaker};
+use crate::results::estimate::{Estimate, LEVEL};
 
 /// A logarithmic coordinate is trusted to give a parabola over an error of this much.
 const PARABOLIC: f64 = 0.12;

@@ -6,15 +6,14 @@ use serde::Serialize;
 
 use super::budget::Budget;
 use super::estimates::profiled;
-use super::linearised::Linearised;
 use super::rivals::{self, CLEAR, Entrant, Field, Rival};
-use crate::assessment::estimate::{Estimate, LEVEL};
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::{Outlined, Series};
+use crate::fit::joint::{Linearised, Outlined, Series};
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, Gap, ShearExponent, Slip};
 use crate::model::{NANOMETRE, WallKind};
+use crate::results::estimate::{Estimate, LEVEL};
 use crate::watch::Watch;
 
 /// A rival matters if it takes the interval further by this length, and by this share of the value.
@@ -162,7 +161,7 @@ impl Explanation {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::assessment::estimate::Part;
+    use crate::results::estimate::Part;
 
     /// From the score, the gain, and the slip length and its error in nm.
     fn explanation(form: Rival, [score, gain, slip, error]: [f64; 4]) -> Explanation {

@@ -4,10 +4,9 @@
 use serde::Serialize;
 
 use super::effects;
-use super::linearised::Linearised;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::{Outlined, Precision, Series};
+use crate::fit::joint::{Linearised, Outlined, Precision, Series};
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;

@@ -3,9 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::SERIES_MISFIT;
-use crate::assessment::estimate::{Estimate, Part, Range};
-use crate::assessment::findings::{CONTRADICTION, Finding};
-use crate::assessment::outcome::{Fringe, Outcome, Window, window_starts};
+use crate::assessment::findings::CONTRADICTION;
 use crate::error::Result;
 use crate::fit::member::each;
 use crate::fit::model::Model;
@@ -17,6 +15,10 @@ use crate::fit::table::Parameter::{self, *};
 use crate::fit::{Settings, UncertainInput, fringes};
 use crate::numerics::statistics::weighted_mean;
 use crate::refuse;
+use crate::results::estimate::{Estimate, Part, Range};
+use crate::results::finding::Finding;
+use crate::results::outcome::{Fringe, Outcome};
+use crate::results::window::{Window, window_starts};
 use crate::watch::Watch;
 
 pub fn assess(

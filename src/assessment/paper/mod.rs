@@ -2,10 +2,9 @@
 
 mod budget;
 
-use super::findings::Finding;
-use super::outcome::{CurveFit, CurveOutcome, Measured, Outcome, RampSummary, shear_rates, trace};
+use super::method::Fitted;
 use super::screening::{Evidence, Tolerated};
-use super::{Fitted, calibrations, trends};
+use super::{calibrations, trends};
 use crate::curve::{Bin, RETRACT};
 use crate::error::Result;
 use crate::fit::Settings;
@@ -18,7 +17,9 @@ use crate::fit::residuals::{Misfit, correlation_for, long_run_variance};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::model::simulation::Landmarks;
-use crate::numerics::statistics::{mean, median, weighted_median};
+use crate::numerics::statistics::{Measured, mean, median, weighted_median};
+use crate::results::finding::Finding;
+use crate::results::outcome::{CurveFit, CurveOutcome, Outcome, RampSummary, shear_rates, trace};
 use crate::watch::Watch;
 
 /// The paper's cubic leaves residuals of up to a nanometre in a series, and a slow curve's own

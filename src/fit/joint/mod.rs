@@ -10,6 +10,7 @@ mod effects;
 pub mod frame;
 mod jacobian;
 mod likelihood;
+mod linearised;
 mod minima;
 mod motion;
 pub mod noise;
@@ -26,6 +27,7 @@ pub mod variances;
 mod tests;
 
 pub use crate::optimise::Precision;
+pub use linearised::Linearised;
 pub use minima::greatest_load;
 pub use outlined::Outlined;
 pub use series::{Series, singular};

@@ -189,6 +189,15 @@ impl<'a> Series<'a> {
         self.free.iter().any(|term| term.parameter == parameter)
     }
 
+    /// Whether `curve` has `parameter` only through others.
+    pub fn derives(&self, parameter: Parameter, curve: usize) -> bool {
+        match parameter {
+            Slip => !self.settings.wall.is_bare(),
+            SurfacePotential => !self.model(curve).system().forces.electrolyte.is_absent(),
+            _ => false,
+        }
+    }
+
     pub fn set_free(&mut self, terms: impl IntoIterator<Item = impl Into<Term>>) {
         self.free = own_first(self.free.iter().copied().chain(terms.into_iter().map(Into::into)));
     }

@@ -1,15 +1,15 @@
 //! The tests of a series, made for one surface of a study.
 
 use super::spots::Spots;
-use crate::assessment::findings::Finding;
-use crate::assessment::joint::Joint;
-use crate::assessment::joint::linearised::Linearised;
-use crate::assessment::outcome::{Trend, Window};
+use crate::assessment::joint::own::SLIP_DIFFERENCE;
 use crate::assessment::screening::Evidence;
-use crate::assessment::{Fitted, trends};
-use crate::fit::joint::Series;
+use crate::assessment::trends;
+use crate::fit::joint::{Linearised, Series};
 use crate::fit::table::Parameter::Slip;
 use crate::numerics::statistics::mean;
+use crate::results::finding::Finding;
+use crate::results::trend::{SIGNIFICANCE, Trend};
+use crate::results::window::Window;
 
 /// Within the spots of `surface`, which may differ from each other for good reasons.
 pub fn trends(
@@ -35,7 +35,7 @@ pub fn trends(
     };
     let mut trends = trends::of(&members, &own.iter().collect::<Vec<_>>(), windows, together);
     // A sound study must not have a trend more often than a sound series has.
-    let level = trends::SIGNIFICANCE / spots.of_surface.len() as f64;
+    let level = SIGNIFICANCE / spots.of_surface.len() as f64;
     trends.iter_mut().for_each(|trend| trend.significant &= trend.p_value < level);
     trends
 }
@@ -45,7 +45,7 @@ pub fn groups(series: &Series, spots: &Spots, surface: usize, own: &[&Evidence])
     let of_spot = |&spot: &usize| {
         let (members, own): (Vec<_>, Vec<_>) =
             spots.curves[spot].iter().map(|&curve| (&**series.members[curve], own[curve])).unzip();
-        trends::groups(&members, &own, Joint::TOLERATED.slip_difference)
+        trends::groups(&members, &own, SLIP_DIFFERENCE)
     };
     // A study of one spot is tested as a series is.
     spots.of_surface[&surface]

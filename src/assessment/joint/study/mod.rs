@@ -11,63 +11,22 @@ use std::collections::BTreeMap;
 use std::mem::discriminant;
 
 use nalgebra::DMatrix;
-use serde::Serialize;
 
 use super::budget::Budget;
 use super::diagnosis::diagnose;
-use super::{below_stick, derived, effects, estimates};
-use crate::assessment::estimate::{Estimate, LEVEL, Range};
-use crate::assessment::findings::Finding;
-use crate::assessment::outcome::{Outcome, Trend, Window};
+use super::{derived, effects, estimates};
 use crate::assessment::screening::Evidence;
 use crate::error::Result;
 use crate::fit::row::{Scope, Section};
 use crate::fit::table::Parameter::{self, Slip};
+use crate::results::estimate::{Estimate, LEVEL, Range};
+use crate::results::finding::Finding;
+use crate::results::outcome::Outcome;
+use crate::results::study::{Comparison, Mean, Spot, Surface};
 use slips::Slips;
 pub use spots::Spots;
 use spots::mean_of;
 pub use tie::fit;
-
-/// Surfaces and spots count as in the curves' groups. Those without a fitted curve are missing.
-#[derive(Debug, Serialize)]
-pub struct Comparison {
-    /// The probe's material.
-    pub reference: usize,
-    pub surfaces: Vec<Surface>,
-    pub spots: Vec<Spot>,
-    /// Empty unless there are several conditions.
-    pub means: Vec<Mean>,
-}
-
-/// Of one material over its conditions.
-#[derive(Debug, Serialize)]
-pub struct Mean {
-    pub material: usize,
-    pub slip_length: Estimate,
-    /// From each mean before it.
-    pub differences: Vec<Estimate>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Surface {
-    pub surface: usize,
-    /// Its slip length, which is the mean of its spots', and all else that is its own.
-    pub estimates: BTreeMap<Parameter, Estimate>,
-    /// Its slip length less that of each surface before it here, both without their bound at zero.
-    pub differences: Vec<Estimate>,
-    /// The standard deviation between spots that its interval allows for.
-    pub scatter: f64,
-    pub windows: Vec<Window>,
-    pub trends: Vec<Trend>,
-    pub findings: Vec<Finding>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Spot {
-    pub spot: usize,
-    /// Without its bound at zero.
-    pub slip_length: Estimate,
-}
 
 /// Adds the comparison to `outcome`. `own` is of the curves that were fitted.
 pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Result<()> {
@@ -119,7 +78,7 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
                 findings.push(found);
             }
         }
-        findings.extend(below_stick(&signed));
+        findings.extend(estimates::below_stick(&signed));
         findings.extend(trends.iter().filter_map(Finding::of_trend));
         let mut estimates = own_estimates(budget, curves[0], several);
         estimates.insert(Slip, bounded(signed));

@@ -7,11 +7,11 @@ use nalgebra::{DMatrix, DVector};
 use super::scatter::Scatter;
 use super::spots::Spots;
 use super::tie::Tie;
-use crate::assessment::estimate::{Estimate, Part, Range};
 use crate::assessment::joint::budget::Budget;
-use crate::assessment::joint::linearised::Linearised;
 use crate::error::Result;
+use crate::fit::joint::Linearised;
 use crate::fit::table::Parameter::{Gap, Slip};
+use crate::results::estimate::{Estimate, Part, Range};
 
 pub struct Slips<'f, 'a> {
     fit: &'f Linearised<'a>,

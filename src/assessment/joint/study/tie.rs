@@ -8,10 +8,9 @@ use nalgebra::{DMatrix, DVector};
 
 use super::spots::Spots;
 use super::start;
-use crate::assessment::joint::linearised::Linearised;
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::joint::{Outlined, Precision, Series, singular};
+use crate::fit::joint::{Linearised, Outlined, Precision, Series, singular};
 use crate::fit::table::Parameter::{ProbeSlip, Slip};
 use crate::watch::Watch;
 

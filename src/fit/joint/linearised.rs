@@ -5,14 +5,13 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::assessment::outcome::{Measured, window_starts};
+use super::series::{Series, singular};
 use crate::error::Result;
-use crate::fit::joint::{Series, singular};
 use crate::fit::layout::own_first;
 use crate::fit::row::Treatment;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
-use crate::numerics::statistics::chi_square_quantile;
+use crate::numerics::statistics::{Measured, chi_square_quantile};
 use crate::optimise::{Eliminated, Equations, Linear, Normal, Prior, Unknowns, gram};
 
 /// The p-value at which an effect of the instrument is reported.
@@ -129,7 +128,7 @@ impl<'a> Linearised<'a> {
         let mut terms =
             self.series.free.iter().filter(|it| it.parameter == parameter && it.index % 2 == 0);
         terms.any(|&term| !sought || self.shows(term))
-            || self.series.curves().any(|it| super::derived::follows(&self.series, parameter, it))
+            || self.series.curves().any(|it| self.series.derives(parameter, it))
     }
 
     /// How the whole vector follows when the coordinate of a free `column` rises by one.
@@ -230,10 +229,9 @@ impl<'a> Linearised<'a> {
         self.normal.solve(|column| self.moving[column])
     }
 
-    /// The same for each window, in which the free branches start further from the wall.
-    pub fn windows(&self) -> Result<Vec<Option<Linear>>> {
+    /// The same for each window, in which the free branches begin at one of `starts`.
+    pub fn windows(&self, starts: &[f64]) -> Result<Vec<Option<Linear>>> {
         let (series, unknowns) = (&self.series, self.unknowns());
-        let starts: Vec<_> = window_starts(series.settings.min_separation).collect();
         let curves = series.each(|curve| {
             let (jacobian, mut remaining) =
                 (&self.equations.jacobians[curve], self.equations.grams[curve].clone());

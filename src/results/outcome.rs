@@ -6,9 +6,10 @@ use ndarray::Array2;
 use serde::Serialize;
 
 use super::estimate::{Estimate, Part};
-use super::findings::Finding;
-use super::joint::study::Comparison;
-use super::trends::Verdict;
+use super::finding::Finding;
+use super::study::Comparison;
+use super::trend::Trend;
+use super::window::{WINDOW_STARTS, Window};
 use crate::curve::{Flag, Regions};
 use crate::fit::Settings;
 use crate::fit::member::Member;
@@ -19,6 +20,7 @@ use crate::instrument::{FittedResponse, Fringes};
 use crate::model::System;
 use crate::model::forces::shear_rate;
 use crate::model::simulation::Landmarks;
+use crate::numerics::statistics::Measured;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Outcome {
@@ -144,36 +146,6 @@ impl Fringe {
     }
 }
 
-/// The slip length from separations above `start` only.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub struct Window {
-    pub start: f64,
-    pub slip_length: f64,
-    /// From noise alone.
-    pub uncertainty: f64,
-}
-
-/// The separations at which the windows start; the first is that of the fit itself.
-const WINDOW_STARTS: [f64; 6] = [3e-9, 6e-9, 12e-9, 25e-9, 50e-9, 100e-9];
-
-/// Those of a fit that leaves out what is nearer than `min_separation`.
-pub fn window_starts(min_separation: f64) -> impl Iterator<Item = f64> {
-    let first = min_separation.max(WINDOW_STARTS[0]);
-    std::iter::once(first).chain(WINDOW_STARTS.into_iter().filter(move |&start| start > first))
-}
-
-/// A test of whether the slip length depends on something.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub struct Trend {
-    pub against: &'static str,
-    /// How much it changes from one end of the range to the other.
-    pub change: f64,
-    pub uncertainty: f64,
-    pub p_value: f64,
-    pub significant: bool,
-    pub verdict: Verdict,
-}
-
 #[derive(Debug, Clone, Default, Serialize)]
 pub struct CurveOutcome {
     pub used: bool,
@@ -211,20 +183,6 @@ pub fn trace(member: &Member, fitted: &[bool], lines: [&[[f64; 2]]; 3]) -> Array
     (0..bins.all.len()).map(row).collect::<Vec<_>>().into()
 }
 
-/// A curve's own value with its standard error. A slip length may be negative here, so that
-/// scatter about zero can be seen.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub struct Measured {
-    pub value: f64,
-    pub error: f64,
-}
-
-impl Measured {
-    pub fn times(self, factor: f64) -> Self {
-        Self { value: factor * self.value, error: factor * self.error }
-    }
-}
-
 /// The least and the greatest shear rate in the `fitted` bins in which slip shows, from the model's
 /// `separation` in each bin.
 pub fn shear_rates(
@@ -248,6 +206,7 @@ pub fn shear_rates(
 
 #[derive(Debug, Clone, Serialize)]
 pub struct CurveFit {
+    /// It may be negative here, so that scatter about zero can be seen.
     pub slip_length: Measured,
     pub k_eff: Measured,
     pub measured: Landmarks,

@@ -1,0 +1,208 @@
+//! What a user must be told, as codes and values. The Python package puts them into words.
+
+use serde::Serialize;
+
+use crate::fit::table::Parameter;
+
+/// `curves` count in the order given.
+#[derive(Debug, Clone, Serialize)]
+#[serde(tag = "code", rename_all = "snake_case")]
+pub enum Finding {
+    LinearMethod,
+    /// `source` is the largest in the first parameter's budget.
+    Undetermined {
+        parameters: Vec<Parameter>,
+        source: String,
+        remedies: Vec<Remedy>,
+    },
+    NotConverged,
+    /// The curves alone would give `found`.
+    Contradicted {
+        parameter: Parameter,
+        given: f64,
+        found: f64,
+    },
+    AtBound {
+        parameter: Parameter,
+        value: f64,
+    },
+    /// The slip length and the spring constant of each.
+    TwoMinima {
+        first: [f64; 2],
+        second: [f64; 2],
+    },
+    /// These three fit better, and would give this slip length.
+    StaticForce {
+        slip_length: f64,
+    },
+    ShearDependent {
+        exponent: f64,
+        slip_length: f64,
+    },
+    Hysteresis {
+        width: f64,
+        slip_length: f64,
+    },
+    /// Each group's slip length and curves. `curves` are those outside the largest.
+    Groups {
+        groups: Vec<(f64, Vec<usize>)>,
+        curves: Vec<usize>,
+    },
+    /// The curves of each of two alignments, and the ratio of their contact slopes. `curves` are
+    /// the fewer.
+    Alignments {
+        groups: [Vec<usize>; 2],
+        ratio: f64,
+        curves: Vec<usize>,
+    },
+    /// A `surface` of a study would slip below zero, so the probe slips less than the `reference`.
+    ProbeSlip {
+        surface: usize,
+        reference: usize,
+    },
+    UnmodelledDelay {
+        lag: f64,
+    },
+    /// The curves' own spring constants differ by this share.
+    StiffnessVaries {
+        spread: f64,
+    },
+    /// A double layer fits better, and would give this slip length.
+    DoubleLayer {
+        force: f64,
+        debye_length: f64,
+        slip_length: f64,
+    },
+    /// A gap left at contact fits better, and would give this slip length.
+    EarlyContact {
+        gap: f64,
+        slip_length: f64,
+    },
+    /// These two fit better than a gap does, and would give this slip length.
+    PorousLayer {
+        thickness: f64,
+        penetration_length: f64,
+        slip_length: f64,
+    },
+    Film {
+        thickness: f64,
+        relative_viscosity: f64,
+        slip_length: f64,
+    },
+    /// In water the double layer would have this potential, and its drag hide this `length` of slip.
+    Electroviscous {
+        potential: f64,
+        length: f64,
+    },
+    /// The root mean square of the residuals that noise does not explain.
+    Misfit {
+        size: f64,
+    },
+    /// The data ask for this slip length, well below zero.
+    BelowStick {
+        slip_length: f64,
+    },
+    UnmodelledFringes {
+        amplitude: f64,
+        period: f64,
+    },
+    /// Each repeats another.
+    Copies {
+        curves: Vec<usize>,
+    },
+    /// The contact line is this many times steeper under load than at none.
+    Stiffening {
+        ratio: f64,
+    },
+    FlaggedButFitted {
+        curves: Vec<usize>,
+    },
+    UnusualStiffness {
+        fitted: f64,
+    },
+    StiffnessDisagrees {
+        fitted: f64,
+        given: f64,
+    },
+    /// `if_k0` is the k_eff that the stored value would stand for.
+    StoredStiffnessDisagrees {
+        fitted: f64,
+        stored: f64,
+        if_k0: f64,
+    },
+    /// As a share of the lever's length.
+    UnusualDragLength {
+        share: f64,
+    },
+    /// The contact's slope over the stored sensitivity.
+    CompliantContact {
+        ratio: f64,
+    },
+    Trend {
+        against: &'static str,
+        change: f64,
+        uncertainty: f64,
+    },
+    LeftOut {
+        curves: Vec<usize>,
+    },
+    /// Whether its hysteresis is in the model.
+    OpenLoop {
+        curves: Vec<usize>,
+        modelled: bool,
+    },
+    /// A processed table has no contact region, so its calibration and its zero were not checked.
+    TakenOnTrust,
+    // The rest were dealt with.
+    /// What the curves give with the known spring constant, and its interval.
+    ImpliedViscosity {
+        stated: f64,
+        viscosity: f64,
+        low: f64,
+        high: f64,
+    },
+    Delay {
+        lag: f64,
+    },
+    BranchShift {
+        shift: f64,
+    },
+    UnevenGain {
+        scatter: f64,
+    },
+    Bow {
+        size: f64,
+    },
+    Fringes {
+        amplitude: f64,
+        period: f64,
+    },
+    Hum {
+        frequency: f64,
+        amplitude: f64,
+    },
+    /// Per root second.
+    SlowNoise {
+        rate: f64,
+    },
+    Spikes {
+        count: usize,
+        curves: Vec<usize>,
+    },
+    OtherAdhesion,
+    ContactMisfit {
+        size: f64,
+    },
+}
+
+/// A change to the next measurement, the most useful first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Remedy {
+    StrongerDrainage,
+    PressFurther,
+    StartFurther,
+    MoreSpeeds,
+    KeepRetraction,
+    RawCurves,
+}

@@ -1,0 +1,8 @@
+//! The types that results are made of. The code that fills them is in [`crate::assessment`].
+
+pub mod estimate;
+pub mod finding;
+pub mod outcome;
+pub mod study;
+pub mod trend;
+pub mod window;

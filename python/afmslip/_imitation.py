@@ -35,7 +35,7 @@ def arguments(result: FitRecord) -> dict[str, Any]:
         "hamaker": result.hamaker,
         "friction": result.friction,
         "double_layer": result.double_layer,
-        **{name: getattr(result.settings, name) for name in SALT},
+        **result._electrolyte(),
         "gap": _found(result, "gap"),
         "shear_exponent": _found(result, "shear_exponent"),
         "static_force": _static_force(result),
@@ -152,7 +152,7 @@ def _rounding(found: CurveResult, curve: Curve) -> float:
 
 
 def _static_force(result: FitRecord) -> dict[str, Any] | None:
-    if "static_force" not in result.settings.all_free or not result._outcome.static_force:
+    if "static_force" not in result._model.all_free or not result._outcome.static_force:
         return None
     separation, force, _ = np.array(result._outcome.static_force).T
     if result.double_layer:

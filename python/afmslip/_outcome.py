@@ -27,6 +27,9 @@ Positive = Annotated[float, Meta(ge=1 / HUGE, le=HUGE)]
 Pair = tuple[Real, Real]
 Word = Annotated[str, Meta(pattern=r"^[ -~]{1,80}\Z")]
 Parameter = Annotated[str, Meta(pattern=rf"^({'|'.join(ROWS)})\Z")]
+Adopted = Literal[
+    "double_layer", "static_force", "hysteresis", "gap", "shear_exponent", "porous_layer", "film"
+]
 T = TypeVar("T")
 
 
@@ -211,6 +214,7 @@ class Surface(Record, frozen=True):
     windows: list[Window]
     trends: list[Trend]
     findings: list[WordedFinding]
+    adopted: list[Adopted] = []
 
 
 class Spot(Record, frozen=True):
@@ -238,7 +242,8 @@ class Comparison(Record, frozen=True):
 class Outcome(Record, frozen=True):
     """A row of ``static_force`` is a separation, the force there and its uncertainty.
 
-    ``objective`` is the joint method's in the version that made the fit.
+    ``objective`` is the joint method's in the version that made the fit. ``conductivity`` is that
+    of the electroviscous drag: zero without one, and ``None`` where only a given salt says.
     """
 
     estimates: dict[Parameter, Estimate]
@@ -259,3 +264,6 @@ class Outcome(Record, frozen=True):
     study: Comparison | None = None
     objective: Literal["marginal likelihood", "least squares"] = "marginal likelihood"
     implied_viscosity: Size | None = None
+    adopted: list[Adopted] = []
+    conductivity: Size | None = None
+    one_sided_slip_length: Estimate | None = None

@@ -15,6 +15,10 @@ _MOST_NAMED = 4
 _MOST_GROUPS = 8
 _NEGLIGIBLE = 1e-12
 _CHECK_BOTH = "The fitted value scales as viscosity × radius², so check both, and their units."
+_IF_CONTRADICTED = {
+    "k_eff": _CHECK_BOTH,
+    "implied_salt": "The result follows the curves. Check the salt, which is in mol/m³, or mM.",
+}
 _TRENDS = {
     "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
     "time": "The surfaces or the viscosity changed during the series",
@@ -31,6 +35,8 @@ _BY_SOURCE = {
     "second minimum": "measure the spring constant, and give it as known",
     "scatter between spots": "measure more spots",
     "disagreement between curves": "take more curves on one clean spot",
+    "other models": "see rivals() for the measurement that would decide between the models",
+    "wall not reached": "press harder",
     "electroviscous drag": "add salt, which shortens the double layer",
     "model misfit": "repeat the curves on a clean, hard spot, or fit the force that is missing",
 }
@@ -43,11 +49,11 @@ _BY_RAMP = {
     "raw_curves": "keep the raw curves",
 }
 _MOST_REMEDIES = 3
+_LAYER = "That is modelled, and the slip length is the one seen from far away."
 _SEE_CURVES = "Look at those curves (under Curves in a report)"
 # Why one curve's drainage does not give its spring constant.
 _OBSTACLES = {
     "unusual_drag": "its drainage and the lever's drag do not go together",
-    "hysteresis": "the piezo seems to have hysteresis",
     "flagged": "its contact is unreliable",
     "not_converged": "its fit did not converge",
     "misfit": "the model does not explain it",
@@ -86,6 +92,12 @@ def _factor(found: Any) -> str:
     return f", which is {way} by a factor of {significant(max(ratio, 1 / ratio), 3)}"
 
 
+def _without(found: Any, parameter: str = "") -> str:
+    """What plain slip would give, and how to ask for it."""
+    how = f' (known={{"{parameter}": 0}})' if parameter else ""
+    return f"Plain slip{how} would give {_nm(found.plain)}."
+
+
 def _groups(found: Any) -> str:
     shown = [f"{_nm(slip)} ({_some(found, its)})" for slip, its in found.groups[:_MOST_GROUPS]]
     more = len(found.groups) - len(shown)
@@ -112,10 +124,11 @@ _WARNINGS: dict[str, Words] = {
         "viscosity and the curves."
     ),
     "contradicted": lambda f: (
-        f"The curves contradict the known {ROWS[f.parameter].noun}: it was given as "
+        f"The curves contradict the known {ROWS[f.parameter].noun.removeprefix('implied ')}: it "
+        "was given as "
         f"{_value(f.parameter, f.given)}, and they ask for about {_value(f.parameter, f.found)}"
         f"{_factor(f)}. "
-        + (_CHECK_BOTH if f.parameter == "k_eff" else "Check it, or let the fit find it.")
+        + _IF_CONTRADICTED.get(f.parameter, "Check it, or let the fit find it.")
     ),
     "two_minima": lambda f: (
         "Two explanations fit alike: "
@@ -140,20 +153,20 @@ _WARNINGS: dict[str, Words] = {
         f"{' beyond the known one' * ('lag' in f.estimated)}, which this method reads as slip. "
         "Use the joint method, or give the whole lag as known to take it out."
     ),
-    "static_force": lambda f: (
-        "A force that does not depend on speed is present but was not modelled, and it is not a "
-        "simple double layer. Fit again with static_force=True (--static-force), which would move "
-        f"the slip length to about {_nm(f.slip_length)}."
+    "one_sided": lambda f: (
+        "The curves fit clearly better if the sphere does not slip and the wall slips by "
+        f"{_nm(f.slip_length)}, so the two surfaces are not alike. Quote one_sided_slip_length, or "
+        "give probe_slip=0 (--probe-slip 0)."
+    ),
+    "wall_not_reached": lambda f: (
+        "The ramps may have turned before the sphere got through the repulsion. The wall could be "
+        f"{_nm(f.distance)} further away, which would pass for slip, and the interval allows for "
+        "that. Press harder, or use a stiffer lever."
     ),
     "shear_dependent": lambda f: (
         "The slip length depends on speed, as if it followed the shear rate with an exponent of "
-        f"{f.exponent:+.2f}. Free shear_exponent (free=, --free) to fit that; the slip length at a "
-        f"low shear rate is then about {_nm(f.slip_length)}."
-    ),
-    "hysteresis": lambda f: (
-        f"The curves fit better with a piezo whose loop is {100 * f.width:.1f} % wide, as if its "
-        "drive and not its position was recorded. Free hysteresis (free=, --free), which would "
-        f"move the slip length to about {_nm(f.slip_length)}."
+        f"{f.exponent:+.2f}. That is modelled, and the result is the slip length at a low shear "
+        f"rate. {_without(f, 'shear_exponent')}"
     ),
     "groups": lambda f: (
         f"The curves fall into groups, with slip lengths of {_groups(f)}. The result is their "
@@ -163,34 +176,21 @@ _WARNINGS: dict[str, Words] = {
         f"The curves' own spring constants differ by {100 * f.spread:.1f} %, which a lever's "
         "cannot. The viscosity probably changed during the series; give one for each curve."
     ),
-    "double_layer": lambda f: (
-        "A force that does not depend on speed, such as a double layer, is present but was not "
-        f"modelled ({f.force * 1e9:.2f} nN, decaying over {_nm(f.debye_length, 0)}). Fit again "
-        "with double_layer=True (--double-layer), which would move the slip length to about "
-        f"{_nm(f.slip_length, 0)}. In water, more salt would shorten its range."
-    ),
     "early_contact": lambda f: (
-        f"The curves fit better if contact comes {_nm(f.gap)} early, as with roughness or a "
-        f"particle stuck to a surface. The slip length would then be {_nm(f.slip_length)}. A "
-        "film of another viscosity on the substrate can fit just as well; see rivals(). Image the "
-        "surfaces and give the gap as known, or change the probe."
+        f"Contact comes {_nm(f.gap)} early, as with roughness or a particle stuck to a surface. "
+        "That gap is modelled, and slip is measured from the planes behind it. "
+        f"{_without(f, 'gap')} A film of another viscosity on the substrate can fit just as well; "
+        "see rivals(). Image the surfaces and give the gap as known, or change the probe."
     ),
     "porous_layer": lambda f: (
-        f"The curves fit better with a porous layer on the substrate, {_nm(f.thickness)} thick and "
-        f"with a penetration length of {_nm(f.penetration_length)}. Fit again with "
-        "wall=PorousLayer() (--wall porous), which would give a slip length of about "
-        f"{_nm(f.slip_length)} from far away. A film can look the same; see rivals()."
+        f"The curves call for a porous layer on the substrate, {_nm(f.thickness)} thick and with a "
+        f"penetration length of {_nm(f.penetration_length)}. {_LAYER} {_without(f)} A film can "
+        "look the same; see rivals()."
     ),
     "film": lambda f: (
-        f"The curves fit better with a film on the substrate, {_nm(f.thickness)} thick and "
-        f"{significant(f.relative_viscosity, 2)} times as viscous as the liquid. Fit again with "
-        f"wall=Film() (--wall film), which would give a slip length of about {_nm(f.slip_length)} "
-        "from far away. A porous layer can look the same; see rivals()."
-    ),
-    "electroviscous": lambda f: (
-        f"In water this double layer means a surface potential of {f.potential * 1e3:.0f} mV. Its "
-        f"electroviscous drag is not modelled, and may hide about {_nm(f.length)} of slip, which "
-        "the interval does not allow for. Give the concentration (salt=, --salt)."
+        f"The curves call for a film on the substrate, {_nm(f.thickness)} thick and "
+        f"{significant(f.relative_viscosity, 2)} times as viscous as the liquid. {_LAYER} "
+        f"{_without(f)} A porous layer can look the same; see rivals()."
     ),
     "misfit": lambda f: (
         f"The model does not explain these curves: residuals of {_nm(f.size, 2)} remain beyond the "
@@ -313,6 +313,18 @@ _WARNINGS: dict[str, Words] = {
     ),
 }
 _NOTES: dict[str, Words] = {
+    "double_layer": lambda f: (
+        "The curves show a force that does not depend on speed, such as a double layer: "
+        f"{significant(f.force * 1e9, 3)} nN, decaying over {_nm(f.debye_length)}. That is modelled."
+    ),
+    "static_force": lambda f: (
+        "The curves show a force that does not depend on speed, and that is not a simple double "
+        "layer. That is modelled; see static_force()."
+    ),
+    "hysteresis": lambda f: (
+        f"The piezo has a loop that is {100 * f.width:.1f} % wide, as when its drive and not its "
+        "position is recorded. That is modelled, with its creep."
+    ),
     "implied_viscosity": lambda f: (
         f"With the known spring constant and the given radius, the curves imply a viscosity of "
         f"{significant(f.viscosity * 1e3, 3)} mPa s ({significant(f.low * 1e3, 3)} to "
@@ -393,10 +405,12 @@ def worded(
         if len(named) > _MOST_NAMED:
             named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED} more"]
         context = {"names": names, "surfaces": surfaces, "estimated": outcome["estimates"]}
-        return finding(**context | found, listed=", ".join(named))
+        is_note = found.get("modelled", False)
+        return finding(**context | found, listed=", ".join(named), note=is_note)
 
     order = list(_WORDS)
-    return sorted(map(word, findings), key=lambda found: order.index(found.code))
+    found = map(word, findings)
+    return sorted(found, key=lambda it: (it.severity == "note", order.index(it.code)))
 
 
 # The warnings of `analyze`, which have no codes.
@@ -415,10 +429,6 @@ _OF_ONE_CURVE: dict[str, Words] = {
         + (f" (it would give {plus_minus(*f.rough)} N/m)" if f.rough else "")
         + "; give the probe's k_eff or k0"
         + (f" (the file says {f.stored:.3g} N/m)" if f.stored else "")
-    ),
-    "unconfirmed": lambda f: (
-        "the spring constant is from the paper's method alone, which the joint fit of this curve "
-        f"cannot confirm, as {_OBSTACLES[f.obstacle]}; give the probe's k_eff or k0"
     ),
     "stiffness_disagrees": lambda f: (
         f"the measured spring constant, {f.measured:.3g} N/m, was used, but the probe's is "

@@ -104,7 +104,7 @@ def blind_test(
     if isinstance(like, Study):
         raise DataError("a blind test copies one series; give it study.fit_spot(surface)")
     if isinstance(like, FitResult) and like.wall:
-        raise DataError("a blind test hides a plain slip length; give it refit(wall=None)")
+        raise DataError("a blind test hides a plain slip length; give it a result without a layer")
     if isinstance(like, FitResult):
         joint = like if like.method == "joint" else like.refit(method="joint")
         plan = imitation.arguments(joint)
@@ -127,8 +127,10 @@ def blind_test(
     if isinstance(like, FitResult) and "approach_only" not in options:
         curves = imitation.as_kept(joint, curves)
     probe = plan["probe"]
-    choices["double_layer"] = plan.get("double_layer") is not None
-    choices |= {name: plan[name] for name in imitation.SALT if plan.get("salt") and name in plan}
+    if plan.get("double_layer") is not None:
+        choices["double_layer"] = True
+    if not isinstance(like, FitResult) or like.settings.salt or "salt" in options:
+        choices |= {name: plan[name] for name in imitation.SALT if plan.get("salt") and name in plan}
     return BlindTest(
         curves,
         Probe(probe.radius, probe.length, tilt_deg=probe.tilt_deg),
@@ -145,6 +147,7 @@ def _choices(result: FitResult, changes: dict[str, Any]) -> dict[str, Any]:
     return {
         "known": {name: it for name, it in settings.known.items() if name not in stale},
         "free": settings.free,
+        **{name: getattr(settings, name) for name in ("temperature", "liquid")},
         "min_separation": settings.min_separation,
         "static_force": settings.static_force,
         **{name: getattr(settings, name) for name in SHORTHANDS if name not in stale},

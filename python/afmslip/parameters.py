@@ -103,12 +103,18 @@ SIGNED = replace(
     bounds=(-math.inf, ROWS["slip_length"].bounds[1]),
     floor=-math.inf,
 )
+ONE_SIDED = replace(
+    ROWS["slip_length"],
+    name="one_sided_slip_length",
+    label="Slip length of the wall, if the sphere does not slip",
+)
+BESIDE_THE_TABLE = {row.name: row for row in (SIGNED, ONE_SIDED)}
 
 
 def row_of(name: str) -> Row:
     """For any name that a result's ``value`` takes."""
-    if name in ROWS or name == SIGNED.name:
-        return ROWS.get(name, SIGNED)
+    if row := ROWS.get(name) or BESIDE_THE_TABLE.get(name):
+        return row
     # Any other is a parameter of the user's own drainage law.
     return replace(ROWS["law_factors"], name=name, label=name, bounds=(-math.inf, math.inf))
 

@@ -7,9 +7,10 @@ from dataclasses import InitVar, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ._outcome import Estimate
 from ._plumbing import checks
 from ._records.fit import FitRecord
-from ._running.fitting import refitted
+from ._running.fitting import one_sided, refitted
 from ._running.ranking import ranked
 from ._saving import archive
 from ._tables import forces, rows
@@ -54,6 +55,9 @@ class FitResult(FitRecord):
     @classmethod
     def _of(cls, record: FitRecord) -> FitResult:
         return cls(**{item.name: getattr(record, item.name) for item in fields(FitRecord)})
+
+    def _fit_one_sided(self) -> Estimate:
+        return one_sided(self)
 
     def estimates(self) -> pd.DataFrame:
         """A row for each of `parameters`, with its 95 % interval from ``low`` to ``high``.
@@ -131,12 +135,14 @@ class FitResult(FitRecord):
         Each has its ``slip_length``, from ``low`` to ``high``, a ``verdict`` against the
         best, and the ``value`` of its own ``parameter``. The first call fits each by the joint
         method, to at most 12 of the curves that were used; ``attrs["curves"]`` says how many.
-        Known values, and a force that this result fitted, stay in every row.
+        Known values, and a force that you insisted on, stay in every row. An adopted force or loop
+        stays in the rows of a gap, a layer, a shear law and patches. The row of the result's own
+        model has the result's interval.
 
-        A rival "cannot be told apart" if it fits as well as the best and would take the interval to
-        zero, or further by over 0.5 nm and a tenth of the value; or if it scores within 6 of a
-        rival that beat plain slip. Hysteresis has no row if its loop is under 1 % and leaves the
-        slip length as it is, since slow noise does that.
+        A rival "cannot be told apart" if it scores within 6 of the best; the result's interval
+        then covers it. Beside plain slip it is "not needed" all the same, unless it would take the
+        interval to zero, or further by over 0.5 nm and a tenth of the value. Hysteresis has no row
+        if its loop is under 1 % and leaves the slip length as it is, since slow noise does that.
         """
         ranking = ranked(self, threads, progress)
         table = rows.frame(tables.rivals(ranking))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -19,13 +19,16 @@ from ._reading.names import as_name
 from .errors import DataError
 from .parameters import ROWS
 from .probe import Probe, geometry
+from .viscosity import checked_fraction, checked_liquid
 from .walls import Film, PorousLayer
 
 METHODS = ("joint", "attard", "linear")
 # The parameters whose value has an argument of its own.
 SHORTHANDS = ("probe_slip", "hamaker", "friction")
 DOUBLE_LAYER = ("double_layer_force", "debye_length")
-FORCE_SWITCHES = ("double_layer", "static_force")
+# Each with the parameter that is forbidden when it is False.
+FORCE_SWITCHES = {"double_layer": "double_layer_force", "static_force": "static_force"}
+LAYERS = {"porous_layer": PorousLayer, "film": Film}
 # Only the joint method has these.
 SALT_AND_WALL = ("salt", "conductivity", "wall")
 # All that the paper's method and the conventional one can be told.
@@ -44,8 +47,8 @@ class Settings:
     free: tuple[str, ...] = ()
     probe_slip: float | None = None
     hamaker: float | None = None
-    double_layer: bool = False
-    static_force: bool = False
+    double_layer: bool | None = None
+    static_force: bool | None = None
     min_separation: float = 0.0
     roughness: float = 0.5e-9
     friction: float | None = None
@@ -61,13 +64,15 @@ class Settings:
     conductivity: float | None = None
     temperature: float = ROOM_TEMPERATURE
     wall: liquid_and_wall.AnyWall | None = None
+    liquid: Any = None
+    mass_fraction: float | None = None
 
     def __post_init__(self) -> None:
         checks.choice("method", self.method, METHODS)
         for name in FORCE_SWITCHES:
-            if not isinstance(getattr(self, name), bool | np.bool_):
-                raise DataError(f"{name} is True or False; the force itself is fitted")
-            object.__setattr__(self, name, bool(getattr(self, name)))
+            if not isinstance(switch := getattr(self, name), bool | np.bool_ | None):
+                raise DataError(f"{name} is True or False, or None; the force itself is fitted")
+            object.__setattr__(self, name, None if switch is None else bool(switch))
         for item in fields(self):
             if item.name in checks.LIMITS:
                 check = checks.optional if item.default is None else checks.number
@@ -83,12 +88,19 @@ class Settings:
         object.__setattr__(self, "known", checked_known(self.known))
         object.__setattr__(self, "free", checked_free(self.free))
         self._check_salt_and_wall()
+        object.__setattr__(self, "liquid", checked_liquid(self.liquid))
+        object.__setattr__(self, "mass_fraction", checked_fraction(self.mass_fraction))
+        if self.double_layer is False and self.has_double_layer:
+            raise DataError(
+                "double_layer=False forbids the double layer that salt, known or free asks for; "
+                "leave one of them out"
+            )
         for name in self.free:
             if name in self.all_known:
                 raise DataError(f"{name} is both known and free; choose one")
         refused = [name for name in self.known if not can_know(self.method, name)]
         refused += [name for name in self.free if not can_free(self.method, name)]
-        refused += ["static_force"] * (self.static_force and self.method != "joint")
+        refused += ["static_force"] * (bool(self.static_force) and self.method != "joint")
         if refused:
             raise DataError(
                 f"only the joint method can take {' or '.join(refused)} as "
@@ -125,16 +137,24 @@ class Settings:
         """``free``, a static force, and what is not known of a double layer."""
         layer = DOUBLE_LAYER if self.has_double_layer else ()
         forces = [name for name in layer if name not in self.known]
-        return checked_free([*self.free, *forces, *["static_force"] * self.static_force])
+        return checked_free([*self.free, *forces, *["static_force"] * bool(self.static_force)])
 
     @property
     def has_double_layer(self) -> bool:
         named = any(name in DOUBLE_LAYER for name in (*self.known, *self.free))
-        return self.double_layer or named or self.salt is not None
+        return bool(self.double_layer) or named or self.salt is not None
 
     @property
     def has_like_surfaces(self) -> bool:
         return "probe_slip" not in (*self.all_known, *self.free)
+
+    def adopting(self, causes: Collection[str]) -> Settings:
+        """Those that would insist on the ``causes`` that a fit adopted."""
+        changes: dict[str, Any] = {name: True for name in FORCE_SWITCHES if name in causes}
+        free = [*self.free, *(name for name in causes if name in ROWS and name not in changes)]
+        for name in LAYERS.keys() & causes:
+            changes["wall"], free = LAYERS[name](), [it for it in free if it != "slip_length"]
+        return replace(self, free=tuple(free), **changes) if causes else self
 
     def of_curves(self, positions: Sequence[int]) -> Settings:
         """For a fit of only the curves at ``positions``, which were all used."""
@@ -164,10 +184,10 @@ def for_core(
         ("tilt", "tilt", math.radians(settings.tilt_uncertainty_deg)),
         ("hamaker", "hamaker", settings.hamaker_uncertainty),
     ]
-    if settings.probe_slip is not None or (design and settings.probe_slip_uncertainty):
+    if settings.probe_slip is not None or settings.probe_slip_uncertainty:
         inputs.append(("probe_slip", "probe_slip", settings.probe_slip_uncertainty))
-    # What is known has the uncertainty given with it, and what is freed has the fit's.
-    settled = {*settings.known, *(n for n in settings.free if ROWS[n].treatment == "held")}
+    # What is known has the uncertainty given with it, and a freed probe has the fit's.
+    settled = {*settings.known, *{"probe_slip"} & {*settings.free}}
     inputs = [each for each in inputs if each[0] not in settled]
     salts = [it.salt for it in design.conditions] if design else [None]
     asked: dict[str, Any] = geometry(probe) | {
@@ -178,6 +198,10 @@ def for_core(
         "held": settings.held,
         "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
         "free": list(settings.all_free),
+        "forbidden": [
+            it for name, it in FORCE_SWITCHES.items() if getattr(settings, name) is False
+        ],
+        "aqueous": isinstance(settings.liquid, str),
         "uncertain_inputs": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in inputs],
         "temperature": settings.temperature,
         "salts": [

@@ -60,12 +60,27 @@ def viscosity_at(
     return found[0] if temperatures.ndim == 0 else np.reshape(found, temperatures.shape)
 
 
+def checked_liquid(liquid: Any) -> str | tuple[tuple[float, float], ...] | None:
+    """The name of water or of a solution in it, or any other liquid's reference points."""
+    if isinstance(liquid, str) and liquid.lower() in ("water", *SOLUTIONS):
+        return liquid.lower()
+    return None if liquid is None else tuple(_points(liquid))
+
+
+def checked_fraction(mass_fraction: Any) -> float | None:
+    return None if mass_fraction is None else _fraction(mass_fraction)
+
+
+def _fraction(mass_fraction: Any) -> float:
+    return checks.number("mass_fraction", mass_fraction, Limits(0, 1, "", FRACTION))
+
+
 def _formula(liquid: Any, mass_fraction: float | None) -> Callable[[float], float]:
     name = liquid.lower() if isinstance(liquid, str) else None
     if name in SOLUTIONS:
         if mass_fraction is None:
             raise DataError(f"give the mass_fraction (--mass-fraction) of {name} in the water")
-        fraction = checks.number("mass_fraction", mass_fraction, Limits(0, 1, "", FRACTION))
+        fraction = _fraction(mass_fraction)
         return lambda temperature: SOLUTIONS[name](temperature, fraction)
     points = None if name == "water" else _points(liquid)
     if mass_fraction is not None:

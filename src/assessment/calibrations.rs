@@ -16,11 +16,11 @@ const STORED_STIFFNESS: f64 = 0.05;
 /// What makers sell, in N/m.
 const USUAL_STIFFNESS: RangeInclusive<f64> = 1e-3..=100.0;
 /// Drag lengths as shares of the lever's length, well beyond the paper's 0.7 to 0.8.
-pub const USUAL_DRAG: RangeInclusive<f64> = 0.1..=2.0;
+const USUAL_DRAG: RangeInclusive<f64> = 0.1..=2.0;
 /// A detector with its spot near the centre at rest only loses gain as the lever bends.
 const MOST_STIFFENING: f64 = 1.1;
 /// A stored sensitivity from another day, or another depth of contact, stays within this factor.
-const MOST_COMPLIANCE: f64 = 1.3;
+pub const MOST_COMPLIANCE: f64 = 1.3;
 
 pub fn check(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Vec<Finding> {
     let mut findings = Vec::new();

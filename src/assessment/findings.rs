@@ -9,23 +9,16 @@ use crate::results::finding::Finding;
 use crate::results::outcome::Outcome;
 use crate::results::trend::Trend;
 
-/// Standard errors by which the curves must differ from a known value to contradict it.
-pub const CONTRADICTION: f64 = 3.0;
-
 impl Finding {
-    /// Of the findings that one fault can raise together, a lower rank is nearer to its cause.
+    /// Of the warnings that one fault can raise together, a lower rank is nearer to its cause.
     fn rank(&self) -> Option<u8> {
         Some(match self {
+            // The salt was set aside, and so is the cause of nothing.
+            Self::Contradicted { parameter: ImpliedSalt, .. } => return None,
             Self::Contradicted { .. } | Self::TwoMinima { .. } | Self::UnmodelledDelay { .. } => 0,
             Self::Alignments { .. } => 0,
             Self::ProbeSlip { .. } => 1,
-            Self::DoubleLayer { .. }
-            | Self::StaticForce { .. }
-            | Self::EarlyContact { .. }
-            | Self::PorousLayer { .. }
-            | Self::Film { .. }
-            | Self::ShearDependent { .. }
-            | Self::Hysteresis { .. } => 2,
+            Self::OneSided { .. } => 2,
             Self::StiffnessVaries { .. } | Self::UnmodelledFringes { .. } => 3,
             Self::Trend { against, .. } if *against != "window" => 4,
             Self::Groups { .. } => 5,
@@ -36,41 +29,30 @@ impl Finding {
         })
     }
 
-    /// One fault gives one finding: of those that it can raise, only the cause is kept.
-    pub fn keep_the_cause(outcome: &mut Outcome, put_back: bool) {
-        let used = || outcome.curves.iter().filter(|curve| curve.used);
+    /// One fault gives one warning: of those that it can raise, the nearest to its cause.
+    pub fn without_symptoms(outcome: &mut Outcome, put_back: bool) {
+        let flags = || outcome.curves.iter().filter(|curve| curve.used).flat_map(|it| &it.flags);
         // Flags that only say that a fit is poor name no cause, unless the user has overruled them.
         let of_the_fit =
             |fault: Fault| fault == Fault::Residuals || !put_back && fault == Fault::Particle;
-        let symptoms = used().flat_map(|curve| &curve.flags).all(|flag| of_the_fit(flag.fault));
-        let of_surfaces =
-            outcome.study.iter().flat_map(|it| &it.surfaces).flat_map(|it| &it.findings);
-        let named = outcome.findings.iter().chain(of_surfaces).any(|it| it.rank() == Some(2));
-        let poor = used().flat_map(|curve| &curve.flags).any(|it| it.fault == Fault::Residuals);
+        let of_flags = match flags().all(|flag| of_the_fit(flag.fault)) {
+            true if flags().any(|it| it.fault == Fault::Residuals) => 7,
+            true => 3,
+            false => 1,
+        };
         let rank = |finding: &Self| match finding {
-            Self::FlaggedButFitted { .. } if symptoms && poor => Some(7),
-            Self::FlaggedButFitted { .. } if symptoms => Some(3),
-            Self::FlaggedButFitted { .. } => Some(1),
-            Self::UnusualDragLength { .. } if named => Some(7),
+            Self::FlaggedButFitted { .. } => Some(of_flags),
             other => other.rank(),
         };
         let nearest = |findings: &[Self]| findings.iter().filter_map(rank).min().unwrap_or(u8::MAX);
         let keep = |findings: &mut Vec<Self>, cause: u8| {
             findings.retain(|it| rank(it).is_none_or(|rank| rank <= cause))
         };
-        // A cause that is named on one surface of a study shows in the tests of the others too.
-        let cause = nearest(&outcome.findings).min(if named { 2 } else { u8::MAX });
+        let cause = nearest(&outcome.findings);
         keep(&mut outcome.findings, cause);
         for surface in outcome.study.iter_mut().flat_map(|it| &mut it.surfaces) {
             let own = nearest(&surface.findings);
             keep(&mut surface.findings, cause.min(own));
-        }
-        // Curves that only looked early because of that cause lie on no particle.
-        let early = outcome.findings.iter().any(|it| matches!(it, Self::EarlyContact { .. }));
-        if named && symptoms && !early {
-            for curve in outcome.curves.iter_mut().filter(|curve| curve.used) {
-                curve.flags.retain(|flag| flag.fault != Fault::Particle);
-            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! One curve's force against separation from its joint fit, where Appendix B cannot calibrate it.
+//! One curve's force against separation from its joint fit.
 
 use ndarray::{Array2, s};
 
@@ -57,7 +57,6 @@ pub fn analysis(input: &Input, outcome: &Outcome, k_eff: Option<f64>) -> Result<
         regions: fit.ramp.regions,
         flags: curve.flags.clone(),
         converged: !outcome.findings.iter().any(|it| matches!(it, Finding::NotConverged)),
-        follows_the_drainage: true,
         branches,
     })
 }

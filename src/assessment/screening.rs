@@ -64,18 +64,11 @@ pub struct Unexplained {
     pub clear: bool,
     /// The variance of the residuals over that of a sound curve's.
     pub ratio: f64,
-    /// Whether the contact line misfits too.
-    pub in_contact: bool,
 }
 
 impl From<Misfit> for Unexplained {
     fn from(misfit: Misfit) -> Self {
-        Self {
-            size: misfit.size(),
-            clear: misfit.exceeds(0.0),
-            ratio: misfit.ratio(),
-            in_contact: false,
-        }
+        Self { size: misfit.size(), clear: misfit.exceeds(0.0), ratio: misfit.ratio() }
     }
 }
 
@@ -93,7 +86,7 @@ impl Evidence {
     /// Of a curve that no model fits.
     pub const UNKNOWN: Self = {
         let unknown = Measured { value: f64::NAN, error: f64::NAN };
-        let misfit = Unexplained { size: 0.0, clear: false, ratio: 0.0, in_contact: false };
+        let misfit = Unexplained { size: 0.0, clear: false, ratio: 0.0 };
         Self { slip_length: unknown, k_eff: unknown, misfit, gap: None }
     };
 }
@@ -151,8 +144,7 @@ fn judge_alike(
     let usual_misfit = median(peers.iter().map(|own| own.misfit.ratio));
 
     // Beside curves that the model does not fit either, one that differs is no outlier.
-    let size = |own: &&Evidence| if own.misfit.in_contact { f64::MAX } else { own.misfit.size };
-    let usual_size = median(peers.iter().map(size));
+    let usual_size = median(peers.iter().map(|own| own.misfit.size));
     let (sound_peers, peers_fit) =
         (usual_size < 0.5 * tolerated.misfit, usual_size < tolerated.misfit);
 
@@ -189,12 +181,7 @@ fn judge_alike(
         } else if own.misfit.clear && own.misfit.size > tolerated.misfit {
             let size = own.misfit.size / NANOMETRE;
             let reason = format!("residuals of {size:.2} nm that the model does not explain");
-            (
-                Some(Flag::new(Fault::Residuals, reason)),
-                peers_fit
-                    && !trend
-                    && own.misfit.ratio > 2.0 * MISFITS_MORE * usual_misfit.max(0.5),
-            )
+            (Some(Flag::new(Fault::Residuals, reason)), peers_fit)
         } else {
             (None, false)
         };

@@ -8,7 +8,7 @@ use pythonize::{depythonize, pythonize};
 use serde::Serialize;
 
 use super::waiting;
-use crate::assessment::{self, THRESHOLDS, stiffness};
+use crate::assessment::{self, THRESHOLDS, one_curve};
 use crate::curve::Branch;
 use crate::fit::law::{LAW_TERMS, Law};
 use crate::fit::model::Model;
@@ -41,7 +41,7 @@ fn analyze<'py>(
 ) -> PyResult<(Object<'py>, Object<'py>, Tables<'py>)> {
     let (input, settings): (_, Settings) = (input(&curve)?, depythonize(&settings)?);
     let (analysis, caveats) =
-        waiting::run(py, 1, &progress, |watch| stiffness::analyse(&input, &settings, watch))?;
+        waiting::run(py, 1, &progress, |watch| one_curve::analyse(&input, &settings, watch))?;
     let (summary, caveats) = (pythonize(py, &analysis)?, pythonize(py, &caveats)?);
     Ok((summary, caveats, analysis.branches.map(|table| table.into_pyarray(py)).into()))
 }

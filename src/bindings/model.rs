@@ -7,11 +7,12 @@ use serde::Deserialize;
 
 use super::waiting;
 use crate::curve::{Branch, smoothing};
+use crate::model::double_layer::Setting;
 use crate::model::slip::SlipFactor;
-use crate::model::tabulated_force;
 use crate::model::wall::TabulatedLaw;
 use crate::model::{
-    DoubleLayer, Lever, Path, System, Wall, electrolyte, far_field, simulation, viscosity,
+    DoubleLayer, Lever, Path, System, Wall, electrolyte, far_field, simulation, tabulated_force,
+    viscosity,
 };
 use crate::synthesis;
 use crate::watch::Watch;
@@ -103,7 +104,7 @@ fn salt_water(salt: f64, temperature: f64) -> PyResult<(f64, f64)> {
 
 #[pyfunction]
 fn double_layer_force(potential: f64, length: f64, radius: f64, gap: f64, temperature: f64) -> f64 {
-    DoubleLayer::of_potential(potential, length, radius, temperature).at(gap).value
+    DoubleLayer::of_potential(potential, length, Setting { radius, gap, temperature }).force
 }
 
 #[pyfunction]

@@ -9,7 +9,7 @@ use super::paper::calibrated::{Calibrated, first_model};
 use super::paper::comparison::FITTED;
 use super::paper::{free_parameters, solver};
 use super::residuals::Misfit;
-use super::settings::{Input, Settings};
+use super::settings::{Input, Method, Settings};
 use super::table::Parameter::*;
 use crate::calibration::{Calibration, ContactLine, Conversion, drag, stiffness};
 use crate::curve::{Branch, BranchRegions, Curve, EXTEND, Fault, Flag, RETRACT, Regions, Span};
@@ -62,9 +62,6 @@ pub struct Analysis {
     pub regions: Regions,
     pub flags: Vec<Flag>,
     pub converged: bool,
-    /// Whether the model of drainage could be laid beside the curve.
-    #[serde(skip)]
-    pub follows_the_drainage: bool,
     /// Rows of separation, deflection and force, for each branch.
     #[serde(skip)]
     pub branches: [Array2<f64>; 2],
@@ -114,7 +111,7 @@ impl Drainage {
 }
 
 /// A viscosity of zero means that there is no drainage. The spring constant of `settings` is used,
-/// unless the paper's method measures the same, or there is none.
+/// unless they ask for the paper's method, and that measures the same or there is none.
 pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
     let approach = input.ramp[EXTEND];
     if !input.ramp[RETRACT].time.is_empty() || approach.time.len() < 2 {
@@ -165,7 +162,9 @@ fn analyse_level(input: &Input, settings: &Settings, real: bool) -> Result<Analy
     let measured = drainage.as_ref().filter(|drainage| {
         let confirms =
             |other: f64| (drainage.model[Stiffness] / other).ln().abs() < CONFIRMED_WITHIN;
-        drainage.error <= FIXED_WITHIN && settings.k_eff.is_none_or(confirms)
+        settings.method != Method::Joint
+            && drainage.error <= FIXED_WITHIN
+            && settings.k_eff.is_none_or(confirms)
     });
     let (k_eff, k_eff_source) = match (measured, settings.k_eff) {
         (Some(drainage), _) => (drainage.model[Stiffness], Some(Source::Measured)),
@@ -204,7 +203,6 @@ fn analyse_level(input: &Input, settings: &Settings, real: bool) -> Result<Analy
         contact_lines: calibration.contact.lines,
         regions: curve.regions,
         converged: measured.is_none_or(|drainage| drainage.converged),
-        follows_the_drainage: drainage.is_some(),
         branches: [EXTEND, RETRACT]
             .map(|i| convert(&curve, &calibration, &lever, i, &input.ramp[i], origin)),
         flags: curve.flags,

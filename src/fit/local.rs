@@ -1,20 +1,21 @@
 //! What is known of only some of the curves: of one surface, or of the salt in one condition.
 
+use std::ops::RangeInclusive;
+
 use serde::Deserialize;
 
 use super::model::Model;
 use super::table::Parameter::{self, *};
-use super::{Groups, Settings, UncertainInput};
-use crate::model::DoubleLayer;
+use super::{Groups, Method, Settings, UncertainInput};
 use crate::optimise::Prior;
 
 /// The share by which a Debye length may differ from that of the salt as it was weighed out.
-const DEBYE_SPREAD: f64 = 0.1;
+pub const DEBYE_SPREAD: f64 = 0.1;
 /// The theory of the electroviscous drag leaves out slip's part in the streaming current, unequal
 /// mobilities, charge regulation and diffusio-osmosis. This is its standard uncertainty.
 const DRAG_THEORY: f64 = 0.3;
-/// Of mica, glass and most coatings in water, to within a factor of two.
-const USUAL_POTENTIAL: f64 = 0.05;
+/// Water's viscosities from boiling to freezing. No oil is so thin.
+const WATERY: RangeInclusive<f64> = 0.25e-3..=2e-3;
 
 /// The value of a parameter in one `group` of its scope. It is held if it has no uncertainty.
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -30,23 +31,21 @@ pub struct Local {
 #[serde(deny_unknown_fields)]
 pub struct Salt {
     pub debye_length: f64,
-    pub conductivity: f64,
+    /// In place of that which the fitted Debye length implies.
+    pub conductivity: Option<f64>,
 }
 
 impl Settings {
-    /// With a prior on each salt's Debye length, and a line in the budget for its drag.
-    pub(super) fn salted(mut self) -> Self {
+    /// With a prior on each salt's Debye length, and in water a line in the budget for the drag.
+    pub(super) fn in_liquid(mut self, viscosity: f64) -> Self {
+        self.aqueous |= WATERY.contains(&viscosity) || self.salts.iter().any(Option::is_some);
         let is_open = !self.gives(DebyeLength);
         for (group, salt) in self.salts.iter().enumerate().filter(|_| is_open) {
             let Some(Salt { debye_length: value, .. }) = *salt else { continue };
             let uncertainty = DEBYE_SPREAD * value;
-            if self.salts.len() == 1 {
-                self.measured.insert(DebyeLength, (value, uncertainty));
-            } else {
-                self.local.push(Local { parameter: DebyeLength, group, value, uncertainty });
-            }
+            self.local.push(Local { parameter: DebyeLength, group, value, uncertainty });
         }
-        if self.salts.iter().any(Option::is_some) {
+        if self.method == Method::Joint && self.known(ElectroviscousShare).is_none() {
             self.uncertain_inputs.push(UncertainInput {
                 parameter: ElectroviscousShare,
                 source: "electroviscous drag".into(),
@@ -55,6 +54,23 @@ impl Settings {
             });
         }
         self
+    }
+
+    /// The Debye length of the salt that was given for these `groups`.
+    pub fn salt_length(&self, groups: Groups) -> Option<f64> {
+        Some((*self.salts.get(groups.condition)?)?.debye_length)
+    }
+
+    /// For some curves that are fitted by themselves, whose `groups` are then all the first.
+    pub fn of_groups(&self, groups: Groups) -> Self {
+        let its =
+            self.local.iter().filter(|it| groups.of(it.parameter.row().scope) == Some(it.group));
+        Self {
+            local: its.map(|&it| Local { group: 0, ..it }).collect(),
+            salts: self.salts.get(groups.condition).copied().into_iter().collect(),
+            walls: self.walls.get(&groups.surface).map(|&it| (0, it)).into_iter().collect(),
+            ..self.clone()
+        }
     }
 
     pub(super) fn locals(&self, parameter: Parameter) -> impl Iterator<Item = &Local> {
@@ -66,14 +82,6 @@ impl Settings {
         self.known(parameter).is_some() || self.locals(parameter).next().is_some()
     }
 
-    /// The force at contact that the salt of these `groups` makes likely.
-    pub fn usual_layer_force(&self, groups: Groups) -> Option<f64> {
-        let length = (*self.salts.get(groups.condition)?)?.debye_length;
-        Some(
-            DoubleLayer::of_potential(USUAL_POTENTIAL, length, self.radius, self.temperature).force,
-        )
-    }
-
     /// `model` with what is known of these `groups`.
     pub fn localised(&self, mut model: Model, groups: Groups) -> Model {
         for local in &self.local {
@@ -81,8 +89,11 @@ impl Settings {
                 model[local.parameter] = local.value;
             }
         }
+        if let Some(&wall) = self.walls.get(&groups.surface) {
+            model.physics.forces.wall.kind = wall;
+        }
         if let Some(Some(salt)) = self.salts.get(groups.condition) {
-            model.physics.forces.electrolyte.conductivity = salt.conductivity;
+            model.physics.forces.electrolyte.conductivity = salt.conductivity.unwrap_or(0.0);
         }
         model
     }

@@ -6,6 +6,7 @@ use super::Settings;
 use super::law::{LAW_TERMS, Tangent};
 use super::table::{Parameter, Term};
 use crate::instrument::{FittedResponse, Microscope};
+use crate::model::electrolyte::implied_conductivity;
 use crate::model::{DoubleLayer, Drag, Electrolyte, Forces, Hydrodynamics, System, Wall, WallKind};
 
 /// The most terms of the bumps along a contact line, and of an optical pattern.
@@ -71,7 +72,8 @@ impl Model {
             hamaker: 0.0,
             adhesion: 0.0,
             static_force: Default::default(),
-            double_layer: DoubleLayer::NONE,
+            double_layer: DoubleLayer::default(),
+            hydration: 0.0,
             gap: 0.0,
             hydrodynamics: Hydrodynamics::Brenner,
         };
@@ -98,9 +100,7 @@ impl Model {
             like_surfaces: settings.has_like_surfaces(),
         };
         for &parameter in Parameter::ALL {
-            model
-                .terms_mut(parameter)
-                .fill(settings.known(parameter).unwrap_or(parameter.row().neutral));
+            model.terms_mut(parameter).fill(settings.usual(parameter));
         }
         model.tabulated(settings)
     }
@@ -132,12 +132,19 @@ impl Model {
         let mut system = self.physics;
         system.forces.wall = self.wall();
         system.forces.viscosity *= self.viscosity_factor * self.spot_viscosity.exp();
+        system.forces.electrolyte = electrolyte(&system.forces);
         system.lever.k_eff /= self.own_compliance.exp();
         system.forces.slip[1] += self.own_slip;
         if self.like_surfaces {
             system.forces.slip[0] = system.forces.slip[1];
         }
         system
+    }
+
+    /// With the kind of wall and of probe that other `settings` have.
+    pub fn under(mut self, settings: &Settings) -> Self {
+        self.physics.forces.wall.kind = settings.wall;
+        Self { like_surfaces: settings.has_like_surfaces(), ..self }
     }
 
     pub fn for_liquid(mut self, viscosity: f64) -> Self {
@@ -161,6 +168,18 @@ impl Model {
     pub fn slope(&self, parameter: Parameter) -> f64 {
         parameter.row().scale.slope(self[parameter])
     }
+}
+
+/// With the conductivity that the Debye length implies, unless one was given; or none without a drag.
+fn electrolyte(&Forces { electrolyte, double_layer, viscosity, .. }: &Forces) -> Electrolyte {
+    let conductivity = if double_layer.force <= 0.0 || electrolyte.share == 0.0 {
+        0.0
+    } else if electrolyte.is_absent() {
+        implied_conductivity(double_layer.debye_length, viscosity, electrolyte.temperature)
+    } else {
+        electrolyte.conductivity
+    };
+    Electrolyte { conductivity, ..electrolyte }
 }
 
 impl<T: Into<Term>> Index<T> for Model {

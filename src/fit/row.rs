@@ -116,6 +116,8 @@ pub struct Row {
     pub bounds: (f64, f64),
     /// The least value that is reported. A fit may go below it, so that noise does not bias others.
     pub floor: f64,
+    /// Whether a value on a bound is an answer like any other, and not one that was cut off.
+    pub natural_bounds: bool,
     /// A centre, and a deviation of the coordinate, that hold it when the data do not.
     pub prior: Option<(f64, f64)>,
     /// Whether that deviation is only the usual one, which the curves then scale.
@@ -135,6 +137,14 @@ impl Row {
     /// data resolve, and far above rounding.
     pub fn nudge(&self) -> f64 {
         if self.scale == Scale::Linear { 1e-4 * self.unit.size } else { 1e-5 }
+    }
+
+    /// The part of a budget of the coordinate that spans from one value to another.
+    pub fn change(&self, from: f64, to: f64) -> f64 {
+        match self.scale {
+            Scale::Log => (to / from).ln(),
+            scale => (to - from) / scale.slope(from),
+        }
     }
 
     pub fn variable(&self) -> Variable {

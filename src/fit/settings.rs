@@ -12,6 +12,7 @@ use crate::calibration::Conversion;
 use crate::curve::Ramp;
 use crate::error::Result;
 use crate::model::{Lever, ROOM_TEMPERATURE, WallKind};
+use crate::numerics::statistics::median;
 use crate::optimise::{Prior, Variable};
 use crate::refuse;
 
@@ -63,6 +64,8 @@ pub struct Settings {
     /// Values with their standard uncertainties, on which the data may improve.
     pub measured: BTreeMap<Parameter, (f64, f64)>,
     pub free: Vec<Parameter>,
+    /// What the curves may not call for.
+    pub forbidden: Vec<Parameter>,
     pub uncertain_inputs: Vec<UncertainInput>,
     #[serde(default)]
     pub study: Option<Design>,
@@ -74,10 +77,21 @@ pub struct Settings {
     /// For each condition.
     #[serde(default)]
     pub salts: Vec<Option<Salt>>,
+    /// Whether the liquid is water or a solution in it, in which an exponential force is a double layer.
+    pub aqueous: bool,
+    /// Whether it has the electroviscous drag although it is an oil, or lacks it although it is water.
+    #[serde(skip)]
+    pub other_drag: bool,
+    /// Whether the curves' slip lengths may scatter by no more than is usual.
+    #[serde(skip)]
+    pub even_slip: bool,
     #[serde(default)]
     pub local: Vec<Local>,
     #[serde(default)]
     pub wall: WallKind,
+    /// The surfaces of a study that have a layer.
+    #[serde(skip)]
+    pub walls: BTreeMap<usize, WallKind>,
     /// Of a tabulated wall.
     #[serde(skip)]
     pub law: Option<Law>,
@@ -108,13 +122,18 @@ impl Settings {
             held: BTreeMap::new(),
             measured: BTreeMap::new(),
             free: Vec::new(),
+            forbidden: Vec::new(),
             uncertain_inputs: Vec::new(),
             study: None,
             min_separation: 0.0,
             temperature: room_temperature(),
             salts: Vec::new(),
+            aqueous: false,
+            other_drag: false,
+            even_slip: false,
             local: Vec::new(),
             wall: WallKind::Slip,
+            walls: BTreeMap::new(),
             law: None,
         }
     }
@@ -142,6 +161,19 @@ impl Settings {
         }
     }
 
+    /// Where a fit starts `parameter`, or holds it.
+    pub fn usual(&self, parameter: Parameter) -> f64 {
+        self.known(parameter).unwrap_or(match parameter {
+            ElectroviscousShare => f64::from(self.aqueous != self.other_drag),
+            LayerShaping => f64::from(self.fits(LayerShaping)),
+            _ => parameter.row().neutral,
+        })
+    }
+
+    pub fn has_double_layer(&self) -> bool {
+        self.fits(LayerForce) || self.known(LayerForce).is_some_and(|it| it != 0.0)
+    }
+
     /// Whether `parameter` is fitted from the start.
     pub fn fits(&self, parameter: Parameter) -> bool {
         let asked = self.free.contains(&parameter) || self.measured.contains_key(&parameter);
@@ -149,6 +181,9 @@ impl Settings {
         let usual = match parameter {
             LayerThickness | PenetrationLength => self.wall == WallKind::Porous,
             FilmThickness | RelativeViscosity => self.wall == WallKind::Film,
+            Regulation | PotentialRatio | LayerShaping => self.aqueous && self.has_double_layer(),
+            StaticForce => self.has_double_layer() && !self.forbidden.contains(&StaticForce),
+            Hydration => self.aqueous && self.fits(StaticForce),
             _ => parameter.row().treatment == Treatment::Fitted && !self.gives(parameter),
         };
         !self.held.contains_key(&parameter) && (asked || usual)
@@ -189,10 +224,12 @@ impl Settings {
         self.known(parameter).unwrap_or(self.bounded(parameter, value))
     }
 
-    /// The curves fix the spring constant and the drag length only as well as the viscosity and the
-    /// radius are known. To be weighed against a measurement, these must be fitted too.
-    pub fn weighed(&self) -> Self {
-        let mut settings = self.clone().salted();
+    /// As a fit of these `inputs` takes them.
+    pub fn for_curves(&self, inputs: &[Input]) -> Self {
+        let mut settings =
+            self.clone().in_liquid(median(inputs.iter().map(|it| it.facts.viscosity)));
+        // The curves fix the spring constant and the drag length only as well as the viscosity and
+        // the radius are known. To be weighed against a measurement, these must be fitted too.
         if self.method == Method::Joint
             && [Stiffness, DragLength].iter().any(|&it| self.known(it).is_some())
         {

@@ -93,6 +93,7 @@ const PHYSICS: Row = Row {
     neutral: 0.0,
     bounds: (f64::NEG_INFINITY, f64::INFINITY),
     floor: f64::NEG_INFINITY,
+    natural_bounds: false,
     prior: None,
     shrinks: false,
     scale: Scale::Linear,
@@ -112,6 +113,7 @@ const SLIP: Row = Row {
 };
 /// Of a layer on the substrate. The prior only keeps a fit from wandering.
 const LAYER: Row = Row {
+    scope: Surface,
     unit: NANOMETRES,
     treatment: Held,
     neutral: 10.0 * NM,
@@ -119,6 +121,16 @@ const LAYER: Row = Row {
     prior: Some((10.0 * NM, 3.0)),
     scale: Log,
     reach: 0.7,
+    ..PHYSICS
+};
+/// Of a double layer's shape near the wall, which is fitted with its force in water.
+const SHAPE: Row = Row {
+    scope: Surface,
+    treatment: Held,
+    bounds: (0.0, 1.0),
+    natural_bounds: true,
+    reach: 0.25,
+    determined_within: (0.5, 0.25),
     ..PHYSICS
 };
 const INPUT: Row = Row { treatment: Given, section: Section::Hidden, ..PHYSICS };
@@ -148,7 +160,8 @@ table! {
     }
     LayerForce "double_layer_force" in physics.forces.double_layer.force {
         label: "Double-layer force",
-        meaning: "The exponential force at contact; positive if it repels",
+        meaning: "The exponential that it is far from the wall, continued to contact. It is \
+            positive if it repels",
         // It trades against the place of the wall, along a line that is straight in its logarithm.
         unit: NANONEWTONS, scope: Surface, treatment: Held, scale: Sinh(5e-9), reach: 1.0, ..PHYSICS
     }
@@ -158,15 +171,39 @@ table! {
         unit: NANOMETRES, scope: Condition, treatment: Held, neutral: 10.0 * NM, bounds: (2e-10, 1e-5),
         prior: Some((10.0 * NM, 2.0)), scale: Log, reach: 0.7, ..PHYSICS
     }
+    Regulation "regulation" in physics.forces.double_layer.regulation {
+        label: "Charge regulation",
+        meaning: "From 0 for walls that keep their potential to 1 for walls that keep their charge",
+        neutral: 0.55, prior: Some((0.55, 0.25)), ..SHAPE
+    }
+    PotentialRatio "potential_ratio" in physics.forces.double_layer.potential_ratio {
+        label: "Ratio of the potentials", meaning: "The smaller of the two walls' over the larger",
+        neutral: 0.75, bounds: (0.05, 1.0), prior: Some((0.75, 0.3)), ..SHAPE
+    }
+    LayerShaping "layer_shaping" in physics.forces.double_layer.shaping {
+        label: "Shape of the double layer",
+        meaning: "From 0 for an exponential down to contact to 1 for the Poisson–Boltzmann force",
+        neutral: 1.0, prior: Some((1.0, 0.4)), reach: 0.5, section: Section::Hidden, ..SHAPE
+    }
+    Hydration "hydration_force" in physics.forces.hydration {
+        label: "Hydration force", meaning: "A repulsion at contact, which decays over 0.5 nm",
+        unit: NANONEWTONS, bounds: (0.0, 1e-5), prior: Some((0.0, 10e-9)), reach: 10e-9,
+        section: Section::Hidden, ..SHAPE
+    }
+    ImpliedSalt "implied_salt" in derived {
+        label: "Implied salt", meaning: "The concentration of a 1:1 salt that has this Debye length",
+        unit: Unit { si: "mol/m³", shown: "mM", size: 1.0 }, scope: Condition, treatment: Derived,
+        neutral: 1.0, bounds: (1e-7, 1e4), scale: Log, determined_within: (1.0, 0.0), ..PHYSICS
+    }
     SurfacePotential "surface_potential" in derived {
         label: "Surface potential",
-        meaning: "Its size, from the double layer in a given salt, with the two walls alike",
+        meaning: "Its size, from the double layer. Of unlike walls it is the geometric mean",
         unit: Unit { si: "V", shown: "mV", size: 1e-3 }, scope: Surface, treatment: Derived,
         bounds: (0.0, 1.0), determined_within: (0.5, 0.01), ..PHYSICS
     }
     ElectroviscousShare "electroviscous_share" in physics.forces.electrolyte.share {
         label: "Electroviscous drag", meaning: "A factor on what its theory gives",
-        neutral: 1.0, ..INPUT
+        neutral: 1.0, bounds: (0.0, 10.0), ..INPUT
     }
     LayerThickness "layer_thickness" in physics.forces.wall.porous.thickness {
         label: "Layer thickness", meaning: "Of a porous layer", neutral: 30.0 * NM, ..LAYER
@@ -184,7 +221,7 @@ table! {
     LawFactors "law_factors" in law_factors {
         label: "Parameters of a drainage law", meaning: "Each over its starting value",
         unit: NUMBER, neutral: 1.0, bounds: (1e-6, 1e6), prior: Some((1.0, 5.0)),
-        treatment: Sought, section: Section::Hidden, ..LAYER
+        scope: Scope::Series, treatment: Sought, section: Section::Hidden, ..LAYER
     }
     Friction "friction" in physics.friction {
         label: "Friction coefficient",
@@ -220,8 +257,7 @@ table! {
         label: "Static force",
         meaning: "The work of each of eight exponential forces, which decay over 256 to 2 nm",
         unit: Unit { si: "J", shown: "aJ", size: 1e-18 },
-        // That of a strong double layer on a sphere of 10 µm.
-        prior: Some((0.0, 2e-16)), shrinks: true, scope: Surface, treatment: Held, section: Section::Hidden, ..PHYSICS
+        prior: Some((0.0, 1e-17)), shrinks: true, scope: Surface, treatment: Held, section: Section::Hidden, ..PHYSICS
     }
     Lag "lag" in microscope.filter.lag {
         label: "Delay of the deflection",

@@ -1,4 +1,4 @@
-//! A 1:1 salt in water between like walls: its double layer, and the electroviscous drag.
+//! A 1:1 salt in water: its Debye length, and the electroviscous drag between like walls.
 //!
 //! Flow through a charged gap carries charge, and the field that stops the current slows the flow.
 
@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 
 use super::drainage::{FactorTable, NODES, grid};
-use super::{BOLTZMANN, DoubleLayer, ROOM_TEMPERATURE, poisson_boltzmann, viscosity};
+use super::{BOLTZMANN, ROOM_TEMPERATURE, poisson_boltzmann, viscosity};
 use crate::error::Result;
 
 const ELEMENTARY_CHARGE: f64 = 1.602_176_634e-19;
@@ -17,20 +17,22 @@ const AVOGADRO: f64 = 6.022_140_76e23;
 const VACUUM_PERMITTIVITY: f64 = 8.854_187_818_8e-12;
 /// Of dilute NaCl at 25 °C, in S m²/mol.
 const MOLAR_CONDUCTIVITY: f64 = 0.0124;
+/// The viscosity at which that holds.
+const ROOM_WATER: f64 = 0.89e-3;
 
 /// In k_B T/e; about 200 mV. The force of a double layer hardly grows beyond it.
-const HIGHEST_POTENTIAL: f64 = 8.0;
+pub const HIGHEST_POTENTIAL: f64 = 8.0;
 /// The thinnest film of the drag's table, in Debye lengths.
 const THINNEST: f64 = 1e-3;
 /// How many potentials the drag is worked out for, once; a polynomial in ζ² joins them.
 const POTENTIALS: usize = 16;
 
 /// Water's, which falls from 87.9 ε₀ at 0 °C to 55.6 ε₀ at 100 °C.
-fn permittivity(temperature: f64) -> f64 {
+pub fn permittivity(temperature: f64) -> f64 {
     78.4 * VACUUM_PERMITTIVITY * (-0.00458 * (temperature - ROOM_TEMPERATURE)).exp()
 }
 
-fn thermal_voltage(temperature: f64) -> f64 {
+pub fn thermal_voltage(temperature: f64) -> f64 {
     BOLTZMANN * temperature / ELEMENTARY_CHARGE
 }
 
@@ -42,43 +44,18 @@ pub fn debye_length(salt: f64, temperature: f64) -> f64 {
 
 /// The ions' mobility goes inversely with water's viscosity (Walden's rule).
 pub fn sodium_chloride_conductivity(salt: f64, temperature: f64) -> Result<f64> {
-    let mobility = viscosity::of_water(ROOM_TEMPERATURE)? / viscosity::of_water(temperature)?;
-    Ok(MOLAR_CONDUCTIVITY * salt * mobility)
+    let length = debye_length(salt, temperature);
+    Ok(implied_conductivity(length, viscosity::of_water(temperature)?, temperature))
 }
 
-/// The force at contact over tanh²(eζ/4k_B T): 128πR c N_A k_B T λ, with the c that λ implies.
-fn saturated_force(debye_length: f64, radius: f64, temperature: f64) -> f64 {
-    64.0 * PI * radius * permittivity(temperature) * thermal_voltage(temperature).powi(2)
-        / debye_length
+/// The concentration in mol/m³ that has this Debye `length`.
+pub fn salt_of(length: f64, temperature: f64) -> f64 {
+    (debye_length(1.0, temperature) / length).powi(2)
 }
 
-impl DoubleLayer {
-    /// Between a sphere and a wall that are both at `potential`, as it is where they overlap weakly.
-    pub fn of_potential(potential: f64, debye_length: f64, radius: f64, temperature: f64) -> Self {
-        let share = (0.25 * potential / thermal_voltage(temperature)).tanh().powi(2);
-        Self { force: share * saturated_force(debye_length, radius, temperature), debye_length }
-    }
-
-    /// Its force over that at an infinite potential.
-    pub fn saturation(&self, radius: f64, temperature: f64) -> f64 {
-        self.force / saturated_force(self.debye_length, radius, temperature)
-    }
-}
-
-/// The size of the walls' potential. It is zero for an attraction, and at most 8 k_B T/e.
-pub fn potential_at(saturation: f64, temperature: f64) -> f64 {
-    let reduced = 4.0 * saturation.clamp(0.0, 1.0).sqrt().atanh();
-    reduced.min(HIGHEST_POTENTIAL) * thermal_voltage(temperature)
-}
-
-/// The slip length that the drag would hide in NaCl: h (f − 1), at three Debye lengths where that
-/// is greatest.
-pub fn hidden_slip(length: f64, potential: f64, viscosity: f64, temperature: f64) -> Result<f64> {
-    let salt = (debye_length(1.0, temperature) / length).powi(2);
-    let conductivity = sodium_chloride_conductivity(salt, temperature)?;
-    let electrolyte = Electrolyte { conductivity, temperature, share: 1.0 };
-    let (drag, gap) = (electrolyte.drag(length, potential, viscosity), 3.0 * length);
-    Ok(gap * (drag.with_slope(1.0 / gap).0 - 1.0))
+/// Of the NaCl that has this Debye `length`, in a solution of any `viscosity` by the same rule.
+pub fn implied_conductivity(length: f64, viscosity: f64, temperature: f64) -> f64 {
+    MOLAR_CONDUCTIVITY * salt_of(length, temperature) * ROOM_WATER / viscosity
 }
 
 /// What the electroviscous drag needs besides the double layer, which gives it λ and ζ.
@@ -175,21 +152,6 @@ mod tests {
                 (at(1.0) - at(-1.0)) / step
             };
             assert!((slope(1e-6) / slope(1e-3) - 1.0).abs() < 1e-4);
-        }
-    }
-
-    #[test]
-    fn a_double_layer_gives_back_its_potential() {
-        let length = debye_length(1.0, 298.15);
-        assert!((length / NM - 9.61).abs() < 0.01);
-        let layer = DoubleLayer::of_potential(0.05, length, 15e-6, 298.15);
-        // 128πR c RT λ tanh²(50/102.77).
-        assert!((layer.force / 29.3e-9 - 1.0).abs() < 0.002, "{}", layer.force);
-        let potential_of = |it: DoubleLayer| potential_at(it.saturation(15e-6, 298.15), 298.15);
-        assert!((potential_of(layer) - 0.05).abs() < 1e-12);
-        for (force, potential) in [(-1e-9, 0.0), (1.0, 0.2055)] {
-            let found = potential_of(DoubleLayer { force, ..layer });
-            assert!((found - potential).abs() < 1e-4);
         }
     }
 }

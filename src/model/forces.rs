@@ -4,8 +4,9 @@ use std::f64::consts::PI;
 
 use serde::{Deserialize, Serialize};
 
+use super::double_layer::{DoubleLayer, LayerLaw, Setting};
 use super::drainage::{DrainageFactor, FactorTable};
-use super::electrolyte::potential_at;
+use super::sloped::Sloped;
 use super::{Electrolyte, NANOMETRE, Wall, far_field, static_force};
 
 /// z†: the separation of the van der Waals minimum, which counts as contact.
@@ -18,6 +19,9 @@ const WEAKEST_WALL: f64 = 1e-23;
 /// How far an adhesion that is not van der Waals reaches.
 const ADHESION_RANGE: f64 = NANOMETRE;
 
+/// Over what a hydration force decays: about two molecules of water.
+const HYDRATION_RANGE: f64 = 0.5 * NANOMETRE;
+
 /// The shear rate at which slip begins to follow its exponent, in 1/s.
 pub const SHEAR_ONSET: f64 = 1e4;
 
@@ -28,24 +32,6 @@ pub enum Hydrodynamics {
     Taylor,
     /// Taylor's force and the rest of Brenner's exact solution.
     Brenner,
-}
-
-/// A static force `force · exp(−h / debye_length)`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct DoubleLayer {
-    pub force: f64,
-    pub debye_length: f64,
-}
-
-impl DoubleLayer {
-    pub const NONE: Self = Self { force: 0.0, debye_length: 10e-9 };
-
-    #[inline]
-    pub fn at(&self, separation: f64) -> Sloped {
-        let value = self.force * (-separation / self.debye_length).exp();
-        Sloped { value, slope: -value / self.debye_length }
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -64,6 +50,9 @@ pub struct Forces {
     #[serde(default)]
     pub static_force: [f64; static_force::TERMS],
     pub double_layer: DoubleLayer,
+    /// The repulsion of the water that clings to the surfaces, at contact.
+    #[serde(default)]
+    pub hydration: f64,
     /// The liquid gap that is left at contact, because a particle or an asperity touches first.
     pub gap: f64,
     pub hydrodynamics: Hydrodynamics,
@@ -79,41 +68,17 @@ impl Forces {
         self.wall.distant_slip(self.slip)
     }
 
-    /// The static force and the double layer together.
-    pub fn at_rest(&self, separation: f64) -> f64 {
-        static_force::at(&self.static_force, separation).value
-            + self.double_layer.at(separation).value
-    }
-
-    /// That of the double layer between the charged planes, which are a gap apart at contact.
-    pub fn saturation(&self, radius: f64) -> f64 {
-        let layer =
-            DoubleLayer { force: self.double_layer.at(-self.gap).value, ..self.double_layer };
-        layer.saturation(radius, self.electrolyte.temperature)
-    }
-
-    pub fn surface_potential(&self, radius: f64) -> f64 {
-        potential_at(self.saturation(radius), self.electrolyte.temperature)
+    /// That of the double layer, on a sphere of this `radius`.
+    pub fn setting(&self, radius: f64) -> Setting {
+        Setting { radius, gap: self.gap, temperature: self.electrolyte.temperature }
     }
 
     fn electroviscous_drag(&self, radius: f64) -> Option<FactorTable> {
         let Self { electrolyte, double_layer, viscosity, .. } = self;
         (!electrolyte.is_absent()).then(|| {
-            electrolyte.drag(double_layer.debye_length, self.surface_potential(radius), *viscosity)
+            let potential = double_layer.potential(self.setting(radius));
+            electrolyte.drag(double_layer.debye_length, potential, *viscosity)
         })
-    }
-}
-
-/// A function of the separation, with its derivative.
-#[derive(Debug, Clone, Copy)]
-pub struct Sloped {
-    pub value: f64,
-    pub slope: f64,
-}
-
-impl std::ops::AddAssign for Sloped {
-    fn add_assign(&mut self, other: Self) {
-        (self.value, self.slope) = (self.value + other.value, self.slope + other.slope);
     }
 }
 
@@ -123,6 +88,7 @@ pub struct ForceLaw {
     forces: Forces,
     radius: f64,
     inverse_radius: f64,
+    double_layer: LayerLaw,
     drainage: DrainageFactor,
     electroviscous: Option<FactorTable>,
     /// b₁ + b₂, from far away.
@@ -139,6 +105,7 @@ impl ForceLaw {
             has_static_force: forces.static_force != [0.0; static_force::TERMS],
             radius,
             inverse_radius: 1.0 / radius,
+            double_layer: forces.double_layer.law(forces.setting(radius)),
             drainage: forces.wall.factor(forces.slip),
             electroviscous: forces.electroviscous_drag(radius),
             shift: forces.distant_slip().iter().sum(),
@@ -156,16 +123,25 @@ impl ForceLaw {
         let wall = self.wall * (square * square) * (square * square);
         let mut force =
             Sloped { value: wall - attraction, slope: (2.0 * attraction - 8.0 * wall) * inverse };
-        if self.forces.double_layer.force != 0.0 {
-            force += self.forces.double_layer.at(separation);
-        }
-        if self.has_static_force {
-            force += static_force::at(&self.forces.static_force, separation);
-        }
+        force += self.at_rest(separation);
         if self.forces.adhesion != 0.0 {
             let within = 1.0 / (1.0 + (separation / ADHESION_RANGE).powi(8));
             force.value -= self.forces.adhesion * within;
             force.slope += self.forces.adhesion * 8.0 * within * (1.0 - within) * inverse;
+        }
+        force
+    }
+
+    /// The forces of the surfaces' charge and chemistry: all that is static but for van der Waals.
+    #[inline(always)]
+    pub fn at_rest(&self, separation: f64) -> Sloped {
+        let mut force = self.double_layer.at(separation);
+        if self.has_static_force {
+            force += static_force::at(&self.forces.static_force, separation);
+        }
+        if self.forces.hydration != 0.0 && separation < 40.0 * HYDRATION_RANGE {
+            let value = self.forces.hydration * (-separation / HYDRATION_RANGE).exp();
+            force += Sloped { value, slope: -value / HYDRATION_RANGE };
         }
         force
     }

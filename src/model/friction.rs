@@ -1,6 +1,7 @@
 //! How much of the friction coefficient acts. It builds up, and reverses, over a distance of travel.
 
-use super::forces::{CONTACT_SEPARATION, Sloped};
+use super::forces::CONTACT_SEPARATION;
+use super::sloped::Sloped;
 
 /// Friction acts while h < z†. It fades over this distance each side, to keep the step smooth.
 const ONSET: f64 = 0.002 * CONTACT_SEPARATION;

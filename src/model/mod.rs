@@ -2,6 +2,7 @@
 //! Nothing here knows of measured curves.
 
 pub mod beam;
+pub mod double_layer;
 pub mod drainage;
 pub mod electrolyte;
 pub mod far_field;
@@ -11,8 +12,10 @@ pub mod integrator;
 pub mod lever;
 pub mod path;
 mod poisson_boltzmann;
+mod regulation;
 pub mod simulation;
 pub mod slip;
+mod sloped;
 pub mod static_force;
 mod step;
 pub mod tabulated_force;
@@ -23,8 +26,9 @@ pub mod wall;
 
 use serde::{Deserialize, Serialize};
 
+pub use double_layer::DoubleLayer;
 pub use electrolyte::Electrolyte;
-pub use forces::{CONTACT_SEPARATION, DoubleLayer, Forces, Hydrodynamics};
+pub use forces::{CONTACT_SEPARATION, Forces, Hydrodynamics};
 pub use lever::Lever;
 pub use path::Path;
 pub use trajectory::Trajectory;

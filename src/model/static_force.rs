@@ -1,7 +1,7 @@
 //! A force of any smooth shape that does not depend on speed, as a sum of exponentials.
 
 use super::NANOMETRE;
-use super::forces::Sloped;
+use super::sloped::Sloped;
 
 pub const TERMS: usize = 8;
 

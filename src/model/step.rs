@@ -3,8 +3,9 @@
 use std::array::from_fn;
 
 use super::beam::{Beam, MODES, Modes, Shares};
-use super::forces::{ForceLaw, Sloped};
+use super::forces::ForceLaw;
 use super::friction::Grip;
+use super::sloped::Sloped;
 use super::{System, WallDrag};
 
 pub const MAX_ORDER: usize = 5;

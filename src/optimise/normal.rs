@@ -115,17 +115,17 @@ impl Linear {
         inverse.map_or(0.0, |inverse| change.dot(&(inverse * change)))
     }
 
-    /// Rao's score test of a held column: the change in it that the residuals ask for, in standard
-    /// errors.
-    pub fn score(&self, column: usize) -> f64 {
+    /// Rao's score test of a held column: the change in it that the residuals ask for, and its
+    /// standard error.
+    pub fn score(&self, column: usize) -> (f64, f64) {
         let response = self.response(column);
         let left = |other: usize| self.gram[(column, other)] - response.dot(&self.coupling(other));
         let information = left(column);
         // Less than this is the rounding error of a column that the free ones already span.
         if information > 1e-9 * self.gram[(column, column)] {
-            left(self.last()) / information.sqrt()
+            (left(self.last()) / information, information.sqrt().recip())
         } else {
-            0.0
+            (0.0, f64::INFINITY)
         }
     }
 }

@@ -29,7 +29,7 @@ impl Prior {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Variable {
     pub low: f64,
     pub high: f64,

@@ -105,12 +105,11 @@ impl Estimate {
         Self { ends: Some([low.min(other_low), high.max(other_high)]), ..self }
     }
 
-    /// The part of such a budget that spans from one value to another.
-    pub fn change(parameter: Parameter, from: f64, to: f64) -> f64 {
-        match parameter.row().scale {
-            Scale::Log => (to / from).ln(),
-            scale => (to - from) / scale.slope(from),
-        }
+    /// Of a quantity that is `factor` times as large, which is positive.
+    pub fn times(mut self, factor: f64) -> Self {
+        self.budget.iter_mut().for_each(|part| part.uncertainty *= factor);
+        let ends = self.ends.map(|ends| ends.map(|it| factor * it));
+        Self { value: factor * self.value, ends, ..self }
     }
 
     pub fn uncertainty(&self) -> f64 {

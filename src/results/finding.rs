@@ -4,6 +4,9 @@ use serde::Serialize;
 
 use crate::fit::table::Parameter;
 
+/// Standard errors by which the curves must differ from a known value to contradict it.
+pub const CONTRADICTION: f64 = 3.0;
+
 /// `curves` count in the order given.
 #[derive(Debug, Clone, Serialize)]
 #[serde(tag = "code", rename_all = "snake_case")]
@@ -31,17 +34,32 @@ pub enum Finding {
         first: [f64; 2],
         second: [f64; 2],
     },
-    /// These three fit better, and would give this slip length.
-    StaticForce {
+    /// The curves fit better if only the wall slips, by this much.
+    OneSided {
         slip_length: f64,
     },
+    /// No ramp is sure to have got through a repulsion, and the wall may be this much further.
+    WallNotReached {
+        distance: f64,
+    },
+    /// This and the next three were adopted. Without it, the slip length would be `plain`.
     ShearDependent {
         exponent: f64,
-        slip_length: f64,
+        plain: f64,
     },
-    Hysteresis {
-        width: f64,
-        slip_length: f64,
+    EarlyContact {
+        gap: f64,
+        plain: f64,
+    },
+    PorousLayer {
+        thickness: f64,
+        penetration_length: f64,
+        plain: f64,
+    },
+    Film {
+        thickness: f64,
+        relative_viscosity: f64,
+        plain: f64,
     },
     /// Each group's slip length and curves. `curves` are those outside the largest.
     Groups {
@@ -66,33 +84,6 @@ pub enum Finding {
     /// The curves' own spring constants differ by this share.
     StiffnessVaries {
         spread: f64,
-    },
-    /// A double layer fits better, and would give this slip length.
-    DoubleLayer {
-        force: f64,
-        debye_length: f64,
-        slip_length: f64,
-    },
-    /// A gap left at contact fits better, and would give this slip length.
-    EarlyContact {
-        gap: f64,
-        slip_length: f64,
-    },
-    /// These two fit better than a gap does, and would give this slip length.
-    PorousLayer {
-        thickness: f64,
-        penetration_length: f64,
-        slip_length: f64,
-    },
-    Film {
-        thickness: f64,
-        relative_viscosity: f64,
-        slip_length: f64,
-    },
-    /// In water the double layer would have this potential, and its drag hide this `length` of slip.
-    Electroviscous {
-        potential: f64,
-        length: f64,
     },
     /// The root mean square of the residuals that noise does not explain.
     Misfit {
@@ -154,6 +145,14 @@ pub enum Finding {
     /// A processed table has no contact region, so its calibration and its zero were not checked.
     TakenOnTrust,
     // The rest were dealt with.
+    DoubleLayer {
+        force: f64,
+        debye_length: f64,
+    },
+    StaticForce,
+    Hysteresis {
+        width: f64,
+    },
     /// What the curves give with the known spring constant, and its interval.
     ImpliedViscosity {
         stated: f64,
@@ -193,6 +192,13 @@ pub enum Finding {
     ContactMisfit {
         size: f64,
     },
+}
+
+impl Finding {
+    /// Whether it tells of a nuisance that is in the model.
+    pub fn is_dealt_with(&self) -> bool {
+        matches!(self, Self::DoubleLayer { .. } | Self::StaticForce | Self::Hysteresis { .. })
+    }
 }
 
 /// A change to the next measurement, the most useful first.

@@ -12,6 +12,7 @@ use super::trend::Trend;
 use super::window::{WINDOW_STARTS, Window};
 use crate::curve::{Flag, Regions};
 use crate::fit::Settings;
+use crate::fit::cause::Cause;
 use crate::fit::member::Member;
 use crate::fit::model::Model;
 use crate::fit::row::Section;
@@ -24,6 +25,10 @@ use crate::numerics::statistics::Measured;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Outcome {
+    /// What the curves called for beyond the settings. Of a study, what all its surfaces were given.
+    pub adopted: Vec<Cause>,
+    /// That of the electroviscous drag, and zero if the model has none.
+    pub conductivity: f64,
     pub estimates: BTreeMap<Parameter, Estimate>,
     pub signed_slip_length: Option<Estimate>,
     pub covariance: Covariance,
@@ -50,6 +55,7 @@ pub struct Outcome {
 impl Outcome {
     pub fn of(model: &Model) -> Self {
         Self {
+            conductivity: model.system().forces.electrolyte.conductivity,
             hamaker: model[Hamaker],
             friction: model[Friction].max(0.0),
             virtual_deflection: model[VirtualDeflection],

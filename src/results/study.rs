@@ -8,6 +8,7 @@ use super::estimate::Estimate;
 use super::finding::Finding;
 use super::trend::Trend;
 use super::window::Window;
+use crate::fit::cause::Cause;
 use crate::fit::table::Parameter;
 
 /// Surfaces and spots count as in the curves' groups. Those without a fitted curve are missing.
@@ -33,6 +34,7 @@ pub struct Mean {
 #[derive(Debug, Serialize)]
 pub struct Surface {
     pub surface: usize,
+    pub adopted: Vec<Cause>,
     /// Its slip length, which is the mean of its spots', and all else that is its own.
     pub estimates: BTreeMap<Parameter, Estimate>,
     /// Its slip length less that of each surface before it here, both without their bound at zero.

@@ -55,8 +55,14 @@ impl Verdict {
 
 impl Trend {
     pub fn new(against: &'static str, change: f64, uncertainty: f64, p_value: f64) -> Self {
-        let significant = p_value < SIGNIFICANCE && change.abs() > SMALLEST;
-        let verdict = Verdict::of(change, p_value, significant);
-        Self { against, change, uncertainty, p_value, significant, verdict }
+        let verdict = Verdict::NotTested;
+        Self { against, change, uncertainty, p_value, significant: false, verdict }
+            .at_level(SIGNIFICANCE)
+    }
+
+    /// Judged with a p-value below `level` as significant.
+    pub fn at_level(self, level: f64) -> Self {
+        let significant = self.p_value < level && self.change.abs() > SMALLEST;
+        Self { significant, verdict: Verdict::of(self.change, self.p_value, significant), ..self }
     }
 }

@@ -63,7 +63,8 @@ def checked_free(free: Any) -> tuple[str, ...]:
     rows = [_row("free", name) for name in checks.items(() if free is None else free)]
     for row in rows:
         if row.treatment not in ("held", "fitted"):
-            raise DataError(f"{row.name} cannot be freed: {_obstacle(row) or _SOUGHT}")
+            why = _obstacle(row) or (_SOUGHT if row.treatment == "sought" else "it is never fitted")
+            raise DataError(f"{row.name} cannot be freed: {why}")
     return tuple(name for name, row in ROWS.items() if row in rows)
 
 
@@ -96,8 +97,10 @@ def _row(argument: str, name: Any) -> Row:
 
 def _obstacle(row: Row) -> str | None:
     """Why no single value can be given for a parameter, and what to do instead."""
-    if row.treatment == "derived" or row.name == "electroviscous_share":
-        return "it follows from salt and the double layer; give salt, and those if they are known"
+    if row.treatment == "derived":
+        return "it follows from the double layer; give salt, or its force if that is known"
+    if row.name == "electroviscous_share":
+        return None
     if row.name == "law_factors":
         return "they are those of a DrainageLaw; give that as wall"
     if row.treatment == "given":

@@ -6,7 +6,7 @@ from typing import Any
 from .. import _core, walls
 from .._plumbing import checks
 from ..errors import DataError
-from ..parameters import ROWS, SIGNED
+from ..parameters import BESIDE_THE_TABLE, ROWS
 from ..walls import DrainageLaw, Film, PorousLayer, SavedLaw
 from .known import Known
 from .system import LIMITS
@@ -29,11 +29,10 @@ def checked_salt(name: str, value: Any) -> float | None:
 
 def salt_for_core(
     salt: float | None, conductivity: float | None, temperature: float
-) -> dict[str, float] | None:
+) -> dict[str, float | None] | None:
     if not salt:
         return None
-    debye_length, of_nacl = _core.salt_water(salt, temperature)
-    return {"debye_length": debye_length, "conductivity": conductivity or of_nacl}
+    return {"debye_length": _core.salt_water(salt, temperature)[0], "conductivity": conductivity}
 
 
 def check_wall(wall: object, named: Sequence[str]) -> None:
@@ -55,7 +54,7 @@ def check_wall(wall: object, named: Sequence[str]) -> None:
     if len(names) > _core.LAW_TERMS:
         raise DataError(f"a fit takes a law of up to {_core.LAW_TERMS} parameters; fix the others")
     for name in names:
-        if name in (*ROWS, SIGNED.name) or not name.isidentifier():
+        if name in (*ROWS, *BESIDE_THE_TABLE) or not name.isidentifier():
             raise DataError(f"a result cannot have a law's parameter called {name!r}; rename it")
 
 

@@ -25,11 +25,7 @@ _BY_REASON = {
 }
 # Warnings of what the model lacks. Under them a curve misfits on any spot.
 _BY_CAUSE = {
-    "hysteresis": "record the piezo's height sensor, or add --free hysteresis",
     "unmodelled_delay": "use the joint method, for the delay between the channels",
-    "double_layer": "add --double-layer",
-    "static_force": "add --static-force",
-    "shear_dependent": "add --free shear_exponent",
 }
 
 

@@ -33,7 +33,7 @@ _MODEL = {
     "hamaker": ("energy", "such as 1.3e-21J (default: estimated from the adhesion)"),
     "friction": ("fraction", "the coefficient in contact (default: fitted)"),
     "min_separation": ("length", "leave out the free branches nearer than this to the wall"),
-    "salt": ("concentration", "of a 1:1 salt, such as 1mM; fits the double layer and its drag"),
+    "salt": ("concentration", "of a 1:1 salt, such as 1mM; by default the Debye length gives it"),
     "conductivity": ("conductivity", "of the salt water, such as 126uS/cm (default: NaCl's)"),
 }
 _WALLS = {"porous": PorousLayer, "film": Film}
@@ -125,12 +125,15 @@ def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> 
         help="a layer on the substrate, in place of plain slip; give what is known of it as in "
         "--known layer_thickness=45nm or --known relative_viscosity=0.25",
     )
-    model.add_argument("--double-layer", action="store_true", help="fit an exponential force too")
-    model.add_argument(
-        "--static-force",
-        action="store_true",
-        help="fit a force of any shape that does not depend on speed",
-    )
+    for flag, force in (
+        ("--double-layer", "a double layer"),
+        ("--static-force", "a force of any shape that does not depend on speed"),
+    ):
+        model.add_argument(
+            flag,
+            action=argparse.BooleanOptionalAction,
+            help=f"insist on {force}, or forbid one; by default the curves decide",
+        )
     for name, text in (("include", "to fit even if flagged"), ("exclude", "to leave out")):
         model.add_argument(
             f"--{name}",
@@ -188,6 +191,8 @@ def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, 
     table = {name: given for name, given in (("known", known), ("free", args.free)) if given}
     if args.wall:
         table["wall"] = _WALLS[args.wall]()
+    if isinstance(args.liquid, str):
+        table |= {"liquid": args.liquid, "mass_fraction": args.mass_fraction}
     if kelvin := args.temperature:
         table["temperature"] = statistics.fmean(
             kelvin.values() if isinstance(kelvin, dict) else kelvin

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -13,12 +14,13 @@ from numpy.typing import NDArray
 
 from .. import _core, curve_result
 from .._arguments import liquid_and_wall, series
+from .._arguments.system import LIMITS
 from .._outcome import ALWAYS_ESTIMATED, Estimate, Outcome, WordedFinding
 from .._plumbing import checks
 from ..curve_result import CurveResult
 from ..errors import DataError
 from ..findings import Faults, Finding, Fringe, Tone
-from ..parameters import ROWS, SIGNED, Row, row_of
+from ..parameters import BESIDE_THE_TABLE, ONE_SIDED, ROWS, Row, row_of
 from ..probe import USUAL_DRAG_LENGTH, Probe
 from ..settings import Settings
 from ..walls import DrainageLaw, Film, PorousLayer
@@ -44,6 +46,20 @@ class FitRecord:
     _traces: list[NDArray[np.float64]]
 
     @property
+    def adopted(self) -> tuple[str, ...]:
+        """What the curves called for beyond the `settings`; it is empty for plain slip.
+
+        The names are ``"double_layer"``, ``"static_force"``, ``"hysteresis"``, ``"gap"``,
+        ``"shear_exponent"``, ``"porous_layer"`` and ``"film"``.
+        """
+        return tuple(self._outcome.adopted)
+
+    @cached_property
+    def _model(self) -> Settings:
+        """The settings with what was adopted: they describe the model that the values belong to."""
+        return self.settings.adopting(self.adopted)
+
+    @property
     def slip_length(self) -> float:
         """Of the substrate if there is a `probe_slip`; otherwise of each of two like surfaces."""
         return self.value("slip_length")
@@ -56,7 +72,7 @@ class FitRecord:
     @property
     def probe_slip(self) -> float | None:
         """The probe's own slip length, if it was known or freed."""
-        return None if self.settings.has_like_surfaces else self._found_or_known("probe_slip")
+        return None if self._model.has_like_surfaces else self._found_or_known("probe_slip")
 
     @property
     def k_eff(self) -> float:
@@ -93,15 +109,15 @@ class FitRecord:
 
     @property
     def double_layer(self) -> tuple[float, float] | None:
-        """The force at contact and the Debye length, if there is a double layer."""
-        if not self.settings.has_double_layer:
+        """Any double layer's far exponential: its force at contact, and the Debye length."""
+        if not self._model.has_double_layer:
             return None
         return self._found_or_known("double_layer_force"), self._found_or_known("debye_length")
 
     @property
     def wall(self) -> liquid_and_wall.AnyWall | None:
-        """The wall that was given, with its fitted values, as `simulate` takes it."""
-        given = self.settings.wall
+        """The wall that was given or adopted, with its fitted values, as `simulate` takes it."""
+        given = self._model.wall
         if isinstance(given, DrainageLaw):
             return DrainageLaw(given.function, **{name: self.value(name) for name in self._of_law})
         if isinstance(given, PorousLayer | Film):
@@ -153,7 +169,9 @@ class FitRecord:
     def parameters(self) -> list[str]:
         """The names that `value`, `interval`, `uncertainty` and `budget` take.
 
-        They also take ``"signed_slip_length"``, the slip length without its bound at zero.
+        They also take ``"signed_slip_length"``, the slip length without its bound at zero. Unless
+        ``probe_slip`` was given they take ``"one_sided_slip_length"``, the wall's slip length if
+        the sphere does not slip, which is fitted when it is first asked for.
         """
         return list(dict.fromkeys([*ALWAYS_ESTIMATED, *self._outcome.estimates, *self._of_law]))
 
@@ -213,11 +231,29 @@ class FitRecord:
     def _row(self, name: str) -> Row:
         return law.row(name, self.value(name)) if name in self._of_law else row_of(name)
 
+    @property
+    def _drags(self) -> bool:
+        """Whether the model has the electroviscous drag."""
+        found = self._outcome.conductivity
+        return bool(self.settings.salt if found is None else found)
+
+    def _electrolyte(self) -> dict[str, Any]:
+        """What gives `simulate` that drag, beside the double layer."""
+        kelvin, layer = self.settings.temperature, self.double_layer
+        if not (self._drags and layer):
+            return {"salt": None, "conductivity": None, "temperature": kelvin}
+        found = {
+            "salt": (_core.salt_water(1.0, kelvin)[0] / layer[1]) ** 2,
+            "conductivity": self._outcome.conductivity or self.settings.conductivity,
+        }
+        within = {name: it and float(np.clip(it, *LIMITS[name][:2])) for name, it in found.items()}
+        return within | {"temperature": kelvin}
+
     def _salt_and_wall(self) -> dict[str, Any]:
         """As `simulate` takes them, with the slip lengths that go with that wall."""
-        settings, slip = self.settings, 0.0 if self.wall else self.slip_length
+        slip = 0.0 if self.wall else self.slip_length
         return {
-            **{name: getattr(settings, name) for name in ("salt", "conductivity", "temperature")},
+            **self._electrolyte(),
             "wall": self.wall,
             "slip_length": (slip if self.probe_slip is None else self.probe_slip, slip),
         }
@@ -225,13 +261,15 @@ class FitRecord:
     def _estimate(self, name: str) -> Estimate:
         fitted = self._outcome.estimates | self._of_law
         if isinstance(name, str) and name in ROWS and name not in fitted:
-            why = unestimated.why(name, self.settings, sought=self.faults is not None)
+            why = unestimated.why(name, self._model, sought=self.faults is not None)
             raise DataError(
                 f"this result has no estimate of {name}: {why}. Its parameters are "
                 f"{', '.join(self.parameters)}"
             )
-        if checks.choice("name", name, [*fitted, SIGNED.name]) in fitted:
+        if checks.choice("name", name, [*fitted, *BESIDE_THE_TABLE]) in fitted:
             return fitted[name]
+        if name == ONE_SIDED.name:
+            return self._one_sided
         if found := self._signed:
             return found
         raise DataError(
@@ -239,8 +277,36 @@ class FitRecord:
             'refit(method="joint") gives signed_slip_length'
         )
 
+    @cached_property
+    def _one_sided(self) -> Estimate:
+        if self._outcome.one_sided_slip_length:
+            return self._outcome.one_sided_slip_length
+        if isinstance(self._model.wall, PorousLayer | Film) and self.probe_slip == 0:
+            return self._estimate("slip_length")
+        if self._model.wall or "probe_slip" in self.settings.all_known:
+            raise DataError(
+                f"this result has no {ONE_SIDED.name}, since the probe's slip was given; use "
+                "slip_length, or refit(probe_slip=0)"
+            )
+        return self._fit_one_sided()
+
+    def _fit_one_sided(self) -> Estimate:
+        raise DataError(f"only a whole result has a {ONE_SIDED.name}")
+
+    @cached_property
+    def _second_result(self) -> Estimate | None:
+        """The one-sided slip length, where it stands beside that of like surfaces.
+
+        A result of an earlier version has none, since today's model would not match its numbers.
+        """
+        is_open = self._model.has_like_surfaces and not self._is_given("slip_length")
+        if is_open and (self._outcome.one_sided_slip_length or self.version == _core.__version__):
+            with suppress(DataError):
+                return self._one_sided
+        return None
+
     def _found_or_known(self, name: str) -> float:
-        return self.value(name) if name in self.parameters else self.settings.all_known[name].value
+        return self.value(name) if name in self.parameters else self._model.all_known[name].value
 
     def _some(self: Self, positions: list[int]) -> Self:
         """With the inputs of only some of the curves that were used. It is good only to refit."""
@@ -280,7 +346,7 @@ class FitRecord:
         if found := self._outcome.signed_slip_length:
             return found
         bounded = self._outcome.estimates["slip_length"]
-        if not (bounded.value > 0 or self.settings.wall or "slip_length" in self.settings.held):
+        if not (bounded.value > 0 or self._model.wall or "slip_length" in self.settings.held):
             return None
         # The bound did not hold the value, so only the interval was cut.
         ends = bounded.ends if bounded.ends and bounded.ends[0] > 0 else None
@@ -293,7 +359,7 @@ class FitRecord:
 
     def _is_given(self, name: str) -> bool:
         """Whether all that the result has of a parameter is what the user said."""
-        settings = self.settings
+        settings = self._model
         return name in settings.held or (name in settings.known and name not in self.parameters)
 
     def _models(self, name: str) -> bool:

@@ -87,6 +87,14 @@ class StudyRecord:
         return sorted(self._design.order, key=lambda name: name != self.reference)
 
     @property
+    def adopted(self) -> dict[str, tuple[str, ...]]:
+        """What each surface's curves called for in any condition, as `FitResult.adopted` has it."""
+        found: dict[str, dict[str, None]] = {name: {} for name in self.surfaces}
+        for cell, surface in self._cells.items():
+            found[cell.surface] |= dict.fromkeys(surface.adopted)
+        return {name: tuple(causes) for name, causes in found.items()}
+
+    @property
     def probe_slip(self) -> float:
         """As given or freed, or else the reference's slip length. It is a mean over conditions."""
         if self._comparison.means and "probe_slip" in self.settings.free:
@@ -287,4 +295,5 @@ class StudyRecord:
         for slip in (found.slip_length for found in self._comparison.spots if found.spot == spot):
             own["slip_length"] = replace(slip, value=max(slip.value, 0), range="not_negative")
         estimates = self._fit._outcome.estimates | own
-        return self._as_series(cell)._with_outcome(estimates=estimates, study=None)
+        adopted = [*dict.fromkeys([*self._fit.adopted, *self._cells[cell].adopted])]
+        return self._as_series(cell)._with_outcome(estimates=estimates, adopted=adopted, study=None)

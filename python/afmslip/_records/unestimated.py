@@ -7,7 +7,10 @@ from ..settings import Settings
 _ELSEWHERE = {
     "static_force": "it is a curve, which static_force() gives with its uncertainty",
     "virtual_deflection": "it has a value, virtual_deflection, but no budget",
-    "surface_potential": "it needs the salt, as in refit(salt=1.0)",
+    **dict.fromkeys(
+        ("surface_potential", "implied_salt", "regulation", "potential_ratio"),
+        "it needs a double layer in water, on which refit(double_layer=True) insists",
+    ),
     **{name: f"refit(wall={kind.__name__}()) fits it" for name, kind in OF_LAYERS.items()},
     "detector": "it is a polynomial, which detector gives",
     "own_slip": "each curve has its own; see to_dataframe()",

@@ -20,7 +20,7 @@ _NOUNS = {
 
 
 def sentences(result: FitRecord) -> list[str]:
-    settings = result.settings
+    settings = result._model
     known = {ROWS[name]: given for name, given in settings.all_known.items()}
     fitted = _fitted(result)
     clauses = {
@@ -73,7 +73,7 @@ def _prior(result: FitRecord, row: Row) -> str:
 
 
 def _was_fitted(result: FitRecord, row: Row) -> bool:
-    settings = result.settings
+    settings = result._model
     if row.name in settings.held or row.treatment == "derived":
         return False
     if row.name == "slip_length" and settings.wall:

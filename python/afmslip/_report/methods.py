@@ -10,8 +10,9 @@ from .._text import series as summary
 from .._text import verdicts
 from .._text.physics import salt_text, wall_text
 from .._text.series import interval_text, surface_text, synthetic_text, value_text
-from ..parameters import ROWS
+from ..parameters import ONE_SIDED, ROWS
 from ..settings import Settings
+from ..walls import Film, PorousLayer
 from . import assumptions as _assumptions
 from . import joint as _joint
 
@@ -48,6 +49,8 @@ _SOURCES = {
     "contact line": "the lack of a raw retraction",
     "branch_shift": "a shift between the branches",
     "second minimum": "a second minimum that fits as well",
+    "other models": "other models that fit as well",
+    "wall not reached": "a wall that the sphere may not have reached",
 }
 _CALIBRATIONS = {
     "attard": (
@@ -124,15 +127,26 @@ def _added(result: FitRecord) -> list[str]:
     if result._models("gap"):
         gap = value_text(result, "gap")
         plane = f"the surfaces' mean planes, between which a gap ({gap}) is left at contact"
+    elif isinstance(result._model.wall, PorousLayer | Film):
+        plane = "the top of the layer"
     sentences = [f"The slip length is measured from {plane}."]
     if result._models("shear_exponent"):
         sentences.append(
             f"It followed the shear rate γ at the wall as {shear.LAW}, and b is what we quote "
             f"(n: {value_text(result, 'shear_exponent')})."
         )
-    if result.settings.has_double_layer:
+    if "regulation" in result.parameters:
+        sentences.append(
+            "The model had a double-layer force too, from the Poisson–Boltzmann equation for "
+            "unlike walls that regulate their charge."
+        )
+    elif result._model.has_double_layer:
         sentences.append("The model had an exponential double-layer force too.")
-    sentences += filter(None, [salt_text(result.settings), wall_text(result.settings)])
+    sentences += filter(None, [salt_text(result), wall_text(result._model)])
+    if result.adopted:
+        sentences.append(
+            f"The curves themselves called for {listed([*map(verdicts.noun, result.adopted)])}."
+        )
     if summary.has_any_force(result):
         sentences.append(
             "A force of any shape that does not depend on speed was fitted too, as a sum of "
@@ -213,6 +227,12 @@ def _finding(result: FitRecord) -> str:
         text = f"The slip length of {surface} was given, not measured"
     elif not result.no_slip_rejected:
         text += ", and no-slip was not rejected"
+    if result._second_result:
+        name = ONE_SIDED.name
+        text += (
+            f". If the sphere does not slip, that of the wall was {value_text(result, name)} "
+            f"({interval_text(result, name)})"
+        )
     if result.warnings:
         text += f"; the analysis gave {counted(len(result.warnings), 'warning')}"
     return f"{text}."

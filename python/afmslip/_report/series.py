@@ -11,8 +11,16 @@ from .._records.ranking import Ranking
 from .._saving import archive
 from .._tables import forces, rows
 from .._text import trends, verdicts
-from .._text.series import interval_text, summary, surface_text, synthetic_text, value_text
+from .._text.series import (
+    interval_text,
+    plane_text,
+    summary,
+    surface_text,
+    synthetic_text,
+    value_text,
+)
 from ..curve_result import CurveResult
+from ..parameters import ONE_SIDED
 from . import figures, methods, page, tables
 from .writing import Content, publish
 
@@ -30,7 +38,8 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
     contents["result.afmslip"] = partial(archive.write, result)
     is_open = ranked and not verdicts.is_settled(result, ranked)
     sections = {
-        "answer": _answer(result),
+        "answers": _answers(result),
+        "remarks": [plane_text(result), synthetic_text(result) or ""],
         "summary": summary(result),
         "alternatives": verdicts.conclusion(result, ranked) if ranked and is_open else [],
         "pictures": pictures,
@@ -44,14 +53,19 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
     return publish(place, contents, partial(page.render, "series.html", result, sections))
 
 
-def _answer(result: FitRecord) -> dict[str, str]:
-    interval = f"95 % interval: {interval_text(result)}"
-    return {
-        "value": value_text(result),
-        "interval": "given, not measured" if result._is_given("slip_length") else interval,
-        "whose": f"It is that of {surface_text(result)}.",
-        "origin": synthetic_text(result) or "",
-    }
+def _answers(result: FitRecord) -> list[dict[str, str]]:
+    def answer(name: str, whose: str) -> dict[str, str]:
+        interval = f"95 % interval: {interval_text(result, name)}"
+        return {
+            "value": value_text(result, name),
+            "interval": "given, not measured" if result._is_given(name) else interval,
+            "whose": f"It is that of {whose}.",
+        }
+
+    answers = [answer("slip_length", surface_text(result))]
+    if result._second_result:
+        answers.append(answer(ONE_SIDED.name, "the wall, if the sphere does not slip"))
+    return answers
 
 
 def _rivals(result: FitRecord, ranking: Ranking) -> dict[str, object]:

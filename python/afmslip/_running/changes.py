@@ -40,7 +40,10 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     method = checks.choice("method", (earlier | changes).get("method", "joint"), METHODS)
     known, free = checked_known(changes.get("known")), checked_free(changes.get("free"))
     decided = {*known, *free, *(name for name in SHORTHANDS if name in changes)}
-    if "double_layer" in changes and not checks.truth("double_layer", changes["double_layer"]):
+    switch = changes.get("double_layer", True)
+    if earlier.get("double_layer") is False and (changes.get("salt") or decided & {*DOUBLE_LAYER}):
+        changes = {"double_layer": None} | changes
+    if switch is None or not checks.truth("double_layer", switch):
         decided |= set(DOUBLE_LAYER)
         changes = {"salt": None} | changes
     if changes.get("salt", True) is None:
@@ -64,6 +67,6 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         if isinstance(kept.get(name), tuple):
             kept[name] = InOrder(earlier[name])
     if method != "joint":
-        kept |= dict.fromkeys(FORCE_SWITCHES, False) | dict.fromkeys(SALT_AND_WALL)
+        kept |= dict.fromkeys([*FORCE_SWITCHES, *SALT_AND_WALL])
     # The names may have come from an iterator, which is now spent.
     return kept | changes | ({"free": free} if "free" in changes else {})

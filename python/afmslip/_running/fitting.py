@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import statistics
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,14 +13,17 @@ from .. import _core, _wording
 from .._arguments import liquid_and_wall, per_curve
 from .._arguments import series as _series
 from .._arguments.design import Design, numbered
-from .._outcome import TRACE_COLUMNS, Outcome, checked
+from .._outcome import TRACE_COLUMNS, Estimate, Outcome, checked
 from .._plumbing import checks
 from .._plumbing.progress import progress_bar
 from .._records.fit import FitRecord
 from ..errors import DataError
 from ..probe import Probe
 from ..settings import Settings, for_core
+from ..viscosity import viscosity_at
 from .changes import changed_fit
+
+_OF_THE_LIQUID = {"temperature", "liquid", "mass_fraction"}
 
 
 def fitted(
@@ -36,6 +40,7 @@ def fitted(
     """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
     if design and (any(design.salt) or "double_layer_force" in design.known):
         options["double_layer"] = True
+    viscosity, options["temperature"] = _liquid(curves, viscosity, **options)
     settings = _settings(curves, alignment=per_curve.alignments(alignment, curves), **options)
     if design:
         _check_study(settings, design)
@@ -64,10 +69,51 @@ def fitted(
     return record._with_findings(findings)
 
 
+def _liquid(
+    curves: Sequence[_series.Given],
+    viscosity: Any,
+    temperature: Any = None,
+    liquid: Any = None,
+    mass_fraction: float | None = None,
+    **_: Any,
+) -> tuple[Any, float]:
+    """The viscosity as `fit` takes it, and the one temperature of the model."""
+    if temperature is None:
+        if viscosity is None:
+            raise DataError("the liquid is not known; give its viscosity, or its temperature")
+        return viscosity, Settings.temperature
+    named = per_curve.by_name("temperature", temperature, curves)
+    kelvins = checks.for_each("temperature", temperature if named is None else named, len(curves))
+    if viscosity is None:
+        liquid = "water" if liquid is None else liquid
+        viscosity = viscosity_at(temperature, liquid, mass_fraction=mass_fraction)
+    return viscosity, statistics.mean(kelvins)
+
+
 def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
     """Those of an ``earlier`` fit, with some changed."""
     given = {"probe": earlier.probe, "viscosity": earlier.viscosity, **vars(earlier.settings)}
+    if changes.keys() & _OF_THE_LIQUID and "viscosity" not in changes:
+        named = changes.keys() & _OF_THE_LIQUID - {"temperature"}
+        given["viscosity"] = None if named or _follows_temperature(earlier) else earlier.viscosity
+    if "liquid" in changes:
+        given["mass_fraction"] = None
     return changed_fit(given, changes, earlier._given)
+
+
+def _follows_temperature(record: FitRecord) -> bool:
+    """Whether its viscosity is that of its liquid at its temperature."""
+    told = {name: getattr(record.settings, name) for name in _OF_THE_LIQUID}
+    try:
+        return {*record.viscosity} == {_liquid(record._given, None, **told)[0]}
+    except DataError:
+        return False
+
+
+def one_sided(earlier: FitRecord) -> Estimate:
+    """The wall's slip length if the sphere does not slip. Its own model is chosen afresh."""
+    known = {name: it for name, it in earlier.settings.known.items() if name != "slip_length"}
+    return refitted(earlier, probe_slip=0.0, known=known)._estimate("slip_length")
 
 
 def refitted(earlier: FitRecord, /, **changes: Any) -> FitRecord:

@@ -7,7 +7,7 @@ from msgspec import UNSET, Meta, UnsetType
 from .._arguments.design import Design
 from .._outcome import Outcome, Positive, Record, Word
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 class SavedCurve(Record, frozen=True):

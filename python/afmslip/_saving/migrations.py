@@ -63,7 +63,15 @@ def _give_verdicts_and_objective(description: dict[str, Any]) -> None:
             plain["verdict"] = _core.trend_verdict(trend.change, trend.p_value, trend.significant)
 
 
+def _leave_forces_open(description: dict[str, Any]) -> None:
+    """Up to version 3, ``False`` was the default and forbade nothing."""
+    for name in ("double_layer", "static_force"):
+        if description["settings"].get(name) is False:
+            description["settings"][name] = None
+
+
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], None]] = {
     1: _give_warnings_codes,
     2: _give_verdicts_and_objective,
+    3: _leave_forces_open,
 }

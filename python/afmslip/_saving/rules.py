@@ -20,7 +20,7 @@ def check(record: FitRecord, design: Design | None) -> None:
 
 def _rules(record: FitRecord, design: Design | None) -> Iterator[tuple[bool, str]]:
     """Each rule may rely on those before it."""
-    given, settings, outcome = record._given, record.settings, record._outcome
+    given, settings, outcome = record._given, record._model, record._outcome
     curves, estimates = outcome.curves, outcome.estimates
     yield len(given) == len(curves) == len(record.viscosity), "each list has every curve"
     yield (

@@ -13,7 +13,7 @@ from .._records.fit import FitRecord
 from .._records.ranking import Explanation, Ranking
 from .._records.speeds import by_speed, mean_slip
 from ..errors import DataError
-from ..parameters import SIGNED
+from ..parameters import ONE_SIDED, SIGNED
 from . import rows
 from .rows import Row, Rows, frame
 
@@ -44,7 +44,7 @@ def trends(result: FitRecord) -> "pd.DataFrame":
 
 def static_force(result: FitRecord) -> "pd.DataFrame":
     if not (found := result._outcome.static_force):
-        how = "refit()" if result.settings.has_double_layer else "refit(static_force=True)"
+        how = "refit()" if result._model.has_double_layer else "refit(static_force=True)"
         how = how if result.method == "joint" else 'refit(method="joint", static_force=True)'
         raise DataError(f"this result holds no static force; {how} fits one")
     return frame(found, ["separation", "force", "uncertainty"])
@@ -74,12 +74,16 @@ def one_row(result: FitRecord) -> Row:
 
 
 def headline(result: FitRecord) -> dict[str, Any]:
-    settings, signed, effects = result.settings, result._signed, result.faults
+    settings, signed, effects = result._model, result._signed, result.faults
+    one_sided = result._second_result
     return {
         **{name: result.value(name) for name in result.parameters},
         "interval": list(result.interval()),
         SIGNED.name: signed and signed.value,
         "signed_interval": signed and list(signed.interval()),
+        ONE_SIDED.name: one_sided and one_sided.value,
+        "one_sided_interval": one_sided and list(one_sided.interval()),
+        "adopted": list(result.adopted),
         "intervals": {name: list(result.interval(name)) for name in result.parameters},
         "covariance": jsonable(result._covariances),
         "known": {name: known._asdict() for name, known in settings.all_known.items()},

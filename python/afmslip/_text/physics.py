@@ -1,5 +1,6 @@
 """What a salt or a wall adds to the model, in words."""
 
+from .._records.fit import FitRecord
 from ..settings import Settings
 from ..walls import Film, PorousLayer
 
@@ -15,8 +16,7 @@ def wall_text(settings: Settings) -> str | None:
     if isinstance(settings.wall, PorousLayer | Film):
         layer = "film of another viscosity" if isinstance(settings.wall, Film) else "porous layer"
         return (
-            f"The substrate has a rigid {layer}. The slip length is the one seen from far away, "
-            "counted from its top."
+            f"The substrate has a rigid {layer}. The slip length is the one seen from far away."
         )
     return (
         "A drainage law that was supplied took the place of the slip factor. The slip length is "
@@ -24,5 +24,7 @@ def wall_text(settings: Settings) -> str | None:
     )
 
 
-def salt_text(settings: Settings) -> str | None:
-    return f"The liquid has {settings.salt:g} mM of a 1:1 salt. {DRAG}" if settings.salt else None
+def salt_text(result: FitRecord) -> str | None:
+    salt = result.settings.salt
+    sentences = [f"The liquid was given as {salt:g} mM of a 1:1 salt."] if salt else []
+    return " ".join(sentences + [DRAG] * result._drags) or None

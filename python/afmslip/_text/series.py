@@ -2,7 +2,8 @@
 
 from .._plumbing.prose import Table, counted, listed
 from .._records.fit import FitRecord
-from ..parameters import ROWS, SIGNED
+from ..parameters import ONE_SIDED, ROWS, SIGNED
+from ..walls import Film, PorousLayer
 from . import estimates, instrument, physics, trends
 from .summary import Summary
 
@@ -12,13 +13,17 @@ METHOD_NAMES = {
     "linear": "linear (conventional)",
 }
 
+LIKE_SURFACES = "Slip length of each of two like surfaces"
+WHICH_SURFACE = (
+    "The curves cannot say which surface slips: quote the slip length that suits your sphere."
+)
 _HEADINGS = ("Value", "95 % interval")
 
 
 def value_text(result: FitRecord, name: str = "slip_length") -> str:
     """What may be said of a parameter: its value, an upper limit, or that it is undetermined."""
     if result._is_given(name):
-        return ROWS[name].known_text(*result.settings.all_known[name])
+        return ROWS[name].known_text(*result._model.all_known[name])
     return estimates.value_text(result._row(name), result._estimate(name))
 
 
@@ -29,7 +34,7 @@ def interval_text(result: FitRecord, name: str = "slip_length") -> str:
 
 
 def has_any_force(result: FitRecord) -> bool:
-    return "static_force" in result.settings.all_free
+    return "static_force" in result._model.all_free
 
 
 def surface_text(result: FitRecord) -> str:
@@ -39,6 +44,14 @@ def surface_text(result: FitRecord) -> str:
     if not result._is_given("probe_slip"):
         return "the substrate, with the probe's fitted too"
     return f"the substrate, with the probe's taken as {value_text(result, 'probe_slip')}"
+
+
+def plane_text(result: FitRecord) -> str:
+    if result._models("gap"):
+        return "Slip is measured from the mean planes, not from contact."
+    if isinstance(result._model.wall, PorousLayer | Film):
+        return "Slip is measured from the top of the layer."
+    return "Slip is measured from the plane of contact, where the highest peaks touch."
 
 
 def synthetic_text(result: FitRecord) -> str | None:
@@ -61,8 +74,10 @@ def _tables(result: FitRecord) -> list[Table]:
     microscope: Table = [("Instrument", *_HEADINGS)]
     for name, row in ROWS.items():
         estimated = name in result.parameters and row.section != "hidden"
-        if estimated or name in result.settings.all_known:
-            (main if row.section == "physics" else microscope).append(cells(name))
+        if name == "slip_length" and result._second_result:
+            main += [(LIKE_SURFACES, *cells(name)[1:]), cells(ONE_SIDED.name)]
+        elif estimated or name in result._model.all_known:
+            (microscope if row.section == "instrument" else main).append(cells(name))
         if name == "slip_length" and result._may_be_negative:
             main.append(cells(SIGNED.name))
     main += map(cells, result._of_law)
@@ -83,11 +98,13 @@ def _remarks(result: FitRecord) -> list[str]:
         if not result._is_given(name)
     ]
     sentences = [
-        f"The slip length is that of {surface_text(result)}.",
-        "It is measured from the mean planes, not from contact." if result._models("gap") else None,
+        WHICH_SURFACE
+        if result._second_result
+        else f"The slip length is that of {surface_text(result)}.",
+        plane_text(result),
         "It is the value at a low shear rate." if result._models("shear_exponent") else None,
-        physics.wall_text(result.settings),
-        physics.salt_text(result.settings),
+        physics.wall_text(result._model),
+        physics.salt_text(result),
         verdict,
         *trends.sentences(result),
         "A static force of any shape was fitted too." if has_any_force(result) else None,

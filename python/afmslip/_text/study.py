@@ -64,7 +64,7 @@ def known_text(study: StudyRecord) -> str | None:
 
 def model_texts(study: StudyRecord) -> list[str]:
     """What each surface has beyond plain slip, and what that makes of its slip length."""
-    settings = study.settings
+    settings = study._fit._model
 
     def has(name: str) -> bool:
         in_model = name in (*settings.all_free, *settings.all_known, *study._design.known)
@@ -72,9 +72,12 @@ def model_texts(study: StudyRecord) -> list[str]:
 
     sentences = {
         "Slip lengths are measured from the mean planes, not from contact.": has("gap"),
+        "Slip lengths are measured from the plane of contact, unless a warning says otherwise.": (
+            not has("gap")
+        ),
         "Slip lengths are the values at a low shear rate.": has("shear_exponent"),
         "Each surface has a double layer.": settings.has_double_layer,
-        physics.DRAG: bool(settings.salt or any(study._design.salt)),
+        physics.DRAG: study._fit._drags or any(study._design.salt),
         "A static force of any shape was fitted on each surface.": has("static_force"),
     }
     return [sentence for sentence, holds in sentences.items() if holds]

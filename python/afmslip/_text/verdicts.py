@@ -1,11 +1,11 @@
 """The ranking of the rivals in words, for the report and the command."""
 
-from .._core import THRESHOLDS
+from .._core import THRESHOLDS, __version__
 from .._plumbing.prose import aligned, listed, wrapped
 from .._records.fit import FitRecord
 from .._records.ranking import FAILED, NOT_NEEDED, UNDECIDED, Explanation, Ranking
 from ..parameters import ROWS
-from ..walls import Film, PorousLayer
+from ..settings import LAYERS
 from . import estimates
 
 _NOUNS = {
@@ -28,26 +28,22 @@ _MEASUREMENTS = {
     "film": "the film's thickness or its viscosity",
     "patches": "each speed repeated on one spot, in random order",
 }
-_OPTIONS = {
-    "double_layer": "double_layer=True (--double-layer)",
-    "static_force": "static_force=True (--static-force)",
-    "porous_layer": "wall=PorousLayer() (--wall porous)",
-    "film": "wall=Film() (--wall film)",
-    **{
-        name: f'free=["{name}"] (--free {name})' for name in ("gap", "shear_exponent", "hysteresis")
-    },
-}
+_KEPT = ("double_layer", "static_force", "hysteresis")
 _SELF_EVIDENT = ("gap", "hysteresis")
 RULE = (
     "The gain is what a rival wins over plain slip in −2 log likelihood, and the score is that "
     "less ln N for each added parameter, with N points fitted. A rival fits worse if it is over "
-    f"{THRESHOLDS['clear_win']:g} behind in both. It is not needed if it fits as well, but leaves "
-    "the verdict on no-slip and the interval as they are, within "
-    f"{THRESHOLDS['material_length'] * 1e9:g} nm or {THRESHOLDS['material_share'] * 100:g} % of "
-    "the slip length. A static force is shown as a double layer or of any shape, whichever scores "
-    "better."
+    f"{THRESHOLDS['clear_win']:g} behind in both, and is not needed if it is that far behind in "
+    "score alone. The result's interval covers each of the others, as far as its odds warrant. "
+    "One of those is not needed either if it leaves the verdict on no-slip and the interval as "
+    f"they are, within {THRESHOLDS['material_length'] * 1e9:g} nm or "
+    f"{THRESHOLDS['material_share'] * 100:g} % of the slip length."
 )
 HEADINGS = ("Explanation", "Score", "Gain", "Slip length", "95 % interval", "Verdict")
+
+
+def noun(form: str) -> str:
+    return _NOUNS[form]
 
 
 def rows(ranking: Ranking) -> list[tuple[str, ...]]:
@@ -81,9 +77,12 @@ def conclusion(result: FitRecord, ranking: Ranking) -> list[str]:
     own = f" ({own_values(best)})" if best.values else ""
     first = f"Of the explanations tried, the data prefer {_NOUNS[best.form]}{own}"
     sentences = [f"{first}, with a slip length of {_interval(best)}."]
-    if best.form in _OPTIONS and not _is_modelled(result, best):
-        option = _OPTIONS[best.form] + " by the joint method" * (result.method != "joint")
-        sentences.append(f"This result does not allow for that: fit again with {option}.")
+    if best.form != "patches" and not _is_modelled(result, best):
+        sentences.append(
+            "It does not win clearly, so this result lacks it, and its interval covers it."
+            if result.method == "joint" and result.version == __version__
+            else "This result does not allow for that: fit again by the joint method."
+        )
     for other in (each for each in others if each.verdict == UNDECIDED):
         needed = [_MEASUREMENTS[each.rival] for each in (other, best) if each.rival != "none"]
         sentences.append(
@@ -103,7 +102,7 @@ def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
     """What else a reader of the table must know."""
     sentences = []
     if spare := [_NOUNS[e.form] for e in ranking.explanations if e.verdict == NOT_NEEDED]:
-        sentences.append(f"Allowing for {listed(spare, 'or')} would hardly change the slip length.")
+        sentences.append(f"The curves do not call for {listed(spare, 'or')}.")
     if ranking.fitted < ranking.used:
         sentences.append(
             f"The rivals were fitted to {ranking.fitted} of the {ranking.used:,} curves used, "
@@ -111,17 +110,21 @@ def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
         )
     if result.method != "joint":
         sentences.append("Each was fitted by the joint method, unlike this result.")
-    tried = {each.rival for each in ranking.explanations}
+    tried, settings = {each.rival for each in ranking.explanations}, result.settings
     for rival in ("static_force", "gap", "shear_exponent"):
         if rival not in tried:
             why = "could not be fitted"
             if rival in result.settings.known:
                 why = "was given, and is the same in every row"
-            elif rival == "static_force" and rival in result.settings.all_free:
+            elif rival == "static_force" and settings.static_force is False:
+                why = "was forbidden"
+            elif rival == "static_force" and (rival in settings.all_free or settings.has_double_layer):
                 why = "is fitted in every row"
             sentences.append(f"The {ROWS[rival].noun} {why}.")
     if result.settings.has_double_layer:
         sentences.append("Every row allows for the double layer.")
+    if kept := [_NOUNS[it] for it in result.adopted if it in _KEPT and it in _forms(ranking)]:
+        sentences.append(f"The rows of a gap, a layer, a shear law and patches have {listed(kept)}.")
     if ranking.no_open_loop:
         sentences.append("Hysteresis was tried too, and the piezo shows no open loop.")
     elif "hysteresis" in result.parameters and "hysteresis" not in tried:
@@ -156,15 +159,17 @@ def as_text(result: FitRecord, ranking: Ranking) -> str:
     return "\n\n".join([*aligned([[HEADINGS, *rows(ranking)]]), "\n".join(map(wrapped, sentences))])
 
 
+def _forms(ranking: Ranking) -> set[str]:
+    return {each.form for each in ranking.explanations}
+
+
 def _is_modelled(result: FitRecord, each: Explanation) -> bool:
-    settings = result.settings
+    model = result._model
     if each.rival == "static_force":
-        any_shape = "static_force" in settings.all_free
-        return any_shape or (each.form == "double_layer" and settings.has_double_layer)
-    if each.rival in ("none", "porous_layer", "film"):
-        walls = {"porous_layer": PorousLayer, "film": Film}
-        return each.rival == "none" or isinstance(settings.wall, walls[each.rival])
-    return each.rival in result.parameters
+        return model.has_double_layer or "static_force" in model.all_free
+    if each.rival in LAYERS:
+        return isinstance(model.wall, LAYERS[each.rival])
+    return each.rival == "none" or each.rival in result.parameters
 
 
 def _interval(each: Explanation) -> str:

@@ -4,26 +4,13 @@ use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::derived;
-use crate::fit::UncertainInput;
-use crate::fit::joint::{Linearised, Series, greatest_load};
-use crate::fit::residuals::NEAREST_FITTED;
+use crate::fit::joint::Linearised;
+use crate::fit::joint::doubts::{uncertain_inputs, uncertain_inputs_of};
 use crate::fit::row::{Scope, Treatment};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
 use crate::results::estimate::{Estimate, Part};
 
-/// How far a force that is steeper than the fitted ones, or the attraction that they stand in for,
-/// can move the wall.
-const STEEPER_FORCE: f64 = 0.2 * NANOMETRE;
-/// Without speeds that differ by this factor nothing parts such a force from drainage, and the wall
-/// may be anywhere in the gaps that are not fitted, or a little beyond.
-const LEAST_SPEED_RANGE: f64 = 1.25;
-/// An exponential force looks the same from any wall behind it. Once it is this share of the greatest
-/// load, only the last nanometre places the wall, and to about this.
-const STRONG_REPULSION: (f64, f64) = (0.15, 0.6 * NANOMETRE);
-/// Without a raw retraction, friction that builds up along the contact line moves the wall by about this.
-const LONE_CONTACT: f64 = 0.4 * NANOMETRE;
 /// Bins, the smoothed path and the integrator bias the slip length by up to about this, however many
 /// curves there are.
 const FINEST_SLIP: f64 = 0.02 * NANOMETRE;
@@ -39,46 +26,6 @@ pub struct Budget<'f, 'a> {
     pub inputs: Vec<(&'f str, Parameter, DVector<f64>)>,
     /// Whether the model lacks something that all curves share, and that does not average down.
     pub misfits: bool,
-}
-
-/// Each source of uncertainty, with its parameter and the deviation of that one's coordinate.
-pub fn uncertain_inputs<'s>(series: &'s Series) -> Vec<(&'s str, Parameter, f64)> {
-    uncertain_inputs_of(series, 0)
-}
-
-fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str, Parameter, f64)> {
-    let model = series.model(curve);
-    let deviation = |it: &'s UncertainInput| {
-        let share = it.shares.get(series.groups(curve).material).unwrap_or(&1.0);
-        (it.source.as_str(), it.parameter, share * it.deviation(model[it.parameter]))
-    };
-    let speeds = || series.members.iter().map(|member| member.speed());
-    let parted =
-        speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
-    let steep = f64::from(series.fits(StaticForce))
-        * if parted { STEEPER_FORCE } else { 1.5 * NEAREST_FITTED };
-    let strength = (model[LayerForce] / (STRONG_REPULSION.0 * greatest_load(&model))).powi(2);
-    // At one speed, drainage hides even that, and the wall is known only to a part of the force's range.
-    let placed =
-        if parted { STRONG_REPULSION.1 } else { STRONG_REPULSION.1.max(0.5 * model[DebyeLength]) };
-    let wall = steep.hypot(placed * strength / (1.0 + strength));
-    let steeper =
-        (wall > 0.0 && !series.fits(Gap)).then(|| ("steeper force", Gap, wall / model.slope(Gap)));
-    // Only the turn then parts a shift of the branches from a delay, and no model holds well there.
-    let is_open = !parted && series.fits(BranchShift) && !series.settings.gives(BranchShift);
-    let shift = BranchShift.row().prior.filter(|_| is_open);
-    let shift = shift.map(|it| (BranchShift.name(), BranchShift, it.1 / model.slope(BranchShift)));
-    let is_partial = !series.members.iter().any(|it| it.shows_drag()) && !series.fits(Gap);
-    let contact = is_partial.then(|| ("contact line", Gap, LONE_CONTACT / model.slope(Gap)));
-    series
-        .settings
-        .uncertain_inputs
-        .iter()
-        .map(deviation)
-        .chain(steeper)
-        .chain(shift)
-        .chain(contact)
-        .collect()
 }
 
 impl<'f, 'a> Budget<'f, 'a> {
@@ -135,8 +82,8 @@ impl<'f, 'a> Budget<'f, 'a> {
         Self { fit, variances, of_priors, inputs, misfits }
     }
 
-    /// For a free `column` of `parameter`. `shift` is how far a model that fits better moves it.
-    pub fn parts(&self, parameter: Parameter, column: usize, shift: f64) -> Vec<Part> {
+    /// For a free `column` of `parameter`. The model is never taken to be better than `finest`.
+    pub fn parts(&self, parameter: Parameter, column: usize, finest: f64) -> Vec<Part> {
         let series = &self.fit.series;
         let share = |wanted: &dyn Fn(Parameter) -> bool| -> f64 {
             self.of_priors.iter().filter(|it| wanted(*it.0)).map(|it| it.1[column]).sum()
@@ -156,7 +103,7 @@ impl<'f, 'a> Budget<'f, 'a> {
         let mut parts = vec![
             Part::new("noise", (variance - known - sought).max(0.0).sqrt()),
             Part::estimated("disagreement between curves", between.sqrt(), others),
-            Part::new("model misfit", coherent.max(shift.abs())),
+            Part::new("model misfit", coherent.max(finest)),
             Part::new("instrument", (sought - between).max(0.0).sqrt()),
         ];
         parts.extend(
@@ -172,25 +119,11 @@ impl<'f, 'a> Budget<'f, 'a> {
         parts
     }
 
-    /// Of `parameter` as `curve` has it. `better` is its value in a model that fits better.
-    pub fn estimate(
-        &self,
-        parameter: Parameter,
-        curve: usize,
-        better: Option<f64>,
-    ) -> Option<Estimate> {
-        if self.fit.series.derives(parameter, curve) {
-            return Some(derived::estimate(self, parameter, curve));
-        }
+    /// Of `parameter` as `curve` has it.
+    pub fn estimate(&self, parameter: Parameter, curve: usize) -> Option<Estimate> {
         let (column, model) =
             (self.fit.free_column(parameter, curve)?, self.fit.series.model(curve));
         let finest = if parameter == Slip { FINEST_SLIP / model.slope(Slip) } else { 0.0 };
-        let shift =
-            better.map_or(0.0, |better| Estimate::change(parameter, model[parameter], better));
-        Some(Estimate::of(
-            parameter,
-            model[parameter],
-            self.parts(parameter, column, shift.hypot(finest)),
-        ))
+        Some(Estimate::of(parameter, model[parameter], self.parts(parameter, column, finest)))
     }
 }

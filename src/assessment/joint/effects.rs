@@ -1,56 +1,24 @@
-//! What a joint fit found in the instrument and dealt with, and what it could not explain.
+//! What a joint fit found in the instrument and dealt with.
 
 use std::f64::consts::TAU;
 
 use crate::fit::joint::frame::Site;
-use crate::fit::joint::noise::{DISCREPANCY, NEAR, Source, WALK};
+use crate::fit::joint::misfit::departure;
+use crate::fit::joint::noise::{Source, WALK};
 use crate::fit::joint::variances::Kind;
-use crate::fit::joint::{Linearised, Series, profiles};
+use crate::fit::joint::{Linearised, profiles};
 use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
 use crate::instrument::Fringes;
-use crate::model::NANOMETRE;
 use crate::numerics::LinearFit;
 use crate::numerics::statistics::{mean, median};
 use crate::results::finding::Finding;
 use crate::results::outcome::{Faults, Fringe, Outcome};
 
-/// A sound experiment leaves less than these unexplained near the wall, and in contact. A polymer
-/// sphere yields by less than the second.
-pub const TOLERATED: (f64, f64) = (0.4 * NANOMETRE, 2.0 * NANOMETRE);
 /// A source of noise is there if the curves measure this many independent values of it.
 const MEASURED: f64 = 8.0;
 /// Many curves show effects that nobody needs to hear of: under this share of one sample's noise.
 const FAINTEST: f64 = 0.25;
-
-/// What the model leaves unexplained near the wall in `curve`, as a deflection.
-pub fn discrepancy(series: &Series, curve: usize) -> f64 {
-    let near = |site: &&Site| site.contact == 0.0 && site.separation < NEAR;
-    let sites: Vec<_> = series.frames[curve].fitted().filter(near).copied().collect();
-    let shared = profiles::values(DrainageError, &series.model(curve), &sites);
-    let own = DISCREPANCY.powi(2) * series.size(Kind::Noise(Source::Discrepancy), curve).factor;
-    (own + mean(shared.iter().map(|it| it * it))).sqrt()
-}
-
-/// How far its contact line departs from that of a smooth, hard wall, as a root mean square.
-pub fn departure(series: &Series, curve: usize) -> f64 {
-    let (model, frame) = (series.model(curve), &series.frames[curve]);
-    let sites: Vec<_> = frame.fitted().filter(|site| site.contact > 0.0).copied().collect();
-    let [own, shared, yielding] =
-        [Bumps, SharedBumps, Yielding].map(|it| profiles::values(it, &model, &sites));
-    mean((0..sites.len()).map(|it| (own[it] + shared[it] + yielding[it]).powi(2))).sqrt()
-}
-
-/// Its size, if these `curves` have more in common than a sound experiment leaves.
-pub fn misfit(series: &Series, curves: &[usize]) -> Option<f64> {
-    let [near, contact] =
-        [discrepancy, departure].map(|size| median(curves.iter().map(|&it| size(series, it))));
-    (near > TOLERATED.0 || contact > TOLERATED.1).then_some(near.max(contact))
-}
-
-pub fn misfit_of_all(series: &Series) -> Option<f64> {
-    misfit(series, &series.curves().collect::<Vec<_>>())
-}
 
 pub fn measure(fit: &Linearised) -> Faults {
     let series = &fit.series;

@@ -2,15 +2,19 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::alternatives::Alternatives;
 use super::budget::Budget;
 use super::{derived, profile};
 use crate::error::{Result, tolerate};
 use crate::fit::joint::{Linearised, Series};
 use crate::fit::model::Model;
-use crate::fit::row::{Scale, Section};
+use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
+use crate::fit::table::Term;
+use crate::instrument::Stage;
 use crate::model::NANOMETRE;
-use crate::results::estimate::{Estimate, Part, Range};
+use crate::model::forces::ForceLaw;
+use crate::results::estimate::{Estimate, Range};
 use crate::results::finding::Finding;
 use crate::results::outcome::Outcome;
 use crate::results::window::{Window, window_starts};
@@ -21,34 +25,19 @@ const BELOW_STICK: (f64, f64) = (3.0, 0.2 * NANOMETRE);
 const FORCE_RANGE: (f64, f64) = (NANOMETRE, 500.0 * NANOMETRE);
 const FORCE_POINTS: usize = 82;
 
-/// Adds each fitted parameter that a result shows. Its interval also holds that of each of the
-/// `better` fits, and of any other minimum.
-pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<()> {
+/// Adds each fitted parameter that a result shows, with an interval that covers the `alternatives`.
+pub fn add(
+    budget: &Budget,
+    alternatives: Option<&Alternatives>,
+    outcome: &mut Outcome,
+) -> Result<()> {
     let (fit, series) = (budget.fit, &budget.fit.series);
-    let apart = |it: &Series| (it.model(0)[Slip] - series.model(0)[Slip]).abs();
-    let minima = series.other_minima.iter().map(|(odds, it)| (odds / (1.0 + odds), it));
-    let second = minima.clone().max_by(|a, b| apart(a.1).total_cmp(&apart(b.1)));
-    let mut others = Vec::new();
-    for (probability, other) in better.iter().map(|it| (1.0, it)).chain(minima) {
-        others.extend(tolerate(Linearised::new(other.clone(), []))?.map(|it| (probability, it)));
-    }
-    let others: Vec<_> = others.iter().map(|it| (it.0, Budget::new(&it.1, false))).collect();
     for &parameter in
         Parameter::ALL.iter().filter(|&&it| it.row().section != Section::Hidden && fit.reports(it))
     {
-        let here = series.model(0)[parameter];
-        let values = better.iter().filter(|it| it.fits(parameter)).map(|it| it.model(0)[parameter]);
-        let furthest = values.max_by(|a, b| (a - here).abs().total_cmp(&(b - here).abs()));
-        let Some(mut estimate) = profiled(budget, parameter, furthest)? else { continue };
-        if let Some((probability, second)) = second {
-            let spread = (probability * (1.0 - probability)).sqrt();
-            let distance = second.model(0)[parameter] - here;
-            estimate.budget.push(Part::new("second minimum", spread * distance));
-        }
-        for (probability, other) in &others {
-            if let Some(theirs) = profiled(other, parameter, None)? {
-                estimate = estimate.covering(theirs, *probability);
-            }
+        let Some(mut estimate) = profile::estimate(budget, parameter)? else { continue };
+        if let Some(alternatives) = alternatives {
+            estimate = alternatives.cover(parameter, estimate)?;
         }
         let mut estimate = estimate.judged(parameter);
         if series.fits(parameter) && is_cut_off(series, parameter, &estimate) {
@@ -58,28 +47,8 @@ pub fn add(budget: &Budget, better: &[Series], outcome: &mut Outcome) -> Result<
         }
         outcome.estimates.insert(parameter, estimate);
     }
-    if let Some((_, second)) = second.filter(|it| series.differs_in(Slip, it.1)) {
-        let [first, second] =
-            [series, second].map(|it| [it.model(0)[Slip], it.model(0)[Stiffness]]);
-        outcome.findings.push(Finding::TwoMinima { first, second });
-    }
     outcome.correlate(|first, second| Some(derived::correlation(fit, first, second)));
     Ok(())
-}
-
-/// `better` is its value in a model that fits better.
-pub fn profiled(
-    budget: &Budget,
-    parameter: Parameter,
-    better: Option<f64>,
-) -> Result<Option<Estimate>> {
-    match budget.estimate(parameter, 0, better) {
-        // The profile of a model that is known to be wrong says nothing.
-        Some(estimate) if better.is_none() && !budget.misfits => {
-            profile::refined(budget.fit, parameter, estimate).map(Some)
-        }
-        other => Ok(other),
-    }
 }
 
 /// Whether it rests on a bound that only the table sets. Zero is an answer like any other.
@@ -87,7 +56,7 @@ fn is_cut_off(series: &Series, parameter: Parameter, estimate: &Estimate) -> boo
     let (row, place) = (parameter.row(), series.layout.place(parameter.into(), 0));
     let (variable, here) = (series.layout.variables[place], series.point[place]);
     let below = here <= variable.low && estimate.value != 0.0;
-    row.section == Section::Physics && (below || here >= variable.high)
+    row.section == Section::Physics && !row.natural_bounds && (below || here >= variable.high)
 }
 
 /// The slip length without its bound at zero.
@@ -97,7 +66,7 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
     let gap_is_free = series.fits(Gap) && series.settings.known(Gap).is_none();
     if value <= 0.0 && series.fits(Slip) && !gap_is_free {
         let fit = tolerate(series.clone().below_zero().and_then(|it| Linearised::new(it, [])))?;
-        let free = fit.as_ref().and_then(|it| Budget::new(it, false).estimate(Slip, 0, None));
+        let free = fit.as_ref().and_then(|it| Budget::new(it, false).estimate(Slip, 0));
         if let Some(free) = free {
             value = free.value;
             for part in budget.iter_mut().filter(|it| it.source != "model misfit") {
@@ -115,6 +84,22 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
 pub fn below_stick(signed: &Estimate) -> Option<Finding> {
     let below = signed.value < -(BELOW_STICK.0 * signed.own_uncertainty()).max(BELOW_STICK.1);
     below.then_some(Finding::BelowStick { slip_length: signed.value })
+}
+
+/// Adds what only a fit with a wall has: its windows, and the parameters of a user's law.
+pub fn add_wall(budget: &Budget, outcome: &mut Outcome) -> Result<()> {
+    let (fit, model) = (budget.fit, budget.fit.series.model(0));
+    if !fit.series.derives(Slip, 0) {
+        return Ok(());
+    }
+    outcome.windows =
+        windows(fit, &derived::gradient(fit, Slip, 0), &[model.slip_length()])?.remove(0);
+    let factor = |term| {
+        let parts = budget.parts(LawFactors, fit.free_column(term, 0)?, 0.0);
+        Some(Estimate::of(LawFactors, model[term], parts))
+    };
+    outcome.law = fit.series.layout.terms(LawFactors).filter_map(factor).collect();
+    Ok(())
 }
 
 /// For each of `sums`, which weigh the columns to give `slips`, its value in each window.
@@ -140,21 +125,20 @@ pub fn static_force(budget: &Budget) -> Vec<[f64; 3]> {
     if !series.fits(StaticForce) && model[LayerForce] == 0.0 {
         return Vec::new();
     }
-    let force = |model: &Model, separation: f64| model.system().forces.at_rest(separation);
-    let shaping = series
-        .free
-        .iter()
-        .filter(|it| matches!(it.parameter, StaticForce | LayerForce | DebyeLength));
-    let columns: Vec<_> = shaping.filter_map(|&term| Some((term, fit.column(term, 0)?))).collect();
+    let law = |model: Model| ForceLaw::new(&model.system().forces, model[Radius]);
+    let nudged = |&term: &Term| {
+        let nudge = term.parameter.row().nudge();
+        Some((fit.column(term, 0)?, nudge, law(model.moved(term, nudge))))
+    };
+    let moving = series.free.iter().filter(|it| it.parameter.row().stage == Stage::Motion);
+    let (here, nudged): (_, Vec<_>) = (law(model), moving.filter_map(nudged).collect());
     let inflation = if budget.misfits { series.members.len() as f64 } else { 1.0 };
     let row = |point: usize| {
         let share = point as f64 / (FORCE_POINTS - 1) as f64;
         let separation = FORCE_RANGE.0 * (FORCE_RANGE.1 / FORCE_RANGE.0).powf(share);
-        let (value, mut slopes) = (force(&model, separation), DVector::zeros(fit.free.len()));
-        for &(term, column) in &columns {
-            let row = term.parameter.row();
-            let nudge = if row.scale == Scale::Linear { row.unit.size } else { row.nudge() };
-            slopes[column] = (force(&model.moved(term, nudge), separation) - value) / nudge;
+        let (value, mut slopes) = (here.at_rest(separation).value, DVector::zeros(fit.free.len()));
+        for (column, nudge, law) in &nudged {
+            slopes[*column] = (law.at_rest(separation).value - value) / nudge;
         }
         let common: f64 = budget.inputs.iter().map(|input| input.2.dot(&slopes).powi(2)).sum();
         let own = inflation * slopes.dot(&(&fit.linear.covariance * &slopes));

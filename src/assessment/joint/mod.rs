@@ -1,16 +1,16 @@
 //! How far a joint fit can be trusted.
 
+mod adoption;
+mod alternatives;
 mod budget;
 mod derived;
-mod diagnosis;
 mod effects;
 mod estimates;
 mod own;
 mod picture;
 mod profile;
 pub mod ranking;
-mod rivals;
-pub mod study;
+mod study;
 
 use nalgebra::DMatrix;
 
@@ -20,20 +20,22 @@ use super::{calibrations, trends};
 use crate::curve::NO_CONTACT;
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::joint::{Linearised, Outlined, Series, start};
+use crate::fit::joint::{Linearised, Outlined, Series, misfit, start};
 use crate::fit::member::Member;
 use crate::fit::table::Parameter::*;
-use crate::refuse;
 use crate::results::estimate::{Estimate, LEVEL, Part};
 use crate::results::finding::Finding;
 use crate::results::outcome::{CurveOutcome, Outcome};
+use crate::selection::choice::Choice;
+use crate::selection::study::{Choices, Spots};
 use crate::watch::Watch;
+use crate::{refuse, selection};
+use alternatives::Alternatives;
 use budget::Budget;
-use rivals::Rival;
-pub use rivals::{CLEAR, NARROWEST_LOOP};
 
 pub struct Joint<'a> {
     fit: Linearised<'a>,
+    choices: Choices<'a>,
     /// For each curve, the slip length of those on its spot that slip least: their lower quartile.
     least_slips: Vec<f64>,
     misfits: bool,
@@ -43,13 +45,16 @@ impl<'a> Fitted<'a> for Joint<'a> {
     type Curve = Outlined<'a>;
 
     const TOLERATED: Tolerated =
-        Tolerated { slip_difference: own::SLIP_DIFFERENCE, misfit: effects::TOLERATED.0 };
+        Tolerated { slip_difference: own::SLIP_DIFFERENCE, misfit: misfit::TOLERATED.0 };
 
     fn new(members: &[&'a Outlined<'a>], settings: &'a Settings, watch: &'a Watch) -> Result<Self> {
-        let series = match settings.study {
-            Some(_) => study::fit(members, settings, watch)?,
-            None => Series::fit(members, settings, watch)?,
+        let (choices, fit) = match settings.study {
+            Some(_) => selection::study::choose(members, settings, watch)?,
+            None => {
+                Choice::for_series(members, settings, watch).map(|it| ([(0, it.0)].into(), it.1))?
+            }
         };
+        let series = &fit.series;
         let touches =
             series.frames.iter().any(|frame| frame.sites.iter().any(|site| site.contact > 0.0));
         if !touches && !start::is_on_trust(members) && series.model(0)[LayerForce] == 0.0 {
@@ -59,7 +64,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
             );
         }
         let mut least_slips = vec![0.0; members.len()];
-        for curves in study::Spots::of(&series).curves {
+        for curves in Spots::of(series).curves {
             let mut slips: Vec<_> = curves
                 .iter()
                 .map(|&it| series.model(it))
@@ -68,11 +73,8 @@ impl<'a> Fitted<'a> for Joint<'a> {
             slips.sort_by(f64::total_cmp);
             curves.iter().for_each(|&curve| least_slips[curve] = slips[slips.len() / 4]);
         }
-        let probes =
-            Rival::CAUSES.into_iter().filter(|it| it.is_open(&series)).flat_map(Rival::probes);
-        let probes: Vec<_> = probes.chain(settings.study.map(|_| ProbeSlip.into())).collect();
-        let misfits = effects::misfit_of_all(&series).is_some();
-        Ok(Self { fit: Linearised::new(series, probes)?, least_slips, misfits })
+        let misfits = misfit::of_all(series).is_some();
+        Ok(Self { fit, choices, least_slips, misfits })
     }
 
     fn examine(
@@ -100,7 +102,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         own::fit_alone(&mut alone)?;
         own::fit_alone(&mut slipping)?;
         slipping.set(Stiffness, alone.model(0)[Stiffness]);
-        let misfits = effects::misfit_of_all(&slipping).is_some();
+        let misfits = misfit::of_all(&slipping).is_some();
         let evidence =
             own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest], misfits)?;
         Ok((evidence, picture::of(&alone, 0, &evidence)?))
@@ -109,21 +111,23 @@ impl<'a> Fitted<'a> for Joint<'a> {
     fn assess(&self, own: &[&Evidence]) -> Result<Outcome> {
         let (fit, series) = (&self.fit, &self.fit.series);
         let (model, all) = (series.model(0), series.curves().collect::<Vec<_>>());
-        let is_study = series.settings.study.is_some();
-        let diagnosis =
-            if is_study { Default::default() } else { diagnosis::diagnose(fit, &all, true)? };
-        // A wrong model has no minimum to speak of, and has been named.
-        let stalled = !series.converged && diagnosis.findings.is_empty() && fit.is_unsettled();
+        let choice = self.choices.get(&0).filter(|_| series.settings.study.is_none());
+        // A wrong model has no minimum to speak of, and is named as such.
+        let is_wrong = self.misfits || choice.is_some_and(|it| it.objection.is_some());
+        let stalled = !series.converged && !is_wrong && fit.is_unsettled();
+        crate::trace(|| "ASSESS".into()); //DBG
         let budget = Budget::new(fit, self.misfits);
         let response = model.microscope.detector.response;
         let faults = effects::measure(fit);
         let mut outcome = Outcome {
             fringe: fit.reports(FringeAmplitudes).then(|| effects::fringe(&model)).flatten(),
             detector: Some(response),
-            findings: diagnosis.findings.into_iter().chain(self.stiffness_varies(own)).collect(),
+            findings: self.stiffness_varies(own).into_iter().collect(),
             ..Outcome::of(&model)
         };
-        estimates::add(&budget, &diagnosis.better, &mut outcome)?;
+        let alternatives = choice.map(Alternatives::of).transpose()?;
+        estimates::add(&budget, alternatives.as_ref(), &mut outcome)?;
+        outcome.findings.extend(alternatives.and_then(|it| it.two_minima(series)));
         if !series.fits(DragLength) && series.settings.known(DragLength).is_none() {
             // Tables that are taken on trust have lost the lever's drag.
             let usual =
@@ -131,25 +135,22 @@ impl<'a> Fitted<'a> for Joint<'a> {
             outcome.estimates.insert(DragLength, Estimate { determined: false, ..usual });
         }
         outcome.findings.extend(stalled.then_some(Finding::NotConverged));
-        // Its slope at no load is free of any repulsion that has been modelled.
-        let steepening = calibrations::steepening(|share| {
-            response.slope(response.centre + share * response.scale)
-        });
-        outcome.findings.extend(calibrations::stiffening(steepening));
+        outcome.findings.extend(stiffening(series));
         outcome
             .findings
             .extend(start::is_on_trust(&series.members).then_some(Finding::TakenOnTrust));
         outcome.findings.extend(effects::notes(fit, &faults, &outcome));
         outcome.faults = Some(faults);
-        if is_study {
-            study::compare(&budget, own, &mut outcome)?;
+        let Some(choice) = choice else {
+            study::compare(&budget, &self.choices, own, &mut outcome)?;
             return Ok(outcome);
-        }
-        outcome.findings.extend(
-            diagnosis.unprompted.map(|it| implied_viscosity(series, it)).transpose()?.flatten(),
-        );
-        outcome.findings.extend(derived::missing_drag(series, 0));
-        derived::add_wall(&budget, &mut outcome)?;
+        };
+        let (adopted, findings) = adoption::of(fit, &all, Some(choice));
+        outcome.adopted = adopted;
+        outcome.findings.extend(findings);
+        let implied = choice.unprompted.clone().map(|it| implied_viscosity(series, it));
+        outcome.findings.extend(implied.transpose()?.flatten());
+        estimates::add_wall(&budget, &mut outcome)?;
         outcome.static_force = estimates::static_force(&budget);
         if let (Some(slip), Some(column)) = (outcome.estimates.get(&Slip), fit.free_column(Slip, 0))
         {
@@ -161,6 +162,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
             });
             outcome.windows = estimates::windows(fit, &sum, &[model[Slip]])?.remove(0);
         }
+        crate::trace(|| "DONE".into()); //DBG
         // Unless the curves' slip lengths scatter, the shared terms have taken up a part of any trend.
         let together = |positions: &[f64]| {
             Some(
@@ -189,13 +191,23 @@ impl Joint<'_> {
     }
 }
 
+/// Of the alignment whose contact steepens most. Its slope at no load is free of any repulsion that has
+/// been modelled.
+fn stiffening(series: &Series) -> Option<Finding> {
+    let steepening = |curve: usize| {
+        let response = series.model(curve).microscope.detector.response;
+        calibrations::steepening(|share| response.slope(response.centre + share * response.scale))
+    };
+    calibrations::stiffening(series.curves().map(steepening).fold(0.0, f64::max))
+}
+
 /// The curves measure viscosity over spring constant, so with that known they give the viscosity.
 fn implied_viscosity(series: &Series, unprompted: Series) -> Result<Option<Finding>> {
     let Some(given) = series.settings.known(Stiffness) else { return Ok(None) };
     let (model, fit) = (unprompted.model(0), Linearised::new(unprompted, [])?);
     let stated =
         crate::numerics::statistics::median(series.members.iter().map(|it| it.facts.viscosity));
-    Ok(estimates::profiled(&Budget::new(&fit, false), Stiffness, None)?.map(|k_eff| {
+    Ok(profile::estimate(&Budget::new(&fit, false), Stiffness)?.map(|k_eff| {
         let ((low, high), implied) = (k_eff.interval(LEVEL), |k_eff: f64| stated * given / k_eff);
         Finding::ImpliedViscosity {
             stated,

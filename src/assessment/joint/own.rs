@@ -1,19 +1,20 @@
 //! One curve by itself: its own slip length and spring constant, with the instrument as the series
 //! found it, and whether it lies on a particle.
 
-use super::effects::{TOLERATED, departure, discrepancy};
-use super::rivals::{CLEAR, Field, Rival, contest};
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
 use crate::error::{Result, tolerate};
+use crate::fit::Settings;
+use crate::fit::cause::Cause;
+use crate::fit::joint::misfit::discrepancy;
 use crate::fit::joint::{Linearised, Precision, Series, singular};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::optimise::Prior;
+use crate::selection::choice::SMALLEST_PARTICLE;
+use crate::selection::contest::{CLEAR, Candidate, Causes, judge};
 
 /// Curves whose slip lengths differ by less are alike.
 pub const SLIP_DIFFERENCE: f64 = NANOMETRE;
-/// Smaller gaps at contact are roughness.
-const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
 
 /// Fits a series of one, whose shared terms are held.
 pub fn fit_alone(alone: &mut Series) -> Result<()> {
@@ -32,13 +33,16 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Res
     };
     let size = discrepancy(series, curve);
     let ratio = 1.0 + (size / (0.2 * NANOMETRE)).powi(2);
-    let in_contact = departure(series, curve) > TOLERATED.1;
-    let misfit = Unexplained { size, clear: true, ratio, in_contact };
+    let misfit = Unexplained { size, clear: true, ratio };
     // Far from the wall, a gap looks like half as much slip on each surface.
     let stands_out =
         slip_length.value - usual > (0.5 * SMALLEST_PARTICLE).max(2.0 * slip_length.error);
     let mut gap = None;
-    if stands_out && misfits && Rival::Gap.is_open(series) && series.settings.study.is_none() {
+    if stands_out
+        && misfits
+        && series.settings.allows(Cause::Gap)
+        && series.settings.study.is_none()
+    {
         gap = tolerate(particle_afresh(series, curve))?.flatten();
     }
     if stands_out && gap.is_none() {
@@ -67,17 +71,25 @@ fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
     let (given, slipping) = (alone.model(0)[Gap], slipping(alone, slip));
     let mut early = slipping.clone();
     early.set_free([Gap]);
+    // A gap that is known for the surface is no limit on one under this curve.
+    early.variable(Gap, 0).prior = None;
     early.set(Slip, usual.max(0.0));
     early.set(Gap, given + 1.4 * (slip - usual));
     fit_alone(&mut early)?;
-    let gain = slipping.framed_as(&early)?.objective(&[Gap])? - early.objective(&[Gap])?;
-    let gap = early.model(0)[Gap] - given;
-    Ok((gain - Rival::Gap.penalty(&early) > CLEAR && gap > SMALLEST_PARTICLE).then_some(gap))
+    Ok(clear_gap(slipping, early)?.map(|gap| gap - given).filter(|&gap| gap > SMALLEST_PARTICLE))
 }
 
 /// The same from `curve` alone, since particles under most curves pull all the shared terms with them.
 fn particle_afresh(series: &Series, curve: usize) -> Result<Option<f64>> {
-    let slipping = Series::fit(&series.members[curve..=curve], &series.settings, series.watch)?;
-    let early = contest(slipping, &[Rival::Gap], Field::All)?.pop().filter(|it| it.score() > CLEAR);
-    Ok(early.map(|it| it.series.model(0)[Gap]).filter(|&gap| gap > SMALLEST_PARTICLE))
+    let fit =
+        |settings: &Settings| Series::fit(&series.members[curve..=curve], settings, series.watch);
+    let gap = clear_gap(fit(&series.settings)?, fit(&series.settings.with([Cause::Gap]))?)?;
+    Ok(gap.filter(|&gap| gap > SMALLEST_PARTICLE))
+}
+
+/// That of the `early` fit, if it clearly beats the `slipping` one.
+fn clear_gap<'a>(slipping: Series<'a>, early: Series<'a>) -> Result<Option<f64>> {
+    let mut early = [Candidate::of([Cause::Gap].into(), early)];
+    judge(&Candidate::of(Causes::new(), slipping), &mut early)?;
+    Ok((early[0].score > CLEAR).then(|| early[0].series.model(0)[Gap]))
 }

@@ -1,5 +1,7 @@
 //! Intervals from the profile of χ², for parameters too loosely fixed for a parabola to do.
 
+use super::budget::Budget;
+use super::derived;
 use crate::error::{Result, tolerate};
 use crate::fit::joint::{Linearised, Precision, Series};
 use crate::fit::row::{Scale, Section};
@@ -14,8 +16,16 @@ const NEAR_ENOUGH: f64 = 0.3;
 /// The furthest that the coordinate moves from one trial to the next.
 const STRIDE: f64 = 1.5;
 
-/// `estimate` with the ends of its interval, if they need the profile.
-pub fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -> Result<Estimate> {
+/// Of `parameter`, with the ends of its interval if they need the profile.
+pub fn estimate(budget: &Budget, parameter: Parameter) -> Result<Option<Estimate>> {
+    match derived::estimate(budget, parameter, 0) {
+        // The profile of a model that is known to be wrong says nothing.
+        Some(estimate) if !budget.misfits => refined(budget.fit, parameter, estimate).map(Some),
+        other => Ok(other),
+    }
+}
+
+fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -> Result<Estimate> {
     let (row, Some(column)) = (parameter.row(), fit.column(parameter, 0)) else {
         return Ok(estimate);
     };

@@ -4,16 +4,20 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::alternatives::{Alternatives, sides};
 use super::budget::Budget;
-use super::estimates::profiled;
-use super::rivals::{self, CLEAR, Entrant, Field, Rival};
+use super::profile;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::joint::{Linearised, Outlined, Series};
+use crate::fit::cause::{Cause, Role};
+use crate::fit::joint::start::may_have_loop;
+use crate::fit::joint::{Linearised, Outlined, misfit};
 use crate::fit::row::Section;
-use crate::fit::table::Parameter::{self, Gap, ShearExponent, Slip};
+use crate::fit::table::Parameter::{self, Gap, OwnSlip, ShearExponent, Slip};
 use crate::model::{NANOMETRE, WallKind};
 use crate::results::estimate::{Estimate, LEVEL};
+use crate::selection::choice::{Choice, is_narrow_loop};
+use crate::selection::contest::{CLEAR, Candidate, Causes, judge, odds, sample};
 use crate::watch::Watch;
 
 /// A rival matters if it takes the interval further by this length, and by this share of the value.
@@ -33,10 +37,29 @@ pub enum Verdict {
     Failed,
 }
 
+/// What a row of the table stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Form {
+    /// One slip length, and only what the user insisted on.
+    None,
+    /// A slip length for each curve.
+    Patches,
+    #[serde(untagged)]
+    With(Cause),
+}
+
+impl Form {
+    /// Whether its slip length means what that of plain slip does.
+    fn is_plain(self) -> bool {
+        self == Self::None || matches!(self, Self::With(cause) if cause.role() == Role::Nuisance)
+    }
+}
+
 /// One explanation of a series, with the slip length that it gives.
 #[derive(Serialize)]
 pub struct Explanation {
-    pub form: Rival,
+    pub form: Form,
     pub score: f64,
     pub gain: f64,
     pub slip: Estimate,
@@ -58,73 +81,118 @@ pub struct Ranking {
     pub no_open_loop: bool,
 }
 
-/// A force that the user fitted stays in every row, and so does what is known.
+/// What is known and what the user insisted on stay in every row. A force or a loop that the curves
+/// called for stays in the rows of the explanations.
 pub fn rank<'a>(
     members: &[&'a Outlined<'a>],
-    settings: &Settings,
+    asked: &Settings,
     watch: &'a Watch,
 ) -> Result<Ranking> {
-    let (sample, mut settings) = (rivals::sample(members), settings.clone());
-    settings.free.retain(|it| !matches!(it, Gap | ShearExponent));
-    (settings.wall, settings.law) = (WallKind::Slip, None);
-    let mut plain = Series::new(&sample, &settings, watch)?;
-    plain.variances.patchy = false;
-    let plain = plain.best_minimum()?;
-    let open: Vec<_> = Rival::CAUSES
-        .into_iter()
-        .chain(Rival::LAYERS)
-        .chain([Rival::Patches])
-        .filter(|it| it.is_open(&plain))
-        .collect();
-    let mut explanations: Vec<Explanation> = Vec::new();
+    let (sample, mut asked) = (sample(members), asked.clone());
+    asked.free.retain(|it| !matches!(it, Gap | ShearExponent));
+    (asked.wall, asked.law) = (WallKind::Slip, None);
+    let (choice, _) = Choice::make(&sample, &asked, watch)?;
+    let (plain, forms, mut rivals) = entrants(&choice, &asked)?;
+    judge(&plain, &mut rivals)?;
+
+    let mut explanations = vec![explained(Form::None, &plain, &choice)?];
     let mut no_open_loop = false;
-    for entrant in rivals::contest(plain, &open, Field::All)? {
-        let is_narrow = entrant.is_no_open_loop();
-        let Some(explanation) = tolerate(explained(entrant))? else { continue };
-        // So narrow a loop only takes up slow noise and the baseline's shape.
-        if is_narrow
-            && explanations.first().is_some_and(|plain| !explanation.changes_the_answer(plain))
-        {
+    for (form, rival) in forms.into_iter().zip(&rivals) {
+        let Some(explanation) = tolerate(explained(form, rival, &choice))? else { continue };
+        let is_narrow = form == Form::With(Cause::Hysteresis) && is_narrow_loop(rival, &plain);
+        if is_narrow && !explanation.changes_the_answer(&explanations[0]) {
             no_open_loop = true;
         } else {
             explanations.push(explanation);
         }
     }
-    Ok(Ranking {
-        explanations: judged(explanations),
-        fitted: sample.len(),
-        used: members.len(),
-        no_open_loop,
-    })
+    let explanations = judged(explanations);
+    Ok(Ranking { explanations, fitted: sample.len(), used: members.len(), no_open_loop })
 }
 
-fn explained(entrant: Entrant) -> Result<Explanation> {
-    let (score, Entrant { rival, series, gain, .. }) = (entrant.score(), entrant);
-    let fit = Linearised::new(series, [])?;
-    let (budget, mut values) = (Budget::new(&fit, false), BTreeMap::new());
-    for &parameter in
-        rival.parameters().iter().filter(|it| it.row().section != Section::Hidden).chain(&[Slip])
+/// Plain slip, and each other row with its fit. Those that the `choice` has fitted are not fitted again.
+fn entrants<'a>(
+    choice: &Choice<'a>,
+    asked: &Settings,
+) -> Result<(Candidate<'a>, Vec<Form>, Vec<Candidate<'a>>)> {
+    let (members, watch) = (&choice.best.series.members, choice.best.series.watch);
+    let fitted = |causes: &Causes| {
+        [&choice.best].into_iter().chain(&choice.others).find(|it| it.causes == *causes)
+    };
+    let fit = |causes: Causes| match fitted(&causes) {
+        Some(found) => Ok(found.clone()),
+        None => Candidate::fit(members, asked, causes, watch),
+    };
+    let nuisances = || choice.best.causes.iter().copied().filter(|it| it.role() == Role::Nuisance);
+    let ground = fit(nuisances().collect())?;
+    // The files say that the piezo has a loop, and the drag and the salt only qualify the user's force.
+    let is_given = |it: &Cause| match it {
+        Cause::Hysteresis => !may_have_loop(members),
+        _ => !it.is_force() && asked.has_double_layer(),
+    };
+    let given: Causes = nuisances().filter(is_given).collect();
+    let even = |it: &Candidate<'a>| match it.series.is_patchy() {
+        true => Candidate::fit(
+            members,
+            &Settings { even_slip: true, ..asked.clone() },
+            it.causes.clone(),
+            watch,
+        ),
+        false => Ok(it.clone()),
+    };
+    let plain = even(&fit(given.clone())?)?;
+
+    let mut rows = Vec::new();
+    for cause in
+        Cause::ALL.into_iter().filter(|it| !it.parameters().is_empty() && !given.contains(it))
     {
+        let causes = ground.causes.iter().copied().chain([cause]).collect();
+        let is_open = ground.series.settings.allows(cause)
+            && (cause != Cause::Hysteresis || may_have_loop(members));
+        let rival = match fitted(&causes) {
+            _ if ground.causes.contains(&cause) => Some(even(&ground)?),
+            Some(found) => Some(found.clone()),
+            None if is_open => ground.rivals(&[cause], true)?.pop(),
+            None => None,
+        };
+        rows.extend(rival.map(|it| (Form::With(cause), it)));
+    }
+    if ground.series.fits(OwnSlip) {
+        rows.push((Form::Patches, ground));
+    }
+    let (forms, rivals) = rows.into_iter().unzip();
+    Ok((plain, forms, rivals))
+}
+
+fn explained(form: Form, candidate: &Candidate, choice: &Choice) -> Result<Explanation> {
+    let Candidate { series, gain, mut score, .. } = candidate.clone();
+    // Curves that prove alike are charged nothing for patches, but this row is about them.
+    if form == Form::Patches && !series.is_patchy() {
+        score -= (series.rows() as f64).ln();
+    }
+    let is_chosen = candidate.causes == choice.best.causes && !series.settings.even_slip;
+    let (misfits, sides) = (is_chosen && misfit::of_all(&series).is_some(), sides(&series));
+    let fit = Linearised::new(series, [])?;
+    let (budget, mut values) = (Budget::new(&fit, misfits), BTreeMap::new());
+    let own = if let Form::With(cause) = form { cause.parameters() } else { &[] };
+    for &parameter in own.iter().filter(|it| it.row().section != Section::Hidden) {
         values.extend(
-            profiled(&budget, parameter, None)?.map(|it| (parameter, it.judged(parameter))),
+            profile::estimate(&budget, parameter)?.map(|it| (parameter, it.judged(parameter))),
         );
     }
-    let slip = values
-        .remove(&Slip)
-        .unwrap_or_else(|| Estimate::of(Slip, fit.series.model(0)[Slip], Vec::new()));
-    let sides = if fit.series.settings.has_like_surfaces() { 2.0 } else { 1.0 };
-    Ok(Explanation { form: rival, score, gain, slip, values, verdict: Verdict::Preferred, sides })
+    let slip = match profile::estimate(&budget, Slip)? {
+        // The chosen model's row has the result's own interval.
+        Some(slip) if is_chosen => Alternatives::of(choice)?.cover(Slip, slip)?.judged(Slip),
+        Some(slip) => slip.judged(Slip),
+        None => Estimate::of(Slip, fit.series.model(0)[Slip], Vec::new()),
+    };
+    let (gain, score) = if form == Form::None { (0.0, 0.0) } else { (gain, score) };
+    Ok(Explanation { form, score, gain, slip, values, verdict: Verdict::Preferred, sides })
 }
 
-/// In order, with only the better form of a static force.
+/// In order, the best first.
 fn judged(mut all: Vec<Explanation>) -> Vec<Explanation> {
     all.sort_by(|a, b| b.score.total_cmp(&a.score));
-    let mut forces = 0;
-    all.retain(|it| {
-        let is_force = matches!(it.form, Rival::DoubleLayer | Rival::StaticForce);
-        forces += usize::from(is_force);
-        !is_force || forces == 1
-    });
     if let Some((best, others)) = all.split_first_mut() {
         others.iter_mut().for_each(|other| other.verdict = other.verdict_beside(best));
     }
@@ -133,16 +201,20 @@ fn judged(mut all: Vec<Explanation>) -> Vec<Explanation> {
 
 impl Explanation {
     fn verdict_beside(&self, best: &Self) -> Verdict {
-        let close = best.score - self.score < CLEAR;
+        let is_layer = matches!(self.form, Form::With(cause) if cause.wall().is_some());
         // Each rival but a layer holds plain slip within it, and so at its minimum fits at least as well.
-        if self.gain <= -CLEAR && !self.form.is_layer() {
+        if self.gain <= -CLEAR && !is_layer {
             Verdict::Failed
+        } else if self.score == best.score {
+            Verdict::Preferred
+        // These are the ones that the result's interval covers.
+        } else if odds(self.score, best.score).is_some() {
+            // A near tie with plain slip is the usual thing, and matters only if the answer changes.
+            let matters = !best.form.is_plain() || self.changes_the_answer(best);
+            if matters { Verdict::Undecided } else { Verdict::NotNeeded }
         // A penalty says which is simpler, not which is true.
-        } else if !close && best.gain - self.gain >= CLEAR {
+        } else if best.gain - self.gain >= CLEAR {
             Verdict::Worse
-        // A near tie with plain slip is the usual thing, and matters only if the answer changes.
-        } else if close && best.form != Rival::None || self.changes_the_answer(best) {
-            Verdict::Undecided
         } else {
             Verdict::NotNeeded
         }
@@ -164,7 +236,7 @@ mod tests {
     use crate::results::estimate::Part;
 
     /// From the score, the gain, and the slip length and its error in nm.
-    fn explanation(form: Rival, [score, gain, slip, error]: [f64; 4]) -> Explanation {
+    fn explanation(form: Form, [score, gain, slip, error]: [f64; 4]) -> Explanation {
         let mut slip = Estimate::of(Slip, slip * NANOMETRE, Vec::new());
         slip.budget.push(Part::new("noise", error * NANOMETRE));
         Explanation {
@@ -178,38 +250,27 @@ mod tests {
         }
     }
 
-    fn ranked(others: &[(Rival, [f64; 4])]) -> Vec<Explanation> {
-        let all = [(Rival::None, [0.0, 0.0, 3.0, 0.05])].into_iter().chain(others.iter().copied());
-        judged(all.map(|(form, numbers)| explanation(form, numbers)).collect())
-    }
-
     #[test]
     fn the_runner_up_is_judged_by_score_gain_and_slip_length() {
-        let (gap, clear) = (Rival::Gap, (Rival::Gap, [90.0, 98.0, 0.0, 0.05]));
+        let [gap, shear, force] =
+            [Cause::Gap, Cause::ShearExponent, Cause::DoubleLayer].map(Form::With);
+        let clear = (gap, [90.0, 98.0, 0.0, 0.05]);
         for (others, expected) in [
-            // It gains nothing, and so loses by its penalty, yet it allows no slip at all.
-            (vec![(gap, [-8.0, 0.0, 2.5, 1.5])], Verdict::Undecided),
-            (vec![(gap, [-8.0, 0.0, 2.9, 0.15])], Verdict::NotNeeded),
+            // It allows no slip at all, but its odds are too long for the interval to cover it.
+            (vec![(gap, [-8.0, 0.0, 2.5, 1.5])], Verdict::NotNeeded),
+            (vec![(gap, [-3.0, 5.0, 2.5, 1.5])], Verdict::Undecided),
             (vec![(gap, [-3.0, 5.0, 2.9, 0.15])], Verdict::NotNeeded),
             (vec![(gap, [-900.0, -892.0, 0.0, 0.05])], Verdict::Failed),
             (vec![(gap, [3.0, 11.0, 1.0, 0.5])], Verdict::Undecided),
             (vec![(gap, [30.0, 38.0, 1.0, 0.5])], Verdict::Worse),
-            (vec![clear, (Rival::ShearExponent, [87.0, 95.0, 0.0, 0.05])], Verdict::Undecided),
+            (vec![clear, (shear, [87.0, 95.0, 0.0, 0.05])], Verdict::Undecided),
             // Only its many parameters put it behind.
-            (vec![clear, (Rival::StaticForce, [60.0, 99.0, 3.0, 0.05])], Verdict::Undecided),
-            (vec![clear, (Rival::StaticForce, [40.0, 79.0, 3.0, 0.05])], Verdict::Worse),
+            (vec![clear, (force, [60.0, 99.0, 3.0, 0.05])], Verdict::NotNeeded),
+            (vec![clear, (force, [40.0, 79.0, 3.0, 0.05])], Verdict::Worse),
         ] {
-            assert_eq!(ranked(&others)[1].verdict, expected, "{others:?}");
+            let all = [(Form::None, [0.0, 0.0, 3.0, 0.05])].into_iter().chain(others.clone());
+            let ranked = judged(all.map(|(form, numbers)| explanation(form, numbers)).collect());
+            assert_eq!(ranked[1].verdict, expected, "{others:?}");
         }
-    }
-
-    #[test]
-    fn a_double_layer_counts_as_a_static_force() {
-        let forces = [
-            (Rival::StaticForce, [20.0, 60.0, 3.0, 0.05]),
-            (Rival::DoubleLayer, [40.0, 56.0, 3.0, 0.05]),
-        ];
-        let forms: Vec<_> = ranked(&forces).iter().map(|it| it.form).collect();
-        assert_eq!(forms, [Rival::DoubleLayer, Rival::None]);
     }
 }

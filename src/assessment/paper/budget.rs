@@ -3,7 +3,6 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::SERIES_MISFIT;
-use crate::assessment::findings::CONTRADICTION;
 use crate::error::Result;
 use crate::fit::member::each;
 use crate::fit::model::Model;
@@ -16,7 +15,7 @@ use crate::fit::{Settings, UncertainInput, fringes};
 use crate::numerics::statistics::weighted_mean;
 use crate::refuse;
 use crate::results::estimate::{Estimate, Part, Range};
-use crate::results::finding::Finding;
+use crate::results::finding::{CONTRADICTION, Finding};
 use crate::results::outcome::{Fringe, Outcome};
 use crate::results::window::{Window, window_starts};
 use crate::watch::Watch;

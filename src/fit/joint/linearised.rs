@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
+use super::doubts::uncertain_inputs;
 use super::series::{Series, singular};
 use crate::error::Result;
 use crate::fit::layout::own_first;
@@ -35,11 +36,8 @@ impl<'a> Linearised<'a> {
     /// It probes the inputs and what the fit was told, besides `probed`.
     pub fn new(series: Series<'a>, probed: impl IntoIterator<Item = Term>) -> Result<Self> {
         let settings = &series.settings;
-        let inputs = settings
-            .uncertain_inputs
-            .iter()
-            .map(|it| it.parameter)
-            .chain(settings.held.keys().copied());
+        let inputs = uncertain_inputs(&series).into_iter().map(|it| it.1);
+        let inputs = inputs.chain(settings.held.keys().copied());
         let probed = inputs.chain([Slip, Stiffness, Hamaker, Gap]).map(Term::from).chain(probed);
         let terms = own_first(
             series.free.iter().copied().chain(probed.filter(|it| !it.parameter.is_own())),
@@ -121,6 +119,18 @@ impl<'a> Linearised<'a> {
                 > chi_square_quantile(NOTEWORTHY, count as f64) + 10.0 * (series.coarseness() - 1.0)
     }
 
+    /// Wald's χ² for the shared `parameters`, as `curve` has them, being neutral.
+    pub fn evidence(&self, parameters: &[Parameter], curve: usize) -> f64 {
+        let terms = self.series.free.iter().filter(|it| parameters.contains(&it.parameter));
+        let away = |&term: &Term| {
+            let (row, column) = (term.parameter.row(), self.column(term, curve)?);
+            let place = self.unknowns().shared[column];
+            Some((column, self.series.point[place] - row.scale.coordinate(row.neutral)))
+        };
+        let (columns, change): (Vec<_>, Vec<_>) = terms.filter_map(away).unzip();
+        self.linear.wald(&columns, &change.into())
+    }
+
     /// Whether a result tells of `parameter`: it was fitted on purpose, or the curves show it.
     pub fn reports(&self, parameter: Parameter) -> bool {
         let sought =
@@ -138,14 +148,17 @@ impl<'a> Linearised<'a> {
         self.unknowns().spread(&change, self.blocks.iter().map(|block| &block.answers))
     }
 
-    /// Rao's scores of probed `terms` as `curve` has them, in standard errors.
-    pub fn scores(&self, terms: &[Term], curve: usize) -> Vec<f64> {
+    /// Rao's scores of probed `terms` as `curve` has them: the change that the residuals ask for in each.
+    pub fn scores(&self, terms: &[Term], curve: usize) -> Vec<Measured> {
         let mut normal = self.normal.clone();
         let columns =
             terms.iter().filter_map(|&term| self.column(term, curve).filter(|&it| !self.free[it]));
         columns.clone().for_each(|column| self.forget_prior(&mut normal, column));
         let linear = normal.solve(|column| self.moving[column]);
-        columns.filter_map(|column| Some(linear.as_ref()?.score(column))).collect()
+        columns
+            .filter_map(|column| Some(linear.as_ref()?.score(column)))
+            .map(|(value, error)| Measured { value, error })
+            .collect()
     }
 
     fn forget_prior(&self, normal: &mut Normal, column: usize) {
@@ -199,13 +212,14 @@ impl<'a> Linearised<'a> {
     pub fn unprompted(
         &self,
         parameter: Parameter,
+        curve: usize,
         uncertain_inputs: &[(&str, Parameter, f64)],
     ) -> Option<Measured> {
-        let (column, mut normal) = (self.column(parameter, 0)?, self.normal.clone());
+        let (column, mut normal) = (self.column(parameter, curve)?, self.normal.clone());
         self.forget_prior(&mut normal, column);
         let linear = normal.solve(|it| self.moving[it] || it == column)?;
         let common = |&(_, uncertain, deviation): &(&str, Parameter, f64)| {
-            let other = self.column(uncertain, 0).filter(|&other| !self.free[other])?;
+            let other = self.column(uncertain, curve).filter(|&other| !self.free[other])?;
             Some((linear.response(other)[column] * deviation).powi(2))
         };
         let variance =

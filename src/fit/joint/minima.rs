@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::start::WEAK_HAMAKER;
 use super::{Precision, Series, singular};
 use crate::error::{Result, tolerate};
 use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
-use crate::model::{NANOMETRE, tabulated_force};
+use crate::model::{NANOMETRE, System, tabulated_force};
 use crate::refuse;
 
 /// A wall that slips freely, under a probe that does not, feels a quarter of Taylor's force. It
@@ -23,8 +24,6 @@ const LAYERS: [(f64, f64); 4] = [
 /// An exponential force looks the same from any wall behind it. These are the forces at the walls
 /// that are tried, as shares of the greatest load: with the last, the sphere hardly touches.
 const STRENGTHS: [f64; 2] = [0.4, 1.2];
-/// With this Hamaker constant the sphere hardly jumps through a repulsion.
-const WEAK_HAMAKER: f64 = 1e-21;
 /// The least deflection by a repulsion that is worth that.
 const FELT: f64 = 5.0 * NANOMETRE;
 /// A rough fit is taken to the end if its χ² is within this factor of the best one's, and this much
@@ -90,7 +89,7 @@ impl Series<'_> {
         let mut first = self.clone();
         first.frame_roughly()?;
         // A force of any shape would stand in for the wall, so it starts as the best double layer.
-        let any_shape = self.fits(StaticForce) && !self.fits(LayerForce);
+        let any_shape = self.fits(StaticForce) && !self.settings.has_double_layer();
         if any_shape {
             first.set_free([LayerForce, DebyeLength]);
         }
@@ -124,7 +123,7 @@ impl Series<'_> {
 
     fn layers(&self) -> Vec<Self> {
         let given = |it: Parameter| self.settings.gives(it);
-        if !self.fits(LayerForce) || given(LayerForce) {
+        if !self.fits(LayerForce) || given(LayerForce) || self.model(0)[LayerForce] != 0.0 {
             return vec![self.clone()];
         }
         let start = |&(range, strength): &(f64, f64)| {
@@ -138,10 +137,8 @@ impl Series<'_> {
             }
             start
         };
-        let usual = self.settings.usual_layer_force(self.groups(0));
-        let usual = usual.map(|force| (0.0, force / greatest_load(&self.model(0))));
         let layers = &LAYERS[if given(DebyeLength) { 1..3 } else { 0..4 }];
-        layers.iter().chain(&usual).map(start).collect()
+        layers.iter().map(start).collect()
     }
 
     /// With the same repulsion far away, and a wall further behind it.
@@ -196,7 +193,8 @@ impl Series<'_> {
     fn reshape_layer(&mut self, first: &Self) -> Result<()> {
         let separations: Vec<_> = (0..28).map(|it| NEAREST_FITTED * 1.2f64.powi(it)).collect();
         for curve in self.curves() {
-            let layer = self.model(curve).system().forces.double_layer;
+            let System { forces, lever, .. } = self.model(curve).system();
+            let layer = forces.double_layer.law(forces.setting(lever.radius));
             let forces: Vec<_> = separations.iter().map(|&it| layer.at(it).value).collect();
             for (index, work) in
                 tabulated_force::terms(&separations, &forces)?.0.into_iter().enumerate()

@@ -6,18 +6,21 @@
 
 pub mod adhesion;
 mod coverage;
+pub mod doubts;
 mod effects;
 pub mod frame;
 mod jacobian;
 mod likelihood;
 mod linearised;
 mod minima;
+pub mod misfit;
 mod motion;
 pub mod noise;
 mod outlined;
 pub mod profiles;
 mod search;
 mod series;
+mod sighting;
 pub mod signal;
 pub mod start;
 mod survey;

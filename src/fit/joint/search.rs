@@ -5,13 +5,17 @@ use std::sync::Arc;
 use super::frame::Frame;
 use super::noise::Source;
 use super::profiles::UNEVEN_TRACK;
+use super::series::LEAST_SIGNED_SLIP;
 use super::signal::Signal;
 use super::variances::Kind;
 use super::{Outlined, Precision, Series};
 use crate::error::Result;
 use crate::fit::Settings;
+use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
+use crate::instrument::Stage;
 use crate::model::NANOMETRE;
+use crate::optimise::Descent;
 use crate::watch::Watch;
 
 /// What a rough fit moves, if it is free. The rest would only take up these ones' errors.
@@ -63,6 +67,23 @@ impl<'a> Series<'a> {
         watch: &'a Watch,
     ) -> Result<Self> {
         Self::new(members, settings, watch)?.best_minimum()
+    }
+
+    /// From the physics that `guides` have found: fits of some of these curves, or of their surfaces.
+    /// It returns a rough fit, in which that physics has been held.
+    pub fn guided(mut self, guide: impl Fn(usize) -> Model) -> Result<Self> {
+        let is_physics = |it: &Parameter| !it.is_own() && it.row().stage <= Stage::Filter;
+        let physics: Vec<_> = Parameter::ALL.iter().copied().filter(is_physics).collect();
+        let terms: Vec<_> =
+            self.free.iter().copied().filter(|it| is_physics(&it.parameter)).collect();
+        for curve in self.curves() {
+            let model = guide(curve);
+            terms.iter().for_each(|&term| self.set_in(term, curve, model[term]));
+        }
+        self.frame_roughly()?;
+        let fine = Parameter::ALL.iter().copied().filter(|it| !ROUGH.contains(it));
+        self.descend_holding(&fine.chain(physics).collect::<Vec<_>>(), Precision::LOOSE)?;
+        Ok(self)
     }
 
     /// Frames for a model that is still far off.
@@ -123,7 +144,20 @@ impl<'a> Series<'a> {
         let mut waiting = if self.retracts() { Vec::new() } else { FRICTION.to_vec() };
         // Until the noise has its size, van der Waals would misplace the wall behind a repulsion.
         waiting.extend(self.fits(LayerForce).then_some(Hamaker));
-        let (mut descent, mut is_surveyed) = (self.first_look(&waiting)?, false);
+        let descent = self.first_look(&waiting)?;
+        self.follow_frames(descent)
+    }
+
+    /// From a minimum in the frames of another model to that in its own.
+    pub fn settle_again(&mut self) -> Result<()> {
+        self.reframe()?;
+        let descent = self.descend(Precision::ROUND)?;
+        self.follow_frames(descent)
+    }
+
+    /// Takes steps after the last `descent`, each in new frames, until nothing more is found or gained.
+    fn follow_frames(&mut self, mut descent: Descent) -> Result<()> {
+        let mut is_surveyed = false;
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
@@ -164,8 +198,7 @@ impl<'a> Series<'a> {
 
     /// The minimum without the slip length's bound at zero.
     pub fn below_zero(mut self) -> Result<Self> {
-        // Half way to where the scale ends; a thicker layer is no small correction.
-        self.variable(Slip, 0).low = 0.5f64.ln();
+        self.variable(Slip, 0).low = LEAST_SIGNED_SLIP;
         // On the bound, the curves' own slip lengths have stood in for the negative one that they share.
         self.start_variance(OwnSlip.into(), 0, 0.0);
         self.descend(Precision::FINAL)?;

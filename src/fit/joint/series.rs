@@ -1,5 +1,6 @@
 //! Some curves with the one vector of their parameters, and the sizes of their noise.
 
+use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use nalgebra::DVector;
@@ -29,6 +30,10 @@ const OFF_CENTRE: f64 = 300.0 * NANOMETRE;
 const MOST_CURVATURE: f64 = 0.06;
 /// The deviation of ln(drag length) about that of a usual lever.
 const DRAG_SPREAD: f64 = 0.6;
+/// In the slip length's coordinate: how far the spots of a layer may differ, which is 3 nm, and
+/// the least that a signed one may be, which is half way to where its scale ends.
+const SPOT_SPREAD: f64 = 0.3;
+pub(super) const LEAST_SIGNED_SLIP: f64 = -LN_2;
 
 #[derive(Clone)]
 pub struct Series<'a> {
@@ -99,6 +104,12 @@ impl<'a> Series<'a> {
                 let (mean, deviation) = (self.starts[curve][term], term.parameter.row().nudge());
                 self.variable(term, curve).prior = Some(Prior { mean, deviation });
             }
+            if self.settings.walls.contains_key(&self.groups(curve).surface) {
+                // Beside a layer, a spot's slip is only what it adds to that of its surface.
+                let variable = self.variable(Slip, curve);
+                (variable.low, variable.prior) =
+                    (LEAST_SIGNED_SLIP, Some(Prior { mean: 0.0, deviation: SPOT_SPREAD }));
+            }
             if self.members[curve].is_on_trust() {
                 self.variable(Zero, curve).prior = Some(Prior { mean: 0.0, deviation: NANOMETRE });
             }
@@ -118,14 +129,23 @@ impl<'a> Series<'a> {
     /// Where it is now, but with other `settings` that hold no more than these do.
     pub fn with_settings(&self, settings: Settings) -> Self {
         let mut series = Self { other_minima: Vec::new(), ..self.clone() };
-        for place in 0..self.point.len() {
-            let parameter = self.layout.parameter_at(place);
-            if self.settings.known(parameter) != settings.known(parameter) {
-                series.layout.variables[place] = settings.variable(parameter);
+        let [old, new] =
+            [&*self.settings, &settings].map(|it| Layout::new(self.layout.groups.clone(), it));
+        for place in (0..self.point.len()).filter(|&it| old.variables[it] != new.variables[it]) {
+            series.layout.variables[place] = new.variables[place];
+        }
+        for &parameter in Parameter::ALL
+            .iter()
+            .filter(|&&it| !self.fits(it) && !settings.measured.contains_key(&it))
+        {
+            if self.settings.usual(parameter) != settings.usual(parameter)
+                && !self.settings.gives(parameter)
+            {
+                series.set(parameter, settings.usual(parameter));
             }
         }
+        series.starts.iter_mut().for_each(|it| *it = it.under(&settings));
         series.set_free(start::free(&self.members, &self.starts, &settings));
-        series.variances.patchy = true;
         series.variances.unsettle();
         Self { settings: Arc::new(settings), ..series }
     }
@@ -135,12 +155,13 @@ impl<'a> Series<'a> {
     pub fn alone(&self, member: &'a Outlined<'a>, like: usize) -> Self {
         let is_it = std::ptr::eq(member, self.members[like]);
         let model = if is_it { self.model(like) } else { start::adapted(self.model(like), member) };
-        let layout = Layout::new(vec![Groups::default()], &self.settings);
+        let settings = Arc::new(self.settings.of_groups(self.groups(like)));
+        let layout = Layout::new(vec![Groups::default()], &settings);
         let own = |term: &Term| {
             term.parameter.is_own() && !matches!(term.parameter, OwnSlip | OwnCompliance)
         };
         let mut alone = Self {
-            settings: self.settings.clone(),
+            settings,
             watch: self.watch,
             members: vec![member],
             point: layout.point(&[model]),
@@ -192,8 +213,14 @@ impl<'a> Series<'a> {
     /// Whether `curve` has `parameter` only through others.
     pub fn derives(&self, parameter: Parameter, curve: usize) -> bool {
         match parameter {
-            Slip => !self.settings.wall.is_bare(),
-            SurfacePotential => !self.model(curve).system().forces.electrolyte.is_absent(),
+            Slip => !self.starts[curve].system().forces.wall.is_bare(),
+            SurfacePotential | ImpliedSalt => {
+                let settings = &self.settings;
+                settings.aqueous
+                    && settings.has_double_layer()
+                    && (self.model(curve)[LayerForce] > 0.0
+                        || settings.salt_length(self.groups(curve)).is_some())
+            }
             _ => false,
         }
     }

@@ -53,7 +53,7 @@ impl<'a> Signal<'a> {
     /// which they part, and more if a repulsion would lift it.
     pub fn firm_contact(&self, law: &ForceLaw) -> f64 {
         let parting = law.contact(CONTACT_SEPARATION).value;
-        let repulsion = self.system.forces.at_rest(CONTACT_SEPARATION).max(0.0);
+        let repulsion = law.at_rest(CONTACT_SEPARATION).value.max(0.0);
         CONTACT_SEPARATION * (2.0 + LIFTING * repulsion / parting).powf(-1.0 / 8.0)
     }
 

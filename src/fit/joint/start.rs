@@ -1,13 +1,15 @@
 //! Starting values for the joint fit, from the curves' outlines.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, LN_2};
 
 use super::outlined::pressed;
+use super::sighting::{self, Repulsion};
 use super::{Outlined, profiles, singular};
 use crate::curve::EXTEND;
 use crate::error::Result;
 use crate::fit::Settings;
+use crate::fit::cause::Cause;
 use crate::fit::member::{FIRST_SLIP, no_drainage};
 use crate::fit::model::Model;
 use crate::fit::row::Treatment;
@@ -23,6 +25,10 @@ use crate::numerics::statistics::weighted_median;
 pub const USUAL_DRAG: f64 = 0.55;
 /// The width of a usual piezo's loop, when only its drive is recorded.
 const USUAL_LOOP: f64 = 0.07;
+/// No open-loop piezo is better than this. A narrower loop stands in for other things.
+pub const NARROWEST_LOOP: f64 = 0.01;
+/// With this Hamaker constant the sphere hardly jumps through a repulsion.
+pub const WEAK_HAMAKER: f64 = 1e-21;
 
 /// A model for each of `members`.
 pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> {
@@ -36,12 +42,17 @@ pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> 
         alignments.into_iter().map(of_alignment).collect::<Result<_>>()?;
     let model_of = |member: &Outlined| aligned[&member.facts.groups.alignment];
 
+    let of_curves: Vec<_> = members.iter().map(|it| model_of(it)).collect();
+    let repulsion = settings.fits(LayerForce).then(|| repulsion(members, &of_curves)).flatten();
     // The fastest curves have the most drainage beside any other force.
+    let taylor = stokes_drag(1.0, settings.radius.powi(2));
     let drainage = |member: &&Outlined| {
-        let taylor = stokes_drag(member.facts.viscosity, settings.radius.powi(2));
-        (relaxation_length(member, &model_of(member)) / taylor, member.speed().powi(2))
+        let length = relaxation_length(member, &model_of(member));
+        (length / member.facts.viscosity, member.speed().powi(2))
     };
-    let compliance = weighted_median(members.iter().map(drainage));
+    let drainage =
+        repulsion.map_or_else(|| weighted_median(members.iter().map(drainage)), |it| it.drainage);
+    let compliance = drainage / taylor;
     if settings.known(Stiffness).is_none() && (compliance.is_nan() || compliance <= 0.0) {
         return no_drainage(&members[0].facts.name, members.len());
     }
@@ -58,9 +69,56 @@ pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> 
     let pull = pulls.map(pull).fold(f64::MAX, f64::min);
     let most = hamaker_for_pull(0.5 * pull * k_eff, settings.radius);
     let hamaker = settings.first_value(Hamaker, most.clamp(3e-23, Hamaker.row().neutral));
-    models.iter_mut().for_each(|model| model[Hamaker] = hamaker);
+    for model in &mut models {
+        model[Hamaker] = hamaker;
+        if let Some(Repulsion { deflection, range, .. }) = repulsion {
+            let depth = 2.0 * model.microscope.detector.response.scale;
+            model[LayerForce] =
+                settings.first_value(LayerForce, k_eff * deflection.min(0.5 * depth));
+            model[DebyeLength] = settings.first_value(DebyeLength, range);
+            // A strong repulsion hides the attraction from the pull-off.
+            model[Hamaker] = settings.first_value(Hamaker, hamaker.max(WEAK_HAMAKER));
+        }
+    }
     let localised = |(it, model): (&&Outlined, _)| settings.localised(model, it.facts.groups);
     Ok(members.iter().zip(models).map(localised).collect())
+}
+
+/// The repulsion that `members` show, through the detectors of their `models`.
+fn repulsion(members: &[&Outlined], models: &[Model]) -> Option<Repulsion> {
+    let stretches = |(member, model): (&&Outlined, &Model)| {
+        let length = relaxation_length(member, model).max(0.0);
+        let zero = if member.is_on_trust() { 0.0 } else { wall(member, model, length) };
+        let (response, rest) =
+            (model.microscope.detector.response, deflection(model, member.outline.level));
+        sighting::stretches(member, zero, |it| response.at(rest + it))
+    };
+    sighting::repulsion(&members.iter().zip(models).flat_map(stretches).collect::<Vec<_>>())
+}
+
+/// The nuisances that the curves show at first sight, and that `settings` allow.
+pub fn sighted(members: &[&Outlined], settings: &Settings) -> Result<Vec<Cause>> {
+    let repulsion = repulsion(members, &models(members, settings)?);
+    #[rustfmt::skip] crate::trace(|| format!("SIGHT {repulsion:?} {:?}", sighting::loop_width(members))); //DBG
+    let salt = settings.salt_length(members[0].facts.groups);
+    let is_other =
+        repulsion.zip(salt).is_some_and(|(it, length)| (it.range / length).ln().abs() > LN_2);
+    let has_loop = members.iter().any(|it| it.facts.is_open_loop())
+        || may_have_loop(members)
+            && sighting::loop_width(members).is_some_and(|it| it > NARROWEST_LOOP);
+    let seen = [
+        // A force of any shape would stand in for the wall, so it starts beside a double layer.
+        (Cause::DoubleLayer, repulsion.is_some() || settings.fits(StaticForce)),
+        (Cause::StaticForce, repulsion.is_some()),
+        (Cause::OtherSalt, is_other),
+        (Cause::Hysteresis, has_loop),
+    ];
+    Ok(seen.into_iter().filter(|it| it.1 && settings.allows(it.0)).map(|it| it.0).collect())
+}
+
+/// Whether the files leave open what the piezo's channel holds, and the curves can tell.
+pub fn may_have_loop(members: &[&Outlined]) -> bool {
+    members.iter().all(|it| it.facts.piezo_measured.is_none() && it.shows_drag())
 }
 
 /// All that the curves of one alignment share, but for the spring constant.
@@ -75,8 +133,9 @@ fn instrument(members: &[&Outlined], settings: &Settings) -> Result<Model> {
     ] {
         model[parameter] = settings.first_value(parameter, value);
     }
-    if members.iter().any(|it| it.facts.is_open_loop()) {
-        model[Hysteresis] = settings.first_value(Hysteresis, USUAL_LOOP);
+    if settings.fits(Hysteresis) {
+        let seen = sighting::loop_width(members);
+        model[Hysteresis] = settings.first_value(Hysteresis, seen.unwrap_or(USUAL_LOOP));
     }
     let response = response(members)?;
     let start = |it: &&Outlined| it.curve.bins.all[0].piezo - it.outline.wall;
@@ -190,13 +249,11 @@ pub fn adapted(model: Model, member: &Outlined) -> Model {
 pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec<Term> {
     let any = |has: &dyn Fn(&Outlined) -> bool| members.iter().any(|member| has(member));
     let retracts = any(&|it| it.curve.has_retraction());
-    let open_loop = settings.fits(Hysteresis)
-        || any(&|it| it.facts.is_open_loop()) && !settings.held.contains_key(&Hysteresis);
     let span = |model: &Model| 2.0 / model.microscope.optics.bow.frame.1;
     let calibrates = !is_on_trust(members);
     let wanted = |parameter: Parameter| match parameter {
         Detector | Friction | DragLength | Lag if !calibrates => false,
-        Hysteresis | LoopShape => open_loop,
+        LoopShape => settings.fits(Hysteresis),
         _ if settings.fits(parameter) => true,
         OwnSlip => members.len() > 1 && (settings.fits(Slip) || !settings.wall.is_bare()),
         OwnCompliance => members.len() > 1,

@@ -28,6 +28,8 @@ const SPREAD: f64 = 5.0;
 const LIKENESS: f64 = 6.0;
 /// The curves lie on patches if the variance of their slip lengths is this many times the usual.
 const PATCHY: f64 = 4.0;
+/// So many terms of a static force share a variance. A force of short range then leaves the far field alone.
+const ALIKE_RANGES: usize = 2;
 /// The most that one step changes the logarithm of a variance.
 const REACH: f64 = 4.0;
 /// The same against its own slope, when it only gives way to another.
@@ -108,18 +110,11 @@ pub struct Variances {
     own: Vec<Sources>,
     /// Whether only the sources that vary between curves are fitted.
     pub(super) held: bool,
-    /// Whether the curves' slip lengths may scatter by more than is usual.
-    pub patchy: bool,
 }
 
 impl Variances {
     pub fn new(curves: usize) -> Self {
-        Self {
-            sizes: BTreeMap::new(),
-            own: vec![[1.0; SOURCES]; curves],
-            held: false,
-            patchy: true,
-        }
+        Self { sizes: BTreeMap::new(), own: vec![[1.0; SOURCES]; curves], held: false }
     }
 
     /// For one curve by itself, which belongs to `groups` and may be one of these.
@@ -129,7 +124,6 @@ impl Variances {
             sizes: its.map(|(key, &size)| ((key.0, 0), size)).collect(),
             own: vec![curve.map_or([1.0; SOURCES], |curve| self.own[curve])],
             held: true,
-            patchy: true,
         }
     }
 
@@ -215,6 +209,7 @@ impl Series<'_> {
                 return None;
             }
             FringeAmplitudes | SpotFringes => Kind::Effect(term.parameter, term.index / BAND),
+            StaticForce => Kind::Effect(StaticForce, term.index / ALIKE_RANGES),
             HumAmplitudes => Kind::Effect(HumAmplitudes, term.index / 2),
             parameter => Kind::Effect(parameter, 0),
         };
@@ -376,7 +371,7 @@ impl Series<'_> {
                 (way * if way * slope[j] > 0.0 { reach } else { reach.min(AGAINST) }).exp_m1()
             });
             let most = match key.0 {
-                Kind::Effect(OwnSlip, _) if !self.variances.patchy => PATCHY,
+                Kind::Effect(OwnSlip, _) if self.settings.even_slip => PATCHY,
                 kind => kind.largest_factor(),
             };
             let varies = matches!(key.0, Kind::Noise(source) if source.varies());

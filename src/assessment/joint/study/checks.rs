@@ -1,6 +1,5 @@
 //! The tests of a series, made for one surface of a study.
 
-use super::spots::Spots;
 use crate::assessment::joint::own::SLIP_DIFFERENCE;
 use crate::assessment::screening::Evidence;
 use crate::assessment::trends;
@@ -10,6 +9,7 @@ use crate::numerics::statistics::mean;
 use crate::results::finding::Finding;
 use crate::results::trend::{SIGNIFICANCE, Trend};
 use crate::results::window::Window;
+use crate::selection::study::Spots;
 
 /// Within the spots of `surface`, which may differ from each other for good reasons.
 pub fn trends(
@@ -22,7 +22,7 @@ pub fn trends(
     let (series, curves) = (&fit.series, spots.curves_of(surface));
     let about_its_spot = |&curve: &usize| {
         let mut evidence = *own[curve];
-        evidence.slip_length.value -= series.model(curve)[Slip];
+        evidence.slip_length.value -= series.model(curve).slip_length();
         evidence
     };
     let own: Vec<_> = curves.iter().map(about_its_spot).collect();
@@ -33,11 +33,10 @@ pub fn trends(
         curves.iter().zip(positions).for_each(|(&curve, &position)| all[curve] = position);
         Some(fit.trend(|curve| all[curve])?.times(slope))
     };
-    let mut trends = trends::of(&members, &own.iter().collect::<Vec<_>>(), windows, together);
+    let trends = trends::of(&members, &own.iter().collect::<Vec<_>>(), windows, together);
     // A sound study must not have a trend more often than a sound series has.
     let level = SIGNIFICANCE / spots.of_surface.len() as f64;
-    trends.iter_mut().for_each(|trend| trend.significant &= trend.p_value < level);
-    trends
+    trends.into_iter().map(|it| it.at_level(level)).collect()
 }
 
 /// Says so for each spot of `surface` whose curves are not of one slip length.

@@ -3,37 +3,39 @@
 mod checks;
 mod scatter;
 mod slips;
-mod spots;
-mod start;
 mod tie;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::discriminant;
 
 use nalgebra::DMatrix;
 
 use super::budget::Budget;
-use super::diagnosis::diagnose;
-use super::{derived, effects, estimates};
+use super::{adoption, alternatives, derived, estimates};
 use crate::assessment::screening::Evidence;
 use crate::error::Result;
+use crate::fit::cause::{Cause, Role};
+use crate::fit::joint::misfit;
 use crate::fit::row::{Scope, Section};
 use crate::fit::table::Parameter::{self, Slip};
 use crate::results::estimate::{Estimate, LEVEL, Range};
 use crate::results::finding::Finding;
 use crate::results::outcome::Outcome;
 use crate::results::study::{Comparison, Mean, Spot, Surface};
+use crate::selection::study::{Choices, Spots, mean_of};
 use slips::Slips;
-pub use spots::Spots;
-use spots::mean_of;
-pub use tie::fit;
 
 /// Adds the comparison to `outcome`. `own` is of the curves that were fitted.
-pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Result<()> {
+pub fn compare(
+    budget: &Budget,
+    choices: &Choices,
+    own: &[&Evidence],
+    outcome: &mut Outcome,
+) -> Result<()> {
     let (fit, series) = (budget.fit, &budget.fit.series);
     let spots = Spots::of(series);
     let misfits =
-        spots.of_surface.keys().any(|&it| effects::misfit(series, &spots.curves_of(it)).is_some());
+        spots.of_surface.keys().any(|&it| misfit::of(series, &spots.curves_of(it)).is_some());
     let slips = Slips::new(fit, &spots)?;
     let means: Vec<_> = spots.of_surface.values().map(|its| spots.weights(its)).collect();
 
@@ -49,7 +51,12 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
         }
     }
     let mut of_spots = slips.estimates(&weights, misfits);
+    let mut variances = BTreeMap::new();
+    for (&surface, choice) in choices {
+        variances.insert(surface, alternatives::variance_of_slip(choice)?);
+    }
     let sampled = |(mut estimate, weights): (Estimate, _)| {
+        estimate.budget.extend(slips.other_models(weights, &variances));
         estimate.budget.push(slips.sampling(weights));
         estimate.judged(Slip)
     };
@@ -66,12 +73,12 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
         let trends = checks::trends(fit, &spots, surface, own, &windows);
         let mut findings = checks::groups(series, &spots, surface, own);
         let curves = spots.curves_of(surface);
-        let diagnosis =
-            diagnose(fit, &curves, spots.groups_of(surface).material == slips.reference)?;
-        findings.extend(derived::missing_drag(series, curves[0]));
-        for found in diagnosis.findings {
+        let (adopted, found) = adoption::of(fit, &curves, choices.get(&surface));
+        // The reference is the probe's own material, so it cannot be unlike it.
+        for found in found.into_iter().filter(|it| !matches!(it, Finding::OneSided { .. })) {
             // These are of the lever and the piezo, and once is enough.
-            if matches!(found, Finding::Contradicted { .. } | Finding::Hysteresis { .. }) {
+            let of_the_lever = matches!(found, Finding::Contradicted { parameter, .. } if parameter != Parameter::ImpliedSalt);
+            if of_the_lever || matches!(found, Finding::Hysteresis { .. }) {
                 outcome.findings.retain(|it| discriminant(it) != discriminant(&found));
                 outcome.findings.push(found);
             } else {
@@ -80,12 +87,15 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
         }
         findings.extend(estimates::below_stick(&signed));
         findings.extend(trends.iter().filter_map(Finding::of_trend));
-        let mut estimates = own_estimates(budget, curves[0], several);
+        let is_chosen = |cause| choices.values().any(|it| it.best.causes.contains(&cause));
+        let elsewhere = |cause| is_chosen(cause) && !adopted.contains(&cause);
+        let mut estimates = own_estimates(budget, curves[0], several, elsewhere);
         estimates.insert(Slip, bounded(signed));
         let differences = of_surfaces.by_ref().take(surfaces.len()).collect();
         let scatter = slips.scatter[&surface].variance.sqrt();
         surfaces.push(Surface {
             surface,
+            adopted,
             estimates,
             differences,
             scatter,
@@ -119,6 +129,8 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
     let reference =
         study.surfaces.iter().find(|it| spots.groups_of(it.surface).material == study.reference);
     outcome.estimates.extend(reference.into_iter().flat_map(|it| it.estimates.clone()));
+    let adopted: BTreeSet<_> = study.surfaces.iter().flat_map(|it| &it.adopted).copied().collect();
+    outcome.adopted = adopted.into_iter().filter(|it| it.role() == Role::Nuisance).collect();
     outcome.study = Some(study);
     Ok(())
 }
@@ -127,7 +139,9 @@ pub fn compare(budget: &Budget, own: &[&Evidence], outcome: &mut Outcome) -> Res
 fn wrong_probe(study: &Comparison, spots: &Spots) -> Option<Finding> {
     let material = |it: &Surface| spots.groups_of(it.surface).material;
     // Held at zero, it may be given any cause that adds to the force.
-    let is_pushed = |it: &&Surface| it.estimates[&Slip].value == 0.0 && !it.findings.is_empty();
+    let is_pushed = |it: &&Surface| {
+        it.estimates[&Slip].value == 0.0 && it.findings.iter().any(|it| !it.is_dealt_with())
+    };
     let mut references = study.surfaces.iter().filter(|it| material(it) == study.reference);
     references.find(|it| it.estimates[&Slip].interval(LEVEL).0 > 0.0)?;
     let pushed =
@@ -143,12 +157,23 @@ fn bounded(signed: Estimate) -> Estimate {
 }
 
 /// Of what belongs to the surface of `curve`, and to its condition if there are `several`.
-fn own_estimates(budget: &Budget, curve: usize, several: bool) -> BTreeMap<Parameter, Estimate> {
+fn own_estimates(
+    budget: &Budget,
+    curve: usize,
+    several: bool,
+    elsewhere: impl Fn(Cause) -> bool,
+) -> BTreeMap<Parameter, Estimate> {
     let estimate = |&parameter: &Parameter| {
         let row = parameter.row();
         let is_own = row.scope == Scope::Surface || several && row.scope == Scope::Condition;
         let shown = is_own && row.section != Section::Hidden;
-        let estimate = shown.then(|| budget.estimate(parameter, curve, None)).flatten()?;
+        // An explanation is fitted only on the surfaces that have it.
+        let of_another = Cause::ALL.into_iter().any(|it| {
+            it.role() == Role::Explanation && it.parameters().contains(&parameter) && elsewhere(it)
+        });
+        let estimate = (shown && !of_another)
+            .then(|| derived::estimate(budget, parameter, curve))
+            .flatten()?;
         budget.fit.reports(parameter).then_some((parameter, estimate))
     };
     Parameter::ALL.iter().filter_map(estimate).collect()

@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::scatter::Scatter;
-use super::spots::Spots;
 use super::tie::Tie;
+use crate::assessment::joint::alternatives::OTHER_MODELS;
 use crate::assessment::joint::budget::Budget;
+use crate::assessment::joint::derived;
 use crate::error::Result;
 use crate::fit::joint::Linearised;
 use crate::fit::table::Parameter::{Gap, Slip};
 use crate::results::estimate::{Estimate, Part, Range};
+use crate::selection::study::Spots;
 
 pub struct Slips<'f, 'a> {
     fit: &'f Linearised<'a>,
@@ -29,9 +31,7 @@ impl<'f, 'a> Slips<'f, 'a> {
         let series = &fit.series;
         let mut by_column = DMatrix::zeros(spots.curves.len(), fit.free.len());
         for (spot, curves) in spots.curves.iter().enumerate() {
-            if let Some(column) = fit.column(Slip, curves[0]) {
-                by_column[(spot, column)] = series.model(curves[0]).slope(Slip);
-            }
+            by_column.set_row(spot, &derived::gradient(fit, Slip, curves[0]).row(0));
         }
         let mut found = spots.slips(series);
         // A spot that rests on zero goes below it, or its surface's mean and every difference from
@@ -59,6 +59,19 @@ impl<'f, 'a> Slips<'f, 'a> {
             ends: None,
         };
         weights.iter().enumerate().map(estimate).collect()
+    }
+
+    /// What it adds to a sum of surfaces that each may have another model, with these `variances`.
+    pub fn other_models(
+        &self,
+        weights: &DVector<f64>,
+        variances: &BTreeMap<usize, f64>,
+    ) -> Option<Part> {
+        let of_found = self.tie.slopes.tr_mul(weights);
+        let share =
+            |surface| self.spots.of_surface[surface].iter().map(|&it| of_found[it]).sum::<f64>();
+        let variance: f64 = variances.iter().map(|(surface, it)| it * share(surface).powi(2)).sum();
+        (variance > 0.0).then(|| Part::new(OTHER_MODELS, variance.sqrt()))
     }
 
     /// What it adds to a sum of surfaces that their spots are only samples of them.

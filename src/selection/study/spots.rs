@@ -6,7 +6,6 @@ use nalgebra::DVector;
 
 use crate::error::Result;
 use crate::fit::joint::Series;
-use crate::fit::table::Parameter::Slip;
 use crate::fit::{Groups, Settings};
 use crate::numerics::statistics::mean;
 use crate::refuse;
@@ -72,7 +71,11 @@ impl Spots {
     }
 
     pub fn slips(&self, series: &Series) -> DVector<f64> {
-        self.curves.iter().map(|curves| series.model(curves[0])[Slip]).collect::<Vec<_>>().into()
+        self.curves
+            .iter()
+            .map(|curves| series.model(curves[0]).slip_length())
+            .collect::<Vec<_>>()
+            .into()
     }
 
     /// The weights that give the mean of `spots`. Spots count alike, as samples of their surface.

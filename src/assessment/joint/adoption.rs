@@ -1,0 +1,63 @@
+//! What a result says of the model that its curves have chosen.
+
+use crate::fit::cause::Cause;
+use crate::fit::joint::{Linearised, doubts, misfit};
+use crate::fit::table::Parameter::*;
+use crate::model::electrolyte::salt_of;
+use crate::results::finding::Finding;
+use crate::selection::choice::Choice;
+use crate::selection::contest::{CLEAR, penalty};
+
+/// What was adopted on the surface of these `curves`, and the findings of its model.
+pub fn of(
+    fit: &Linearised,
+    curves: &[usize],
+    choice: Option<&Choice>,
+) -> (Vec<Cause>, Vec<Finding>) {
+    let (series, model) = (&fit.series, fit.series.model(curves[0]));
+    let mut causes = choice.map(|it| it.best.causes.clone()).unwrap_or_default();
+    // It is fitted beside every double layer, and shrinks away unless the curves show it.
+    let needed = CLEAR + penalty(Cause::StaticForce, &series.settings, series.rows());
+    if !series.settings.free.contains(&StaticForce)
+        && fit.evidence(&[StaticForce], curves[0]) > needed
+    {
+        causes.insert(Cause::StaticForce);
+    }
+    let plain = choice.map_or(f64::NAN, Choice::unexplained_slip);
+    let salt = |length: f64| salt_of(length, series.settings.temperature);
+    let named = |cause: &Cause| {
+        Some(match cause {
+            Cause::DoubleLayer => {
+                Finding::DoubleLayer { force: model[LayerForce], debye_length: model[DebyeLength] }
+            }
+            Cause::StaticForce => Finding::StaticForce,
+            Cause::Hysteresis => Finding::Hysteresis { width: model[Hysteresis] },
+            Cause::OtherSalt => Finding::Contradicted {
+                parameter: ImpliedSalt,
+                given: salt(series.settings.salt_length(series.groups(curves[0]))?),
+                found: salt(model[DebyeLength]),
+            },
+            Cause::Gap => Finding::EarlyContact { gap: model[Gap], plain },
+            Cause::ShearExponent => {
+                Finding::ShearDependent { exponent: model[ShearExponent], plain }
+            }
+            Cause::PorousLayer => Finding::PorousLayer {
+                thickness: model[LayerThickness],
+                penetration_length: model[PenetrationLength],
+                plain,
+            },
+            Cause::Film => Finding::Film {
+                thickness: model[FilmThickness],
+                relative_viscosity: model[RelativeViscosity],
+                plain,
+            },
+            Cause::OtherDrag | Cause::OneSided | Cause::NothingKnown => return None,
+        })
+    };
+    let mut findings: Vec<_> = causes.iter().filter_map(named).collect();
+    findings.extend(choice.and_then(|it| it.objection.clone()));
+    findings.extend(misfit::of(series, curves).map(|size| Finding::Misfit { size }));
+    let unreached = doubts::unreached_wall(series, curves[0]);
+    findings.extend(unreached.map(|distance| Finding::WallNotReached { distance }));
+    (causes.into_iter().filter(|it| !it.parameters().is_empty()).collect(), findings)
+}

@@ -1,0 +1,43 @@
+//! What a model leaves unexplained, as the noise and the profiles have taken it up.
+
+use super::frame::Site;
+use super::noise::{DISCREPANCY, NEAR, Source};
+use super::profiles;
+use super::series::Series;
+use super::variances::Kind;
+use crate::fit::table::Parameter::*;
+use crate::model::NANOMETRE;
+use crate::numerics::statistics::{mean, median};
+
+/// A sound experiment leaves less than these unexplained near the wall, and in contact. A polymer
+/// sphere yields by less than the second.
+pub const TOLERATED: (f64, f64) = (0.4 * NANOMETRE, 2.0 * NANOMETRE);
+
+/// What the model leaves unexplained near the wall in `curve`, as a deflection.
+pub fn discrepancy(series: &Series, curve: usize) -> f64 {
+    let near = |site: &&Site| site.contact == 0.0 && site.separation < NEAR;
+    let sites: Vec<_> = series.frames[curve].fitted().filter(near).copied().collect();
+    let shared = profiles::values(DrainageError, &series.model(curve), &sites);
+    let own = DISCREPANCY.powi(2) * series.size(Kind::Noise(Source::Discrepancy), curve).factor;
+    (own + mean(shared.iter().map(|it| it * it))).sqrt()
+}
+
+/// How far its contact line departs from that of a smooth, hard wall, as a root mean square.
+pub fn departure(series: &Series, curve: usize) -> f64 {
+    let (model, frame) = (series.model(curve), &series.frames[curve]);
+    let sites: Vec<_> = frame.fitted().filter(|site| site.contact > 0.0).copied().collect();
+    let [own, shared, yielding] =
+        [Bumps, SharedBumps, Yielding].map(|it| profiles::values(it, &model, &sites));
+    mean((0..sites.len()).map(|it| (own[it] + shared[it] + yielding[it]).powi(2))).sqrt()
+}
+
+/// Its size, if these `curves` have more in common than a sound experiment leaves.
+pub fn of(series: &Series, curves: &[usize]) -> Option<f64> {
+    let [near, contact] =
+        [discrepancy, departure].map(|size| median(curves.iter().map(|&it| size(series, it))));
+    (near > TOLERATED.0 || contact > TOLERATED.1).then_some(near.max(contact))
+}
+
+pub fn of_all(series: &Series) -> Option<f64> {
+    of(series, &series.curves().collect::<Vec<_>>())
+}

@@ -1,0 +1,202 @@
+//! The search for the model of one surface: it starts with what the raw curves show, drops what
+//! proves idle, and adds whatever then wins clearly, one cause at a time.
+
+use std::collections::BTreeSet;
+
+use super::contest::{CLEAR, Candidate, Causes, judge, odds, sample};
+use super::{hints, known};
+use crate::error::{Result, tolerate};
+use crate::fit::Settings;
+use crate::fit::cause::{Cause, Role};
+use crate::fit::joint::start::{self, NARROWEST_LOOP};
+use crate::fit::joint::{Linearised, Outlined, Series, misfit};
+use crate::fit::table::Parameter::*;
+use crate::model::NANOMETRE;
+use crate::results::finding::Finding;
+use crate::watch::Watch;
+
+/// An explanation that moves the slip length by less than this is not worth having.
+const NEGLIGIBLE: f64 = 0.05 * NANOMETRE;
+/// Smaller gaps at contact are roughness.
+pub const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
+
+/// What at most a dozen curves of one surface have chosen.
+pub struct Choice<'a> {
+    pub best: Candidate<'a>,
+    /// Every other model that was judged. Scores count from that of the first that was fitted.
+    pub others: Vec<Candidate<'a>>,
+    /// Why the user's own assumption is in doubt, if it is.
+    pub objection: Option<Finding>,
+    /// The fit without the known values, if there was one.
+    pub unprompted: Option<Series<'a>>,
+}
+
+impl<'a> Choice<'a> {
+    pub fn only(best: Candidate<'a>) -> Self {
+        Self { best, others: Vec::new(), objection: None, unprompted: None }
+    }
+
+    /// For all of `members`, with their fit under that model.
+    pub fn for_series(
+        members: &[&'a Outlined<'a>],
+        asked: &Settings,
+        watch: &'a Watch,
+    ) -> Result<(Self, Linearised<'a>)> {
+        let (choice, fit) = Self::make(&sample(members), asked, watch)?;
+        if fit.series.members.len() == members.len() {
+            return Ok((choice, fit));
+        }
+        let guide = fit.series.model(0);
+        let mut series = Series::new(members, &fit.series.settings, watch)?.guided(|_| guide)?;
+        series.settle()?;
+        Ok((choice, Linearised::new(series, [])?))
+    }
+
+    pub fn make(
+        members: &[&'a Outlined<'a>],
+        asked: &Settings,
+        watch: &'a Watch,
+    ) -> Result<(Self, Linearised<'a>)> {
+        let sighted = Causes::from_iter(start::sighted(members, asked)?);
+        let mut choice = Self::only(Candidate::fit(members, asked, sighted, watch)?);
+        let (mut tried, mut dropped) = (BTreeSet::new(), Causes::new());
+        loop {
+            let Candidate { causes, series, .. } = &choice.best;
+            let fit = Linearised::new(series.clone(), hints::probes(series))?;
+            #[rustfmt::skip] crate::trace(|| format!("CHOICE {causes:?}")); //DBG
+            let is_idle =
+                |it: &&Cause| !dropped.contains(it) && hints::is_idle(&fit, **it, 0, asked);
+            if let Some(&idle) = causes.iter().find(is_idle) {
+                dropped.insert(idle);
+                let rest = causes
+                    .iter()
+                    .copied()
+                    .filter(|&it| it != idle && asked.stands_without(it, idle));
+                if let Some(simpler) =
+                    tolerate(Candidate::fit(members, asked, rest.collect(), watch))?
+                {
+                    (choice, tried) = (Self::only(simpler), BTreeSet::new());
+                    continue;
+                }
+            }
+            let is_explained = causes.iter().any(|it| it.role() == Role::Explanation);
+            let mut hinted = hints::worth_fitting(&fit, &series.curves().collect::<Vec<_>>());
+            hinted.retain(|&it| {
+                !(is_explained && it.role() == Role::Explanation)
+                    && tried.insert((causes.clone(), it))
+            });
+            if hinted.is_empty() || !choice.challenge(&hinted)? {
+                return Ok((choice, fit));
+            }
+        }
+    }
+
+    /// Fits the `hinted` rivals, and returns whether one has taken the place of the best.
+    fn challenge(&mut self, hinted: &[Cause]) -> Result<bool> {
+        let mut holder = self.best.clone();
+        // A rival must not win by what the holder had yet to gain.
+        tolerate(holder.series.polish())?;
+        let mut rivals = holder.rivals(hinted, false)?;
+        judge(&holder, &mut rivals)?;
+        let late = late_entries(&holder, &rivals, hinted);
+        if !late.is_empty() {
+            rivals.extend(holder.rivals(&late, true)?);
+            judge(&holder, &mut rivals)?;
+        }
+        let freed = rivals.iter().find(|it| it.causes.contains(&Cause::NothingKnown));
+        self.unprompted = freed.map(|it| it.series.clone());
+        let contradicted =
+            self.unprompted.as_ref().and_then(|it| known::contradiction(&holder.series, it));
+        rivals.retain(|it| contradicted.is_some() || !it.causes.contains(&Cause::NothingKnown));
+        rivals.sort_by(|a, b| b.score.total_cmp(&a.score));
+
+        #[rustfmt::skip] crate::trace(|| format!("CONTEST {:?} {hinted:?}: {:?}", holder.causes, rivals.iter().map(|it| (it.causes.clone(), it.score.round())).collect::<Vec<_>>())); //DBG
+        let winner = rivals.iter().position(|it| !is_narrow_loop(it, &holder));
+        let winner = winner.filter(|&it| rivals[it].score > CLEAR);
+        let cause =
+            winner.and_then(|it| rivals[it].causes.difference(&holder.causes).next().copied());
+        let misfits = misfit::of_all(&holder.series).is_some();
+        self.objection = match (winner, cause) {
+            (Some(it), Some(Cause::OneSided)) => {
+                Some(Finding::OneSided { slip_length: rivals[it].series.model(0)[Slip] })
+            }
+            // Where no model fits, scores say little, and a known value may still be what is wrong.
+            _ => contradicted.filter(|_| misfits || cause == Some(Cause::NothingKnown)),
+        };
+        let adopted = winner.filter(|&it| match cause.map(Cause::role) {
+            Some(Role::Explanation) => explains(&rivals[it].series, &holder),
+            role => role == Some(Role::Nuisance),
+        });
+        rivals.iter_mut().for_each(|it| it.score += self.best.score);
+        if let Some(place) = adopted {
+            let mut winner = rivals.remove(place);
+            if winner.series.shares_frames_with(&holder.series) {
+                winner.series.settle_again()?;
+            }
+            rivals.push(std::mem::replace(&mut self.best, winner));
+            (self.objection, self.unprompted) = (None, None);
+        }
+        self.others.extend(rivals);
+        Ok(adopted.is_some())
+    }
+
+    /// The models that cannot be told from the best, each with its probability.
+    pub fn alternatives(&self) -> Vec<(f64, &Candidate<'a>)> {
+        // The other probe has a result of its own.
+        let others = || self.others.iter().filter(|it| !it.causes.contains(&Cause::OneSided));
+        let is_one_sided = matches!(self.objection, Some(Finding::OneSided { .. }));
+        let top = others().map(|it| it.score).fold(self.best.score, f64::max);
+        let objects =
+            |it: &Candidate| self.objection.is_some() && it.causes.contains(&Cause::NothingKnown);
+        let weighed = others()
+            .filter(|_| !is_one_sided)
+            .filter_map(|it| Some((if objects(it) { 1.0 } else { odds(it.score, top)? }, it)));
+        let weighed: Vec<_> = weighed.collect();
+        let total =
+            odds(self.best.score, top).unwrap_or(0.0) + weighed.iter().map(|it| it.0).sum::<f64>();
+        weighed.into_iter().map(|(odds, it)| (odds / total, it)).collect()
+    }
+
+    /// The slip length that the best model would have without its explanation.
+    pub fn unexplained_slip(&self) -> f64 {
+        let is_plain = |it: &&Candidate| it.causes.iter().all(|it| it.role() == Role::Nuisance);
+        let plain = self.others.iter().filter(is_plain).max_by(|a, b| a.score.total_cmp(&b.score));
+        plain.unwrap_or(&self.best).series.model(0).slip_length()
+    }
+}
+
+/// Those that are slow to fit, and that join only once one of `rivals` would win: layers if it is a
+/// gap, and in any case the other kind of probe, which any cause may stand in for.
+fn late_entries(holder: &Candidate, rivals: &[Candidate], hinted: &[Cause]) -> Vec<Cause> {
+    let best = rivals.iter().map(|it| it.score).fold(0.0, f64::max);
+    let is_gap =
+        |it: &Candidate| it.causes.contains(&Cause::Gap) && !holder.causes.contains(&Cause::Gap);
+    let gap_wins = rivals.iter().any(|it| is_gap(it) && it.score > CLEAR.max(0.5 * best));
+    let is_due = |it: &Cause| match it {
+        Cause::OneSided => best > CLEAR,
+        _ => it.wall().is_some() && gap_wins && !hinted.contains(it),
+    };
+    Cause::ALL.into_iter().filter(is_due).filter(|&it| hints::is_open(it, &holder.series)).collect()
+}
+
+/// So narrow a loop only takes up slow noise and the baseline's shape.
+pub fn is_narrow_loop(rival: &Candidate, holder: &Candidate) -> bool {
+    let adds =
+        rival.causes.contains(&Cause::Hysteresis) && !holder.causes.contains(&Cause::Hysteresis);
+    adds && rival.series.model(0)[Hysteresis] < NARROWEST_LOOP
+}
+
+/// Whether an explanation matters, and accounts for most of any misfit, in every curve.
+fn explains(rival: &Series, holder: &Candidate) -> bool {
+    let moves =
+        (rival.model(0).slip_length() - holder.series.model(0).slip_length()).abs() > NEGLIGIBLE;
+    let (before, left) = (misfit::of_all(&holder.series), misfit::of_all(rival));
+    // A curve that must slip below zero to make up for it does not have it.
+    let has_it = |curve: usize| {
+        let model = rival.model(curve);
+        model.slip_length() + model[OwnSlip] > -0.5 * SMALLEST_PARTICLE
+    };
+    (moves || holder.is_far_off())
+        && left.is_none_or(|left| before.is_some_and(|size| left < 0.5 * size))
+        && rival.curves().all(has_it)
+}

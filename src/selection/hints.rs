@@ -1,0 +1,75 @@
+//! What a minimum's linear model says of the causes that it lacks, and of those that it has.
+
+use super::contest::{CLEAR, penalty, sample};
+use super::known;
+use crate::fit::Settings;
+use crate::fit::cause::{Cause, Role};
+use crate::fit::joint::start::{NARROWEST_LOOP, may_have_loop};
+use crate::fit::joint::{Linearised, Series, misfit};
+use crate::fit::table::Parameter::*;
+use crate::fit::table::Term;
+
+/// Whether `cause` could be added to `series`.
+pub fn is_open(cause: Cause, series: &Series) -> bool {
+    series.settings.allows(cause) && (cause != Cause::Hysteresis || may_have_loop(&series.members))
+}
+
+/// The columns that [`worth_fitting`] reads.
+pub fn probes(series: &Series) -> Vec<Term> {
+    Cause::ALL.into_iter().filter(|&it| is_open(it, series)).flat_map(Cause::probes).collect()
+}
+
+/// The causes that could come within a clear margin of the model, on the surface of these `curves`.
+pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
+    let series = &fit.series;
+    let members: Vec<_> = curves.iter().map(|&it| series.members[it]).collect();
+    let share = sample(&members).len() as f64 / curves.len() as f64;
+    // The noise terms take up a large effect, and leave little of it for a score test to see.
+    let misfits = misfit::of(series, curves).is_some();
+    let is_hinted = |&cause: &Cause| {
+        let score =
+            share * gain(fit, cause, curves[0]) - penalty(cause, &series.settings, series.rows());
+        match cause.wall() {
+            Some(_) => misfits,
+            None => misfits || series.is_patchy() && !cause.probes().is_empty() || score > -CLEAR,
+        }
+    };
+    let adds = |it: &Cause| it.role() != Role::Check && is_open(*it, series);
+    let mut hinted: Vec<_> = Cause::ALL.into_iter().filter(adds).filter(is_hinted).collect();
+    // A wrong spring constant hides in a long valley, where no linear test sees it.
+    let is_suspect =
+        !hinted.is_empty() || series.settings.gives(Stiffness) || known::is_contradicted(fit);
+    hinted.extend(Some(Cause::NothingKnown).filter(|&it| is_suspect && is_open(it, series)));
+    hinted
+}
+
+/// What `cause` would gain, by Rao's test.
+fn gain(fit: &Linearised, cause: Cause, curve: usize) -> f64 {
+    let scores = fit.scores(&cause.probes(), curve).into_iter();
+    let gains = scores.map(|it| match cause {
+        Cause::Gap | Cause::Hysteresis => (it.value.max(0.0) / it.error).powi(2),
+        // The drag is all there or not at all.
+        Cause::OtherDrag => {
+            let change = 1.0 - 2.0 * fit.series.settings.usual(ElectroviscousShare);
+            change * (2.0 * it.value - change) / it.error.powi(2)
+        }
+        _ => (it.value / it.error).powi(2),
+    });
+    let salt = (cause == Cause::OtherSalt).then(|| known::against_the_salt(fit, curve));
+    gains.chain(salt).reduce(f64::max).unwrap_or(0.0)
+}
+
+/// Whether the model has `cause`, and does not need it for `curve`, by Wald's test.
+pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -> bool {
+    let series = &fit.series;
+    let evidence = match cause {
+        Cause::DoubleLayer if asked.fits(StaticForce) => fit.evidence(&[LayerForce], curve),
+        Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce], curve),
+        Cause::Hysteresis if !may_have_loop(&series.members) => return false,
+        Cause::Hysteresis if series.model(curve)[Hysteresis] < NARROWEST_LOOP => 0.0,
+        Cause::OtherSalt => known::against_the_salt(fit, curve),
+        _ if cause.probes().is_empty() || cause == Cause::OtherDrag => return false,
+        _ => fit.evidence(cause.parameters(), curve),
+    };
+    evidence < penalty(cause, &series.settings, series.rows())
+}

@@ -5,6 +5,7 @@ mod alignments;
 mod calibrations;
 mod findings;
 mod joint;
+mod laser_spot;
 mod method;
 pub mod one_curve;
 mod paper;

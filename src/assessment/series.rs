@@ -5,11 +5,12 @@ use rayon::prelude::*;
 use super::joint::ranking::Ranking;
 use super::method::Fitted;
 use super::screening::{Evidence, ROUNDS, chosen, judge};
-use super::{alignments, calibrations, joint, paper, screening, trends};
+use super::{alignments, calibrations, joint, laser_spot, paper, screening, trends};
 use crate::curve::{Fault, Flag};
 use crate::error::{Error, Result};
 use crate::fit::joint::Outlined;
 use crate::fit::member::{Member, Prepared, each, eligible};
+use crate::fit::table::Parameter::Friction;
 use crate::fit::{Choice, Input, Method, Settings};
 use crate::refuse;
 use crate::results::finding::Finding;
@@ -51,6 +52,10 @@ fn assess<'a, F: Fitted<'a>>(
     watch: &'a Watch,
 ) -> Result<Outcome> {
     let mut outcome = screen::<F>(members, settings, watch)?;
+    if settings.known(Friction).is_none() {
+        let friction = outcome.estimates.remove(&Friction);
+        outcome.estimates.extend(friction.map(|it| (Friction, laser_spot::allowed_for(it))));
+    }
     outcome.add_known(settings);
     let mut used: Vec<&Member> = Vec::new();
     for (member, curve) in members.iter().zip(std::mem::take(&mut outcome.curves)) {
@@ -124,7 +129,7 @@ fn screen<'a, F: Fitted<'a>>(
     let plain: Vec<&Member> = members.iter().map(|member| &**member).collect();
     let eligible = eligible(&plain);
     let mut used = eligible.clone();
-    let mut round = 1;
+    let (mut tried, mut reasons) = (Vec::new(), vec![Vec::new(); members.len()]);
     loop {
         let fitted = F::new(&chosen(members, &used), settings, watch)?;
         let mut places = 0..;
@@ -145,11 +150,18 @@ fn screen<'a, F: Fitted<'a>>(
         let (evidence, mut curves): (Vec<_>, Vec<_>) = examined.into_iter().unzip();
         let verdicts = judge(&plain, &eligible, &evidence, F::TOLERATED);
         let next: Vec<bool> = verdicts.iter().map(|verdict| verdict.used).collect();
-        if next == used || round == ROUNDS {
-            for ((curve, verdict), &used) in curves.iter_mut().zip(verdicts).zip(&used) {
+        for ((reason, verdict), &used) in reasons.iter_mut().zip(verdicts).zip(&used) {
+            // A curve that is out keeps the flags for which it was left out.
+            if used || !verdict.flags.is_empty() {
+                *reason = verdict.flags;
+            }
+        }
+        tried.push(used.clone());
+        if tried.contains(&next) || tried.len() == ROUNDS {
+            for ((curve, flags), &used) in curves.iter_mut().zip(reasons).zip(&used) {
                 curve.used = used;
-                if !verdict.flags.is_empty() {
-                    curve.flags = verdict.flags;
+                if !flags.is_empty() {
+                    curve.flags = flags;
                 }
             }
             let own = chosen(&evidence, &used);
@@ -161,7 +173,7 @@ fn screen<'a, F: Fitted<'a>>(
             ));
             return Ok(outcome);
         }
-        (used, round) = (next, round + 1);
+        used = next;
     }
 }
 

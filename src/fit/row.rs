@@ -85,6 +85,21 @@ pub enum Treatment {
     Derived,
 }
 
+/// When a parameter that is fitted begins to move. Any sooner, it would take up the errors of others.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Phase {
+    /// In a rough fit, which takes all noise to be white.
+    Rough,
+    /// The same if there is a retraction, which alone shows it well. Without one, after `Whole`.
+    Retraction,
+    /// As `Whole`, but behind a repulsion already at the end of a rough fit, to place the wall.
+    Wall,
+    /// With the whole likelihood.
+    Whole,
+    /// Beside a double layer, only once all else is near its minimum.
+    Last,
+}
+
 /// Where a result shows a parameter.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -130,6 +145,8 @@ pub struct Row {
     /// The first link of the chain that it changes.
     #[serde(skip)]
     pub stage: Stage,
+    #[serde(skip)]
+    pub phase: Phase,
 }
 
 impl Row {

@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::model::{Model, Terms};
+use super::row::Phase::{Last, Retraction, Rough, Wall, Whole};
 use super::row::Scale::{Knee, Log, Sinh, Square};
 use super::row::Scope::{Alignment, Condition, Curve, Spot, Surface};
 use super::row::Treatment::{Derived, Given, Held, Sought};
@@ -100,6 +101,7 @@ const PHYSICS: Row = Row {
     reach: f64::MAX,
     determined_within: (0.5, 0.0),
     stage: Stage::Motion,
+    phase: Whole,
 };
 /// Drainage depends on these lengths linearly while they are small beside the gaps that are fitted,
 /// and logarithmically beyond.
@@ -109,6 +111,7 @@ const SLIP: Row = Row {
     scale: Knee(10.0 * NM),
     reach: 0.7,
     determined_within: (0.5, 5.0 * NM),
+    phase: Rough,
     ..PHYSICS
 };
 /// Of a layer on the substrate. The prior only keeps a fit from wandering.
@@ -121,6 +124,7 @@ const LAYER: Row = Row {
     prior: Some((10.0 * NM, 3.0)),
     scale: Log,
     reach: 0.7,
+    phase: Rough,
     ..PHYSICS
 };
 /// Of a double layer's shape near the wall, which is fitted with its force in water.
@@ -131,6 +135,7 @@ const SHAPE: Row = Row {
     natural_bounds: true,
     reach: 0.25,
     determined_within: (0.5, 0.25),
+    phase: Wall,
     ..PHYSICS
 };
 const INPUT: Row = Row { treatment: Given, section: Section::Hidden, ..PHYSICS };
@@ -150,26 +155,27 @@ table! {
         label: "Spring constant k_eff",
         meaning: "Vertical force over vertical deflection of the contact point",
         unit: Unit { si: "N/m", shown: "N/m", size: 1.0 },
-        neutral: 1.0, bounds: (1e-5, 1e6), scale: Log, reach: 0.7, ..PHYSICS
+        neutral: 1.0, bounds: (1e-5, 1e6), scale: Log, reach: 0.7, phase: Rough, ..PHYSICS
     }
     DragLength "drag_length" in physics.lever.drag_length {
         label: "Drag length",
         meaning: "The lever's drag at the wall is 6π × viscosity × drag length × speed",
         unit: MICROMETRES, neutral: 1e-4, bounds: (1e-7, 0.1),
-        scale: Log, reach: 0.7, ..PHYSICS
+        scale: Log, reach: 0.7, phase: Rough, ..PHYSICS
     }
     LayerForce "double_layer_force" in physics.forces.double_layer.force {
         label: "Double-layer force",
         meaning: "The exponential that it is far from the wall, continued to contact. It is \
             positive if it repels",
         // It trades against the place of the wall, along a line that is straight in its logarithm.
-        unit: NANONEWTONS, scope: Surface, treatment: Held, scale: Sinh(5e-9), reach: 1.0, ..PHYSICS
+        unit: NANONEWTONS, scope: Surface, treatment: Held, scale: Sinh(5e-9), reach: 1.0,
+        phase: Rough, ..PHYSICS
     }
     DebyeLength "debye_length" in physics.forces.double_layer.debye_length {
         label: "Debye length",
         meaning: "The distance over which the double layer's force falls by e",
         unit: NANOMETRES, scope: Condition, treatment: Held, neutral: 10.0 * NM, bounds: (2e-10, 1e-5),
-        prior: Some((10.0 * NM, 2.0)), scale: Log, reach: 0.7, ..PHYSICS
+        prior: Some((10.0 * NM, 2.0)), scale: Log, reach: 0.7, phase: Rough, ..PHYSICS
     }
     Regulation "regulation" in physics.forces.double_layer.regulation {
         label: "Charge regulation",
@@ -183,7 +189,8 @@ table! {
     LayerShaping "layer_shaping" in physics.forces.double_layer.shaping {
         label: "Shape of the double layer",
         meaning: "From 0 for an exponential down to contact to 1 for the Poisson–Boltzmann force",
-        neutral: 1.0, prior: Some((1.0, 0.4)), reach: 0.5, section: Section::Hidden, ..SHAPE
+        neutral: 1.0, prior: Some((1.0, 0.4)), reach: 0.5, section: Section::Hidden,
+        phase: Whole, ..SHAPE
     }
     Hydration "hydration_force" in physics.forces.hydration {
         label: "Hydration force", meaning: "A repulsion at contact, which decays over 0.5 nm",
@@ -227,7 +234,7 @@ table! {
         label: "Friction coefficient",
         meaning: "Between the sphere and the wall, while it slides",
         scope: Surface, bounds: (-0.3, 2.0), floor: 0.0, prior: Some((0.0, 0.25)), reach: 0.2,
-        determined_within: (0.5, 0.1), ..PHYSICS
+        determined_within: (0.5, 0.1), phase: Retraction, ..PHYSICS
     }
     Hamaker "hamaker" in physics.forces.hamaker {
         label: "Hamaker constant",
@@ -235,7 +242,7 @@ table! {
         unit: Unit { si: "J", shown: "zJ", size: 1e-21 },
         scope: Surface, neutral: 5e-21, bounds: (2e-23, 1e-18), prior: Some((5e-21, 1.5)),
         // It is of use even within a factor of three.
-        scale: Log, reach: 1.2, determined_within: (1.1, 0.0), ..PHYSICS
+        scale: Log, reach: 1.2, determined_within: (1.1, 0.0), phase: Wall, ..PHYSICS
     }
     Gap "gap" in physics.forces.gap {
         label: "Gap at contact",
@@ -251,19 +258,20 @@ table! {
         label: "Shear exponent", meaning: "n in b(γ) = b (1 + γ / 10⁴ s⁻¹)ⁿ",
         // Beyond one, the force would fall as the speed rises.
         scope: Surface, treatment: Held, bounds: (-0.9, 0.9), prior: Some((0.0, 1.0)), reach: 0.2,
-        determined_within: (0.5, 0.15), ..PHYSICS
+        determined_within: (0.5, 0.15), phase: Rough, ..PHYSICS
     }
     StaticForce "static_force" in physics.forces.static_force {
         label: "Static force",
         meaning: "The work of each of eight exponential forces, which decay over 256 to 2 nm",
         unit: Unit { si: "J", shown: "aJ", size: 1e-18 },
-        prior: Some((0.0, 1e-17)), shrinks: true, scope: Surface, treatment: Held, section: Section::Hidden, ..PHYSICS
+        prior: Some((0.0, 1e-17)), shrinks: true, scope: Surface, treatment: Held, section: Section::Hidden,
+        phase: Last, ..PHYSICS
     }
     Lag "lag" in microscope.filter.lag {
         label: "Delay of the deflection",
         meaning: "By which the deflection trails the piezo's channel; negative if it leads",
         unit: MICROSECONDS, bounds: (-0.02, 0.02), prior: Some((0.0, 2e-3)), reach: 1e-3,
-        determined_within: (0.5, 50e-6), stage: Stage::Filter, ..INSTRUMENT
+        determined_within: (0.5, 50e-6), stage: Stage::Filter, phase: Retraction, ..INSTRUMENT
     }
     FilterTime "filter_time" in microscope.filter.time {
         label: "Smoothing of the deflection", meaning: "The time constant of its low-pass filter",
@@ -289,33 +297,35 @@ table! {
         meaning: "The widest opening of an open-loop piezo's loop, over its travel. \
             It is fitted if the piezo was not measured",
         unit: PER_CENT, bounds: (0.0, 0.3), prior: Some((0.0, 0.1)), reach: 0.03,
-        determined_within: (0.5, 0.01), treatment: Held, stage: Stage::Drive, ..INSTRUMENT
+        determined_within: (0.5, 0.01), treatment: Held, stage: Stage::Drive,
+        phase: Rough, ..INSTRUMENT
     }
     LoopShape "loop_shape" in microscope.drive.loop_shape {
         label: "Shape of that loop", meaning: "Its third and fourth powers",
         unit: PER_CENT, prior: Some((0.0, 0.01)), reach: 0.02, treatment: Sought,
-        section: Section::Hidden, stage: Stage::Drive, ..PHYSICS
+        section: Section::Hidden, stage: Stage::Drive, phase: Rough, ..PHYSICS
     }
     Creep "creep" in microscope.drive.creep {
         label: "Creep of the piezo", meaning: "The share of each move that follows in a decade of time",
         unit: PER_CENT, prior: Some((0.0, 3e-4)), reach: 0.02, scope: Scope::Series,
-        stage: Stage::Drive, ..EFFECT
+        stage: Stage::Drive, phase: Rough, ..EFFECT
     }
     StartSpeed "start_speed" in microscope.drive.start_speed {
         label: "Speed before the ramp",
         meaning: "What the piezo lacked of its first recorded speed, as a share of the ramp's",
-        unit: NUMBER, prior: Some((0.0, 1.0)), shrinks: false, scope: Curve, stage: Stage::Drive, ..EFFECT
+        unit: NUMBER, prior: Some((0.0, 1.0)), shrinks: false, scope: Curve, stage: Stage::Drive,
+        phase: Rough, ..EFFECT
     }
     OwnShift "own_shift" in microscope.drive.own_shift {
         label: "A curve's own shift", meaning: "Between the zeros of a processed table's branches",
-        prior: Some((0.0, 10.0 * NM)), scope: Curve, stage: Stage::Drive, ..EFFECT
+        prior: Some((0.0, 10.0 * NM)), scope: Curve, stage: Stage::Drive, phase: Rough, ..EFFECT
     }
     FrictionDistance "friction_distance" in physics.friction_distance {
         label: "Travel for friction to reverse",
         meaning: "Over which friction relaxes towards its full value",
         unit: NANOMETRES, scope: Surface, bounds: (0.0, 1e-6), prior: Some((30.0 * NM, 0.7)),
         scale: Knee(30.0 * NM), reach: 0.5, determined_within: (0.5, 20.0 * NM), treatment: Sought,
-        ..INSTRUMENT
+        phase: Retraction, ..INSTRUMENT
     }
     WallDrag "wall_drag" in physics.wall_drag.share {
         label: "The wall's share of the lever's drag",
@@ -331,7 +341,7 @@ table! {
     }
     Radius "radius" in physics.lever.radius {
         label: "Radius", meaning: "Of the sphere", unit: MICROMETRES, bounds: (1e-9, 1.0),
-        scale: Log, ..INPUT
+        scale: Log, phase: Rough, ..INPUT
     }
     Tilt "tilt" in physics.lever.tilt {
         label: "Tilt", meaning: "Of the lever",
@@ -339,17 +349,19 @@ table! {
     }
     Viscosity "viscosity" in viscosity_factor {
         label: "Viscosity", meaning: "A factor on every curve's viscosity",
-        neutral: 1.0, bounds: (0.01, 100.0), scale: Log, ..INPUT
+        neutral: 1.0, bounds: (0.01, 100.0), scale: Log, phase: Rough, ..INPUT
     }
     Zero "zero" in physics.zero {
         label: "Zero of separation",
         meaning: "The piezo position at which the unbent lever touches the wall",
-        unit: NANOMETRES, scope: Curve, section: Section::Hidden, reach: 200.0 * NM, ..PHYSICS
+        unit: NANOMETRES, scope: Curve, section: Section::Hidden, reach: 200.0 * NM,
+        phase: Rough, ..PHYSICS
     }
     OwnSlip "own_slip" in own_slip {
         label: "A curve's own slip",
         meaning: "What it adds to the series' slip length",
-        prior: Some((0.0, 0.2 * NM)), reach: 50.0 * NM, scope: Curve, stage: Stage::Motion, ..EFFECT
+        prior: Some((0.0, 0.2 * NM)), reach: 50.0 * NM, scope: Curve, stage: Stage::Motion,
+        phase: Rough, ..EFFECT
     }
     OwnCompliance "own_compliance" in own_compliance {
         label: "A curve's own compliance",
@@ -387,25 +399,27 @@ table! {
     }
     Levelling "levelling" in microscope.levelling.lines {
         label: "Lines off a table", meaning: "What each branch of a processed table has lost of its baseline",
-        prior: Some((0.0, 1e-6)), shrinks: false, scope: Curve, stage: Stage::Hum, ..EFFECT
+        prior: Some((0.0, 1e-6)), shrinks: false, scope: Curve, stage: Stage::Hum,
+        phase: Rough, ..EFFECT
     }
     Offset "offset" in microscope.optics.offset {
-        label: "Offset", meaning: "Of the baseline", unit: NANOMETRES, scope: Curve, ..OPTICS
+        label: "Offset", meaning: "Of the baseline", unit: NANOMETRES, scope: Curve,
+        phase: Rough, ..OPTICS
     }
     Drift "drift" in microscope.optics.drift {
         label: "Drift", meaning: "Of the baseline, in time",
-        unit: Unit { si: "m/s", shown: "nm/s", size: NM }, scope: Curve, ..OPTICS
+        unit: Unit { si: "m/s", shown: "nm/s", size: NM }, scope: Curve, phase: Rough, ..OPTICS
     }
     VirtualDeflection "virtual_deflection" in microscope.optics.virtual_deflection {
         label: "Virtual deflection", meaning: "The baseline's slope against the piezo",
         unit: Unit { si: "", shown: "nm/µm", size: 1e-3 }, determined_within: (0.5, 1e-3),
         // On an approach alone, nothing else parts it from drift.
         prior: Some((0.0, 0.03)),
-        section: Section::Instrument, ..OPTICS
+        section: Section::Instrument, phase: Rough, ..OPTICS
     }
     Bow "bow" in microscope.optics.bow.amplitudes {
         label: "Bow", meaning: "The baseline's second to sixth powers of the piezo's position",
-        prior: Some((0.0, 0.2 * NM)), ..EFFECT
+        prior: Some((0.0, 0.2 * NM)), phase: Rough, ..EFFECT
     }
     FineBow "fine_bow" in microscope.optics.bow.fine {
         label: "Finer shape of that bow", meaning: "Its seventh to tenth powers",
@@ -436,10 +450,11 @@ table! {
     Gain "gain" in microscope.detector.gain {
         label: "Gain", meaning: "A factor on the detector's volts",
         unit: NUMBER, neutral: 1.0, bounds: (0.5, 2.0), prior: Some((1.0, 1e-3)),
-        scope: Curve, stage: Stage::Detector, ..EFFECT
+        scope: Curve, stage: Stage::Detector, phase: Rough, ..EFFECT
     }
     Detector "detector" in microscope.detector.response.coefficients {
         label: "Detector", meaning: "Volts as a polynomial in the deflection",
-        unit: Unit { si: "V", shown: "V", size: 1.0 }, shrinks: true, stage: Stage::Detector, ..OPTICS
+        unit: Unit { si: "V", shown: "V", size: 1.0 }, shrinks: true, stage: Stage::Detector,
+        phase: Rough, ..OPTICS
     }
 }

@@ -4,11 +4,12 @@
 use std::collections::BTreeSet;
 
 use super::contest::{CLEAR, Candidate, Causes, judge, odds, sample};
+use super::first_sight::FirstSight;
 use super::{hints, known};
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
-use crate::fit::joint::start::{self, NARROWEST_LOOP};
+use crate::fit::joint::start::NARROWEST_LOOP;
 use crate::fit::joint::{Linearised, Outlined, Series, misfit};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
@@ -57,28 +58,23 @@ impl<'a> Choice<'a> {
         asked: &Settings,
         watch: &'a Watch,
     ) -> Result<(Self, Linearised<'a>)> {
-        let sighted = Causes::from_iter(start::sighted(members, asked)?);
-        let mut choice = Self::only(Candidate::fit(members, asked, sighted, watch)?);
+        let first = FirstSight::of(members, asked, watch)?.fitted(members, asked, watch)?;
+        let mut choice = Self::only(first);
         let (mut tried, mut dropped) = (BTreeSet::new(), Causes::new());
         loop {
             let Candidate { causes, series, .. } = &choice.best;
             let fit = Linearised::new(series.clone(), hints::probes(series))?;
-            #[rustfmt::skip] crate::trace(|| format!("CHOICE {causes:?}")); //DBG
+            #[rustfmt::skip] crate::trace(|| format!("CHOICE {causes:?} patchy={}", series.is_patchy())); //DBG
             let is_idle =
                 |it: &&Cause| !dropped.contains(it) && hints::is_idle(&fit, **it, 0, asked);
             if let Some(&idle) = causes.iter().find(is_idle) {
                 dropped.insert(idle);
-                let rest = causes
-                    .iter()
-                    .copied()
-                    .filter(|&it| it != idle && asked.stands_without(it, idle));
-                if let Some(simpler) =
-                    tolerate(Candidate::fit(members, asked, rest.collect(), watch))?
-                {
-                    (choice, tried) = (Self::only(simpler), BTreeSet::new());
+                if choice.simplify(idle, asked)? {
+                    tried.insert((choice.best.causes.clone(), idle));
                     continue;
                 }
             }
+            let Candidate { causes, series, .. } = &choice.best;
             let is_explained = causes.iter().any(|it| it.role() == Role::Explanation);
             let mut hinted = hints::worth_fitting(&fit, &series.curves().collect::<Vec<_>>());
             hinted.retain(|&it| {
@@ -91,15 +87,43 @@ impl<'a> Choice<'a> {
         }
     }
 
+    /// Fits the best without `cause`, and returns whether that has taken its place.
+    fn simplify(&mut self, cause: Cause, asked: &Settings) -> Result<bool> {
+        let Some(simpler) = tolerate(self.best.without(cause, asked))? else { return Ok(false) };
+        let mut fuller = [self.best.clone()];
+        judge(&simpler, &mut fuller)?;
+        let [fuller] = fuller;
+        crate::trace(|| format!("SIMPLIFY {cause:?} {}", fuller.score)); //DBG
+        let is_needed = fuller.score > CLEAR && !is_narrow_loop(&fuller, &simpler);
+        if !is_needed {
+            let others = Vec::from_iter(Some(fuller).filter(|it| !is_narrow_loop(it, &simpler)));
+            *self = Self { others, ..Self::only(simpler) };
+        }
+        Ok(!is_needed)
+    }
+
     /// Fits the `hinted` rivals, and returns whether one has taken the place of the best.
     fn challenge(&mut self, hinted: &[Cause]) -> Result<bool> {
         let mut holder = self.best.clone();
-        // A rival must not win by what the holder had yet to gain.
-        tolerate(holder.series.polish())?;
-        let mut rivals = holder.rivals(hinted, false)?;
-        judge(&holder, &mut rivals)?;
+        let misfits = misfit::of_all(&holder.series).is_some();
+        if !misfits {
+            // A rival must not win by what the holder had yet to gain.
+            tolerate(holder.series.polish())?;
+        }
+        // A force is the usual cause of a misfit. If it leaves none, no other need be fitted without it.
+        let (forces, others): (Vec<_>, Vec<_>) = hinted.iter().partition(|it| it.is_force());
+        let mut rivals = holder.rivals(&forces, misfits)?;
+        let is_mended = misfits && rivals.iter().any(|it| misfit::of_all(&it.series).is_none());
+        if is_mended {
+            judge(&holder, &mut rivals)?;
+        }
+        let is_settled = is_mended && rivals.iter().any(|it| it.score > CLEAR);
+        if !is_settled {
+            rivals.extend(holder.rivals(&others, false)?);
+            judge(&holder, &mut rivals)?;
+        }
         let late = late_entries(&holder, &rivals, hinted);
-        if !late.is_empty() {
+        if !late.is_empty() && !is_settled {
             rivals.extend(holder.rivals(&late, true)?);
             judge(&holder, &mut rivals)?;
         }
@@ -115,7 +139,6 @@ impl<'a> Choice<'a> {
         let winner = winner.filter(|&it| rivals[it].score > CLEAR);
         let cause =
             winner.and_then(|it| rivals[it].causes.difference(&holder.causes).next().copied());
-        let misfits = misfit::of_all(&holder.series).is_some();
         self.objection = match (winner, cause) {
             (Some(it), Some(Cause::OneSided)) => {
                 Some(Finding::OneSided { slip_length: rivals[it].series.model(0)[Slip] })

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
-use crate::fit::cause::Cause;
+use crate::fit::cause::{Cause, Role};
 use crate::fit::joint::{Linearised, Outlined, Precision, Series, misfit};
 use crate::fit::table::Parameter::*;
 use crate::model::static_force;
@@ -52,6 +52,21 @@ impl<'a> Candidate<'a> {
         Ok(Self::of(causes, series))
     }
 
+    /// This without `cause`. An explanation that is idle leaves the rest near their minimum.
+    pub fn without(&self, cause: Cause, asked: &Settings) -> Result<Self> {
+        let stands = |it: &Cause| *it != cause && asked.stands_without(*it, cause);
+        let causes: Causes = self.causes.iter().copied().filter(stands).collect();
+        if cause.role() != Role::Explanation {
+            return Self::fit(&self.series.members, asked, causes, self.series.watch);
+        }
+        let mut series = self.series.without(cause.parameters(), asked.with(causes.iter().copied()));
+        if cause.wall().is_some() {
+            series.set(Slip, self.series.model(0).slip_length());
+        }
+        series.settle_again()?;
+        Ok(Self::of(causes, series))
+    }
+
     /// Whether the noise terms have taken up so much that it is no guide to a better fit.
     pub fn is_far_off(&self) -> bool {
         misfit::of_all(&self.series).is_some() || self.series.is_patchy()
@@ -62,7 +77,10 @@ impl<'a> Candidate<'a> {
     pub fn rivals(&self, added: &[Cause], all: bool) -> Result<Vec<Self>> {
         let Series { members, settings, watch, .. } = &self.series;
         // No minimum of a layer or of another probe lies near this one.
-        let is_new = |it: Cause| it.wall().is_some() || it == Cause::OneSided || self.is_far_off();
+        let is_new = |it: Cause| {
+            it.wall().is_some() || it == Cause::OneSided || misfit::of_all(&self.series).is_some()
+                || self.series.is_patchy() && !self.series.fits(LayerForce)
+        };
         let mut rough = Vec::new();
         for &cause in added {
             let started = || Series::new(members, &settings.with([cause]), watch)?.rough_minima();

@@ -63,6 +63,8 @@ fn gain(fit: &Linearised, cause: Cause, curve: usize) -> f64 {
 pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -> bool {
     let series = &fit.series;
     let evidence = match cause {
+        // Behind a repulsion it may have won by finding a better wall.
+        _ if cause.role() == Role::Explanation && series.fits(LayerForce) => 0.0,
         Cause::DoubleLayer if asked.fits(StaticForce) => fit.evidence(&[LayerForce], curve),
         Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce], curve),
         Cause::Hysteresis if !may_have_loop(&series.members) => return false,

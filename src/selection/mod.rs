@@ -5,6 +5,7 @@
 
 pub mod choice;
 pub mod contest;
+mod first_sight;
 mod hints;
 mod known;
 pub mod study;

@@ -6,6 +6,7 @@ use super::alternatives::Alternatives;
 use super::budget::Budget;
 use super::{derived, profile};
 use crate::error::{Result, tolerate};
+use crate::fit::joint::doubts::STEEPER;
 use crate::fit::joint::{Linearised, Series};
 use crate::fit::model::Model;
 use crate::fit::row::Section;
@@ -82,7 +83,9 @@ pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
 }
 
 pub fn below_stick(signed: &Estimate) -> Option<Finding> {
-    let below = signed.value < -(BELOW_STICK.0 * signed.own_uncertainty()).max(BELOW_STICK.1);
+    let of_wall = signed.budget.iter().filter(|it| it.source == STEEPER).map(|it| it.uncertainty);
+    let uncertainty = of_wall.fold(signed.own_uncertainty(), f64::hypot);
+    let below = signed.value < -(BELOW_STICK.0 * uncertainty).max(BELOW_STICK.1);
     below.then_some(Finding::BelowStick { slip_length: signed.value })
 }
 

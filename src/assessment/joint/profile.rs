@@ -5,11 +5,12 @@ use super::derived;
 use crate::error::{Result, tolerate};
 use crate::fit::joint::{Linearised, Precision, Series};
 use crate::fit::row::{Scale, Section};
-use crate::fit::table::Parameter::{self, Hamaker};
+use crate::fit::table::Parameter::{self, DebyeLength, Hamaker, LayerForce};
 use crate::results::estimate::{Estimate, LEVEL};
 
-/// A logarithmic coordinate is trusted to give a parabola over an error of this much.
-const PARABOLIC: f64 = 0.12;
+/// A logarithmic coordinate is trusted to give a parabola over an error of the first of these. Behind a
+/// repulsion a profile is itself rough, and does no better up to the second.
+const PARABOLIC: (f64, f64) = (0.12, 0.3);
 const MOST_TRIALS: usize = 6;
 /// An end is interpolated once a trial is within this share of it.
 const NEAR_ENOUGH: f64 = 0.3;
@@ -32,7 +33,9 @@ fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -> Re
     let (slope, error) = (row.scale.slope(estimate.value), fit.linear.error(column));
     let inflation = estimate.own_uncertainty() / (slope * error);
     let is_signed = matches!(row.scale, Scale::Linear | Scale::Sinh(_));
-    if row.section != Section::Physics || is_signed || error < PARABOLIC {
+    // A Debye length that is loosely fixed trades with a force of any shape, whose prior is a parabola.
+    let parabolic = if fit.series.fits(LayerForce) { PARABOLIC.1 } else { PARABOLIC.0 };
+    if row.section != Section::Physics || is_signed || error < parabolic || parameter == DebyeLength {
         return Ok(estimate);
     }
     let factor = estimate.factor(LEVEL);

@@ -1,11 +1,12 @@
 //! What a fit takes as given and yet is uncertain: the user's inputs, and the place of the wall.
 
-use super::minima::greatest_load;
 use super::series::Series;
+use super::start::greatest_load;
 use crate::fit::UncertainInput;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::model::forces::ForceLaw;
 
 /// How far a force that is steeper than the fitted ones, or the attraction that they stand in for,
 /// can move the wall.
@@ -16,6 +17,13 @@ const LEAST_SPEED_RANGE: f64 = 1.25;
 /// An exponential force looks the same from any wall behind it. Once it is this share of the greatest
 /// load, only the last nanometre places the wall, and to about this.
 const STRONG_REPULSION: (f64, f64) = (0.15, 0.6 * NANOMETRE);
+/// An attraction that is steeper than the spring makes the sphere jump, and hides this much of the way.
+const JUMP: f64 = 1.2 * NANOMETRE;
+/// A wall is not seen once the repulsion 1 nm from it bears this share of the greatest load. Its place is
+/// then uncertain by this share of the repulsion's range.
+const UNREACHED: (f64, f64) = (0.7, 0.5);
+/// The name in a budget of what the static forces leave open of the wall's place.
+pub const STEEPER: &str = "steeper force";
 /// Without a raw retraction, friction that builds up along the contact line moves the wall by about this.
 const LONE_CONTACT: f64 = 0.4 * NANOMETRE;
 
@@ -33,14 +41,10 @@ pub fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str
     let speeds = || series.members.iter().map(|member| member.speed());
     let parted =
         speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
-    let steep = f64::from(series.fits(StaticForce))
-        * if parted { STEEPER_FORCE } else { 1.5 * NEAREST_FITTED };
-    let strength = (model[LayerForce] / (STRONG_REPULSION.0 * greatest_load(&model))).powi(2);
-    // At one speed, drainage hides even that, and the wall is known only to a part of the force's range.
-    let placed =
-        if parted { STRONG_REPULSION.1 } else { STRONG_REPULSION.1.max(0.5 * model[DebyeLength]) };
-    let wall = steep.hypot(placed * strength / (1.0 + strength));
-    let steeper = (wall > 0.0).then(|| ("steeper force", Gap, wall / model.slope(Gap)));
+    let wall = doubt_of_the_wall(series, curve, parted);
+    let steeper = (wall > 0.0).then(|| (STEEPER, Gap, wall / model.slope(Gap)));
+    let unreached = unreached_wall(series, curve).map(|_| UNREACHED.1 * model[DebyeLength]);
+    let unreached = unreached.map(|it| ("wall not reached", Gap, it / model.slope(Gap)));
     // Only the turn then parts a shift of the branches from a delay, and no model holds well there.
     let is_open = !parted && series.fits(BranchShift) && !series.settings.gives(BranchShift);
     let shift = BranchShift.row().prior.filter(|_| is_open);
@@ -56,11 +60,45 @@ pub fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str
         .filter(|it| it.parameter != ElectroviscousShare || drags)
         .map(deviation)
         .chain(steeper)
+        .chain(unreached)
         .chain(shift)
         .chain(contact)
         .collect()
 }
 
-pub fn unreached_wall(_series: &Series, _curve: usize) -> Option<f64> {
-    None
+/// How far the static forces may have misplaced it. The speeds are `parted` if they tell those from drainage.
+fn doubt_of_the_wall(series: &Series, curve: usize, parted: bool) -> f64 {
+    let (model, settings) = (series.model(curve), &series.settings);
+    let any_shape = series.fits(StaticForce)
+        && (!settings.has_double_layer() || settings.free.contains(&StaticForce));
+    let steep = match (series.fits(StaticForce), any_shape && !parted) {
+        (false, _) => 0.0,
+        (true, false) => STEEPER_FORCE,
+        (true, true) => 1.5 * NEAREST_FITTED,
+    };
+    let saturating = |share: f64| share * share / (1.0 + share * share);
+    let strength = model[LayerForce] / (STRONG_REPULSION.0 * greatest_load(&model));
+    // At one speed, drainage hides even that, and the wall is known only to a part of the force's range.
+    let placed =
+        if parted { STRONG_REPULSION.1 } else { STRONG_REPULSION.1.max(0.5 * model[DebyeLength]) };
+    let law = ForceLaw::new(&model.system().forces, model[Radius]);
+    let gradients = (0..8).map(|it| law.at_rest(NEAREST_FITTED * 1.5f64.powi(it)).slope);
+    let instability = gradients.fold(0.0, f64::max) / model[Stiffness];
+    steep.hypot(placed * saturating(strength)).hypot(JUMP * saturating(instability))
+}
+
+/// The nearest that the sphere comes to the surface of `curve`, if a repulsion bears so much of the load
+/// that nothing shows a wall behind it. That may be so in this minimum or in another.
+pub fn unreached_wall(series: &Series, curve: usize) -> Option<f64> {
+    let minima = [series].into_iter().chain(series.other_minima.iter().map(|it| &it.1));
+    let nearest = |series: &Series| {
+        let model = series.model(curve);
+        let law = ForceLaw::new(&model.system().forces, model[Radius]);
+        let on_it = |it: &usize| series.groups(*it).surface == series.groups(curve).surface;
+        let sites = || series.curves().filter(on_it).flat_map(|it| series.frames[it].fitted());
+        let load = model[Stiffness] * sites().map(|it| it.deflection).fold(0.0, f64::max);
+        (model[LayerForce] > 0.0 && law.at_rest(NANOMETRE).value > UNREACHED.0 * load)
+            .then(|| sites().map(|it| it.separation).fold(f64::MAX, f64::min))
+    };
+    minima.filter_map(nearest).reduce(f64::max)
 }

@@ -9,7 +9,8 @@ use nalgebra::{DMatrix, DVector};
 use super::signal::Signal;
 use super::{Series, singular};
 use crate::error::Result;
-use crate::fit::table::{Parameter, Term};
+use crate::fit::table::Parameter::{self, LayerForce};
+use crate::fit::table::Term;
 use crate::numerics::log_determinant;
 use crate::numerics::state_space::Kalman;
 use crate::optimise::{self, Descent, Equations, Precision, Problem, Proposal, Unknowns};
@@ -22,10 +23,14 @@ const UNSIZED: f64 = 5.0;
 const MOST_SIZINGS: usize = 4;
 /// So many curves already fix a slip length as finely as the model knows it.
 const ENOUGH_CURVES: f64 = 12.0;
+/// A wall behind a repulsion leaves a long valley with a rough floor, which is followed no further.
+const ALONG_THE_WALL: Precision = Precision { enough: 1.5, most_iterations: 6 };
 
 impl Precision {
     /// For rough fits: near enough to a minimum to compare it with others.
     pub const LOOSE: Self = Self { enough: 4.0, most_iterations: 15 };
+    /// For a rough fit that places a wall behind a repulsion.
+    pub const WALL: Self = Self { enough: 1.0, most_iterations: 15 };
     /// Enough to take out the largest errors of a start, and to size the noise.
     pub const ONE_STEP: Self = Self { enough: 60.0, most_iterations: 1 };
     /// The linear model foretells a gain of this size well enough.
@@ -120,13 +125,18 @@ impl<'a> Series<'a> {
     }
 
     /// Moves all that is free, and the variances, to the minimum.
-    pub fn descend(&mut self, precision: Precision) -> Result<Descent> {
+    pub fn descend(&mut self, mut precision: Precision) -> Result<Descent> {
+        if self.fits(LayerForce) {
+            precision.enough = precision.enough.max(ALONG_THE_WALL.enough);
+            precision.most_iterations = precision.most_iterations.min(ALONG_THE_WALL.most_iterations);
+        }
         self.run(self.free.clone(), true, precision, 0.0)
     }
 
-    /// The same, trusting the linear model only as far as the `last` descent came to.
-    pub(super) fn descend_after(&mut self, last: Descent, precision: Precision) -> Result<Descent> {
-        self.run(self.free.clone(), true, precision, last.damping)
+    /// One step of all but the `held` parameters, trusting the linear model only as far as the `last`
+    /// descent came to.
+    pub(super) fn descend_after(&mut self, last: Descent, held: &[Parameter]) -> Result<Descent> {
+        self.run(self.free_but(held), true, Precision::ROUND, last.damping)
     }
 
     /// The same with the variances as they are, and with `held` parameters too.
@@ -163,9 +173,15 @@ impl<'a> Series<'a> {
         if descent.chi_square.is_finite() { Ok(descent) } else { singular(self.members[0]) }
     }
 
-    /// The factor on a gain that is worth heeding. A long series would otherwise chase differences far
-    /// below what the model itself is good for.
-    pub fn coarseness(&self) -> f64 {
+    /// The factor on the gain at which a descent ends. A long series would otherwise chase differences
+    /// far below what the model itself is good for.
+    fn coarseness(&self) -> f64 {
+        (self.members.len() as f64 / ENOUGH_CURVES).max(1.0)
+    }
+
+    /// The factor on the evidence that an effect needs. What the model lacks in every curve adds up in a
+    /// long series, and would otherwise pass any test.
+    pub(super) fn burden_of_proof(&self) -> f64 {
         (self.members.len() as f64 / ENOUGH_CURVES).max(1.0)
     }
 }

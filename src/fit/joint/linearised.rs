@@ -116,7 +116,7 @@ impl<'a> Linearised<'a> {
         };
         count > 0
             && chi_square
-                > chi_square_quantile(NOTEWORTHY, count as f64) + 10.0 * (series.coarseness() - 1.0)
+                > chi_square_quantile(NOTEWORTHY, count as f64) + 10.0 * (series.burden_of_proof() - 1.0)
     }
 
     /// Wald's χ² for the shared `parameters`, as `curve` has them, being neutral.

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::start::WEAK_HAMAKER;
-use super::{Precision, Series, singular};
+use super::start::{WEAK_HAMAKER, greatest_load};
+use super::{Precision, Series, misfit, singular, walls};
 use crate::error::{Result, tolerate};
-use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::{NANOMETRE, System, tabulated_force};
@@ -21,11 +20,6 @@ const LAYERS: [(f64, f64); 4] = [
     (2.5 * NANOMETRE, 0.5),
     (6.0 * NANOMETRE, 0.3),
 ];
-/// An exponential force looks the same from any wall behind it. These are the forces at the walls
-/// that are tried, as shares of the greatest load: with the last, the sphere hardly touches.
-const STRENGTHS: [f64; 2] = [0.4, 1.2];
-/// The least deflection by a repulsion that is worth that.
-const FELT: f64 = 5.0 * NANOMETRE;
 /// A rough fit is taken to the end if its χ² is within this factor of the best one's, and this much
 /// for each row. It lacks too much to tell any nearer.
 const PROMISING: (f64, f64) = (1.2, 0.003);
@@ -49,10 +43,19 @@ impl Series<'_> {
         let Some(mut best) = rough.next() else { refuse!("no start of the fit led anywhere") };
         best.settle()?;
         for mut other in rough {
-            if tolerate(other.settle())?.is_none() || !best.is_distinct_from(&other) {
+            if tolerate(other.settle())?.is_none() {
+                continue;
+            }
+            if !best.is_distinct_from(&other) {
+                if misfit::of_all(&best).is_some() && misfit::of_all(&other).is_none() {
+                    other.other_minima = std::mem::take(&mut best.other_minima);
+                    best = other;
+                }
                 continue;
             }
             let Some(lead) = tolerate(other.lead_over(&best))? else { continue };
+            let lead = lead - other.rarity() + best.rarity();
+            crate::trace(|| format!("LEAD {lead}")); //DBG
             let mut others = std::mem::take(&mut best.other_minima);
             let odds = (-0.5 * lead.abs()).exp();
             if lead > 0.0 {
@@ -64,6 +67,12 @@ impl Series<'_> {
             best.other_minima = others;
         }
         Ok(best)
+    }
+
+    /// −2 ln of its prior odds. Behind a repulsion, free slip can stand in for a wall that is misplaced.
+    fn rarity(&self) -> f64 {
+        let slips_freely = self.model(0)[Slip] > 0.03 * FREE_SLIP.0;
+        if slips_freely && self.fits(LayerForce) { -2.0 * LEAST_ODDS.ln() } else { 0.0 }
     }
 
     /// By how much its objective is lower than `other`'s. Neither wins by its frames, or by the width
@@ -94,12 +103,21 @@ impl Series<'_> {
             first.set_free([LayerForce, DebyeLength]);
         }
         let mut fits: Vec<(f64, Self)> = Vec::new();
-        for round in [Self::layers, Self::deeper_walls, Self::mirrored] {
-            for mut start in round(fits.first().map_or(&first, |best| &best.1)) {
-                fits.extend(tolerate(start.rough_out())?.map(|chi_square| (chi_square, start)));
-            }
-            fits.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for mut start in first.layers() {
+            fits.extend(tolerate(start.rough_out())?.map(|chi_square| (chi_square, start)));
         }
+        fits.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if first.fits(LayerForce) {
+            fits = walls::placed(fits)?;
+        }
+        let least = fits.first().map_or(f64::MAX, |it| it.0);
+        for mut start in fits.first().map_or(&first, |best| &best.1).mirrored() {
+            // Behind a repulsion it is nearly as good whatever the truth is, and so it must be better.
+            let counts = |it: &f64| !self.fits(LayerForce) || *it < least;
+            let found = tolerate(start.rough_out())?.filter(counts);
+            fits.extend(found.map(|chi_square| (chi_square, start)));
+        }
+        fits.sort_by(|a, b| a.0.total_cmp(&b.0));
         let Some(limit) = fits.first().map(|best| best.1.promising(best.0)) else {
             return singular(self.members[0]);
         };
@@ -139,38 +157,6 @@ impl Series<'_> {
         };
         let layers = &LAYERS[if given(DebyeLength) { 1..3 } else { 0..4 }];
         layers.iter().map(start).collect()
-    }
-
-    /// With the same repulsion far away, and a wall further behind it.
-    fn deeper_walls(&self) -> Vec<Self> {
-        let start = |strength: f64| {
-            let (mut start, mut moved) = (self.clone(), false);
-            for (curve, model) in self.curves().map(|curve| (curve, self.model(curve))) {
-                let force = strength * greatest_load(&model);
-                let shift = model[DebyeLength] * (force / model[LayerForce]).ln();
-                // A repulsion too faint to move the lever says nothing of any wall.
-                let is_felt = model[LayerForce] > FELT * model[Stiffness];
-                if is_felt && shift > OTHER_WALL {
-                    let slip = (model[Slip] - 0.7 * shift).max(0.0);
-                    let values = [
-                        (LayerForce, force),
-                        (Zero, model[Zero] - shift),
-                        (Slip, slip),
-                        (Hamaker, WEAK_HAMAKER),
-                    ];
-                    for (parameter, value) in values
-                        .into_iter()
-                        .filter(|it| self.fits(it.0) && !self.settings.gives(it.0))
-                    {
-                        start.set_in(parameter, curve, value);
-                    }
-                    moved = true;
-                }
-            }
-            moved.then_some(start)
-        };
-        let is_open = self.fits(LayerForce) && !self.settings.gives(LayerForce);
-        STRENGTHS.into_iter().filter(|_| is_open).filter_map(start).collect()
     }
 
     /// At the other end of the slip length's range, if there can be a minimum there.
@@ -219,8 +205,4 @@ impl Series<'_> {
             [self, other].map(|it| parameter.row().scale.coordinate(it.model(0)[parameter]));
         (here - there).abs() > DISTINCT
     }
-}
-
-pub fn greatest_load(model: &Model) -> f64 {
-    model[Stiffness] * 2.0 * model.microscope.detector.response.scale
 }

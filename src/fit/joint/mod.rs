@@ -25,12 +25,12 @@ pub mod signal;
 pub mod start;
 mod survey;
 pub mod variances;
+mod walls;
 
 #[cfg(test)]
 mod tests;
 
 pub use crate::optimise::Precision;
 pub use linearised::Linearised;
-pub use minima::greatest_load;
 pub use outlined::Outlined;
 pub use series::{Series, singular};

@@ -12,48 +12,13 @@ use super::{Outlined, Precision, Series};
 use crate::error::Result;
 use crate::fit::Settings;
 use crate::fit::model::Model;
+use crate::fit::row::Phase;
 use crate::fit::table::Parameter::{self, *};
 use crate::instrument::Stage;
 use crate::model::NANOMETRE;
 use crate::optimise::Descent;
 use crate::watch::Watch;
 
-/// What a rough fit moves, if it is free. The rest would only take up these ones' errors.
-const ROUGH: &[Parameter] = &[
-    Slip,
-    Stiffness,
-    DragLength,
-    LayerForce,
-    DebyeLength,
-    Gap,
-    ProbeSlip,
-    ShearExponent,
-    LayerThickness,
-    PenetrationLength,
-    FilmThickness,
-    RelativeViscosity,
-    LawFactors,
-    Lag,
-    Friction,
-    FrictionDistance,
-    Hysteresis,
-    Creep,
-    Radius,
-    Viscosity,
-    Zero,
-    OwnSlip,
-    Offset,
-    Drift,
-    VirtualDeflection,
-    Bow,
-    Gain,
-    Detector,
-    StartSpeed,
-    OwnShift,
-    Levelling,
-];
-/// Only a retraction shows it well. Without one, it moves once the rest is near its minimum.
-const FRICTION: &[Parameter] = &[Friction, FrictionDistance];
 const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 const SLOW_FILTER: f64 = 300e-6;
 /// A round has new frames and one step. Its survey adds one tone, or one step of each curve, at most.
@@ -81,8 +46,7 @@ impl<'a> Series<'a> {
             terms.iter().for_each(|&term| self.set_in(term, curve, model[term]));
         }
         self.frame_roughly()?;
-        let fine = Parameter::ALL.iter().copied().filter(|it| !ROUGH.contains(it));
-        self.descend_holding(&fine.chain(physics).collect::<Vec<_>>(), Precision::LOOSE)?;
+        self.descend_holding(&[self.waiting(Phase::Rough), physics].concat(), Precision::LOOSE)?;
         Ok(self)
     }
 
@@ -99,22 +63,24 @@ impl<'a> Series<'a> {
         Ok(())
     }
 
+    /// The parameters that do not yet move in `phase`.
+    pub(super) fn waiting(&self, phase: Phase) -> Vec<Parameter> {
+        let waits = |parameter: &Parameter| match parameter.row().phase {
+            Phase::Retraction => !self.retracts() && (phase < Phase::Whole || *parameter != Lag),
+            Phase::Last if !self.fits(LayerForce) => phase < Phase::Whole,
+            own => own > phase,
+        };
+        Parameter::ALL.iter().copied().filter(waits).collect()
+    }
+
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        let ill_fixed = |it: &Parameter| *it == Lag || FRICTION.contains(it);
-        let is_held = |it: &Parameter| !ROUGH.contains(it) || ill_fixed(it) && !self.retracts();
-        let mut held: Vec<_> = Parameter::ALL.iter().copied().filter(is_held).collect();
+        let held = self.waiting(Phase::Rough);
         // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
         let first = if is_long { Precision::LOOSE } else { Precision::ONE_STEP };
         self.descend_holding(&[&held[..], &[Slip]].concat(), first)?;
-        let mut descent = self.descend_holding(&held, Precision::LOOSE)?;
-        // Van der Waals competes with a repulsion for the wall. It comes last, since its jumps trap a fit.
-        if self.fits(LayerForce) {
-            held.retain(|&it| it != Hamaker);
-            descent = self.descend_holding(&held, Precision::FINAL)?;
-        }
-        Ok(descent.chi_square)
+        Ok(self.descend_holding(&held, Precision::LOOSE)?.chi_square)
     }
 
     /// Frames for the model as it is now.
@@ -141,9 +107,12 @@ impl<'a> Series<'a> {
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.
         self.reframe()?;
         self.survey(false)?;
-        let mut waiting = if self.retracts() { Vec::new() } else { FRICTION.to_vec() };
-        // Until the noise has its size, van der Waals would misplace the wall behind a repulsion.
-        waiting.extend(self.fits(LayerForce).then_some(Hamaker));
+        let mut waiting = self.waiting(Phase::Whole);
+        // Until the noise has its size, these would misplace the wall behind a repulsion.
+        if self.fits(LayerForce) {
+            let places = |it: &&Parameter| it.row().phase == Phase::Wall || **it == LayerForce;
+            waiting.extend(Parameter::ALL.iter().filter(places));
+        }
         let descent = self.first_look(&waiting)?;
         self.follow_frames(descent)
     }
@@ -157,7 +126,8 @@ impl<'a> Series<'a> {
 
     /// Takes steps after the last `descent`, each in new frames, until nothing more is found or gained.
     fn follow_frames(&mut self, mut descent: Descent) -> Result<()> {
-        let mut is_surveyed = false;
+        let (mut is_surveyed, mut waiting) = (false, self.waiting(Phase::Whole));
+        waiting.retain(|&it| it.row().phase == Phase::Last && self.fits(it) && self.model(0)[it] == 0.0);
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
@@ -167,11 +137,14 @@ impl<'a> Series<'a> {
             let found = self.free_uneven_track() | (looks && self.survey(is_near)?);
             is_surveyed = (is_surveyed || is_near) && !found;
             let is_still = descent.converged && Precision::ROUND.is_met_by(descent, self);
-            if round > 0 && is_surveyed && is_still {
+            if round > 0 && is_surveyed && is_still && waiting.is_empty() {
                 return Ok(());
             }
+            if is_surveyed || round >= MOST_ROUNDS / 2 {
+                waiting.clear();
+            }
             self.reframe()?;
-            descent = self.descend_after(descent, Precision::ROUND)?;
+            descent = self.descend_after(descent, &waiting)?;
         }
         // Frames and values may chase each other for ever.
         self.reframe()?;

@@ -150,6 +150,14 @@ impl<'a> Series<'a> {
         Self { settings: Arc::new(settings), ..series }
     }
 
+    /// Where it is now, but with `settings` that lack these `parameters`, which are then neutral.
+    pub fn without(&self, parameters: &[Parameter], settings: Settings) -> Self {
+        let mut series = self.with_settings(settings);
+        series.free.retain(|it| !parameters.contains(&it.parameter));
+        parameters.iter().for_each(|&it| series.set(it, it.row().neutral));
+        series
+    }
+
     /// `member` by itself, with all that curves share held as the curve `like` has it. It keeps that
     /// curve's own values too, if it is that curve.
     pub fn alone(&self, member: &'a Outlined<'a>, like: usize) -> Self {

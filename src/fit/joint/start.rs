@@ -1,7 +1,7 @@
 //! Starting values for the joint fit, from the curves' outlines.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::f64::consts::{FRAC_PI_2, LN_2};
+use std::f64::consts::FRAC_PI_2;
 
 use super::outlined::pressed;
 use super::sighting::{self, Repulsion};
@@ -9,7 +9,6 @@ use super::{Outlined, profiles, singular};
 use crate::curve::EXTEND;
 use crate::error::Result;
 use crate::fit::Settings;
-use crate::fit::cause::Cause;
 use crate::fit::member::{FIRST_SLIP, no_drainage};
 use crate::fit::model::Model;
 use crate::fit::row::Treatment;
@@ -27,6 +26,10 @@ pub const USUAL_DRAG: f64 = 0.55;
 const USUAL_LOOP: f64 = 0.07;
 /// No open-loop piezo is better than this. A narrower loop stands in for other things.
 pub const NARROWEST_LOOP: f64 = 0.01;
+/// A repulsion starts no stronger than this share of the greatest load. A stronger one would hide the wall.
+const WEAK_REPULSION: f64 = 0.02;
+/// Its range is seen at first sight to within this factor.
+const OTHER_RANGE: f64 = 3.0;
 /// With this Hamaker constant the sphere hardly jumps through a repulsion.
 pub const WEAK_HAMAKER: f64 = 1e-21;
 
@@ -74,7 +77,7 @@ pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> 
         if let Some(Repulsion { deflection, range, .. }) = repulsion {
             let depth = 2.0 * model.microscope.detector.response.scale;
             model[LayerForce] =
-                settings.first_value(LayerForce, k_eff * deflection.min(0.5 * depth));
+                settings.first_value(LayerForce, k_eff * deflection.min(WEAK_REPULSION * depth));
             model[DebyeLength] = settings.first_value(DebyeLength, range);
             // A strong repulsion hides the attraction from the pull-off.
             model[Hamaker] = settings.first_value(Hamaker, hamaker.max(WEAK_HAMAKER));
@@ -96,24 +99,18 @@ fn repulsion(members: &[&Outlined], models: &[Model]) -> Option<Repulsion> {
     sighting::repulsion(&members.iter().zip(models).flat_map(stretches).collect::<Vec<_>>())
 }
 
-/// The nuisances that the curves show at first sight, and that `settings` allow.
-pub fn sighted(members: &[&Outlined], settings: &Settings) -> Result<Vec<Cause>> {
-    let repulsion = repulsion(members, &models(members, settings)?);
-    #[rustfmt::skip] crate::trace(|| format!("SIGHT {repulsion:?} {:?}", sighting::loop_width(members))); //DBG
-    let salt = settings.salt_length(members[0].facts.groups);
-    let is_other =
-        repulsion.zip(salt).is_some_and(|(it, length)| (it.range / length).ln().abs() > LN_2);
-    let has_loop = members.iter().any(|it| it.facts.is_open_loop())
+/// Whether the files say that the piezo was not measured, or its two contact lines show it.
+pub fn shows_loop(members: &[&Outlined]) -> bool {
+    members.iter().any(|it| it.facts.is_open_loop())
         || may_have_loop(members)
-            && sighting::loop_width(members).is_some_and(|it| it > NARROWEST_LOOP);
-    let seen = [
-        // A force of any shape would stand in for the wall, so it starts beside a double layer.
-        (Cause::DoubleLayer, repulsion.is_some() || settings.fits(StaticForce)),
-        (Cause::StaticForce, repulsion.is_some()),
-        (Cause::OtherSalt, is_other),
-        (Cause::Hysteresis, has_loop),
-    ];
-    Ok(seen.into_iter().filter(|it| it.1 && settings.allows(it.0)).map(|it| it.0).collect())
+            && sighting::loop_width(members).is_some_and(|it| it > NARROWEST_LOOP)
+}
+
+/// Whether the repulsion at first sight has quite another range than the given salt's.
+pub fn shows_other_salt(members: &[&Outlined], settings: &Settings) -> Result<bool> {
+    let Some(length) = settings.salt_length(members[0].facts.groups) else { return Ok(false) };
+    let seen = repulsion(members, &models(members, settings)?);
+    Ok(seen.is_some_and(|it| (it.range / length).ln().abs() > OTHER_RANGE.ln()))
 }
 
 /// Whether the files leave open what the piezo's channel holds, and the curves can tell.
@@ -148,6 +145,10 @@ fn instrument(members: &[&Outlined], settings: &Settings) -> Result<Model> {
         model.physics.drag = Drag::Constant;
     }
     Ok(model)
+}
+
+pub fn greatest_load(model: &Model) -> f64 {
+    model[Stiffness] * 2.0 * model.microscope.detector.response.scale
 }
 
 pub fn is_on_trust(members: &[&Outlined]) -> bool {

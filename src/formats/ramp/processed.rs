@@ -3,6 +3,8 @@
 //! The piezo is the separation less the lever's deflection, which is the force over the spring
 //! constant that made the table.
 
+use std::ops::RangeInclusive;
+
 use super::checks::piezo_moves;
 use super::clock::steady_speed;
 use super::segments::{no_approach, split};
@@ -13,6 +15,7 @@ use crate::formats::curve::{Curve, Metadata};
 use crate::formats::limits::FEWEST_SAMPLES;
 use crate::formats::options::Options;
 use crate::formats::units::scale;
+use crate::numerics::LinearFit;
 use crate::numerics::statistics::median;
 use crate::refuse;
 
@@ -26,6 +29,8 @@ const LEAST_RETURN: f64 = 0.02;
 const BLOCKS: usize = 32;
 /// A scanner's speed strays from its typical one by less than this factor, ends apart.
 const SPEED_RANGE: f64 = 1.5;
+/// The factors by which a spring constant that was given may be wrong. A curved detector explains less.
+const WRONG_SPRING: RangeInclusive<f64> = 1.15..=20.0;
 /// Noise does not reach this many of its standard deviations.
 const NOISE_MULTIPLE: f64 = 8.0;
 
@@ -161,6 +166,7 @@ pub fn assemble(
     metadata.note("The raw curve was rebuilt from force against separation, with 1 V for 100 nm of deflection.");
     if branches[0].timed {
         check_sign(&branches[0])?;
+        restore_spring(&mut branches, &mut metadata);
         return super::assemble(branches, Origin::Rebuilt, options, metadata);
     }
     set_times(&mut branches, options, &mut metadata)?;
@@ -182,6 +188,7 @@ fn set_times(branches: &mut Branches, options: &Options, metadata: &mut Metadata
         }
     }
     check_sign(&branches[0])?;
+    restore_spring(branches, metadata);
     // A table is resampled as a whole, and the approach has no jump to confuse the matter.
     if is_even_in_time(&branches[0]) {
         return Ok(());
@@ -203,6 +210,46 @@ fn set_times(branches: &mut Branches, options: &Options, metadata: &mut Metadata
         *branch = Trace { timed: true, path_is_clean: true, ..branch.pick(rows.into_iter()) };
     }
     Ok(())
+}
+
+/// With a wrong spring constant, the rebuilt piezo changes its speed at the wall. Rows that are even in
+/// time then give away the right one.
+fn restore_spring(branches: &mut Branches, metadata: &mut Metadata) {
+    let Some(factor) = evening_factor(&branches[0]) else { return };
+    *branches = branches.each_ref().map(|branch| with_deflection_times(branch, factor));
+    metadata.note(format!(
+        "The piezo moves steadily only if the table was made with {:.2} times the spring constant \
+         that was given, so the raw curve was rebuilt with that one.",
+        factor.recip()
+    ));
+}
+
+/// The factor on the deflection that makes the piezo clearly steadier than it is, if there is one.
+fn evening_factor(branch: &Trace) -> Option<f64> {
+    let (gaps, unit) = (separation(branch), span(&branch.piezo));
+    let steady = (branch.len() / 10..branch.len() - branch.len() / 50).map(|row| {
+        let terms = [1.0, branch.piezo[row] / unit, (gaps[row] - branch.piezo[row]) / unit];
+        (terms, branch.time[row], 1.0)
+    });
+    let rows: LinearFit<3> = steady.clone().collect();
+    let [(given, _), (best, _)] = [rows.solve_first(2)?, rows.solve_first(3)?];
+    let left = |by: [f64; 3]| -> f64 {
+        let foretold = |terms: [f64; 3]| terms.iter().zip(by).map(|it| it.0 * it.1).sum::<f64>();
+        steady.clone().map(|it| (it.1 - foretold(it.0)).powi(2)).sum()
+    };
+    let factor = 1.0 - best[2] / best[1];
+    let is_wrong = WRONG_SPRING.contains(&factor.max(factor.recip())) && left(best) < 0.1 * left(given);
+    (is_wrong && is_even_in_time(&with_deflection_times(branch, factor))).then_some(factor)
+}
+
+/// With the same separations.
+fn with_deflection_times(branch: &Trace, factor: f64) -> Trace {
+    let mut branch = branch.clone();
+    for (piezo, volts) in branch.piezo.iter_mut().zip(&mut branch.voltage) {
+        *piezo += (1.0 - factor) * *volts * SENSITIVITY;
+        *volts *= factor;
+    }
+    branch
 }
 
 /// Whether the piezo advances evenly from row to row, but for slower ends.

@@ -7,11 +7,12 @@ use std::collections::BTreeMap;
 
 use super::choice::Choice;
 use super::contest::{Candidate, Causes, sample};
+use super::first_sight::FirstSight;
 use super::hints;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::Cause;
-use crate::fit::joint::{Linearised, Outlined, Series, singular, start};
+use crate::fit::joint::{Linearised, Outlined, Series, singular};
 use crate::fit::table::Parameter::*;
 use crate::numerics::statistics::median;
 use crate::watch::Watch;
@@ -35,8 +36,8 @@ pub fn choose<'a>(
     };
     let mut sighted = BTreeMap::new();
     for surface in surfaces.keys() {
-        let seen = tolerate(start::sighted(&sampled(surface), &alone))?.unwrap_or_default();
-        sighted.insert(*surface, Causes::from_iter(seen));
+        let seen = tolerate(FirstSight::of(&sampled(surface), &alone, watch))?;
+        sighted.insert(*surface, seen.map(|it| it.causes).unwrap_or_default());
     }
     // A force has several minima, and each surface has its own best one.
     let mut choices = Choices::new();

@@ -43,7 +43,7 @@ class Outcome(NamedTuple):
 def true_causes(truth: dict) -> set[str]:
     present = {
         "double_layer": truth["static_force"] or truth["salt"],
-        "static_force": truth["static_force"],
+        "static_force": truth["static_force"] or truth["regulation"],
         "early_contact": np.any(truth["gap"]),
         "shear_dependent": truth["shear_exponent"],
         "hysteresis": truth["hysteresis"] or truth["creep"],
@@ -58,7 +58,7 @@ def outcome(made: Made) -> Outcome:
     except afmslip.DataError:
         return Outcome(time.process_time() - started)
     truth, (low, high) = made.truth["slip_length"], result.interval()
-    named = {finding.code for finding in result.findings if finding.severity != "note"}
+    named = {finding.code for finding in result.findings}
     return Outcome(
         seconds=time.process_time() - started,
         error=(result.slip_length - truth) / NM,

@@ -24,7 +24,7 @@ import reading
 from baselines import NM
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from microscope import ordinary, random_day, salt_day
+from microscope import ordinary, random_day, salt_day, water_day
 
 # The paper's silica system.
 PROBE = afmslip.Probe(10.11e-6, 110e-6, k_eff=1.69, drag_length=85e-6)
@@ -116,6 +116,10 @@ def fits() -> None:
     days = seconds(*(partial(random_day(seed).fit, progress=False) for seed in range(12)), rounds=2)
     row("Random day, median of 12", "The same", float(np.median(days)), baseline, "10 × faster")
     row("The slowest of them", "The same", max(days), baseline, "3 × faster")
+    made = [water_day(seed) for seed in range(24)]
+    days = seconds(*(partial(each.fit, progress=False) for each in made), rounds=1)
+    row("Day in water, median of 24", "The same", float(np.median(days)), baseline, "4 × faster")
+    row("The slowest of them", "The same", max(days), baseline, "no slower")
     for work, large, baseline, small in (
         ("200 curves", (200, 10_000), "20 curves", (20, 10_000)),
         ("9 × 200,000 samples", (9, 200_000), "9 × 20,000", (9, 20_000)),

@@ -1,0 +1,243 @@
+"""The curves choose their model, so the call without options gives the right slip length.
+
+The series are synthetic, but for the real ones at the end. How often the interval holds is measured
+by ``benches/days.py``.
+"""
+
+import json
+from functools import cache
+
+import afmslip
+import numpy as np
+import pytest
+from microscope import (
+    open_loop_day,
+    processed,
+    random_day,
+    salt_day,
+    series,
+    untouched,
+    water_day,
+)
+
+NM, UM = 1e-9, 1e-6
+SALTY = {"salt": 3.0, "slip_length": 8 * NM, "static_force": ()}
+
+
+def severities(result):
+    return {finding.code: finding.severity for finding in result.findings}
+
+
+def holds(result, truth, name="slip_length"):
+    low, high = result.interval(name)
+    return low <= truth <= high
+
+
+@cache
+def in_water():
+    made = water_day(100, **SALTY)
+    return made, made.fit()
+
+
+def test_a_double_layer_is_adopted_with_a_note():
+    _, result = in_water()
+    assert result.adopted == ("double_layer",)
+    assert severities(result)["double_layer"] == "note"
+    assert not result.warnings
+    assert holds(result, 8 * NM)
+    assert result.value("implied_salt") == pytest.approx(3.0, rel=0.25)
+    assert result.settings.salt is None
+
+
+def test_the_residuals_and_the_saved_file_are_of_the_chosen_model(tmp_path):
+    _, result = in_water()
+    for curve in result.curves:
+        assert np.sqrt(np.mean(curve.trace.residual[curve.trace.fitted] ** 2)) < 0.7 * NM
+    result.save(tmp_path / "water.afmslip")
+    again = afmslip.load(tmp_path / "water.afmslip")
+    assert (again.adopted, again.double_layer) == (result.adopted, result.double_layer)
+
+
+def test_the_rivals_agree_with_the_headline():
+    _, result = in_water()
+    table = result.rivals().set_index("rival")
+    best = table.loc["static_force"]
+    assert best.verdict == "preferred"
+    assert (best.low, best.high) == pytest.approx(result.interval(), abs=0.01 * NM)
+    assert table.loc["none"].verdict == "fits worse"
+
+
+def test_a_force_that_is_forbidden_stays_out():
+    made = water_day(100, speeds=(5 * UM, 30 * UM, 100 * UM), **SALTY)
+    forbidden = {"double_layer": False, "static_force": False}
+    result = made.fit(**forbidden, known={"gap": 0, "shear_exponent": 0})
+    assert not {"double_layer", "static_force", "gap"} & {*result.adopted}
+    assert result.double_layer is None
+    assert result.warnings
+
+
+def test_a_loop_is_adopted_with_a_note():
+    made = open_loop_day(100)
+    result = made.fit()
+    assert result.adopted == ("hysteresis",)
+    assert severities(result)["hysteresis"] == "note"
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=0.8 * NM)
+    assert result.value("hysteresis") == pytest.approx(made.truth["hysteresis"], rel=0.25)
+
+
+def test_a_gap_is_adopted_and_keeps_its_warning():
+    made = series(100, slip_length=0.0, gap=10 * NM)
+    result = made.fit()
+    assert result.adopted == ("gap",)
+    assert severities(result)["early_contact"] != "note"
+    assert holds(result, 0.0)
+    assert result.value("gap") == pytest.approx(10 * NM, abs=NM)
+    assert "gap" not in made.fit(known={"gap": 0}).adopted
+
+
+def test_a_plain_day_adopts_nothing_and_the_other_methods_never_do():
+    assert random_day(100).fit().adopted == ()
+    assert series(100, slip_length=0.0, gap=10 * NM).fit(method="attard").adopted == ()
+
+
+@pytest.mark.parametrize("freed", ["gap", "shear_exponent"])
+def test_freeing_a_parameter_does_not_narrow_the_interval(freed):
+    held = series(101).fit(roughness=0.5 * NM)
+    assert np.ptp(held.refit(free=[freed]).interval()) >= 0.98 * np.ptp(held.interval())
+
+
+def test_without_the_probes_slip_there_are_two_results(tmp_path):
+    made = series(102, slip_length=10 * NM, probe_slip=0.0)
+    result = made.fit(probe_slip=None, known={"gap": 0, "shear_exponent": 0})
+    assert result.slip_length < 5 * NM
+    assert result.value("one_sided_slip_length") == pytest.approx(10 * NM, abs=0.5 * NM)
+    assert holds(result, 10 * NM, "one_sided_slip_length")
+    assert "noise" in result.budget("one_sided_slip_length").to_string()
+    for text in (str(result), result.report(tmp_path).read_text(encoding="utf-8")):
+        assert "if the sphere does not slip" in text
+        assert "plane of contact" in text
+    with pytest.raises(afmslip.DataError, match="the probe's slip was given"):
+        made.fit().value("one_sided_slip_length")
+
+
+def test_fit_takes_paths_and_a_temperature(tmp_path):
+    made = random_day(101, viscosity=afmslip.viscosity_at(296.15), speeds=(20 * UM, 80 * UM))
+    for curve in made.curves:
+        curve.to_dataframe().to_csv(tmp_path / f"{curve.name}.csv", index=False)
+    by_path = afmslip.fit(str(tmp_path), made.probe, temperature=296.15)
+    by_hand = afmslip.fit(afmslip.read(tmp_path), made.probe, made.viscosity, temperature=296.15)
+    assert by_path.interval() == by_hand.interval()
+    with pytest.raises(afmslip.DataError, match="give its viscosity, or its temperature"):
+        afmslip.fit(tmp_path, made.probe)
+
+
+@pytest.mark.parametrize("seed", [100, 101])
+def test_a_wall_that_is_not_reached_is_allowed_for(seed):
+    made = untouched(seed)
+    result = made.fit()
+    assert holds(result, made.truth["slip_length"])
+    (finding,) = (it for it in result.findings if it.code == "wall_not_reached")
+    assert "press harder" in str(finding).lower()
+
+
+def test_a_salt_in_the_wrong_unit_is_overruled():
+    result = salt_day(100, salt=10.0, slip_length=5 * NM).fit(salt=0.01)
+    assert severities(result)["contradicted"] != "note"
+    assert holds(result, 5 * NM)
+    assert result.value("implied_salt") == pytest.approx(10.0, rel=0.3)
+
+
+@pytest.mark.parametrize(("factor", "branches"), [(0.55, "both"), (1.5, "approach")])
+def test_a_table_gives_away_a_wrong_spring_constant(factor, branches):
+    made = processed(100, branches, slip_length=8 * NM)
+    raw, stated = made.raw, factor * made.truth["k_eff"]
+    curves = [
+        afmslip.Curve.from_forces(table, speed=it.speed, spring_constant=stated, name=it.name)
+        for table, it in zip(made.tables, raw.curves, strict=True)
+    ]
+    result = afmslip.fit(curves, raw.probe, raw.viscosity, roughness=0)
+    assert holds(result, 8 * NM)
+    assert result.k_eff == pytest.approx(made.truth["k_eff"], rel=0.06)
+    assert "stored_stiffness_disagrees" in severities(result)
+
+
+def test_curves_that_the_model_does_not_fit_are_left_out():
+    sound = salt_day(101, salt=1.0, slip_length=8 * NM)
+    dirty = salt_day(101, salt=1.0, slip_length=8 * NM, porous_layer=(30 * NM, 3 * NM))
+    curves = [*sound.curves[:5], *dirty.curves[5:]]
+    result = afmslip.fit(curves, sound.probe, sound.viscosity, salt=1, roughness=0)
+    assert "flagged_but_fitted" not in severities(result)
+    assert [curve.used for curve in result.curves] == [True] * 5 + [False] * 3
+    assert holds(result, 8 * NM)
+
+
+@pytest.mark.parametrize("laser", [0.8, 0.85, 1.0])
+def test_the_interval_of_friction_allows_for_the_lasers_spot(laser):
+    assert holds(series(103, laser=laser, friction=0.135).fit(), 0.135, "friction")
+
+
+def test_a_very_soft_lever_has_one_spring_constant():
+    made = random_day(101, k_eff=0.01)
+    result = made.fit()
+    assert "stiffness_varies" not in severities(result)
+    assert holds(result, made.truth["slip_length"])
+
+
+def test_a_layer_keeps_the_uncertainty_of_the_probes_slip():
+    made = series(104, porous_layer=(40 * NM, 10 * NM))
+    result = made.fit(wall=afmslip.PorousLayer(), probe_slip=None, probe_slip_uncertainty=NM)
+    assert "probe_slip" in result.budget().to_string()
+
+
+def test_every_alignment_is_checked_for_stiffening():
+    sound = series(105, speeds=(20 * UM, 80 * UM))
+    # A spot that starts far off the detector's centre gains as the lever bends.
+    off_centre = series(106, speeds=(30 * UM, 60 * UM), offset=-700 * NM)
+    assert "stiffening" in severities(off_centre.fit())
+    curves = [it.to_dataframe() for it in (*sound.curves, *off_centre.curves)]
+    result = afmslip.fit(curves, sound.probe, sound.viscosity, alignment=list("aabb"))
+    assert "stiffening" in severities(result)
+
+
+def test_analyze_uses_the_chosen_model():
+    made, _ = in_water()
+    fastest = max(made.curves, key=lambda curve: curve.speed)
+    analysis = afmslip.analyze(fastest, made.probe, made.viscosity)
+    assert "double_layer" in severities(analysis)
+
+
+@pytest.mark.parametrize(
+    ("name", "adopted"),
+    [
+        *[(f"water-{salt}mM", "double_layer") for salt in (0.3, 3, 30)],
+        ("hydrophobic", "static_force"),
+        ("approaches-20mM", "double_layer"),
+        ("open-loop", "hysteresis"),
+    ],
+)
+def test_another_generators_series(shared, name, adopted):
+    truth = json.loads((shared / "plain/truth.json").read_text())[name]
+    given = dict(truth["given"])
+    probe = afmslip.Probe(given.pop("radius"), given.pop("length"))
+    result = afmslip.fit(shared / "plain" / name, probe, roughness=0, **given)
+    assert adopted in result.adopted
+    assert holds(result, truth["slip_length"][1])
+
+
+def near_the_wall(result):
+    traces = [curve.trace for curve in result.curves]
+    near = [trace.residual[trace.fitted & (trace.separation < UM)] for trace in traces]
+    return np.sqrt(np.mean(np.concatenate(near) ** 2))
+
+
+@pytest.mark.parametrize(("name", "most"), [("reference-points", 1.7), ("flipsign", 1.2)])
+def test_a_real_curve_in_water(shared, name, most):
+    curves = afmslip.read(shared / f"instruments/jpk/*{name}*")
+    curve = curves[min(1, len(curves) - 1)]
+    result = afmslip.fit(curve, afmslip.Probe(18.64 * UM, 450 * UM), 0.95e-3)
+    assert near_the_wall(result) <= most * NM
+
+
+def test_the_real_series_in_glycerol(shared):
+    result = afmslip.fit(shared / "glycerol", afmslip.Probe(4.547 * UM, 441 * UM), 0.808)
+    assert near_the_wall(result) <= 0.7 * NM

@@ -1,6 +1,7 @@
 """Substrates that do not simply slip."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +20,10 @@ LIMITS = {
     "relative_viscosity": Limits(1e-4, 1e4, "", "it is the film's viscosity over the liquid's"),
 }
 _ANY_NUMBER = Limits(-1e100, 1e100, "")
+
+Report = Callable[[int, int], None]
+# The count of a law's parameters, and what tabulates it for a factor on each.
+CoreLaw = tuple[int, Callable[[Sequence[float]], list[float]]]
 
 
 class _Wall:
@@ -70,7 +75,8 @@ class DrainageLaw(_Wall):
     """Your own drainage force, as in ``DrainageLaw(lambda h, depth: h / (h + depth), depth=5e-9)``.
 
     The law is followed as a smooth curve through gaps a factor of 1.28 apart, from 0.05 nm to
-    0.35 mm. Its slip length is half the shift of Taylor's force far away.
+    0.35 mm. Its slip length is half the shift of Taylor's force far away. If the function raises an
+    error during a fit, or gives a NaN, the fit stops with a `DataError` that holds the cause.
 
     Attributes:
         function: Of an array of gaps in m and of the named parameters. It gives the force over
@@ -124,11 +130,50 @@ def tabulate(function: Callable[..., ArrayLike], parameters: Mapping[str, float]
             factors: list[float] = np.ravel(values).astype(float, casting="same_kind").tolist()
     except Exception as error:
         raise DataError(
-            f"the drainage law failed ({type(error).__name__}: {error}); it must be a function of "
-            "a NumPy array of gaps and of its named parameters, and return an array of numbers"
+            f"{_failed(parameters)} ({type(error).__name__}: {error}); it must "
+            "be a function of a NumPy array of gaps and of its named parameters, and return an "
+            "array of numbers"
         ) from error
-    _core.check_drainage_law(factors)
+    try:
+        _core.check_drainage_law(factors)
+    except DataError as error:
+        raise DataError(f"{_failed(parameters)}: {error}") from None
     return factors
+
+
+def _failed(parameters: Mapping[str, float]) -> str:
+    values = ", ".join(f"{name} = {value:.4g}" for name, value in parameters.items())
+    return "the drainage law failed" + (values and f" at {values}")
+
+
+@contextmanager
+def watched(law: CoreLaw | None, report: Report) -> Iterator[tuple[Report, CoreLaw | None]]:
+    """The callbacks of a fit, such that whatever the law raises stops it and reaches the caller.
+
+    The law runs on a worker, which cannot raise. The report of progress can, as it does for Ctrl-C.
+    """
+    raised: list[BaseException] = []
+
+    def table(factors: Sequence[float]) -> list[float]:
+        try:
+            return law[1](factors) if law and not raised else []
+        except BaseException as error:
+            raised.append(error)
+            raise
+
+    def report_or_stop(done: int, total: int) -> None:
+        if raised:
+            raise raised[0]
+        report(done, total)
+
+    try:
+        yield report_or_stop, law and (law[0], table)
+    except DataError:
+        # Whatever the fit says next is only a consequence.
+        if not raised:
+            raise
+    if raised:
+        raise raised[0]
 
 
 def for_core(wall: object) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from .. import _core, _wording
+from .. import _core, _wording, walls
 from .._arguments import liquid_and_wall, per_curve
 from .._arguments import series as _series
 from .._arguments.design import Design, numbered
@@ -36,6 +36,8 @@ def fitted(
     """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
     if design and (any(design.salt) or "double_layer_force" in design.known):
         options["double_layer"] = True
+    if design and design.salt and options.get("conductivity") is not None:
+        options["salt"] = options.get("salt") or _only_salt(design)
     settings = _settings(curves, alignment=per_curve.alignments(alignment, curves), **options)
     if design:
         _check_study(settings, design)
@@ -47,8 +49,8 @@ def fitted(
     inputs = core_inputs(curves, viscosities, settings, design)
     asked = for_core(settings, probe, design=design)
     law = liquid_and_wall.law_for_core(settings.wall)
-    with progress_bar("Fitting", progress) as report:
-        found, traces = _core.fit(inputs, asked, checks.threads(threads), report, law)
+    with progress_bar("Fitting", progress) as report, walls.watched(law, report) as callbacks:
+        found, traces = _core.fit(inputs, asked, checks.threads(threads), *callbacks)
     record = FitRecord(
         _given=tuple(curves),
         probe=probe,
@@ -124,13 +126,23 @@ def core_inputs(
     return inputs
 
 
+def _only_salt(design: Design) -> float | None:
+    first, *others = sorted({*design.salt})
+    if others:
+        raise DataError(
+            f"one conductivity cannot serve salts of {first:g} and {others[-1]:g} mM; leave it "
+            "out, so that each conducts as NaCl does, or make a sheet for each salt"
+        )
+    return first or None
+
+
 def _check_study(settings: Settings, design: Design) -> None:
     if settings.method != "joint":
         raise DataError(
             f"a study needs the joint method, since {settings.method} fits one slip length and "
             "gives no covariance between surfaces; leave method out, or fit each surface by itself"
         )
-    if settings.salt and design.salt:
+    if settings.salt and {*design.salt} - {settings.salt}:
         raise DataError("the sheet has a column of salts; leave it or salt out")
     if settings.wall is not None:
         raise DataError("a study compares plain slip; leave wall out, and give it to fit_spot")

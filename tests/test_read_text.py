@@ -46,7 +46,7 @@ SAME_CURVE = {
     "blanks in headings": csv(UNITS, sep="\t").replace("\t", " "),
     "BOM": csv().encode("utf-8-sig"),
     "UTF-16": csv(MICRONS, sep="\t").encode("utf-16"),
-    "UTF-16 without a mark": csv().encode("utf-16-be"),
+    "UTF-16, high byte first": ("\ufeff" + csv()).encode("utf-16-be"),
     "Latin-1": csv(MICRONS).encode("latin-1"),
     "CRLF": csv(lineterminator="\r\n"),
     "CR": csv(lineterminator="\r"),

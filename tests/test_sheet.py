@@ -45,7 +45,7 @@ def test_every_form_gives_the_same_rows(tmp_path, form):
     assert rows_of(written(tmp_path, FORMS[form])) == ROWS
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_so_does_every_encoding(tmp_path, encoding):
     assert rows_of(written(tmp_path, PLAIN, encoding)) == ROWS
 

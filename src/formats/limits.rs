@@ -11,6 +11,9 @@ pub const GUNZIPPED_BYTES: u64 = 1 << 30;
 pub const HEADER_BYTES: u64 = 16 << 20;
 /// A Nanosurf header has several lines for each curve of a map.
 pub const MAP_HEADER_BYTES: u64 = 64 << 20;
+pub const MAP_HEADER_LINES: u64 = 3_000_000;
+/// A header has a section for each channel, and a few dozen for settings.
+pub const HEADER_SECTIONS: u64 = 10_000;
 pub const CURVE_SAMPLES: u64 = 20_000_000;
 pub const FILE_SAMPLES: u64 = 100_000_000;
 pub const FILE_CURVES: u64 = 300_000;

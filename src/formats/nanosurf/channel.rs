@@ -1,7 +1,6 @@
 //! One channel of one frame: a row of integers for each curve, padded beyond its own points.
 
-use ini::Properties;
-
+use super::header::Keys;
 use crate::error::{Error, Result};
 use crate::formats::binary::{Order, Sample, Scaling, block};
 use crate::formats::ramp::even_times;
@@ -10,7 +9,7 @@ use crate::formats::units::{Dimension, Unit};
 use crate::refuse;
 
 pub struct Channel<'a> {
-    keys: &'a Properties,
+    keys: &'a Keys<'a>,
     sample: Sample,
     pub data: &'a [u8],
     pub points: usize,
@@ -24,15 +23,15 @@ fn missing(key: &str) -> Error {
     ))
 }
 
-fn count(keys: &Properties, key: &str) -> Result<usize> {
+fn count(keys: &Keys, key: &str) -> Result<usize> {
     keys.get(key).and_then(|text| text.parse().ok()).ok_or_else(|| missing(key))
 }
 
 impl<'a> Channel<'a> {
-    pub fn at(bytes: &'a [u8], offset: usize, keys: &'a Properties) -> Result<Self> {
+    pub fn at(bytes: &'a [u8], offset: usize, keys: &'a Keys<'a>) -> Result<Self> {
         for (key, usual) in [("SaveMode", "Binary"), ("SaveSign", "Signed"), ("SaveOrder", "Intel")]
         {
-            if keys.get(key).is_some_and(|value| value != usual) {
+            if keys.get(key).is_some_and(|&value| value != usual) {
                 return Err(missing(key));
             }
         }
@@ -47,7 +46,7 @@ impl<'a> Channel<'a> {
     }
 
     pub fn text(&self, key: &str) -> &'a str {
-        self.keys.get(key).unwrap_or_default()
+        self.keys.get(key).copied().unwrap_or_default()
     }
 
     fn number(&self, key: &str) -> Result<f64> {
@@ -74,8 +73,11 @@ impl<'a> Channel<'a> {
     /// One curve's values, in the channel's unit times `factor`.
     pub fn row(&self, row: usize, factor: f64) -> Result<Vec<f64>> {
         let own = format!("LineDim{row}Points");
-        let points =
-            if self.keys.contains_key(&own) { count(self.keys, &own)? } else { self.points };
+        let points = if self.keys.contains_key(own.as_str()) {
+            count(self.keys, &own)?
+        } else {
+            self.points
+        };
         if points > self.points {
             return Err(missing(&own));
         }

@@ -1,9 +1,8 @@
-//! The INI header of a Nanosurf file: its calibration, its timing and its positions.
+//! The header of a Nanosurf file: its calibration, its timing and its positions.
 
-use ini::{Ini, ParseOption, Properties};
+use std::collections::HashMap;
 
-use crate::error::{Error, Result};
-use crate::formats::text::decode::latin1;
+use crate::error::Result;
 use crate::formats::text::number::{header_number, with_unit};
 use crate::formats::units::{Calibration, Dimension, Unit};
 use crate::formats::{dates, limits};
@@ -12,7 +11,27 @@ use crate::refuse;
 const END: &[u8] = b"\n#!";
 const SCANHEAD: &str = r"DataSet\Calibration\Scanhead";
 
-pub struct Header(Ini);
+/// The `key=value` lines of one section.
+pub type Keys<'a> = HashMap<&'a str, &'a str>;
+
+/// It looks like an INI file, but has lines of other kinds too, such as `-- Spec --`.
+#[derive(Default)]
+pub struct Header<'a> {
+    settings: HashMap<&'a str, Keys<'a>>,
+    /// The section of each channel, such as `[DataSet-0:7]`, in the order of their samples.
+    pub channels: Vec<Keys<'a>>,
+}
+
+/// The header's bytes, and the offset of the samples that follow them.
+pub fn split_off(bytes: &[u8]) -> Result<(&[u8], usize)> {
+    let Some(end) = memchr::memmem::find(bytes, END) else {
+        refuse!("it is truncated or corrupt: its Nanosurf header has no end; copy the file again");
+    };
+    limits::check(end as u64, limits::MAP_HEADER_BYTES, "bytes in its header")?;
+    let lines = memchr::memchr_iter(b'\n', &bytes[..end]).count();
+    limits::check(lines as u64, limits::MAP_HEADER_LINES, "lines in its header")?;
+    Ok((&bytes[..end], end + END.len()))
+}
 
 /// The numbers of a list such as `0;1e-6;0;1e-6`.
 pub fn numbers(list: &str) -> Vec<f64> {
@@ -29,34 +48,33 @@ pub fn map_position(map: &[f64], index: usize) -> Option<(f64, f64)> {
         .then(|| (x0 + (x1 - x0) * share(column, columns), y0 + (y1 - y0) * share(row, rows)))
 }
 
-impl Header {
-    /// The header, and the offset of the samples that follow it.
-    pub fn parse(bytes: &[u8]) -> Result<(Self, usize)> {
-        let Some(end) = memchr::memmem::find(bytes, END) else {
-            refuse!(
-                "it is truncated or corrupt: its Nanosurf header has no end; copy the file again"
-            );
-        };
-        limits::check(end as u64, limits::MAP_HEADER_BYTES, "bytes in its header")?;
-        let plain =
-            ParseOption { enabled_quote: false, enabled_escape: false, ..Default::default() };
-        let ini = Ini::load_from_str_opt(&latin1(&bytes[..end]), plain).map_err(|error| {
-            let line = error.line;
-            Error::Data(format!(
-                "its Nanosurf header is corrupt at line {line}; copy the file again"
-            ))
-        })?;
-        Ok((Self(ini), end + END.len()))
-    }
-
-    /// The section of each channel, such as `[DataSet-0:7]`, in the order of their samples.
-    pub fn channels(&self) -> impl Iterator<Item = &Properties> {
-        let is_channel = |name: &str| name.starts_with("DataSet-") && name.contains(':');
-        self.0.iter().filter(move |(name, _)| name.is_some_and(is_channel)).map(|found| found.1)
+impl<'a> Header<'a> {
+    pub fn parse(text: &'a str) -> Result<Self> {
+        let sections = text.lines().filter(|line| line.starts_with('[')).count();
+        limits::check(sections as u64, limits::HEADER_SECTIONS, "sections in its header")?;
+        let mut header = Self::default();
+        let mut keys = &mut Keys::new();
+        for (number, line) in (1..).zip(text.lines()) {
+            if let Some(opened) = line.strip_prefix('[') {
+                let Some((name, _)) = opened.split_once(']') else {
+                    refuse!("its Nanosurf header is corrupt at line {number}; copy the file again");
+                };
+                keys = if name.starts_with("DataSet-") && name.contains(':') {
+                    let place = header.channels.len();
+                    header.channels.push(Keys::new());
+                    &mut header.channels[place]
+                } else {
+                    header.settings.entry(name).or_default()
+                };
+            } else if let Some((key, value)) = line.split_once('=') {
+                keys.entry(key.trim()).or_insert(value.trim());
+            }
+        }
+        Ok(header)
     }
 
     fn get(&self, section: &str, key: &str) -> Option<&str> {
-        self.0.get_from(Some(section), key)
+        self.settings.get(section)?.get(key).copied()
     }
 
     /// The number in a value such as `D[0.2]*[N/m]`, which is in SI.

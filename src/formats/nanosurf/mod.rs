@@ -1,4 +1,4 @@
-//! Nanosurf's `.nid` curves and maps: an INI header, and a block of integers for each channel.
+//! Nanosurf's `.nid` curves and maps: a text header, and a block of integers for each channel.
 
 mod channel;
 pub(super) mod header;
@@ -7,6 +7,7 @@ use super::curve::{Curve, Entry, Metadata};
 use super::options::Options;
 use super::ramp::stats::span;
 use super::ramp::{self, BRANCH_NAMES, Origin, Phase, Trace};
+use super::text::decode::detected;
 use super::units::{Dimension, scale};
 use super::{Progress, limits, one_or_numbered};
 use crate::error::Result;
@@ -18,7 +19,9 @@ use header::Header;
 const FRAMES: [(&str, Phase); 2] =
     [("Spec forward", Phase::Extend), ("Spec backward", Phase::Retract)];
 /// Heights in order of preference, each with whether it is a sensor.
-const HEIGHTS: [(&str, bool); 2] = [("Z-Axis Sensor", true), ("Z-Axis", false)];
+const HEIGHTS: [(&str, bool); 3] = [("Z-Axis Sensor", true), (EXTERNAL, true), ("Z-Axis", false)];
+/// An input for any signal, which is a height only if it is in a unit of length.
+const EXTERNAL: &str = "ext sensor";
 const DEFLECTION: &str = "Deflection";
 
 pub fn recognises(bytes: &[u8]) -> bool {
@@ -35,9 +38,11 @@ struct Frame<'a> {
 }
 
 pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<Entry>> {
-    let (header, mut offset) = Header::parse(bytes)?;
+    let (text, mut offset) = header::split_off(bytes)?;
+    let text = detected(text);
+    let header = Header::parse(&text)?;
     let mut channels = Vec::new();
-    for keys in header.channels() {
+    for keys in &header.channels {
         let channel = Channel::at(bytes, offset, keys)?;
         offset += channel.data.len();
         channels.push(channel);
@@ -73,9 +78,11 @@ fn frames<'a>(
         refuse!("it is a Nanosurf {kind}, not a force curve");
     };
     first.swept_unit()?;
-    let chosen = HEIGHTS
-        .into_iter()
-        .find(|(name, _)| present().all(|(frame, _)| find(frame, name).is_some()));
+    let is_length = |it: &Channel| it.unit().is_ok_and(|unit| unit.dimension == Dimension::Length);
+    let is_height =
+        |frame, name| find(frame, name).is_some_and(|it| name != EXTERNAL || is_length(it));
+    let chosen =
+        HEIGHTS.into_iter().find(|(name, _)| present().all(|(frame, _)| is_height(frame, name)));
     let (piezo_name, measured) = chosen.unwrap_or((first.text("Dim0Name"), false));
     metadata.set_channels(piezo_name, Some(measured), DEFLECTION);
     let mut frames = Vec::new();

@@ -2,26 +2,38 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, WINDOWS_1252};
 
 use crate::error::Result;
 use crate::refuse;
 
-/// How much of a file is looked at to tell its encoding, or that it is not text.
+/// How much of a file is looked at to tell that it is not text.
 const OPENING: usize = 4096;
+const LONGEST_WORD: usize = 256;
+/// The detector leans towards the encoding of this domain's language.
+const WESTERN: &[u8] = b"de";
 
+/// For the formats that are always in this encoding.
 pub fn latin1(bytes: &[u8]) -> Cow<'_, str> {
     WINDOWS_1252.decode_without_bom_handling(bytes).0
 }
 
-/// UTF-16 without a byte order mark has a zero beside each ASCII character.
-fn unmarked_utf16(opening: &[u8]) -> Option<&'static Encoding> {
-    let pairs = opening.as_chunks::<2>().0;
-    let mostly = |zero: usize| {
-        10 * pairs.iter().filter(|pair| pair[zero] == 0 && pair[1 - zero] != 0).count()
-            > 9 * pairs.len()
-    };
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| mostly(zero)).map(|found| found.1)
+/// In the encoding of its byte order mark, or else in the one that the library detects.
+pub fn detected(bytes: &[u8]) -> Cow<'_, str> {
+    let word = first_word_beyond_ascii(bytes);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&word[..word.len().min(LONGEST_WORD)], word.len() <= LONGEST_WORD);
+    detector.guess(Some(WESTERN), Utf8Detection::Allow).decode(bytes).0
+}
+
+/// The detector is made for prose. Given a whole table, it is slow, and takes a second µm in
+/// Latin-1 as proof of Chinese.
+fn first_word_beyond_ascii(bytes: &[u8]) -> &[u8] {
+    let is_break = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
+    let first = Encoding::ascii_valid_up_to(bytes);
+    let start = bytes[..first].iter().rposition(is_break).map_or(0, |at| at + 1);
+    bytes[start..].split(is_break).next().unwrap_or_default()
 }
 
 fn is_binary(text: impl Iterator<Item = char> + Clone) -> bool {
@@ -31,24 +43,14 @@ fn is_binary(text: impl Iterator<Item = char> + Clone) -> bool {
 }
 
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    let opening = &bytes[..bytes.len().min(OPENING)];
-    let (encoding, mark) =
-        Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_utf16(opening).unwrap_or(UTF_8), 0));
-    let body = &bytes[mark..];
-    let text = if encoding == UTF_8 {
-        UTF_8
-            .decode_without_bom_handling_and_without_replacement(body)
-            .unwrap_or_else(|| latin1(body))
-    } else {
-        encoding.decode_without_bom_handling(body).0
-    };
+    let text = detected(bytes);
     let zero = memchr::memchr(0, text.as_bytes());
     // Samples may follow a header of any length, while damage leaves nothing but zeros.
     let after_header = zero.map_or("", |zero| &text[zero..]);
     if is_binary(text.chars()) || is_binary(after_header.chars().filter(|&c| c != '\0')) {
         refuse!(
             "it is not in a known format; afmslip reads Asylum, Bruker, JPK and Nanosurf force \
-             curves, and tables saved as text"
+             curves, and text in UTF-8, Latin-1, or UTF-16 with a byte order mark"
         );
     }
     if zero.is_some() {

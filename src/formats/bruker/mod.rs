@@ -1,6 +1,7 @@
 //! Bruker (Veeco, Digital Instruments) NanoScope ramps: a text header and little-endian arrays.
 
 mod channel;
+mod editing;
 pub(super) mod header;
 mod kind;
 mod layout;
@@ -41,6 +42,7 @@ pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<E
         refuse!("it is truncated or corrupt: its NanoScope header has no end; copy the file again");
     }
     let kind = kind::of(&header)?;
+    editing::check(bytes, &header, end)?;
     let ramps = Ramps::new(bytes, &header, kind, options)?;
     if kind == Kind::Ramp {
         return single(ramps.curve(0, header.position()));

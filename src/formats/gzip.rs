@@ -1,6 +1,6 @@
 //! A file that was compressed with gzip.
 
-use std::io::Read;
+use std::io::{self, Read, Write};
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -15,16 +15,28 @@ pub fn recognises(bytes: &[u8]) -> bool {
     bytes.starts_with(b"\x1f\x8b")
 }
 
+/// The size is found first, so that a file past the limit takes up no memory.
 pub fn unpack(bytes: &[u8], progress: Progress) -> Result<Vec<u8>> {
-    let (mut decoder, mut unpacked) = (MultiGzDecoder::new(bytes), Vec::new());
+    let size = unpack_into(&mut io::sink(), bytes, progress)?;
+    let mut unpacked = Vec::new();
+    if unpacked.try_reserve_exact(size as usize).is_err() {
+        refuse!("it unpacks to {size} bytes, more than the free memory; save fewer curves in it");
+    }
+    unpack_into(&mut unpacked, bytes, progress)?;
+    Ok(unpacked)
+}
+
+fn unpack_into(target: &mut dyn Write, bytes: &[u8], progress: Progress) -> Result<u64> {
+    let (mut decoder, mut size) = (MultiGzDecoder::new(bytes), 0);
     loop {
-        match decoder.by_ref().take(PIECE_BYTES).read_to_end(&mut unpacked) {
-            Ok(0) => return Ok(unpacked),
-            Ok(_) => progress(0, 1)?,
+        match io::copy(&mut decoder.by_ref().take(PIECE_BYTES), target) {
+            Ok(0) => return Ok(size),
+            Ok(count) => size += count,
             Err(error) => {
                 refuse!("its gzip stream is truncated or corrupt ({error}); copy the file again")
             }
         }
-        limits::check(unpacked.len() as u64, limits::GUNZIPPED_BYTES, "bytes or more, unpacked")?;
+        progress(0, 1)?;
+        limits::check(size, limits::GUNZIPPED_BYTES, "bytes or more, unpacked")?;
     }
 }

@@ -6,6 +6,7 @@ use super::heading::Heading;
 use super::layout::Layout;
 use super::number::is_number;
 use super::records::{self, Record};
+use super::role::Role;
 use super::table::{Columns, GLIMPSES, Glimpse, Table};
 use crate::error::Result;
 use crate::formats::curve::Metadata;
@@ -52,9 +53,7 @@ impl Table for Layout<'_> {
     ) -> Result<Columns> {
         self.check_last_row()?;
         let rows = self.rows.as_bytes();
-        let lines = memchr::memchr_iter(b'\n', rows).count() + 1;
-        limits::check(lines as u64, limits::FILE_SAMPLES, "rows")?;
-        let capacity = lines.min(rows.len() / 4);
+        let capacity = self.most_rows()?.min(rows.len() / 4);
         let mut gatherer = Gatherer::new(self, numbers, labels, capacity);
         let done = gatherer.take_pieces(rows, progress)?;
         let mut count = 0;
@@ -84,6 +83,19 @@ impl Layout<'_> {
     pub(super) fn line_of(&self, record: Record) -> usize {
         let breaks = |text: &[u8]| memchr::memchr_iter(b'\n', text).count();
         breaks(self.preamble.as_bytes()) + breaks(&self.rows.as_bytes()[..record.offset]) + 1
+    }
+
+    /// No more rows than this hold samples. It refuses too many before they take up memory.
+    fn most_rows(&self) -> Result<usize> {
+        let mut rows = memchr::memchr_iter(b'\n', self.rows.as_bytes()).count() + 1;
+        limits::check(rows as u64, limits::FILE_SAMPLES, "rows")?;
+        let is_one_curve = !self.headings.iter().any(|heading| heading.has_role(Role::Curve));
+        if is_one_curve && rows as u64 > limits::CURVE_SAMPLES {
+            let has_digits = |line: &&str| line.bytes().any(|byte| byte.is_ascii_digit());
+            rows = self.rows.lines().filter(has_digits).count();
+            limits::check_samples(rows)?;
+        }
+        Ok(rows)
     }
 
     /// A file that was cut short ends in the middle of a row.

@@ -14,8 +14,10 @@ _FLAGS = {
     "speed": "--speed",
     "spring_constant": "--spring-constant",
     "time_unit": "--time-unit",
-    "time": "--time-column",
-    "voltage": "--voltage-column",
+    **{
+        name: f"--{name}-column"
+        for name in ("time", "piezo", "voltage", "segment", "separation", "force")
+    },
 }
 
 

@@ -1,6 +1,6 @@
 //! Tells from the signal alone which way is into the surface.
 
-use super::stats::{level, mean, noise, span};
+use super::stats::{bounds, level, mean, noise, span};
 use super::strays::without_strays;
 use super::{Branches, Origin};
 use crate::formats::limits::FEWEST_SAMPLES;
@@ -9,6 +9,9 @@ use crate::formats::limits::FEWEST_SAMPLES;
 const LEVELS: [f64; 4] = [0.05, 0.1, 0.2, 0.4];
 /// Noise does not reach this many of its standard deviations.
 const NOISE_MULTIPLE: f64 = 8.0;
+/// A peak's width at 90 % of its height, over that at 50 %, is 0.2 for a cusp and 0.39 for a
+/// Gaussian. Above this it is blunt.
+const BLUNT: f64 = 0.3;
 
 /// Whether the signal falls as the probe is pushed in.
 ///
@@ -27,7 +30,7 @@ pub fn is_inverted([extend, retract]: &Branches, origin: Origin) -> bool {
     let rises = moves.iter().filter(|first| first.rises).count();
     match origin {
         Origin::Rebuilt => false,
-        _ if has_risen(1.0) => false,
+        _ if has_risen(1.0) || folds_back(&extend.voltage) => false,
         Origin::Table if has_risen(-1.0) => true,
         Origin::Table if 2 * rises == moves.len() && retract.is_empty() => {
             rise < -NOISE_MULTIPLE * noise(&extend.voltage)
@@ -47,6 +50,17 @@ pub fn is_inverted([extend, retract]: &Branches, origin: Origin) -> bool {
                 && moves.iter().any(|first| first.steep)
         }
     }
+}
+
+/// Whether the approach ends on the far side of a blunt peak, as it does when the laser's spot is
+/// pushed off the detector. The jump into an inverted contact makes a cusp instead.
+fn folds_back(approach: &[f64]) -> bool {
+    let (baseline, peak) = (level_at(approach, 1), bounds(approach).1);
+    let height = peak - baseline;
+    let width = |share: f64| approach.iter().filter(|&&it| it > baseline + share * height).count();
+    height > (baseline - level_at(approach, 10)).max(0.0)
+        && width(0.9) as f64 > BLUNT * width(0.5) as f64
+        && height > NOISE_MULTIPLE * noise(approach)
 }
 
 /// The signal at so many tenths of the way through a branch.

@@ -48,7 +48,7 @@ impl<'a> Chooser<'a> {
                 (Some(column), _) => Ok(column),
                 (None, Some(processed)) if role == Role::Piezo => Err(already_processed(processed)),
                 (None, _) => refuse!(
-                    "no column was recognised as the {option} ({}); name it, or give its number, with {option}= (--{option}-column)",
+                    "no column was recognised as the {option} ({}); name it, or give its number, with {option}=",
                     listing(headings)
                 ),
             }
@@ -109,7 +109,7 @@ impl<'a> Chooser<'a> {
         });
         if let Some(&second) = found.first() {
             refuse!(
-                "columns {} ({:?}) and {} ({:?}) could both be the {option}; name one, or give its number, with {option}= (--{option}-column)",
+                "columns {} ({:?}) and {} ({:?}) could both be the {option}; name one, or give its number, with {option}=",
                 first + 1,
                 headings[first].text,
                 second + 1,

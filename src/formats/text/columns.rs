@@ -63,6 +63,12 @@ impl Channels {
             let unit = unit.unwrap_or_else(|| unwritten_unit(voltage_heading, &voltage));
             scale(&mut voltage, calibration.to_volts(unit, metadata)?);
         }
+        if Unit::parse(&piezo_heading.text).is_some() && options.piezo.is_none() {
+            metadata.note(format!(
+                "The headings are only units, so column {} was taken for the piezo.",
+                self.piezo + 1
+            ));
+        }
         if metadata.piezo_channel.is_none() {
             let name = |column: usize| match headings[column].text.as_str() {
                 "" => format!("column {}", column + 1),

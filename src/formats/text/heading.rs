@@ -32,6 +32,24 @@ pub fn mark_approaches(headings: &mut [Heading]) {
     }
 }
 
+/// Headings that are only units. Beside any time, two columns are a piezo and then its signal,
+/// as NanoScope exports a plot; but only a length can be the piezo.
+pub fn of_units<'a>(cells: impl Iterator<Item = &'a str>) -> Vec<Heading> {
+    let bare =
+        |text| Heading { name: String::new(), unit: Unit::parse(text), ..Heading::parse(text) };
+    let mut headings: Vec<Heading> = cells.map(bare).collect();
+    let mut axes: Vec<_> = headings.iter_mut().filter(|it| !it.has_role(Role::Time)).collect();
+    let is_length = |it: &Heading| it.unit.is_some_and(|unit| unit.dimension == Dimension::Length);
+    axes.sort_by_key(|heading| !is_length(heading));
+    if let [piezo, signal] = &mut axes[..]
+        && is_length(piezo)
+        && signal.unit.is_some()
+    {
+        (piezo.name, signal.name) = ("z".into(), "signal".into());
+    }
+    headings
+}
+
 impl Heading {
     pub fn parse(text: &str) -> Self {
         let text = text.trim().trim_start_matches(['#', '%']).trim();
@@ -83,6 +101,14 @@ impl Heading {
     /// Whether it is a single letter, or only its unit, that makes the column a time.
     pub fn may_be_other_than_time(&self) -> bool {
         self.name == "t" || !NAMES.iter().any(|(_, names)| self.is_among(names))
+    }
+
+    /// Whether it is a force divided by the sphere's radius, as papers plot it.
+    pub fn is_force_over_radius(&self) -> bool {
+        let text = self.text.to_lowercase().replace([' ', '_', '('], "");
+        let divisor = text.split_once('/').filter(|(name, _)| ["f", "force"].contains(name));
+        divisor.is_some_and(|(_, divisor)| divisor.starts_with(['r', '2']))
+            || text.starts_with('f') && text.trim_end_matches([')', ']']).ends_with("n/m")
     }
 
     /// Whether the name says only that it is some voltage.

@@ -1,7 +1,7 @@
 //! Finds the table in a text file: its headings and its rows.
 
 use super::dialect::{Dialect, cells, count_numbers};
-use super::heading::{Heading, mark_approaches};
+use super::heading::{Heading, mark_approaches, of_units};
 use super::number::is_number;
 use super::role::Role;
 use super::stamps::Clock;
@@ -138,7 +138,12 @@ impl<'a> Layout<'a> {
             .or_else(|| above.iter().take(2).position(|(cells, _)| fits(cells)))
             .or_else(|| above.iter().position(|(cells, _)| is_words(cells) && is_known(cells)));
         let Some(found) = found else {
-            let headings = vec![Heading::parse(""); width];
+            let headings = match above.first() {
+                Some((cells, _)) if cells.len() == width && is_units(cells) => {
+                    of_units(cells.iter().map(|cell| bare_unit(cell)))
+                }
+                _ => vec![Heading::parse(""); width],
+            };
             return Ok(Self::new(dialect, text, start, headings));
         };
         let (mut names, mut body) = above[found].clone();

@@ -11,13 +11,16 @@ use crate::error::Result;
 use crate::formats::curve::{Entry, Metadata};
 use crate::formats::nanosurf::header::{map_position, numbers};
 use crate::formats::options::Options;
-use crate::formats::ramp::{Phase, Trace};
-use crate::formats::units::{Calibration, Unit};
+use crate::formats::ramp::stats::span;
+use crate::formats::ramp::{Phase, Trace, without_strays};
+use crate::formats::units::{Calibration, Dimension, Unit};
 use crate::formats::{Progress, nanosurf, one_or_numbered};
 use crate::refuse;
 
 const COLUMNS_KEY: &str = "Spec-Data";
 const LONGEST_HEADER: usize = 200;
+/// No lever bears so many newtons or bends by so many metres, and any ramp spans more volts.
+const BEYOND_ANY_LEVER: f64 = 1e-3;
 
 pub fn recognises(text: &str) -> bool {
     let mut comments = text.lines().take(LONGEST_HEADER).filter(|line| is_comment(line));
@@ -74,11 +77,24 @@ impl Block<'_> {
         let names = self.columns.split_inclusive(']').flat_map(|name| name.split([';', '|']));
         let names = names.map(|name| name.trim_matches(PADDING)).filter(|name| !name.is_empty());
         let dialect = Dialect::sniff(&self.text[self.body..])?;
-        let layout =
+        let mut layout =
             Layout::new(dialect, self.text, self.body, names.map(Heading::parse).collect());
         let channels = Chooser::new(&layout, options).channels(None, metadata)?;
         let columns = layout.read(&channels.indexes(), &[], metadata, progress)?.numbers;
+        mend_unit(&mut layout.headings[channels.voltage], &columns[1], metadata);
         channels.trace(&layout.headings, &mut columns.into_iter(), calibration, options, metadata)
+    }
+}
+
+/// The maker's software may write volts under the heading of the calibrated signal.
+fn mend_unit(heading: &mut Heading, signal: &[f64], metadata: &mut Metadata) {
+    let calibrated = [Dimension::Force, Dimension::Length].map(|it| Some(Unit::si(it)));
+    if calibrated.contains(&heading.unit) && span(&without_strays(signal)) > BEYOND_ANY_LEVER {
+        heading.unit = Some(Unit::VOLT);
+        metadata.note(format!(
+            "The values under {:?} are far too large for that unit, and were taken as volts.",
+            heading.text
+        ));
     }
 }
 

@@ -21,6 +21,17 @@ pub fn settle(table: &dyn Table, options: &Options) -> Result<Options> {
         }
     };
     let could_be = |role, heading: &Heading| heading.rank(role).is_some();
+    let signals = meant(&options.force.clone().or(options.voltage.clone()));
+    let is_signal = |it: &&Heading| could_be(Role::Voltage, it) || could_be(Role::Force, it);
+    if let Some(scaled) = signals.iter().find(|heading| heading.is_force_over_radius())
+        && !signals.iter().any(is_signal)
+    {
+        refuse!(
+            "the column {:?} is a force over the radius; multiply it by the radius, or by whatever \
+             it was divided by, and head it as in \"force (nN)\"",
+            scaled.text
+        );
+    }
     let is_raw = |it: &&Heading| could_be(Role::Piezo, it) && !could_be(Role::Separation, it);
     let in_newtons = options.voltage_unit.as_deref().and_then(Unit::parse);
     let has_force = in_newtons.is_some_and(|unit| unit.dimension == Dimension::Force)

@@ -79,7 +79,7 @@ pub const NAMES: [(Role, &str); 15] = [
     ),
     (
         Role::Voltage,
-        "deflection defl vdeflection verticaldeflection vertdeflection vertdefl deflectionerror deflerror cantileverdeflection rawdeflection normaldeflection photodiode detector psd tb ab dfl",
+        "deflection defl vdeflection verticaldeflection vertdeflection vertdefl deflectionerror deflerror cantileverdeflection rawdeflection normaldeflection photodiode detector psd tb ab verticalab dfl",
     ),
     (Role::Voltage, "signal force"),
     (Role::Time, "seriestime"),

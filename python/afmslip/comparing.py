@@ -58,7 +58,8 @@ def compare(
         liquid: For the sheet's temperatures, as `viscosity_at` takes it; by default water.
         mass_fraction: Of that glycerol or sucrose, for the rows that have none.
         **options: Those of `fit`, and those of `read` for files that do not describe themselves.
-            ``roughness``, and a value in ``known``, may be a dict keyed by surface.
+            ``roughness``, and a value in ``known``, may be a dict keyed by surface. ``salt``
+            serves the rows that have none, and ``conductivity`` needs every row in the same salt.
     """
     geometry(probe)
     for name in options:
@@ -86,7 +87,7 @@ def compare(
     )
     if temperature is None and (kelvin := [row.temperature for row in rows if row.temperature]):
         options["temperature"] = statistics.fmean(kelvin)
-    labels, salts, of_salts = conditions.of_rows(found, rows)
+    labels, salts, of_salts = conditions.of_rows(found, rows, options)
     findings += of_salts
     findings += (
         found.findings + of_columns + [finding("skipped_file", message=text) for text in skipped]

@@ -1,35 +1,41 @@
 """The salt and the label of each row's condition."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from .._arguments.liquid_and_wall import checked_salt
-from .._arguments.units import parse_quantity
 from .._outcome import WordedFinding
 from .._wording import finding
 from ..errors import DataError
-from .sheet import EMPTY, Row, Sheet, naming
+from .sheet import Row, Sheet
 
 
 def of_rows(
-    sheet: Sheet, rows: Sequence[Row]
+    sheet: Sheet, rows: Sequence[Row], options: dict[str, Any]
 ) -> tuple[list[str], list[float], list[WordedFinding]]:
-    """A label and a salt for each of ``rows``. Either list is empty if the sheet has none."""
+    """A label and a salt for each of ``rows``. Either list is empty if the sheet has none.
+
+    Where the argument ``salt`` fills empty cells, it is taken out of the ``options``.
+    """
     labels = [row.condition for row in rows] if sheet.rows[0].condition else []
-    if not any(row.salt.lower() not in EMPTY for row in sheet.rows):
+    empty = [row for row in sheet.rows if row.salt is None]
+    if len(empty) == len(sheet.rows):
         return labels, [], []
-    try:
-        salts = {row: _salt(row, sheet.salt_unit) for row in sheet.rows}
-    except DataError as error:
-        # A column that names the salts still tells the conditions apart.
-        named = [", ".join(filter(None, (row.condition, row.salt))) or "no salt" for row in rows]
-        return named, [], [finding("salt_as_label", note=len(set(named)) == 1, reason=str(error))]
-    return labels, [salts[row] for row in rows], []
-
-
-def _salt(row: Row, unit: str) -> float:
-    """In mol/m³. A row that has none, or zero, gets a double layer but no prior and no drag."""
-    if row.salt.lower() in EMPTY:
-        return 0.0
-    with naming(row.where):
-        text = row.salt.removesuffix("NaCl").strip()
-        return checked_salt("salt", parse_quantity(text, "concentration", unit) or None) or 0.0
+    if empty and options.get("salt") is None:
+        raise DataError(
+            f"{empty[0].where}: has no salt, as other rows do; fill it in, with 0 for none, or "
+            "give salt (--salt) for the empty cells"
+        )
+    filling = (checked_salt("salt", options.pop("salt")) if empty else None) or 0.0
+    salts = [filling if row.salt is None else row.salt for row in rows]
+    names = [salt for salt in salts if isinstance(salt, str)]
+    if not names:
+        return labels, [float(salt) for salt in salts], []
+    # A column that names the salts still tells the conditions apart.
+    shown = (salt if isinstance(salt, str) else f"{salt:g} mM" for salt in salts)
+    named = [
+        ", ".join(filter(None, (row.condition, salt)))
+        for row, salt in zip(rows, shown, strict=True)
+    ]
+    reason = f"{rows[salts.index(names[0])].where}: {names[0]!r} is no concentration of a 1:1 salt"
+    return named, [], [finding("salt_as_label", note=len(set(named)) == 1, reason=reason)]

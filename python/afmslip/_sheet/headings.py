@@ -6,9 +6,11 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import DataError
+from .values import SALTS
 
 NEEDED = ("file", "surface")
 # Each role's own name comes first, and the others serve only where that is missing.
@@ -19,17 +21,25 @@ _NAMES = {
     "alignment": ("alignment", "alignments"),
     "viscosity": ("viscosity", "visc", "eta", "η"),
     "temperature": ("temperature", "temp", "t"),
-    "salt": ("salt", "salt[ _]?conc(?:entration)?", "nacl"),
+    "salt": ("salt", SALTS, "ionic ?strength", "electrolyte"),
     "condition": ("condition", "conditions"),
-    "mass_fraction": ("mass[ _]?fraction",),
+    "mass_fraction": ("(?:mass|weight) ?fraction",),
     "use": ("use", "used", "include", "included", "keep", "valid"),
     "exclude": ("exclude", "excluded", "skip", "ignore", "omit", "discard", "reject"),
 }
 SWITCHES = ("use", "exclude")
-_WITH_UNIT = ("viscosity", "temperature", "salt", "mass_fraction")
+QUANTITIES = ("viscosity", "temperature", "salt", "mass_fraction")
 # Without one of these, a T may be a time.
 _SCALE = r"(?i)(?:°|o|deg\w*)?\s*(?:[CKF]|celsius|kelvin)"
-_FILLER = r"(?:name|id|no|nr|number|label)?"
+# Words that may stand after a column's name, and before it, without changing what it is.
+_AFTER = rf"(?:name|id|no|nr|number|label|type|conc(?:entration)?|of|glycerol|sucrose|{SALTS})"
+_BEFORE = rf"(?:c|conc(?:entration)?|of|glycerol|sucrose|{SALTS})"
+_UNIT_START = r"(?:[nuμm]?m|[uμm]?mol|[uμm]?pas?|cp|[ck]|deg\w*|celsius|kelvin|percent|wt)\b"
+_NAME_AND_UNIT = re.compile(
+    rf"(.+?)(?:[ ,]*[(\[/] ?(.*?)[ )\]]*|(?:[ ,]+(?:in )?(?={_UNIT_START})| ?(?=[°%]))(.*?))?"
+    r"[^\w%°]*"
+)
+_LONGEST = 100
 # A remark may be headed almost as these are.
 _NEAR_OTHER_WORDS = ("use", "salt", "condition", "mass_fraction")
 # As alike as two spellings of a word of six letters with one of them wrong.
@@ -41,20 +51,28 @@ class Column(NamedTuple):
     unit: str = ""
 
 
-def _plain(heading: str) -> str:
-    return unicodedata.normalize("NFKC", heading).strip().lstrip("#\ufeff").strip()
+@lru_cache(maxsize=1024)
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """In small letters, with single spaces between the name's words. The unit may be empty."""
+    text = unicodedata.normalize("NFKC", heading[:_LONGEST]).lower().replace("_", " ")
+    # Brackets round a salt, as in [NaCl], mean its concentration.
+    text = re.sub(rf"[(\[]({SALTS})[)\]]", r" \1 ", text)
+    match = _NAME_AND_UNIT.fullmatch(" ".join(text.lstrip("#\ufeff ").split()))
+    name, unit = (match[1], match[2] or match[3] or "") if match else ("", "")
+    return " ".join(re.findall(r"\w+", name)), unit.strip("([ ").removeprefix("in ")
 
 
 def _unit(heading: str, name: str, role: str) -> str | None:
     """The unit in ``heading``, which may be empty, if it is a heading of that ``name``."""
-    text = _plain(heading)
-    if role not in _WITH_UNIT:
-        word = re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", text)
-        return "" if re.fullmatch(name + _FILLER, word, re.IGNORECASE) else None
-    match = re.fullmatch(
-        rf"{name}(?:[\W_]*?[\s_,/(\[](?:in[\s_])?(.*?)[\s)\]]*|(°.))?[^\w%]*", text, re.I
-    )
-    return None if match is None else (match[1] or match[2] or "").strip("([/, ").replace("_", " ")
+    words, unit = name_and_unit(heading)
+    if role not in QUANTITIES:
+        is_remark = not unit or re.search(r"[(\[]", heading)
+        return (
+            "" if is_remark and re.fullmatch(f"{name}{_AFTER}?", words.replace(" ", "")) else None
+        )
+    match = re.fullmatch(rf"(?:{_BEFORE} ?)*?{name}(?: ?{_AFTER})*(?: in)?(?: (.*))?", words)
+    # Words that are left over stay with the unit, so that they are refused and not passed over.
+    return match and f"{match[1] or ''} {unit}".strip()
 
 
 def _matches(headings: Sequence[str], role: str) -> list[Column]:
@@ -89,7 +107,7 @@ def columns(headings: Sequence[str], sheet: str) -> dict[str, Column]:
             raise DataError(f"{sheet}: {both} are both columns of the {role}; keep one")
     chosen = {role: matches[0] for role, matches in found.items() if matches}
     for heading in map(headings.__getitem__, unused(headings, chosen)):
-        word = re.split(r"[\W_]", _plain(heading).lower())[0]
+        word = name_and_unit(heading)[0].partition(" ")[0]
         for role in difflib.get_close_matches(
             word, _NAMES.keys() - {*chosen, *_NEAR_OTHER_WORDS}, 1, _MISSPELT
         ):

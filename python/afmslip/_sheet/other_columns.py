@@ -15,7 +15,9 @@ from .._outcome import WordedFinding
 from .._wording import finding
 from ..errors import DataError
 from ..probe import Probe
-from .sheet import EMPTY, Sheet
+from .headings import name_and_unit
+from .sheet import Sheet
+from .values import EMPTY
 
 _OF_THE_PROBE = r"(?:probe|sphere|colloid|bead|particle|tip|lever|cantilever)"
 # What each kind of column is called, without its unit, spaces and letter case.
@@ -27,15 +29,13 @@ _KINDS = {
     "probe": rf"{_OF_THE_PROBE}(?:name|id|no|nr|number|label)?",
     "liquid": r"liquid|fluid|solvent|medium",
     "viscosity": r".*viscosity.*",
-    "solution": r"conc(?:entration)?|ph",
+    "solution": r".*conc(?:entration)?|ph|ionicstrength|electrolyte|buffer|conductivity",
     "speed": r"(?:approach|ramp|piezo)?(?:speed|velocity)",
 }
 # A sheet often notes the lever's calibration and earlier results, which the fit measures again.
 _MEASURED = ("slip_length", "k_eff", "drag_length")
 _ARGUMENTS = {essence(it): it for it in ("roughness", *KNOWABLE) if it not in _MEASURED}
-_UNIT = re.compile(
-    r"(.*?)(?:\s*[(\[/](.*?)[)\]]?|[\s_](?:in[\s_])?([nuµμm]?m|deg|°))?\Z", re.I | re.S
-)
+_MOLAR = re.compile(r"(?<![^\W_])(?:[uµμm]M|[uµμm]?mol)\b")
 # A bare number in a column without a unit may be in any of these.
 _USUAL_UNITS = {"length": ("m", "mm", "um", "nm"), "angle": ("deg",)}
 
@@ -44,10 +44,11 @@ def findings(sheet: Sheet, probe: Probe, options: Mapping[str, Any]) -> Iterator
     """``options`` are the other arguments of `compare`. It refuses what they contradict."""
     unused = []
     for heading, cells in sheet.others:
-        name, unit, bare_unit = _UNIT.findall(heading)[0]
+        name, unit = name_and_unit(heading)
         # Without a unit, an R may count repeats.
-        name = "radius" if name in ("r", "R") and (unit or bare_unit) else name
+        name = "radius" if name == "r" and unit else name
         kind = next((it for it, names in _KINDS.items() if re.fullmatch(names, essence(name))), "")
+        kind = kind or ("solution" if _MOLAR.search(heading) else "")
         # The first row with each value.
         values: dict[str, tuple[str, str]] = {}
         for row, cell in zip(sheet.rows, cells, strict=True):
@@ -55,7 +56,7 @@ def findings(sheet: Sheet, probe: Probe, options: Mapping[str, Any]) -> Iterator
                 values.setdefault(essence(cell), (row.where, cell))
         if kind in ("radius", "diameter", "length", "tilt"):
             for where, cell in values.values():
-                _check_geometry(where, kind, cell, unit or bare_unit, probe)
+                _check_geometry(where, kind, cell, unit, probe)
             continue
         if values and (reason := _obstacle(kind, essence(name), [*values], sheet, options)):
             where, cell = [*values.values()][-1]
@@ -117,7 +118,7 @@ def _check_geometry(where: str, kind: str, cell: str, unit: str, probe: Probe) -
     if match := re.fullmatch(
         r"[-−+]?(\d*\.?\d+(?:e[-+]?\d{1,2})?)\s*(.*)", cell.lower().replace(",", ".")
     ):
-        number, own = Decimal(match[1]), match[2] or unit.lower()
+        number, own = Decimal(match[1]), match[2] or unit
         # A lone digit, as in 1e-5, is not licence for half its size.
         step = min(10.0 ** int(number.as_tuple().exponent), float(number) / 10)
         for each in [own] if own else _USUAL_UNITS[quantity]:

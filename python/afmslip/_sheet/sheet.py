@@ -11,33 +11,29 @@ from pathlib import Path
 from typing import Any
 
 from .._arguments import spelling
-from .._arguments.units import parse_quantity, parse_temperature
 from .._outcome import WordedFinding
-from .._plumbing import checks
 from .._wording import finding
 from ..errors import DataError
-from . import headings
+from . import headings, values
+from .headings import QUANTITIES
 from .table import Table, table_of
+from .values import EMPTY
 
 Columns = dict[str, headings.Column]
 
-_QUANTITIES = ("viscosity", "temperature", "mass_fraction")
-EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—")
-# A thousand and a bit, or one and a bit.
-_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
 _YES = ("yes", "y", "true", "1", "x", "✓", "✔", "ja", "oui", "wahr", "vrai")
 _NO = ("no", "n", "false", "0", "nein", "non", "falsch", "faux")
+_NUMBER = re.compile(r"[-+.,]?\d")
 _REMARKS = re.compile("(?i)note|comment|remark|descr|info")
 # What is left of a number after a decimal comma, with any unit.
-_DECIMALS = re.compile(r"\d+(?:[eE][-+]?\d+|\s*(?:[mµu]?Pa.?s|cP|°?[CK]))?")
-_THOUSANDS = re.compile(r"(?<=\d)(?:\s(?=\d{3})|,(?=\d{3}\.)|\.(?=\d{3},))")
+_DECIMALS = re.compile(r"\d+(?:[eE][-+]?\d+|\s*(?:[mµu]?Pa.?s|cP|°?[CK]|[mµu]?M|%))?")
 
 
 @dataclass(frozen=True)
 class Row:
     """``where`` names it in a message, and ``place`` counts among all the sheet's rows.
 
-    The labels of a column that is not there are empty.
+    The labels of a column that is not there are empty. A salt is in mol/m³, or else a label.
     """
 
     where: str
@@ -51,7 +47,7 @@ class Row:
     temperature: float | None
     mass_fraction: float | None
     condition: str
-    salt: str
+    salt: float | str | None
 
 
 @dataclass(frozen=True)
@@ -62,7 +58,6 @@ class Sheet:
         rows: Those that are to be fitted.
         numbers: Of every row, with those that are switched off.
         others: The heading of each column that has no role, with its cells in ``rows``.
-        salt_unit: From that column's heading.
     """
 
     path: Path | None
@@ -70,7 +65,6 @@ class Sheet:
     numbers: list[str]
     others: list[tuple[str, list[str]]]
     findings: list[WordedFinding]
-    salt_unit: str
 
 
 @contextmanager
@@ -92,13 +86,12 @@ def read_sheet(sheet: Any) -> Sheet:
         raise DataError(f"{table.name}: leaves out every row; mark some to be used")
     places = [place for place in range(len(numbers)) if place not in off]
     table = replace(table, rows=[table.rows[place] for place in places])
-    decimal_comma = table.delimiter not in ("", ",") and any(
-        re.search(r",[^.]*$", _cells(columns, cells).get(role, ""))
-        for role in _QUANTITIES
-        for _, cells in table.rows
+    numeric = [columns[role].place for role in QUANTITIES if role in columns]
+    mark = values.decimal_mark(
+        [_cell(cells, place) for _, cells in table.rows for place in numeric], table.delimiter
     )
     rows = [
-        _row(table, columns, place, *row, decimal_comma)
+        _row(table, columns, place, *row, mark)
         for place, row in zip(places, table.rows, strict=True)
     ]
     _check_labels(rows, "surface")
@@ -117,8 +110,7 @@ def read_sheet(sheet: Any) -> Sheet:
         (table.headings[place], [_cell(cells, place) for _, cells in table.rows])
         for place in headings.unused(table.headings, columns)
     ]
-    unit = columns["salt"].unit if "salt" in columns else ""
-    return Sheet(table.path, rows, numbers, others, findings, unit)
+    return Sheet(table.path, rows, numbers, others, findings)
 
 
 def _switched_off(table: Table, columns: Columns) -> set[int]:
@@ -146,10 +138,10 @@ def _check_commas(table: Table, columns: Columns, cells: list[str]) -> None:
     def is_out_of_place(place: int) -> bool:
         if not _DECIMALS.fullmatch(_cell(cells, place)):
             return False
-        numbers = (re.match(r"[-+.]?\d", _cell(row, place)) for _, row in table.rows)
+        numbers = (_NUMBER.match(_cell(row, place)) for _, row in table.rows)
         return bool(_REMARKS.search(table.headings[place])) or not all(numbers)
 
-    for role in _QUANTITIES if table.delimiter == "," else ():
+    for role in QUANTITIES if table.delimiter == "," else ():
         if role not in columns:
             continue
         place = columns[role].place
@@ -169,11 +161,7 @@ def _with_row_of_units(table: Table, columns: Columns) -> tuple[Table, Columns]:
     first = _cells(columns, table.rows[0][1] if table.rows else [])
     units = {role: text.strip("()[] ") for role, text in first.items()}
     units = {role: unit for role, unit in units.items() if unit.lower() not in EMPTY}
-    if (
-        not units
-        or units.keys() - {*_QUANTITIES, "salt"}
-        or any(map(str.isdigit, "".join(units.values())))
-    ):
+    if not units or units.keys() - {*QUANTITIES} or any(map(_NUMBER.match, units.values())):
         return table, columns
     with_units = {role: columns[role]._replace(unit=unit) for role, unit in units.items()}
     return replace(table, rows=table.rows[1:]), columns | with_units
@@ -194,7 +182,7 @@ def _row(
     place: int,
     number: str,
     cells: list[str],
-    decimal_comma: bool,
+    mark: str,
 ) -> Row:
     text = _cells(columns, cells)
     file = text["file"]
@@ -203,7 +191,7 @@ def _row(
     def quantity(role: str) -> float | None:
         if text.get(role, "").lower() in EMPTY:
             return None
-        return _quantity(role, text[role], columns[role].unit, decimal_comma)
+        return values.quantity(role, values.with_point(role, text[role], mark), columns[role].unit)
 
     with naming(where):
         if any(cells[len(table.headings) :]):
@@ -212,11 +200,11 @@ def _row(
                 f"{'a space' if table.delimiter == ' ' else repr(table.delimiter)}"
             )
         _check_commas(table, columns, cells)
+        for role, cell in text.items():
+            values.check_not_broken(role, cell)
         for role in headings.NEEDED:
             if not text[role]:
                 raise DataError(f"names no {role}; fill it in, or start a remark with #")
-        # A salt may be a name, so it stays text until the whole column is known.
-        salt = text.get("salt", "")
         return Row(
             where,
             place,
@@ -229,7 +217,7 @@ def _row(
             temperature=quantity("temperature"),
             mass_fraction=quantity("mass_fraction"),
             condition=_label(text.get("condition", "")),
-            salt=_name(salt if table.delimiter in ("", ",") else salt.replace(",", ".")),
+            salt=_salt(text["salt"], columns["salt"].unit, mark) if "salt" in text else None,
         )
 
 
@@ -243,23 +231,17 @@ def _label(text: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", _name(text))
 
 
-def _quantity(role: str, text: str, unit: str, decimal_comma: bool) -> float:
-    ambiguous = _AMBIGUOUS.match(text)
-    if ambiguous and (ambiguous[1] == ",") != decimal_comma:
-        raise DataError(f"the {role} {text!r} is ambiguous; use one decimal mark, and no other")
-    number = re.sub(r"(?<=\d),(?=\d)|^,", ".", _THOUSANDS.sub("", text))
-    if role == "temperature":
-        return parse_temperature(number, unit)
-    if role == "mass_fraction":
-        return parse_quantity(number, "fraction", "%" * ("%" in unit))
+def _salt(text: str, unit: str, mark: str) -> float | str | None:
+    """Words that are no concentration are a label, unless the heading has a unit."""
+    if text.lower() in EMPTY:
+        return 0.0 if text.lower() == "none" else None
+    number = values.with_point("salt", text, mark)
     try:
-        # No liquid has megapascal seconds, so a capital M comes from a heading in capitals.
-        return checks.number(role, parse_quantity(number.lower(), role, unit.lower()))
-    except DataError as error:
-        advice = (
-            "" if unit or not number[-1].isdigit() else ", or head the column viscosity (mPa s)"
-        )
-        raise DataError(f"{error}{advice}") from None
+        return values.quantity("salt", number, unit)
+    except DataError:
+        if unit or not any(map(str.isalpha, text)):
+            raise
+        return _name(text)
 
 
 def _check_labels(rows: list[Row], role: str) -> None:

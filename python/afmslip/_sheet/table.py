@@ -1,9 +1,9 @@
 """A sheet's cells as text, from a dataframe, a workbook or a text table."""
 
-import io
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +14,16 @@ from .._plumbing.files import checked_path
 from .._plumbing.prose import listed
 from .._reading.names import as_name
 from ..errors import DataError
-from . import headings
+from . import headings, values, workbook
 
 _MOST_TITLE_ROWS = 100
 # A row for each of 100,000 curves is less.
 _LARGEST = 20_000_000
+_MOST_TEXT_ROWS = 200_000
+_MOST_TEXT_CELLS = 2_000_000
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _WANTED = "a dataframe, or the path of a text table or an .xlsx workbook"
+_BY_FOLDER = "keep only the list of files, and name whole folders in it"
 
 Rows = list[tuple[str, list[str]]]
 
@@ -86,16 +89,22 @@ def _filled(rows: Iterable[tuple[object, Iterable[object]]]) -> Rows:
 def _content(path: Path) -> bytes:
     try:
         # Opening a pipe would wait for ever.
-        if path.exists() and not (path.is_file() and path.stat().st_size <= _LARGEST):
+        if path.exists() and not path.is_file():
             raise DataError(f"is not a sheet; give {_WANTED}, with a row for each file")
+        if path.stat().st_size > _LARGEST:
+            raise DataError("is larger than a sheet's limit of 20 MB; keep only the list of files")
         return path.read_bytes()
     except OSError as error:
         raise DataError(f"cannot be opened ({error.strerror}); check the path") from None
 
 
 def _of_text(path: Path, data: bytes) -> Table:
+    if max(map(data.count, b"\r\n")) > _MOST_TEXT_ROWS:
+        raise DataError(f"has more than a sheet's limit of {_MOST_TEXT_ROWS:,} rows; {_BY_FOLDER}")
     tables = []
     for mark in _core.DELIMITERS:
+        if data.count(mark) > _MOST_TEXT_CELLS:
+            raise DataError(f"has more than the limit of {_MOST_TEXT_CELLS:,} cells; {_BY_FOLDER}")
         tables.append(_below_title(path, _filled(_core.split_table(data, mark)), chr(mark)))
         if tables[-1].is_sheet:
             _check_quotes(tables[-1], path)
@@ -104,21 +113,9 @@ def _of_text(path: Path, data: bytes) -> Table:
 
 
 def _of_workbook(path: Path, data: bytes) -> Table:
-    import pandas as pd
-
-    try:
-        pages = pd.read_excel(
-            io.BytesIO(data), None, header=None, dtype=object, na_filter=False, engine="openpyxl"
-        )
-    # Its reader has no one error for a file that is damaged or of another kind.
-    except Exception as error:
-        raise DataError(
-            f"is no .xlsx workbook that opens ({error}); save it as one, or as CSV"
-        ) from None
-    tables = {
-        name: _below_title(path, _filled(enumerate(page.itertuples(index=False), 1)))
-        for name, page in pages.items()
-    }
+    tables = {name: _of_worksheet(path, page) for name, page in workbook.worksheets(data).items()}
+    if not tables:
+        raise DataError("has no worksheet; add one with a row for each file")
     if len(sheets := [repr(name) for name, table in tables.items() if table.is_sheet]) > 1:
         raise DataError(
             f"its worksheets {listed(sheets)} each list files; keep one, or pass "
@@ -127,22 +124,34 @@ def _of_workbook(path: Path, data: bytes) -> Table:
     return _likeliest(tables.values())
 
 
+def _of_worksheet(path: Path, page: workbook.Worksheet) -> Table:
+    top = _heading_row(_filled(islice(page.rows.items(), _MOST_TITLE_ROWS)))
+    rows = _filled(page.filled_below(int(top[0]))) if top[1] else []
+    return _table(path, top[1], rows)
+
+
 def _likeliest(tables: Iterable[Table]) -> Table:
     return max(tables, key=lambda table: headings.count_needed(table.headings))
 
 
-def _below_title(path: Path, rows: Rows, delimiter: str = "") -> Table:
-    """The headings are the first row with most of those that a sheet needs."""
-    counts = [headings.count_needed(cells) for _, cells in rows[:_MOST_TITLE_ROWS]]
-    place = counts.index(max(counts)) if rows else 0
-    top = rows[place][1] if rows else []
+def _heading_row(rows: Rows) -> tuple[str, list[str]]:
+    """The first row with most of the headings that a sheet needs."""
+    opening = rows[:_MOST_TITLE_ROWS]
+    return max(opening, key=lambda row: headings.count_needed(row[1]), default=("", []))
 
-    def is_data(cells: list[str]) -> bool:
-        is_remark = cells[0].startswith("#") and not os.path.lexists(path.parent / cells[0])
-        return cells != top and not is_remark
 
-    below = [row for row in rows[place + 1 :] if is_data(row[1])]
-    return Table(as_name(path), path, top, below, delimiter)
+def _below_title(path: Path, rows: Rows, delimiter: str) -> Table:
+    number, top = _heading_row(rows)
+    return _table(path, top, [row for row in rows if int(row[0]) > int(number)], delimiter)
+
+
+def _table(path: Path, top: list[str], below: Rows, delimiter: str = "") -> Table:
+    def is_remark(first: str) -> bool:
+        is_marked = first.startswith("#") and not values.is_broken(first)
+        return is_marked and not os.path.lexists(path.parent / first)
+
+    rows = [row for row in below if row[1] != top and not is_remark(row[1][0])]
+    return Table(as_name(path), path, top, rows, delimiter)
 
 
 def _check_quotes(table: Table, path: Path) -> None:

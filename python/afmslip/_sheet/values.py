@@ -1,0 +1,86 @@
+"""What a cell says. Every column of numbers is read by the same rules."""
+
+import re
+from collections.abc import Sequence
+
+from .._arguments.liquid_and_wall import checked_salt
+from .._arguments.units import parse_quantity, parse_temperature
+from .._plumbing import checks
+from ..errors import DataError
+
+EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—")
+# Stands in a workbook's cell whose formula has no value.
+NOT_CALCULATED = "#FORMULA!"
+# The salts of two ions with one charge each, for which the double layer's theory holds.
+SALTS = r"(?:(?:na|k|li|cs|rb|nh4)(?:clo4|cl|br|no3)|nai|ki)"
+
+# A spreadsheet's errors in any language, and its sign for a column that is too narrow.
+_ERROR = re.compile(r"#(?:N/?[ADV]|[¡¿]?[^\W\d_a-z][^\sa-z]*[!?]|#{2,})|Err:\d+")
+# A thousand and a bit, or one and a bit.
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
+_DECIMAL_MARK = re.compile(r"[-+]?[\d.,\s]*([.,])\d")
+_THOUSANDS = re.compile(r"(?<=\d)(?:\s(?=\d{3})|,(?=\d{3}\.)|\.(?=\d{3},))")
+# What a unit may say beside its size.
+_REDUNDANT = {
+    "salt": rf"(?:\bof )?(?<![a-z]){SALTS}\b|[()\[\]]|,(?!\d)",
+    "mass_fraction": r"wt\.?|w/w|m/m|k?g/k?g|(?:by )?(?:mass|weight)|[()]|-(?!\d)",
+}
+
+
+def is_broken(text: str) -> bool:
+    return bool(_ERROR.fullmatch(text))
+
+
+def check_not_broken(name: str, text: str) -> None:
+    if text == NOT_CALCULATED:
+        raise DataError(
+            f"the {name} is a formula that was never calculated; open the workbook in a "
+            "spreadsheet program and save it, or type the value"
+        )
+    if is_broken(text):
+        raise DataError(f"the {name} is the spreadsheet's error {text}; mend that cell")
+
+
+def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
+    """The mark that is decimal in a number such as 1,052 or 1.052; empty if the sheet has both."""
+    if not delimiter:
+        # Numbers that were stored as numbers are written with a point.
+        return "."
+    clear = (_DECIMAL_MARK.match(cell) for cell in cells if not _AMBIGUOUS.match(cell))
+    marks = {found[1] for found in clear if found}
+    if marks:
+        return marks.pop() if len(marks) == 1 else ""
+    # Spreadsheets part the cells with semicolons where the comma is decimal.
+    return "," if delimiter == ";" and any("," in cell for cell in cells) else "."
+
+
+def with_point(name: str, text: str, mark: str) -> str:
+    """``text`` with a decimal point, and with nothing between its thousands."""
+    ambiguous = _AMBIGUOUS.match(text)
+    if ambiguous and ambiguous[1] != mark:
+        raise DataError(
+            f"the {name} {text!r} is ambiguous; use one decimal mark, and none between thousands"
+        )
+    return re.sub(r"(?<=\d),(?=\d)|^,", ".", _THOUSANDS.sub("", text))
+
+
+def quantity(role: str, number: str, unit: str) -> float:
+    """In SI. The ``unit`` is the heading's, and serves if ``number`` has none of its own."""
+    if role == "temperature":
+        return parse_temperature(number, unit)
+    number, unit = _size(role, number), _size(role, unit)
+    if role == "salt":
+        return checked_salt(role, parse_quantity(number, "concentration", unit) or None) or 0.0
+    if role == "mass_fraction":
+        return parse_quantity(number, "fraction", unit)
+    try:
+        return checks.number(role, parse_quantity(number, role, unit))
+    except DataError as error:
+        is_bare = not unit and number[-1].isdigit()
+        raise DataError(f"{error}{', or head the column viscosity (mPa s)' * is_bare}") from None
+
+
+def _size(role: str, text: str) -> str:
+    """Nothing in a sheet is in mega, so letter case tells nothing."""
+    plain = text.lower().replace("percent", "%")
+    return re.sub(_REDUNDANT[role], " ", plain).strip() if role in _REDUNDANT else plain

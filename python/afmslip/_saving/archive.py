@@ -22,6 +22,7 @@ from .._arguments.design import Design
 from .._arguments.series import Given, Unusable
 from .._outcome import as_plain, checked
 from .._plumbing import checks
+from .._plumbing.archives import unpacked, unpacked_size
 from .._plumbing.files import checked_path, replacing, writing_to
 from .._plumbing.strict_json import jsonable
 from .._records.fit import FitRecord
@@ -37,6 +38,10 @@ from .migrations import MIGRATIONS
 _DESCRIPTION = "afmslip.json"
 _A_NAME = "a file name, such as result.afmslip"
 _LARGEST_UNPACKED = 4 * 1024**3
+_LARGEST_DESCRIPTION = 256 * 1024**2
+# Each takes up to 100 bytes once it is parsed, however short its text.
+_MOST_ENTRIES = 10_000_000
+_FEWER = "save fewer curves, or less metadata, in one result"
 # In samples. Noisy floats shrink little, and beyond this the attempt would take seconds.
 _MOST_COMPRESSED = 1_000_000
 _MOST_INDENTED = 100
@@ -82,7 +87,7 @@ def write(saved: FitRecord | StudyRecord, file: BinaryIO) -> None:
         _check_size(pack)
 
 
-def _description(result: FitRecord, design: Design | None) -> str:
+def _description(result: FitRecord, design: Design | None) -> bytes:
     wall = liquid_and_wall.described(result.settings.wall, result.wall)
     description = {
         "format_version": FORMAT_VERSION,
@@ -103,7 +108,7 @@ def _description(result: FitRecord, design: Design | None) -> str:
     rules.check(result, design)
     # Only without indentation does json use its fast encoder.
     indent = 1 if len(result._given) <= _MOST_INDENTED else None
-    return json.dumps(plain, indent=indent, allow_nan=False)
+    return _within_limit(json.dumps(plain, indent=indent, allow_nan=False).encode())
 
 
 def _write_array(pack: zipfile.ZipFile, name: str, array: NDArray[np.float64]) -> None:
@@ -116,8 +121,19 @@ def _write_array(pack: zipfile.ZipFile, name: str, array: NDArray[np.float64]) -
 
 
 def _check_size(pack: zipfile.ZipFile) -> None:
-    if sum(member.file_size for member in pack.infolist()) > _LARGEST_UNPACKED:
-        raise DataError("unpacks to more than the limit of 4 GiB; save fewer curves in one result")
+    if unpacked_size(pack) > _LARGEST_UNPACKED:
+        raise DataError(f"unpacks to more than the limit of 4 GiB; {_FEWER}")
+    if pack.getinfo(_DESCRIPTION).file_size > _LARGEST_DESCRIPTION:
+        raise DataError(f"its description is larger than the limit of 256 MiB; {_FEWER}")
+
+
+def _within_limit(description: bytes) -> bytes:
+    """Every key and every value in JSON comes after one of these marks."""
+    if sum(map(description.count, b"[{,:")) > _MOST_ENTRIES:
+        raise DataError(
+            f"its description has more than the limit of {_MOST_ENTRIES:,} entries; {_FEWER}"
+        )
+    return description
 
 
 def read(path: str | os.PathLike[str]) -> tuple[FitRecord, Design | None]:
@@ -134,6 +150,8 @@ def read(path: str | os.PathLike[str]) -> tuple[FitRecord, Design | None]:
             return _unpack(pack)
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
+    except MemoryError:
+        raise DataError(f"{path}: does not fit in the free memory; {_FEWER}") from None
     except (
         *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
         *(LookupError, TypeError, ValueError, AttributeError, ArithmeticError),
@@ -146,7 +164,8 @@ def read(path: str | os.PathLike[str]) -> tuple[FitRecord, Design | None]:
 
 def _unpack(pack: zipfile.ZipFile) -> tuple[FitRecord, Design | None]:
     _check_size(pack)
-    saved = checked(_migrated(json.loads(pack.read(_DESCRIPTION), parse_int=_whole)), Description)
+    plain = json.loads(_within_limit(unpacked(pack, _DESCRIPTION)), parse_int=_whole)
+    saved = checked(_migrated(plain), Description)
     for key in _ALWAYS_SAVED:
         if key not in saved.probe | saved.settings:
             raise ValueError(f"it lacks the key {key!r}")
@@ -196,7 +215,7 @@ def _given(pack: zipfile.ZipFile, index: int, entry: SavedCurve) -> Given:
 def _array(pack: zipfile.ZipFile, name: str) -> NDArray[np.float64]:
     # np.load would allocate whatever shape the header claims before reading it.
     # Reading it whole checks its CRC before its header is parsed.
-    with io.BytesIO(pack.read(f"{name}.npy")) as file:
+    with io.BytesIO(unpacked(pack, f"{name}.npy")) as file:
         np.lib.format.read_magic(file)
         shape, fortran_order, dtype = np.lib.format.read_array_header_1_0(file)
         if fortran_order or dtype != np.dtype("<f8"):

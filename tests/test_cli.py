@@ -229,8 +229,8 @@ def test_ctrl_c(run, folder, monkeypatch):
 
 def test_an_ascii_terminal(folder):
     done = in_a_process("fit", folder, *KNOWN, env={"PYTHONIOENCODING": "ascii"})
-    assert (done.returncode, b" um" in done.stdout) == (0, True)
-    assert b"2 x radius" in b" ".join(
+    assert (done.returncode, rb" \xb5m" in done.stdout) == (0, True)
+    assert rb"2 \xd7 radius" in b" ".join(
         in_a_process("fit", "--help", env={"PYTHONIOENCODING": "ascii"}).stdout.split()
     )
 

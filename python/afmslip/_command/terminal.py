@@ -1,14 +1,11 @@
 """Writing to a terminal or a pipe, whatever its encoding."""
 
 import errno
+import io
 import sys
 from typing import TextIO
 
 from .._plumbing.prose import printable
-
-_IN_ASCII = str.maketrans(
-    {"µ": "u", "μ": "u", "±": "+/-", "×": "x", "−": "-", "…": "...", "²": "^2", "°": "deg "}
-)
 
 
 def show(text: str) -> None:
@@ -24,11 +21,8 @@ def tell(message: str) -> None:
 def _write(text: str, stream: TextIO | None) -> None:
     if stream is None:
         return
-    encoding = stream.encoding or "utf-8"
-    try:
-        text.encode(encoding)
-    except UnicodeEncodeError:
-        text = text.translate(_IN_ASCII).encode(encoding, "backslashreplace").decode(encoding)
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
     try:
         print(text, file=stream, flush=True)
     except OSError as error:

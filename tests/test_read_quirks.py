@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import text_files as texts
-from afmslip._command import advice
 from instrument_files import SPEED, assert_same
 from reading_helpers import load, notes, refusal
 from text_files import RAMP, csv

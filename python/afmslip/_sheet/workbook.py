@@ -72,9 +72,9 @@ def worksheets(data: bytes) -> dict[str, Worksheet]:
         raise
     # The library has no one error for a file that is damaged or of another kind.
     except Exception as error:
+        cause = str(error) or type(error).__name__
         raise DataError(
-            f"is no .xlsx workbook that opens ({str(error) or type(error).__name__}); save it as one, "
-            "or as CSV"
+            f"is no .xlsx workbook that opens ({cause}); save it as one, or as CSV"
         ) from None
 
 
@@ -133,8 +133,8 @@ def _rows(page: Any, formulas: Any, is_stale: bool) -> Iterator[tuple[int, list[
 def _check_cells(count: int, where: str) -> None:
     if count > _MOST_CELLS:
         raise DataError(
-            f"{where} takes it past the limit of {_MOST_CELLS:,} cells, counting empty ones; delete "
-            "the columns to the right of the table"
+            f"{where} takes it past the limit of {_MOST_CELLS:,} cells, counting empty ones; "
+            "delete the columns to the right of the table"
         )
 
 

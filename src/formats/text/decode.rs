@@ -10,7 +10,7 @@ use crate::refuse;
 
 /// How much of a file is looked at to tell that it is not text.
 const OPENING: usize = 4096;
-const LONGEST_WORD: usize = 256;
+const LONGEST_CHARACTER: usize = 4;
 /// The detector leans towards the encoding of this domain's language.
 const WESTERN: &[u8] = b"de";
 
@@ -21,19 +21,11 @@ pub fn latin1(bytes: &[u8]) -> Cow<'_, str> {
 
 /// In the encoding of its byte order mark, or else in the one that the library detects.
 pub fn detected(bytes: &[u8]) -> Cow<'_, str> {
-    let word = first_word_beyond_ascii(bytes);
+    // It is made for prose: given a whole table, it takes a few µm in Latin-1 for Chinese.
+    let shown = bytes.len().min(Encoding::ascii_valid_up_to(bytes) + LONGEST_CHARACTER);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&word[..word.len().min(LONGEST_WORD)], word.len() <= LONGEST_WORD);
+    detector.feed(&bytes[..shown], shown == bytes.len());
     detector.guess(Some(WESTERN), Utf8Detection::Allow).decode(bytes).0
-}
-
-/// The detector is made for prose. Given a whole table, it is slow, and takes a second µm in
-/// Latin-1 as proof of Chinese.
-fn first_word_beyond_ascii(bytes: &[u8]) -> &[u8] {
-    let is_break = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
-    let first = Encoding::ascii_valid_up_to(bytes);
-    let start = bytes[..first].iter().rposition(is_break).map_or(0, |at| at + 1);
-    bytes[start..].split(is_break).next().unwrap_or_default()
 }
 
 fn is_binary(text: impl Iterator<Item = char> + Clone) -> bool {

@@ -65,6 +65,9 @@ def test_each_limit_holds_in_little_memory(tmp_path):
     cases = too_large()
     for name, (content, _) in cases.items():
         (tmp_path / name).write_bytes(content)
+    with (tmp_path / "sparse.txt").open("wb") as file:
+        file.truncate(1 << 30)
+    cases["sparse.txt"] = (b"", "larger than the free memory")
     command = [sys.executable, "-c", CAPPED, *cases]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")

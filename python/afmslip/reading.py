@@ -138,6 +138,8 @@ def _content(file: str) -> bytes:
         return Path(file).read_bytes()
     except OSError as error:
         raise DataError(f"{CANNOT_OPEN}: {error.strerror}") from None
+    except MemoryError:
+        raise DataError("it is larger than the free memory; save fewer curves in it") from None
 
 
 def _read_pair(pair: Pair, options: dict[str, Any]) -> list[_Found]:

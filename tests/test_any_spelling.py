@@ -94,6 +94,7 @@ def test_a_sheet_reads_the_same_or_names_an_ambiguous_number(tmp_path, data):
         "file\tsurface\teta (cP)\na\tglass\t1,412",
         "file;surface;eta (cP);T (°C)\na;glass;1,412;20.5",
         "file;surface;eta (cP);T (°C)\na;glass;1.412;20,5",
+        "file;surface;eta (cP);T (°C)\na;glass;1.412;20",
         "file\tsurface\tsalt (µM)\na\tglass\t1,000\nb\tglass\t100",
     ],
 )

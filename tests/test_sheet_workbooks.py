@@ -81,6 +81,26 @@ def test_names_of_salts_are_labels():
     assert (labels, found, finding.code) == (["KCl", "1 mM CaCl2", "1 mM"], [], "salt_as_label")
 
 
+@pytest.mark.parametrize("heading", ["salt no.", "salt batch", "salt (g/L)", "salt (CaCl2, mM)"])
+def test_so_are_numbers_under_a_heading_that_is_no_concentration(heading):
+    sheet = read_sheet({"file": [*"ab"], "surface": "mica", heading: [1, 2]})
+    labels, found, (finding,) = conditions.of_rows(sheet, sheet.rows, {})
+    assert (labels, found, finding.code) == (["1", "2"], [], "salt_as_label")
+
+
+def test_the_argument_still_holds_beside_names_of_salts():
+    sheet, options = read_sheet({"file": [*"ab"], "surface": "a", "salt": ["KCl", ""]}), {"salt": 5}
+    assert (conditions.of_rows(sheet, sheet.rows, options)[0], options) == (
+        ["KCl", "5 mM"],
+        {"salt": 5},
+    )
+
+
+def test_a_heading_with_an_unknown_unit_is_named(tmp_path):
+    with pytest.raises(DataError, match="heading of the viscosity ends in 'cst'"):
+        read_sheet(workbook(tmp_path, "viscosity (cSt)", [50]))
+
+
 def test_a_merged_cell_serves_all_its_rows(tmp_path):
     path = workbook(tmp_path, "salt", [1, 1, 10, 10], merged=["B2:B5", "C2:C3", "C4:C5"])
     assert salts(path) == [1, 1, 10, 10]

@@ -15,7 +15,7 @@ def of_rows(
 ) -> tuple[list[str], list[float], list[WordedFinding]]:
     """A label and a salt for each of ``rows``. Either list is empty if the sheet has none.
 
-    Where the argument ``salt`` fills empty cells, it is taken out of the ``options``.
+    Where the argument ``salt`` fills gaps among concentrations, it is taken from the ``options``.
     """
     labels = [row.condition for row in rows] if sheet.rows[0].condition else []
     empty = [row for row in sheet.rows if row.salt is None]
@@ -26,10 +26,12 @@ def of_rows(
             f"{empty[0].where}: has no salt, as other rows do; fill it in, with 0 for none, or "
             "give salt (--salt) for the empty cells"
         )
-    filling = (checked_salt("salt", options.pop("salt")) if empty else None) or 0.0
+    filling = (checked_salt("salt", options["salt"]) if empty else None) or 0.0
     salts = [filling if row.salt is None else row.salt for row in rows]
     names = [salt for salt in salts if isinstance(salt, str)]
     if not names:
+        if empty:
+            del options["salt"]
         return labels, [float(salt) for salt in salts], []
     # A column that names the salts still tells the conditions apart.
     shown = (salt if isinstance(salt, str) else f"{salt:g} mM" for salt in salts)

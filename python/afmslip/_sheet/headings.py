@@ -32,8 +32,9 @@ QUANTITIES = ("viscosity", "temperature", "salt", "mass_fraction")
 # Without one of these, a T may be a time.
 _SCALE = r"(?i)(?:°|o|deg\w*)?\s*(?:[CKF]|celsius|kelvin)"
 # Words that may stand after a column's name, and before it, without changing what it is.
-_AFTER = rf"(?:name|id|no|nr|number|label|type|conc(?:entration)?|of|glycerol|sucrose|{SALTS})"
-_BEFORE = rf"(?:c|conc(?:entration)?|of|glycerol|sucrose|{SALTS})"
+_AFTER_A_LABEL = "(?:name|id|no|nr|number|label)"
+_AFTER = rf"(?:conc(?:entration)?|of|glycerol|sucrose|{SALTS})"
+_BEFORE = rf"(?:c|{_AFTER})"
 _UNIT_START = r"(?:[nuμm]?m|[uμm]?mol|[uμm]?pas?|cp|[ck]|deg\w*|celsius|kelvin|percent|wt)\b"
 _NAME_AND_UNIT = re.compile(
     rf"(.+?)(?:[ ,]*[(\[/] ?(.*?)[ )\]]*|(?:[ ,]+(?:in )?(?={_UNIT_START})| ?(?=[°%]))(.*?))?"
@@ -68,7 +69,9 @@ def _unit(heading: str, name: str, role: str) -> str | None:
     if role not in QUANTITIES:
         is_remark = not unit or re.search(r"[(\[]", heading)
         return (
-            "" if is_remark and re.fullmatch(f"{name}{_AFTER}?", words.replace(" ", "")) else None
+            ""
+            if is_remark and re.fullmatch(f"{name}{_AFTER_A_LABEL}?", words.replace(" ", ""))
+            else None
         )
     match = re.fullmatch(rf"(?:{_BEFORE} ?)*?{name}(?: ?{_AFTER})*(?: in)?(?: (.*))?", words)
     # Words that are left over stay with the unit, so that they are refused and not passed over.

@@ -232,14 +232,15 @@ def _label(text: str) -> str:
 
 
 def _salt(text: str, unit: str, mark: str) -> float | str | None:
-    """Words that are no concentration are a label, unless the heading has a unit."""
+    """Words that are no concentration are a label, unless the heading promises one."""
     if text.lower() in EMPTY:
         return 0.0 if text.lower() == "none" else None
     number = values.with_point("salt", text, mark)
     try:
         return values.quantity("salt", number, unit)
     except DataError:
-        if unit or not any(map(str.isalpha, text)):
+        is_words = not unit and any(map(str.isalpha, text))
+        if values.is_unit("salt", unit) and not is_words:
             raise
         return _name(text)
 

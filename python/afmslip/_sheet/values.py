@@ -20,6 +20,7 @@ _ERROR = re.compile(r"#(?:N/?[ADV]|[¡¿]?[^\W\d_a-z][^\sa-z]*[!?]|#{2,})|Err:\d
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?![\d.,]|[eE][-+]?\d)")
 _DECIMAL_MARK = re.compile(r"[-+]?[\d.,\s]*([.,])\d")
 _THOUSANDS = re.compile(r"(?<=\d)(?:\s(?=\d{3})|,(?=\d{3}\.)|\.(?=\d{3},))")
+_KINDS = {"viscosity": "viscosity", "salt": "concentration", "mass_fraction": "fraction"}
 # What a unit may say beside its size.
 _REDUNDANT = {
     "salt": rf"(?:\bof )?(?<![a-z]){SALTS}\b|[()\[\]]|,(?!\d)",
@@ -42,7 +43,7 @@ def check_not_broken(name: str, text: str) -> None:
 
 
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
-    """The mark that is decimal in a number such as 1,052 or 1.052; empty if the sheet has both."""
+    """The mark that is decimal in a number such as 1,052 or 1.052; empty if nothing tells."""
     if not delimiter:
         # Numbers that were stored as numbers are written with a point.
         return "."
@@ -51,33 +52,47 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
     if marks:
         return marks.pop() if len(marks) == 1 else ""
     # Spreadsheets part the cells with semicolons where the comma is decimal.
-    return "," if delimiter == ";" and any("," in cell for cell in cells) else "."
+    return "," if delimiter == ";" else "."
 
 
 def with_point(name: str, text: str, mark: str) -> str:
     """``text`` with a decimal point, and with nothing between its thousands."""
     ambiguous = _AMBIGUOUS.match(text)
     if ambiguous and ambiguous[1] != mark:
+        whole, rest = ambiguous[0].split(ambiguous[1])
         raise DataError(
-            f"the {name} {text!r} is ambiguous; use one decimal mark, and none between thousands"
+            f"the {name} {text!r} is ambiguous; write it as {whole}{rest} or as {whole}.{rest}0"
         )
     return re.sub(r"(?<=\d),(?=\d)|^,", ".", _THOUSANDS.sub("", text))
+
+
+def is_unit(role: str, unit: str) -> bool:
+    """Whether what follows the name in a heading is a unit of that ``role``, or is nothing."""
+    try:
+        parse_quantity("1", _KINDS[role], _size(role, unit))
+    except DataError:
+        return False
+    return True
 
 
 def quantity(role: str, number: str, unit: str) -> float:
     """In SI. The ``unit`` is the heading's, and serves if ``number`` has none of its own."""
     if role == "temperature":
         return parse_temperature(number, unit)
-    number, unit = _size(role, number), _size(role, unit)
+    is_bare = number[-1].isdigit()
+    if is_bare and not is_unit(role, unit):
+        raise DataError(
+            f"the heading of the {role} ends in {unit!r}, which is no known unit of it; correct "
+            "the heading, or rename the column if it is only a remark"
+        )
+    value = parse_quantity(_size(role, number), _KINDS[role], _size(role, unit))
     if role == "salt":
-        return checked_salt(role, parse_quantity(number, "concentration", unit) or None) or 0.0
-    if role == "mass_fraction":
-        return parse_quantity(number, "fraction", unit)
+        return checked_salt(role, value or None) or 0.0
     try:
-        return checks.number(role, parse_quantity(number, role, unit))
+        return checks.number(role, value) if role == "viscosity" else value
     except DataError as error:
-        is_bare = not unit and number[-1].isdigit()
-        raise DataError(f"{error}{', or head the column viscosity (mPa s)' * is_bare}") from None
+        advice = ", or head the column viscosity (mPa s)" if is_bare and not unit else ""
+        raise DataError(f"{error}{advice}") from None
 
 
 def _size(role: str, text: str) -> str:

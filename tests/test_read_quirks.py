@@ -118,6 +118,12 @@ def test_an_overdriven_detector_keeps_its_sign(tmp_path, fold, write):
     np.testing.assert_allclose(curve.extend.voltage, source.voltage[0], atol=1e-9)
 
 
+def test_the_overdriven_sample_is_called_saturated(shared):
+    curves = afmslip.read(shared / "inputs" / "nanosurf-overdriven-detector.txt", speed=5e-5)
+    result = afmslip.fit(curves, afmslip.Probe(10e-6, 110e-6), 1e-3)
+    assert "saturated detector" in " ".join(map(str, result.warnings))
+
+
 @pytest.mark.parametrize(
     ("name", "samples", "volts"),
     [

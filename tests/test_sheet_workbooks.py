@@ -75,6 +75,14 @@ def test_every_heading_of_a_salt(tmp_path, heading):
     assert salts(workbook(tmp_path, heading, cells)) == [1, 0.1, 10, 0.1, 0, 0]
 
 
+def test_typed_numbers_have_a_decimal_mark_of_their_own(tmp_path):
+    cells = [1.002, "0,1", "1,002"]
+    assert salts(workbook(tmp_path, "salt", cells)) == [1.002, 0.1, 1.002]
+    assert salts({"file": [*"abc"], "surface": "mica", "salt": cells}) == [1.002, 0.1, 1.002]
+    with pytest.raises(DataError, match=r"row 3\b.*write it as 1000 or as 1.0000"):
+        salts(workbook(tmp_path, "salt", ["0,1", "1.000"]))
+
+
 def test_names_of_salts_are_labels():
     sheet = read_sheet({"file": [*"abc"], "surface": "mica", "salt": ["KCl", "1 mM CaCl2", 1]})
     labels, found, (finding,) = conditions.of_rows(sheet, sheet.rows, {})

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,8 @@ def _of_dataframe(frame: Any) -> Table:
 
 def _filled(rows: Iterable[tuple[object, Iterable[object]]]) -> Rows:
     def text(cell: object) -> str:
+        if isinstance(cell, values.Stored | Number):
+            return values.Stored(label(cell))
         return label(cell).strip("\ufeff\u200b\x1a").strip()
 
     texts = ((label(number), [*map(text, cells)]) for number, cells in rows)

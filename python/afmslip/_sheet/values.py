@@ -28,6 +28,10 @@ _REDUNDANT = {
 }
 
 
+class Stored(str):
+    """A value that a workbook or a dataframe holds as a number, so that its point is decimal."""
+
+
 def is_broken(text: str) -> bool:
     return bool(_ERROR.fullmatch(text))
 
@@ -44,10 +48,8 @@ def check_not_broken(name: str, text: str) -> None:
 
 def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
     """The mark that is decimal in a number such as 1,052 or 1.052; empty if nothing tells."""
-    if not delimiter:
-        # Numbers that were stored as numbers are written with a point.
-        return "."
-    clear = (_DECIMAL_MARK.match(cell) for cell in cells if not _AMBIGUOUS.match(cell))
+    typed = (cell for cell in cells if not isinstance(cell, Stored))
+    clear = (_DECIMAL_MARK.match(cell) for cell in typed if not _AMBIGUOUS.match(cell))
     marks = {found[1] for found in clear if found}
     if marks:
         return marks.pop() if len(marks) == 1 else ""
@@ -58,7 +60,7 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str:
 def with_point(name: str, text: str, mark: str) -> str:
     """``text`` with a decimal point, and with nothing between its thousands."""
     ambiguous = _AMBIGUOUS.match(text)
-    if ambiguous and ambiguous[1] != mark:
+    if ambiguous and ambiguous[1] != mark and not isinstance(text, Stored):
         whole, rest = ambiguous[0].split(ambiguous[1])
         raise DataError(
             f"the {name} {text!r} is ambiguous; write it as {whole}{rest} or as {whole}.{rest}0"

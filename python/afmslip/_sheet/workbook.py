@@ -14,7 +14,7 @@ from typing import Any
 from .._arguments.per_curve import label
 from .._plumbing.archives import unpacked, unpacked_size
 from ..errors import DataError
-from .values import NOT_CALCULATED
+from .values import NOT_CALCULATED, Stored
 
 _LARGEST_UNPACKED = 100_000_000
 # A cell with a value has four of them.
@@ -154,4 +154,4 @@ def _shown(cell: Any) -> str:
         if sign == "%":
             text = label(float(Decimal(text) * 100))
         unit = "" if sign in ("0", "#", "?", "General") else unit + quoted + escaped + sign
-    return f"{text} {unit.strip(' .,@')}".strip()
+    return Stored(f"{text} {unit.strip(' .,@')}".strip())

@@ -57,9 +57,11 @@ pub fn is_inverted([extend, retract]: &Branches, origin: Origin) -> bool {
 fn folds_back(approach: &[f64]) -> bool {
     let (baseline, peak) = (level_at(approach, 1), bounds(approach).1);
     let height = peak - baseline;
-    let width = |share: f64| approach.iter().filter(|&&it| it > baseline + share * height).count();
-    height > (baseline - level_at(approach, 10)).max(0.0)
-        && width(0.9) as f64 > BLUNT * width(0.5) as f64
+    let (top, middle) = (baseline + 0.9 * height, baseline + 0.5 * height);
+    let width = |level: f64| approach.iter().filter(|&&it| it > level).count();
+    (baseline - height..top).contains(&level_at(approach, 10))
+        && width(top) >= FEWEST_SAMPLES
+        && width(top) as f64 > BLUNT * width(middle) as f64
         && height > NOISE_MULTIPLE * noise(approach)
 }
 

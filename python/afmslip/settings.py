@@ -148,7 +148,7 @@ class Settings:
     def has_like_surfaces(self) -> bool:
         return "probe_slip" not in (*self.all_known, *self.free)
 
-    def adopting(self, causes: Collection[str]) -> Settings:
+    def _adopting(self, causes: Collection[str]) -> Settings:
         """Those that would insist on the ``causes`` that a fit adopted."""
         changes: dict[str, Any] = {name: True for name in FORCE_SWITCHES if name in causes}
         free = [*self.free, *(name for name in causes if name in ROWS and name not in changes)]

@@ -40,7 +40,7 @@ def study_of(args: argparse.Namespace) -> Study:
     # Without a mass fraction of its own, a solution has the sheet's.
     by_row = args.mass_fraction is None and args.liquid in tuple(SOLUTIONS)
     if args.viscosity or (args.temperature and not by_row):
-        options["viscosity"] = viscosity_of(args)
+        options |= {"viscosity": viscosity_of(args), "liquid": None, "mass_fraction": None}
     else:
         options |= {"liquid": args.liquid, "mass_fraction": args.mass_fraction}
     return compare(args.sheet, probe_of(args), reference=args.reference, **options)

@@ -57,7 +57,7 @@ class FitRecord:
     @cached_property
     def _model(self) -> Settings:
         """The settings with what was adopted: they describe the model that the values belong to."""
-        return self.settings.adopting(self.adopted)
+        return self.settings._adopting(self.adopted)
 
     @property
     def slip_length(self) -> float:

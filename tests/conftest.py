@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import afmslip
 import pytest
-from afmslip._report import figures
+from afmslip.report import _figures as figures
 
 # A shell ignores Ctrl-C in its background jobs, and the tests of it would then wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import silica
 from afmslip import DataError, Instrument
-from afmslip import _imitation as imitation
+from afmslip._results import imitation
 from msgspec import structs
 from silica import LEVER, NM, SLIP, SPEEDS, VISCOSITY
 

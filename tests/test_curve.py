@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from afmslip import Branch, Curve, DataError
-from afmslip._arguments.series import gather
+from afmslip._inputs.series import gather
 from afmslip.curve import split_dataframe
 from instrument_files import SENSITIVITY, SPEED, assert_same, ramp
 from reading_helpers import notes

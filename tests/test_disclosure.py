@@ -7,11 +7,12 @@ from pathlib import Path
 import afmslip
 import microscope
 import pytest
-from afmslip import _wording as wording
-from afmslip._outcome import Trend
-from afmslip._report import methods, series, tables
-from afmslip._report import page as _page
-from afmslip._wording import finding
+from afmslip._results import wording
+from afmslip._results.outcome import Trend
+from afmslip._results.wording import finding
+from afmslip.report import _methods as methods
+from afmslip.report import _page
+from afmslip.report import _series as series
 
 ROOT = Path(__file__).resolve().parents[1]
 NM = 1e-9
@@ -106,7 +107,7 @@ def test_a_slip_length_below_zero_stands_beside_the_bounded_one(immobile, plain)
     assert immobile.budget(SIGNED).share.sum() == pytest.approx(1)
     assert cells(immobile, "Signed slip length")[0].startswith("-0.")
     assert immobile.to_dict()["signed_interval"] == [low, high]
-    assert b"signed_slip_length,-" in tables.as_csv(immobile, None)["summary.csv"]
+    assert b"signed_slip_length,-" in series.as_csv(immobile, None)["summary.csv"]
     assert plain.value(SIGNED) == plain.slip_length
     assert "Signed" not in repr(plain)
 

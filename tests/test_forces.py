@@ -10,8 +10,8 @@ import pytest
 import silica
 import static_curves as static
 from afmslip import cli
-from afmslip._report import figures
-from afmslip._tables import forces
+from afmslip._presenting import forces
+from afmslip.report import _figures as figures
 from numpy.testing import assert_allclose
 from silica import LEVER, NM, SLIP, VISCOSITY
 

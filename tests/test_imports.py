@@ -25,7 +25,9 @@ def expanded(tree):
 
 def uses(path):
     """Whether each path that a file names is exported again, and that path."""
-    text = re.sub(r"//.*", "", path.read_text(encoding="utf-8").split("#[cfg(test)]\nmod tests {")[0])
+    text = re.sub(
+        r"//.*", "", path.read_text(encoding="utf-8").split("#[cfg(test)]\nmod tests {")[0]
+    )
     for public, tree in re.findall(r"^(pub\S* )?use ([^;]+);", text, re.MULTILINE):
         for used in expanded(re.sub(r" as \w+|\s", "", tree)):
             yield bool(public), used

@@ -13,12 +13,14 @@ import pandas as pd
 import pytest
 import silica
 from afmslip import DataError, Settings, cli
-from afmslip._arguments.known import KNOWABLE
-from afmslip._arguments.units import parse_known
-from afmslip._outcome import WordedFinding
-from afmslip._report import assumptions, figures, methods
-from afmslip._wording import finding
+from afmslip._inputs.known import KNOWABLE
+from afmslip._inputs.units import parse_known
+from afmslip._results.outcome import WordedFinding
+from afmslip._results.wording import finding
 from afmslip.parameters import ROWS
+from afmslip.report import _assumptions as assumptions
+from afmslip.report import _figures as figures
+from afmslip.report import _methods as methods
 from afmslip.settings import for_core
 from silica import LEVER, NM, PROBE, SLIP, VISCOSITY
 

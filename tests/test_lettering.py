@@ -9,8 +9,8 @@ import afmslip
 import matplotlib as mpl
 import pytest
 from afmslip import plots
-from afmslip._report import figures
 from afmslip.plots import _lettering
+from afmslip.report import _figures as figures
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from msgspec import structs

@@ -10,7 +10,8 @@ import pytest
 import silica
 import static_curves as static
 from afmslip import cli, plots
-from afmslip._report import figures, methods
+from afmslip.report import _figures as figures
+from afmslip.report import _methods as methods
 from matplotlib.figure import Figure
 from silica import LEVER, NM, PROBE, SLIP, VISCOSITY
 

@@ -410,7 +410,7 @@ def test_contact_lines_part_with_a_delay_or_a_shift_but_not_friction(faults, lag
 
 def test_the_model_of_the_contact_lines_does_not_follow_what_it_lacks():
     made = microscope.series(1, speeds=(40e-6,), branch_shift=3e-9)
-    found, table = made.fit(), afmslip._outcome.TRACE_COLUMNS
+    found, table = made.fit(), afmslip._results.outcome.TRACE_COLUMNS
     (trace,) = (each.copy() for each in found._traces)
     # A contact line 2 nm further in has 2 nm less deflection at each position of the piezo.
     trace[:, table.index("model_deflection")] -= 2e-9 * trace[:, table.index("retracting")]

@@ -6,7 +6,7 @@ import warnings
 import afmslip
 import numpy as np
 import pytest
-from afmslip._command import info
+from afmslip.cli import _info as info
 
 
 def test_counts_ranges_and_signs(shared):

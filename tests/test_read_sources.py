@@ -8,8 +8,9 @@ import afmslip
 import instrument_files as files
 import pytest
 from afmslip import DataError, _core
-from afmslip._arguments.units import parse_quantity
-from afmslip._command import info, read_options
+from afmslip._inputs.units import parse_quantity
+from afmslip.cli import _info as info
+from afmslip.cli import _read_options as read_options
 from afmslip.reading import read_reporting
 from reading_helpers import notes, write
 

@@ -10,8 +10,9 @@ import afmslip
 import microscope
 import pandas as pd
 import pytest
-from afmslip._report import figures, methods
 from afmslip._saving import archive
+from afmslip.report import _figures as figures
+from afmslip.report import _methods as methods
 from numpy.testing import assert_allclose
 from pages import Page
 

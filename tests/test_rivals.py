@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from afmslip import _core
-from afmslip._outcome import Estimate, Part
-from afmslip._records import shear
-from afmslip._records.ranking import Explanation, Ranking
-from afmslip._report import figures, methods
-from afmslip._running.ranking import ranked
-from afmslip._text import verdicts
+from afmslip._presenting import verdicts
+from afmslip._results.outcome import Estimate, Part
+from afmslip._results.ranking import Explanation, Ranking, ranked
+from afmslip.plots import _shear as shear
+from afmslip.report import _figures as figures
+from afmslip.report import _methods as methods
 from msgspec import structs
 
 NM, NN = 1e-9, 1e-9

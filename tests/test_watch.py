@@ -14,9 +14,10 @@ import microscope
 import pytest
 import silica
 from afmslip import cli
-from afmslip._command import arrivals, watch
-from afmslip._command.advice import verdict
-from afmslip._outcome import Flag
+from afmslip._results.outcome import Flag
+from afmslip.cli import _arrivals as arrivals
+from afmslip.cli import _watch as watch
+from afmslip.cli._watch import verdict
 from silica import NM, SLIP
 
 KNOWN = ["--radius", "10.11um", "--length", "110um", "--viscosity", "52mPa.s"]

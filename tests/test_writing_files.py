@@ -12,8 +12,8 @@ import afmslip
 import pytest
 from afmslip import DataError
 from afmslip._plumbing import files
-from afmslip._report import figures
-from afmslip._report import page as _page
+from afmslip.report import _figures as figures
+from afmslip.report import _page
 
 SAVED = Path(__file__).parent / "data" / "format-1.afmslip"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes, links and pipes")
@@ -82,7 +82,7 @@ KILLED_WHILE_PUBLISHING = """
 import os, sys
 from pathlib import Path
 from afmslip._plumbing import files
-from afmslip._report.writing import publish
+from afmslip._saving.report_files import publish
 
 folder, steps = Path(sys.argv[1]), iter(range(int(sys.argv[2])))
 if sys.argv[3] == "named":

@@ -21,8 +21,8 @@ import pandas as pd
 import pytest
 import silica
 from afmslip import DataError, plots
-from afmslip._report import figures
 from afmslip.plots._study import surfaces
+from afmslip.report import _figures as figures
 from silica import LEVER, VISCOSITY
 
 # Raise it to len(wrong_values()) to try every value in every argument.

@@ -5,14 +5,15 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ._core import __version__
+from ._inputs.viscosity import viscosity_at
+from ._results.curve_result import CurveResult, Regions, Trace
+from ._results.findings import Faults, Finding, Tone
 from .analysis import AnalysedBranch, Analysis, analyze
 from .blind import BlindTest, Reveal, blind_test
 from .comparing import compare
 from .curve import Branch, Curve
-from .curve_result import CurveResult, Regions, Trace
 from .errors import DataError, DataWarning
 from .factors import brenner_factor, slip_factor
-from .findings import Faults, Finding, Tone
 from .fitting import fit
 from .parameters import parameter_table
 from .probe import Probe
@@ -24,7 +25,6 @@ from .storage import load
 from .study import Study
 from .synthetic import Instrument, synthesize
 from .topography import ContactGap, contact_gap
-from .viscosity import viscosity_at
 from .walls import DrainageLaw, Film, PorousLayer
 
 if TYPE_CHECKING:

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ._arguments import series
+from ._inputs import series
 from ._plumbing import checks
-from ._records.analysis import AnalysedBranch, AnalysisRecord
-from ._running.analysing import analysed
-from ._text.analysed import headline
+from ._presenting.analysis_text import headline
+from ._results.analysis import AnalysedBranch, AnalysisRecord, analysed
+from ._results.curve_result import Regions
 from .curve import Curve
-from .curve_result import Regions
 from .errors import DataError
 from .probe import Probe
 

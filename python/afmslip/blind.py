@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _imitation as imitation
+from ._inputs.instrument import Instrument
 from ._plumbing import checks
-from ._running.changes import changed
+from ._results import imitation
+from ._results.changes import changed
 from .curve import Curve
 from .errors import DataError
 from .fitting import fit
-from .instrument import Instrument
 from .probe import Probe
 from .result import FitResult
 from .settings import DOUBLE_LAYER, SHORTHANDS
@@ -130,7 +130,9 @@ def blind_test(
     if plan.get("double_layer") is not None:
         choices["double_layer"] = True
     if not isinstance(like, FitResult) or like.settings.salt or "salt" in options:
-        choices |= {name: plan[name] for name in imitation.SALT if plan.get("salt") and name in plan}
+        choices |= {
+            name: plan[name] for name in imitation.SALT if plan.get("salt") and name in plan
+        }
     return BlindTest(
         curves,
         Probe(probe.radius, probe.length, tilt_deg=probe.tilt_deg),

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from ._arguments import by_surface, per_curve, spelling
-from ._arguments.design import Design
+from ._inputs import by_surface, per_curve, spelling
+from ._inputs.design import Design
 from ._plumbing import checks
-from ._reading.names import natural_key
-from ._sheet import conditions, files, liquids, other_columns
+from ._plumbing.names import natural_key
+from ._results.wording import finding
+from ._sheet import conditions, files, other_columns
 from ._sheet.sheet import read_sheet
-from ._wording import finding
 from .errors import DataError
 from .fitting import fit
 from .probe import Probe, geometry
@@ -82,7 +82,7 @@ def compare(
     elif options.get("alignment") is not None and not per_curve.has_names(options["alignment"]):
         raise DataError("give the alignments as a column of the sheet, or by the curves' names")
     temperature = checks.optional("temperature", options.get("temperature"))
-    viscosities, findings = liquids.viscosities(
+    viscosities, findings = conditions.viscosities(
         found, curves, rows, viscosity, liquid, temperature, mass_fraction
     )
     if temperature is None and (kelvin := [row.temperature for row in rows if row.temperature]):

@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._plumbing import checks
+from ._plumbing import checks, frames
 from ._plumbing.checks import checked_speed
+from ._plumbing.names import as_name
 from ._plumbing.prose import with_flags
-from ._reading import frames
-from ._reading.names import as_name
 from .errors import DataError
 
 if TYPE_CHECKING:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 from numpy.typing import ArrayLike
 
-from ._arguments.per_curve import is_series
-from ._arguments.series import gather
-from ._reading.sources import Source
-from ._running.fitting import fitted
-from ._wording import finding
+from ._inputs.per_curve import is_series
+from ._inputs.series import gather
+from ._plumbing.sources import Source
+from ._results.fitting import fitted
+from ._results.wording import finding
 from .curve import Curve
 from .probe import Probe
 from .reading import read_reporting

@@ -14,12 +14,11 @@ from typing import Any
 from . import _core
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
+from ._plumbing.frames import checked_spring_constant
+from ._plumbing.names import as_name, distinct_names, natural_key
 from ._plumbing.progress import progress_bar
 from ._plumbing.prose import with_flags
-from ._reading.frames import checked_spring_constant
-from ._reading.names import as_name, distinct_names, natural_key
-from ._reading.sources import Source, as_texts, find_files
-from ._reading.waves import Pair, paired
+from ._plumbing.sources import Pair, Source, as_texts, find_files, paired
 from .curve import Curve, from_parts
 from .errors import DataError, DataWarning
 

@@ -7,16 +7,16 @@ from dataclasses import InitVar, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ._outcome import Estimate
 from ._plumbing import checks
-from ._records.fit import FitRecord
-from ._running.fitting import one_sided, refitted
-from ._running.ranking import ranked
+from ._presenting import forces, rows
+from ._presenting import series_tables as tables
+from ._presenting.series_text import summary
+from ._results.findings import Fringe as Fringe
+from ._results.fitting import one_sided, refitted
+from ._results.outcome import Estimate
+from ._results.ranking import ranked
+from ._results.series import FitRecord
 from ._saving import archive
-from ._tables import forces, rows
-from ._tables import series as tables
-from ._text.series import summary
-from .findings import Fringe as Fringe
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import by_surface, liquid_and_wall
-from ._arguments.design import Design
-from ._arguments.known import Known, checked_free, checked_known
-from ._arguments.system import ROOM_TEMPERATURE
+from ._inputs import by_surface, liquid_and_wall
+from ._inputs.design import Design
+from ._inputs.known import Known, checked_free, checked_known
+from ._inputs.system import ROOM_TEMPERATURE
+from ._inputs.viscosity import checked_fraction, checked_liquid
 from ._plumbing import checks
-from ._reading.names import as_name
+from ._plumbing.names import as_name
 from .errors import DataError
 from .parameters import ROWS
 from .probe import Probe, geometry
-from .viscosity import checked_fraction, checked_liquid
 from .walls import Film, PorousLayer
 
 METHODS = ("joint", "attard", "linear")

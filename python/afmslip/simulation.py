@@ -11,9 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import system as _system
-from ._arguments.static_force import StaticForce, is_table
-from ._arguments.system import SlipLength
+from ._inputs import system as _system
+from ._inputs.system import SlipLength, StaticForce, is_table
 from ._plumbing import checks
 from ._plumbing.checks import Array
 from ._plumbing.progress import progress_bar

@@ -10,18 +10,18 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace
 
-from ._arguments import by_surface
-from ._arguments.design import Design
-from ._arguments.series import Given
-from ._outcome import WordedFinding
+from ._inputs import by_surface
+from ._inputs.design import Design
+from ._inputs.series import Given
 from ._plumbing import checks
-from ._records.study import Named, StudyRecord
-from ._running.fitting import arguments, fitted, refitted
+from ._presenting import forces
+from ._presenting import study_tables as tables
+from ._presenting.rows import frame, of_budget
+from ._presenting.study_text import summary
+from ._results.fitting import arguments, fitted, refitted
+from ._results.outcome import WordedFinding
+from ._results.study import Named, StudyRecord
 from ._saving import archive
-from ._tables import forces
-from ._tables import study as tables
-from ._tables.rows import frame, of_budget
-from ._text.study import summary
 from .result import FitResult
 
 if TYPE_CHECKING:
@@ -161,14 +161,14 @@ class Study(StudyRecord):
 
     def plot_forces(self, ax: Axes | None = None, **options: Any) -> Axes:
         """Force over speed against separation for each surface; see `plots.surface_forces`."""
-        from .plots._surface_forces import surface_forces
+        from .plots._study import surface_forces
 
         checks.keywords(surface_forces, options, but=("study",))
         return surface_forces(self, ax=ax, **options)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write the HTML report, with the tables, the figure and the saved study beside it."""
-        from ._report.study import write
+        from .report._study import write
 
         return write(self, path)
 

@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import system as _system
-from ._arguments.static_force import StaticForce
-from ._arguments.system import SlipLength
+from ._inputs import system as _system
+from ._inputs.instrument import Instrument, for_core
+from ._inputs.system import SlipLength, StaticForce
 from ._plumbing import checks
 from ._plumbing.checks import NANOMETRES, Limits
 from .curve import Branch, Curve
 from .errors import DataError
-from .instrument import Instrument, for_core
 from .probe import USUAL_DRAG_LENGTH, Probe
 from .walls import Wall
 

@@ -1,1 +1,1 @@
-"""What knows nothing of slip: checks of arguments, digits, prose, progress and safe files."""
+"""What knows nothing of slip: checks, digits, prose, progress, files and dataframes."""

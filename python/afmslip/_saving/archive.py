@@ -17,21 +17,21 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import liquid_and_wall
-from .._arguments.design import Design
-from .._arguments.series import Given, Unusable
-from .._outcome import as_plain, checked
+from .._inputs import liquid_and_wall
+from .._inputs.design import Design
+from .._inputs.series import Given, Unusable
 from .._plumbing import checks
 from .._plumbing.archives import unpacked, unpacked_size
 from .._plumbing.files import checked_path, replacing, writing_to
 from .._plumbing.strict_json import jsonable
-from .._records.fit import FitRecord
-from .._records.study import StudyRecord
+from .._results.outcome import as_plain, checked
+from .._results.series import FitRecord
+from .._results.study import StudyRecord
 from ..curve import Branch, Curve, restored
 from ..errors import DataError
 from ..probe import Probe
 from ..settings import Settings
-from . import rules
+from . import description as rules
 from .description import FORMAT_VERSION, Description, SavedCurve
 from .migrations import MIGRATIONS
 
@@ -107,7 +107,7 @@ def _description(result: FitRecord, design: Design | None) -> bytes:
         raise DataError("a curve's metadata contain themselves, and cannot be saved") from None
     # What could not be opened again must not replace what can.
     checked(plain, Description)
-    rules.check(result, design)
+    rules.check_rules(result, design)
     # Only without indentation does json use its fast encoder.
     indent = 1 if len(result._given) <= _MOST_INDENTED else None
     return _within_limit(json.dumps(plain, indent=indent, allow_nan=False).encode())
@@ -181,7 +181,7 @@ def _unpack(pack: zipfile.ZipFile) -> tuple[FitRecord, Design | None]:
         _outcome=saved.outcome,
         _traces=[_array(pack, f"{index}/trace") for index in range(len(saved.curves))],
     )
-    rules.check(record, saved.design)
+    rules.check_rules(record, saved.design)
     return record, saved.design
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from .. import _core
-from .._outcome import Trend, checked
+from .._results.outcome import Trend, checked
 
 # Version 1 kept only the warnings' text, from which their codes can be told.
 _CODES_OF_VERSION_1 = {

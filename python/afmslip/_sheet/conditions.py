@@ -1,13 +1,18 @@
-"""The salt and the label of each row's condition."""
+"""The liquid of each row: its viscosity, its salt and the label of its condition."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
-from .._arguments.liquid_and_wall import checked_salt
-from .._outcome import WordedFinding
-from .._wording import finding
+from .._inputs import per_curve
+from .._inputs.liquid_and_wall import checked_salt
+from .._inputs.viscosity import viscosity_at
+from .._plumbing import checks
+from .._results.outcome import WordedFinding
+from .._results.wording import finding
+from ..curve import Curve
 from ..errors import DataError
-from .sheet import Row, Sheet
+from .sheet import Row, Sheet, naming
 
 
 def of_rows(
@@ -41,3 +46,93 @@ def of_rows(
     ]
     reason = f"{rows[salts.index(names[0])].where}: {names[0]!r} is no concentration of a 1:1 salt"
     return named, [], [finding("salt_as_label", note=len(set(named)) == 1, reason=reason)]
+
+
+def viscosities(
+    sheet: Sheet,
+    curves: Sequence[Curve],
+    rows: Sequence[Row],
+    viscosity: Any,
+    liquid: Any,
+    temperature: float | None,
+    mass_fraction: float | None,
+) -> tuple[list[float], list[WordedFinding]]:
+    """With findings that say what was assumed or overruled. ``rows`` has each curve's.
+
+    ``temperature`` and ``mass_fraction`` serve the rows that have none.
+    """
+    if viscosity is not None:
+        if liquid is not None or mass_fraction is not None:
+            raise DataError("liquid is for the sheet's temperatures; leave it or viscosity out")
+        values = _given(sheet, curves, rows, viscosity)
+        return values, _overruled(rows, values)
+    measured = any(row.viscosity for row in sheet.rows)
+    warmed = temperature or any(row.temperature for row in sheet.rows)
+    if not (measured or warmed):
+        raise DataError(
+            "the sheet has no viscosity or temperature; add that column, or give viscosity "
+            "(--viscosity)"
+        )
+    if liquid is not None and all(row.viscosity for row in sheet.rows):
+        raise DataError("the sheet has every viscosity, so liquid would not be used; leave one out")
+
+    def of_row(row: Row) -> float:
+        if row.viscosity is not None:
+            return row.viscosity
+        with naming(row.where):
+            # Beside measured viscosities, the liquid is unlikely to be water.
+            kelvin = row.temperature or temperature
+            if kelvin is None or (measured and liquid is None):
+                raise DataError(f"has no {'viscosity' if measured else 'temperature'}; fill it in")
+            fraction = mass_fraction if row.mass_fraction is None else row.mass_fraction
+            return viscosity_at(
+                kelvin, "water" if liquid is None else liquid, mass_fraction=fraction
+            )
+
+    assumed = [] if measured or liquid is not None else [finding("water")]
+    return [of_row(row) for row in rows], assumed
+
+
+def _given(sheet: Sheet, curves: Sequence[Curve], rows: Sequence[Row], given: Any) -> list[float]:
+    if per_curve.is_series(given) and (matched := _by_index(sheet, given)) is not None:
+        given = matched
+    if per_curve.has_names(given) or checks.array("viscosity", given).ndim == 0:
+        return per_curve.viscosities(given, curves)
+    values = checks.items(given)
+    if len(values) != len(sheet.numbers):
+        raise DataError(
+            f"viscosity has {len(values)} values for {len(sheet.numbers)} rows; give one, or one "
+            "for each row of the sheet"
+        )
+    return checks.for_each("viscosity", [values[row.place] for row in rows], len(rows))
+
+
+def _by_index(sheet: Sheet, given: Any) -> list[Any] | None:
+    """A Series in the order of the rows; ``None`` if it is keyed by the curves' names instead."""
+    # pandas counts a file's rows from zero.
+    wanted = [*map(str, range(len(sheet.numbers)))] if sheet.path else sheet.numbers
+    keys = [per_curve.label(key) for key in given.index]
+    if keys == wanted:
+        return list(given)
+    values = dict(zip(keys, given, strict=True))
+    is_unique = len(values) == len(keys) and len(set(wanted)) == len(wanted)
+    # A dataframe may be some rows of a longer one, and keeps their labels. A file does not.
+    if is_unique and values.keys() >= set(wanted) and not (sheet.path and len(keys) > len(wanted)):
+        return [values[key] for key in wanted]
+    if per_curve.has_names(given):
+        return None
+    raise DataError(
+        "viscosity is a Series whose index does not match the sheet's rows one to one; make it a "
+        "column of the sheet, or give a list in the order of the rows"
+    )
+
+
+def _overruled(rows: Sequence[Row], values: Sequence[float]) -> list[WordedFinding]:
+    for row, value in zip(rows, values, strict=True):
+        if row.viscosity and not math.isclose(row.viscosity, value, rel_tol=1e-3):
+            return [
+                finding("viscosity_overruled", where=row.where, given=value, in_sheet=row.viscosity)
+            ]
+    if any(row.temperature and not row.viscosity for row in rows):
+        return [finding("viscosity_overruled", note=True, where=None)]
+    return []

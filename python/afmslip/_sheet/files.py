@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from .._reading.names import as_name
-from .._reading.sources import find_files
+from .._plumbing.names import as_name
+from .._plumbing.sources import find_files
 from ..curve import Curve
 from ..errors import DataError
 from ..reading import read_reporting

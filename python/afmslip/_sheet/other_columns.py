@@ -8,11 +8,11 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from .._arguments.known import KNOWABLE
-from .._arguments.spelling import essence
-from .._arguments.units import parse_quantity
-from .._outcome import WordedFinding
-from .._wording import finding
+from .._inputs.known import KNOWABLE
+from .._inputs.spelling import essence
+from .._inputs.units import parse_quantity
+from .._results.outcome import WordedFinding
+from .._results.wording import finding
 from ..errors import DataError
 from ..probe import Probe
 from .headings import name_and_unit

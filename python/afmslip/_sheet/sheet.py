@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .._arguments import spelling
-from .._outcome import WordedFinding
-from .._wording import finding
+from .._inputs import spelling
+from .._results.outcome import WordedFinding
+from .._results.wording import finding
 from ..errors import DataError
 from . import headings, values
 from .headings import QUANTITIES

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from .. import _core
-from .._arguments.per_curve import label
+from .._inputs.per_curve import label
 from .._plumbing import checks
 from .._plumbing.files import checked_path
+from .._plumbing.names import as_name
 from .._plumbing.prose import listed
-from .._reading.names import as_name
 from ..errors import DataError
 from . import headings, values, workbook
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from .._arguments.liquid_and_wall import checked_salt
-from .._arguments.units import parse_quantity, parse_temperature
+from .._inputs.liquid_and_wall import checked_salt
+from .._inputs.units import parse_quantity, parse_temperature
 from .._plumbing import checks
 from ..errors import DataError
 

@@ -11,7 +11,7 @@ from decimal import Decimal
 from itertools import repeat
 from typing import Any
 
-from .._arguments.per_curve import label
+from .._inputs.per_curve import label
 from .._plumbing.archives import unpacked, unpacked_size
 from ..errors import DataError
 from .values import NOT_CALCULATED, Stored

@@ -21,8 +21,7 @@ from ._series import contact_and_adhesion, slip_against_speed, slip_against_time
 from ._shear import slip_against_shear_rate
 from ._speed_over_force import force_over_speed, speed_over_force
 from ._static_force import static_force
-from ._study import surfaces
-from ._surface_forces import surface_forces
+from ._study import surface_forces, surfaces
 
 __all__ = [
     "budget",

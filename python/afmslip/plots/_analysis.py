@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from .._plumbing import checks
 from .._plumbing.prose import counted
-from .._records.analysis import AnalysisRecord
+from .._results.analysis import AnalysisRecord
 from ..errors import DataError
 from . import _style
 from ._style import NANO

@@ -5,12 +5,11 @@ from contextlib import suppress
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._records.analysis import AnalysedBranch
-from .._records.fit import FitRecord
-from .._records.sample import across_speeds
-from .._running.analysing import analysed
+from .._results.analysis import AnalysedBranch, analysed
+from .._results.curve_result import CurveResult
+from .._results.series import FitRecord
+from .._results.speeds import across_speeds
 from ..curve import Curve
-from ..curve_result import CurveResult
 from ..errors import DataError
 from . import _choosing, _colours, _lettering, _style
 from ._colours import Colours

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from .._plumbing import checks
 from .._plumbing.prose import counted, printable
-from .._records.fit import FitRecord
-from .._records.sample import spread
-from .._records.speeds import by_speed
-from ..curve_result import CurveResult, Trace
+from .._results.curve_result import CurveResult, Trace
+from .._results.series import FitRecord
+from .._results.speeds import by_speed, spread
 from ..errors import DataError
 from . import _style
 from ._colours import Palette

@@ -8,9 +8,9 @@ from numpy.polynomial.polynomial import polyvander
 from numpy.typing import NDArray
 
 from .._plumbing.digits import significant
-from .._records.fit import FitRecord
-from .._records.sample import spread
-from ..curve_result import CurveResult
+from .._results.curve_result import CurveResult
+from .._results.series import FitRecord
+from .._results.speeds import spread
 from ..errors import DataError
 from . import _colours, _style
 from ._colours import Colours

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from .._plumbing import checks
 from .._plumbing.digits import part_of, source_label
 from .._plumbing.prose import counted
-from .._records.fit import FitRecord
-from .._records.sample import across_speeds
-from .._running.fitting import refitted
-from .._tables import series as tables
-from .._text.series import interval_text, value_text
+from .._presenting import series_tables as tables
+from .._presenting.series_text import interval_text, value_text
+from .._results.fitting import refitted
+from .._results.series import FitRecord
+from .._results.speeds import across_speeds
 from ..errors import DataError
 from ..settings import DOUBLE_LAYER, METHODS
 from . import _colours, _style

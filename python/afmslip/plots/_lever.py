@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from .. import simulation
 from .._plumbing import checks
-from .._records.fit import FitRecord
+from .._results.series import FitRecord
 from ..errors import DataError
 from ..probe import Probe
 from . import _choosing, _colours, _style

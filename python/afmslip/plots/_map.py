@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._plumbing import checks
-from .._records.fit import FitRecord
-from ..curve_result import CurveResult
+from .._results.curve_result import CurveResult
+from .._results.series import FitRecord
 from ..errors import DataError
 from . import _colours, _style
 from ._colours import Colours

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from .._plumbing import checks
-from .._records.fit import FitRecord
+from .._results.curve_result import Regions
+from .._results.series import FitRecord
 from ..curve import Branch, Curve
-from ..curve_result import Regions
 from . import _choosing, _colours, _lettering, _style
 from ._choosing import Keys
 from ._colours import Colours

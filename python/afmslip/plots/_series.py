@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._records.fit import FitRecord
-from .._records.speeds import by_speed, mean_slip, nominal_speeds
-from ..curve_result import CurveResult
+from .._results.curve_result import CurveResult
+from .._results.series import FitRecord
+from .._results.speeds import by_speed, mean_slip, nominal_speeds
 from ..errors import DataError
 from . import _colours, _style
 from ._colours import Colours

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._plumbing.checks import Array
-from .._records.fit import FitRecord
-from ..curve_result import CurveResult
+from .._results.curve_result import CurveResult
+from .._results.series import FitRecord
 from ..errors import DataError
 from . import _choosing, _colours, _style, _view
 from ._choosing import Keys

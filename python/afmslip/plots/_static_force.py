@@ -2,9 +2,9 @@
 
 from matplotlib.axes import Axes
 
-from .._records.fit import FitRecord
-from .._tables import series as tables
-from .._text.series import has_any_force
+from .._presenting import series_tables as tables
+from .._presenting.series_text import has_any_force
+from .._results.series import FitRecord
 from . import _colours, _style
 from ._colours import Colours
 from ._style import NANO

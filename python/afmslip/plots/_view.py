@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._plumbing import checks
-from ..curve_result import CurveResult
+from .._results.curve_result import CurveResult
 from ._choosing import trace_of
 from ._style import NANO
 

@@ -1,0 +1,1 @@
+"""Records as text and as tables, for a terminal, a notebook and the report."""

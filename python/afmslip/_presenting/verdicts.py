@@ -1,0 +1,187 @@
+"""The ranking of the rivals in words, for the report and the command."""
+
+from .._core import THRESHOLDS, __version__
+from .._plumbing.prose import aligned, listed, wrapped
+from .._results.ranking import FAILED, NOT_NEEDED, UNDECIDED, Explanation, Ranking
+from .._results.series import FitRecord
+from ..parameters import ROWS
+from ..settings import LAYERS
+from . import estimates
+
+_NOUNS = {
+    "none": "plain slip",
+    "double_layer": "a double layer",
+    "static_force": "a static force of any shape",
+    "gap": "a gap left at contact",
+    "shear_exponent": "slip that depends on the shear rate",
+    "hysteresis": "hysteresis of the piezo",
+    "porous_layer": "a porous layer",
+    "film": "a film of another viscosity",
+    "patches": "patchy slip",
+}
+_MEASUREMENTS = {
+    "static_force": "curves slow enough to show the static force alone",
+    "gap": "an image of the surfaces, from which contact_gap gives the gap",
+    "shear_exponent": "a wider range of speeds, or a second viscosity",
+    "hysteresis": "curves with the piezo's height sensor recorded",
+    "porous_layer": "the layer's thickness, as from ellipsometry",
+    "film": "the film's thickness or its viscosity",
+    "patches": "each speed repeated on one spot, in random order",
+}
+_KEPT = ("double_layer", "static_force", "hysteresis")
+_SELF_EVIDENT = ("gap", "hysteresis")
+RULE = (
+    "The gain is what a rival wins over plain slip in −2 log likelihood, and the score is that "
+    "less ln N for each added parameter, with N points fitted. A rival fits worse if it is over "
+    f"{THRESHOLDS['clear_win']:g} behind in both, and is not needed if it is that far behind in "
+    "score alone. The result's interval covers each of the others, as far as its odds warrant. "
+    "One of those is not needed either if it leaves the verdict on no-slip and the interval as "
+    f"they are, within {THRESHOLDS['material_length'] * 1e9:g} nm or "
+    f"{THRESHOLDS['material_share'] * 100:g} % of the slip length."
+)
+HEADINGS = ("Explanation", "Score", "Gain", "Slip length", "95 % interval", "Verdict")
+
+
+def noun(form: str) -> str:
+    return _NOUNS[form]
+
+
+def rows(ranking: Ranking) -> list[tuple[str, ...]]:
+    """Under `HEADINGS`."""
+
+    def row(each: Explanation) -> tuple[str, ...]:
+        scores = (f"{round(score, 1) + 0.0:.1f}" for score in (each.score, each.gain))
+        slip = ROWS["slip_length"], each.slip
+        value, interval = estimates.value_text(*slip), estimates.interval_text(*slip)
+        if each.verdict == FAILED:
+            value = interval = "-"
+        return _capital(_NOUNS[each.form]), *scores, value, interval, each.verdict
+
+    return list(map(row, ranking.explanations))
+
+
+def own_values(each: Explanation) -> str:
+    """What a rival made of its own parameters."""
+    if each.verdict == FAILED:
+        return ""
+    texts = {name: estimates.interval_text(ROWS[name], it) for name, it in each.values.items()}
+    return "; ".join(
+        text if name in _SELF_EVIDENT else f"{ROWS[name].noun}: {text}"
+        for name, text in texts.items()
+    )
+
+
+def conclusion(result: FitRecord, ranking: Ranking) -> list[str]:
+    """What the data prefer, and what they leave open."""
+    best, *others = ranking.explanations
+    own = f" ({own_values(best)})" if best.values else ""
+    first = f"Of the explanations tried, the data prefer {_NOUNS[best.form]}{own}"
+    sentences = [f"{first}, with a slip length of {_interval(best)}."]
+    if best.form != "patches" and not _is_modelled(result, best):
+        sentences.append(
+            "It does not win clearly, so this result lacks it, and its interval covers it."
+            if result.method == "joint" and result.version == __version__
+            else "This result does not allow for that: fit again by the joint method."
+        )
+    for other in (each for each in others if each.verdict == UNDECIDED):
+        needed = [_MEASUREMENTS[each.rival] for each in (other, best) if each.rival != "none"]
+        sentences.append(
+            f"The data cannot tell {_NOUNS[best.form]} from {_NOUNS[other.form]}, which gives "
+            f"{_interval(other)}. What would tell them apart: {'; or '.join(needed)}."
+        )
+    return sentences
+
+
+def is_settled(result: FitRecord, ranking: Ranking) -> bool:
+    """Whether the result's own model wins, with nothing left open."""
+    best, *others = ranking.explanations
+    return _is_modelled(result, best) and all(each.verdict != UNDECIDED for each in others)
+
+
+def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
+    """What else a reader of the table must know."""
+    sentences = []
+    if spare := [_NOUNS[e.form] for e in ranking.explanations if e.verdict == NOT_NEEDED]:
+        sentences.append(f"The curves do not call for {listed(spare, 'or')}.")
+    if ranking.fitted < ranking.used:
+        sentences.append(
+            f"The rivals were fitted to {ranking.fitted} of the {ranking.used:,} curves used, "
+            "spread over the speeds."
+        )
+    if result.method != "joint":
+        sentences.append("Each was fitted by the joint method, unlike this result.")
+    tried, settings = {each.rival for each in ranking.explanations}, result.settings
+    for rival in ("static_force", "gap", "shear_exponent"):
+        if rival not in tried:
+            why = "could not be fitted"
+            if rival in result.settings.known:
+                why = "was given, and is the same in every row"
+            elif rival == "static_force" and settings.static_force is False:
+                why = "was forbidden"
+            elif rival == "static_force" and (
+                rival in settings.all_free or settings.has_double_layer
+            ):
+                why = "is fitted in every row"
+            sentences.append(f"The {ROWS[rival].noun} {why}.")
+    if result.settings.has_double_layer:
+        sentences.append("Every row allows for the double layer.")
+    if kept := [_NOUNS[it] for it in result.adopted if it in _KEPT and it in _forms(ranking)]:
+        sentences.append(
+            f"The rows of a gap, a layer, a shear law and patches have {listed(kept)}."
+        )
+    if ranking.no_open_loop:
+        sentences.append("Hysteresis was tried too, and the piezo shows no open loop.")
+    elif "hysteresis" in result.parameters and "hysteresis" not in tried:
+        sentences.append("Every row allows for the piezo's hysteresis.")
+    return sentences
+
+
+def for_methods(ranking: Ranking) -> str:
+    best, *others = ranking.explanations
+    tried = [
+        "a static force (exponential, or of any shape)"
+        if each.rival == "static_force"
+        else _NOUNS[each.form]
+        for each in ranking.explanations
+        if each.rival != "none" and each.verdict != FAILED
+    ]
+    if not tried:
+        return ""
+    sample = f", on {ranking.fitted} curves spread over the speeds" * (
+        ranking.fitted < ranking.used
+    )
+    text = (
+        f"Against plain slip we tried {listed(tried)}, one at a time{sample}, and ranked them by "
+        f"Schwarz's criterion, which preferred {_NOUNS[best.form]} (slip length {_interval(best)})."
+    )
+    undecided = [f"{_NOUNS[e.form]} ({_interval(e)})" for e in others if e.verdict == UNDECIDED]
+    return text + f" The data could not tell that from {listed(undecided, 'or')}." * bool(undecided)
+
+
+def as_text(result: FitRecord, ranking: Ranking) -> str:
+    sentences = [*conclusion(result, ranking), *remarks(result, ranking)]
+    return "\n\n".join([*aligned([[HEADINGS, *rows(ranking)]]), "\n".join(map(wrapped, sentences))])
+
+
+def _forms(ranking: Ranking) -> set[str]:
+    return {each.form for each in ranking.explanations}
+
+
+def _is_modelled(result: FitRecord, each: Explanation) -> bool:
+    model = result._model
+    if each.rival == "static_force":
+        return model.has_double_layer or "static_force" in model.all_free
+    if each.rival in LAYERS:
+        return isinstance(model.wall, LAYERS[each.rival])
+    return each.rival == "none" or each.rival in result.parameters
+
+
+def _interval(each: Explanation) -> str:
+    text = estimates.interval_text(ROWS["slip_length"], each.slip)
+    if text == estimates.GIVEN:
+        return f"{estimates.value_text(ROWS['slip_length'], each.slip)}, as given"
+    return "any size" if text == estimates.NO_LIMIT else text
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]

@@ -1,1 +1,0 @@
-"""Finding files, and taking columns from dataframes."""

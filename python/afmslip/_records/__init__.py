@@ -1,1 +1,0 @@
-"""What a fit found, with the ways of reading it. The public classes add what can be done next."""

@@ -1,1 +1,0 @@
-"""The report: one HTML page, with the tables, the main figure and the saved result beside it."""

@@ -1,0 +1,1 @@
+"""The extension's fits as typed records. The public classes add what can be done next."""

@@ -1,0 +1,48 @@
+"""A series by its speeds: the repeats at each, and a few curves that stand for all."""
+
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from .curve_result import CurveResult
+from .series import FitRecord
+
+# A piezo repeats its speed to a few per cent, and nobody steps a series as finely as this.
+_SAME_WITHIN = 1.06
+
+
+def by_speed(curves: Iterable[CurveResult]) -> dict[float, list[CurveResult]]:
+    """The curves at each nominal speed, which is their median, the slowest first."""
+    groups: list[list[CurveResult]] = []
+    for curve in sorted((it for it in curves if it.speed > 0), key=lambda it: it.speed):
+        if not groups or curve.speed > _SAME_WITHIN * groups[-1][0].speed:
+            groups.append([])
+        groups[-1].append(curve)
+    return {statistics.median(it.speed for it in group): group for group in groups}
+
+
+def mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
+    """With its standard error: from their scatter, or from their noise if that is more."""
+    slips, count = np.array([curve.slip_length for curve in curves]), len(curves)
+    noise = math.hypot(*(curve.slip_length_error for curve in curves)) / count
+    scatter = slips.std(ddof=1) / math.sqrt(count) if count > 1 else 0.0
+    return float(slips.mean()), max(noise, float(scatter))
+
+
+def nominal_speeds(curves: Iterable[CurveResult]) -> dict[CurveResult, float]:
+    """For each curve that has a speed."""
+    return {curve: speed for speed, group in by_speed(curves).items() for curve in group}
+
+
+def spread(count: int, most: int) -> list[int]:
+    """At most so many of ``count`` positions, evenly spaced from the first to the last."""
+    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
+
+
+def across_speeds(result: FitRecord, most: int) -> list[int]:
+    """The positions of at most so many used curves, evenly through their order of speed."""
+    curves = result.curves
+    used = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
+    return [used[place] for place in spread(len(used), most)]

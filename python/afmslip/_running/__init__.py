@@ -1,1 +1,0 @@
-"""The calls of the extension that fit curves."""

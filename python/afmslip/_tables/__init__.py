@@ -1,1 +1,0 @@
-"""Records as rows of plain values, and as dataframes."""

@@ -1,1 +1,0 @@
-"""Records in words, for a terminal and for a notebook."""

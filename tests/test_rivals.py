@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from afmslip import _core
+from afmslip._inputs.causes import SHEAR_LAW
 from afmslip._presenting import verdicts
 from afmslip._results.outcome import Estimate, Part
 from afmslip._results.ranking import Explanation, Ranking, ranked
@@ -170,7 +171,7 @@ def test_the_band_of_a_shear_law_is_that_of_its_covariance():
     drawn = slips[:, None] * (1 + rate / 1e4) ** exponents[:, None]
     assert (high - low) / NM == pytest.approx(np.ptp(np.percentile(drawn, [2.5, 97.5], 0), 0), 0.1)
     assert "value at a low shear rate" in repr(result)
-    assert shear.LAW in methods.paragraph(result)
+    assert SHEAR_LAW in methods.paragraph(result)
 
 
 def test_without_slip_the_band_allows_every_exponent():

@@ -18,6 +18,70 @@ if TYPE_CHECKING:
 _MOST_UNITS = 1e6
 
 
+@dataclass(frozen=True, kw_only=True)
+class Words:
+    """What the text says of a parameter, where its row in the extension's table is not enough.
+
+    Attributes:
+        noun: Where its label leans on the row above it, or stands for several numbers.
+        found: How a methods paragraph lists it as an effect of the instrument, with braces for its
+            value if it has one.
+        alone: How the paper's method and the conventional one find it.
+        estimated: How any method finds it, if that is not by fitting.
+        elsewhere: Where to look when a result has no estimate of it.
+        is_self_evident: Whether its value needs no label in the row of its rival.
+    """
+
+    noun: str = ""
+    found: str = ""
+    alone: str = ""
+    estimated: str = ""
+    elsewhere: str = ""
+    is_self_evident: bool = False
+
+
+_IN_WATER = "it needs a double layer in water, on which refit(double_layer=True) insists"
+
+# A methods paragraph keeps this order.
+WORDS = {
+    "slip_length": Words(alone="the slip length was fitted to the approach near the wall"),
+    "k_eff": Words(alone="the spring constant was fitted to the force far from the wall"),
+    "drag_length": Words(alone="the drag length was taken from the gap between the two baselines"),
+    "hamaker": Words(estimated="estimated from the adhesion"),
+    "friction": Words(estimated="estimated from the two contact lines"),
+    "gap": Words(is_self_evident=True),
+    "lag": Words(found="a delay of the deflection behind the piezo's channel ({})"),
+    "filter_time": Words(found="a low-pass filter on the deflection ({})"),
+    "branch_shift": Words(found="a fixed shift between the branches ({})"),
+    "hysteresis": Words(
+        found="a loop of the piezo's hysteresis ({} of its travel)", is_self_evident=True
+    ),
+    "friction_distance": Words(found="friction that reverses over a distance ({})"),
+    "wall_drag": Words(found="lever drag that grows towards the wall (the wall's share: {})"),
+    "creep": Words(found="creep of the piezo"),
+    "start_speed": Words(found="a lever that starts from rest"),
+    "filter_shape": Words(noun="filter's shape"),
+    "loop_shape": Words(noun="loop's higher powers"),
+    "wall_drag_range": Words(noun="range of the wall's drag, in radii"),
+    "levelling": Words(noun="lines that were taken off a table"),
+    "static_force": Words(
+        elsewhere="it is a curve, which static_force() gives with its uncertainty"
+    ),
+    "virtual_deflection": Words(elsewhere="it has a value, virtual_deflection, but no budget"),
+    "detector": Words(elsewhere="it is a polynomial, which detector gives"),
+    "own_slip": Words(elsewhere="each curve has its own; see to_dataframe()"),
+    **dict.fromkeys(
+        ("surface_potential", "implied_salt", "regulation", "potential_ratio"),
+        Words(elsewhere=_IN_WATER),
+    ),
+    **dict.fromkeys(
+        ("bow", "fine_bow", "gain", "hum_frequencies", "hum_amplitudes"),
+        Words(elsewhere="see faults"),
+    ),
+    **dict.fromkeys(("fringe_amplitudes", "fringe_wavenumber"), Words(elsewhere="see fringe")),
+}
+
+
 @dataclass(frozen=True)
 class Row:
     """What the table says of one parameter. Numbers are SI.
@@ -52,6 +116,10 @@ class Row:
         most = _MOST_UNITS * self.size
         low, high = max(self.bounds[0], self.floor), self.bounds[1]
         return (low if math.isfinite(low) else -most), (high if math.isfinite(high) else most)
+
+    @property
+    def words(self) -> Words:
+        return WORDS.get(self.name, Words())
 
     @property
     def noun(self) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ._inputs import by_surface, liquid_and_wall
+from ._inputs.causes import LAYERS, SWITCHES
 from ._inputs.design import Design
 from ._inputs.known import Known, checked_free, checked_known
 from ._inputs.system import ROOM_TEMPERATURE
@@ -26,9 +27,6 @@ METHODS = ("joint", "attard", "linear")
 # The parameters whose value has an argument of its own.
 SHORTHANDS = ("probe_slip", "hamaker", "friction")
 DOUBLE_LAYER = ("double_layer_force", "debye_length")
-# Each with the parameter that is forbidden when it is False.
-FORCE_SWITCHES = {"double_layer": "double_layer_force", "static_force": "static_force"}
-LAYERS = {"porous_layer": PorousLayer, "film": Film}
 # Only the joint method has these.
 SALT_AND_WALL = ("salt", "conductivity", "wall")
 # All that the paper's method and the conventional one can be told.
@@ -69,7 +67,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         checks.choice("method", self.method, METHODS)
-        for name in FORCE_SWITCHES:
+        for name in SWITCHES:
             if not isinstance(switch := getattr(self, name), bool | np.bool_ | None):
                 raise DataError(f"{name} is True or False, or None; the force itself is fitted")
             object.__setattr__(self, name, None if switch is None else bool(switch))
@@ -150,10 +148,10 @@ class Settings:
 
     def _adopting(self, causes: Collection[str]) -> Settings:
         """Those that would insist on the ``causes`` that a fit adopted."""
-        changes: dict[str, Any] = {name: True for name in FORCE_SWITCHES if name in causes}
+        changes: dict[str, Any] = {name: True for name in SWITCHES if name in causes}
         free = [*self.free, *(name for name in causes if name in ROWS and name not in changes)]
         for name in LAYERS.keys() & causes:
-            changes["wall"], free = LAYERS[name](), [it for it in free if it != "slip_length"]
+            changes["wall"], free = LAYERS[name].wall(), [it for it in free if it != "slip_length"]
         return replace(self, free=tuple(free), **changes) if causes else self
 
     def of_curves(self, positions: Sequence[int]) -> Settings:
@@ -199,7 +197,7 @@ def for_core(
         "measured": {name: tuple(it) for name, it in settings.known.items() if it.uncertainty},
         "free": list(settings.all_free),
         "forbidden": [
-            it for name, it in FORCE_SWITCHES.items() if getattr(settings, name) is False
+            it.parameter for name, it in SWITCHES.items() if getattr(settings, name) is False
         ],
         "aqueous": isinstance(settings.liquid, str),
         "uncertain_inputs": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in inputs],

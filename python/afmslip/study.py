@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import InitVar, dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,23 +21,13 @@ from ._presenting.study_text import summary
 from ._results.fitting import arguments, fitted, refitted
 from ._results.outcome import WordedFinding
 from ._results.study import Named, StudyRecord
+from ._results.wording import OF_THE_SHEET
 from ._saving import archive
 from .result import FitResult
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-# The sheet's findings, which still hold when the same curves are fitted again.
-_OF_THE_ROWS = (
-    "salt_as_label",
-    "spelling",
-    "skipped_file",
-    "unused_columns",
-    "unused_rows",
-    "mixed_conditions",
-)
-_OF_THE_LIQUID = ("water", "viscosity_overruled")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,19 +38,6 @@ class Study(StudyRecord):
     difference from that other surface, in which the errors that they share cancel. Its
     ``condition`` is a label or a salt; without it, the surface's mean over its conditions is meant.
     """
-
-    # As in `FitResult`, so that pandas makes a row of the public values.
-    if not TYPE_CHECKING:
-        _fit: InitVar[Any] = None
-        _design: InitVar[Any] = None
-        reference: str = field(init=False)
-        surfaces: list[str] = field(init=False)
-        k_eff: float = field(init=False)
-        drag_length: float = field(init=False)
-        warnings: list[str] = field(init=False)
-
-        def __post_init__(self, fit: Any, design: Any) -> None:
-            vars(self).update(_fit=fit, _design=design)
 
     @classmethod
     def _of_curves(
@@ -115,8 +92,9 @@ class Study(StudyRecord):
             reference = None if named is None else self._fitted("reference", named)
             design = replace(design, reference=reference)
         design = by_surface.taken_from(changes, design)
-        codes = _OF_THE_ROWS + (() if "viscosity" in changes else _OF_THE_LIQUID)
-        of_sheet = [found for found in self._fit._outcome.findings if found.code in codes]
+        unchanged = ("rows",) if "viscosity" in changes else ("rows", "liquid")
+        findings = self._fit._outcome.findings
+        of_sheet = [found for found in findings if OF_THE_SHEET.get(found.code) in unchanged]
         return Study._of_curves(self._fit._given, design, of_sheet, **arguments(self._fit, changes))
 
     def fit_spot(

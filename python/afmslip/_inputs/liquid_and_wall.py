@@ -7,19 +7,17 @@ from .. import _core, walls
 from .._plumbing import checks
 from ..errors import DataError
 from ..parameters import BESIDE_THE_TABLE, ROWS
-from ..walls import DrainageLaw, Film, PorousLayer, SavedLaw
+from ..walls import DrainageLaw, SavedLaw
+from .causes import LAYERS
 from .known import Known
 from .system import LIMITS
 
 AnyWall = walls.Wall | SavedLaw
 
 # Each layer's arguments, by their names in the table of parameters.
-NAMES: dict[type, dict[str, str]] = {
-    PorousLayer: {"layer_thickness": "thickness", "penetration_length": "penetration_length"},
-    Film: {"film_thickness": "thickness", "relative_viscosity": "relative_viscosity"},
-}
+NAMES: dict[type, Mapping[str, str]] = {it.wall: it.arguments for it in LAYERS.values()}
 OF_LAYERS = {name: kind for kind, names in NAMES.items() for name in names}
-_KINDS = {"porous": PorousLayer, "film": Film, "tabulated": SavedLaw}
+_KINDS: dict[str, type] = {it.kind: it.wall for it in LAYERS.values()} | {"tabulated": SavedLaw}
 
 
 def checked_salt(name: str, value: Any) -> float | None:

@@ -1,11 +1,11 @@
 """A result as a short table, for a terminal and for a notebook."""
 
+from .._inputs.causes import LAYERS, PLAIN_SLIP
 from .._plumbing.digits import significant
 from .._plumbing.prose import Table, counted, listed
 from .._results.series import FitRecord
 from ..parameters import ONE_SIDED, ROWS, SIGNED
 from ..settings import Settings
-from ..walls import Film, PorousLayer
 from . import estimates, trends
 from .summary import Summary
 
@@ -36,7 +36,7 @@ def interval_text(result: FitRecord, name: str = "slip_length") -> str:
 
 
 def has_any_force(result: FitRecord) -> bool:
-    return "static_force" in result._model.all_free
+    return "static_force" in result._causes
 
 
 def surface_text(result: FitRecord) -> str:
@@ -49,11 +49,8 @@ def surface_text(result: FitRecord) -> str:
 
 
 def plane_text(result: FitRecord) -> str:
-    if result._models("gap"):
-        return "Slip is measured from the mean planes, not from contact."
-    if isinstance(result._model.wall, PorousLayer | Film):
-        return "Slip is measured from the top of the layer."
-    return "Slip is measured from the plane of contact, where the highest peaks touch."
+    planes = (it.plane.series for it in result._causes.values())
+    return next(filter(None, planes), PLAIN_SLIP.plane.series)
 
 
 def synthetic_text(result: FitRecord) -> str | None:
@@ -104,12 +101,12 @@ def _remarks(result: FitRecord) -> list[str]:
         if result._second_result
         else f"The slip length is that of {surface_text(result)}.",
         plane_text(result),
-        "It is the value at a low shear rate." if result._models("shear_exponent") else None,
+        *(it.remark.series for it in result._causes.values()),
         wall_text(result._model),
         salt_text(result),
         verdict,
         *trends.sentences(result),
-        "A static force of any shape was fitted too." if has_any_force(result) else None,
+        *(it.force.series for it in result._causes.values()),
         f"Known beforehand: {listed(weighed)}." if weighed else None,
         f"Method: {METHOD_NAMES[result.method]}, on {len(result._used)} of "
         f"{counted(len(result.curves), 'curve')}.",
@@ -161,9 +158,12 @@ DRAG = (
 def wall_text(settings: Settings) -> str | None:
     if settings.wall is None:
         return None
-    if isinstance(settings.wall, PorousLayer | Film):
-        layer = "film of another viscosity" if isinstance(settings.wall, Film) else "porous layer"
-        return f"The substrate has a rigid {layer}. The slip length is the one seen from far away."
+    for layer in LAYERS.values():
+        if isinstance(settings.wall, layer.wall):
+            return (
+                f"The substrate has a rigid {layer.noun}. The slip length is the one seen from "
+                "far away."
+            )
     return (
         "A drainage law that was supplied took the place of the slip factor. The slip length is "
         "half its shift of Taylor's force far away."

@@ -1,5 +1,6 @@
 """A study as a short table, for a terminal and for a notebook."""
 
+from .._inputs.causes import CAUSES, PLAIN_SLIP
 from .._plumbing.prose import Table, counted, listed, printable
 from .._results.outcome import Estimate
 from .._results.study import StudyRecord
@@ -70,17 +71,15 @@ def model_texts(study: StudyRecord) -> list[str]:
         in_model = name in (*settings.all_free, *settings.all_known, *study._design.known)
         return in_model and settings.held.get(name) != 0
 
-    sentences = {
-        "Slip lengths are measured from the mean planes, not from contact.": has("gap"),
-        "Slip lengths are measured from the plane of contact, unless a warning says otherwise.": (
-            not has("gap")
-        ),
-        "Slip lengths are the values at a low shear rate.": has("shear_exponent"),
-        "Each surface has a double layer.": settings.has_double_layer,
-        series_text.DRAG: study._fit._drags or any(study._design.salt),
-        "A static force of any shape was fitted on each surface.": has("static_force"),
-    }
-    return [sentence for sentence, holds in sentences.items() if holds]
+    causes = [it for name, it in CAUSES.items() if has(name)]
+    sentences = [
+        next(filter(None, (it.plane.study for it in causes)), PLAIN_SLIP.plane.study),
+        *(it.remark.study for it in causes),
+        CAUSES["double_layer"].force.study * settings.has_double_layer,
+        series_text.DRAG * (study._fit._drags or any(study._design.salt)),
+        *(it.force.study for it in causes),
+    ]
+    return [sentence for sentence in sentences if sentence]
 
 
 def roughness_text(study: StudyRecord) -> str:

@@ -1,35 +1,13 @@
 """The ranking of the rivals in words, for the report and the command."""
 
 from .._core import THRESHOLDS, __version__
+from .._inputs.causes import CAUSES, rival_of
 from .._plumbing.prose import aligned, listed, wrapped
 from .._results.ranking import FAILED, NOT_NEEDED, UNDECIDED, Explanation, Ranking
 from .._results.series import FitRecord
 from ..parameters import ROWS
-from ..settings import LAYERS
 from . import estimates
 
-_NOUNS = {
-    "none": "plain slip",
-    "double_layer": "a double layer",
-    "static_force": "a static force of any shape",
-    "gap": "a gap left at contact",
-    "shear_exponent": "slip that depends on the shear rate",
-    "hysteresis": "hysteresis of the piezo",
-    "porous_layer": "a porous layer",
-    "film": "a film of another viscosity",
-    "patches": "patchy slip",
-}
-_MEASUREMENTS = {
-    "static_force": "curves slow enough to show the static force alone",
-    "gap": "an image of the surfaces, from which contact_gap gives the gap",
-    "shear_exponent": "a wider range of speeds, or a second viscosity",
-    "hysteresis": "curves with the piezo's height sensor recorded",
-    "porous_layer": "the layer's thickness, as from ellipsometry",
-    "film": "the film's thickness or its viscosity",
-    "patches": "each speed repeated on one spot, in random order",
-}
-_KEPT = ("double_layer", "static_force", "hysteresis")
-_SELF_EVIDENT = ("gap", "hysteresis")
 RULE = (
     "The gain is what a rival wins over plain slip in −2 log likelihood, and the score is that "
     "less ln N for each added parameter, with N points fitted. A rival fits worse if it is over "
@@ -42,10 +20,6 @@ RULE = (
 HEADINGS = ("Explanation", "Score", "Gain", "Slip length", "95 % interval", "Verdict")
 
 
-def noun(form: str) -> str:
-    return _NOUNS[form]
-
-
 def rows(ranking: Ranking) -> list[tuple[str, ...]]:
     """Under `HEADINGS`."""
 
@@ -55,7 +29,7 @@ def rows(ranking: Ranking) -> list[tuple[str, ...]]:
         value, interval = estimates.value_text(*slip), estimates.interval_text(*slip)
         if each.verdict == FAILED:
             value = interval = "-"
-        return _capital(_NOUNS[each.form]), *scores, value, interval, each.verdict
+        return _capital(each.noun), *scores, value, interval, each.verdict
 
     return list(map(row, ranking.explanations))
 
@@ -66,7 +40,7 @@ def own_values(each: Explanation) -> str:
         return ""
     texts = {name: estimates.interval_text(ROWS[name], it) for name, it in each.values.items()}
     return "; ".join(
-        text if name in _SELF_EVIDENT else f"{ROWS[name].noun}: {text}"
+        text if ROWS[name].words.is_self_evident else f"{ROWS[name].noun}: {text}"
         for name, text in texts.items()
     )
 
@@ -75,7 +49,7 @@ def conclusion(result: FitRecord, ranking: Ranking) -> list[str]:
     """What the data prefer, and what they leave open."""
     best, *others = ranking.explanations
     own = f" ({own_values(best)})" if best.values else ""
-    first = f"Of the explanations tried, the data prefer {_NOUNS[best.form]}{own}"
+    first = f"Of the explanations tried, the data prefer {best.noun}{own}"
     sentences = [f"{first}, with a slip length of {_interval(best)}."]
     if best.form != "patches" and not _is_modelled(result, best):
         sentences.append(
@@ -84,9 +58,9 @@ def conclusion(result: FitRecord, ranking: Ranking) -> list[str]:
             else "This result does not allow for that: fit again by the joint method."
         )
     for other in (each for each in others if each.verdict == UNDECIDED):
-        needed = [_MEASUREMENTS[each.rival] for each in (other, best) if each.rival != "none"]
+        needed = filter(None, (CAUSES[each.rival].measurement for each in (other, best)))
         sentences.append(
-            f"The data cannot tell {_NOUNS[best.form]} from {_NOUNS[other.form]}, which gives "
+            f"The data cannot tell {best.noun} from {other.noun}, which gives "
             f"{_interval(other)}. What would tell them apart: {'; or '.join(needed)}."
         )
     return sentences
@@ -101,7 +75,7 @@ def is_settled(result: FitRecord, ranking: Ranking) -> bool:
 def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
     """What else a reader of the table must know."""
     sentences = []
-    if spare := [_NOUNS[e.form] for e in ranking.explanations if e.verdict == NOT_NEEDED]:
+    if spare := [e.noun for e in ranking.explanations if e.verdict == NOT_NEEDED]:
         sentences.append(f"The curves do not call for {listed(spare, 'or')}.")
     if ranking.fitted < ranking.used:
         sentences.append(
@@ -111,12 +85,12 @@ def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
     if result.method != "joint":
         sentences.append("Each was fitted by the joint method, unlike this result.")
     tried, settings = {each.rival for each in ranking.explanations}, result.settings
-    for rival in ("static_force", "gap", "shear_exponent"):
-        if rival not in tried:
+    for rival, cause in CAUSES.items():
+        if cause.always_tried and rival not in tried:
             why = "could not be fitted"
             if rival in result.settings.known:
                 why = "was given, and is the same in every row"
-            elif rival == "static_force" and settings.static_force is False:
+            elif cause.switch and getattr(settings, rival) is False:
                 why = "was forbidden"
             elif rival == "static_force" and (
                 rival in settings.all_free or settings.has_double_layer
@@ -125,10 +99,10 @@ def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
             sentences.append(f"The {ROWS[rival].noun} {why}.")
     if result.settings.has_double_layer:
         sentences.append("Every row allows for the double layer.")
-    if kept := [_NOUNS[it] for it in result.adopted if it in _KEPT and it in _forms(ranking)]:
-        sentences.append(
-            f"The rows of a gap, a layer, a shear law and patches have {listed(kept)}."
-        )
+    kept = [CAUSES[it].noun for it in result.adopted if CAUSES[it].stays and it in _forms(ranking)]
+    if kept:
+        others = dict.fromkeys(it.in_brief for it in CAUSES.values() if it.in_brief)
+        sentences.append(f"The rows of {listed([*others])} have {listed(kept)}.")
     if ranking.no_open_loop:
         sentences.append("Hysteresis was tried too, and the piezo shows no open loop.")
     elif "hysteresis" in result.parameters and "hysteresis" not in tried:
@@ -139,9 +113,7 @@ def remarks(result: FitRecord, ranking: Ranking) -> list[str]:
 def for_methods(ranking: Ranking) -> str:
     best, *others = ranking.explanations
     tried = [
-        "a static force (exponential, or of any shape)"
-        if each.rival == "static_force"
-        else _NOUNS[each.form]
+        CAUSES[each.rival].tried_as or each.noun
         for each in ranking.explanations
         if each.rival != "none" and each.verdict != FAILED
     ]
@@ -152,9 +124,9 @@ def for_methods(ranking: Ranking) -> str:
     )
     text = (
         f"Against plain slip we tried {listed(tried)}, one at a time{sample}, and ranked them by "
-        f"Schwarz's criterion, which preferred {_NOUNS[best.form]} (slip length {_interval(best)})."
+        f"Schwarz's criterion, which preferred {best.noun} (slip length {_interval(best)})."
     )
-    undecided = [f"{_NOUNS[e.form]} ({_interval(e)})" for e in others if e.verdict == UNDECIDED]
+    undecided = [f"{e.noun} ({_interval(e)})" for e in others if e.verdict == UNDECIDED]
     return text + f" The data could not tell that from {listed(undecided, 'or')}." * bool(undecided)
 
 
@@ -168,12 +140,7 @@ def _forms(ranking: Ranking) -> set[str]:
 
 
 def _is_modelled(result: FitRecord, each: Explanation) -> bool:
-    model = result._model
-    if each.rival == "static_force":
-        return model.has_double_layer or "static_force" in model.all_free
-    if each.rival in LAYERS:
-        return isinstance(model.wall, LAYERS[each.rival])
-    return each.rival == "none" or each.rival in result.parameters
+    return each.rival == "none" or each.rival in map(rival_of, result._causes)
 
 
 def _interval(each: Explanation) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .._inputs.causes import SWITCHES
 from .._inputs.known import checked_free, checked_known
 from .._inputs.liquid_and_wall import OF_LAYERS, kind_of
 from .._inputs.per_curve import InOrder
@@ -11,7 +12,6 @@ from .._plumbing import checks
 from ..errors import DataError
 from ..settings import (
     DOUBLE_LAYER,
-    FORCE_SWITCHES,
     METHODS,
     SALT_AND_WALL,
     SHORTHANDS,
@@ -67,6 +67,6 @@ def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         if isinstance(kept.get(name), tuple):
             kept[name] = InOrder(earlier[name])
     if method != "joint":
-        kept |= dict.fromkeys([*FORCE_SWITCHES, *SALT_AND_WALL])
+        kept |= dict.fromkeys([*SWITCHES, *SALT_AND_WALL])
     # The names may have come from an iterator, which is now spent.
     return kept | changes | ({"free": free} if "free" in changes else {})

@@ -4,12 +4,13 @@ A new field needs a default, which the files that were saved before it then get.
 """
 
 import math
-from typing import Annotated, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 import msgspec
 from msgspec import Meta
 
 from .. import _core
+from .._inputs.causes import ADOPTABLE
 from ..parameters import ROWS
 
 TRACE_COLUMNS = (
@@ -27,9 +28,10 @@ Positive = Annotated[float, Meta(ge=1 / HUGE, le=HUGE)]
 Pair = tuple[Real, Real]
 Word = Annotated[str, Meta(pattern=r"^[ -~]{1,80}\Z")]
 Parameter = Annotated[str, Meta(pattern=rf"^({'|'.join(ROWS)})\Z")]
-Adopted = Literal[
-    "double_layer", "static_force", "hysteresis", "gap", "shear_exponent", "porous_layer", "film"
-]
+if TYPE_CHECKING:
+    Adopted = str
+else:
+    Adopted = Literal[ADOPTABLE]
 T = TypeVar("T")
 
 

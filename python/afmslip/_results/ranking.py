@@ -6,6 +6,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from .. import _core
+from .._inputs.causes import CAUSES, rival_of
 from .._plumbing import checks
 from .._plumbing.progress import progress_bar
 from ..settings import for_core
@@ -37,7 +38,11 @@ class Explanation:
 
     @property
     def rival(self) -> str:
-        return "static_force" if self.form == "double_layer" else self.form
+        return rival_of(self.form)
+
+    @property
+    def noun(self) -> str:
+        return CAUSES[self.form].noun
 
     @property
     def interval(self) -> tuple[float, float]:

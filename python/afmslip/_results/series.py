@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._inputs import liquid_and_wall, series
+from .._inputs.causes import CAUSES, Cause
 from .._inputs.liquid_and_wall import OF_LAYERS
 from .._inputs.system import LIMITS
 from .._plumbing import checks
@@ -367,6 +368,24 @@ class FitRecord:
         """Whether a parameter that is off at zero, such as the gap, is in the model."""
         return name in self.parameters and self.settings.held.get(name) != 0
 
+    @cached_property
+    def _causes(self) -> dict[str, Cause]:
+        """Those in the model, whether they were asked for or adopted."""
+        model = self._model
+        forces = {
+            "double_layer": model.has_double_layer,
+            "static_force": "static_force" in model.all_free,
+        }
+        return {
+            name: it
+            for name, it in CAUSES.items()
+            if (
+                isinstance(model.wall, it.layer.wall)
+                if it.layer
+                else forces.get(name, self._models(name))
+            )
+        }
+
     def _fitted_probe(self) -> Probe:
         """With the usual drag length, if the curves do not fix one."""
         lever = {"k_eff": self.k_eff, "drag_length": self.drag_length}
@@ -390,21 +409,6 @@ class FitRecord:
         return table
 
 
-_ELSEWHERE = {
-    "static_force": "it is a curve, which static_force() gives with its uncertainty",
-    "virtual_deflection": "it has a value, virtual_deflection, but no budget",
-    **dict.fromkeys(
-        ("surface_potential", "implied_salt", "regulation", "potential_ratio"),
-        "it needs a double layer in water, on which refit(double_layer=True) insists",
-    ),
-    **{name: f"refit(wall={kind.__name__}()) fits it" for name, kind in OF_LAYERS.items()},
-    "detector": "it is a polynomial, which detector gives",
-    "own_slip": "each curve has its own; see to_dataframe()",
-    **dict.fromkeys(("bow", "fine_bow", "gain", "hum_frequencies", "hum_amplitudes"), "see faults"),
-    **dict.fromkeys(("fringe_amplitudes", "fringe_wavenumber"), "see fringe"),
-}
-
-
 def _why_unestimated(name: str, settings: Settings, sought: bool) -> str:
     """And where to look instead. ``sought`` is whether the instrument's effects were looked for."""
     row = ROWS[name]
@@ -414,8 +418,10 @@ def _why_unestimated(name: str, settings: Settings, sought: bool) -> str:
         return "it is an input that is never fitted"
     elif settings.method != "joint":
         return f'{settings.method} does not fit it; refit(method="joint") can'
-    elif name in _ELSEWHERE:
-        return _ELSEWHERE[name]
+    elif name in OF_LAYERS:
+        return f"refit(wall={OF_LAYERS[name].__name__}()) fits it"
+    elif row.words.elsewhere:
+        return row.words.elsewhere
     elif row.section == "hidden":
         return "it is used only within the fit"
     elif row.treatment == "held":

@@ -1,6 +1,7 @@
 """Every finding in words. A new code is one entry in `_WARNINGS` or `_NOTES`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any, Literal
 
@@ -107,6 +108,24 @@ def _groups(found: Any) -> str:
 # Each takes a finding's values. `listed` is its curves, with their flags.
 Words = Callable[[Any], str]
 
+
+@dataclass(frozen=True)
+class _Entry:
+    """The words of a finding of which more must be known.
+
+    Attributes:
+        about: The part of a sheet that it concerns. A refit keeps it while that part is unchanged.
+        remedy: For what the model lacks, under which a curve misfits on any spot.
+    """
+
+    words: Words
+    about: Literal["rows", "liquid"] | None = None
+    remedy: str | None = None
+
+    def __call__(self, found: Any) -> str:
+        return self.words(found)
+
+
 # The most serious come first.
 _WARNINGS: dict[str, Words] = {
     "linear_method": lambda f: (
@@ -147,10 +166,13 @@ _WARNINGS: dict[str, Words] = {
         f"The {ROWS[f.parameter].noun} stopped at its bound, {_value(f.parameter, f.value)}, so "
         "that value is no measurement. Check the inputs, or give it as known."
     ),
-    "unmodelled_delay": lambda f: (
-        f"There is a delay of about {_value('lag', f.lag)} between the two channels"
-        f"{' beyond the known one' * ('lag' in f.estimated)}, which this method reads as slip. "
-        "Use the joint method, or give the whole lag as known to take it out."
+    "unmodelled_delay": _Entry(
+        lambda f: (
+            f"There is a delay of about {_value('lag', f.lag)} between the two channels"
+            f"{' beyond the known one' * ('lag' in f.estimated)}, which this method reads as slip. "
+            "Use the joint method, or give the whole lag as known to take it out."
+        ),
+        remedy="use the joint method, for the delay between the channels",
     ),
     "one_sided": lambda f: (
         "The curves fit clearly better if the sphere does not slip and the wall slips by "
@@ -266,24 +288,36 @@ _WARNINGS: dict[str, Words] = {
         f"The {f.argument} went to the curves by position, but {f.cause}. If it follows the files "
         "as they were listed, it is paired wrongly: give it by the curves' names."
     ),
-    "skipped_file": lambda f: f"{f.message}",
-    "spelling": lambda f: (
-        f"{f.where}: {f.odd!r} is taken as a surface of its own. If it is {f.usual!r}, spell it so."
+    "skipped_file": _Entry(lambda f: f"{f.message}", about="rows"),
+    "spelling": _Entry(
+        lambda f: (
+            f"{f.where}: {f.odd!r} is taken as a surface of its own. If it is {f.usual!r}, spell it so."
+        ),
+        about="rows",
     ),
-    "viscosity_overruled": lambda f: (
-        f"The viscosity that was given overrules the sheet's, as in {f.where}: "
-        f"{f.given * 1e3:.4g} mPa s for {f.in_sheet * 1e3:.4g} mPa s. To use the sheet's "
-        "values, leave the viscosity out of the call."
-        if f.where
-        else "A viscosity was given, so the sheet's temperatures are not used."
+    "viscosity_overruled": _Entry(
+        lambda f: (
+            f"The viscosity that was given overrules the sheet's, as in {f.where}: "
+            f"{f.given * 1e3:.4g} mPa s for {f.in_sheet * 1e3:.4g} mPa s. To use the sheet's "
+            "values, leave the viscosity out of the call."
+            if f.where
+            else "A viscosity was given, so the sheet's temperatures are not used."
+        ),
+        about="liquid",
     ),
-    "mixed_conditions": lambda f: (
-        f"The sheet's column {f.heading!r} differs between rows, but a spot has one slip length "
-        "for all of them. To tell them apart, label them in a condition column."
+    "mixed_conditions": _Entry(
+        lambda f: (
+            f"The sheet's column {f.heading!r} differs between rows, but a spot has one slip length "
+            "for all of them. To tell them apart, label them in a condition column."
+        ),
+        about="rows",
     ),
-    "salt_as_label": lambda f: (
-        "The sheet's salts are taken only as labels, so their double layers are not modelled: "
-        f"{f.reason}. Write each salt as a concentration, such as 1 mM."
+    "salt_as_label": _Entry(
+        lambda f: (
+            "The sheet's salts are taken only as labels, so their double layers are not modelled: "
+            f"{f.reason}. Write each salt as a concentration, such as 1 mM."
+        ),
+        about="rows",
     ),
     "probe_slip": lambda f: (
         f"The model does not explain these curves, and {f.surfaces[f.surface]} would have a slip "
@@ -364,17 +398,24 @@ _NOTES: dict[str, Words] = {
         f"The contact lines depart from the model by {_nm(f.size, 2)}. That is modelled, as "
         "bumps and yielding, and widens the interval."
     ),
-    "water": lambda f: (
-        "The liquid is taken as water. For another, give its reference points (liquid=, --liquid)."
+    "water": _Entry(
+        lambda f: (
+            "The liquid is taken as water. For another, give its reference points (liquid=, --liquid)."
+        ),
+        about="liquid",
     ),
-    "unused_rows": lambda f: (
-        f"The sheet leaves out {counted(len(f.numbers), 'row')}: {listed(f.numbers)}."
+    "unused_rows": _Entry(
+        lambda f: f"The sheet leaves out {counted(len(f.numbers), 'row')}: {listed(f.numbers)}.",
+        about="rows",
     ),
-    "unused_columns": lambda f: (
-        f"The sheet's other columns are not used: {listed(f.headings[:8])}."
+    "unused_columns": _Entry(
+        lambda f: f"The sheet's other columns are not used: {listed(f.headings[:8])}.", about="rows"
     ),
 }
 _WORDS = _WARNINGS | _NOTES
+_ENTRIES = {code: it for code, it in _WORDS.items() if isinstance(it, _Entry)}
+OF_THE_SHEET = {code: it.about for code, it in _ENTRIES.items() if it.about}
+REMEDIES = {code: it.remedy for code, it in _ENTRIES.items() if it.remedy}
 
 
 def finding(code: str, *, note: bool = False, of: str = "", **values: Any) -> WordedFinding:

@@ -5,14 +5,14 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
+from .._inputs.causes import LAYERS, SWITCHES
 from .._inputs.known import KNOWABLE
 from .._inputs.viscosity import viscosity_at
 from ..curve import Curve
 from ..errors import DataError
 from ..parameters import ROWS
 from ..probe import Probe
-from ..settings import FORCE_SWITCHES, METHODS, Settings
-from ..walls import Film, PorousLayer
+from ..settings import METHODS, Settings
 from . import _parsing
 
 # For each argument, its kind of quantity and its help.
@@ -36,7 +36,7 @@ _MODEL = {
     "salt": ("concentration", "of a 1:1 salt, such as 1mM; by default the Debye length gives it"),
     "conductivity": ("conductivity", "of the salt water, such as 126uS/cm (default: NaCl's)"),
 }
-_WALLS = {"porous": PorousLayer, "film": Film}
+_WALLS = {layer.kind: layer.wall for layer in LAYERS.values()}
 _UNCERTAINTIES = {
     "roughness": ("length", f"of the plane of contact (default {Settings.roughness * 1e9:g}nm)"),
     "radius_uncertainty": ("fraction", f"default {Settings.radius_uncertainty:.0%}"),
@@ -125,14 +125,11 @@ def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> 
         help="a layer on the substrate, in place of plain slip; give what is known of it as in "
         "--known layer_thickness=45nm or --known relative_viscosity=0.25",
     )
-    for flag, force in (
-        ("--double-layer", "a double layer"),
-        ("--static-force", "a force of any shape that does not depend on speed"),
-    ):
+    for name, switch in SWITCHES.items():
         model.add_argument(
-            flag,
+            f"--{name.replace('_', '-')}",
             action=argparse.BooleanOptionalAction,
-            help=f"insist on {force}, or forbid one; by default the curves decide",
+            help=f"insist on {switch.in_help}, or forbid one; by default the curves decide",
         )
     for name, text in (("include", "to fit even if flagged"), ("exclude", "to leave out")):
         model.add_argument(
@@ -180,9 +177,7 @@ def alignment_option(args: argparse.Namespace) -> dict[str, Any]:
 def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, Any]:
     """The keyword arguments of `fit`."""
     names = {curve.name for curve in curves}
-    plain = {
-        name: getattr(args, name) for name in ("method", *FORCE_SWITCHES, "threads", "progress")
-    }
+    plain = {name: getattr(args, name) for name in ("method", *SWITCHES, "threads", "progress")}
     chosen = {name: _parsing.chosen(getattr(args, name), names) for name in ("include", "exclude")}
     known = dict(args.known)
     for name, value in args.known:

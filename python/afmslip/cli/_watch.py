@@ -10,6 +10,7 @@ from .._plumbing.names import natural_key
 from .._plumbing.prose import counted, printable
 from .._presenting.series_text import interval_text, value_text
 from .._results.outcome import Flag
+from .._results.wording import REMEDIES
 from ..curve import Curve
 from ..errors import DataError
 from ..fitting import fit
@@ -113,7 +114,9 @@ def _verdicts(result: FitResult) -> list[str]:
 
 
 def _remedy(result: FitResult) -> str | None:
-    return remedy(found.code for found in result.findings if found.severity != "note")
+    """For the first warning that names what the model lacks."""
+    warned = (found.code for found in result.findings if found.severity != "note")
+    return next((REMEDIES[code] for code in warned if code in REMEDIES), None)
 
 
 def _so_far(result: FitResult) -> str:
@@ -143,15 +146,6 @@ _BY_REASON = {
     "no drainage": "ramp faster",
     "too few samples": "record more samples",
 }
-# Warnings of what the model lacks. Under them a curve misfits on any spot.
-_BY_CAUSE = {
-    "unmodelled_delay": "use the joint method, for the delay between the channels",
-}
-
-
-def remedy(codes: Iterable[str]) -> str | None:
-    """For the first of a fit's findings that names what its model lacks."""
-    return next((_BY_CAUSE[code] for code in codes if code in _BY_CAUSE), None)
 
 
 def verdict(flags: Iterable[Flag], for_misfit: str | None = None) -> str:

@@ -15,6 +15,9 @@ from ._style import NANO
 
 _POINTS = 100
 _MOST_BARRED = 40
+# The shear rate, in 1/s, that defines the exponent.
+_ONSET = 1e4
+_EXPONENT = "shear_exponent"
 
 
 def slip_against_shear_rate(
@@ -31,9 +34,9 @@ def slip_against_shear_rate(
     rate = np.geomspace(*reached, _POINTS)
     value, low, high = (line / NANO for line in band(result, rate))
     ax = _style.axes(ax)
-    if result._models("shear_exponent"):
-        known = result._is_given("shear_exponent")
-        exponent = (value_text if known else interval_text)(result, "shear_exponent")
+    if result._models(_EXPONENT):
+        known = result._is_given(_EXPONENT)
+        exponent = (value_text if known else interval_text)(result, _EXPONENT)
         label = "Shear law"
         title = f"Exponent: {exponent}{', given' if known else ' (95 %)'}".replace(
             "-", "\N{MINUS SIGN}"
@@ -64,12 +67,6 @@ def _own_slip_lengths(ax: Axes, result: FitRecord, palette: Palette) -> None:
     elif rows:
         bars = np.nan_to_num(error, posinf=0), np.abs([middle - least, most - middle])
         ax.errorbar(middle, value, *bars, elinewidth=0.7, label=label, **palette.used)
-
-
-# The shear rate, in 1/s, that defines the exponent.
-_ONSET = 1e4
-_EXPONENT = "shear_exponent"
-LAW = "b(γ) = b (1 + γ / 10⁴ s⁻¹)ⁿ"
 
 
 def rates(result: FitRecord) -> tuple[float, float] | None:

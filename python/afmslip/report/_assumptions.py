@@ -10,14 +10,6 @@ from ..parameters import ROWS, Row
 from ..settings import for_core
 from . import _joint
 
-# The labels of these lean on the row above them in the table, or stand for several numbers.
-_NOUNS = {
-    "filter_shape": "filter's shape",
-    "loop_shape": "loop's higher powers",
-    "wall_drag_range": "range of the wall's drag, in radii",
-    "levelling": "lines that were taken off a table",
-}
-
 
 def sentences(result: FitRecord) -> list[str]:
     settings = result._model
@@ -84,7 +76,7 @@ def _was_fitted(result: FitRecord, row: Row) -> bool:
 
 
 def _noun(row: Row) -> str:
-    return _NOUNS.get(row.name, row.noun)
+    return row.words.noun or row.noun
 
 
 def _bounds(result: FitRecord, row: Row) -> str:

@@ -5,20 +5,9 @@ from .._plumbing.prose import listed
 from .._presenting.series_text import nanometres, value_text
 from .._results.findings import Faults
 from .._results.series import FitRecord
-from ..parameters import ROWS
+from ..parameters import ROWS, WORDS
 
 _SHARED = ("slip_length", "k_eff", "drag_length")
-# The instrument's parameters that have an estimate, each with a place for its value.
-_ESTIMATED = {
-    "lag": "a delay of the deflection behind the piezo's channel ({})",
-    "filter_time": "a low-pass filter on the deflection ({})",
-    "branch_shift": "a fixed shift between the branches ({})",
-    "hysteresis": "a loop of the piezo's hysteresis ({} of its travel)",
-    "friction_distance": "friction that reverses over a distance ({})",
-    "wall_drag": "lever drag that grows towards the wall (the wall's share: {})",
-}
-# Those that have none.
-_HIDDEN = {"creep": "creep of the piezo", "start_speed": "a lever that starts from rest"}
 _TREATMENT = (
     "Each curve was fitted wherever the piezo moved steadily, but for the turn and any pull-off, "
     "of which only the depth was used.",
@@ -73,12 +62,13 @@ def treatment(result: FitRecord) -> tuple[str, ...]:
 
 
 def _instrument(result: FitRecord, effects: Faults) -> list[str]:
-    found = [
-        words.format(value_text(result, name))
-        for name, words in _ESTIMATED.items()
-        if name in result.parameters and not result._is_given(name)
-    ]
-    found += [words for name, words in _HIDDEN.items() if name in fitted(result)]
+    found = []
+    for name, said in WORDS.items():
+        if "{}" in said.found:
+            if name in result.parameters and not result._is_given(name):
+                found.append(said.found.format(value_text(result, name)))
+        elif said.found and name in fitted(result):
+            found.append(said.found)
     absent = []
     scatter = significant(100 * effects.gain_scatter, 2)
     tones = listed([f"{tone.frequency:.1f}" for tone in effects.hum])

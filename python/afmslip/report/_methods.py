@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from .._inputs.causes import CAUSES, PLAIN_SLIP
 from .._plumbing.prose import counted, listed
-from .._presenting import series_text as summary
 from .._presenting import verdicts
 from .._presenting.series_text import (
     interval_text,
@@ -15,10 +15,8 @@ from .._presenting.series_text import (
 )
 from .._results.ranking import Ranking
 from .._results.series import FitRecord
-from ..parameters import ONE_SIDED, ROWS
-from ..plots import _shear
+from ..parameters import ONE_SIDED, ROWS, WORDS
 from ..settings import Settings
-from ..walls import Film, PorousLayer
 from . import _assumptions, _joint
 
 REFERENCES = (
@@ -35,16 +33,6 @@ MODEL = (
     "its own viscous drag [1]."
 )
 _ZERO_CELSIUS = 273.15
-# How the paper's method and the conventional one find each of the main parameters.
-_SEPARATE_FITS = {
-    "slip_length": "the slip length was fitted to the approach near the wall",
-    "k_eff": "the spring constant was fitted to the force far from the wall",
-    "drag_length": "the drag length was taken from the gap between the two baselines",
-}
-_ESTIMATED = {
-    "hamaker": "estimated from the adhesion",
-    "friction": "estimated from the two contact lines",
-}
 # The budget's sources whose names would mean nothing in a paper.
 _SOURCES = {
     "instrument": "effects of the instrument",
@@ -128,43 +116,36 @@ def ramps(result: FitRecord) -> list[str]:
 
 def _added(result: FitRecord) -> list[str]:
     """What this fit added to the model, and the plane from which it counts."""
-    plane = "the plane of contact, which on rough surfaces is that of the highest asperities"
-    if result._models("gap"):
-        gap = value_text(result, "gap")
-        plane = f"the surfaces' mean planes, between which a gap ({gap}) is left at contact"
-    elif isinstance(result._model.wall, PorousLayer | Film):
-        plane = "the top of the layer"
+    causes = dict(result._causes)
+
+    def said(words: str, name: str) -> str:
+        return words.format(value_text(result, name)) if "{}" in words else words
+
+    planes = (said(it.plane.methods, name) for name, it in causes.items())
+    plane = next(filter(None, planes), PLAIN_SLIP.plane.methods)
     sentences = [f"The slip length is measured from {plane}."]
-    if result._models("shear_exponent"):
-        sentences.append(
-            f"It followed the shear rate γ at the wall as {_shear.LAW}, and b is what we quote "
-            f"(n: {value_text(result, 'shear_exponent')})."
-        )
+    sentences += [said(it.remark.methods, name) for name, it in causes.items()]
+    # It is told before the salt, which belongs to it.
+    double_layer = causes.pop("double_layer", None)
     if "regulation" in result.parameters:
         sentences.append(
             "The model had a double-layer force too, from the Poisson–Boltzmann equation for "
             "unlike walls that regulate their charge."
         )
-    elif result._model.has_double_layer:
-        sentences.append("The model had an exponential double-layer force too.")
+    elif double_layer:
+        sentences.append(double_layer.force.methods)
     sentences += filter(None, [salt_text(result), wall_text(result._model)])
     if result.adopted:
-        sentences.append(
-            f"The curves themselves called for {listed([*map(verdicts.noun, result.adopted)])}."
-        )
-    if summary.has_any_force(result):
-        sentences.append(
-            "A force of any shape that does not depend on speed was fitted too, as a sum of "
-            "exponentials with decay lengths from 2 to 256 nm."
-        )
-    return sentences
+        adopted = listed([CAUSES[name].noun for name in result.adopted])
+        sentences.append(f"The curves themselves called for {adopted}.")
+    return sentences + [said(it.force.methods, name) for name, it in causes.items()]
 
 
 def _fit(result: FitRecord) -> list[str]:
     if result.method == "joint":
         return _joint.sentences(result)
     held = result.settings.held
-    steps = listed([step for name, step in _SEPARATE_FITS.items() if name not in held])
+    steps = listed([it.alone for name, it in WORDS.items() if it.alone and name not in held])
     return [
         _CALIBRATIONS[result.method],
         "The model's signal went through the same analysis as the data"
@@ -173,7 +154,7 @@ def _fit(result: FitRecord) -> list[str]:
 
 
 def _estimated(result: FitRecord) -> list[str]:
-    ways = dict(_ESTIMATED)
+    ways = {name: it.estimated for name, it in WORDS.items() if it.estimated}
     if result._has_finding("other_adhesion"):
         ways["hamaker"] = "estimated from the approach, as the adhesion was not van der Waals"
     if not result._has_retractions:

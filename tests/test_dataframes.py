@@ -42,18 +42,6 @@ def test_the_rows_of_unlike_results_stack(results):
     assert list(table.lag.isna()) == [False, True]
 
 
-def test_a_dataframe_of_results_shows_no_private_fields(results, study):
-    for each in (results[0], study):
-        table = pd.DataFrame([each, each])
-        assert list(table.k_eff) == [each.k_eff] * 2
-        assert not any(name.startswith("_") for name in table)
-    row = pd.DataFrame(results).iloc[1]
-    assert (row.slip_length, row.slip_length_interval) == (
-        results[1].value(),
-        results[1].interval(),
-    )
-
-
 def test_results_are_dataclasses(results, study):
     renamed = dataclasses.replace(results[0], version="0.0.1")
     assert (renamed.version, renamed.interval()) == ("0.0.1", results[0].interval())

@@ -5,10 +5,12 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from ._core import __version__
+from ._inputs.instrument import Instrument
 from ._inputs.viscosity import viscosity_at
+from ._results.analysis import AnalysedBranch
 from ._results.curve_result import CurveResult, Regions, Trace
-from ._results.findings import Faults, Finding, Tone
-from .analysis import AnalysedBranch, Analysis, analyze
+from ._results.findings import Faults, Finding, Fringe, Tone
+from .analysis import Analysis, analyze
 from .blind import BlindTest, Reveal, blind_test
 from .comparing import compare
 from .curve import Branch, Curve
@@ -18,12 +20,12 @@ from .fitting import fit
 from .parameters import parameter_table
 from .probe import Probe
 from .reading import read
-from .result import FitResult, Fringe
+from .result import FitResult
 from .settings import Settings
 from .simulation import Simulation, Sweep, lever_shape, simulate, sweep
 from .storage import load
 from .study import Study
-from .synthetic import Instrument, synthesize
+from .synthetic import synthesize
 from .topography import ContactGap, contact_gap
 from .walls import DrainageLaw, Film, PorousLayer
 

@@ -9,8 +9,7 @@ import numpy as np
 from ._inputs import series
 from ._plumbing import checks
 from ._presenting.analysis_text import headline
-from ._results.analysis import AnalysedBranch, AnalysisRecord, analysed
-from ._results.curve_result import Regions
+from ._results.analysis import AnalysisRecord, analysed
 from .curve import Curve
 from .errors import DataError
 from .probe import Probe
@@ -18,8 +17,6 @@ from .probe import Probe
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-__all__ = ["CALIBRATIONS", "AnalysedBranch", "Analysis", "Regions", "analyze"]
 
 CALIBRATIONS = ("nonlinear", "tangent", "average")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import InitVar, dataclass, field, fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,6 @@ from ._plumbing import checks
 from ._presenting import forces, rows
 from ._presenting import series_tables as tables
 from ._presenting.series_text import summary
-from ._results.findings import Fringe as Fringe
 from ._results.fitting import one_sided, refitted
 from ._results.outcome import Estimate
 from ._results.ranking import ranked
@@ -35,22 +34,6 @@ class FitResult(FitRecord):
     slowest curve's. ``"attard"`` and ``"linear"`` do not look below zero, so they have no
     ``"signed_slip_length"`` if their fit stopped there.
     """
-
-    # pandas makes a row of a dataclass's fields. So the private ones are only passed through, as
-    # `dataclasses.replace` needs, and the record's main properties are named as fields.
-    if not TYPE_CHECKING:
-        _given: InitVar[Any] = None
-        _outcome: InitVar[Any] = None
-        _traces: InitVar[Any] = None
-        method: str = field(init=False)
-        slip_length: float = field(init=False)
-        slip_length_interval: tuple[float, float] = field(init=False)
-        k_eff: float = field(init=False)
-        drag_length: float = field(init=False)
-        warnings: list[str] = field(init=False)
-
-        def __post_init__(self, given: Any, outcome: Any, traces: Any) -> None:
-            vars(self).update(_given=given, _outcome=outcome, _traces=traces)
 
     @classmethod
     def _of(cls, record: FitRecord) -> FitResult:

@@ -4,7 +4,6 @@ import os
 from typing import Any
 
 from ._saving import archive
-from ._saving.archive import save as save
 from .result import FitResult
 from .study import Study
 

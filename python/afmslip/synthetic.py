@@ -18,8 +18,6 @@ from .errors import DataError
 from .probe import USUAL_DRAG_LENGTH, Probe
 from .walls import Wall
 
-__all__ = ["Instrument", "synthesize"]
-
 # One curve then takes a fraction of a second, and a series under 1 GB.
 _MOST_SAMPLES = 1_000_000
 _MOST_SAMPLES_IN_ALL = 20_000_000

@@ -29,6 +29,16 @@ LIMITS = {
     "wall_drag": Limits(*ROWS["wall_drag"].bounds, "", "it is a fraction, so 60 % is 0.6"),
 }
 
+StaticForce = Union[Sequence[tuple[float, float]], "pd.DataFrame", Mapping[str, Any]]
+_FORCE = Limits(-1e-5, 1e-5, "N", "3 nN is 3e-9")
+# The range of the model's own terms, between which it can follow any exponential.
+_DECAY = Limits(2e-9, 256e-9, "m", "3 nm is 3e-9, and double_layer takes one force of any range")
+# From contact to where the longest of them has died away.
+_SEPARATIONS = np.geomspace(0.5e-9, 2e-6, 120)
+_FEWEST_ROWS, _MOST_ROWS = 16, 100_000
+# As a share of the largest force.
+_MOST_MISFIT = 0.02
+
 
 def _number(name: str, value: Any) -> float:
     return checks.number(name, value, LIMITS[name])
@@ -165,17 +175,6 @@ def ramp(speed: Any, start: float = 5e-6, depth: float = 500e-9) -> dict[str, fl
 
 if TYPE_CHECKING:
     import pandas as pd
-
-StaticForce = Union[Sequence[tuple[float, float]], "pd.DataFrame", Mapping[str, Any]]
-
-_FORCE = Limits(-1e-5, 1e-5, "N", "3 nN is 3e-9")
-# The range of the model's own terms, between which it can follow any exponential.
-_DECAY = Limits(2e-9, 256e-9, "m", "3 nm is 3e-9, and double_layer takes one force of any range")
-# From contact to where the longest of them has died away.
-_SEPARATIONS = np.geomspace(0.5e-9, 2e-6, 120)
-_FEWEST_ROWS, _MOST_ROWS = 16, 100_000
-# As a share of the largest force.
-_MOST_MISFIT = 0.02
 
 
 def is_table(given: Any) -> bool:

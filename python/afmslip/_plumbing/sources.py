@@ -37,6 +37,12 @@ _OUTPUT_TABLE = re.compile(
     r"|surfaces|spots|differences)([-_. ].*)?\.csv"
 )
 
+# Each in order of preference.
+_DEFLECTIONS = ("DeflV", "Defl")
+_PIEZOS = ("ZSnsr", "LVDT", "Raw")
+_WAVE = re.compile(r"(.*?)(deflv?|zsnsr|lvdt|raw|(?<=\d{4})[a-z]+\d?)\.ibw", re.I | re.S)
+_HEADER_BYTES = 384
+
 
 def _is_own_output(path: Path) -> bool:
     name = path.name.lower()
@@ -117,13 +123,6 @@ def find_files(source: Source) -> tuple[list[str], list[str]]:
         except ValueError:
             problems.append(f"{checks.brief(text)} cannot be the name of a file")
     return list(files.values()), problems
-
-
-# Each in order of preference.
-_DEFLECTIONS = ("DeflV", "Defl")
-_PIEZOS = ("ZSnsr", "LVDT", "Raw")
-_WAVE = re.compile(r"(.*?)(deflv?|zsnsr|lvdt|raw|(?<=\d{4})[a-z]+\d?)\.ibw", re.I | re.S)
-_HEADER_BYTES = 384
 
 
 @dataclass(frozen=True)

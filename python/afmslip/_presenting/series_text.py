@@ -21,6 +21,12 @@ WHICH_SURFACE = (
 )
 _HEADINGS = ("Value", "95 % interval")
 
+_NONE_FOUND = "none found"
+DRAG = (
+    "The electroviscous drag that follows from the double layer was included, with a standard "
+    "uncertainty of 30 % for its theory."
+)
+
 
 def value_text(result: FitRecord, name: str = "slip_length") -> str:
     """What may be said of a parameter: its value, an upper limit, or that it is undetermined."""
@@ -119,9 +125,6 @@ def summary(result: FitRecord) -> Summary:
     return Summary(result.findings, _tables(result), _remarks(result))
 
 
-_NONE_FOUND = "none found"
-
-
 def nanometres(length: float) -> str:
     return f"{significant(abs(length) * 1e9, 2)} nm"
 
@@ -147,12 +150,6 @@ def _instrument_rows(result: FitRecord) -> list[tuple[str, str]]:
     if effects.contact_misfit:
         found.append(("Misfit in contact", nanometres(effects.contact_misfit)))
     return found
-
-
-DRAG = (
-    "The electroviscous drag that follows from the double layer was included, with a standard "
-    "uncertainty of 30 % for its theory."
-)
 
 
 def wall_text(settings: Settings) -> str | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import statistics
 from collections.abc import Sequence
 from typing import Any
@@ -21,7 +20,7 @@ from ..probe import Probe
 from ..settings import Settings, for_core
 from . import wording
 from .changes import changed_fit
-from .outcome import TRACE_COLUMNS, Estimate, Outcome, checked
+from .outcome import TRACE_COLUMNS, Estimate, Outcome, checked, has_shape
 from .series import FitRecord
 
 _OF_THE_LIQUID = {"temperature", "liquid", "mass_fraction"}
@@ -134,7 +133,7 @@ def _outcome(found: dict[str, Any], names: list[str], design: Design | None) -> 
     try:
         return checked(found, Outcome)
     except msgspec.ValidationError as error:
-        if not re.match("Expected `float` [<>]", str(error)):
+        if not has_shape(found, Outcome):
             raise RuntimeError(f"the extension does not match the records: {error}") from None
         raise DataError(
             f"the fit ran away ({error}); check the probe, the viscosity and the curves' units"

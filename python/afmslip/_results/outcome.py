@@ -64,6 +64,24 @@ def checked(plain: object, kind: type[T]) -> T:
     return msgspec.convert(plain, kind, dec_hook=_found)
 
 
+def has_shape(plain: object, kind: type) -> bool:
+    """Whether it would be such a record if none of its numbers were out of range."""
+    try:
+        checked(_with_ones(plain), kind)
+    except msgspec.ValidationError:
+        return False
+    return True
+
+
+def _with_ones(plain: object) -> object:
+    """Every range in these records holds 1."""
+    if isinstance(plain, dict):
+        return {key: _with_ones(it) for key, it in plain.items()}
+    if isinstance(plain, list | tuple):
+        return [_with_ones(it) for it in plain]
+    return 1.0 if isinstance(plain, float) else plain
+
+
 def as_plain(record: msgspec.Struct) -> Any:
     return msgspec.to_builtins(record, enc_hook=float)
 
@@ -100,6 +118,13 @@ class Estimate(Record, frozen=True):
 
     def interval(self, level: float = LEVEL) -> tuple[float, float]:
         return _core.interval(as_plain(self), level)
+
+
+def normal_interval(value: float, uncertainty: float) -> tuple[float, float]:
+    """The 95 % interval of a value that has only a standard uncertainty."""
+    if math.isnan(value + uncertainty):
+        return math.nan, math.nan
+    return Estimate(value, "real", [Part("noise", uncertainty, HUGE)], True).interval()
 
 
 class Covariance(Record, frozen=True):

@@ -39,11 +39,11 @@ _UNBUDGETED = ("hamaker", "friction", "virtual_deflection")
 class FitRecord:
     """The data of a `FitResult`. Its private members are for the whole package."""
 
-    _given: tuple[series.Given, ...]
     probe: Probe
     viscosity: tuple[float, ...]
     settings: Settings
     version: str
+    _given: tuple[series.Given, ...]
     _outcome: Outcome
     _traces: list[NDArray[np.float64]]
 

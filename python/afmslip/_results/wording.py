@@ -291,7 +291,8 @@ _WARNINGS: dict[str, Words] = {
     "skipped_file": _Entry(lambda f: f"{f.message}", about="rows"),
     "spelling": _Entry(
         lambda f: (
-            f"{f.where}: {f.odd!r} is taken as a surface of its own. If it is {f.usual!r}, spell it so."
+            f"{f.where}: {f.odd!r} is taken as a surface of its own. If it is {f.usual!r}, "
+            "spell it so."
         ),
         about="rows",
     ),
@@ -307,8 +308,8 @@ _WARNINGS: dict[str, Words] = {
     ),
     "mixed_conditions": _Entry(
         lambda f: (
-            f"The sheet's column {f.heading!r} differs between rows, but a spot has one slip length "
-            "for all of them. To tell them apart, label them in a condition column."
+            f"The sheet's column {f.heading!r} differs between rows, but a spot has one slip "
+            "length for all of them. To tell them apart, label them in a condition column."
         ),
         about="rows",
     ),
@@ -400,7 +401,8 @@ _NOTES: dict[str, Words] = {
     ),
     "water": _Entry(
         lambda f: (
-            "The liquid is taken as water. For another, give its reference points (liquid=, --liquid)."
+            "The liquid is taken as water. For another, give its reference points (liquid=, "
+            "--liquid)."
         ),
         about="liquid",
     ),

@@ -23,6 +23,26 @@ from ._terminal import show, tell
 _POLL = 0.25  # seconds
 _HALF_WRITTEN = "it seems to be still half written"
 
+_CLEAN_SPOT = "move to a clean spot"
+_BY_FLAG = {
+    "saturated": "press less far, or centre the laser spot",
+    "coarse": "record the deflection with a finer range, or more digits",
+    "short_contact": "press further",
+    "soft_contact": f"{_CLEAN_SPOT} on the hard wall, and leave the laser alone",
+    "particle": _CLEAN_SPOT,
+    "outlier": f"{_CLEAN_SPOT}, and leave the laser alone",
+    "residuals": f"repeat it, and if this stays, {_CLEAN_SPOT}",
+}
+# A curve that cannot be analysed has one code, so its reason's first words tell the cause.
+_BY_REASON = {
+    "no baseline or no contact": "start further out, and press further",
+    "no baseline": "start further out",
+    "no contact with a hard wall": f"press further, or {_CLEAN_SPOT} on the hard wall",
+    "no contact": "press further",
+    "no drainage": "ramp faster",
+    "too few samples": "record more samples",
+}
+
 
 def watch(args: argparse.Namespace) -> tuple[list[str], list[str]]:
     """Return, at Ctrl-C, the files to fit and a message for each that is still being written."""
@@ -125,27 +145,6 @@ def _so_far(result: FitResult) -> str:
     if advice := _remedy(result):
         warned += f": {advice}"
     return f"Slip length {value_text(result)} (95 %: {interval_text(result)}; {used}{warned})"
-
-
-_CLEAN_SPOT = "move to a clean spot"
-_BY_FLAG = {
-    "saturated": "press less far, or centre the laser spot",
-    "coarse": "record the deflection with a finer range, or more digits",
-    "short_contact": "press further",
-    "soft_contact": f"{_CLEAN_SPOT} on the hard wall, and leave the laser alone",
-    "particle": _CLEAN_SPOT,
-    "outlier": f"{_CLEAN_SPOT}, and leave the laser alone",
-    "residuals": f"repeat it, and if this stays, {_CLEAN_SPOT}",
-}
-# A curve that cannot be analysed has one code, so its reason's first words tell the cause.
-_BY_REASON = {
-    "no baseline or no contact": "start further out, and press further",
-    "no baseline": "start further out",
-    "no contact with a hard wall": f"press further, or {_CLEAN_SPOT} on the hard wall",
-    "no contact": "press further",
-    "no drainage": "ramp faster",
-    "too few samples": "record more samples",
-}
 
 
 def verdict(flags: Iterable[Flag], for_misfit: str | None = None) -> str:

@@ -23,6 +23,13 @@ from ._view import View
 
 _BRANCHES = {"both": (False, True), "approach": (False,), "retraction": (True,)}
 
+# Some points of a trace, and how they are drawn.
+Group = tuple[Trace, NDArray[np.bool_], Style]
+_NOT_FITTED = "0.65"
+_SMALLEST = 1e-3 * NANO
+# The most by which points that were not fitted may flatten those that were, on a linear scale.
+_MOST_FLATTENING = 3
+
 
 def deflection(
     result: FitRecord,
@@ -120,15 +127,6 @@ def _fit_label(result: FitRecord) -> str:
     if result._outcome.study:
         return f"Joint fit of each spot{warned}"
     return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{warned})"
-
-
-# Some points of a trace, and how they are drawn.
-Group = tuple[Trace, NDArray[np.bool_], Style]
-
-_NOT_FITTED = "0.65"
-_SMALLEST = 1e-3 * NANO
-# The most by which points that were not fitted may flatten those that were, on a linear scale.
-_MOST_FLATTENING = 3
 
 
 def _draw_residuals(

@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 
 from .._presenting import series_tables as tables
 from .._presenting.series_text import has_any_force
+from .._results.outcome import normal_interval
 from .._results.series import FitRecord
 from . import _colours, _style
 from ._colours import Colours
@@ -11,7 +12,6 @@ from ._style import NANO
 
 # The approach is fitted from here outwards.
 _NEAREST = 3 * NANO
-_NORMAL_95 = 1.96
 
 
 def static_force(result: FitRecord, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
@@ -21,8 +21,8 @@ def static_force(result: FitRecord, ax: Axes | None = None, *, colors: Colours =
     ax = _style.axes(ax)
     label = "Static force" if has_any_force(result) else "Double layer"
     ax.plot(separation, force, label=label, **palette.fit)
-    reach = _NORMAL_95 * uncertainty
-    ax.fill_between(separation, force - reach, force + reach, label="95 % band", **palette.band)
+    low, high = zip(*map(normal_interval, force, uncertainty), strict=True)
+    ax.fill_between(separation, low, high, label="95 % band", **palette.band)
     ax.axhline(0, **_style.GUIDE)
     _style.logarithmic(ax, "x")
     ax.set_xlim(separation[0], separation[-1])

@@ -48,6 +48,19 @@ _LONGEST_NAME = 40
 _TITLE_LETTERS = 42
 _STRIP_SHARE = 0.26
 
+# In inches: a journal's column of 8.5 cm less its margins, and what the y axis's labels take.
+_WIDEST = 3.2
+_Y_LABELS = 0.55
+_SMALLEST_POINTS = 6.5
+_MOST_ROWS = 4
+_LARGEST_SHARE = 0.6
+_LOOK: dict[str, Any] = {
+    **{"loc": "lower right", "bbox_to_anchor": (1, 1), "frameon": False, "borderaxespad": 0},
+    **{"borderpad": 0.35, "labelspacing": 0.25, "columnspacing": 1.0},
+    **{"handlelength": 1.6, "handletextpad": 0.4},
+}
+_SPACER = "legend-spacer"
+
 
 def axes(ax: Axes | None) -> Axes:
     """The user's axes, or those of a new figure."""
@@ -150,20 +163,6 @@ def checked(result: FitRecord) -> FitRecord:
 def unanalysed(curve: CurveResult) -> DataError:
     why = "; ".join(curve.flags) or "the model could not be matched to it"
     return DataError(f"{curve.name} could not be analysed ({why}); choose another curve")
-
-
-# In inches: a journal's column of 8.5 cm less its margins, and what the y axis's labels take.
-_WIDEST = 3.2
-_Y_LABELS = 0.55
-_SMALLEST_POINTS = 6.5
-_MOST_ROWS = 4
-_LARGEST_SHARE = 0.6
-_LOOK: dict[str, Any] = {
-    **{"loc": "lower right", "bbox_to_anchor": (1, 1), "frameon": False, "borderaxespad": 0},
-    **{"borderpad": 0.35, "labelspacing": 0.25, "columnspacing": 1.0},
-    **{"handlelength": 1.6, "handletextpad": 0.4},
-}
-_SPACER = "legend-spacer"
 
 
 def legend(ax: Axes, handles: Sequence[Artist] | None = None) -> None:

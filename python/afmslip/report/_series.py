@@ -27,6 +27,8 @@ from .._saving.report_files import Content, publish
 from ..parameters import ONE_SIDED, SIGNED, row_of
 from . import _figures, _methods, _page
 
+_SUMMARY_COLUMNS = ["quantity", "value", "uncertainty", "low", "high", "unit", "note", "code"]
+
 
 def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int | None) -> Path:
     """``ranking`` may be the reason why there is none."""
@@ -132,9 +134,6 @@ def _trends(result: FitRecord) -> Table:
 
     headings = ("Slip length against", "Change across the range (nm)", "p-value", "Trend")
     return [headings, *(row(*each) for each in trends.AGAINST.items())]
-
-
-_SUMMARY_COLUMNS = ["quantity", "value", "uncertainty", "low", "high", "unit", "note", "code"]
 
 
 def as_csv(result: FitRecord, ranking: Ranking | None) -> dict[str, bytes]:

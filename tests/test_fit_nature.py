@@ -80,6 +80,7 @@ def test_a_short_strong_double_layer(seed, salt, potential):
         (0, "early_contact", {"gap": 12 * NM}),
         (2, "shear_dependent", {"shear_exponent": 0.3}),
         (0, "left_out", {"gap": 15 * NM * np.eye(8)[3]}),
+        (2, "left_out", {"gap": 30 * NM * np.eye(8)[3]}),
         (2, "groups", {"slip_length": NM * np.array([3, 7] * 4)}),
     ],
 )

@@ -4,14 +4,16 @@ import _thread
 import subprocess
 import sys
 import threading
-import time
+import zipfile
 from functools import partial
+from itertools import starmap
 from types import SimpleNamespace
 
 import afmslip
 import numpy as np
 import pytest
 import silica
+from afmslip import _core
 from afmslip._plumbing import progress as _progress
 from silica import LEVER, VISCOSITY
 
@@ -65,29 +67,46 @@ def test_ctrl_c_stops_the_work_early(name, monkeypatch):
     assert reports[0] < 0.9
 
 
-def processor_time(work, *, interrupted):
-    """Unlike the time on the clock, it does not grow with the machine's load."""
-    start, ended = time.process_time(), threading.Event()
+def steps_finished(work, owner, name, *, interrupted):
+    """How many calls of a compiled function ran to their end, with a Ctrl-C during the first."""
+    step, finished, begun = getattr(owner, name), [], threading.Event()
+
+    def counted(*arguments):
+        begun.set()
+        # No Python runs between the call and the count, so Ctrl-C cannot come between them.
+        finished.extend(starmap(step, [arguments]))
+        return finished[-1]
 
     def interrupt():
-        while time.process_time() - start < 0.03 and not ended.wait(0.001):
-            pass
+        begun.wait()
         _thread.interrupt_main()
 
-    if interrupted:
-        with pytest.raises(KeyboardInterrupt):
-            threading.Thread(target=interrupt).start()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(owner, name, counted)
+        if interrupted:
+            interrupter = threading.Thread(target=interrupt, daemon=True)
+            interrupter.start()
+            with pytest.raises(KeyboardInterrupt):
+                work()
+                begun.set()
+                interrupter.join()
+        else:
             work()
-            ended.set()
-            time.sleep(60)
-    else:
-        work()
-    return time.process_time() - start
+    return len(finished)
 
 
-@pytest.mark.parametrize(
-    "name", ["brenner_factor", "lever_shape", "simulate", "synthesize", "save", "sweep"]
-)
+# What does the work of each. A saved file's checksum is taken piece by piece, as it is written.
+STEPS = {
+    "brenner_factor": (_core, "brenner_factor"),
+    "lever_shape": (_core, "lever_shapes"),
+    "simulate": (_core, "simulate"),
+    "synthesize": (_core, "record"),
+    "save": (zipfile, "crc32"),
+    "sweep": (_core, "sweep"),
+}
+
+
+@pytest.mark.parametrize("name", STEPS)
 def test_another_thread_runs_and_its_ctrl_c_saves_most_of_the_work(name, tmp_path):
     if name == "save":
         work = partial(
@@ -102,7 +121,8 @@ def test_another_thread_runs_and_its_ctrl_c_saves_most_of_the_work(name, tmp_pat
             "synthesize": partial(silica.curves, [50e-6] * 100, samples=50_000),
             "sweep": WORK["Simulating"](),
         }[name]
-    assert processor_time(work, interrupted=True) < 0.5 * processor_time(work, interrupted=False)
+    steps = partial(steps_finished, work, *STEPS[name])
+    assert steps(interrupted=True) < 0.5 * steps(interrupted=False)
 
 
 def test_importing_loads_neither_matplotlib_nor_pandas():

@@ -436,7 +436,8 @@ def test_the_static_force_is_drawn_with_its_band(result):
     table = layered.static_force().query("separation >= 3e-9") * 1e9
     np.testing.assert_allclose(line(ax, "Double layer"), table[["separation", "force"]])
     edge = ax.collections[0].get_paths()[0].vertices[:, 1]
-    assert edge.max() == pytest.approx((table.force + 1.959964 * table.uncertainty).max())
+    # As in every interval of the extension: Student's t, with at most 10,000 degrees of freedom.
+    assert edge.max() == pytest.approx((table.force + 1.9602012 * table.uncertainty).max())
 
 
 def test_a_constant_slip_length_is_shown_to_be_an_assumption(result):

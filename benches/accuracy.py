@@ -69,7 +69,8 @@ def random_series(kind: str, rng: np.random.Generator) -> Series:
         physics["slip_length"] = (options["probe_slip"], slip)
     if in_water:
         physics["double_layer"] = (rng.uniform(1e-9, 4e-9), rng.uniform(8 * NM, 30 * NM))
-        options["double_layer"] = True
+        # These curves have no electroviscous drag.
+        options |= {"double_layer": True, "known": {"electroviscous_share": 0}}
     if kind == "bad day":
         viscosity = viscosity * np.linspace(1, 0.96, 6)
         physics["particle"] = rng.uniform(10 * NM, 60 * NM) * (np.arange(6) == PARTICLE_CURVE)

@@ -38,6 +38,18 @@ def codes(result):
     return [finding.code for finding in result.findings if finding.severity == "warning"]
 
 
+def notes(result):
+    return [finding.code for finding in result.findings if finding.severity == "note"]
+
+
+def own_half_width(result):
+    """That of the chosen model, before the interval also covers those that score nearly as well."""
+    budget = result.budget().set_index("source")
+    if "other models" not in budget.index:
+        return half_width(result)
+    return 2 * np.linalg.norm(budget.uncertainty.drop("other models"))
+
+
 def half_width(result):
     low, high = result.interval()
     return max(high - result.slip_length, result.slip_length - low)

@@ -174,11 +174,11 @@ def test_the_levers_drag_near_the_wall_is_not_taken_for_drainage():
     assert analyze(series.curves[0]).k_eff == pytest.approx(1.69, rel=0.02)
 
 
-def test_hysteresis_spoils_no_spring_constant_and_is_named():
+def test_hysteresis_is_modelled_and_spoils_no_spring_constant():
     (curve,) = microscope.series(1, speeds=(60e-6,), hysteresis=0.05).curves
     found = analyze(curve, probe=LEVER)
     assert found.k_eff == pytest.approx(1.69, rel=0.03)
-    assert "hysteresis" in found.warnings[-1]
+    assert found.warnings == []
 
 
 def test_slip_too_large_for_like_surfaces_leaves_the_probes_spring_constant():
@@ -189,9 +189,10 @@ def test_slip_too_large_for_like_surfaces_leaves_the_probes_spring_constant():
     assert "the lever's drag do not go together" in unknown.warnings[-1]
 
 
-def test_beside_another_force_only_a_large_difference_overrules_the_probe(shared):
+def test_another_force_is_modelled_while_the_spring_constant_is_measured(shared):
     curve = afmslip.read(shared / "laboratory" / "steric")[-1]
-    assert analyze(curve, probe=LEVER).k_eff == pytest.approx(1.69, rel=0.02)
+    found = analyze(curve, probe=LEVER)
+    assert found.k_eff == pytest.approx(1.69, abs=2 * found.measured_k_eff_error)
     half = afmslip.Probe(PROBE.radius, PROBE.length, k_eff=0.85)
     assert analyze(curve, probe=half).k_eff == pytest.approx(1.69, rel=0.1)
 

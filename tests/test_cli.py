@@ -128,7 +128,7 @@ def test_options_reach_the_fit_in_si(passed):
         **{"double_layer": True, "roughness": 0.2e-9, "radius_uncertainty": 0.03},
         **{"viscosity_uncertainty": 0.04, "tilt_uncertainty_deg": 2, "hamaker_uncertainty": 0.2},
         **{"probe_slip_uncertainty": 1e-9, "threads": 1, "progress": False},
-        **{"include": [], "exclude": [], "static_force": False},
+        **{"include": [], "exclude": [], "static_force": None},
     }
 
 

@@ -130,11 +130,12 @@ def test_a_soft_sample_never_gives_a_bare_number(frames, depth):
 
 
 @pytest.mark.parametrize("layer", [(3e-9, 60 * NM), (30e-9, 10 * NM), (200e-9, 20 * NM)])
-def test_a_double_layer_is_modelled_or_named(layer):
+def test_a_double_layer_is_modelled_whether_or_not_it_is_asked_for(layer):
     curves = silica.curves(double_layer=layer, hamaker=2e-21)
     unasked, asked = fit(curves), fit(curves, double_layer=True)
-    assert warns(unasked, "double_layer=True")
-    assert holds(unasked)
+    assert unasked.adopted == ("double_layer",)
+    assert unasked.slip_length == pytest.approx(SLIP, abs=0.1 * NM)
+    assert not unasked.warnings
     assert asked.slip_length == pytest.approx(SLIP, abs=0.1 * NM)
     assert asked.double_layer == pytest.approx(layer, rel=0.1, abs=0)
     assert not asked.warnings
@@ -170,7 +171,7 @@ def test_a_name_that_is_not_utf8(frames):
         ({"exclude": range(6)}, "do not exclude them all"),
         ({"include": 1, "exclude": 1}, "both"),
         ({"data": []}, "no curves"),
-        ({"data": "day1/"}, "afmslip.read"),
+        ({"data": "day1/"}, "no such file"),
         ({"probe": (1e-5, 1e-4)}, "Probe"),
     ],
 )
@@ -213,7 +214,7 @@ def test_the_real_colloid_probe_map(shared):
         assert result.to_dataframe().used.tolist() == [False, True, False]
         assert all("soft" in result.curves[index].flags[0] for index in (0, 2))
         assert np.ptp(result.interval()) > 10 * NM
-        assert warns(result, "does not depend on speed" if method == "joint" else "delay")
+        assert "double_layer" in result.adopted if method == "joint" else warns(result, "delay")
 
 
 @pytest.mark.parametrize("method", ["joint", "attard", "linear"])

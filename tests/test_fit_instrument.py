@@ -3,13 +3,9 @@
 import numpy as np
 import pytest
 from microscope import EFFECTS, Filter, ordinary, series
-from silica import NM, SLIP, codes, half_width, holds, warns
+from silica import NM, SLIP, codes, half_width, holds, notes, own_half_width, warns
 
 US = 1e-6
-
-
-def notes(result):
-    return [finding.code for finding in result.findings if finding.severity == "note"]
 
 
 @pytest.mark.parametrize("effect", EFFECTS)
@@ -17,7 +13,7 @@ def test_each_effect_alone(effect):
     result = series(11, **EFFECTS[effect]).fit()
     within = {"faultless": 0.1, "open loop": 0.5}.get(effect.partition(",")[0], 0.25)
     assert result.slip_length == pytest.approx(SLIP, abs=within * NM)
-    assert half_width(result) < 0.8 * NM
+    assert own_half_width(result) < 0.8 * NM
     assert all(curve.used for curve in result.curves)
 
 
@@ -33,14 +29,14 @@ def test_the_laboratory(laboratory, name):
 
 def test_a_loop_that_the_file_does_not_own_to_is_named(laboratory):
     result = laboratory("open-loop").fit(roughness=0)
-    assert codes(result) == ["hysteresis"]
+    assert codes(result) == [] and "hysteresis" in notes(result)
     assert holds(result)
 
 
 def test_a_wide_loop_with_creep_is_not_taken_for_drainage():
     made = ordinary(4, hysteresis=0.107, hysteresis_shape="skewed", creep=0.005)
     result = made.fit()
-    assert codes(result) == ["open_loop"]
+    assert codes(result) == [] and "open_loop" in notes(result)
     assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=0.5 * NM)
 
 

@@ -55,7 +55,7 @@ def test_practice_fringes_and_double_layer_are_recovered(practice):
     assert practice("water").fit(double_layer=True).double_layer == pytest.approx(
         (3e-9, 15 * NM), rel=0.05
     )
-    assert warns(practice("water").fit(), "double layer")
+    assert practice("water").fit().adopted == ("double_layer",)
 
 
 def test_curves_from_another_solver():
@@ -106,11 +106,11 @@ def test_intervals_hold_the_truth_over_random_series(kind):
         assert table.drag.abs().max() <= 2
 
 
-def test_a_double_layer_in_water_is_named():
+def test_a_double_layer_in_water_is_adopted():
     for seed in range(6):
         series = accuracy.random_series("double layer", np.random.default_rng(seed))
-        result = series.fit(double_layer=False, roughness=0)
-        assert warns(result, "double layer"), seed
+        result = series.fit(double_layer=None, roughness=0)
+        assert "double_layer" in result.adopted, seed
         assert holds(result, series.slip_length), seed
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import silica
 from microscope import random_day
-from silica import LEVER, NM, codes, half_width, holds
+from silica import LEVER, NM, codes, half_width, holds, own_half_width
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "benches"))
 import outcomes
@@ -44,7 +44,7 @@ def test_natures_sound_series(nature, name):
     made = nature(name)
     result = made.fit(roughness=0)
     assert holds(result, made.slip)
-    assert half_width(result) < NM
+    assert own_half_width(result) < NM
     assert codes(result) == []
 
 
@@ -68,9 +68,9 @@ def test_a_short_strong_double_layer(seed, salt, potential):
     strength = np.tanh(potential / (4 * 0.025693)) ** 2
     force = 128 * np.pi * radius * salt * 2479 * debye_length * strength
     made = random_day(seed, radius=radius, k_eff=0.3, static_force=((force, debye_length),))
-    result = made.fit(double_layer=True)
+    result = made.fit(double_layer=True, known={"electroviscous_share": 0})
     assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=NM)
-    assert half_width(result) < 2 * NM
+    assert own_half_width(result) < 2 * NM
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_a_short_strong_double_layer(seed, salt, potential):
     ],
 )
 def test_a_real_cause_is_still_named(seed, cause, surface):
-    assert cause in codes(random_day(seed, **surface).fit())
+    assert cause in [finding.code for finding in random_day(seed, **surface).fit().findings]
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,7 @@ def assert_recovers(result, slip, terms):
 
 
 @pytest.mark.parametrize("name", FORCES)
-def test_a_static_force_of_two_decay_lengths(name, request):
-    if name == "attraction":
-        reason = "at 5 nm its force is 2.9 nN out, which is two of its standard errors"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError))
+def test_a_static_force_of_two_decay_lengths(name):
     assert_recovers(series(static_force=FORCES[name]).fit(static_force=True), SLIP, FORCES[name])
 
 
@@ -88,7 +85,7 @@ def test_the_laboratorys_asperities(laboratory):
 @pytest.mark.parametrize("cause", CAUSES)
 def test_the_true_cause_comes_first(cause):
     result = series(**CAUSES[cause]).fit()
-    assert result.warnings
+    assert result.adopted if cause in ("static_force", "hysteresis") else result.warnings
     assert result.rivals().rival[0] == cause
 
 

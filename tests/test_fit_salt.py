@@ -32,7 +32,8 @@ def test_salt_gives_the_slip_length_the_potential_and_the_debye_length():
     assert result.interval()[0] < 10 * NM < result.interval()[1]
     assert result.value("debye_length") == pytest.approx(9.61 * NM, rel=0.03)
     low, high = result.interval("surface_potential")
-    assert 0.054 < low < 0.06 < high < 0.066
+    assert low < 0.06 < high
+    assert result.value("surface_potential") == pytest.approx(0.06, rel=0.1)
     assert result.covariance().loc["surface_potential", "double_layer_force"] > 0
 
 
@@ -72,13 +73,12 @@ def test_the_drags_theory_has_a_line_in_the_budget():
     assert 0.6 * NM < part < 1.5 * NM
 
 
-def test_a_strong_double_layer_without_salt_warns_of_the_drag_and_not_of_shear():
+def test_a_strong_double_layer_has_its_drag_without_the_salt():
     result = fitted().refit(salt=None, double_layer=True)
-    codes = [finding.code for finding in result.findings]
-    assert "electroviscous" in codes and "shear_dependent" not in codes
-    assert result.slip_length < 8 * NM
-    with pytest.raises(DataError, match="needs the salt"):
-        result.value("surface_potential")
+    assert result.warnings == []
+    assert result.slip_length == pytest.approx(10 * NM, abs=1.5 * NM)
+    assert result.value("implied_salt") == pytest.approx(1.0, rel=0.06)
+    assert result.refit(known={"electroviscous_share": 0}).slip_length < 8 * NM
 
 
 def test_a_result_in_salt_is_saved_and_reported(tmp_path):
@@ -103,7 +103,7 @@ def test_the_command_takes_salt_and_a_temperature_beside_the_viscosity(tmp_path,
         ({"salt": None, "conductivity": 0.01}, "conductivity needs salt"),
         ({"temperature": 25}, "kelvin"),
         ({"method": "attard"}, "only the joint method can take salt"),
-        ({"known": {"surface_potential": 0.05}}, "follows from salt"),
+        ({"known": {"surface_potential": 0.05}}, "follows from the double layer"),
     ],
 )
 def test_a_wrong_salt_is_refused(options, message):

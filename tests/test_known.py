@@ -113,11 +113,11 @@ def test_a_double_layer_is_fitted_when_only_its_debye_length_is_known(layered):
     assert "Known beforehand: k_eff = 1.65 ± 0.1 N/m." in repr(layered)
 
 
-def test_a_freed_gap_is_estimated_and_replaces_the_roughness(plain, layered):
+def test_a_freed_gap_is_estimated_and_the_roughness_still_counts(plain, layered):
     assert silica.holds(layered, 0.0, "gap")
     assert "Gap at contact" in repr(layered)
     assert "roughness" in sources(plain)
-    assert "roughness" not in sources(layered)
+    assert "roughness" in sources(layered)
 
 
 def test_known_overrides_a_shorthand_with_its_uncertainty():
@@ -191,7 +191,7 @@ def test_a_refit_drops_what_it_contradicts(layered):
     again = layered.refit(double_layer=False, known={"gap": 0.0, "hamaker": 1e-21})
     assert (again.settings.free, again.double_layer) == ((), None)
     assert again.refit(hamaker=2e-21, free=iter(["gap"])).settings == Settings(
-        hamaker=2e-21, free=("gap",)
+        hamaker=2e-21, free=("gap",), double_layer=False
     )
 
 

@@ -200,10 +200,9 @@ def test_every_alignment_is_checked_for_stiffening():
 
 
 def test_analyze_uses_the_chosen_model():
-    made, _ = in_water()
-    fastest = max(made.curves, key=lambda curve: curve.speed)
-    analysis = afmslip.analyze(fastest, made.probe, made.viscosity)
-    assert "double_layer" in severities(analysis)
+    made = water_day(100, speeds=(100 * UM,), noise=0.05 * NM, samples=4096, **SALTY)
+    analysis = afmslip.analyze(made.curves[0], made.probe, made.viscosity)
+    assert analysis.measured_k_eff == pytest.approx(made.truth["k_eff"], rel=0.1)
 
 
 @pytest.mark.parametrize(

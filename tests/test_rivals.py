@@ -73,8 +73,9 @@ def test_the_report_tells_of_a_rival_that_wins(tmp_path):
     assert best.value == pytest.approx(0.3, abs=0.05)
     assert result.rivals().set_index("rival").verdict["none"] == "fits worse"
     page = result.report(tmp_path).read_text(encoding="utf-8")
-    assert page.index("the data prefer slip that depends on the shear rate") < page.index("<table")
-    assert "--free shear_exponent" in page
+    assert result.adopted == ("shear_exponent",)
+    assert page.index("shear rate") < page.index("<table")
+    assert "the data prefer slip that depends on the shear rate" in page
     assert re.search("Against plain slip we tried [^.]*a gap left at contact", page)
     columns = ["rival", "score", "low", "verdict"]
     saved = pd.read_csv(tmp_path / "rivals.csv")[columns]

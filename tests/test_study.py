@@ -125,7 +125,9 @@ def test_a_force_on_one_surface_is_named_once(tmp_path):
     layer = {"film": {"static_force": ((20e-9, 15 * NM),)}}
     made = studies.plain(tmp_path, {"glass": [NM, NM], "film": [6 * NM] * 2}, NM, surfaces=layer)
     study = afmslip.compare(made.sheet, made.probe, reference="glass", roughness=0)
-    assert codes(study) == ["double_layer"] and study.warnings[0].startswith("film: ")
+    assert study.adopted == {"glass": (), "film": ("double_layer",)}
+    assert study.warnings == []
+    assert study.value("film", "glass") == pytest.approx(5 * NM, abs=0.25 * NM)
     mended = study.refit(double_layer=True)
     force = (
         mended.parameters().set_index(["name", "surface"]).sort_index().loc["double_layer_force"]

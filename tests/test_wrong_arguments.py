@@ -113,6 +113,7 @@ def sound(name):
         "Study.report": {"path": "report"},
         "Study.save": {"path": "study.afmslip"},
         "Study.plot_curve": {"curve": 0},
+        "fit": {"viscosity": VISCOSITY},
         "compare": {"viscosity": VISCOSITY},
     }
     if name == "plots.static_force":

@@ -112,7 +112,9 @@ pub fn analyse(
     let obstacle = joint.as_ref().map_or(drains.then_some(Obstacle::NoDrainage), |it| it.obstacle);
     let measured = joint.as_ref().filter(|it| it.obstacle.is_none());
     let k_eff = measured.map(|it| it.k_eff).or(settings.k_eff);
-    let by_recipe = analysis::analyse(input, &Settings { k_eff, ..settings.clone() });
+    // The recipe measures the spring constant only of a curve that the joint fit refuses.
+    let method = if joint.is_some() { Method::Joint } else { Method::Attard };
+    let by_recipe = analysis::analyse(input, &Settings { k_eff, method, ..settings.clone() });
     let drawn =
         joint.as_ref().filter(|it| it.explains_drainage() && !settings.conversion.is_linear());
     let mut analysis = match drawn {

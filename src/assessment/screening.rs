@@ -181,7 +181,8 @@ fn judge_alike(
         } else if own.misfit.clear && own.misfit.size > tolerated.misfit {
             let size = own.misfit.size / NANOMETRE;
             let reason = format!("residuals of {size:.2} nm that the model does not explain");
-            (Some(Flag::new(Fault::Residuals, reason)), peers_fit)
+            let stands_out = peers_fit && own.misfit.size > MISFITS_MORE * usual_size;
+            (Some(Flag::new(Fault::Residuals, reason)), stands_out)
         } else {
             (None, false)
         };

@@ -9,12 +9,12 @@ use crate::model::WallKind;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Cause {
-    /// With a force of any shape for the rest, unless that is forbidden.
+    /// In water it has its shape, its drag and a force of any shape for the rest.
     DoubleLayer,
     StaticForce,
     Hysteresis,
-    /// The electroviscous drag in an oil, or none in water.
-    OtherDrag,
+    /// In water, a plain exponential without drag in its place. In an oil, the drag too.
+    OtherLayer,
     /// A Debye length that is not that of the given salt.
     OtherSalt,
     Gap,
@@ -57,7 +57,7 @@ impl Cause {
         Self::DoubleLayer,
         Self::StaticForce,
         Self::Hysteresis,
-        Self::OtherDrag,
+        Self::OtherLayer,
         Self::OtherSalt,
         Self::Gap,
         Self::ShearExponent,
@@ -75,8 +75,7 @@ impl Cause {
             // The objective already charges it for its terms. This is for their sizes.
             Self::StaticForce => Row { parameters: &[StaticForce], charged: 2.0, ..NUISANCE },
             Self::Hysteresis => Row { parameters: &[Hysteresis], ..NUISANCE },
-            Self::OtherDrag => NUISANCE,
-            Self::OtherSalt => Row { charged: 0.0, ..NUISANCE },
+            Self::OtherLayer | Self::OtherSalt => Row { charged: 0.0, ..NUISANCE },
             Self::Gap => Row { parameters: &[Gap], ..EXPLANATION },
             Self::ShearExponent => Row { parameters: &[ShearExponent], ..EXPLANATION },
             Self::PorousLayer => Row {
@@ -120,7 +119,7 @@ impl Cause {
         match self {
             _ if self.is_force() => [1, 3, 5, 7].map(|it| StaticForce.term(it)).into(),
             _ if self.wall().is_some() => Vec::new(),
-            Self::OtherDrag => vec![ElectroviscousShare.into()],
+            Self::OtherLayer => vec![ElectroviscousShare.into()],
             _ => self.parameters().iter().map(|&it| it.into()).collect(),
         }
     }

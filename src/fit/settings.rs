@@ -79,9 +79,9 @@ pub struct Settings {
     pub salts: Vec<Option<Salt>>,
     /// Whether the liquid is water or a solution in it, in which an exponential force is a double layer.
     pub aqueous: bool,
-    /// Whether it has the electroviscous drag although it is an oil, or lacks it although it is water.
+    /// Whether a double layer has its drag although this is an oil, or is a plain exponential in water.
     #[serde(skip)]
-    pub other_drag: bool,
+    pub other_layer: bool,
     /// Whether the curves' slip lengths may scatter by no more than is usual.
     #[serde(skip)]
     pub even_slip: bool,
@@ -129,7 +129,7 @@ impl Settings {
             temperature: room_temperature(),
             salts: Vec::new(),
             aqueous: false,
-            other_drag: false,
+            other_layer: false,
             even_slip: false,
             local: Vec::new(),
             wall: WallKind::Slip,
@@ -164,7 +164,7 @@ impl Settings {
     /// Where a fit starts `parameter`, or holds it.
     pub fn usual(&self, parameter: Parameter) -> f64 {
         self.known(parameter).unwrap_or(match parameter {
-            ElectroviscousShare => f64::from(self.aqueous != self.other_drag),
+            ElectroviscousShare => f64::from(self.aqueous != self.other_layer),
             LayerShaping => f64::from(self.fits(LayerShaping)),
             _ => parameter.row().neutral,
         })
@@ -174,6 +174,11 @@ impl Settings {
         self.fits(LayerForce) || self.known(LayerForce).is_some_and(|it| it != 0.0)
     }
 
+    /// Whether the double layer is that of Poisson and Boltzmann.
+    pub fn has_shaped_layer(&self) -> bool {
+        self.aqueous && !self.other_layer && self.has_double_layer()
+    }
+
     /// Whether `parameter` is fitted from the start.
     pub fn fits(&self, parameter: Parameter) -> bool {
         let asked = self.free.contains(&parameter) || self.measured.contains_key(&parameter);
@@ -181,9 +186,9 @@ impl Settings {
         let usual = match parameter {
             LayerThickness | PenetrationLength => self.wall == WallKind::Porous,
             FilmThickness | RelativeViscosity => self.wall == WallKind::Film,
-            Regulation | PotentialRatio | LayerShaping => self.aqueous && self.has_double_layer(),
-            StaticForce => self.has_double_layer() && !self.forbidden.contains(&StaticForce),
-            Hydration => self.aqueous && self.fits(StaticForce),
+            Regulation | PotentialRatio | LayerShaping => self.has_shaped_layer(),
+            StaticForce => self.has_shaped_layer() && !self.forbidden.contains(&StaticForce),
+            Hydration => self.has_shaped_layer() && self.fits(StaticForce),
             _ => parameter.row().treatment == Treatment::Fitted && !self.gives(parameter),
         };
         !self.held.contains_key(&parameter) && (asked || usual)

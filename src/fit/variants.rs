@@ -17,8 +17,9 @@ impl Settings {
             // A known Debye length is no reason to leave the force out.
             Cause::DoubleLayer => !taken(&LayerForce),
             Cause::StaticForce => !taken(&StaticForce) && !self.allows(Cause::DoubleLayer),
-            Cause::OtherDrag => {
-                self.has_double_layer() && !taken(&ElectroviscousShare) && !self.other_drag
+            Cause::OtherLayer => {
+                let differs = self.aqueous || !taken(&ElectroviscousShare);
+                self.has_double_layer() && !self.other_layer && differs
             }
             Cause::OtherSalt => self.locals(DebyeLength).next().is_some(),
             Cause::OneSided => self.has_like_surfaces() && self.fits(Slip),
@@ -33,7 +34,7 @@ impl Settings {
         for cause in causes {
             settings.free.extend(cause.parameters());
             match cause {
-                Cause::OtherDrag => settings.other_drag = true,
+                Cause::OtherLayer => settings.other_layer = true,
                 Cause::OtherSalt => settings.local.retain(|it| it.parameter != DebyeLength),
                 Cause::OneSided => drop(settings.held.insert(ProbeSlip, 0.0)),
                 Cause::NothingKnown => {
@@ -55,7 +56,7 @@ impl Settings {
 
     /// Whether a model keeps `cause` when it loses `other`.
     pub fn stands_without(&self, cause: Cause, other: Cause) -> bool {
-        cause != Cause::OtherDrag || other != Cause::DoubleLayer
+        cause != Cause::OtherLayer || other != Cause::DoubleLayer
     }
 
     /// For a study of curves in these `groups`, in which a surface `has` some causes. A force or a
@@ -69,7 +70,7 @@ impl Settings {
             let is_charged = |it: &usize| self.has_double_layer() || has(*it, Cause::DoubleLayer);
             match (cause, cause.wall()) {
                 _ if with.is_empty() => {}
-                (Cause::OtherDrag, _) => settings.other_drag = !without.iter().any(is_charged),
+                (Cause::OtherLayer, _) => settings.other_layer = !without.iter().any(is_charged),
                 (Cause::OtherSalt, _) => settings.local.retain(|it| {
                     it.parameter != DebyeLength || with.iter().all(|own| surfaces[own] != it.group)
                 }),

@@ -94,9 +94,9 @@ impl<'a> Choice<'a> {
         judge(&simpler, &mut fuller)?;
         let [fuller] = fuller;
         crate::trace(|| format!("SIMPLIFY {cause:?} {}", fuller.score)); //DBG
-        let is_needed = fuller.score > CLEAR && !is_narrow_loop(&fuller, &simpler);
+        let is_needed = fuller.score > CLEAR && !is_too_slight(&fuller, &simpler);
         if !is_needed {
-            let others = Vec::from_iter(Some(fuller).filter(|it| !is_narrow_loop(it, &simpler)));
+            let others = Vec::from_iter(Some(fuller).filter(|it| !is_too_slight(it, &simpler)));
             *self = Self { others, ..Self::only(simpler) };
         }
         Ok(!is_needed)
@@ -132,11 +132,11 @@ impl<'a> Choice<'a> {
         let contradicted =
             self.unprompted.as_ref().and_then(|it| known::contradiction(&holder.series, it));
         rivals.retain(|it| contradicted.is_some() || !it.causes.contains(&Cause::NothingKnown));
+        rivals.retain(|it| !is_too_slight(it, &holder));
         rivals.sort_by(|a, b| b.score.total_cmp(&a.score));
 
         #[rustfmt::skip] crate::trace(|| format!("CONTEST {:?} {hinted:?}: {:?}", holder.causes, rivals.iter().map(|it| (it.causes.clone(), it.score.round())).collect::<Vec<_>>())); //DBG
-        let winner = rivals.iter().position(|it| !is_narrow_loop(it, &holder));
-        let winner = winner.filter(|&it| rivals[it].score > CLEAR);
+        let winner = rivals.iter().position(|it| it.score > CLEAR);
         let cause =
             winner.and_then(|it| rivals[it].causes.difference(&holder.causes).next().copied());
         self.objection = match (winner, cause) {
@@ -155,6 +155,10 @@ impl<'a> Choice<'a> {
             let mut winner = rivals.remove(place);
             if winner.series.shares_frames_with(&holder.series) {
                 winner.series.settle_again()?;
+            }
+            if cause.is_some_and(|it| it.role() == Role::Nuisance) {
+                // The explanations are judged again, beside it.
+                rivals.retain(|it| it.causes.iter().all(|it| it.role() != Role::Explanation));
             }
             rivals.push(std::mem::replace(&mut self.best, winner));
             (self.objection, self.unprompted) = (None, None);
@@ -191,10 +195,13 @@ impl<'a> Choice<'a> {
 /// Those that are slow to fit, and that join only once one of `rivals` would win: layers if it is a
 /// gap, and in any case the other kind of probe, which any cause may stand in for.
 fn late_entries(holder: &Candidate, rivals: &[Candidate], hinted: &[Cause]) -> Vec<Cause> {
-    let best = rivals.iter().map(|it| it.score).fold(0.0, f64::max);
+    // Another shape of the same force stands in for nothing.
+    let stands_in = |it: &&Candidate| it.causes.difference(&holder.causes).ne([&Cause::OtherLayer]);
+    let even = || rivals.iter().filter(stands_in).filter(|it| !it.series.is_patchy());
+    let best = even().map(|it| it.score).fold(0.0, f64::max);
     let is_gap =
         |it: &Candidate| it.causes.contains(&Cause::Gap) && !holder.causes.contains(&Cause::Gap);
-    let gap_wins = rivals.iter().any(|it| is_gap(it) && it.score > CLEAR.max(0.5 * best));
+    let gap_wins = even().any(|it| is_gap(it) && it.score > CLEAR.max(0.5 * best));
     let is_due = |it: &Cause| match it {
         Cause::OneSided => best > CLEAR,
         _ => it.wall().is_some() && gap_wins && !hinted.contains(it),
@@ -202,11 +209,14 @@ fn late_entries(holder: &Candidate, rivals: &[Candidate], hinted: &[Cause]) -> V
     Cause::ALL.into_iter().filter(is_due).filter(|&it| hints::is_open(it, &holder.series)).collect()
 }
 
-/// So narrow a loop only takes up slow noise and the baseline's shape.
-pub fn is_narrow_loop(rival: &Candidate, holder: &Candidate) -> bool {
-    let adds =
-        rival.causes.contains(&Cause::Hysteresis) && !holder.causes.contains(&Cause::Hysteresis);
-    adds && rival.series.model(0)[Hysteresis] < NARROWEST_LOOP
+/// Whether it adds a loop so narrow, or a double layer so short, that it only stands in for other things.
+pub fn is_too_slight(rival: &Candidate, holder: &Candidate) -> bool {
+    let model = rival.series.model(0);
+    rival.causes.difference(&holder.causes).any(|cause| match cause {
+        Cause::Hysteresis => model[Hysteresis] < NARROWEST_LOOP,
+        Cause::DoubleLayer => model[DebyeLength] < hints::SHORTEST_LAYER,
+        _ => false,
+    })
 }
 
 /// Whether an explanation matters, and accounts for most of any misfit, in every curve.
@@ -222,4 +232,6 @@ fn explains(rival: &Series, holder: &Candidate) -> bool {
     (moves || holder.is_far_off())
         && left.is_none_or(|left| before.is_some_and(|size| left < 0.5 * size))
         && rival.curves().all(has_it)
+        // One that leaves the curves at odds has been bent by those that differ.
+        && !rival.is_patchy()
 }

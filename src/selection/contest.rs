@@ -84,7 +84,7 @@ impl<'a> Candidate<'a> {
         let mut rough = Vec::new();
         for &cause in added {
             let started = || Series::new(members, &settings.with([cause]), watch)?.rough_minima();
-            let is_afresh = is_new(cause) && cause != Cause::OtherDrag;
+            let is_afresh = if cause == Cause::OtherLayer { settings.aqueous } else { is_new(cause) };
             rough.push(is_afresh.then(|| tolerate(started())).transpose()?);
         }
         let firsts = rough.iter().flatten().flatten().filter_map(|fits| fits.first());
@@ -122,15 +122,13 @@ impl<'a> Candidate<'a> {
 
     /// ln N for each parameter that the objective does not integrate out. Patches count as one.
     fn penalty(&self, rows: usize) -> f64 {
-        let causes = self.causes.iter().map(|&it| penalty(it, &self.series.settings, rows));
+        let causes = self.causes.iter().map(|&it| penalty(it, rows));
         causes.sum::<f64>() + f64::from(self.series.is_patchy()) * (rows as f64).ln()
     }
 }
 
-pub fn penalty(cause: Cause, settings: &Settings, rows: usize) -> f64 {
-    // Nothing says whether a force in an oil is a double layer.
-    let is_even = cause == Cause::OtherDrag && !settings.aqueous;
-    if is_even { 0.0 } else { cause.charged() * (rows as f64).ln() }
+pub fn penalty(cause: Cause, rows: usize) -> f64 {
+    cause.charged() * (rows as f64).ln()
 }
 
 /// Gives each of `rivals` its gain and its score over `first`. One that cannot be scored has lost.

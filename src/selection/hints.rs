@@ -8,6 +8,10 @@ use crate::fit::joint::start::{NARROWEST_LOOP, may_have_loop};
 use crate::fit::joint::{Linearised, Series, misfit};
 use crate::fit::table::Parameter::*;
 use crate::fit::table::Term;
+use crate::model::NANOMETRE;
+
+/// A shorter repulsion stands in for a soft or a dirty contact. It is that of 0.2 M of salt.
+pub const SHORTEST_LAYER: f64 = 0.7 * NANOMETRE;
 
 /// Whether `cause` could be added to `series`.
 pub fn is_open(cause: Cause, series: &Series) -> bool {
@@ -28,10 +32,15 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
     let misfits = misfit::of(series, curves).is_some();
     let is_hinted = |&cause: &Cause| {
         let score =
-            share * gain(fit, cause, curves[0]) - penalty(cause, &series.settings, series.rows());
-        match cause.wall() {
-            Some(_) => misfits,
-            None => misfits || series.is_patchy() && !cause.probes().is_empty() || score > -CLEAR,
+            share * gain(fit, cause, curves[0]) - penalty(cause, series.rows());
+        match cause {
+            _ if cause.wall().is_some() => misfits,
+            Cause::OtherLayer if series.settings.aqueous => {
+                misfits || score > 0.0 || strains_its_shape(fit, curves[0])
+            }
+            // Any of the others would make the slip length seem to differ with the speed.
+            Cause::Gap => misfits || score > -CLEAR,
+            _ => misfits || series.is_patchy() && !cause.probes().is_empty() || score > -CLEAR,
         }
     };
     let adds = |it: &Cause| it.role() != Role::Check && is_open(*it, series);
@@ -43,13 +52,25 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
     hinted
 }
 
+/// Whether a double layer in water is half way to a plain exponential, or has left its part to the
+/// force of any shape, or has been denied its drag.
+fn strains_its_shape(fit: &Linearised, curve: usize) -> bool {
+    let model = fit.series.model(curve);
+    model[LayerShaping] < 0.5 || model[ElectroviscousShare] == 0.0 || shows_static_force(fit, curve)
+}
+
+/// A force of any shape is fitted beside a double layer in water, and shrinks away unless the curves show it.
+pub fn shows_static_force(fit: &Linearised, curve: usize) -> bool {
+    fit.evidence(&[StaticForce], curve) > CLEAR + penalty(Cause::StaticForce, fit.series.rows())
+}
+
 /// What `cause` would gain, by Rao's test.
 fn gain(fit: &Linearised, cause: Cause, curve: usize) -> f64 {
     let scores = fit.scores(&cause.probes(), curve).into_iter();
     let gains = scores.map(|it| match cause {
         Cause::Gap | Cause::Hysteresis => (it.value.max(0.0) / it.error).powi(2),
         // The drag is all there or not at all.
-        Cause::OtherDrag => {
+        Cause::OtherLayer => {
             let change = 1.0 - 2.0 * fit.series.settings.usual(ElectroviscousShare);
             change * (2.0 * it.value - change) / it.error.powi(2)
         }
@@ -65,13 +86,14 @@ pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -
     let evidence = match cause {
         // Behind a repulsion it may have won by finding a better wall.
         _ if cause.role() == Role::Explanation && series.fits(LayerForce) => 0.0,
+        Cause::DoubleLayer if series.model(curve)[DebyeLength] < SHORTEST_LAYER => 0.0,
         Cause::DoubleLayer if asked.fits(StaticForce) => fit.evidence(&[LayerForce], curve),
         Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce], curve),
         Cause::Hysteresis if !may_have_loop(&series.members) => return false,
         Cause::Hysteresis if series.model(curve)[Hysteresis] < NARROWEST_LOOP => 0.0,
         Cause::OtherSalt => known::against_the_salt(fit, curve),
-        _ if cause.probes().is_empty() || cause == Cause::OtherDrag => return false,
+        _ if cause.probes().is_empty() || cause == Cause::OtherLayer => return false,
         _ => fit.evidence(cause.parameters(), curve),
     };
-    evidence < penalty(cause, &series.settings, series.rows())
+    evidence < penalty(cause, series.rows())
 }

@@ -6,6 +6,6 @@
 pub mod choice;
 pub mod contest;
 mod first_sight;
-mod hints;
+pub mod hints;
 mod known;
 pub mod study;

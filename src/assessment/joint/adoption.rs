@@ -6,7 +6,7 @@ use crate::fit::table::Parameter::*;
 use crate::model::electrolyte::salt_of;
 use crate::results::finding::Finding;
 use crate::selection::choice::Choice;
-use crate::selection::contest::{CLEAR, penalty};
+use crate::selection::hints;
 
 /// What was adopted on the surface of these `curves`, and the findings of its model.
 pub fn of(
@@ -16,11 +16,7 @@ pub fn of(
 ) -> (Vec<Cause>, Vec<Finding>) {
     let (series, model) = (&fit.series, fit.series.model(curves[0]));
     let mut causes = choice.map(|it| it.best.causes.clone()).unwrap_or_default();
-    // It is fitted beside every double layer, and shrinks away unless the curves show it.
-    let needed = CLEAR + penalty(Cause::StaticForce, &series.settings, series.rows());
-    if !series.settings.free.contains(&StaticForce)
-        && fit.evidence(&[StaticForce], curves[0]) > needed
-    {
+    if !series.settings.free.contains(&StaticForce) && hints::shows_static_force(fit, curves[0]) {
         causes.insert(Cause::StaticForce);
     }
     let plain = choice.map_or(f64::NAN, Choice::unexplained_slip);
@@ -51,7 +47,7 @@ pub fn of(
                 relative_viscosity: model[RelativeViscosity],
                 plain,
             },
-            Cause::OtherDrag | Cause::OneSided | Cause::NothingKnown => return None,
+            Cause::OtherLayer | Cause::OneSided | Cause::NothingKnown => return None,
         })
     };
     let mut findings: Vec<_> = causes.iter().filter_map(named).collect();

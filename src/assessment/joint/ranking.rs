@@ -16,7 +16,7 @@ use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, Gap, OwnSlip, ShearExponent, Slip};
 use crate::model::{NANOMETRE, WallKind};
 use crate::results::estimate::{Estimate, LEVEL};
-use crate::selection::choice::{Choice, is_narrow_loop};
+use crate::selection::choice::{Choice, is_too_slight};
 use crate::selection::contest::{CLEAR, Candidate, Causes, judge, odds, sample};
 use crate::watch::Watch;
 
@@ -99,7 +99,7 @@ pub fn rank<'a>(
     let mut no_open_loop = false;
     for (form, rival) in forms.into_iter().zip(&rivals) {
         let Some(explanation) = tolerate(explained(form, rival, &choice))? else { continue };
-        let is_narrow = form == Form::With(Cause::Hysteresis) && is_narrow_loop(rival, &plain);
+        let is_narrow = form == Form::With(Cause::Hysteresis) && is_too_slight(rival, &plain);
         if is_narrow && !explanation.changes_the_answer(&explanations[0]) {
             no_open_loop = true;
         } else {

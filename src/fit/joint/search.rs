@@ -65,9 +65,10 @@ impl<'a> Series<'a> {
 
     /// The parameters that do not yet move in `phase`.
     pub(super) fn waiting(&self, phase: Phase) -> Vec<Parameter> {
+        let has_moved = |parameter| self.model(0).terms(parameter).iter().any(|&it| it != 0.0);
         let waits = |parameter: &Parameter| match parameter.row().phase {
             Phase::Retraction => !self.retracts() && (phase < Phase::Whole || *parameter != Lag),
-            Phase::Last if !self.fits(LayerForce) => phase < Phase::Whole,
+            Phase::Last if !self.fits(LayerForce) || has_moved(*parameter) => phase < Phase::Whole,
             own => own > phase,
         };
         Parameter::ALL.iter().copied().filter(waits).collect()
@@ -127,7 +128,7 @@ impl<'a> Series<'a> {
     /// Takes steps after the last `descent`, each in new frames, until nothing more is found or gained.
     fn follow_frames(&mut self, mut descent: Descent) -> Result<()> {
         let (mut is_surveyed, mut waiting) = (false, self.waiting(Phase::Whole));
-        waiting.retain(|&it| it.row().phase == Phase::Last && self.fits(it) && self.model(0)[it] == 0.0);
+        waiting.retain(|&it| it.row().phase == Phase::Last && self.fits(it));
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
@@ -203,10 +204,9 @@ impl<'a> Series<'a> {
                 self.layout.variables[place] = other.layout.variables[place];
             }
         }
+        self.variances.take_from(&other.variances, &SURVEYED);
         self.free.retain(|term| !SURVEYED.contains(&term.parameter));
         let is_found = |it: &Parameter| SURVEYED.contains(it) || UNEVEN_TRACK.contains(it);
         self.set_free(other.free.iter().copied().filter(|it| is_found(&it.parameter)));
-        self.variances.take_from(&other.variances, &SURVEYED);
-        self.variances.unsettle();
     }
 }

@@ -146,7 +146,6 @@ impl<'a> Series<'a> {
         }
         series.starts.iter_mut().for_each(|it| *it = it.under(&settings));
         series.set_free(start::free(&self.members, &self.starts, &settings));
-        series.variances.unsettle();
         Self { settings: Arc::new(settings), ..series }
     }
 
@@ -233,8 +232,16 @@ impl<'a> Series<'a> {
         }
     }
 
+    /// Fits `terms` too. The variances may then have far to go again.
     pub fn set_free(&mut self, terms: impl IntoIterator<Item = impl Into<Term>>) {
+        self.variances.unsettle();
         self.free = own_first(self.free.iter().copied().chain(terms.into_iter().map(Into::into)));
+    }
+
+    /// Lets the baseline of `curve` step in `bin`.
+    pub(super) fn add_step(&mut self, curve: usize, bin: usize, square: f64) {
+        Arc::make_mut(&mut self.frames[curve]).add_step(bin, square);
+        self.variances.unsettle();
     }
 
     /// Gives `term` this value in every curve.

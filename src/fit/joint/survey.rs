@@ -3,7 +3,6 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use nalgebra::{Complex, DMatrix, DVector};
 
@@ -71,14 +70,11 @@ impl Series<'_> {
             }
         }
         let mut found = tone.is_some() || !bands.is_empty();
-        for (frame, sighting) in self.frames.iter_mut().zip(sightings) {
+        for (curve, sighting) in sightings.into_iter().enumerate() {
             if let Some((bin, square)) = sighting.step.filter(|_| is_near) {
-                Arc::make_mut(frame).add_step(bin, square);
+                self.add_step(curve, bin, square);
                 found = true;
             }
-        }
-        if found {
-            self.variances.unsettle();
         }
         Ok(found)
     }
@@ -97,7 +93,6 @@ impl Series<'_> {
             let count = self.curves().map(|it| profiles::count(parameter, &self.model(it))).max();
             self.set_free((0..count.unwrap_or(0)).map(|index| parameter.term(index)));
         }
-        self.variances.unsettle();
         true
     }
 

@@ -46,8 +46,9 @@ pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
     fits.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (least, best) = fits[0].clone();
     // Van der Waals and a shaped double layer would stand in for a strong force of another kind.
-    if best.fits(StaticForce) && best.force_would_gain()? > 1.5 * margin(least) {
-        fits.extend(tolerate(best.with_strong_force())?);
+    let price = 1.5 * margin(least);
+    if best.fits(StaticForce) && best.force_would_gain()? > price {
+        fits.extend(tolerate(best.with_strong_force())?.map(|it| (it.0 + price, it.1)));
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let limit = fits[0].0 + margin(fits[0].0);

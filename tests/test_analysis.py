@@ -189,10 +189,9 @@ def test_slip_too_large_for_like_surfaces_leaves_the_probes_spring_constant():
     assert "the lever's drag do not go together" in unknown.warnings[-1]
 
 
-def test_another_force_is_modelled_while_the_spring_constant_is_measured(shared):
+def test_beside_another_force_only_a_large_difference_overrules_the_probe(shared):
     curve = afmslip.read(shared / "laboratory" / "steric")[-1]
-    found = analyze(curve, probe=LEVER)
-    assert found.k_eff == pytest.approx(1.69, abs=2 * found.measured_k_eff_error)
+    assert analyze(curve, probe=LEVER).k_eff == pytest.approx(1.69, rel=0.02)
     half = afmslip.Probe(PROBE.radius, PROBE.length, k_eff=0.85)
     assert analyze(curve, probe=half).k_eff == pytest.approx(1.69, rel=0.1)
 

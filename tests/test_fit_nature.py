@@ -141,6 +141,8 @@ def test_few_samples_are_no_misfit():
 
 def test_a_force_that_was_fitted_stays_in_every_rival():
     made = random_day(1, static_force=((3e-9, 15 * NM),), shear_exponent=0.3)
-    table = made.fit(double_layer=True).rivals().drop_duplicates("rival").set_index("rival")
+    # These curves have no electroviscous drag.
+    result = made.fit(double_layer=True, known={"electroviscous_share": 0})
+    table = result.rivals().drop_duplicates("rival").set_index("rival")
     assert table.verdict["shear_exponent"] in ("preferred", "cannot be told apart")
     assert table.score["shear_exponent"] > 0

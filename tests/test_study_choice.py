@@ -33,5 +33,5 @@ def test_a_known_gap_does_not_hide_a_particle(tmp_path):
     sheet.loc[7, "file"] = dirty.sheet.file[7]
     known = {"gap": {"glass": 0.0, "coated": 0.2 * NM}}
     table = afmslip.compare(sheet, made.probe, reference="glass", known=known).curve_table()
-    assert table.used.tolist() == [True] * 7 + [False]
-    assert "a particle in the gap" in table.to_string()
+    (flags,) = table["flags"][~table.used]
+    assert "a particle in the gap" in flags

@@ -90,6 +90,13 @@ impl Measurement {
         Ok(Self { outcome, k_eff, error, obstacle })
     }
 
+    /// One curve parts another force from drainage only by its shape, so beside one only a large
+    /// difference counts against a `given` spring constant.
+    fn overrules(&self, given: Option<f64>) -> bool {
+        !self.outcome.adopted.iter().any(|it| it.is_force())
+            || given.is_none_or(|it| (self.k_eff / it).ln().abs() > STIFFNESS_AGREES.ln())
+    }
+
     fn explains_drainage(&self) -> bool {
         use Obstacle::{NotConverged, WeakDrainage};
         self.error < ROUGHLY_FIXED * self.k_eff
@@ -107,14 +114,20 @@ pub fn analyse(
     if settings.method != Method::Joint {
         return Ok((analysis::analyse(input, settings)?, Vec::new()));
     }
+    analysis::without_tilt(input, |level| analyse_level(level, settings, watch))
+}
+
+fn analyse_level(
+    input: &Input,
+    settings: &Settings,
+    watch: &Watch,
+) -> Result<(Analysis, Vec<Caveat>)> {
     let drains = input.facts.viscosity > 0.0;
     let joint = if drains { tolerate(Measurement::of(input, settings, watch))? } else { None };
     let obstacle = joint.as_ref().map_or(drains.then_some(Obstacle::NoDrainage), |it| it.obstacle);
-    let measured = joint.as_ref().filter(|it| it.obstacle.is_none());
+    let measured = joint.as_ref().filter(|it| it.obstacle.is_none() && it.overrules(settings.k_eff));
     let k_eff = measured.map(|it| it.k_eff).or(settings.k_eff);
-    // The recipe measures the spring constant only of a curve that the joint fit refuses.
-    let method = if joint.is_some() { Method::Joint } else { Method::Attard };
-    let by_recipe = analysis::analyse(input, &Settings { k_eff, method, ..settings.clone() });
+    let by_recipe = analysis::analyse(input, &Settings { k_eff, ..settings.clone() });
     let drawn =
         joint.as_ref().filter(|it| it.explains_drainage() && !settings.conversion.is_linear());
     let mut analysis = match drawn {

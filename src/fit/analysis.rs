@@ -140,17 +140,26 @@ pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
 
 /// Only a `real` retraction shows the drainage and the drag with the opposite sign.
 fn analyse_whole(input: &Input, settings: &Settings, real: bool) -> Result<Analysis> {
+    let named = |error| match error {
+        Error::Data(reason) => Error::Data(format!("{}: {reason}", input.facts.name)),
+        other => other,
+    };
+    let levelled = |input: &Input| Ok((analyse_level(input, settings, real).map_err(named)?, ()));
+    Ok(without_tilt(input, levelled)?.0)
+}
+
+/// What `work` makes of `input` once any steep baseline is taken out, as an analysis of `input` itself.
+pub fn without_tilt<T>(
+    input: &Input,
+    work: impl FnOnce(&Input) -> Result<(Analysis, T)>,
+) -> Result<(Analysis, T)> {
     let tilt = Tilt::of(&input.ramp).unwrap_or_default();
     let voltages = input.ramp.each_ref().map(|branch| tilt.levelled(branch));
     let ramp = [EXTEND, RETRACT].map(|i| Branch { voltage: &voltages[i], ..input.ramp[i] });
-    let levelled = Input { ramp, facts: input.facts.clone() };
-    let mut analysis = analyse_level(&levelled, settings, real).map_err(|error| match error {
-        Error::Data(reason) => Error::Data(format!("{}: {reason}", input.facts.name)),
-        other => other,
-    })?;
+    let (mut analysis, rest) = work(&Input { ramp, facts: input.facts.clone() })?;
     analysis.contact_lines = analysis.contact_lines.map(|line| tilt.restored(line));
     analysis.virtual_deflection += tilt.volts_per_metre * analysis.sensitivity;
-    Ok(analysis)
+    Ok((analysis, rest))
 }
 
 fn analyse_level(input: &Input, settings: &Settings, real: bool) -> Result<Analysis> {

@@ -10,7 +10,7 @@ use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
 use crate::fit::joint::start::NARROWEST_LOOP;
-use crate::fit::joint::{Linearised, Outlined, Series, misfit};
+use crate::fit::joint::{Linearised, Outlined, Series, doubts, misfit};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::results::finding::Finding;
@@ -53,12 +53,27 @@ impl<'a> Choice<'a> {
         Ok((choice, Linearised::new(series, [])?))
     }
 
+    /// With the fit of those of `members` that had a say in it.
     pub fn make(
         members: &[&'a Outlined<'a>],
         asked: &Settings,
         watch: &'a Watch,
     ) -> Result<(Self, Linearised<'a>)> {
         let first = FirstSight::of(members, asked, watch)?.fitted(members, asked, watch)?;
+        let typical = first.typical_curves();
+        if typical.len() < members.len() {
+            return Self::make(&typical, asked, watch);
+        }
+        Self::starting_with(first, asked)
+    }
+
+    /// One in which every curve has a say, however it differs.
+    pub fn of_all(members: &[&'a Outlined<'a>], asked: &Settings, watch: &'a Watch) -> Result<Self> {
+        let first = FirstSight::of(members, asked, watch)?.fitted(members, asked, watch)?;
+        Ok(Self::starting_with(first, asked)?.0)
+    }
+
+    fn starting_with(first: Candidate<'a>, asked: &Settings) -> Result<(Self, Linearised<'a>)> {
         let mut choice = Self::only(first);
         let (mut tried, mut dropped) = (BTreeSet::new(), Causes::new());
         loop {
@@ -82,16 +97,42 @@ impl<'a> Choice<'a> {
                     && tried.insert((causes.clone(), it))
             });
             if hinted.is_empty() || !choice.challenge(&hinted)? {
+                choice.add_unfreed(asked)?;
                 return Ok((choice, fit));
             }
         }
+    }
+
+    /// Scores the best without each explanation that the user has freed. The interval then covers that
+    /// model too, so freeing a parameter that is not needed never narrows it.
+    fn add_unfreed(&mut self, asked: &Settings) -> Result<()> {
+        for cause in Cause::ALL.into_iter().filter(|it| it.role() == Role::Explanation) {
+            let &[parameter] = cause.parameters() else { continue };
+            if !asked.free.contains(&parameter) {
+                continue;
+            }
+            let mut settings = (*self.best.series.settings).clone();
+            settings.free.retain(|&it| it != parameter);
+            let mut series = self.best.series.without(&[parameter], settings);
+            let mut freed = [self.best.clone()];
+            freed[0].causes.insert(cause);
+            let Some(()) = tolerate(series.polish())? else { continue };
+            let mut unfreed = Candidate::of(self.best.causes.clone(), series);
+            if tolerate(judge(&unfreed, &mut freed))?.is_some() {
+                unfreed.score = self.best.score - freed[0].score;
+                self.others.push(unfreed);
+            }
+        }
+        Ok(())
     }
 
     /// Fits the best without `cause`, and returns whether that has taken its place.
     fn simplify(&mut self, cause: Cause, asked: &Settings) -> Result<bool> {
         let Some(simpler) = tolerate(self.best.without(cause, asked))? else { return Ok(false) };
         let mut fuller = [self.best.clone()];
-        judge(&simpler, &mut fuller)?;
+        if tolerate(judge(&simpler, &mut fuller))?.is_none() {
+            return Ok(false);
+        }
         let [fuller] = fuller;
         crate::trace(|| format!("SIMPLIFY {cause:?} {}", fuller.score)); //DBG
         let is_needed = fuller.score > CLEAR && !is_too_slight(&fuller, &simpler);
@@ -113,7 +154,12 @@ impl<'a> Choice<'a> {
         // A force is the usual cause of a misfit. If it leaves none, no other need be fitted without it.
         let (forces, others): (Vec<_>, Vec<_>) = hinted.iter().partition(|it| it.is_force());
         let mut rivals = holder.rivals(&forces, misfits)?;
-        let is_mended = misfits && rivals.iter().any(|it| misfit::of_all(&it.series).is_none());
+        rivals.retain(|it| !is_too_slight(it, &holder));
+        // A repulsion that the sphere never gets through may be a gap in disguise.
+        let mends = |it: &Candidate| {
+            misfit::of_all(&it.series).is_none() && doubts::unreached_wall(&it.series, 0).is_none()
+        };
+        let is_mended = misfits && rivals.iter().any(mends);
         if is_mended {
             judge(&holder, &mut rivals)?;
         }

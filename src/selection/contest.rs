@@ -8,13 +8,16 @@ use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
 use crate::fit::joint::{Linearised, Outlined, Precision, Series, misfit};
 use crate::fit::table::Parameter::*;
-use crate::model::static_force;
+use crate::model::{NANOMETRE, static_force};
+use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
 use crate::watch::Watch;
 
 /// A difference in score below which the odds are under 20 to 1.
 pub const CLEAR: f64 = 6.0;
 /// A large score is known no better than to this share, since no model is quite true.
 const SCORED_TO: f64 = 0.1;
+/// A curve stands out by this many deviations of the others' slip lengths, and by this much.
+const STANDS_OUT: (f64, f64) = (6.0, 2.0 * NANOMETRE);
 /// These many curves name a cause as well as thousands do.
 const MOST_CURVES: usize = 12;
 
@@ -50,6 +53,19 @@ impl<'a> Candidate<'a> {
     ) -> Result<Self> {
         let series = Series::fit(members, &asked.with(causes.iter().copied()), watch)?;
         Ok(Self::of(causes, series))
+    }
+
+    /// Its curves, but for a few that seem to slip far more than the rest, as on a particle or a patch.
+    /// Any cause would be bent to fit those.
+    pub fn typical_curves(&self) -> Vec<&'a Outlined<'a>> {
+        let series = &self.series;
+        let slips: Vec<_> = series.curves().map(|it| series.model(it)[OwnSlip]).collect();
+        let usual = median(slips.iter().copied());
+        let spread = MAD_TO_DEVIATION * median(slips.iter().map(|it| (it - usual).abs()));
+        let most = usual + (STANDS_OUT.0 * spread).max(STANDS_OUT.1);
+        let typical: Vec<_> = series.curves().filter(|&it| slips[it] <= most).collect();
+        let kept = if typical.len() < 3 { series.curves().collect() } else { typical };
+        kept.into_iter().map(|it| series.members[it]).collect()
     }
 
     /// This without `cause`. An explanation that is idle leaves the rest near their minimum.

@@ -91,7 +91,7 @@ pub fn rank<'a>(
     let (sample, mut asked) = (sample(members), asked.clone());
     asked.free.retain(|it| !matches!(it, Gap | ShearExponent));
     (asked.wall, asked.law) = (WallKind::Slip, None);
-    let (choice, _) = Choice::make(&sample, &asked, watch)?;
+    let choice = Choice::of_all(&sample, &asked, watch)?;
     let (plain, forms, mut rivals) = entrants(&choice, &asked)?;
     judge(&plain, &mut rivals)?;
 

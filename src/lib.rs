@@ -19,4 +19,3 @@ pub mod watch;
 
 #[cfg(feature = "python")]
 mod bindings;
-#[rustfmt::skip] pub fn trace(text: impl Fn() -> String) { static T: std::sync::LazyLock<(bool, std::time::Instant)> = std::sync::LazyLock::new(|| (std::env::var("TRACE").is_ok(), std::time::Instant::now())); if T.0 { eprintln!("{:6.0} {}", T.1.elapsed().as_secs_f64() * 1e3, text()); } } //DBG

@@ -125,7 +125,8 @@ fn analyse_level(
     let drains = input.facts.viscosity > 0.0;
     let joint = if drains { tolerate(Measurement::of(input, settings, watch))? } else { None };
     let obstacle = joint.as_ref().map_or(drains.then_some(Obstacle::NoDrainage), |it| it.obstacle);
-    let measured = joint.as_ref().filter(|it| it.obstacle.is_none() && it.overrules(settings.k_eff));
+    let measured =
+        joint.as_ref().filter(|it| it.obstacle.is_none() && it.overrules(settings.k_eff));
     let k_eff = measured.map(|it| it.k_eff).or(settings.k_eff);
     let by_recipe = analysis::analyse(input, &Settings { k_eff, ..settings.clone() });
     let drawn =

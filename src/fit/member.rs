@@ -103,3 +103,10 @@ pub fn no_drainage<T>(name: &str, curves: usize) -> Result<T> {
          lever"
     )
 }
+
+pub fn singular<T>(member: &Member) -> Result<T> {
+    refuse!(
+        "{}: too little of the curve follows a drainage model to fit it; check that it is one",
+        member.facts.name
+    )
+}

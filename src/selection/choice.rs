@@ -44,11 +44,11 @@ impl<'a> Choice<'a> {
         watch: &'a Watch,
     ) -> Result<(Self, Linearised<'a>)> {
         let (choice, fit) = Self::make(&sample(members), asked, watch)?;
-        if fit.series.members.len() == members.len() {
+        if fit.series.members().len() == members.len() {
             return Ok((choice, fit));
         }
         let guide = fit.series.model(0);
-        let mut series = Series::new(members, &fit.series.settings, watch)?.guided(|_| guide)?;
+        let mut series = Series::new(members, fit.series.settings(), watch)?.guided(|_| guide)?;
         series.settle()?;
         Ok((choice, Linearised::new(series, [])?))
     }
@@ -68,7 +68,11 @@ impl<'a> Choice<'a> {
     }
 
     /// One in which every curve has a say, however it differs.
-    pub fn of_all(members: &[&'a Outlined<'a>], asked: &Settings, watch: &'a Watch) -> Result<Self> {
+    pub fn of_all(
+        members: &[&'a Outlined<'a>],
+        asked: &Settings,
+        watch: &'a Watch,
+    ) -> Result<Self> {
         let first = FirstSight::of(members, asked, watch)?.fitted(members, asked, watch)?;
         Ok(Self::starting_with(first, asked)?.0)
     }
@@ -79,7 +83,6 @@ impl<'a> Choice<'a> {
         loop {
             let Candidate { causes, series, .. } = &choice.best;
             let fit = Linearised::new(series.clone(), hints::probes(series))?;
-            #[rustfmt::skip] crate::trace(|| format!("CHOICE {causes:?} patchy={}", series.is_patchy())); //DBG
             let is_idle =
                 |it: &&Cause| !dropped.contains(it) && hints::is_idle(&fit, **it, 0, asked);
             if let Some(&idle) = causes.iter().find(is_idle) {
@@ -111,7 +114,7 @@ impl<'a> Choice<'a> {
             if !asked.free.contains(&parameter) {
                 continue;
             }
-            let mut settings = (*self.best.series.settings).clone();
+            let mut settings = self.best.series.settings().clone();
             settings.free.retain(|&it| it != parameter);
             let mut series = self.best.series.without(&[parameter], settings);
             let mut freed = [self.best.clone()];
@@ -134,7 +137,6 @@ impl<'a> Choice<'a> {
             return Ok(false);
         }
         let [fuller] = fuller;
-        crate::trace(|| format!("SIMPLIFY {cause:?} {}", fuller.score)); //DBG
         let is_needed = fuller.score > CLEAR && !is_too_slight(&fuller, &simpler);
         if !is_needed {
             let others = Vec::from_iter(Some(fuller).filter(|it| !is_too_slight(it, &simpler)));
@@ -181,7 +183,6 @@ impl<'a> Choice<'a> {
         rivals.retain(|it| !is_too_slight(it, &holder));
         rivals.sort_by(|a, b| b.score.total_cmp(&a.score));
 
-        #[rustfmt::skip] crate::trace(|| format!("CONTEST {:?} {hinted:?}: {:?}", holder.causes, rivals.iter().map(|it| (it.causes.clone(), it.score.round())).collect::<Vec<_>>())); //DBG
         let winner = rivals.iter().position(|it| it.score > CLEAR);
         let cause =
             winner.and_then(|it| rivals[it].causes.difference(&holder.causes).next().copied());

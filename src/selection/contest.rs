@@ -65,7 +65,7 @@ impl<'a> Candidate<'a> {
         let most = usual + (STANDS_OUT.0 * spread).max(STANDS_OUT.1);
         let typical: Vec<_> = series.curves().filter(|&it| slips[it] <= most).collect();
         let kept = if typical.len() < 3 { series.curves().collect() } else { typical };
-        kept.into_iter().map(|it| series.members[it]).collect()
+        kept.into_iter().map(|it| series.members()[it]).collect()
     }
 
     /// This without `cause`. An explanation that is idle leaves the rest near their minimum.
@@ -73,9 +73,10 @@ impl<'a> Candidate<'a> {
         let stands = |it: &Cause| *it != cause && asked.stands_without(*it, cause);
         let causes: Causes = self.causes.iter().copied().filter(stands).collect();
         if cause.role() != Role::Explanation {
-            return Self::fit(&self.series.members, asked, causes, self.series.watch);
+            return Self::fit(self.series.members(), asked, causes, self.series.watch());
         }
-        let mut series = self.series.without(cause.parameters(), asked.with(causes.iter().copied()));
+        let mut series =
+            self.series.without(cause.parameters(), asked.with(causes.iter().copied()));
         if cause.wall().is_some() {
             series.set(Slip, self.series.model(0).slip_length());
         }
@@ -91,16 +92,20 @@ impl<'a> Candidate<'a> {
     /// This with each of `added`, as far as it can be fitted. Unless `all` are wanted, those that
     /// start afresh are finished only if a rough fit gives them a chance.
     pub fn rivals(&self, added: &[Cause], all: bool) -> Result<Vec<Self>> {
-        let Series { members, settings, watch, .. } = &self.series;
+        let (members, settings, watch) =
+            (self.series.members(), self.series.settings(), self.series.watch());
         // No minimum of a layer or of another probe lies near this one.
         let is_new = |it: Cause| {
-            it.wall().is_some() || it == Cause::OneSided || misfit::of_all(&self.series).is_some()
+            it.wall().is_some()
+                || it == Cause::OneSided
+                || misfit::of_all(&self.series).is_some()
                 || self.series.is_patchy() && !self.series.fits(LayerForce)
         };
         let mut rough = Vec::new();
         for &cause in added {
             let started = || Series::new(members, &settings.with([cause]), watch)?.rough_minima();
-            let is_afresh = if cause == Cause::OtherLayer { settings.aqueous } else { is_new(cause) };
+            let is_afresh =
+                if cause == Cause::OtherLayer { settings.aqueous } else { is_new(cause) };
             rough.push(is_afresh.then(|| tolerate(started())).transpose()?);
         }
         let firsts = rough.iter().flatten().flatten().filter_map(|fits| fits.first());
@@ -123,8 +128,8 @@ impl<'a> Candidate<'a> {
 
     /// The nearest minimum with `cause`. A double layer starts with the range that has the best score.
     fn continued(&self, cause: Cause) -> Result<Series<'a>> {
-        let mut series = self.series.with_settings(self.series.settings.with([cause]));
-        if cause == Cause::DoubleLayer && !series.settings.gives(DebyeLength) {
+        let mut series = self.series.with_settings(self.series.settings().with([cause]));
+        if cause == Cause::DoubleLayer && !series.settings().gives(DebyeLength) {
             let probes = cause.probes();
             let scores = Linearised::new(self.series.clone(), probes.clone())?.scores(&probes, 0);
             let clarity = scores.iter().map(|it| (it.value / it.error).abs());
@@ -152,10 +157,10 @@ pub fn judge<'a>(first: &Candidate<'a>, rivals: &mut [Candidate<'a>]) -> Result<
     let everyone = || [first].into_iter().chain(rivals.iter());
     let added = everyone().flat_map(|it| &it.causes).flat_map(|it| it.parameters()).copied();
     // A layer has no slip length to integrate out.
-    let layered = everyone().any(|it| !it.series.settings.wall.is_bare());
+    let layered = everyone().any(|it| !it.series.settings().wall.is_bare());
     let profiled: Vec<_> = (added.filter(|&it| it != StaticForce))
         .chain(layered.then_some(Slip))
-        .chain(first.series.settings.testable())
+        .chain(first.series.settings().testable())
         .chain([DebyeLength])
         .collect();
     // A wrong model misplaces the bins that count, so the frames are those of one that fits.

@@ -22,9 +22,11 @@ impl<'a> FirstSight<'a> {
         if asked.allows(Cause::Hysteresis) && start::shows_loop(members) {
             causes.insert(Cause::Hysteresis);
         }
-        let force = [Cause::DoubleLayer, Cause::StaticForce].into_iter().find(|&it| asked.allows(it));
+        let force =
+            [Cause::DoubleLayer, Cause::StaticForce].into_iter().find(|&it| asked.allows(it));
         let Some(force) = force else { return Self::beside_force(members, asked, causes) };
-        let series = |causes: &Causes| Series::new(members, &asked.with(causes.iter().copied()), watch);
+        let series =
+            |causes: &Causes| Series::new(members, &asked.with(causes.iter().copied()), watch);
         // A force of any shape would stand in for the wall, so it always starts beside a double layer.
         let bare = if asked.fits(StaticForce) { None } else { tolerate(series(&causes))? };
         let bare = bare.filter(|it| !(asked.aqueous && it.lacks_pull()));

@@ -15,7 +15,8 @@ pub const SHORTEST_LAYER: f64 = 0.7 * NANOMETRE;
 
 /// Whether `cause` could be added to `series`.
 pub fn is_open(cause: Cause, series: &Series) -> bool {
-    series.settings.allows(cause) && (cause != Cause::Hysteresis || may_have_loop(&series.members))
+    series.settings().allows(cause)
+        && (cause != Cause::Hysteresis || may_have_loop(series.members()))
 }
 
 /// The columns that [`worth_fitting`] reads.
@@ -26,16 +27,15 @@ pub fn probes(series: &Series) -> Vec<Term> {
 /// The causes that could come within a clear margin of the model, on the surface of these `curves`.
 pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
     let series = &fit.series;
-    let members: Vec<_> = curves.iter().map(|&it| series.members[it]).collect();
+    let members: Vec<_> = curves.iter().map(|&it| series.members()[it]).collect();
     let share = sample(&members).len() as f64 / curves.len() as f64;
     // The noise terms take up a large effect, and leave little of it for a score test to see.
     let misfits = misfit::of(series, curves).is_some();
     let is_hinted = |&cause: &Cause| {
-        let score =
-            share * gain(fit, cause, curves[0]) - penalty(cause, series.rows());
+        let score = share * gain(fit, cause, curves[0]) - penalty(cause, series.rows());
         match cause {
             _ if cause.wall().is_some() => misfits,
-            Cause::OtherLayer if series.settings.aqueous => {
+            Cause::OtherLayer if series.settings().aqueous => {
                 misfits || score > 0.0 || strains_its_shape(fit, curves[0])
             }
             // Any of the others would make the slip length seem to differ with the speed.
@@ -47,7 +47,7 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
     let mut hinted: Vec<_> = Cause::ALL.into_iter().filter(adds).filter(is_hinted).collect();
     // A wrong spring constant hides in a long valley, where no linear test sees it.
     let is_suspect =
-        !hinted.is_empty() || series.settings.gives(Stiffness) || known::is_contradicted(fit);
+        !hinted.is_empty() || series.settings().gives(Stiffness) || known::is_contradicted(fit);
     hinted.extend(Some(Cause::NothingKnown).filter(|&it| is_suspect && is_open(it, series)));
     hinted
 }
@@ -71,7 +71,7 @@ fn gain(fit: &Linearised, cause: Cause, curve: usize) -> f64 {
         Cause::Gap | Cause::Hysteresis => (it.value.max(0.0) / it.error).powi(2),
         // The drag is all there or not at all.
         Cause::OtherLayer => {
-            let change = 1.0 - 2.0 * fit.series.settings.usual(ElectroviscousShare);
+            let change = 1.0 - 2.0 * fit.series.settings().usual(ElectroviscousShare);
             change * (2.0 * it.value - change) / it.error.powi(2)
         }
         _ => (it.value / it.error).powi(2),
@@ -89,7 +89,7 @@ pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -
         Cause::DoubleLayer if series.model(curve)[DebyeLength] < SHORTEST_LAYER => 0.0,
         Cause::DoubleLayer if asked.fits(StaticForce) => fit.evidence(&[LayerForce], curve),
         Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce], curve),
-        Cause::Hysteresis if !may_have_loop(&series.members) => return false,
+        Cause::Hysteresis if !may_have_loop(series.members()) => return false,
         Cause::Hysteresis if series.model(curve)[Hysteresis] < NARROWEST_LOOP => 0.0,
         Cause::OtherSalt => known::against_the_salt(fit, curve),
         _ if cause.probes().is_empty() || cause == Cause::OtherLayer => return false,

@@ -16,11 +16,11 @@ pub fn of(
 ) -> (Vec<Cause>, Vec<Finding>) {
     let (series, model) = (&fit.series, fit.series.model(curves[0]));
     let mut causes = choice.map(|it| it.best.causes.clone()).unwrap_or_default();
-    if !series.settings.free.contains(&StaticForce) && hints::shows_static_force(fit, curves[0]) {
+    if !series.settings().free.contains(&StaticForce) && hints::shows_static_force(fit, curves[0]) {
         causes.insert(Cause::StaticForce);
     }
     let plain = choice.map_or(f64::NAN, Choice::unexplained_slip);
-    let salt = |length: f64| salt_of(length, series.settings.temperature);
+    let salt = |length: f64| salt_of(length, series.settings().temperature);
     let named = |cause: &Cause| {
         Some(match cause {
             Cause::DoubleLayer => {
@@ -30,7 +30,7 @@ pub fn of(
             Cause::Hysteresis => Finding::Hysteresis { width: model[Hysteresis] },
             Cause::OtherSalt => Finding::Contradicted {
                 parameter: ImpliedSalt,
-                given: salt(series.settings.salt_length(series.groups(curves[0]))?),
+                given: salt(series.settings().salt_length(series.groups(curves[0]))?),
                 found: salt(model[DebyeLength]),
             },
             Cause::Gap => Finding::EarlyContact { gap: model[Gap], plain },

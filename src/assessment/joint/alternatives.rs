@@ -21,14 +21,14 @@ pub struct Alternatives<'a> {
 }
 
 pub fn sides(series: &Series) -> f64 {
-    if series.settings.has_like_surfaces() { 2.0 } else { 1.0 }
+    if series.settings().has_like_surfaces() { 2.0 } else { 1.0 }
 }
 
 impl<'a> Alternatives<'a> {
     pub fn of(choice: &Choice<'a>) -> Result<Self> {
         let best = &choice.best.series;
         let minima =
-            best.other_minima.iter().map(|(odds, it)| (OTHER_MINIMA, odds / (1.0 + odds), it));
+            best.other_minima().iter().map(|(odds, it)| (OTHER_MINIMA, odds / (1.0 + odds), it));
         let models = choice.alternatives().into_iter().map(|it| (OTHER_MODELS, it.0, &it.1.series));
         let mut fits = Vec::new();
         for (source, probability, series) in minima.chain(models) {

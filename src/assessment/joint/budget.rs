@@ -59,14 +59,14 @@ impl<'f, 'a> Budget<'f, 'a> {
             fit.terms.iter().flat_map(|term| series.curves().map(move |it| (term, it)))
         {
             let size = series.key(term, curve).map(|key| series.size(key.0, curve));
-            allowances[series.layout.place(term, curve)] = size.map_or(1.0, |it| it.allowance);
+            allowances[series.layout().place(term, curve)] = size.map_or(1.0, |it| it.allowance);
         }
         let mut add = |places: &[usize], covariances: &DMatrix<f64>| {
             for (&place, column) in places.iter().zip(covariances.column_iter()) {
                 if let Some(prior) = unknowns.variables[place].prior {
                     let share = column.map(|it| (it / prior.deviation).powi(2));
                     let sum = of_priors
-                        .entry(series.layout.parameter_at(place))
+                        .entry(series.layout().parameter_at(place))
                         .or_insert_with(|| DVector::zeros(sums.nrows()));
                     // An effect may be larger than the curves have made it.
                     sum.axpy(allowances[place], &share, 1.0);
@@ -88,13 +88,13 @@ impl<'f, 'a> Budget<'f, 'a> {
         let share = |wanted: &dyn Fn(Parameter) -> bool| -> f64 {
             self.of_priors.iter().filter(|it| wanted(*it.0)).map(|it| it.1[column]).sum()
         };
-        let measured = &series.settings.measured;
+        let measured = &series.settings().measured;
         let known = share(&|it| measured.contains_key(&it));
         let between = share(&|it| matches!(it, OwnSlip | OwnCompliance));
         let sought =
             share(&|it| it.row().treatment == Treatment::Sought && !measured.contains_key(&it));
         let (variance, others) =
-            (self.variances[column].max(0.0), series.members.len() as f64 - 1.0);
+            (self.variances[column].max(0.0), series.members().len() as f64 - 1.0);
         let coherent = if self.misfits {
             (others * (variance - known - between).max(0.0)).sqrt()
         } else {

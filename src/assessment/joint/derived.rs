@@ -72,7 +72,7 @@ fn of_derived(budget: &Budget, parameter: Parameter, curve: usize) -> Estimate {
         smooth.range = if value < 0.0 { Range::Real } else { Range::NotNegative };
         return smooth.judged(Slip);
     }
-    let temperature = fit.series.settings.temperature;
+    let temperature = fit.series.settings().temperature;
     if parameter == ImpliedSalt {
         return Estimate::of(
             parameter,

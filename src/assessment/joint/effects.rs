@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use crate::fit::joint::frame::Site;
 use crate::fit::joint::misfit::departure;
 use crate::fit::joint::noise::{Source, WALK};
+use crate::fit::joint::site::Site;
 use crate::fit::joint::variances::Kind;
 use crate::fit::joint::{Linearised, profiles};
 use crate::fit::model::Model;
@@ -29,7 +29,7 @@ pub fn measure(fit: &Linearised) -> Faults {
     let gain = mean(models.iter().map(|model| model[Gain]));
     let scatter = models.iter().map(|model| (model[Gain] / gain - 1.0).powi(2)).sum::<f64>();
     let tones = series
-        .free
+        .free()
         .iter()
         .filter(|it| it.parameter == HumFrequencies && fit.shows(HumAmplitudes.term(2 * it.index)));
     let tone = |index: usize| {
@@ -40,7 +40,7 @@ pub fn measure(fit: &Linearised) -> Faults {
         [models[0][HumFrequencies.term(index)], typical(&amplitude)]
     };
     let noise = |curve: usize| {
-        let own = &series.members[curve].curve;
+        let own = &series.members()[curve].curve;
         own.noise.voltage * own.merged.sqrt() / models[curve].microscope.hum.volts_per_metre
     };
     let walk = |curve: usize| {
@@ -104,7 +104,7 @@ pub fn notes(fit: &Linearised, faults: &Faults, outcome: &Outcome) -> Vec<Findin
     // A pull that falls short, as behind a filter, is no adhesion.
     let sticks = |curve: usize| {
         fit.reports(OtherAdhesion) && fit.series.model(curve)[OtherAdhesion] > 0.0
-            || fit.series.frames[curve].doubts_pull()
+            || fit.series.frames()[curve].doubts_pull()
     };
     let notes = [
         clear(Lag).map(|lag| Finding::Delay { lag }),

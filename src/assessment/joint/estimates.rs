@@ -54,8 +54,8 @@ pub fn add(
 
 /// Whether it rests on a bound that only the table sets. Zero is an answer like any other.
 fn is_cut_off(series: &Series, parameter: Parameter, estimate: &Estimate) -> bool {
-    let (row, place) = (parameter.row(), series.layout.place(parameter.into(), 0));
-    let (variable, here) = (series.layout.variables[place], series.point[place]);
+    let (row, place) = (parameter.row(), series.layout().place(parameter.into(), 0));
+    let (variable, here) = (series.layout().variables[place], series.point()[place]);
     let below = here <= variable.low && estimate.value != 0.0;
     row.section == Section::Physics && !row.natural_bounds && (below || here >= variable.high)
 }
@@ -64,7 +64,7 @@ fn is_cut_off(series: &Series, parameter: Parameter, estimate: &Estimate) -> boo
 pub fn signed_slip(series: &Series, bounded: &Estimate) -> Result<Estimate> {
     let (mut value, mut budget) = (bounded.value, bounded.budget.clone());
     // A free gap would grow to make up for any negative slip.
-    let gap_is_free = series.fits(Gap) && series.settings.known(Gap).is_none();
+    let gap_is_free = series.fits(Gap) && series.settings().known(Gap).is_none();
     if value <= 0.0 && series.fits(Slip) && !gap_is_free {
         let fit = tolerate(series.clone().below_zero().and_then(|it| Linearised::new(it, [])))?;
         let free = fit.as_ref().and_then(|it| Budget::new(it, false).estimate(Slip, 0));
@@ -101,14 +101,14 @@ pub fn add_wall(budget: &Budget, outcome: &mut Outcome) -> Result<()> {
         let parts = budget.parts(LawFactors, fit.free_column(term, 0)?, 0.0);
         Some(Estimate::of(LawFactors, model[term], parts))
     };
-    outcome.law = fit.series.layout.terms(LawFactors).filter_map(factor).collect();
+    outcome.law = fit.series.layout().terms(LawFactors).filter_map(factor).collect();
     Ok(())
 }
 
 /// For each of `sums`, which weigh the columns to give `slips`, its value in each window.
 pub fn windows(fit: &Linearised, sums: &DMatrix<f64>, slips: &[f64]) -> Result<Vec<Vec<Window>>> {
     let mut windows = vec![Vec::new(); slips.len()];
-    let starts: Vec<_> = window_starts(fit.series.settings.min_separation).collect();
+    let starts: Vec<_> = window_starts(fit.series.settings().min_separation).collect();
     for (linear, &start) in fit.windows(&starts)?.into_iter().zip(&starts) {
         let Some(linear) = linear else { continue };
         let (steps, variances) =
@@ -133,9 +133,9 @@ pub fn static_force(budget: &Budget) -> Vec<[f64; 3]> {
         let nudge = term.parameter.row().nudge();
         Some((fit.column(term, 0)?, nudge, law(model.moved(term, nudge))))
     };
-    let moving = series.free.iter().filter(|it| it.parameter.row().stage == Stage::Motion);
+    let moving = series.free().iter().filter(|it| it.parameter.row().stage == Stage::Motion);
     let (here, nudged): (_, Vec<_>) = (law(model), moving.filter_map(nudged).collect());
-    let inflation = if budget.misfits { series.members.len() as f64 } else { 1.0 };
+    let inflation = if budget.misfits { series.members().len() as f64 } else { 1.0 };
     let row = |point: usize| {
         let share = point as f64 / (FORCE_POINTS - 1) as f64;
         let separation = FORCE_RANGE.0 * (FORCE_RANGE.1 / FORCE_RANGE.0).powf(share);

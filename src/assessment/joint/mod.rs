@@ -56,7 +56,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         };
         let series = &fit.series;
         let touches =
-            series.frames.iter().any(|frame| frame.sites.iter().any(|site| site.contact > 0.0));
+            series.frames().iter().any(|frame| frame.sites.iter().any(|site| site.contact > 0.0));
         if !touches && !start::is_on_trust(members) && series.model(0)[LayerForce] == 0.0 {
             refuse!(
                 "{}: no contact: no approach reaches the wall; {NO_CONTACT}",
@@ -111,11 +111,10 @@ impl<'a> Fitted<'a> for Joint<'a> {
     fn assess(&self, own: &[&Evidence]) -> Result<Outcome> {
         let (fit, series) = (&self.fit, &self.fit.series);
         let (model, all) = (series.model(0), series.curves().collect::<Vec<_>>());
-        let choice = self.choices.get(&0).filter(|_| series.settings.study.is_none());
+        let choice = self.choices.get(&0).filter(|_| series.settings().study.is_none());
         // A wrong model has no minimum to speak of, and is named as such.
         let is_wrong = self.misfits || choice.is_some_and(|it| it.objection.is_some());
-        let stalled = !series.converged && !is_wrong && fit.is_unsettled();
-        crate::trace(|| "ASSESS".into()); //DBG
+        let stalled = !series.converged() && !is_wrong && fit.is_unsettled();
         let budget = Budget::new(fit, self.misfits);
         let response = model.microscope.detector.response;
         let faults = effects::measure(fit);
@@ -128,7 +127,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let alternatives = choice.map(Alternatives::of).transpose()?;
         estimates::add(&budget, alternatives.as_ref(), &mut outcome)?;
         outcome.findings.extend(alternatives.and_then(|it| it.two_minima(series)));
-        if !series.fits(DragLength) && series.settings.known(DragLength).is_none() {
+        if !series.fits(DragLength) && series.settings().known(DragLength).is_none() {
             // Tables that are taken on trust have lost the lever's drag.
             let usual =
                 Estimate::of(DragLength, model[DragLength], vec![Part::new("instrument", 1.0)]);
@@ -138,7 +137,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         outcome.findings.extend(stiffening(series));
         outcome
             .findings
-            .extend(start::is_on_trust(&series.members).then_some(Finding::TakenOnTrust));
+            .extend(start::is_on_trust(series.members()).then_some(Finding::TakenOnTrust));
         outcome.findings.extend(effects::notes(fit, &faults, &outcome));
         outcome.faults = Some(faults);
         let Some(choice) = choice else {
@@ -162,7 +161,6 @@ impl<'a> Fitted<'a> for Joint<'a> {
             });
             outcome.windows = estimates::windows(fit, &sum, &[model[Slip]])?.remove(0);
         }
-        crate::trace(|| "DONE".into()); //DBG
         // Unless the curves' slip lengths scatter, the shared terms have taken up a part of any trend.
         let together = |positions: &[f64]| {
             Some(
@@ -171,7 +169,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
                     .times(model.slope(Slip)),
             )
         };
-        let members: Vec<&Member> = series.members.iter().map(|it| &***it).collect();
+        let members: Vec<&Member> = series.members().iter().map(|it| &***it).collect();
         outcome.trends = trends::of(&members, own, &outcome.windows, together);
         Ok(outcome)
     }
@@ -203,10 +201,10 @@ fn stiffening(series: &Series) -> Option<Finding> {
 
 /// The curves measure viscosity over spring constant, so with that known they give the viscosity.
 fn implied_viscosity(series: &Series, unprompted: Series) -> Result<Option<Finding>> {
-    let Some(given) = series.settings.known(Stiffness) else { return Ok(None) };
+    let Some(given) = series.settings().known(Stiffness) else { return Ok(None) };
     let (model, fit) = (unprompted.model(0), Linearised::new(unprompted, [])?);
     let stated =
-        crate::numerics::statistics::median(series.members.iter().map(|it| it.facts.viscosity));
+        crate::numerics::statistics::median(series.members().iter().map(|it| it.facts.viscosity));
     Ok(profile::estimate(&Budget::new(&fit, false), Stiffness)?.map(|k_eff| {
         let ((low, high), implied) = (k_eff.interval(LEVEL), |k_eff: f64| stated * given / k_eff);
         Finding::ImpliedViscosity {

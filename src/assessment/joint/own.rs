@@ -6,7 +6,8 @@ use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::Cause;
 use crate::fit::joint::misfit::discrepancy;
-use crate::fit::joint::{Linearised, Precision, Series, singular};
+use crate::fit::joint::{Linearised, Precision, Series};
+use crate::fit::member::singular;
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::optimise::Prior;
@@ -29,7 +30,7 @@ pub fn fit_alone(alone: &mut Series) -> Result<()> {
 pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Result<Evidence> {
     let series = &fit.series;
     let Some([mut slip_length, k_eff]) = fit.own_values(curve) else {
-        return singular(series.members[curve]);
+        return singular(series.members()[curve]);
     };
     let size = discrepancy(series, curve);
     let ratio = 1.0 + (size / (0.2 * NANOMETRE)).powi(2);
@@ -40,13 +41,13 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Res
     let mut gap = None;
     if stands_out
         && misfits
-        && series.settings.allows(Cause::Gap)
-        && series.settings.study.is_none()
+        && series.settings().allows(Cause::Gap)
+        && series.settings().study.is_none()
     {
         gap = tolerate(particle_afresh(series, curve))?.flatten();
     }
     if stands_out && gap.is_none() {
-        let alone = series.alone(series.members[curve], curve);
+        let alone = series.alone(series.members()[curve], curve);
         gap = tolerate(particle(alone, slip_length.value, usual))?.flatten();
     }
     // So far it was only what the curve adds to the slip of any layer.
@@ -61,8 +62,8 @@ pub fn slipping<'a>(mut alone: Series<'a>, slip: f64) -> Series<'a> {
     alone.set_free([Slip, Stiffness]);
     alone.set(Slip, slip.max(0.0));
     alone.set(OwnSlip, 0.0);
-    alone.variable(Slip, 0).prior = None;
-    alone.variable(Stiffness, 0).prior = Some(Prior { mean, deviation: 0.5 * LEVER_CONSTANCY });
+    alone.set_prior(Slip, None);
+    alone.set_prior(Stiffness, Some(Prior { mean, deviation: 0.5 * LEVER_CONSTANCY }));
     alone
 }
 
@@ -72,7 +73,7 @@ fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
     let mut early = slipping.clone();
     early.set_free([Gap]);
     // A gap that is known for the surface is no limit on one under this curve.
-    early.variable(Gap, 0).prior = None;
+    early.set_prior(Gap, None);
     early.set(Slip, usual.max(0.0));
     early.set(Gap, given + 1.4 * (slip - usual));
     fit_alone(&mut early)?;
@@ -81,9 +82,10 @@ fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
 
 /// The same from `curve` alone, since particles under most curves pull all the shared terms with them.
 fn particle_afresh(series: &Series, curve: usize) -> Result<Option<f64>> {
-    let fit =
-        |settings: &Settings| Series::fit(&series.members[curve..=curve], settings, series.watch);
-    let gap = clear_gap(fit(&series.settings)?, fit(&series.settings.with([Cause::Gap]))?)?;
+    let fit = |settings: &Settings| {
+        Series::fit(&series.members()[curve..=curve], settings, series.watch())
+    };
+    let gap = clear_gap(fit(series.settings())?, fit(&series.settings().with([Cause::Gap]))?)?;
     Ok(gap.filter(|&gap| gap > SMALLEST_PARTICLE))
 }
 

@@ -23,7 +23,7 @@ use crate::results::outcome::{CurveFit, CurveOutcome, RampSummary, shear_rates, 
 const BESIDE_A_STEP: usize = 5;
 
 pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOutcome> {
-    let (signal, frame) = (series.signal(place)?, &series.frames[place]);
+    let (signal, frame) = (series.signal(place)?, &series.frames()[place]);
     let (member, curve) = (signal.member, &signal.member.curve);
     let (system, microscope) = (&signal.system, &signal.model.microscope);
     let mut stick = *system;

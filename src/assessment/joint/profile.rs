@@ -35,7 +35,8 @@ fn refined(fit: &Linearised, parameter: Parameter, mut estimate: Estimate) -> Re
     let is_signed = matches!(row.scale, Scale::Linear | Scale::Sinh(_));
     // A Debye length that is loosely fixed trades with a force of any shape, whose prior is a parabola.
     let parabolic = if fit.series.fits(LayerForce) { PARABOLIC.1 } else { PARABOLIC.0 };
-    if row.section != Section::Physics || is_signed || error < parabolic || parameter == DebyeLength {
+    if row.section != Section::Physics || is_signed || error < parabolic || parameter == DebyeLength
+    {
         return Ok(estimate);
     }
     let factor = estimate.factor(LEVEL);
@@ -71,13 +72,13 @@ fn follow(
 ) -> Result<f64> {
     let (series, place) = (&fit.series, fit.unknowns().shared[column]);
     let variable = fit.unknowns().variables[place];
-    let room = side * (if side < 0.0 { variable.low } else { variable.high } - series.point[place]);
-    let prior = |series: &Series| variable.prior.map_or(0.0, |it| it.square(series.point[place]));
+    let room =
+        side * (if side < 0.0 { variable.low } else { variable.high } - series.point()[place]);
+    let prior = |series: &Series| variable.prior.map_or(0.0, |it| it.square(series.point()[place]));
     let squares: f64 = fit.equations.grams.iter().map(|gram| gram[gram.len() - 1]).sum();
-    let least = squares + series.unknowns(&series.free).penalty(&series.point);
+    let least = squares + series.unknowns(series.free()).penalty(series.point());
     // The valley's direction, at first from the covariance and then from the last two trials.
-    let (mut direction, unknowns) =
-        (fit.valley(column) * side, series.layout.unknowns(&series.free));
+    let mut direction = fit.valley(column) * side;
     let mut inside: (f64, f64, Series) = (0.0, 0.0, series.clone());
     let mut outside = None;
     let mut distance = (errors * fit.linear.error(column)).min(STRIDE).min(room);
@@ -86,7 +87,7 @@ fn follow(
             return Ok(inside.0);
         }
         let mut trial = inside.2.clone();
-        trial.point = unknowns.within_bounds(&trial.point + &direction * (distance - inside.0));
+        trial.step(&(&direction * (distance - inside.0)));
         let descent = tolerate(trial.descend_holding(&[parameter], Precision::PROFILE))?;
         let rise = descent.map(|it| it.chi_square + prior(&trial) - least);
         let reached = rise.map_or(2.0 * errors, |rise| rise.max(0.0).sqrt());
@@ -96,7 +97,7 @@ fn follow(
         if reached > errors {
             outside = Some((distance, reached));
         } else {
-            direction = (&trial.point - &inside.2.point)
+            direction = (trial.point() - inside.2.point())
                 .map(|it| if it.is_finite() { it } else { 0.0 })
                 / (distance - inside.0);
             inside = (distance, reached, trial);

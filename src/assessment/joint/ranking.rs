@@ -115,7 +115,7 @@ fn entrants<'a>(
     choice: &Choice<'a>,
     asked: &Settings,
 ) -> Result<(Candidate<'a>, Vec<Form>, Vec<Candidate<'a>>)> {
-    let (members, watch) = (&choice.best.series.members, choice.best.series.watch);
+    let (members, watch) = (choice.best.series.members(), choice.best.series.watch());
     let fitted = |causes: &Causes| {
         [&choice.best].into_iter().chain(&choice.others).find(|it| it.causes == *causes)
     };
@@ -147,7 +147,7 @@ fn entrants<'a>(
         Cause::ALL.into_iter().filter(|it| !it.parameters().is_empty() && !given.contains(it))
     {
         let causes = ground.causes.iter().copied().chain([cause]).collect();
-        let is_open = ground.series.settings.allows(cause)
+        let is_open = ground.series.settings().allows(cause)
             && (cause != Cause::Hysteresis || may_have_loop(members));
         let rival = match fitted(&causes) {
             _ if ground.causes.contains(&cause) => Some(even(&ground)?),
@@ -170,7 +170,7 @@ fn explained(form: Form, candidate: &Candidate, choice: &Choice) -> Result<Expla
     if form == Form::Patches && !series.is_patchy() {
         score -= (series.rows() as f64).ln();
     }
-    let is_chosen = candidate.causes == choice.best.causes && !series.settings.even_slip;
+    let is_chosen = candidate.causes == choice.best.causes && !series.settings().even_slip;
     let (misfits, sides) = (is_chosen && misfit::of_all(&series).is_some(), sides(&series));
     let fit = Linearised::new(series, [])?;
     let (budget, mut values) = (Budget::new(&fit, misfits), BTreeMap::new());

@@ -5,10 +5,10 @@
 use super::adhesion::Adhesion;
 use super::noise::Source;
 use super::signal::Signal;
-use super::{Series, coverage, noise};
+use super::site::Site;
+use super::{coverage, noise};
 use crate::curve::RETRACT;
-use crate::error::Result;
-use crate::fit::table::Parameter::{Hamaker, Zero};
+use crate::fit::table::Parameter::Zero;
 use crate::model::NANOMETRE;
 use crate::model::forces::ForceLaw;
 use crate::model::integrator::Tolerance;
@@ -25,26 +25,6 @@ const FAR: f64 = 150.0 * NANOMETRE;
 const DOUBTED: f64 = 25.0;
 /// Either channel may have a filter this slow without showing it.
 const UNSEEN_FILTER: f64 = 50e-6;
-
-/// Where the sphere is during a bin.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Site {
-    pub separation: f64,
-    pub deflection: f64,
-    /// Of the piezo, above where the unbent lever touches, and its travel across the bin.
-    pub height: f64,
-    pub width: f64,
-    /// From 0 when it is free to 1 when it rides on the wall.
-    pub contact: f64,
-    pub retracting: bool,
-}
-
-impl Site {
-    /// The deflection in contact, which also says how far the sphere has slid.
-    pub fn load(&self) -> f64 {
-        (-self.height).max(0.0)
-    }
-}
 
 #[derive(Debug, Clone, Default)]
 pub struct Frame {
@@ -77,8 +57,9 @@ impl Frame {
         Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
     }
 
-    pub fn new(series: &Series, curve: usize) -> Result<Self> {
-        let (signal, last) = (&series.signal(curve)?, &series.frames[curve]);
+    /// The one after the `last`. `nearest` is the least separation that is fitted, and the deepest pull
+    /// is a reading only if the fit `pulls`.
+    pub fn new(signal: &Signal, last: &Self, nearest: f64, pulls: bool) -> Self {
         // The noise at the turn and the filter that is fitted there would otherwise chase each other.
         let filter = &signal.model.microscope.filter;
         let reach = filter.lag.hypot(filter.time.max(UNSEEN_FILTER));
@@ -100,19 +81,19 @@ impl Frame {
         let adhesion = Adhesion::measure(signal);
         let law = ForceLaw::new(&signal.system.forces, signal.system.lever.radius);
         let firm = signal.firm_contact(&law);
-        let fitted = coverage::settled(signal, adhesion, firm, series.settings.min_separation);
+        let fitted = coverage::settled(signal, adhesion, firm, nearest);
         let mut readings = noise::readings(signal, &law, firm, filter_reach, &sites, &fitted);
         let rows: Vec<_> = fitted.into_iter().map(|bin| (bin, signal.gain(bin).recip())).collect();
 
         // A pull-off that is fitted bin by bin would count twice.
         let dip = bins.times.partition_point(|&time| time < signal.member.curve.dip.time);
         let skipped = rows.binary_search_by_key(&dip, |row| row.0).is_err();
-        let pull_off = adhesion.filter(|it| it.lets_go && skipped && series.fits(Hamaker));
+        let pull_off = adhesion.filter(|it| it.lets_go && skipped && pulls);
         readings.extend(
             pull_off.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
         );
         let (tolerance, filter_reach) = (Tolerance::FIT, Some(filter_reach));
-        Ok(Self { tolerance, filter_reach, sites, rows, pull_off, readings, steps: Vec::new() })
+        Self { tolerance, filter_reach, sites, rows, pull_off, readings, steps: Vec::new() }
     }
 
     /// With as much noise in each reading as either frame allows, so that it favours neither model.

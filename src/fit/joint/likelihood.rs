@@ -6,9 +6,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::Series;
 use super::signal::Signal;
-use super::{Series, singular};
 use crate::error::Result;
+use crate::fit::member::singular;
 use crate::fit::table::Parameter::{self, LayerForce};
 use crate::fit::table::Term;
 use crate::numerics::log_determinant;
@@ -128,7 +129,8 @@ impl<'a> Series<'a> {
     pub fn descend(&mut self, mut precision: Precision) -> Result<Descent> {
         if self.fits(LayerForce) {
             precision.enough = precision.enough.max(ALONG_THE_WALL.enough);
-            precision.most_iterations = precision.most_iterations.min(ALONG_THE_WALL.most_iterations);
+            precision.most_iterations =
+                precision.most_iterations.min(ALONG_THE_WALL.most_iterations);
         }
         self.run(self.free.clone(), true, precision, 0.0)
     }
@@ -169,7 +171,6 @@ impl<'a> Series<'a> {
             damping,
         )?;
         (self.point, self.converged) = (point, descent.converged);
-        #[rustfmt::skip] crate::trace(|| { use Parameter::*; let m = self.model(0); format!("{}{} n={} e={} chi={:.0}/{} conv={} b={:.2} k={:.4} z={:.2} F={:.1} l={:.2} p={:.2} r={:.2} s={:.2} H={:.1} A={:.2} mu={:.3} gap={:.1} sf={:?} mis={:?}", if self.frames[0].sites.is_empty() {"R"} else {"F"}, if reweighs {"w"} else {" "}, self.members.len(), precision.enough, descent.chi_square, self.rows(), descent.converged as u8, m[Slip]*1e9, m[Stiffness], m[Zero]*1e9, m[LayerForce]*1e9, m[DebyeLength]*1e9, m[Regulation], m[PotentialRatio], m[LayerShaping], m[Hydration]*1e9, m[Hamaker]*1e21, m[Friction], m[Gap]*1e9, m.terms(StaticForce).iter().map(|it| (it*1e18) as i64).collect::<Vec<_>>(), if self.frames[0].sites.is_empty() {None} else {super::misfit::of_all(self).map(|it| (it*1e10) as i64)}) }); //DBG
         if descent.chi_square.is_finite() { Ok(descent) } else { singular(self.members[0]) }
     }
 

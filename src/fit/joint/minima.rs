@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::start::{WEAK_HAMAKER, greatest_load};
-use super::{Precision, Series, misfit, singular, walls};
+use super::{Precision, Series, misfit, walls};
 use crate::error::{Result, tolerate};
+use crate::fit::member::singular;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::{NANOMETRE, System, tabulated_force};
@@ -55,7 +56,6 @@ impl Series<'_> {
             }
             let Some(lead) = tolerate(other.lead_over(&best))? else { continue };
             let lead = lead - other.rarity() + best.rarity();
-            crate::trace(|| format!("LEAD {lead}")); //DBG
             let mut others = std::mem::take(&mut best.other_minima);
             let odds = (-0.5 * lead.abs()).exp();
             if lead > 0.0 {

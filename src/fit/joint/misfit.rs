@@ -1,9 +1,9 @@
 //! What a model leaves unexplained, as the noise and the profiles have taken it up.
 
-use super::frame::Site;
 use super::noise::{DISCREPANCY, NEAR, Source};
 use super::profiles;
 use super::series::Series;
+use super::site::Site;
 use super::variances::Kind;
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;

@@ -1,9 +1,9 @@
 //! The noise along a curve. Each source has the shape that its cause gives it, and a usual size; the
 //! curves set the factor on that.
 
-use super::frame::Site;
 use super::profiles::REFERENCE_LOAD;
 use super::signal::Signal;
+use super::site::Site;
 use crate::curve::Bin;
 use crate::model::forces::ForceLaw;
 use crate::model::{BOLTZMANN, CONTACT_SEPARATION, NANOMETRE};

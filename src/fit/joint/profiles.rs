@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use nalgebra::Complex;
 
-use super::frame::Site;
+use super::site::Site;
 use crate::fit::model::{BUMP_TERMS, Model, PATTERN_TERMS};
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};

@@ -90,7 +90,8 @@ impl<'a> Series<'a> {
         let watched: f64 = self.members.iter().map(|it| it.curve.path.end).sum();
         let step_rate = self.frames.iter().map(seen).sum::<f64>() / watched;
         let frame = |curve: usize| {
-            let mut frame = Frame::new(self, curve)?;
+            let (signal, nearest) = (self.signal(curve)?, self.settings.min_separation);
+            let mut frame = Frame::new(&signal, &self.frames[curve], nearest, self.fits(Hamaker));
             frame.allow_for_steps(step_rate);
             self.frames[curve].steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
             Ok(frame)
@@ -168,6 +169,14 @@ impl<'a> Series<'a> {
     pub fn polish(&mut self) -> Result<()> {
         self.variances.unsettle();
         self.descend(Precision::FINAL).map(drop)
+    }
+
+    /// Back to its minimum after a small change of what is held. One that had stalled still counts as such.
+    pub fn recover(&mut self) -> Result<()> {
+        let converged = self.converged;
+        self.descend_holding(&[], Precision::FINAL)?;
+        self.converged &= converged;
+        Ok(())
     }
 
     /// The minimum without the slip length's bound at zero.

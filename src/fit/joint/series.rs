@@ -11,7 +11,7 @@ use super::variances::Variances;
 use super::{Outlined, start};
 use crate::error::Result;
 use crate::fit::layout::{Layout, own_first};
-use crate::fit::member::{Member, each};
+use crate::fit::member::each;
 use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
@@ -19,7 +19,6 @@ use crate::fit::{Groups, Settings};
 use crate::instrument::DETECTOR_TERMS;
 use crate::model::NANOMETRE;
 use crate::optimise::{Prior, Variable};
-use crate::refuse;
 use crate::watch::Watch;
 
 /// The deflection over which a usual detector levels off, and by which its spot is off centre.
@@ -35,23 +34,24 @@ const DRAG_SPREAD: f64 = 0.6;
 const SPOT_SPREAD: f64 = 0.3;
 pub(super) const LEAST_SIGNED_SLIP: f64 = -LN_2;
 
+/// Outside the joint fit it is only read, or changed through methods that keep it consistent.
 #[derive(Clone)]
 pub struct Series<'a> {
-    pub settings: Arc<Settings>,
-    pub watch: &'a Watch,
-    pub members: Vec<&'a Outlined<'a>>,
-    pub layout: Layout,
-    pub point: DVector<f64>,
+    pub(super) settings: Arc<Settings>,
+    pub(super) watch: &'a Watch,
+    pub(super) members: Vec<&'a Outlined<'a>>,
+    pub(super) layout: Layout,
+    pub(super) point: DVector<f64>,
     /// Each curve's first model, which has the constants that are not parameters.
     starts: Vec<Model>,
     /// What is fitted, in [`own_first`] order.
-    pub free: Vec<Term>,
-    pub frames: Vec<Arc<Frame>>,
-    pub variances: Variances,
+    pub(super) free: Vec<Term>,
+    pub(super) frames: Vec<Arc<Frame>>,
+    pub(super) variances: Variances,
     /// Those that are far from this one and fit nearly as well, each with its odds against this one.
-    pub other_minima: Vec<(f64, Self)>,
+    pub(super) other_minima: Vec<(f64, Self)>,
     /// Of the last descent.
-    pub converged: bool,
+    pub(super) converged: bool,
 }
 
 impl<'a> Series<'a> {
@@ -121,7 +121,7 @@ impl<'a> Series<'a> {
         }
     }
 
-    pub fn variable(&mut self, term: impl Into<Term>, curve: usize) -> &mut Variable {
+    pub(super) fn variable(&mut self, term: impl Into<Term>, curve: usize) -> &mut Variable {
         let place = self.layout.place(term.into(), curve);
         &mut self.layout.variables[place]
     }
@@ -182,6 +182,52 @@ impl<'a> Series<'a> {
         };
         alone.set_priors();
         alone
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn watch(&self) -> &'a Watch {
+        self.watch
+    }
+
+    pub fn members(&self) -> &[&'a Outlined<'a>] {
+        &self.members
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    pub fn point(&self) -> &DVector<f64> {
+        &self.point
+    }
+
+    pub fn free(&self) -> &[Term] {
+        &self.free
+    }
+
+    pub fn frames(&self) -> &[Arc<Frame>] {
+        &self.frames
+    }
+
+    pub fn other_minima(&self) -> &[(f64, Self)] {
+        &self.other_minima
+    }
+
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// Moves the whole vector by `change`, as far as the bounds allow.
+    pub fn step(&mut self, change: &DVector<f64>) {
+        self.point = self.layout.unknowns(&self.free).within_bounds(&self.point + change);
+    }
+
+    /// For `parameter` as the first curve has it.
+    pub fn set_prior(&mut self, parameter: Parameter, prior: Option<Prior>) {
+        self.variable(parameter, 0).prior = prior;
     }
 
     pub fn groups(&self, curve: usize) -> Groups {
@@ -259,11 +305,4 @@ impl<'a> Series<'a> {
     pub fn rows(&self) -> usize {
         self.frames.iter().map(|frame| frame.readings.len()).sum()
     }
-}
-
-pub fn singular<T>(member: &Member) -> Result<T> {
-    refuse!(
-        "{}: too little of the curve follows a drainage model to fit it; check that it is one",
-        member.facts.name
-    )
 }

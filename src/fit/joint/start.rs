@@ -5,10 +5,11 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::outlined::pressed;
 use super::sighting::{self, Repulsion};
-use super::{Outlined, profiles, singular};
+use super::{Outlined, profiles};
 use crate::curve::EXTEND;
 use crate::error::Result;
 use crate::fit::Settings;
+use crate::fit::member::singular;
 use crate::fit::member::{FIRST_SLIP, no_drainage};
 use crate::fit::model::Model;
 use crate::fit::row::Treatment;

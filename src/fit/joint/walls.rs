@@ -84,7 +84,6 @@ impl Series<'_> {
         let columns = unknowns.columns_of(|place| self.layout.holds(StaticForce, place));
         let linear = equations.eliminated().and_then(|it| it.1.solve(|_| true));
         let gain = linear.map_or(0.0, |it| it.wald(&columns, &it.step().select_rows(&columns)));
-        crate::trace(|| format!("PROBE {gain:.1} of {:.0}", equations.chi_square)); //DBG
         Ok(gain)
     }
 

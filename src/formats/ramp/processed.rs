@@ -238,7 +238,8 @@ fn evening_factor(branch: &Trace) -> Option<f64> {
         steady.clone().map(|it| (it.1 - foretold(it.0)).powi(2)).sum()
     };
     let factor = 1.0 - best[2] / best[1];
-    let is_wrong = WRONG_SPRING.contains(&factor.max(factor.recip())) && left(best) < 0.1 * left(given);
+    let is_wrong =
+        WRONG_SPRING.contains(&factor.max(factor.recip())) && left(best) < 0.1 * left(given);
     (is_wrong && is_even_in_time(&with_deflection_times(branch, factor))).then_some(factor)
 }
 

@@ -12,7 +12,8 @@ use super::hints;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::Cause;
-use crate::fit::joint::{Linearised, Outlined, Series, singular};
+use crate::fit::joint::{Linearised, Outlined, Series};
+use crate::fit::member::singular;
 use crate::fit::table::Parameter::*;
 use crate::numerics::statistics::median;
 use crate::watch::Watch;
@@ -124,7 +125,7 @@ fn guided<'a>(mut series: Series<'a>, choices: &Choices<'a>) -> Result<Series<'a
     // Alone, a surface may have shared its slip equally with the probe.
     let probe = slips.iter().map(|it| it[0]).fold(f64::MAX, f64::min).max(0.0);
     let lever = [Stiffness, DragLength].map(|it| (it, median(guides.iter().map(|own| own[it]))));
-    let ties = series.settings.ties_the_probe();
+    let ties = series.settings().ties_the_probe();
     for (guide, [own_probe, _]) in guides.iter_mut().zip(slips) {
         lever.iter().for_each(|&(parameter, value)| guide[parameter] = value);
         guide[Slip] = (guide[Slip] + f64::from(ties) * (own_probe - probe)).max(0.0);

@@ -3,7 +3,7 @@
 
 use super::spots::Spots;
 use crate::error::Result;
-use crate::fit::joint::{Precision, Series};
+use crate::fit::joint::Series;
 use crate::fit::table::Parameter::{ProbeSlip, Slip};
 
 /// Changes of the probe's coordinate that a rough fit and a final one can leave to what follows.
@@ -27,9 +27,7 @@ pub fn settle(mut series: Series) -> Result<Series> {
         if !move_probe(&mut series, &spots, NEAR_ENOUGH.1)? {
             break;
         }
-        let converged = series.converged;
-        series.descend_holding(&[], Precision::FINAL)?;
-        series.converged &= converged;
+        series.recover()?;
     }
     Ok(series)
 }
@@ -38,12 +36,12 @@ pub fn settle(mut series: Series) -> Result<Series> {
 /// It does nothing if the probe's coordinate would change by less than `least`.
 fn move_probe(series: &mut Series, spots: &Spots, least: f64) -> Result<bool> {
     let slips = spots.slips(series);
-    let reference = spots.reference(&series.settings, &slips)?;
+    let reference = spots.reference(series.settings(), &slips)?;
     let mut moved = false;
     for here in &spots.by_condition() {
         let model = series.model(spots.curves[here[0]][0]);
         let change = 0.5 * (spots.probe_weights(reference, here).dot(&slips) - model[ProbeSlip]);
-        if !series.settings.ties_the_probe() || change.abs() <= least * model.slope(ProbeSlip) {
+        if !series.settings().ties_the_probe() || change.abs() <= least * model.slope(ProbeSlip) {
             continue;
         }
         for &spot in here {

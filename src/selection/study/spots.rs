@@ -21,7 +21,7 @@ pub struct Spots {
 impl Spots {
     pub fn of(series: &Series) -> Self {
         let mut spots: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (curve, groups) in series.layout.groups.iter().enumerate() {
+        for (curve, groups) in series.layout().groups.iter().enumerate() {
             spots.entry((groups.surface, groups.spot)).or_default().push(curve);
         }
         let mut of_surface: BTreeMap<_, Vec<_>> = BTreeMap::new();

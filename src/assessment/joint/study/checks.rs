@@ -26,10 +26,10 @@ pub fn trends(
         evidence
     };
     let own: Vec<_> = curves.iter().map(about_its_spot).collect();
-    let members: Vec<_> = curves.iter().map(|&curve| &**series.members[curve]).collect();
+    let members: Vec<_> = curves.iter().map(|&curve| &**series.members()[curve]).collect();
     let slope = mean(curves.iter().map(|&curve| series.model(curve).slope(Slip)));
     let together = |positions: &[f64]| {
-        let mut all = vec![0.0; series.members.len()];
+        let mut all = vec![0.0; series.members().len()];
         curves.iter().zip(positions).for_each(|(&curve, &position)| all[curve] = position);
         Some(fit.trend(|curve| all[curve])?.times(slope))
     };
@@ -42,8 +42,10 @@ pub fn trends(
 /// Says so for each spot of `surface` whose curves are not of one slip length.
 pub fn groups(series: &Series, spots: &Spots, surface: usize, own: &[&Evidence]) -> Vec<Finding> {
     let of_spot = |&spot: &usize| {
-        let (members, own): (Vec<_>, Vec<_>) =
-            spots.curves[spot].iter().map(|&curve| (&**series.members[curve], own[curve])).unzip();
+        let (members, own): (Vec<_>, Vec<_>) = spots.curves[spot]
+            .iter()
+            .map(|&curve| (&**series.members()[curve], own[curve]))
+            .unzip();
         trends::groups(&members, &own, SLIP_DIFFERENCE)
     };
     // A study of one spot is tested as a series is.

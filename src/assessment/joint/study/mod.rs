@@ -105,7 +105,7 @@ pub fn compare(
         });
     }
     let spot = |(curves, slip_length): (&Vec<usize>, Estimate)| Spot {
-        spot: series.members[curves[0]].facts.groups.spot,
+        spot: series.members()[curves[0]].facts.groups.spot,
         slip_length: slip_length.judged(Slip),
     };
     let mean = |(earlier, material)| {
@@ -124,7 +124,7 @@ pub fn compare(
     };
     outcome
         .findings
-        .extend(wrong_probe(&study, &spots).filter(|_| series.settings.ties_the_probe()));
+        .extend(wrong_probe(&study, &spots).filter(|_| series.settings().ties_the_probe()));
     // These were of whichever spot came first.
     let reference =
         study.surfaces.iter().find(|it| spots.groups_of(it.surface).material == study.reference);

@@ -39,7 +39,7 @@ impl<'f, 'a> Slips<'f, 'a> {
         if let Some(linear) = fit.unbounded().filter(|_| found.min() <= 0.0 && !series.fits(Gap)) {
             found += &by_column * linear.step();
         }
-        let reference = spots.reference(&series.settings, &found)?;
+        let reference = spots.reference(series.settings(), &found)?;
         let tie = Tie::new(fit, spots, &by_column, found, reference)?;
         let noise = &by_column * &fit.linear.covariance * by_column.transpose();
         let scatter = scatter(spots, &tie.slips, &noise);

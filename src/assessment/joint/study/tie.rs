@@ -4,7 +4,8 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::error::Result;
-use crate::fit::joint::{Linearised, singular};
+use crate::fit::joint::Linearised;
+use crate::fit::member::singular;
 use crate::fit::table::Parameter::ProbeSlip;
 use crate::selection::study::Spots;
 
@@ -25,7 +26,7 @@ impl Tie {
         reference: usize,
     ) -> Result<Self> {
         let (series, same) = (&fit.series, DMatrix::identity(found.len(), found.len()));
-        if !series.settings.ties_the_probe() {
+        if !series.settings().ties_the_probe() {
             return Ok(Self { slips: found, slopes: same });
         }
         let (mut held, mut weights, mut responses) = (Vec::new(), Vec::new(), Vec::new());
@@ -40,7 +41,7 @@ impl Tie {
         let (weights, responses) =
             (DMatrix::from_rows(&weights), DMatrix::from_columns(&responses));
         let feedback = DMatrix::identity(held.len(), held.len()) - &weights * &responses;
-        let Some(inverse) = feedback.try_inverse() else { return singular(series.members[0]) };
+        let Some(inverse) = feedback.try_inverse() else { return singular(series.members()[0]) };
         let gain = responses * inverse;
         Ok(Self {
             slips: &found + &gain * (&weights * &found - DVector::from(held)),

@@ -15,7 +15,9 @@ use crate::fit::model::Model;
 use crate::fit::row::Row;
 use crate::fit::table::Parameter;
 use crate::fit::{Input, Settings};
+use crate::numerics::statistics::Measured;
 use crate::results::outcome::TRACE_COLUMNS;
+use crate::results::summaries;
 use crate::results::{estimate::Estimate, trend};
 
 type Object<'py> = Bound<'py, PyAny>;
@@ -89,6 +91,26 @@ fn interval(estimate: Object<'_>, level: f64) -> PyResult<(f64, f64)> {
     Ok(depythonize::<Estimate>(&estimate)?.interval(level))
 }
 
+/// Of pairs of a value and its standard error.
+#[pyfunction]
+fn mean_with_error(values: Vec<(f64, f64)>) -> (f64, f64) {
+    let values: Vec<_> =
+        values.into_iter().map(|(value, error)| Measured { value, error }).collect();
+    let mean = summaries::mean_of(&values);
+    (mean.value, mean.error)
+}
+
+#[pyfunction]
+fn slip_at_rates(
+    slip: Object<'_>,
+    exponent: Object<'_>,
+    covariance: f64,
+    rates: Vec<f64>,
+) -> PyResult<Vec<[f64; 3]>> {
+    let (slip, exponent) = (depythonize(&slip)?, depythonize(&exponent)?);
+    Ok(rates.into_iter().map(|it| summaries::slip_at(&slip, &exponent, covariance, it)).collect())
+}
+
 #[pyfunction]
 fn trend_verdict(
     py: Python<'_>,
@@ -130,6 +152,8 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("TRACE_COLUMNS", TRACE_COLUMNS)?;
     module.add("THRESHOLDS", BTreeMap::from(THRESHOLDS))?;
     module.add_function(wrap_pyfunction!(trend_verdict, module)?)?;
+    module.add_function(wrap_pyfunction!(mean_with_error, module)?)?;
+    module.add_function(wrap_pyfunction!(slip_at_rates, module)?)?;
     module.add_function(wrap_pyfunction!(analyze, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_rows, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_bounds, module)?)?;

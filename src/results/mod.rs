@@ -4,5 +4,6 @@ pub mod estimate;
 pub mod finding;
 pub mod outcome;
 pub mod study;
+pub mod summaries;
 pub mod trend;
 pub mod window;

@@ -261,7 +261,7 @@ pub fn is_too_slight(rival: &Candidate, holder: &Candidate) -> bool {
     let model = rival.series.model(0);
     rival.causes.difference(&holder.causes).any(|cause| match cause {
         Cause::Hysteresis => model[Hysteresis] < NARROWEST_LOOP,
-        Cause::DoubleLayer => model[DebyeLength] < hints::SHORTEST_LAYER,
+        Cause::DoubleLayer => hints::is_soft_contact(&model),
         _ => false,
     })
 }

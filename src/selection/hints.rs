@@ -6,12 +6,22 @@ use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
 use crate::fit::joint::start::{NARROWEST_LOOP, may_have_loop};
 use crate::fit::joint::{Linearised, Series, misfit};
+use crate::fit::model::Model;
+use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::*;
 use crate::fit::table::Term;
-use crate::model::NANOMETRE;
+use crate::model::{NANOMETRE, static_force};
 
 /// A shorter repulsion stands in for a soft or a dirty contact. It is that of 0.2 M of salt.
-pub const SHORTEST_LAYER: f64 = 0.7 * NANOMETRE;
+const SHORTEST_LAYER: f64 = 0.7 * NANOMETRE;
+/// A force of any shape is felt if it bends the lever by this much at the nearest gap that is fitted.
+const FELT: f64 = 5.0 * NANOMETRE;
+
+/// Whether the static forces of `model` are all of too short a range to be told from its contact.
+pub fn is_soft_contact(model: &Model) -> bool {
+    let rest = static_force::at(&model.system().forces.static_force, NEAREST_FITTED).value;
+    model[DebyeLength] < SHORTEST_LAYER && rest.abs() < FELT * model[Stiffness]
+}
 
 /// Whether `cause` could be added to `series`.
 pub fn is_open(cause: Cause, series: &Series) -> bool {
@@ -86,7 +96,7 @@ pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -
     let evidence = match cause {
         // Behind a repulsion it may have won by finding a better wall.
         _ if cause.role() == Role::Explanation && series.fits(LayerForce) => 0.0,
-        Cause::DoubleLayer if series.model(curve)[DebyeLength] < SHORTEST_LAYER => 0.0,
+        Cause::DoubleLayer if is_soft_contact(&series.model(curve)) => 0.0,
         Cause::DoubleLayer if asked.fits(StaticForce) => fit.evidence(&[LayerForce], curve),
         Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce], curve),
         Cause::Hysteresis if !may_have_loop(series.members()) => return false,

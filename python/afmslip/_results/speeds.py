@@ -1,11 +1,11 @@
 """A series by its speeds: the repeats at each, and a few curves that stand for all."""
 
-import math
 import statistics
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .. import _core
 from .curve_result import CurveResult
 from .series import FitRecord
 
@@ -25,10 +25,7 @@ def by_speed(curves: Iterable[CurveResult]) -> dict[float, list[CurveResult]]:
 
 def mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
     """With its standard error: from their scatter, or from their noise if that is more."""
-    slips, count = np.array([curve.slip_length for curve in curves]), len(curves)
-    noise = math.hypot(*(curve.slip_length_error for curve in curves)) / count
-    scatter = slips.std(ddof=1) / math.sqrt(count) if count > 1 else 0.0
-    return float(slips.mean()), max(noise, float(scatter))
+    return _core.mean_with_error([(it.slip_length, it.slip_length_error) for it in curves])
 
 
 def nominal_speeds(curves: Iterable[CurveResult]) -> dict[CurveResult, float]:

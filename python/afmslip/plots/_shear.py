@@ -5,8 +5,10 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
+from .. import _core
 from .._plumbing.checks import Array
 from .._presenting.series_text import interval_text, value_text
+from .._results.outcome import Estimate, Part, as_plain
 from .._results.series import FitRecord
 from ..errors import DataError
 from . import _colours, _style
@@ -15,8 +17,6 @@ from ._style import NANO
 
 _POINTS = 100
 _MOST_BARRED = 40
-# The shear rate, in 1/s, that defines the exponent.
-_ONSET = 1e4
 _EXPONENT = "shear_exponent"
 
 
@@ -79,21 +79,11 @@ def rates(result: FitRecord) -> tuple[float, float] | None:
 
 def band(result: FitRecord, rate: Array) -> tuple[Array, Array, Array]:
     """The slip length at each shear rate, and the ends of its 95 % interval."""
-    slip, (low, high), reach = result.slip_length, result.interval(), np.log1p(rate / _ONSET)
-    exponent, least, most = 0.0, 0.0, 0.0
+    exponent, shared = Estimate(0.0, "real", [Part("given", 0.0, 1.0)], True), 0.0
     if result._models(_EXPONENT):
-        exponent, (least, most) = result.value(_EXPONENT), result.interval(_EXPONENT)
-    growth = np.exp(exponent * reach)
-    if least == most or low == 0 or _EXPONENT in result.undetermined:
-        # A covariance says little at a bound, so take the furthest that both intervals allow.
-        return slip * growth, low * np.exp(least * reach), high * np.exp(most * reach)
-    shared = result._covariances["slip_length"][_EXPONENT]
-    correlation = shared / (result.uncertainty() * result.uncertainty(_EXPONENT) or math.inf)
-    by_exponent = slip * reach * (most - least) / 2
-
-    def widened(half_width: float) -> Array:
-        square = half_width**2 + by_exponent**2 + 2 * correlation * half_width * by_exponent
-        return np.asarray(np.sqrt(np.maximum(square, 0)))
-
-    below, above = np.maximum(slip - widened(slip - low), 0), slip + widened(high - slip)
-    return slip * growth, below * growth, above * growth
+        exponent = result._estimate(_EXPONENT)
+        shared = result._covariances.get("slip_length", {}).get(_EXPONENT, 0.0)
+    at_rest = as_plain(result._estimate("slip_length"))
+    rows = _core.slip_at_rates(at_rest, as_plain(exponent), shared, rate.tolist())
+    slip, low, high = np.transpose(rows)
+    return slip, low, high

@@ -69,7 +69,7 @@ fn every_column_is_the_models_own_slope() {
         model.terms_mut(parameter).fill(value);
     }
     series.point = series.layout.point(&[model]);
-    let frame = Frame::new(&series, 0).unwrap();
+    let frame = Frame::new(&series.signal(0).unwrap(), &series.frames[0], 0.0, true);
     let kalman = Kalman::new(&frame.readings, [1.0; SOURCES]);
     let whitened = |model: Model, terms: &[Term]| {
         let signal = Signal::new(&member, model, &frame).unwrap();

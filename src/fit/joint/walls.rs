@@ -14,6 +14,8 @@ use crate::model::{NANOMETRE, static_force};
 const DEEPER: (f64, f64) = (2.0, 1.2);
 /// Van der Waals starts with each of these, since its jump into contact traps a fit.
 const HAMAKERS: [f64; 2] = [WEAK_HAMAKER, 5e-21];
+/// No dielectrics attract each other more than this across a liquid.
+const STRONG_HAMAKER: f64 = 2e-20;
 /// The least deflection by a repulsion that can hide a wall.
 const FELT: f64 = 5.0 * NANOMETRE;
 /// Once the walls are placed, rough χ² that differ by less than this share and this much are alike.
@@ -47,7 +49,8 @@ pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
     let (least, best) = fits[0].clone();
     // Van der Waals and a shaped double layer would stand in for a strong force of another kind.
     let price = 1.5 * margin(least);
-    if best.fits(StaticForce) && best.force_would_gain()? > price {
+    let is_strained = best.model(0)[Hamaker] > STRONG_HAMAKER && !best.settings.gives(Hamaker);
+    if best.fits(StaticForce) && (is_strained || best.force_would_gain()? > price) {
         fits.extend(tolerate(best.with_strong_force())?.map(|it| (it.0 + price, it.1)));
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
@@ -105,6 +108,12 @@ impl Series<'_> {
         let mut held = self.waiting(Phase::Wall);
         held.retain(|&it| it != StaticForce);
         self.set(Hamaker, self.settings.first_value(Hamaker, Hamaker.row().neutral));
+        // A double layer this short only held the sphere off what stood in for the force.
+        let shortest = static_force::decay(static_force::TERMS - 1);
+        if self.model(0)[DebyeLength] < 0.5 * shortest && !self.settings.gives(DebyeLength) {
+            self.set(DebyeLength, 2.0 * shortest);
+            self.set(LayerForce, self.settings.first_value(LayerForce, force));
+        }
         Ok((self.descend_holding(&held, Precision::WALL)?.chi_square, self))
     }
 

@@ -67,6 +67,13 @@ def test_the_rivals_agree_with_the_headline():
     assert table.loc["none"].verdict == "fits worse"
 
 
+def test_water_keeps_its_drag_unless_the_curves_clearly_deny_it():
+    made = water_day(200, speeds=(10 * UM, 40 * UM, 100 * UM), samples=1024, **SALTY)
+    result = made.fit()
+    assert "regulation" in result.parameters
+    assert holds(result, 8 * NM)
+
+
 def test_a_force_that_is_forbidden_stays_out():
     made = water_day(100, speeds=(5 * UM, 30 * UM, 100 * UM), **SALTY)
     forbidden = {"double_layer": False, "static_force": False}

@@ -41,13 +41,25 @@ def test_an_earlier_file_opens_reports_and_refits(name, tmp_path):
     assert again.slip_length == pytest.approx(loaded.slip_length, abs=0.5 * NM)
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_an_earlier_study_opens_and_refits(version):
     study = afmslip.load(DATA / f"format-{version}-study.afmslip")
     then = pd.read_csv(DATA / f"format-{version}-study.csv")
     pd.testing.assert_frame_equal(study.to_dataframe()[list(then)], then, check_dtype=False, atol=0)
     again = study.refit().to_dataframe()
     assert again.difference.tolist() == pytest.approx(then.difference.tolist(), abs=0.5 * NM)
+
+
+def test_what_was_adopted_and_the_second_result_are_saved():
+    loaded, then = afmslip.load(DATA / "format-4.afmslip"), VALUES["format-4"]
+    assert list(loaded.adopted) == then["adopted"] == ["double_layer"]
+    assert loaded.value("one_sided_slip_length") == then["one_sided_slip_length"]
+    assert afmslip.load(DATA / "format-4-study.afmslip").adopted == {"glass": (), "rough": ("gap",)}
+
+
+def test_an_earlier_result_forbade_no_force():
+    settings = afmslip.load(DATA / "format-3.afmslip").settings
+    assert False not in (settings.double_layer, settings.static_force)
 
 
 def places(value, here=()):

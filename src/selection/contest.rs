@@ -143,13 +143,16 @@ impl<'a> Candidate<'a> {
 
     /// ln N for each parameter that the objective does not integrate out. Patches count as one.
     fn penalty(&self, rows: usize) -> f64 {
-        let causes = self.causes.iter().map(|&it| penalty(it, rows));
+        let causes = self.causes.iter().map(|&it| penalty(it, self.series.settings(), rows));
         causes.sum::<f64>() + f64::from(self.series.is_patchy()) * (rows as f64).ln()
     }
 }
 
-pub fn penalty(cause: Cause, rows: usize) -> f64 {
-    cause.charged() * (rows as f64).ln()
+pub fn penalty(cause: Cause, settings: &Settings, rows: usize) -> f64 {
+    // Water always has the drag, and so a layer without it is suspect. Of a force in an oil nothing is known.
+    let denies_drag = settings.aqueous && !settings.gives(ElectroviscousShare);
+    let is_even = cause == Cause::OtherLayer && !denies_drag;
+    if is_even { 0.0 } else { cause.charged() * (rows as f64).ln() }
 }
 
 /// Gives each of `rivals` its gain and its score over `first`. One that cannot be scored has lost.

@@ -42,11 +42,12 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
     // The noise terms take up a large effect, and leave little of it for a score test to see.
     let misfits = misfit::of(series, curves).is_some();
     let is_hinted = |&cause: &Cause| {
-        let score = share * gain(fit, cause, curves[0]) - penalty(cause, series.rows());
+        let score =
+            share * gain(fit, cause, curves[0]) - penalty(cause, series.settings(), series.rows());
         match cause {
             _ if cause.wall().is_some() => misfits,
             Cause::OtherLayer if series.settings().aqueous => {
-                misfits || score > 0.0 || strains_its_shape(fit, curves[0])
+                misfits || score > -CLEAR || strains_its_shape(fit, curves[0])
             }
             // Any of the others would make the slip length seem to differ with the speed.
             Cause::Gap => misfits || score > -CLEAR,
@@ -71,7 +72,8 @@ fn strains_its_shape(fit: &Linearised, curve: usize) -> bool {
 
 /// A force of any shape is fitted beside a double layer in water, and shrinks away unless the curves show it.
 pub fn shows_static_force(fit: &Linearised, curve: usize) -> bool {
-    fit.evidence(&[StaticForce], curve) > CLEAR + penalty(Cause::StaticForce, fit.series.rows())
+    let charged = penalty(Cause::StaticForce, fit.series.settings(), fit.series.rows());
+    fit.evidence(&[StaticForce], curve) > CLEAR + charged
 }
 
 /// What `cause` would gain, by Rao's test.
@@ -105,5 +107,5 @@ pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -
         _ if cause.probes().is_empty() || cause == Cause::OtherLayer => return false,
         _ => fit.evidence(cause.parameters(), curve),
     };
-    evidence < penalty(cause, series.rows())
+    evidence < penalty(cause, series.settings(), series.rows())
 }

@@ -59,13 +59,16 @@ impl Walls {
         // What the mesh leaves of an error far away would otherwise be a step in the table.
         let furthest = pressures[solved - 1];
         pressures[..solved].iter_mut().for_each(|it| *it /= furthest);
-        // The energy is the integral of a pressure that is an exponential times a straight line.
+        // The energy is the integral of a pressure that is an exponential times a parabola.
+        let slope = |n: usize| (pressures[n + 1] - pressures[n]) / (films[n + 1] - films[n]);
+        let bend = |n: usize| 2.0 * (slope(n) - slope(n - 1)) / (films[n + 1] - films[n - 1]);
         let mut energies = [1.0; KNOTS];
         for knot in (0..solved - 1).rev() {
             let width = films[knot + 1] - films[knot];
             let (lost, rise) = (-(-width).exp_m1(), pressures[knot + 1] - pressures[knot]);
+            let sag = bend(knot.max(1)).midpoint(bend(knot + 1)) * width * width / 12.0;
             energies[knot] = (1.0 - lost) * (energies[knot + 1] - rise)
-                + lost * (pressures[knot] + rise / width);
+                + lost * (pressures[knot] + rise / width - sag);
         }
         FactorTable::from_values(THINNEST, &energies)
     }

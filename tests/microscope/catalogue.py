@@ -6,8 +6,8 @@ import afmslip
 import numpy as np
 
 from . import liquid, motion, piezo, processing, signals, track, unrest, walls
-from .recording import series
-from .settings import NM, UM, US, Filter, Setup
+from .recording import Series, series
+from .settings import NM, UM, US, Filter, Inertia, Setup
 
 NN = 1e-9
 SHAPES = {
@@ -328,3 +328,51 @@ def open_loop_day(seed, **changes):
     shape = str(rng.choice(SHAPES["hysteresis_shape"]))
     drawn = {"hysteresis": rng.uniform(0.02, 0.1), "hysteresis_shape": shape, "creep": 0.01}
     return random_day(seed, **drawn | {"owns_up": False} | changes)
+
+
+def driven_settings(seed: int) -> dict:
+    """Three slow ramps with an oscillating drive, at half, once and twice one frequency.
+
+    They are in oil if the seed is even. Every other day in water has a double layer.
+    """
+    rng, water = np.random.default_rng([seed, 14]), seed % 2
+    between, frequency = rng.uniform, 0.0
+    while not 80 <= frequency <= 500:
+        radius = between(15, 30) * UM if water else between(7, 12) * UM
+        k_eff = between(0.15, 0.6) if water else between(1.5, 4)
+        viscosity = between(0.9e-3, 1e-3) if water else between(0.02, 0.06)
+        # The gap at which the damping equals the spring.
+        frequency = k_eff * between(30, 75) * NM / (12 * np.pi**2 * viscosity * radius**2)
+    layer = (between(3, 15) * NN, between(5, 30) * NM)
+    charged, length = seed % 4 == 3, between(150, 220) * UM if water else between(90, 160) * UM
+    return day_settings(seed, water) | {
+        "radius": radius,
+        "k_eff": k_eff,
+        "viscosity": viscosity,
+        "length": length,
+        "drag_length": between(0.5, 0.8) * length,
+        "static_force": (layer,) * charged,
+        "speeds": (min(0.4 * UM, frequency * between(0.6, 1.4) * NM),) * 3,
+        "samples": 1000,
+        "start": between(0.6, 1.2) * UM,
+        "depth": between(90, 110) * NM + charged * layer[0] / k_eff,
+        "detector_range": between(0.6, 1.8) * UM,
+        "rounding": 0.0,
+        "wall_drift": rng.normal(0, 0.3 * NM),
+        "owns_up": False,
+        "frequency": (frequency / 2, frequency, 2 * frequency),
+        "drive_amplitude": between(1.5, 4) * NM,
+        "drive_share": tuple(between(0.85, 1.1, 3).tolist()),
+        "drive_phase": tuple(between(0, 2 * np.pi, 3).tolist()),
+        "lock_in_poles": int(rng.integers(1, 5)),
+        "lock_in_time": between(1, 3) / frequency,
+        "phase_sign": int(rng.choice([-1, 1])),
+        "pickup": between(0, 0.01) * np.exp(2j * np.pi * between()).item(),
+        "centred_mean": between() < 0.5,
+        # In oil a lever is overdamped far beyond these frequencies.
+        "inertia": Inertia() if water else None,
+    }
+
+
+def driven_day(seed: int, **changes: object) -> Series:
+    return series(seed, **driven_settings(seed) | changes)

@@ -1,5 +1,6 @@
 """The lever as a sum of three powers of the position along it, uncoupled into three modes."""
 
+from collections.abc import Sequence
 from types import SimpleNamespace
 
 import numpy as np
@@ -38,7 +39,7 @@ def modes(setup, viscosity):
         of_powers = mass_moment(setup, setup.inertia, n[:, None] + n) + np.outer(sphere, rises)
         mass = rise[:, None] * (shapes.T @ of_powers @ shapes) / rise
         carried = rise * ((c * mass_moment(setup, setup.inertia, n) + sphere) @ shapes)
-    return SimpleNamespace(
+    found = SimpleNamespace(
         times=times,
         pushed=rise * (pushed @ shapes),
         rubbed=rise * (rubbed @ shapes),
@@ -47,6 +48,10 @@ def modes(setup, viscosity):
         mass=mass,
         carried=carried,
     )
+    if setup.inertia:
+        names = ("mass", "times", "dragged", "carried", "pushed", "rubbed")
+        found.rows = list(zip(*(getattr(found, name).tolist() for name in names), strict=True))
+    return found
 
 
 def sphere_mass(setup: Setup, inertia: Inertia) -> float:
@@ -66,17 +71,31 @@ def mass_moment(setup: Setup, inertia: Inertia, power: np.ndarray) -> np.ndarray
 def inertial_step(
     modes: SimpleNamespace,
     dt: float,
-    amplitudes: np.ndarray,
-    momenta: np.ndarray,
+    amplitudes: Sequence[float],
+    momenta: Sequence[float],
     speed: float,
     drag: float,
     friction: float,
-) -> np.ndarray:
+) -> list[list[float]]:
     """What a backward Euler step adds to the amplitudes with no force, and for each newton.
 
     ``drag`` is the share of the lever's drag that acts. Stepping the momenta avoids the piezo's
     acceleration, which is infinite at an abrupt turn.
     """
-    matrix = modes.mass / dt**2 + np.diag(1 + drag * modes.times / dt)
-    unforced = drag * modes.dragged * speed - amplitudes + (momenta - modes.carried * speed) / dt
-    return np.linalg.solve(matrix, np.c_[unforced, modes.pushed + friction * modes.rubbed]).T
+    # The modes of mass against damping would differ at each step, so this is Cramer's rule.
+    rows, unforced, forced, push = [], [], [], drag * speed
+    for n, (mass, time, dragged, carried, pushed, rubbed) in enumerate(modes.rows):
+        rows.append([mass[0] / dt**2, mass[1] / dt**2, mass[2] / dt**2])
+        rows[n][n] += 1 + drag * time / dt
+        unforced.append(push * dragged - amplitudes[n] + (momenta[n] - carried * speed) / dt)
+        forced.append(pushed + friction * rubbed)
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    adjugate = (
+        (e * i - f * h, c * h - b * i, b * f - c * e),
+        (f * g - d * i, a * i - c * g, c * d - a * f),
+        (d * h - e * g, b * g - a * h, a * e - b * d),
+    )
+    size = a * adjugate[0][0] + b * adjugate[1][0] + c * adjugate[2][0]
+    return [
+        [(p * x + q * y + r * z) / size for p, q, r in adjugate] for x, y, z in (unforced, forced)
+    ]

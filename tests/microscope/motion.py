@@ -18,6 +18,7 @@ TOLERANCE = 0.005 * NM
 GAP_TOLERANCE = 2e-4  # the same for the gap, as a fraction of it
 SOLVED = 1e-6 * NM
 FINEST_TRAVEL = 1e-4 * NM  # a step this short is taken whatever its error
+STEPS_IN_A_CYCLE = 16  # of an oscillating drive
 TOUCH_TRAVEL = 0.05 * NM  # the longest step in which contact may begin or end
 
 # The friction coefficient after sliding `x` times the travel, from `now` towards `full`.
@@ -100,12 +101,14 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
             m = slide(mu, copysign(full, z_now - z), abs(z - z_now) / setup.friction_travel)
         drag = 1 - share * lost(guess / radius) if share else 1.0
         if setup.inertia:
-            a = np.array([a1, a2, a3])
-            unforced, yielded = lever.inertial_step(modes, dt, a, momenta, v, drag, m)
-            free, compliance = float(z + a.sum() + unforced.sum()), float(yielded.sum())
-            found, force = solve(guess, free, compliance, before, dt, bonded)
-            moved = unforced + yielded * force
-            return *(a + moved).tolist(), modes.mass @ moved / dt + modes.carried * v, found, z, m
+            (u1, u2, u3), (w1, w2, w3) = lever.inertial_step(
+                modes, dt, (a1, a2, a3), momenta.tolist(), v, drag, m
+            )
+            free = z + a1 + a2 + a3 + u1 + u2 + u3
+            found, force = solve(guess, free, w1 + w2 + w3, before, dt, bonded)
+            u1, u2, u3 = u1 + w1 * force, u2 + w2 * force, u3 + w3 * force
+            moving = [(x * u1 + y * u2 + w * u3) / dt + c * v for (x, y, w), _, _, c, _, _ in modes.rows]
+            return a1 + u1, a2 + u2, a3 + u3, np.array(moving), found, z, m
         k, v = drag / dt, drag * v
         w1, w2, w3 = 1 / (1 + k * t1), 1 / (1 + k * t2), 1 / (1 + k * t3)
         a1, a2, a3 = a1 + w1 * (d1 * v - a1), a2 + w2 * (d2 * v - a2), a3 + w3 * (d3 * v - a3)
@@ -122,6 +125,11 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
     rows = [(t - back * tick, h - back * tick * vs[0], y) for back in (2, 1, 0)]
     speed, end = setup.speeds[index], float(time[-1])
     dt, longest, onward = tick, (end - first) / 300, (1 - STAGE) / STAGE
+    tolerance, gap_tolerance = TOLERANCE, GAP_TOLERANCE
+    if frequency := setup.of_curve("frequency", index):
+        # Even steps err alike at every gap, so they are shortened only in a jump.
+        longest = 1 / (STEPS_IN_A_CYCLE * frequency)
+        tolerance, gap_tolerance = 0.3 * setup.drive_amplitude, 0.03
     while t < end:
         (ta, ha, ya), (tb, hb, yb) = rows[-3], rows[-2]
         new, part = t + dt, STAGE * dt
@@ -129,14 +137,21 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
         wb = (new - ta) * dt / ((tb - ta) * (tb - t))
         h_aim, y_aim = h + wa * (ha - h) + wb * (hb - h), y + wa * (ya - y) + wb * (yb - y)
         guess = max(h_aim, 0.7 * h)
-        b1, b2, b3, p, g, _, _ = stage(
-            t + part, part, a1, a2, a3, momenta, h, h + STAGE * (guess - h)
-        )
-        b1, b2, b3 = a1 + onward * (b1 - a1), a2 + onward * (b2 - a2), a3 + onward * (b3 - a3)
-        p = momenta + onward * (p - momenta)
-        b1, b2, b3, p, g, z, m = stage(new, part, b1, b2, b3, p, h + onward * (g - h), guess)
+        try:
+            b1, b2, b3, p, g, _, _ = stage(
+                t + part, part, a1, a2, a3, momenta, h, h + STAGE * (guess - h)
+            )
+            b1, b2, b3 = a1 + onward * (b1 - a1), a2 + onward * (b2 - a2), a3 + onward * (b3 - a3)
+            p = momenta + onward * (p - momenta)
+            b1, b2, b3, p, g, z, m = stage(new, part, b1, b2, b3, p, h + onward * (g - h), guess)
+        except ArithmeticError:
+            # A step may be too long for a jump that begins within it.
+            if speed * dt < FINEST_TRAVEL:
+                raise
+            dt *= 0.2
+            continue
         seen = s1 * b1 + s2 * b2 + s3 * b3
-        error = max(abs(seen - y_aim) / TOLERANCE, abs(g - h_aim) / (GAP_TOLERANCE * g), 1e-3)
+        error = max(abs(seen - y_aim) / tolerance, abs(g - h_aim) / (gap_tolerance * g), 1e-3)
         if friction and (g < CONTACT) != (h < CONTACT) and speed * dt > TOUCH_TRAVEL:
             error = max(error, 8.0)
         if error < 1 or speed * dt < FINEST_TRAVEL:

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 import afmslip
 import numpy as np
 
-from . import motion, piezo, signals, track, unrest, walls
+from . import lock_in, motion, piezo, signals, track, unrest, walls
 from .settings import Setup
 
 TICKS = 4  # to a sample, so that the filters act on what happens between samples
@@ -56,7 +56,8 @@ def series(seed=0, **changes):
             "adhesion": setup.adhesion * (1 + setup.adhesion_spread * rng.uniform(-1, 1)),
             "fringe_phases": fringe_phases,
         }
-        curve, touched = record(setup, seed, index, own, rng)
+        recorder = record_driven if setup.of_curve("frequency", index) else record
+        curve, touched = recorder(setup, seed, index, own, rng)
         curves.append(curve)
         drawn.append(own | {"touched": touched})
     lag = setup.deflection_filter.delay - (0.0 if setup.open_loop else setup.piezo_filter.delay)
@@ -108,16 +109,50 @@ def stream(*key):
     return np.random.default_rng(key)
 
 
-def record(setup, seed, index, own, rng):
-    speed, samples = setup.speeds[index], setup.of_curve("samples", index)
-    tick, time, told, margin, paused = ramp(setup, index, own["wall"], rng)
-    height = piezo.follow(setup, time, told) if setup.open_loop else told
+def detected(setup, seed, index, own, time, height):
+    """The gap, and the detector's voltage before any filter."""
     gap, deflection = bend(setup, seed, index, own, time, height)
     deflection = deflection + own["offset"] + own["drift"] * time
     deflection += setup.virtual_deflection * height + signals.bow(setup, height)
     deflection += signals.fringes(setup, gap, own["fringe_phases"])
     deflection += signals.swells_and_steps(setup, index, time, stream(seed, 6, index))
-    voltage = own["gain"] * signals.detector(setup, deflection)
+    return gap, own["gain"] * signals.detector(setup, deflection)
+
+
+def record_driven(
+    setup: Setup, seed: int, index: int, own: dict, rng: np.random.Generator
+) -> tuple[afmslip.Curve, bool]:
+    speed, frequency = setup.speeds[index], setup.of_curve("frequency", index)
+    time, sampled = lock_in.ticks(setup, index)
+    ramp = piezo.drive(setup, time, speed, setup.of_curve("depth", index), rng)
+    reference = np.exp(2j * np.pi * frequency * time)
+    drive = setup.drive_amplitude * setup.of_curve("drive_share", index) * reference
+    drive *= np.exp(1j * setup.of_curve("drive_phase", index))
+    gap, voltage = detected(setup, seed, index, own, time, ramp + drive.real)
+    added = signals.noise(setup, time, rng) + (setup.pickup * drive).real
+    voltage += signals.volts_per_metre(setup) * added
+    output = lock_in.demodulated(setup, voltage, reference, time[1] - time[0])
+    mean = lock_in.over_a_cycle(voltage, setup.centred_mean)
+    position, mean, output = (
+        np.interp(sampled, time, it) for it in (piezo.sensed(setup, ramp), mean, output)
+    )
+    position += rng.normal(0, setup.piezo_noise, len(sampled))
+    curve = afmslip.Curve(
+        f"curve-{index + 1}",
+        *lock_in.branches(setup, [sampled, position, mean], output),
+        speed,
+        {"piezo_measured": True} if setup.owns_up else {},
+        frequency=frequency,
+        drive_amplitude=setup.drive_amplitude,
+    )
+    return curve, bool(gap.min() < motion.CONTACT)
+
+
+def record(setup, seed, index, own, rng):
+    speed, samples = setup.speeds[index], setup.of_curve("samples", index)
+    tick, time, told, margin, paused = ramp(setup, index, own["wall"], rng)
+    height = piezo.follow(setup, time, told) if setup.open_loop else told
+    gap, voltage = detected(setup, seed, index, own, time, height)
     voltage = signals.filtered(voltage, tick, setup.deflection_filter)
     sensed = signals.filtered(piezo.sensed(setup, height), tick, setup.piezo_filter)
     position = told if setup.open_loop else sensed

@@ -108,6 +108,17 @@ class Setup:
     late_turn: int = 0  # samples from the segments' boundary to the turn
     branch_shift: float = 0.0  # added to the retraction's piezo
 
+    # An oscillating drive, with one frequency or one for each curve; a ramp has none
+    frequency: float = 0.0
+    drive_amplitude: float = 2 * NM  # as typed
+    drive_share: float = 1.0  # the true amplitude over that, for one curve or for each
+    drive_phase: float = 0.0  # in radians, for one curve or for each
+    lock_in_poles: int = 2
+    lock_in_time: float = 0.01  # of each pole
+    phase_sign: int = 1
+    pickup: complex = 0.0  # of the drive by the detector, as a share of it
+    centred_mean: bool = True  # whether the mean deflection is of the cycle about each sample
+
     # The optics, as deflections
     detector_range: float = 1.3 * UM  # the spot's 1/e half-width
     offset: float = -60 * NM

@@ -52,8 +52,9 @@ __all__ = [
 
 __version__: str
 
-# Reading. A branch is (time, piezo, voltage), and a curve (extend, retract, speed, metadata).
-_BranchParts: TypeAlias = tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]
+# Reading. A branch is time, piezo, voltage and any lock-in's amplitude and phase. A curve is
+# (extend, retract, speed, metadata).
+_BranchParts: TypeAlias = list[NDArray[np.float64]]
 _CurveParts: TypeAlias = tuple[_BranchParts, _BranchParts, float | None, dict[str, Any]]
 
 # The curves that were read, and the causes for the others, each after its label.
@@ -66,9 +67,7 @@ _Column: TypeAlias = tuple[
 def read_curves(
     data: bytes, options: dict[str, Any], report: Callable[[int, int], None]
 ) -> _Entries: ...
-def read_waves(
-    deflection: tuple[str, bytes], piezo: tuple[str, bytes], options: dict[str, Any]
-) -> _Entries: ...
+def read_waves(waves: list[tuple[str, bytes]], options: dict[str, Any]) -> _Entries: ...
 def read_frame(columns: list[_Column], options: dict[str, Any]) -> _Entries: ...
 def column_roles(names: list[str]) -> list[str | None]: ...
 def is_single_wave(opening: bytes) -> bool: ...

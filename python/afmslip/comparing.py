@@ -15,7 +15,7 @@ from ._inputs.design import Design
 from ._plumbing import checks
 from ._plumbing.names import natural_key
 from ._results.wording import finding
-from ._sheet import conditions, files, other_columns
+from ._sheet import conditions, drives, files, other_columns
 from ._sheet.sheet import read_sheet
 from .errors import DataError
 from .fitting import fit
@@ -64,7 +64,7 @@ def compare(
     geometry(probe)
     for name in options:
         checks.choice("an option", name, (*_FIT_OPTIONS, *_READ_OPTIONS))
-    found = read_sheet(sheet)
+    found, options = drives.taken(read_sheet(sheet), options)
     arguments = options | {"viscosity": viscosity, "liquid": liquid}
     of_columns = [*other_columns.findings(found, probe, arguments)]
     order = sorted({row.surface for row in found.rows}, key=natural_key)

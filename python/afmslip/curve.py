@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = ("time", "piezo", "voltage")
+_LOCK_IN = ("amplitude", "phase")
 # A commanded speed differs from the piezo's own by a few per cent, and a wrong unit by far more.
 _SPEED_TOLERANCE = 1.1
 _SPEED_BLOCKS = 16
@@ -30,25 +31,39 @@ _SPEED_BLOCKS = 16
 class Branch:
     """One direction of a ramp, in the order recorded: time (s), piezo (m) and voltage (V).
 
-    A retraction that was not kept is ``Branch([], [], [])``.
+    A retraction that was not kept is ``Branch([], [], [])``. Under an oscillating drive the voltage
+    is the mean over a cycle, and a lock-in gives its ``amplitude`` (V) and its ``phase`` (degrees).
     """
 
     time: NDArray[np.float64]
     piezo: NDArray[np.float64]
     voltage: NDArray[np.float64]
+    amplitude: NDArray[np.float64] | None = None
+    phase: NDArray[np.float64] | None = None
 
     def __post_init__(self) -> None:
-        for name in _COLUMNS:
+        if (self.amplitude is None) != (self.phase is None):
+            raise DataError("a branch needs both its amplitude and its phase, or neither")
+        for name in self._names:
             values = np.ascontiguousarray(checks.array(f"a branch's {name}", getattr(self, name)))
             if values.ndim != 1:
                 raise DataError(f"a branch's {name} must have one dimension, not {values.ndim}")
             object.__setattr__(self, name, values)
-        if not len(self.time) == len(self.piezo) == len(self.voltage):
-            raise DataError("a branch's time, piezo and voltage must be of one length")
+        if len({len(values) for values in self._arrays}) > 1:
+            *others, last = self._names
+            raise DataError(f"a branch's {', '.join(others)} and {last} must be of one length")
         if len(self) == 1:
             raise DataError("too few samples: a branch has 1")
         if not (self.time[1:] > self.time[:-1]).all():
             raise DataError("a branch's time must rise from each sample to the next")
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return _COLUMNS if self.amplitude is None else _COLUMNS + _LOCK_IN
+
+    @property
+    def _arrays(self) -> list[NDArray[np.float64]]:
+        return [getattr(self, name) for name in self._names]
 
     def __len__(self) -> int:
         return len(self.time)
@@ -56,7 +71,7 @@ class Branch:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Branch):
             return NotImplemented
-        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in _COLUMNS)
+        return self._names == other._names and all(map(np.array_equal, self._arrays, other._arrays))
 
     def __repr__(self) -> str:
         return f"Branch({len(self)} samples)"
@@ -69,7 +84,8 @@ class Curve:
     ``speed`` is the approach's steady speed in m/s, and must agree with its times. It is ``None``
     for a file that has neither time nor speed, whose ``time`` then counts samples. ``metadata``
     holds what the file says of itself, and under ``"notes"`` what was dropped or assumed.
-    ``retract`` is empty if only the approach was kept.
+    ``retract`` is empty if only the approach was kept. A curve with an oscillating drive has that
+    drive's ``frequency`` (Hz), and its ``drive_amplitude`` (m) from the centre to a peak.
     """
 
     name: str
@@ -77,6 +93,8 @@ class Curve:
     retract: Branch
     speed: float | None
     metadata: dict[str, Any] = field(default_factory=dict)
+    frequency: float | None = None
+    drive_amplitude: float | None = None
 
     def __post_init__(self) -> None:
         if not (isinstance(self.extend, Branch) and isinstance(self.retract, Branch)):
@@ -92,6 +110,13 @@ class Curve:
         object.__setattr__(self, "metadata", _checked_metadata(self.metadata))
         if self.speed is not None:
             _check_speed(self.name, self.speed, self.extend)
+        drive = checks.oscillation(self.frequency, self.drive_amplitude)
+        vars(self).update(drive)
+        if any(bool(drive) == (it.amplitude is None) for it in (self.extend, self.retract) if it):
+            raise DataError(
+                f"{self.name}: frequency and drive_amplitude go with an amplitude and a phase on "
+                "each branch; give all four, or none"
+            )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Curve):
@@ -101,10 +126,16 @@ class Curve:
             (it.name, it.extend, it.retract, it.speed, it.metadata | {"listed": None})
             for it in (self, other)
         )
-        return ours == theirs
+        return ours == theirs and self._drive == other._drive
+
+    @property
+    def _drive(self) -> dict[str, float]:
+        """The arguments that describe its oscillation. A plain ramp has none."""
+        return checks.oscillation(self.frequency, self.drive_amplitude)
 
     def __repr__(self) -> str:
         speed = "speed unknown" if self.speed is None else f"{self.speed * 1e6:.4g} µm/s"
+        speed += f", {self.frequency:.4g} Hz" if self.frequency else ""
         return f"Curve({self.name!r}, {len(self.extend)} + {len(self.retract)} samples, {speed})"
 
     @classmethod
@@ -118,6 +149,12 @@ class Curve:
         segment: Hashable | None = "segment",
         speed: float | None = None,
         name: str | None = None,
+        frequency: float | None = None,
+        drive_amplitude: float | None = None,
+        amplitude: Hashable | None = None,
+        phase: Hashable | None = None,
+        in_phase: Hashable | None = None,
+        quadrature: Hashable | None = None,
     ) -> Curve:
         """Make a curve from a pandas or polars dataframe with a row for each sample.
 
@@ -125,9 +162,18 @@ class Curve:
         Values are SI, unless a column's name gives a unit, as in ``"Z (nm)"``. Either sign of
         piezo and voltage will do. Without a segment column the turn is found from the piezo.
         Without a time column, ``speed`` (m/s) is needed. Rows with NaNs are dropped.
+
+        With the ``frequency`` (Hz) and the ``drive_amplitude`` (m) of an oscillating drive, a
+        lock-in's ``amplitude`` and ``phase`` are read too, or its ``in_phase`` and ``quadrature``.
         """
         wanted = {"piezo": piezo, "voltage": voltage, "time": time, "segment": segment}
-        return _from_frame(df, name, lambda df: frames.extract(df, wanted, checked_speed(speed)))
+        outputs = dict(zip(frames.OUTPUTS, (amplitude, phase, in_phase, quadrature), strict=True))
+
+        def extract(df: pd.DataFrame) -> frames.Extract:
+            ramp = frames.extract(df, wanted, checked_speed(speed))
+            return frames.with_lock_in(df, ramp, outputs, frequency is not None)
+
+        return _from_frame(df, name, extract, (frequency, drive_amplitude))
 
     @classmethod
     def from_forces(
@@ -155,23 +201,28 @@ class Curve:
 
     def _whole(self, name: str) -> NDArray[np.float64]:
         """One column of both branches, end to end."""
-        return np.concatenate([getattr(self.extend, name), getattr(self.retract, name)])
+        return np.concatenate([getattr(it, name) for it in (self.extend, self.retract) if it])
 
     def to_dataframe(self) -> pd.DataFrame:
-        """A row for each sample, with its time, piezo, voltage and segment."""
+        """A row for each sample, with its time, piezo, voltage, any lock-in's output, and segment."""
         import pandas as pd
 
         segment = np.repeat(["extend", "retract"], [len(self.extend), len(self.retract)])
-        return pd.DataFrame({name: self._whole(name) for name in _COLUMNS} | {"segment": segment})
+        columns = {name: self._whole(name) for name in self.extend._names}
+        return pd.DataFrame(columns | {"segment": segment})
 
 
 def _from_frame(
-    df: pd.DataFrame, name: str | None, extract: Callable[[pd.DataFrame], frames.Extract]
+    df: pd.DataFrame,
+    name: str | None,
+    extract: Callable[[pd.DataFrame], frames.Extract],
+    oscillation: tuple[float | None, float | None] = (None, None),
 ) -> Curve:
     name = None if name is None else as_name(name)
     try:
         df = frames.as_pandas(df)
         own_name = frames.own_name(df)
+        drive = checks.oscillation(*oscillation)
         ((_, parts),), _ = _core.read_frame(*extract(df))
         if parts[2] is None:
             raise DataError(
@@ -180,7 +231,7 @@ def _from_frame(
             )
     except DataError as error:
         raise DataError(str(error) if name is None else f"{name}: {error}") from None
-    return from_parts(own_name if name is None else name, parts, format="dataframe")
+    return from_parts(own_name if name is None else name, parts, drive, format="dataframe")
 
 
 def _checked_metadata(metadata: object) -> dict[str, Any]:
@@ -213,23 +264,28 @@ def _check_speed(name: str, speed: float, approach: Branch) -> None:
 
 
 def restored(
-    name: str, extend: Branch, retract: Branch, speed: float | None, metadata: dict[str, Any]
+    name: str,
+    extend: Branch,
+    retract: Branch,
+    speed: float | None,
+    metadata: dict[str, Any],
+    drive: Mapping[str, float | None],
 ) -> Curve:
     """A curve that was read or saved, whose speed stands as it is."""
-    curve = Curve(name, extend, retract, None, metadata)
+    curve = Curve(name, extend, retract, None, metadata, **drive)
     object.__setattr__(curve, "speed", checked_speed(speed))
     return curve
 
 
-def from_parts(name: str, parts: _core._CurveParts, **more_metadata: Any) -> Curve:
+def from_parts(name: str, parts: _core._CurveParts, drive: Mapping[str, float], **more_metadata: Any) -> Curve:
     """Wrap what the compiled readers return, which they have checked."""
     extend, retract = object.__new__(Branch), object.__new__(Branch)
-    vars(extend).update(zip(_COLUMNS, parts[0], strict=True))
-    vars(retract).update(zip(_COLUMNS, parts[1], strict=True))
+    vars(extend).update(zip(_COLUMNS + _LOCK_IN, parts[0], strict=False))
+    vars(retract).update(zip(_COLUMNS + _LOCK_IN, parts[1], strict=False))
     known = {key: value for key, value in parts[3].items() if value is not None and value != []}
     if "notes" in known:
         known["notes"] = list(map(with_flags, known["notes"]))
-    return restored(name, extend, retract, parts[2], known | more_metadata)
+    return restored(name, extend, retract, parts[2], known | more_metadata, drive)
 
 
 def split_dataframe(df: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

@@ -6,15 +6,17 @@ import hashlib
 import stat
 import threading
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from . import _core
+from ._inputs import drives
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
-from ._plumbing.frames import checked_spring_constant
+from ._plumbing.frames import OUTPUTS, check_lock_in, checked_spring_constant
 from ._plumbing.names import as_name, distinct_names, natural_key
 from ._plumbing.progress import progress_bar
 from ._plumbing.prose import with_flags
@@ -25,6 +27,7 @@ from .errors import DataError, DataWarning
 _TEXT_OPTIONS = (
     *("piezo", "voltage", "time", "segment", "separation", "force"),
     *("piezo_unit", "voltage_unit", "time_unit"),
+    *OUTPUTS,
 )
 _SPEED_OPTIONS = ("speed", "retract_speed")
 CANNOT_OPEN = "it cannot be opened"
@@ -39,6 +42,8 @@ class _Found:
     origin: dict[str, str]
     label: str | None
     parts: _core._CurveParts
+    file: str | Pair
+    drive: dict[str, float] = field(default_factory=dict)
 
 
 def read(
@@ -56,6 +61,12 @@ def read(
     spring_constant: float | None = None,
     separation: str | int | None = None,
     force: str | int | None = None,
+    frequency: float | Mapping[str, float | None] | None = None,
+    drive_amplitude: float | Mapping[str, float | None] | None = None,
+    amplitude: str | int | None = None,
+    phase: str | int | None = None,
+    in_phase: str | int | None = None,
+    quadrature: str | int | None = None,
 ) -> list[Curve]:
     """Read a file, a folder, a glob or a list of those, in natural order of the curves' names.
 
@@ -70,6 +81,11 @@ def read(
 
     With ``speed`` and the ``spring_constant`` (N/m) that made it, a table of force against
     separation is read as `Curve.from_forces` does. ``separation`` and ``force`` name its columns.
+
+    With the ``frequency`` (Hz) and the ``drive_amplitude`` (m) of an oscillating drive, a lock-in's
+    ``amplitude`` and ``phase`` are read too, or its ``in_phase`` and ``quadrature``. Those four
+    name its columns. The two numbers may be dicts by the curves' names or files, which have
+    ``None`` for a plain ramp, or leave it out if it has no such columns.
     """
     curves, skipped = read_reporting(**locals())
     for message in skipped:
@@ -81,7 +97,10 @@ def read_reporting(
     source: Source, *, progress: bool | None = None, **options: Any
 ) -> tuple[list[Curve], list[str]]:
     """As `read`, but return a message for each thing that was skipped, in place of a warning."""
-    options = _checked(options)
+    given = {name: options.pop(name, None) for name in drives.ARGUMENTS}
+    options, is_per_curve = _checked(options), drives.is_per_curve(given)
+    drive = {} if is_per_curve else checks.oscillation(**given)
+    check_lock_in((it for it in OUTPUTS if options.get(it)), is_per_curve or bool(drive))
     sources = as_texts(source)
     paths, problems = find_files(sources)
     files = paired(paths)
@@ -95,16 +114,13 @@ def read_reporting(
 
             report_part(0, 1)
             try:
-                if isinstance(file, Pair):
-                    found += _read_pair(file, options)
-                else:
-                    curves, failures = _read_file(file, options, report_part)
-                    found += curves
-                    problems += failures
+                curves, failures = _read_one(file, options, bool(drive), report_part)
+                found += [replace(it, drive=drive) for it in curves]
+                problems += failures
             except DataError as error:
-                problems.append(
-                    f"{file.deflection[1] if isinstance(file, Pair) else file}: {error}"
-                )
+                problems.append(f"{_main_file(file)}: {error}")
+    if is_per_curve and found:
+        found = _with_own_drives(found, given, options, problems)
     problems = [with_flags(as_name(problem)) for problem in problems]
     if not found:
         raise DataError(_nothing_loaded(problems))
@@ -141,15 +157,63 @@ def _content(file: str) -> bytes:
         raise DataError("it is larger than the free memory; save fewer curves in it") from None
 
 
+def _main_file(file: str | Pair) -> str:
+    return file.deflection[1] if isinstance(file, Pair) else file
+
+
+def _read_one(
+    file: str | Pair,
+    options: dict[str, Any],
+    is_driven: bool,
+    report: Callable[[int, int], None] = lambda done, total: None,
+) -> tuple[list[_Found], list[str]]:
+    options = options | {"lock_in": is_driven}
+    if isinstance(file, Pair):
+        return _read_pair(file, options), []
+    return _read_file(file, options, report)
+
+
+def _with_own_drives(
+    ramps: list[_Found], given: dict[str, Any], options: dict[str, Any], problems: list[str]
+) -> list[_Found]:
+    """The curves' names decide their drives, so they were first read as plain ``ramps``."""
+
+    @cache
+    def driven(file: str | Pair) -> dict[str | None, _Found] | DataError:
+        try:
+            return {it.label: it for it in _read_one(file, options, True)[0]}
+        except DataError as error:
+            return error
+
+    found, curves = [], _named(ramps)
+    for ramp, curve, drive in zip(ramps, curves, drives.of_curves(given, curves), strict=True):
+        again = {} if drive == {} else driven(ramp.file)
+        item = None if isinstance(again, DataError) else again.get(ramp.label)
+        if item and drive is None:
+            raise DataError(
+                f"{curve.name} has a lock-in's columns, and no frequency; give it one, or None to "
+                "read it as a plain ramp"
+            )
+        if item or not drive:
+            found.append(replace(item or ramp, drive=drive or {}))
+        else:
+            cause = again if isinstance(again, DataError) else f"{curve.name} has no lock-in's readings"
+            problems.append(f"{_main_file(ramp.file)}: {cause}")
+    return found
+
+
 def _read_pair(pair: Pair, options: dict[str, Any]) -> list[_Found]:
     waves = []
     origin: dict[str, str] = {}
-    for prefix, (channel, file) in (("", pair.deflection), ("piezo_", pair.piezo)):
+    files = {"": pair.deflection, "piezo_": pair.piezo}
+    if options["lock_in"] and pair.amplitude and pair.phase:
+        files |= {"amplitude_": pair.amplitude, "phase_": pair.phase}
+    for prefix, (channel, file) in files.items():
         data = _content(file)
         waves.append((channel, data))
         origin |= {f"{prefix}source": file, f"{prefix}sha256": hashlib.sha256(data).hexdigest()}
-    curves, _ = _core.read_waves(waves[0], waves[1], options)
-    return [_Found(pair.as_one_file, origin, label, parts) for label, parts in curves]
+    curves, _ = _core.read_waves(waves, options)
+    return [_Found(pair.as_one_file, origin, label, parts, pair) for label, parts in curves]
 
 
 def _read_file(
@@ -168,7 +232,7 @@ def _read_file(
         hashing.join()
     origin = {"source": file, "sha256": digest.hexdigest()}
     return (
-        [_Found(file, origin, label, parts) for label, parts in curves],
+        [_Found(file, origin, label, parts, file) for label, parts in curves],
         [f"{file}, curve {label}: {cause}" for label, cause in failures],
     )
 
@@ -178,7 +242,7 @@ def _named(found: list[_Found]) -> list[Curve]:
     originals: dict[str, str] = {}
     curves = []
     for name, item in zip(names, found, strict=True):
-        curve = from_parts(name, item.parts, **item.origin)
+        curve = from_parts(name, item.parts, item.drive, **item.origin)
         original = originals.setdefault(item.origin["sha256"], item.origin["source"])
         if original != item.origin["source"]:
             note = f"The file is a copy of {as_name(original)}."

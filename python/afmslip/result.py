@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ._plumbing import checks
-from ._presenting import forces, rows
+from ._presenting import forces, impedance, rows
 from ._presenting import series_tables as tables
 from ._presenting.series_text import summary
 from ._results.fitting import one_sided, refitted
@@ -90,6 +90,14 @@ class FitResult(FitRecord):
         paper's zero.
         """
         return forces.as_dataframe(self)
+
+    def impedance(self) -> pd.DataFrame:
+        """The gap's ``stiffness`` (N/m) and ``damping`` (N s/m), without the lever's own.
+
+        Each ``curve`` with an oscillating drive has a row for each mean of its lock-in's readings
+        that was fitted, in order of time. The ``separation`` is the model's, as in `forces`.
+        """
+        return impedance.as_dataframe(self)
 
     def windows(self) -> pd.DataFrame:
         """The slip length from separations above each ``window_start``, with its standard error."""

@@ -14,7 +14,7 @@ from ._inputs import by_surface
 from ._inputs.design import Design
 from ._inputs.series import Given
 from ._plumbing import checks
-from ._presenting import forces
+from ._presenting import forces, impedance
 from ._presenting import study_tables as tables
 from ._presenting.rows import frame, of_budget
 from ._presenting.study_text import summary
@@ -79,6 +79,10 @@ class Study(StudyRecord):
     def forces(self) -> pd.DataFrame:
         """A row for every sample, as `FitResult.forces` has."""
         return forces.as_dataframe(self._fit)
+
+    def impedance(self) -> pd.DataFrame:
+        """Of the curves with an oscillating drive, as `FitResult.impedance` has."""
+        return impedance.as_dataframe(self._fit)
 
     def to_dict(self) -> dict[str, Any]:
         """The tables as plain numbers and text, as ``afmslip compare --json`` prints them."""

@@ -58,6 +58,8 @@ def synthesize(
     retract_speeds: ArrayLike | None = None,
     from_rest: bool = False,
     approach_only: bool = False,
+    frequency: ArrayLike | None = None,
+    drive_amplitude: ArrayLike | None = None,
 ) -> list[Curve]:
     """Raw curves, one for each of ``speeds``, as a microscope would record them.
 
@@ -79,6 +81,9 @@ def synthesize(
         from_rest: The lever starts at rest even if the instrument has no ``rounding``, so that
             the piezo sets off at full speed. With any rounding it always does.
         approach_only: Leaves each curve's ``retract`` empty.
+        frequency, drive_amplitude: Of an oscillation on top of each ramp, in Hz and from the centre
+            to a peak. The curves then have a lock-in's amplitude and phase too. In a list of
+            frequencies, ``None`` makes a plain ramp.
     """
     speeds = checks.array("speeds", speeds).ravel()
     count = checks.count("the number of speeds", len(speeds), 1, 100_000)
@@ -102,6 +107,7 @@ def synthesize(
     starts, depths = for_each("start", start), for_each("depth", depth)
     triggers, pauses = for_each("trigger", trigger, [None] * count), for_each("pause", pause)
     retractions = for_each("retract_speeds", retract_speeds, speeds.tolist())
+    drives = _drives(frequency, drive_amplitude, count)
     temperature = checks.number("temperature", temperature)
     seeds = np.random.SeedSequence(checks.seed(seed)).generate_state(count, np.uint64).tolist()
 
@@ -134,6 +140,7 @@ def synthesize(
             "retract_speed": retractions[index],
             "rounding": microscope.rounding,
             "from_rest": from_rest,
+            "shaking": drives[index] or None,
         }
         effects = for_core(microscope, temperature)
         table, boundary = _core.record(system, ramp, effects, samples, seeds[index])
@@ -143,5 +150,15 @@ def synthesize(
         extend, retract = Branch(*table[:, :boundary]), Branch(*table[:, boundary:end])
         is_open_loop = microscope.hysteresis or microscope.creep
         metadata = {"synthetic": True} | ({"piezo_measured": False} if is_open_loop else {})
-        curves.append(Curve(f"synthetic-{index}", extend, retract, speed, metadata))
+        curves.append(Curve(f"synthetic-{index}", extend, retract, speed, metadata, **drives[index]))
     return curves
+
+
+def _drives(frequency: Any, drive_amplitude: Any, count: int) -> list[dict[str, float]]:
+    if frequency is None or drive_amplitude is None:
+        return [checks.oscillation(frequency, drive_amplitude)] * count
+    columns = [checks.items(it) for it in (frequency, drive_amplitude)]
+    if any(len(column) not in (1, count) for column in columns):
+        raise DataError("frequency and drive_amplitude must each be one number, or one for each curve")
+    pairs = zip(*(column * (count // len(column)) for column in columns), strict=True)
+    return [{} if pair[0] is None else checks.oscillation(*pair) for pair in pairs]

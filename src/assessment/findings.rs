@@ -16,9 +16,9 @@ impl Finding {
             // The salt was set aside, and so is the cause of nothing.
             Self::Contradicted { parameter: ImpliedSalt, .. } => return None,
             Self::Contradicted { .. } | Self::TwoMinima { .. } | Self::UnmodelledDelay { .. } => 0,
-            Self::Alignments { .. } => 0,
+            Self::Alignments { .. } | Self::Inertia { .. } => 0,
             Self::ProbeSlip { .. } => 1,
-            Self::OneSided { .. } => 2,
+            Self::OneSided { .. } | Self::MethodsDisagree { .. } => 2,
             Self::StiffnessVaries { .. } | Self::UnmodelledFringes { .. } => 3,
             Self::Trend { against, .. } if *against != "window" => 4,
             Self::Groups { .. } => 5,

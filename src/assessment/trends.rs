@@ -60,7 +60,7 @@ pub fn follow_speed(curves: &[(&Member, &Evidence)]) -> bool {
 
 /// The weighted straight line through the curves' own slip lengths gives their scatter about it, and
 /// its slope unless a `better` one is known.
-fn regression(
+pub(super) fn regression(
     against: &'static str,
     points: &[(f64, Measured)],
     better: Option<Measured>,

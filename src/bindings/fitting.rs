@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::waiting;
 use crate::assessment::{self, THRESHOLDS, one_curve};
 use crate::curve::Branch;
+use crate::curve::lock_in::Output;
 use crate::fit::law::{LAW_TERMS, Law};
 use crate::fit::model::Model;
 use crate::fit::row::Row;
@@ -23,7 +24,8 @@ use crate::results::{estimate::Estimate, trend};
 type Object<'py> = Bound<'py, PyAny>;
 type Tables<'py> = Vec<Bound<'py, PyArray2<f64>>>;
 
-/// Time, piezo and voltage of the approach and then of the retraction, and the curve's facts.
+/// Time, piezo and voltage of the approach and then of the retraction, any lock-in's amplitude and
+/// phase of each, and the curve's facts.
 pub type Given<'py> = (Vec<PyReadonlyArray1<'py, f64>>, Object<'py>);
 
 pub fn input<'a>((arrays, facts): &'a Given<'_>) -> PyResult<Input<'a>> {
@@ -31,7 +33,11 @@ pub fn input<'a>((arrays, facts): &'a Given<'_>) -> PyResult<Input<'a>> {
     let branch = |first: usize| -> PyResult<_> {
         Ok(Branch { time: array(first)?, piezo: array(first + 1)?, voltage: array(first + 2)? })
     };
-    Ok(Input { ramp: [branch(0)?, branch(3)?], facts: depythonize(facts)? })
+    let output = |first: usize| -> PyResult<_> {
+        Ok(Output { amplitude: array(first)?, phase: array(first + 1)? })
+    };
+    let (ramp, lock_in) = ([branch(0)?, branch(3)?], [output(6)?, output(8)?]);
+    Ok(Input { ramp, lock_in, facts: depythonize(facts)? })
 }
 
 #[pyfunction]

@@ -15,13 +15,15 @@ use crate::formats::{self, Branch, Cells, Curve, Entry, Labels, Options};
 const REPORT_INTERVAL: Duration = Duration::from_millis(50);
 
 type Array<'py> = Bound<'py, PyArray1<f64>>;
-type Arrays<'py> = (Array<'py>, Array<'py>, Array<'py>);
+/// Time, piezo and voltage, and any lock-in's amplitude and phase.
+type Arrays<'py> = Vec<Array<'py>>;
 type Parts<'py> = (Arrays<'py>, Arrays<'py>, Option<f64>, Bound<'py, PyAny>);
 type Entries<'py> = (Vec<(Option<String>, Parts<'py>)>, Vec<(Option<String>, String)>);
 
 fn parts(py: Python<'_>, curve: Curve) -> PyResult<Parts<'_>> {
-    let arrays = |Branch { time, piezo, voltage }| {
-        (time.into_pyarray(py), piezo.into_pyarray(py), voltage.into_pyarray(py))
+    let arrays = |Branch { time, piezo, voltage, lock_in }| {
+        let columns = [time, piezo, voltage].into_iter().chain(lock_in.into_iter().flatten());
+        columns.map(|it| it.into_pyarray(py)).collect()
     };
     Ok((arrays(curve.extend), arrays(curve.retract), curve.speed, pythonize(py, &curve.metadata)?))
 }
@@ -70,13 +72,12 @@ fn sorted(py: Python<'_>, entries: Vec<Entry>) -> PyResult<Entries<'_>> {
 #[pyfunction]
 fn read_waves<'py>(
     py: Python<'py>,
-    deflection: (String, PyBackedBytes),
-    piezo: (String, PyBackedBytes),
+    waves: Vec<(String, PyBackedBytes)>,
     options: &Bound<'py, PyAny>,
 ) -> PyResult<Entries<'py>> {
     let options: Options = depythonize(options)?;
-    let waves = [&deflection, &piezo].map(|(name, data)| (name.as_str(), &data[..]));
-    sorted(py, py.detach(|| formats::read_waves(waves, &options))?)
+    let waves: Vec<_> = waves.iter().map(|(name, data)| (name.as_str(), &data[..])).collect();
+    sorted(py, py.detach(|| formats::read_waves(&waves, &options))?)
 }
 
 /// A column's numbers, or why it has none.

@@ -4,6 +4,7 @@
 mod bins;
 mod contact;
 pub mod flag;
+pub mod lock_in;
 mod outline;
 mod regions;
 mod samples;
@@ -82,11 +83,13 @@ impl Curve {
         Self::of(&Tidy::new(ramp, 0.0)?, find)
     }
 
-    /// For the joint fit, which needs no more of one curve than its outline.
-    pub fn outlined(ramp: &Ramp) -> Result<(Self, Outline)> {
+    /// For the joint fit, which needs no more of one curve than its outline. A `slow` ramp's
+    /// baseline drifts far, and has no drag that could be taken for that.
+    pub fn outlined(ramp: &Ramp, slow: bool) -> Result<(Self, Outline)> {
         let tidy = Tidy::new(ramp, 0.0)?;
         let (samples, path, piezo_noise) = followed(&tidy)?;
-        let (found, outline) = outline::find(&samples)?;
+        let (found, outline) =
+            if slow { outline::find_drifting(&samples) } else { outline::find(&samples) }?;
         let dip = path.at(found.dip.time).0;
         let bins = Bins::new(&samples, &path, |branch, from| {
             (outline.bin_width(&samples, branch, from, dip), usize::MAX)

@@ -6,9 +6,10 @@ use std::ops::Range;
 use super::contact::{self, NO_CONTACT};
 use super::regions::coarse;
 use super::samples::Samples;
-use super::{BranchRegions, Dip, EXTEND, Fault, Flag, Found, RETRACT, Span};
+use super::{Bin, BranchRegions, Curve, Dip, EXTEND, Fault, Flag, Found, RETRACT, Span};
 use crate::error::Result;
 use crate::model::NANOMETRE;
+use crate::numerics::Polynomial;
 use crate::numerics::statistics::mean;
 use crate::refuse;
 
@@ -40,11 +41,18 @@ pub struct Outline {
     landing: f64,
     /// How much steeper the top of the rise is than its middle: about 1 in contact, and 3 far from it.
     pub steepening: f64,
+    /// Of the baseline, in volts a second, if that was taken out. The level is then that at the turn.
+    pub drift: f64,
 }
 
 impl Outline {
     pub fn depth(&self) -> f64 {
         self.rise * self.sensitivity
+    }
+
+    /// The voltage in a `bin` of its `curve`, without the drift.
+    pub fn undrifted(&self, bin: &Bin, curve: &Curve) -> f64 {
+        bin.voltage - self.drift * (bin.time - curve.path.turn)
     }
 
     pub fn is_deep(&self) -> bool {
@@ -69,6 +77,25 @@ impl Outline {
         let widest = if piezo < self.wall { self.depth() / CONTACT_BINS } else { f64::MAX };
         (RELATIVE_WIDTH * nearest).min(widest).max(NARROWEST_BIN)
     }
+}
+
+/// The same as [`find`], once the drift between the baselines is taken out.
+pub(super) fn find_drifting(samples: &[Samples; 2]) -> Result<(Found, Outline)> {
+    let turn = samples[EXTEND].time[samples[EXTEND].len() - 1];
+    let mut far = Vec::new();
+    for (branch, it) in samples.iter().enumerate().filter(|it| it.1.len() > 0) {
+        far.extend(
+            baseline(&moving(it, branch)?, branch).map(|i| (it.time[i], it.voltage[i], 1.0)),
+        );
+    }
+    let drift = Polynomial::<2>::fit(far.into_iter(), 2).map_or(0.0, |line| line.slope(turn));
+    let mut level = samples.clone();
+    for Samples { time, voltage, .. } in &mut level {
+        voltage.iter_mut().zip(time).for_each(|(it, time)| *it -= drift * (*time - turn));
+    }
+    let (mut found, outline) = find(&level)?;
+    found.dip.voltage += drift * (found.dip.time - turn);
+    Ok((found, Outline { drift, ..outline }))
 }
 
 pub(super) fn find(samples: &[Samples; 2]) -> Result<(Found, Outline)> {
@@ -108,6 +135,7 @@ pub(super) fn find(samples: &[Samples; 2]) -> Result<(Found, Outline)> {
         landing: approach.piezo
             [first(&|it| approach.piezo[it] + deflection(it) < wall + NANOMETRE)],
         steepening: travel(0.35, 0.6) / travel(0.65, 0.9),
+        drift: 0.0,
     };
     if outline.wall > approach.piezo[far.end] {
         refuse!(

@@ -10,6 +10,7 @@ use crate::numerics::statistics::mean;
 /// Nothing in a drainage curve is finer than this, so closer samples are merged.
 const FINEST_SPACING: f64 = NANOMETRE;
 
+#[derive(Clone)]
 pub struct Samples {
     pub time: Vec<f64>,
     pub piezo: Vec<f64>,

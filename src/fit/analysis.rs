@@ -131,7 +131,7 @@ pub fn analyse(input: &Input, settings: &Settings) -> Result<Analysis> {
         );
     }
     let mut analysis =
-        analyse_whole(&Input { ramp, facts: input.facts.clone() }, &settings, false)?;
+        analyse_whole(&Input { ramp, facts: input.facts.clone(), ..*input }, &settings, false)?;
     let turn = Span(end - approach.time[0], end - approach.time[0]);
     analysis.regions[RETRACT] = BranchRegions { steady: turn, baseline: turn, contact: turn };
     analysis.branches[RETRACT] = Array2::zeros((3, 0));
@@ -156,7 +156,7 @@ pub fn without_tilt<T>(
     let tilt = Tilt::of(&input.ramp).unwrap_or_default();
     let voltages = input.ramp.each_ref().map(|branch| tilt.levelled(branch));
     let ramp = [EXTEND, RETRACT].map(|i| Branch { voltage: &voltages[i], ..input.ramp[i] });
-    let (mut analysis, rest) = work(&Input { ramp, facts: input.facts.clone() })?;
+    let (mut analysis, rest) = work(&Input { ramp, facts: input.facts.clone(), ..*input })?;
     analysis.contact_lines = analysis.contact_lines.map(|line| tilt.restored(line));
     analysis.virtual_deflection += tilt.volts_per_metre * analysis.sensitivity;
     Ok((analysis, rest))

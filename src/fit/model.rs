@@ -7,6 +7,7 @@ use super::law::{LAW_TERMS, Tangent};
 use super::table::{Parameter, Term};
 use crate::instrument::{FittedResponse, Microscope};
 use crate::model::electrolyte::implied_conductivity;
+use crate::model::oscillation::Oscillation;
 use crate::model::{DoubleLayer, Drag, Electrolyte, Forces, Hydrodynamics, System, Wall, WallKind};
 
 /// The most terms of the bumps along a contact line, and of an optical pattern.
@@ -46,6 +47,10 @@ pub struct Model {
     /// Read it through [`Model::system`].
     pub(super) physics: System,
     pub microscope: Microscope<FittedResponse>,
+    pub oscillation: Oscillation,
+    /// The friction of a sphere that slides to and fro with the oscillation, and of one that sticks.
+    pub(super) shaken_friction: f64,
+    pub(super) held_friction: f64,
     pub(super) viscosity_factor: f64,
     /// What this curve adds to the series' slip length.
     pub(super) own_slip: f64,
@@ -89,6 +94,9 @@ impl Model {
                 zero: 0.0,
             },
             microscope: Microscope::default(),
+            oscillation: Oscillation::default(),
+            shaken_friction: 0.0,
+            held_friction: 0.0,
             viscosity_factor: 1.0,
             own_slip: 0.0,
             own_compliance: 0.0,
@@ -135,10 +143,18 @@ impl Model {
         system.forces.electrolyte = electrolyte(&system.forces);
         system.lever.k_eff /= self.own_compliance.exp();
         system.forces.slip[1] += self.own_slip;
+        if self.is_driven() {
+            let shaken = self.oscillation.share_of_friction * self.shaken_friction;
+            system.friction = (shaken + self.held_friction).min(system.lever.geometry().friction_limit());
+        }
         if self.like_surfaces {
             system.forces.slip[0] = system.forces.slip[1];
         }
         system
+    }
+
+    pub fn is_driven(&self) -> bool {
+        self.oscillation.frequency > 0.0
     }
 
     /// With the kind of wall and of probe that other `settings` have.

@@ -10,7 +10,9 @@ use super::row::{Scale, Scope, Treatment};
 use super::table::Parameter::{self, *};
 use crate::calibration::Conversion;
 use crate::curve::Ramp;
+use crate::curve::lock_in::Output;
 use crate::error::Result;
+use crate::model::oscillation::Shaking;
 use crate::model::{Lever, ROOM_TEMPERATURE, WallKind};
 use crate::numerics::statistics::median;
 use crate::optimise::{Prior, Variable};
@@ -280,6 +282,9 @@ pub struct Groups {
     pub spot: usize,
     pub material: usize,
     pub condition: usize,
+    /// Curves with an oscillating drive are slow, and share no size of their noise with ramps.
+    #[serde(skip)]
+    pub driven: bool,
 }
 
 impl Groups {
@@ -313,6 +318,7 @@ pub struct Facts {
     pub piezo_measured: Option<bool>,
     /// Whether it was rebuilt from a table of forces, which has lost a line off each baseline.
     pub processed: bool,
+    pub shaking: Option<Shaking>,
     /// Why it could not even be read as a curve.
     pub refusal: Option<String>,
 }
@@ -325,5 +331,7 @@ impl Facts {
 
 pub struct Input<'a> {
     pub ramp: Ramp<'a>,
+    /// On each branch. It is empty without an oscillating drive.
+    pub lock_in: [Output<'a>; 2],
     pub facts: Facts,
 }

@@ -82,6 +82,8 @@ const MICROMETRES: Unit = Unit { si: "m", shown: "µm", size: 1e-6 };
 const NANONEWTONS: Unit = Unit { si: "N", shown: "nN", size: 1e-9 };
 
 const MICROSECONDS: Unit = Unit { si: "s", shown: "µs", size: 1e-6 };
+const MILLISECONDS: Unit = Unit { si: "s", shown: "ms", size: 1e-3 };
+const NANOMETRES_A_SECOND: Unit = Unit { si: "m/s", shown: "nm/s", size: NM };
 const PER_CENT: Unit = Unit { si: "", shown: "%", size: 0.01 };
 
 const PHYSICS: Row = Row {
@@ -143,6 +145,8 @@ const OPTICS: Row =
     Row { scope: Alignment, section: Section::Hidden, stage: Stage::Optics, ..PHYSICS };
 /// A deflection of which the curves may show any amount, or none.
 const EFFECT: Row = Row { unit: NANOMETRES, treatment: Sought, shrinks: true, ..OPTICS };
+/// What each curve with an oscillating drive has for itself.
+const DRIVEN: Row = Row { scope: Curve, shrinks: false, phase: Rough, ..EFFECT };
 const INSTRUMENT: Row = Row { section: Section::Instrument, ..PHYSICS };
 
 table! {
@@ -408,7 +412,7 @@ table! {
     }
     Drift "drift" in microscope.optics.drift {
         label: "Drift", meaning: "Of the baseline, in time",
-        unit: Unit { si: "m/s", shown: "nm/s", size: NM }, scope: Curve, phase: Rough, ..OPTICS
+        unit: NANOMETRES_A_SECOND, scope: Curve, phase: Rough, ..OPTICS
     }
     VirtualDeflection "virtual_deflection" in microscope.optics.virtual_deflection {
         label: "Virtual deflection", meaning: "The baseline's slope against the piezo",
@@ -456,5 +460,79 @@ table! {
         label: "Detector", meaning: "Volts as a polynomial in the deflection",
         unit: Unit { si: "V", shown: "V", size: 1.0 }, shrinks: true, stage: Stage::Detector,
         phase: Rough, ..OPTICS
+    }
+    DriveResponse "drive_response" in microscope.lock_in.drive {
+        label: "The drive as the lock-in reads it",
+        meaning: "The piezo's true amplitude, times the cosine and the sine of the phase's zero",
+        prior: Some((0.0, 1e-5)), stage: Stage::Readout, ..DRIVEN
+    }
+    Pickup "pickup" in microscope.lock_in.pickup {
+        label: "Pickup", meaning: "The two parts of what the lock-in reads without the lever",
+        prior: Some((0.0, 0.1 * NM)), shrinks: true, stage: Stage::Readout, ..DRIVEN
+    }
+    LockInDelay "lock_in_delay" in microscope.lock_in.delay {
+        label: "Delay of the lock-in", meaning: "By which its reading trails the piezo's channel",
+        unit: MILLISECONDS, prior: Some((0.0, 1.0)), stage: Stage::LockIn, ..DRIVEN
+    }
+    LockInSmoothing "lock_in_smoothing" in microscope.lock_in.smoothing {
+        label: "Smoothing of the lock-in",
+        meaning: "The standard deviation of the time that its filter looks back",
+        unit: MILLISECONDS, neutral: 1e-3, bounds: (1e-5, 100.0), prior: Some((1e-3, 1.0)),
+        scale: Square(10e-3), stage: Stage::LockIn,
+        phase: Whole, ..DRIVEN
+    }
+    LockInShape "lock_in_shape" in microscope.lock_in.shape {
+        label: "Shape of the lock-in's filter", meaning: "From 0 for one pole to 0.3 for many",
+        unit: NUMBER, neutral: 0.25, bounds: (0.0, 0.33), prior: Some((0.25, 0.05)), reach: 0.05,
+        scope: Scope::Series, stage: Stage::LockIn, phase: Whole, ..DRIVEN
+    }
+    GainSlope "gain_slope" in microscope.lock_in.gain_slope {
+        label: "Slope of the gain before the lock-in",
+        meaning: "Against the frequency, on logarithmic axes",
+        unit: NUMBER, prior: Some((0.0, 1.0)), scope: Scope::Series, stage: Stage::LockIn,
+        phase: Whole, ..DRIVEN
+    }
+    Swing "swing" in oscillation.swing {
+        label: "Swing of the gap",
+        meaning: "A factor on the square of the drive's amplitude, where that raises the damping",
+        unit: NUMBER, neutral: 1.0, prior: Some((1.0, 1.0)), stage: Stage::Oscillation, ..DRIVEN
+    }
+    OwnDrag "own_drag" in oscillation.own_drag {
+        label: "The lever's drag in an oscillation",
+        meaning: "What one frequency adds to the logarithm of the drag length",
+        unit: PER_CENT, prior: Some((0.0, 0.1)), shrinks: true, reach: 0.5,
+        stage: Stage::Oscillation, phase: Whole, ..DRIVEN
+    }
+    Inertia "inertia" in oscillation.inertia {
+        label: "Inertia of the lever", meaning: "One over the square of its resonance's frequency",
+        unit: Unit { si: "s²", shown: "ms²", size: 1e-6 }, bounds: (0.0, 1e-3),
+        prior: Some((0.0, 3e-8)), shrinks: true, scope: Scope::Series, stage: Stage::Oscillation,
+        ..DRIVEN
+    }
+    WallDrift "wall_drift" in microscope.drive.wall_drift {
+        label: "Drift of the wall", meaning: "Towards the sphere, during a slow ramp",
+        // It passes for a delay of the lock-in, and so must not shrink away unseen.
+        unit: NANOMETRES_A_SECOND, prior: Some((0.0, 0.4 * NM)), scope: Spot, stage: Stage::Drive,
+        ..DRIVEN
+    }
+    OwnDrift "own_drift" in microscope.drive.own_drift {
+        label: "A curve's own drift of the wall", meaning: "What it adds to that of its spot",
+        unit: NANOMETRES_A_SECOND, prior: Some((0.0, 0.2 * NM)), shrinks: true, stage: Stage::Drive,
+        ..DRIVEN
+    }
+    OwnLag "own_lag" in microscope.filter.own_lag {
+        label: "Delay of the mean deflection", meaning: "What a mean over cycles adds to the lag",
+        unit: MILLISECONDS, prior: Some((0.0, 1e-7)), stage: Stage::Filter, ..DRIVEN
+    }
+    ShakenFriction "shaken_friction" in shaken_friction {
+        label: "Friction under an oscillation", 
+        meaning: "Of a sphere that slides to and fro, which leaves little of it in the mean",
+        unit: NUMBER, neutral: 0.15, bounds: (-0.3, 2.0), prior: Some((0.15, 0.2)), reach: 0.3,
+        scope: Surface, stage: Stage::Motion, phase: Retraction, ..DRIVEN
+    }
+    HeldFriction "held_friction" in held_friction {
+        label: "Friction that an oscillation leaves", meaning: "Of a sphere that sticks within a cycle",
+        unit: NUMBER, bounds: (0.0, 1.0), prior: Some((0.0, 0.02)), shrinks: true, reach: 0.1,
+        scope: Surface, stage: Stage::Motion, phase: Retraction, ..DRIVEN
     }
 }

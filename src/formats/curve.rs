@@ -16,6 +16,8 @@ pub struct Branch {
     pub time: Vec<f64>,
     pub piezo: Vec<f64>,
     pub voltage: Vec<f64>,
+    /// The amplitude in the voltage's unit, and the phase in degrees.
+    pub lock_in: Option<[Vec<f64>; 2]>,
 }
 
 /// One ramp. The piezo falls and the voltage rises as the probe is pushed into the surface.

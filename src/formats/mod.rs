@@ -40,10 +40,10 @@ pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<E
     }
 }
 
-/// Reads an Asylum curve whose deflection and piezo are each in a file of their own.
-pub fn read_waves(waves: [(&str, &[u8]); 2], options: &Options) -> Result<Vec<Entry>> {
+/// Reads an Asylum curve whose deflection, piezo and any further channels are each in a file of their own.
+pub fn read_waves(waves: &[(&str, &[u8])], options: &Options) -> Result<Vec<Entry>> {
     options.check()?;
-    single(asylum::read_pair(waves, options))
+    single(asylum::read_separate(waves, options))
 }
 
 fn read_unpacked(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<Entry>> {

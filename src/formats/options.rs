@@ -27,6 +27,13 @@ pub struct Options {
     /// Whether a table holds force against separation, whatever its headings say.
     #[serde(default)]
     pub processed: bool,
+    /// Whether the piezo oscillated, so that a lock-in's two columns are wanted too.
+    #[serde(default)]
+    pub lock_in: bool,
+    pub amplitude: Option<String>,
+    pub phase: Option<String>,
+    pub in_phase: Option<String>,
+    pub quadrature: Option<String>,
 }
 
 impl Options {

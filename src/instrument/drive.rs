@@ -19,6 +19,10 @@ pub struct Drive {
     pub creep: f64,
     /// What the piezo lacked of its first recorded speed before the record, over the ramp's speed.
     pub start_speed: f64,
+    /// The speed at which the wall moves towards the sphere. It counts from the turn.
+    pub wall_drift: f64,
+    /// What one curve adds to that.
+    pub own_drift: f64,
 }
 
 /// Creep counts from this time after a move. Any other would only rescale the piezo.
@@ -51,8 +55,13 @@ impl Drive {
 
     pub fn true_path(&self, recorded: &Path) -> Path {
         let mut path = recorded.clone();
-        if (Self { start_speed: 0.0, ..*self }) != Self::default() {
+        if (Self { start_speed: 0.0, wall_drift: 0.0, own_drift: 0.0, ..*self }) != Self::default() {
             path.pieces = self.moved_pieces(recorded);
+        }
+        let drift = self.wall_drift + self.own_drift;
+        for piece in path.pieces.iter_mut().filter(|_| drift != 0.0) {
+            piece.coefficients[0] -= drift * (piece.start - recorded.turn);
+            piece.coefficients[1] -= drift;
         }
         if self.start_speed != 0.0 {
             // A run starts in steady motion along its first piece, which here has no length.

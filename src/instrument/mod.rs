@@ -6,6 +6,7 @@ mod drive;
 mod filter;
 mod hum;
 mod levelling;
+mod lock_in;
 mod optics;
 
 pub use detector::{DETECTOR_TERMS, Detector, FittedResponse, GivenResponse, Response};
@@ -13,6 +14,7 @@ pub use drive::Drive;
 pub use filter::Filter;
 pub use hum::{Hum, TONES};
 pub use levelling::Levelling;
+pub use lock_in::LockIn;
 pub use optics::{Bow, Fringes, Optics, mean_of_wave};
 
 use crate::model::Trajectory;
@@ -28,6 +30,11 @@ pub enum Stage {
     /// With any levelling. Both come from the side, so that nothing before them changes them either.
     Hum,
     Detector,
+    /// The lever's answer to an oscillating drive, the lock-in's filter, and its gain and pickup. They
+    /// leave the mean deflection as it is.
+    Oscillation,
+    LockIn,
+    Readout,
 }
 
 /// Where a signal is recorded: at single samples, or as means over bins.
@@ -48,6 +55,7 @@ pub struct Microscope<R> {
     pub hum: Hum,
     pub levelling: Levelling,
     pub detector: Detector<R>,
+    pub lock_in: LockIn,
 }
 
 /// A signal after each stage, at each of its places.

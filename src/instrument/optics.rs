@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::Places;
+use crate::model::NANOMETRE;
 
 /// Interference with light from the wall: a sine and a cosine of the gap.
 #[derive(Debug, Clone, Copy, Default)]
@@ -106,6 +107,13 @@ pub struct Optics {
 }
 
 impl Optics {
+    /// Against the piezo, at this position of it.
+    pub fn baseline_slope(&self, piezo: f64) -> f64 {
+        let [below, above] =
+            [-NANOMETRE, NANOMETRE].map(|it| self.bow.at(piezo + it - self.origin.1));
+        self.virtual_deflection + (above - below) / (2.0 * NANOMETRE)
+    }
+
     pub(super) fn see(&self, motion: &[[f64; 2]], gap: f64, places: &Places) -> Vec<f64> {
         let baseline = |((&time, &piezo), [angle, _]): ((&f64, &f64), &[f64; 2])| {
             angle

@@ -18,15 +18,22 @@ pub struct Tolerance {
     /// The same on retraction. The sphere creeps over the van der Waals minimum before it jumps,
     /// and the jump magnifies any error in that creep.
     pub leaving: f64,
+    /// The most that one step should change the separation, as a share of it.
+    pub stride: Option<f64>,
 }
 
 impl Tolerance {
     /// Keeps a whole ramp within a few thousandths of a nanometre.
-    pub const FINE: Self = Self { length: 3e-13, relative: 1e-5, leaving: 2e-7 };
+    pub const FINE: Self = Self { length: 3e-13, relative: 1e-5, leaving: 2e-7, stride: None };
     /// For fits, which leave out the jumps where errors grow.
-    pub const FIT: Self = Self { length: 3e-13, relative: 3e-4, leaving: 5e-5 };
+    pub const FIT: Self = Self { length: 3e-13, relative: 3e-4, leaving: 5e-5, stride: None };
     /// For a fit that is still far from its minimum.
-    pub const ROUGH: Self = Self { length: 6e-12, relative: 3e-3, leaving: 5e-4 };
+    pub const ROUGH: Self = Self { length: 6e-12, relative: 3e-3, leaving: 5e-4, stride: None };
+
+    /// A slow ramp hardly bends the lever, but its steps must still follow an oscillation's amplitude.
+    pub fn for_oscillation(self) -> Self {
+        Self { stride: Some(0.12), ..self }
+    }
 }
 
 impl Default for Tolerance {
@@ -119,6 +126,16 @@ impl Run<'_> {
         Ok(())
     }
 
+    fn longest_stride(&self) -> f64 {
+        match (self.tolerance.stride, &self.steps[..], &self.states[..]) {
+            (Some(share), [.., began, ended], [.., from, to]) => {
+                let moved = (to.separation - from.separation).abs();
+                share * to.separation / moved * (ended.time - began.time)
+            }
+            _ => f64::INFINITY,
+        }
+    }
+
     /// Integrates over a stretch in which the piezo's velocity is continuous.
     fn advance_to(&mut self, end: f64) -> Result<()> {
         // Shorter steps than this would be lost in the rounding of the time.
@@ -133,7 +150,7 @@ impl Run<'_> {
             // Stay short of the next piece but one, so that no feature of the path is skipped.
             let horizon = self.path.pieces.get(self.path.piece_index(now) + 2);
             length = length.min(horizon.map_or(f64::INFINITY, |piece| piece.start - now));
-            length = length.max(shortest);
+            length = length.min(self.longest_stride()).max(shortest);
             let time = if now + 1.1 * length >= end { end } else { now + length };
             length = time - now;
 
@@ -206,7 +223,7 @@ impl Run<'_> {
         if !predict {
             return Some((step, state, 0.0));
         }
-        let Tolerance { length, relative, leaving } = self.tolerance;
+        let Tolerance { length, relative, leaving, .. } = self.tolerance;
         let relative = if step.velocity > 0.0 { leaving } else { relative };
         let allowed = length.min(relative * state.separation);
         let missed = ((state.separation - separation).abs() / allowed)

@@ -10,6 +10,7 @@ pub mod forces;
 mod friction;
 pub mod integrator;
 pub mod lever;
+pub mod oscillation;
 pub mod path;
 mod poisson_boltzmann;
 mod regulation;

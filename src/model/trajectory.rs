@@ -172,6 +172,11 @@ impl Trajectory {
         [self.states[index].angle, self.states[index].separation]
     }
 
+    /// After each step.
+    pub fn separations(&self) -> Vec<f64> {
+        self.states.iter().map(|state| state.separation).collect()
+    }
+
     pub fn angle_at(&self, time: f64) -> f64 {
         let index = self.steps.partition_point(|step| step.time < time).min(self.steps.len() - 1);
         self.piece(index, &|step| [self.states[step].angle]).at(time)[0]

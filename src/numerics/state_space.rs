@@ -10,6 +10,8 @@ use super::vectorised;
 /// The processes. One with no memory is white noise.
 pub const SOURCES: usize = 9;
 pub type Sources = [f64; SOURCES];
+/// A series may go on with readings of another channel, whose processes have other sizes.
+pub type Sizes = [Sources; 2];
 
 /// One process at one reading: x = memory · (its last x) + new noise, of which loading · x is seen.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,11 +40,12 @@ pub struct Reading {
     pub links: [Link; SOURCES],
     /// White noise of known variance.
     pub floor: f64,
+    pub channel: usize,
 }
 
 pub struct Kalman<'a> {
     readings: &'a [Reading],
-    sizes: Sources,
+    sizes: Sizes,
     /// Each reading's gain, and one over the deviation of its innovation.
     updates: Vec<(Sources, f64)>,
 }
@@ -53,13 +56,13 @@ fn dot(left: &Sources, right: &Sources) -> f64 {
 
 impl<'a> Kalman<'a> {
     /// `sizes` are the variances of the processes.
-    pub fn new(readings: &'a [Reading], sizes: Sources) -> Self {
+    pub fn new(readings: &'a [Reading], sizes: Sizes) -> Self {
         let mut covariance = [[0.0; SOURCES]; SOURCES];
-        let update = |Reading { links, floor }: &Reading| {
+        let update = |Reading { links, floor, channel }: &Reading| {
             let (memory, loading) = (links.map(|it| it.memory), links.map(|it| it.loading));
             for (k, row) in covariance.iter_mut().enumerate() {
                 *row = from_fn(|j| row[j] * memory[k] * memory[j]);
-                row[k] += sizes[k] * links[k].renewal + links[k].jump;
+                row[k] += sizes[*channel][k] * links[k].renewal + links[k].jump;
             }
             let coupling: Sources = from_fn(|k| dot(&covariance[k], &loading));
             let variance = dot(&coupling, &loading).max(0.0) + floor;
@@ -173,9 +176,10 @@ impl<'a> Kalman<'a> {
     /// The best estimate of what each process adds to each reading, from the `derivatives`.
     pub fn parts(&self, derivatives: &[Sources]) -> Vec<Sources> {
         let mut states = [0.0; SOURCES];
-        let step = |(Reading { links, .. }, derivative): (&Reading, &Sources)| {
+        let step = |(Reading { links, channel, .. }, derivative): (&Reading, &Sources)| {
+            let sizes = &self.sizes[*channel];
             states = from_fn(|k| {
-                links[k].memory * states[k] + self.sizes[k] * links[k].renewal * derivative[k]
+                links[k].memory * states[k] + sizes[k] * links[k].renewal * derivative[k]
             });
             from_fn(|k| links[k].loading * states[k])
         };
@@ -199,7 +203,7 @@ mod tests {
             if (3..9).contains(&i) {
                 links[2] = Link::stationary(if i == 3 { 0.0 } else { 0.8 }, 0.2 * i as f64);
             }
-            Reading { links, floor: 0.05 }
+            Reading { links, floor: 0.05, channel: 0 }
         };
         (0..COUNT).map(reading).collect()
     }
@@ -222,7 +226,7 @@ mod tests {
             + DMatrix::identity(COUNT, COUNT) * 0.05;
         let inverse = covariance.clone().try_inverse().unwrap();
         let data = DVector::from_fn(COUNT, |i, _| ((i * i) as f64).sin());
-        let (kalman, mut whitened) = (Kalman::new(&readings, sizes), data.clone());
+        let (kalman, mut whitened) = (Kalman::new(&readings, [sizes; 2]), data.clone());
         kalman.whiten(whitened.as_mut_slice(), 1);
         assert!((kalman.log_determinant() - covariance.determinant().ln()).abs() < 1e-10);
         assert!((whitened.norm_squared() - data.dot(&(&inverse * &data))).abs() < 1e-10);

@@ -78,6 +78,17 @@ pub enum Finding {
         surface: usize,
         reference: usize,
     },
+    /// The driven `curves` of a spot slip more than its ramps by this `difference`.
+    MethodsDisagree {
+        difference: f64,
+        uncertainty: f64,
+        curves: Vec<usize>,
+    },
+    /// The highest `frequency` of a drive is near the lever's `resonance`.
+    Inertia {
+        frequency: f64,
+        resonance: f64,
+    },
     UnmodelledDelay {
         lag: f64,
     },
@@ -189,6 +200,11 @@ pub enum Finding {
         curves: Vec<usize>,
     },
     OtherAdhesion,
+    MethodsAgree {
+        difference: f64,
+        uncertainty: f64,
+        curves: Vec<usize>,
+    },
     ContactMisfit {
         size: f64,
     },

@@ -2,6 +2,7 @@
 
 pub mod estimate;
 pub mod finding;
+pub mod oscillation;
 pub mod outcome;
 pub mod study;
 pub mod summaries;

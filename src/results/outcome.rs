@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::estimate::{Estimate, Part};
 use super::finding::Finding;
+use super::oscillation::OscillationFit;
 use super::study::Comparison;
 use super::trend::Trend;
 use super::window::{WINDOW_STARTS, Window};
@@ -225,6 +226,7 @@ pub struct CurveFit {
     /// That of first-order noise which would average down as slowly as this curve's.
     pub noise_correlation: f64,
     pub ramp: RampSummary,
+    pub oscillation: Option<OscillationFit>,
 }
 
 /// What was found in the raw curve, whatever the method.

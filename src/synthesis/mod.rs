@@ -6,6 +6,7 @@
 mod baseline;
 pub mod blemishes;
 mod disturbances;
+mod lock_in;
 mod ramp;
 mod randomness;
 mod settings;
@@ -19,6 +20,7 @@ use crate::model::System;
 use crate::model::integrator::{Tolerance, integrate};
 use crate::refuse;
 use disturbances::Disturbances;
+use lock_in::Mean;
 pub use ramp::Ramp;
 use randomness::{Randomness, Source, normal};
 pub use settings::Instrument;
@@ -28,7 +30,8 @@ const LONGEST_DROPOUT: usize = 8;
 /// A ramp with more samples than this would take gigabytes.
 const MOST_SAMPLES: f64 = 1e7;
 
-/// Rows of time, piezo and voltage, and how many of their samples are the approach.
+/// Rows of time, piezo, voltage and any lock-in's amplitude and phase, and how many of their samples
+/// are the approach.
 ///
 /// The approach has `samples`, less any that are lost, and their rate stays the same throughout.
 /// Those of a pause are not kept.
@@ -40,6 +43,8 @@ pub fn record(
     seed: u64,
 ) -> Result<(Array2<f64>, usize)> {
     system.lever.check(system.friction)?;
+    let share = ramp.shaking.map_or(1.0, |it| it.share_of_friction(ramp.speed));
+    let system = &System { friction: share * system.friction, ..*system };
     let late = instrument.late_turn;
     if late.unsigned_abs() + 2 > samples {
         refuse!("late_turn = {late} leaves no branch of {samples} samples; give more samples");
@@ -67,11 +72,20 @@ pub fn record(
     if ramp.from_rest {
         true_path = ramp::from_rest(true_path);
     }
-    let trajectory = integrate(system, &ramp::prolonged(true_path, lead), Tolerance::FINE)?;
+    let tolerance = ramp.shaking.map_or(Tolerance::FINE, |_| Tolerance::FINE.for_oscillation());
+    let trajectory = integrate(system, &ramp::prolonged(true_path, lead), tolerance)?;
     let plain = microscope.record(&trajectory, system.forces.gap, &places);
+    let mean = Mean {
+        system,
+        trajectory: &trajectory,
+        microscope: &microscope,
+        places: &places,
+        record: &plain,
+    };
+    let output = ramp.shaking.map(|it| lock_in::output(&mean, it, instrument, randomness));
 
     let mut added = Disturbances::at(&places, &trajectory, system, instrument, randomness);
-    let Places { mut time, mut piezo, .. } = places;
+    let Places { time, mut piezo, .. } = places;
     baseline::add_swell(instrument, randomness, &time, &mut added);
     baseline::add_steps(instrument, randomness, &mut added);
     let volts = |(index, added): (usize, f64)| {
@@ -88,12 +102,14 @@ pub fn record(
     let limit = instrument.voltage_limit.unwrap_or(f64::MAX);
     voltage.iter_mut().for_each(|voltage| *voltage = voltage.clamp(-limit, limit));
 
-    for values in [&mut time, &mut piezo, &mut voltage] {
+    let mut channels = vec![time, piezo, voltage];
+    channels.extend(output.into_iter().flatten());
+    for values in &mut channels {
         values.drain(paused.clone());
     }
-    let kept = kept_samples(instrument, randomness, boundary, time.len());
-    let mut table = Array2::zeros((3, kept.len()));
-    for (mut row, values) in table.axis_iter_mut(Axis(0)).zip([time, piezo, voltage]) {
+    let kept = kept_samples(instrument, randomness, boundary, channels[0].len());
+    let mut table = Array2::zeros((channels.len(), kept.len()));
+    for (mut row, values) in table.axis_iter_mut(Axis(0)).zip(channels) {
         row.iter_mut().zip(&kept).for_each(|(cell, &index)| *cell = values[index]);
     }
     Ok((table, kept.partition_point(|&index| index < boundary)))

@@ -4,6 +4,7 @@ use serde::Deserialize;
 
 use crate::error::Result;
 use crate::model::integrator::{Tolerance, integrate};
+use crate::model::oscillation::Shaking;
 use crate::model::path::Cubic;
 use crate::model::{Path, System};
 use crate::refuse;
@@ -27,6 +28,7 @@ pub struct Ramp {
     pub rounding: f64,
     /// Whether the lever is at rest at the start, even if the piezo sets off at full speed.
     pub from_rest: bool,
+    pub shaking: Option<Shaking>,
 }
 
 impl Ramp {

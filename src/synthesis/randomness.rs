@@ -20,6 +20,7 @@ pub enum Source {
     Grip,
     Swell,
     Steps,
+    LockIn,
 }
 
 #[derive(Debug, Clone, Copy)]

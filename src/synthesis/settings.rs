@@ -64,6 +64,12 @@ pub struct Instrument {
     pub friction_variation: f64,
     pub bump_length: f64,
     pub contact_modulus: Option<f64>,
+    /// Towards the sphere, per second.
+    pub wall_drift: f64,
+    /// Of each of a lock-in's two poles; its phase in contact, in degrees; and its stray reading.
+    pub lock_in_time: Option<f64>,
+    pub lock_in_phase: f64,
+    pub pickup: f64,
 }
 
 impl Instrument {
@@ -93,9 +99,19 @@ impl Instrument {
         }
         Microscope {
             levelling: Default::default(),
+            lock_in: Default::default(),
             // A shift belongs to the recording, and leaves the piezo itself where it was told to be.
-            drive: Drive { hysteresis: self.hysteresis, ..Drive::default() },
-            filter: Filter { lag: self.lag, time: self.filter_time, shape: self.filter_shape },
+            drive: Drive {
+                hysteresis: self.hysteresis,
+                wall_drift: self.wall_drift,
+                ..Drive::default()
+            },
+            filter: Filter {
+                lag: self.lag,
+                own_lag: 0.0,
+                time: self.filter_time,
+                shape: self.filter_shape,
+            },
             optics: Optics {
                 origin: (0.0, 0.0),
                 offset: self.offset,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import afmslip
 import numpy as np
 
-from . import liquid, motion, piezo, processing, signals, track, unrest, walls
+from . import lever, liquid, motion, piezo, processing, signals, track, unrest, walls
 from .recording import Series, series
 from .settings import NM, UM, US, Filter, Inertia, Setup
 
@@ -345,7 +345,7 @@ def driven_settings(seed: int) -> dict:
         frequency = k_eff * between(30, 75) * NM / (12 * np.pi**2 * viscosity * radius**2)
     layer = (between(3, 15) * NN, between(5, 30) * NM)
     charged, length = seed % 4 == 3, between(150, 220) * UM if water else between(90, 160) * UM
-    return day_settings(seed, water) | {
+    day = day_settings(seed, water) | {
         "radius": radius,
         "k_eff": k_eff,
         "viscosity": viscosity,
@@ -372,6 +372,10 @@ def driven_settings(seed: int) -> dict:
         # In oil a lever is overdamped far beyond these frequencies.
         "inertia": Inertia() if water else None,
     }
+    # More friction would make the contact of a short lever with a large sphere run away.
+    modes = lever.modes(Setup(**day), viscosity)
+    most = 0.5 * abs(np.sum(modes.pushed / modes.times) / np.sum(modes.rubbed / modes.times))
+    return day | {"friction": min(day["friction"], float(most))}
 
 
 def driven_day(seed: int, **changes: object) -> Series:

@@ -49,8 +49,12 @@ LIMITS = {
     "step_height": Limits(0, 1e-6, "m", NANOMETRES),
     "contact_modulus": Limits(1e8, 1e13, "Pa", "3 GPa is 3e9"),
     "creep": Limits(0, 0.05, "", FRACTION),
+    "wall_drift": Limits(-1e-7, 1e-7, "m/s"),
+    "lock_in_time": Limits(1e-5, 10, "s", "times are in seconds, so 10 ms is 0.01"),
+    "lock_in_phase": Limits(-360, 360, "degrees"),
+    "pickup": Limits(0, 1e-7, "m", NANOMETRES),
 }
-_OPTIONAL = ("detector_range", "voltage_limit", "fringe_reach", "contact_modulus")
+_OPTIONAL = ("detector_range", "voltage_limit", "fringe_reach", "contact_modulus", "lock_in_time")
 COUNTS = {"spikes": (0, 10_000), "dropouts": (0, 10_000), "late_turn": (-10_000, 10_000)}
 COUNTS |= {"steps": (0, 100)}
 OF_A_TONE = {
@@ -131,6 +135,10 @@ class Instrument:
         contact_modulus: Hertz's, in Pa, of a sphere and a wall that yield a little.
         creep: The fraction by which the piezo moves on in each decade of time. With any, the
             curves say ``piezo_measured=False``.
+        wall_drift: The speed at which the wall moves towards the sphere.
+        lock_in_time: The time constant of each of a lock-in's two poles; by default two periods.
+        lock_in_phase: In degrees, as the lock-in reads it when the sphere follows the wall.
+        pickup: What the lock-in reads of the drive without the lever.
     """
 
     sensitivity: float = 50e-9
@@ -176,6 +184,10 @@ class Instrument:
     step_height: float = 1e-9
     contact_modulus: float | None = None
     creep: float = 0.0
+    wall_drift: float = 0.0
+    lock_in_time: float | None = None
+    lock_in_phase: float = 0.0
+    pickup: float = 0.0
 
     def __post_init__(self) -> None:
         for name, limits in LIMITS.items():

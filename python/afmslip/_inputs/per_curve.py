@@ -68,8 +68,13 @@ def has_names(given: Any) -> bool:
     )
 
 
-def by_name(argument: str, given: Any, series: Sequence[Given]) -> list[Any] | None:
-    """A value for each curve, if ``given`` is keyed by the curves' names or by their files."""
+def by_name(
+    argument: str, given: Any, series: Sequence[Given], default: object = None
+) -> list[Any] | None:
+    """A value for each curve, if ``given`` is keyed by the curves' names or by their files.
+
+    Without a ``default``, it must name them all.
+    """
     if not has_names(given):
         return None
     pairs = [(as_name(key), value) for key, value in given.items()]
@@ -81,7 +86,8 @@ def by_name(argument: str, given: Any, series: Sequence[Given]) -> list[Any] | N
             raise DataError(f"{argument} has two values for {key!r}; name each curve once")
     matches = [[key for key in _keys(curve) if key in values] for curve in series]
     spare = [*values.keys() - {key for keys in matches for key in keys}]
-    if missing := [curve.name for curve, keys in zip(series, matches, strict=True) if not keys]:
+    missing = [curve.name for curve, keys in zip(series, matches, strict=True) if not keys]
+    if missing and (default is None or spare):
         instead = f", and names {_some(spare)} instead" if spare else ""
         raise DataError(
             f"{argument} has no value for {_some(missing)}{instead}; key it by the curves' names "
@@ -90,7 +96,7 @@ def by_name(argument: str, given: Any, series: Sequence[Given]) -> list[Any] | N
     if spare:
         message = f"{argument} names {_some(spare)}, and no such curve was given"
         warnings.warn(message, DataWarning, stacklevel=5)
-    return [values[keys[0]] for keys in matches]
+    return [values[keys[0]] if keys else default for keys in matches]
 
 
 def _plain(path: str) -> str:

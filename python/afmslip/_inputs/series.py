@@ -96,7 +96,11 @@ def for_core(
     facts["piezo_measured"] = bool(measured) if isinstance(measured, Real | np.bool_) else None
     facts["processed"] = curve.metadata.get("processed") is True
     branches = (curve.extend, curve.retract)
-    return [array for b in branches for array in (b.time, b.piezo, b.voltage)], facts
+    arrays = [array for b in branches for array in (b.time, b.piezo, b.voltage)]
+    if curve._drive:
+        facts["shaking"] = curve._drive
+        arrays += [array for b in branches for array in b._arrays[3:]]
+    return arrays, facts
 
 
 def acquired(curve: Curve) -> float | None:

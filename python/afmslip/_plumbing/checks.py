@@ -27,6 +27,9 @@ _MICRONS = "lengths are in metres, so 10 µm is 10e-6"
 NANOMETRES = "lengths are in metres, so 3 nm is 3e-9"
 FRACTION = "it is a fraction, so 2 % is 0.02"
 
+# Of an oscillating drive, in Hz.
+_HIGHEST_FREQUENCY = 2000
+
 LIMITS = {
     "radius": Limits(1e-8, 1e-3, "m", _MICRONS),
     "length": Limits(5e-6, 1e-2, "m", _MICRONS),
@@ -53,6 +56,8 @@ LIMITS = {
     "probe_slip_uncertainty": Limits(0, 1e-6, "m", NANOMETRES),
     "min_separation": Limits(0, 1e-5, "m", NANOMETRES),
     "max_separation": Limits(1e-10, 1e-2, "m", "lengths are in metres, so 200 nm is 200e-9"),
+    "frequency": Limits(1, 1e12, "Hz"),
+    "drive_amplitude": Limits(1e-11, 5e-8, "m", NANOMETRES),
     "temperature": Limits(150, 700, "K", "kelvin are °C + 273.15"),
 }
 
@@ -180,3 +185,21 @@ def checked_speed(speed: object, name: str = "speed") -> float | None:
         if isinstance(speed, Real) and not isinstance(speed, bool) and 0 < float(speed) < math.inf:
             return float(speed)
     raise DataError(f"{name} must be a positive number in m/s, such as 10e-6, not {brief(speed)}")
+
+
+def oscillation(frequency: object, drive_amplitude: object) -> dict[str, float]:
+    """The two numbers of an oscillating drive by name, or none if there is no such drive."""
+    if frequency is None and drive_amplitude is None:
+        return {}
+    if frequency is None or drive_amplitude is None:
+        raise DataError(
+            "an oscillating drive needs both its frequency in Hz and its drive_amplitude in m; "
+            "give both, or neither"
+        )
+    hertz = number("frequency", frequency)
+    if hertz > _HIGHEST_FREQUENCY:
+        raise DataError(
+            f"frequency is {hertz:g} Hz, and a lever that is driven near its resonance needs "
+            f"another model; drive it at {_HIGHEST_FREQUENCY:g} Hz or less, far below the resonance"
+        )
+    return {"frequency": hertz, "drive_amplitude": number("drive_amplitude", drive_amplitude)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +20,7 @@ _Named = list[tuple[str, "pd.Series[Any]"]]
 # The columns and the options for the compiled reader.
 Extract = tuple[list["_core._Column"], dict[str, Any]]
 _ROLES = ("piezo", "voltage", "time", "segment")
+OUTPUTS = ("amplitude", "phase", "in_phase", "quadrature")
 
 
 def as_pandas(df: Any) -> pd.DataFrame:
@@ -144,6 +145,38 @@ def extract(df: pd.DataFrame, wanted: dict[str, Any], speed: float | None) -> Ex
     return [
         _cells(shown[i], column, needed.get(i)) for i, (_, column) in enumerate(columns)
     ], options
+
+
+def with_lock_in(
+    df: pd.DataFrame, ramp: Extract, wanted: dict[str, Any], is_driven: bool
+) -> Extract:
+    """What `extract` gave for a ``ramp``, with a lock-in's columns if it ``is_driven``."""
+    (cells, options), columns = ramp, _named(df)
+    names = [name for name, _ in columns]
+    named = {role: column for role, column in wanted.items() if column is not None}
+    check_lock_in(named, is_driven)
+    if not is_driven:
+        return ramp
+    for role, column in named.items():
+        options[role] = _as_option(column, _pointed_at(role, column, names), names)
+    # Any that the ramp has no numbers of may be the lock-in's. A "phase" may have passed for labels.
+    cells = [
+        (name, _numbers(name, column), cell[2]) if _may_be_output(name, cell) else cell
+        for (name, column), cell in zip(columns, cells, strict=True)
+    ]
+    return cells, options | {"lock_in": True}
+
+
+def _may_be_output(name: str, cell: _core._Column) -> bool:
+    is_hidden = not cell[0] and not _core.find_columns([name], "phase")
+    return isinstance(cell[1], str) and not is_hidden
+
+
+def check_lock_in(named: Iterable[str], is_driven: bool) -> None:
+    for role in () if is_driven else named:
+        raise DataError(
+            f"{role} names a lock-in's column; give the frequency and the drive_amplitude too"
+        )
 
 
 def extract_forces(

@@ -18,6 +18,10 @@ _FLAGS = {
         name: f"--{name}-column"
         for name in ("time", "piezo", "voltage", "segment", "separation", "force")
     },
+    **{
+        name: f"--{name.replace('_', '-')}-column"
+        for name in ("amplitude", "phase", "in_phase", "quadrature")
+    },
 }
 
 

@@ -30,16 +30,18 @@ _OUTPUT_HEADERS = (
     b"surface,",
     b"name,surface,",
     b"separation,force,uncertainty",
+    b"curve,separation,stiffness,damping",
     b"curve,branch,time (s),separation (m)",
 )
 _OUTPUT_TABLE = re.compile(
-    r"(.*[-_. ])?(summary|curves|budget|covariance|windows|forces|rivals|static_force"
+    r"(.*[-_. ])?(summary|curves|budget|covariance|windows|forces|rivals|static_force|impedance"
     r"|surfaces|spots|differences)([-_. ].*)?\.csv"
 )
 
 # Each in order of preference.
 _DEFLECTIONS = ("DeflV", "Defl")
 _PIEZOS = ("ZSnsr", "LVDT", "Raw")
+_OF_A_LOCK_IN = (("Amp", "Amp1", "AmpV"), ("Phase", "Phase1"))
 _WAVE = re.compile(r"(.*?)(deflv?|zsnsr|lvdt|raw|(?<=\d{4})[a-z]+\d?)\.ibw", re.I | re.S)
 _HEADER_BYTES = 384
 
@@ -127,10 +129,12 @@ def find_files(source: Source) -> tuple[list[str], list[str]]:
 
 @dataclass(frozen=True)
 class Pair:
-    """The two files of one curve, each after the name of its channel."""
+    """The two files of one curve, and any of a lock-in, each after the name of its channel."""
 
     deflection: tuple[str, str]
     piezo: tuple[str, str]
+    amplitude: tuple[str, str] | None
+    phase: tuple[str, str] | None
 
     @property
     def as_one_file(self) -> str:
@@ -173,7 +177,8 @@ def paired(files: list[str]) -> list[str | Pair]:
         match = _WAVE.fullmatch(path.name)
         if not (match and _is_single_wave(path)):
             return None
-        deflection, piezo = (first(path.parent, match[1], c) for c in (_DEFLECTIONS, _PIEZOS))
-        return Pair(deflection, piezo) if deflection and piezo else None
+        channels = (_DEFLECTIONS, _PIEZOS, *_OF_A_LOCK_IN)
+        deflection, piezo, amplitude, phase = (first(path.parent, match[1], c) for c in channels)
+        return Pair(deflection, piezo, amplitude, phase) if deflection and piezo else None
 
     return list(dict.fromkeys(pair(file) or file for file in files))

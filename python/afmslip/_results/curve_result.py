@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .._inputs import series
 from .._plumbing.checks import Array
 from ..curve import Curve
-from .outcome import TRACE_COLUMNS, CurveOutcome, Periods
+from .outcome import TRACE_COLUMNS, CurveOutcome, OscillationFit, Periods
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,9 @@ class CurveResult:
         regions: Of the approach and of the retraction.
         min_shear_rate, max_shear_rate: In 1/s, at the wall, over the last 100 nm of the approach
             that were fitted, where slip shows.
+        oscillation: Under an oscillating drive, the piezo's ``amplitude`` as the lock-in reads it,
+            the ``phase`` in contact (degrees) and whether its sign is ``reversed``, the lock-in's
+            ``delay`` and ``smoothing``, its ``pickup``, and the ``wall_drift``.
     """
 
     name: str
@@ -120,6 +123,7 @@ class CurveResult:
     trace: Trace | None = None
     min_shear_rate: float = math.nan
     max_shear_rate: float = math.nan
+    oscillation: OscillationFit | None = None
 
     @property
     def _metadata(self) -> dict[str, Any]:
@@ -151,5 +155,6 @@ def build(
         columns: dict[str, Any] = dict(zip(TRACE_COLUMNS, table.T, strict=True))
         columns |= {name: columns[name] > 0 for name in ("retracting", "fitted")}
         values |= {"regions": regions_of(given, fit.ramp.regions), "trace": Trace(**columns)}
+        values["oscillation"] = fit.oscillation
     values |= {name: float(number) for name, number in numbers.items()}
     return CurveResult(given.name, given, viscosity, found.used, flags, **values)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._inputs import instrument, system
+from .._inputs import drives, instrument, system
 from .._inputs.instrument import Instrument
 from .._plumbing.checks import Array
 from ..curve import Branch, Curve
@@ -52,6 +52,7 @@ def arguments(result: FitRecord) -> dict[str, Any]:
         "retract_speeds": [each.speed * _speed_ratio(curve) for each, curve in used],
         "pause": [_pause(curve) for _, curve in used],
         "from_rest": bool(effects and "start_speed" in effects.fitted),
+        **_drives([curve for _, curve in used]),
         "samples": int(np.median([_samples(curve) for _, curve in used])),
         "instrument": [
             _instrument(result, each, curve, gain)
@@ -62,6 +63,12 @@ def arguments(result: FitRecord) -> dict[str, Any]:
             for index, (each, _) in enumerate(used)
         ],
     }
+
+
+def _drives(curves: list[Curve]) -> dict[str, Any]:
+    if not any(curve.frequency for curve in curves):
+        return {}
+    return {name: [getattr(curve, name) for curve in curves] for name in drives.ARGUMENTS}
 
 
 def as_kept(result: FitRecord, curves: list[Curve]) -> list[Curve]:
@@ -199,6 +206,10 @@ def _instrument(result: FitRecord, found: CurveResult, curve: Curve, gain: float
         **{name: blemishes[name] for name in instrument.COUNTS if name in blemishes},
         "spike_height": blemishes["spike_volts"] * abs(found.sensitivity),
     }
+    if driven := found.oscillation:
+        # Two like poles, which delay as the lock-in does.
+        measured |= {"lock_in_time": driven.delay / 2, "lock_in_phase": driven.phase}
+        measured |= {"pickup": driven.pickup, "wall_drift": driven.wall_drift}
     if prior := ROWS["filter_shape"].prior:
         # The fit hardly moves it from there, and does not report it.
         measured["filter_shape"] = prior[0]

@@ -159,6 +159,26 @@ class Ramp(Record, frozen=True):
     wall: Found
 
 
+class Impedance(Record, frozen=True):
+    separation: Real
+    retracting: bool
+    stiffness: Found
+    damping: Found
+    model_damping: Found
+    stick_damping: Found
+
+
+class OscillationFit(Record, frozen=True):
+    amplitude: Size
+    phase: Real
+    reversed: bool
+    delay: Real
+    smoothing: Size
+    pickup: Size
+    wall_drift: Real
+    impedance: list[Impedance]
+
+
 class CurveFit(Record, frozen=True):
     slip_length: OwnValue
     k_eff: OwnValue
@@ -170,6 +190,7 @@ class CurveFit(Record, frozen=True):
     noise_correlation: Found
     ramp: Ramp
     shear_rates: tuple[Error, Error] = (Error(math.nan), Error(math.nan))
+    oscillation: OscillationFit | None = None
 
 
 class Flag(Record, frozen=True):

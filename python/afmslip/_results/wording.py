@@ -127,6 +127,11 @@ class _Entry:
 
 
 # The most serious come first.
+def _driven_less_ramps(f: SimpleNamespace) -> str:
+    difference = plus_minus(f.difference * 1e9, f.uncertainty * 1e9)
+    return f"the slip length of the driven curves less that of the ramps is {difference} nm"
+
+
 _WARNINGS: dict[str, Words] = {
     "linear_method": lambda f: (
         "The linear method ignores the detector's curvature, which can give several times too "
@@ -173,6 +178,15 @@ _WARNINGS: dict[str, Words] = {
             "Use the joint method, or give the whole lag as known to take it out."
         ),
         remedy="use the joint method, for the delay between the channels",
+    ),
+    "inertia": lambda f: (
+        f"The curves show the lever's inertia: the drive at {f.frequency:.0f} Hz is near a "
+        f"resonance at about {significant(f.resonance, 2)} Hz, where the model no longer holds. "
+        "Drive at under an eighth of the resonance in the liquid, or use a stiffer lever."
+    ),
+    "methods_disagree": lambda f: (
+        f"The two methods disagree: {_driven_less_ramps(f)}, in {f.listed}. Check that they were "
+        "taken on one spot and at one temperature, and fit each kind by itself."
     ),
     "one_sided": lambda f: (
         "The curves fit clearly better if the sphere does not slip and the wall slips by "
@@ -395,6 +409,7 @@ _NOTES: dict[str, Words] = {
         "The pull-offs are not those of one van der Waals force. Their departure from it is "
         "modelled, so the Hamaker constant comes mostly from the approach."
     ),
+    "methods_agree": lambda f: f"The two methods agree: {_driven_less_ramps(f)}.",
     "contact_misfit": lambda f: (
         f"The contact lines depart from the model by {_nm(f.size, 2)}. That is modelled, as "
         "bumps and yielding, and widens the interval."

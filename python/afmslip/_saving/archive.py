@@ -81,9 +81,7 @@ def write(saved: FitRecord | StudyRecord, file: BinaryIO) -> None:
         for index, (curve, trace) in enumerate(zip(result._given, result._traces, strict=True)):
             _write_array(pack, f"{index}/trace", trace)
             for name in _BRANCHES if isinstance(curve, Curve) else ():
-                branch = getattr(curve, name)
-                rows = np.stack([branch.time, branch.piezo, branch.voltage])
-                _write_array(pack, f"{index}/{name}", rows)
+                _write_array(pack, f"{index}/{name}", np.stack(getattr(curve, name)._arrays))
         _check_size(pack)
 
 
@@ -211,7 +209,8 @@ def _given(pack: zipfile.ZipFile, index: int, entry: SavedCurve) -> Given:
         raise ValueError(f"curve {index} lacks its speed or its metadata")
     extend, retract = (Branch(*_array(pack, f"{index}/{name}")) for name in _BRANCHES)
     metadata = entry.metadata if isinstance(entry.metadata, dict) else {}
-    return restored(entry.name, extend, retract, entry.speed, metadata)
+    drive = {"frequency": entry.frequency, "drive_amplitude": entry.drive_amplitude}
+    return restored(entry.name, extend, retract, entry.speed, metadata, drive)
 
 
 def _array(pack: zipfile.ZipFile, name: str) -> NDArray[np.float64]:
@@ -236,4 +235,4 @@ def _is_saved_result(path: Path) -> bool:
 def _describe(curve: Given) -> dict[str, Any]:
     if isinstance(curve, Unusable):
         return asdict(curve)
-    return {"name": curve.name, "speed": curve.speed, "metadata": curve.metadata}
+    return {"name": curve.name, "speed": curve.speed, "metadata": curve.metadata} | curve._drive

@@ -28,13 +28,15 @@ FORMAT_VERSION = 4
 
 
 class SavedCurve(Record, frozen=True):
-    """It has a ``reason`` why it is no curve, or else the other two."""
+    """It has a ``reason`` why it is no curve, or else a speed and metadata."""
 
     # Version 0.1.0 took any name and any metadata, and saved them as they were.
     name: Any
     speed: Positive | UnsetType | None = UNSET
     metadata: Any = UNSET
     reason: str | UnsetType = UNSET
+    frequency: Positive | None = None
+    drive_amplitude: Positive | None = None
 
 
 class Description(Record, frozen=True):

@@ -12,6 +12,7 @@ name is drawn in any installed font that has its characters.
 
 from ._calibration import calibration
 from ._contact_lines import contact_lines_against_speed
+from ._damping import damping
 from ._deflection import deflection
 from ._estimates import budget, methods, windows
 from ._lever import drag, lever_shape
@@ -28,6 +29,7 @@ __all__ = [
     "calibration",
     "contact_and_adhesion",
     "contact_lines_against_speed",
+    "damping",
     "deflection",
     "drag",
     "force_over_speed",

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 
 from .. import plots
+from .._presenting import impedance
 from .._results.series import FitRecord
 from .._results.speeds import across_speeds
 from .._results.study import StudyRecord
@@ -76,6 +77,18 @@ EXPORTED = {
         "Result",
     ),
 }
+_DAMPING = Entry(
+    "Inverse damping against separation",
+    plots.damping,
+    "From the lock-in's amplitude and phase. Slip lifts the points above the line without slip "
+    "(dashed). Open markers are of the retraction.",
+    "Answer",
+)
+# A ramp that carries an oscillation is too slow for these to show anything.
+_OF_FAST_RAMPS = (
+    *(plots.force_over_speed, plots.speed_over_force, plots.methods, plots.drag),
+    *(plots.contact_lines_against_speed, plots.lever_shape, plots.slip_against_speed),
+)
 _OF_THE_SERIES: tuple[Entry, ...] = (
     Entry(
         "All speeds", _all_speeds, "The approach of each curve, with one model for all.", "Result"
@@ -157,9 +170,21 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
 )
 
 
+def exported(result: FitRecord) -> dict[str, Entry]:
+    """The figures that lead the page. The mean deflection of a driven curve shows no slip."""
+    if not impedance.is_measured(result):
+        return EXPORTED
+    shown = EXPORTED if _has_ramps(result) else {"deflection": EXPORTED["deflection"]}
+    return {"damping": _DAMPING} | shown
+
+
+def _has_ramps(result: FitRecord) -> bool:
+    return not all(curve.oscillation for curve in result._used)
+
+
 def draw(result: FitRecord, threads: int | None) -> list[Picture]:
-    """Every figure, with those of `EXPORTED` first."""
-    pictures = [main_picture(result, entry) for entry in EXPORTED.values()]
+    """Every figure, with those that are `exported` first."""
+    pictures = [main_picture(result, entry) for entry in exported(result).values()]
     pictures += [picture(result, entry) for entry in _of_the_series(result, threads)]
     flagged = [(i, curve) for i, curve in enumerate(result.curves) if curve.flags and curve.curve]
     for index, curve in flagged[:_MOST_FLAGGED]:
@@ -188,6 +213,8 @@ def _of_the_series(result: FitRecord, threads: int | None) -> Iterator[Entry]:
     used, some = len(result._used), across_speeds(result, MOST_NAMED)
     for entry in _OF_THE_SERIES:
         title, plot, caption, section = entry
+        if plot in _OF_FAST_RAMPS and not _has_ramps(result):
+            continue
         if plot is plots.slip_map and len(spots(result)) < 2:
             continue
         if plot is plots.static_force and not result._outcome.static_force:

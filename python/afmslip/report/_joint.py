@@ -1,7 +1,7 @@
 """The methods paragraph's sentences on what a joint fit did with one series."""
 
 from .._plumbing.digits import significant
-from .._plumbing.prose import listed
+from .._plumbing.prose import counted, listed
 from .._presenting.series_text import nanometres, value_text
 from .._results.findings import Faults
 from .._results.series import FitRecord
@@ -58,7 +58,21 @@ def objective(result: FitRecord) -> str:
 
 
 def treatment(result: FitRecord) -> tuple[str, ...]:
-    return _TREATMENT if is_marginal(result) else ()
+    return (*_TREATMENT, *_oscillation(result)) if is_marginal(result) else ()
+
+
+def _oscillation(result: FitRecord) -> list[str]:
+    curves = [it.curve for it in result._used if it.oscillation and it.curve]
+    frequencies = sorted({curve.frequency for curve in curves if curve.frequency})
+    if not frequencies:
+        return []
+    span = " to ".join(dict.fromkeys(f"{it:.4g}" for it in (frequencies[0], frequencies[-1])))
+    return [
+        f"In {counted(len(curves), 'curve')} the piezo also oscillated at {span} Hz. The lock-in's "
+        "amplitude and phase were fitted with the mean deflection, away from contact and the jumps, "
+        "with the drive's amplitude and phase, the lock-in's delay, its pickup and the wall's drift "
+        "free for each curve."
+    ]
 
 
 def _instrument(result: FitRecord, effects: Faults) -> list[str]:

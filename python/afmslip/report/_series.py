@@ -8,7 +8,7 @@ from pathlib import Path
 from .._plumbing.cells import csv_text
 from .._plumbing.digits import part_of, plus_minus, significant, source_label
 from .._plumbing.prose import Table
-from .._presenting import forces, rows, trends, verdicts
+from .._presenting import forces, impedance, rows, trends, verdicts
 from .._presenting import series_tables as tables
 from .._presenting.rows import Row, frame, of_curves, of_estimate
 from .._presenting.series_text import (
@@ -38,7 +38,7 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
         **as_csv(result, ranked),
         "forces.csv": partial(forces.write_fit, result),
     }
-    for (name, entry), picture in zip(_figures.EXPORTED.items(), pictures, strict=False):
+    for (name, entry), picture in zip(_figures.exported(result).items(), pictures, strict=False):
         contents |= _figures.as_files(result, entry.plot, picture, name)
     contents["result.afmslip"] = partial(archive.write, result)
     is_open = ranked and not verdicts.is_settled(result, ranked)
@@ -151,6 +151,8 @@ def as_csv(result: FitRecord, ranking: Ranking | None) -> dict[str, bytes]:
         rows += [{"quantity": "note", "note": text, "code": "rivals"} for text in texts]
     if result._outcome.static_force:
         frames["static_force"] = tables.static_force(result)
+    if impedance.is_measured(result):
+        frames["impedance"] = impedance.as_dataframe(result)
     frames = {"summary": frame(rows, _SUMMARY_COLUMNS)} | frames
     return {
         f"{name}.csv": csv_text([table.columns, *table.itertuples(index=False)])

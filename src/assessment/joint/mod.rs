@@ -4,6 +4,7 @@ mod adoption;
 mod alternatives;
 mod budget;
 mod derived;
+mod driven;
 mod effects;
 mod estimates;
 mod own;
@@ -139,6 +140,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
             .findings
             .extend(start::is_on_trust(series.members()).then_some(Finding::TakenOnTrust));
         outcome.findings.extend(effects::notes(fit, &faults, &outcome));
+        outcome.findings.extend(driven::findings(fit, own));
         outcome.faults = Some(faults);
         let Some(choice) = choice else {
             study::compare(&budget, &self.choices, own, &mut outcome)?;

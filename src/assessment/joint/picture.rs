@@ -91,6 +91,7 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
         noise_correlation: correlation_for(
             (white + 2.0 * COLOURED_SAMPLES * coloured) / (white + coloured),
         ),
+        oscillation: super::driven::picture(&signal),
         // The wall that the sphere feels is a little outside h = 0.
         ramp: RampSummary::new(
             member,

@@ -131,6 +131,7 @@ fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome>
     let (white, motion) =
         (member.white_variance(), comparison.trajectory.angle_and_separation(&curve.bins.times));
     let fit = CurveFit {
+        oscillation: None,
         slip_length: evidence.slip_length,
         k_eff: evidence.k_eff,
         measured: Landmarks {

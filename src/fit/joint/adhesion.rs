@@ -41,18 +41,20 @@ impl Adhesion {
             && member.outline.level - curve.dip.voltage > CALIBRATED_BELOW * member.outline.rise
         {
             // The sphere has hardly left the wall, so the lever has followed the piezo.
-            let seen = curve.dip.time - signal.model.microscope.filter.lag;
+            let seen = curve.dip.time - signal.model.microscope.filter.delay();
             modelled - (signal.motion.path.at(seen).0 - signal.motion.path.at(time).0)
         } else {
             signal.angle_at((curve.dip.time, curve.dip.voltage))
         };
         let noise = curve.noise.voltage / signal.gain_at(0.0);
         let size = angle.abs().max(10.0 * NANOMETRE);
+        // An oscillation may pull the sphere off early, by up to its amplitude.
+        let shaken = if member.driven.is_some() { signal.model.oscillation.amplitude } else { 0.0 };
         let end = curve.path.at(curve.regions[RETRACT].steady.1).0 - signal.model[Zero];
         Some(Self {
             angle,
             missed: angle - modelled,
-            deviation: (REPEATABILITY * size).hypot(noise).hypot(curve.dip.missed),
+            deviation: (REPEATABILITY * size).hypot(noise).hypot(curve.dip.missed).hypot(shaken),
             lets_go: member.pull(signal.model[Zero]) < 0.95 * end,
         })
     }

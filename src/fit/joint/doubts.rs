@@ -39,8 +39,9 @@ pub fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str
         (it.source.as_str(), it.parameter, share * it.deviation(model[it.parameter]))
     };
     let speeds = || series.members.iter().map(|member| member.speed());
-    let parted =
-        speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
+    // An oscillation parts static forces from drainage by their phase.
+    let parted = series.members.iter().any(|member| member.driven.is_some())
+        || speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
     let wall = doubt_of_the_wall(series, curve, parted);
     let steeper = (wall > 0.0).then(|| (STEEPER, Gap, wall / model.slope(Gap)));
     let unreached = unreached_wall(series, curve).map(|_| UNREACHED.1 * model[DebyeLength]);

@@ -2,11 +2,14 @@
 //! wall they lie, and the shape of their noise. It is fixed while a fit climbs, and fits that are
 //! compared share it.
 
+use std::sync::Arc;
+
 use super::adhesion::Adhesion;
+use super::driven::rows::{Mean, Row};
 use super::noise::Source;
 use super::signal::Signal;
 use super::site::Site;
-use super::{coverage, noise};
+use super::{coverage, driven, noise};
 use crate::curve::RETRACT;
 use crate::fit::table::Parameter::Zero;
 use crate::model::NANOMETRE;
@@ -36,9 +39,11 @@ pub struct Frame {
     pub sites: Vec<Site>,
     /// Each fitted bin, with its deflection per volt.
     pub rows: Vec<(usize, f64)>,
+    /// The fitted bins of a lock-in.
+    pub lock_in: Arc<[Row]>,
     /// The deepest pull, if that is fitted.
     pub pull_off: Option<Adhesion>,
-    /// For the rows, and then for that pull.
+    /// For the rows, the lock-in's real parts, its imaginary ones, and last that pull.
     pub readings: Vec<Reading>,
     /// The steps of the baseline: each one's bin, and the square of its height over the usual walk's.
     pub steps: Vec<(usize, f64)>,
@@ -54,7 +59,12 @@ impl Frame {
                 (per_volt * curve.noise.voltage).powi(2) / curve.bins.all[rows[row].0].count;
             Reading { floor: white + ROUGH_NOISE.powi(2), ..Reading::default() }
         };
-        Self { readings: (0..rows.len()).map(reading).collect(), rows, ..Self::default() }
+        let mut readings: Vec<_> = (0..rows.len()).map(reading).collect();
+        let lock_in = lock_in_rows(signal, &rows, 0.0);
+        if let Some(it) = &signal.member.driven {
+            readings.extend(driven::noise::rough(it, &signal.model, &lock_in));
+        }
+        Self { readings, rows, lock_in, ..Self::default() }
     }
 
     /// The one after the `last`. `nearest` is the least separation that is fitted, and the deepest pull
@@ -62,7 +72,8 @@ impl Frame {
     pub fn new(signal: &Signal, last: &Self, nearest: f64, pulls: bool) -> Self {
         // The noise at the turn and the filter that is fitted there would otherwise chase each other.
         let filter = &signal.model.microscope.filter;
-        let reach = filter.lag.hypot(filter.time.max(UNSEEN_FILTER));
+        let unseen = signal.member.driven.as_ref().map_or(UNSEEN_FILTER, |it| 0.3 * it.period());
+        let reach = filter.delay().hypot(filter.time.max(unseen));
         let filter_reach = last.filter_reach.map_or(reach, |last| last.midpoint(reach));
         let bins = &signal.member.curve.bins;
         let site = |bin: usize| {
@@ -84,6 +95,10 @@ impl Frame {
         let fitted = coverage::settled(signal, adhesion, firm, nearest);
         let mut readings = noise::readings(signal, &law, firm, filter_reach, &sites, &fitted);
         let rows: Vec<_> = fitted.into_iter().map(|bin| (bin, signal.gain(bin).recip())).collect();
+        let lock_in = lock_in_rows(signal, &rows, nearest);
+        if let Some(it) = &signal.member.driven {
+            readings.extend(driven::noise::readings(it, &signal.model, &lock_in));
+        }
 
         // A pull-off that is fitted bin by bin would count twice.
         let dip = bins.times.partition_point(|&time| time < signal.member.curve.dip.time);
@@ -93,17 +108,23 @@ impl Frame {
             pull_off.map(|it| Reading { floor: it.deviation.powi(2), ..Reading::default() }),
         );
         let (tolerance, filter_reach) = (Tolerance::FIT, Some(filter_reach));
-        Self { tolerance, filter_reach, sites, rows, pull_off, readings, steps: Vec::new() }
+        Self {
+            tolerance,
+            filter_reach,
+            sites,
+            rows,
+            lock_in,
+            pull_off,
+            readings,
+            steps: Vec::new(),
+        }
     }
 
     /// With as much noise in each reading as either frame allows, so that it favours neither model.
     pub fn forgiving(&self, other: &Self) -> Self {
         let mut frame = self.clone();
         for (row, reading) in frame.readings.iter_mut().enumerate() {
-            let theirs = match self.rows.get(row) {
-                Some(own) => other.rows.binary_search_by_key(&own.0, |it| it.0).ok(),
-                None => other.pull_off.map(|_| other.rows.len()),
-            };
+            let theirs = self.counterpart(row, other);
             let lacking = Reading { floor: FAR * FAR, ..*reading };
             let theirs = theirs.map_or(lacking, |it| other.readings[it]);
             reading.floor = reading.floor.max(theirs.floor);
@@ -115,13 +136,42 @@ impl Frame {
         frame
     }
 
+    /// The reading of `other` that is of the same measurement as this `reading`.
+    fn counterpart(&self, reading: usize, other: &Self) -> Option<usize> {
+        if let Some(own) = self.rows.get(reading) {
+            return other.rows.binary_search_by_key(&own.0, |it| it.0).ok();
+        }
+        let (place, count) = (reading - self.rows.len(), self.lock_in.len());
+        if place >= 2 * count {
+            return other.pull_off.map(|_| other.readings.len() - 1);
+        }
+        let index = other.lock_in_index(&self.lock_in[place % count])?;
+        other.lock_in_readings().nth(index).map(|parts| parts[place / count])
+    }
+
+    fn lock_in_index(&self, row: &Row) -> Option<usize> {
+        self.lock_in.binary_search_by(|it| it.bin.time.total_cmp(&row.bin.time)).ok()
+    }
+
+    /// For each of the lock-in's rows, the readings of its two parts.
+    pub fn lock_in_readings(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let (first, count) = (self.rows.len(), self.lock_in.len());
+        (first..first + count).map(move |real| [real, real + count])
+    }
+
     pub fn sited_as(self, other: &Self) -> Self {
-        Self { sites: other.sites.clone(), ..self }
+        let sited = |own: &Row| other.lock_in_index(own).map_or(*own, |it| other.lock_in[it]);
+        Self {
+            sites: other.sites.clone(),
+            lock_in: self.lock_in.iter().map(sited).collect(),
+            ..self
+        }
     }
 
     /// Adds to the variance of the pull.
     pub fn doubt_pull(&mut self, variance: f64) {
-        self.readings[self.rows.len()..].iter_mut().for_each(|it| it.floor += variance);
+        let first = self.rows.len() + 2 * self.lock_in.len();
+        self.readings[first..].iter_mut().for_each(|it| it.floor += variance);
     }
 
     /// Whether that has left the pull next to no weight.
@@ -157,4 +207,17 @@ impl Frame {
     pub fn fitted(&self) -> impl Iterator<Item = &Site> {
         self.rows.iter().map(|row| &self.sites[row.0])
     }
+
+    /// Of each reading but the pull.
+    pub fn separations(&self) -> impl Iterator<Item = f64> {
+        let lock_in = self.lock_in.iter().map(|row| &row.site);
+        self.fitted().chain(lock_in.clone()).chain(lock_in).map(|site| site.separation)
+    }
+}
+
+/// Beside the `fitted` bins of the mean deflection. A plain ramp has none.
+fn lock_in_rows(signal: &Signal, fitted: &[(usize, f64)], nearest: f64) -> Arc<[Row]> {
+    let Signal { member, motion, record, model, .. } = signal;
+    let mean = Mean { bins: &member.curve.bins, motion, record, fitted };
+    member.driven.iter().flat_map(|it| driven::rows::of(it, model, &mean, nearest)).collect()
 }

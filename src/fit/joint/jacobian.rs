@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use nalgebra::DMatrix;
 
 use super::adhesion;
+use super::driven::reading::parts;
 use super::frame::Frame;
 use super::profiles::{self, PROFILES};
 use super::signal::Signal;
@@ -14,13 +15,15 @@ use crate::fit::table::Parameter::*;
 use crate::fit::table::Term;
 use crate::instrument::Stage;
 use crate::model::Trajectory;
+use crate::model::oscillation::Phasor;
 
 /// So many changes of the motion go through the filter together.
 const BATCH: usize = 4;
 
-/// Of each bin's voltage, and of the angle and the separation at the deepest pull.
+/// Of each bin's voltage, of a lock-in's rows, and of the angle and the separation at the deepest pull.
 struct Change {
     voltages: Vec<f64>,
+    lock_in: Vec<Phasor>,
     pull: f64,
     parted: f64,
 }
@@ -34,7 +37,7 @@ impl Signal<'_> {
         for (row, (term, factor)) in nudged().map(|(row, &term)| (row, self.acts_as(term))) {
             let (change, scale) = (&changes[&term], factor / term.parameter.row().nudge());
             let rows = frame.rows.iter().map(|&(bin, per_volt)| per_volt * change.voltages[bin]);
-            let values = rows.chain([change.pull]);
+            let values = rows.chain(parts(&change.lock_in)).chain([change.pull]);
             jacobian.row_mut(row).iter_mut().zip(values).for_each(|(to, it)| *to = scale * it);
         }
         for parameter in PROFILES.into_iter().filter(|it| terms.iter().any(|t| t.parameter == *it))
@@ -45,6 +48,14 @@ impl Signal<'_> {
                 let scale = per_volt * self.gain(bin);
                 profiles::shapes(parameter, &self.model, &frame.sites[bin], |index, shape| {
                     rows[index].into_iter().for_each(|row| column[row] = scale * shape);
+                });
+            }
+            for (index, [real, imaginary]) in frame.lock_in_readings().enumerate() {
+                self.lock_in.slopes(parameter, &self.model, index, |term, slope| {
+                    if let Some(row) = rows[term] {
+                        jacobian[(row, real)] += slope.re;
+                        jacobian[(row, imaginary)] += slope.im;
+                    }
                 });
             }
         }
@@ -107,7 +118,11 @@ impl Signal<'_> {
         let change = |(n, moved): (usize, &Trajectory)| {
             let [pull, parted] =
                 from_fn(|it| moved.after(lowest)[it] - motion.trajectory.after(lowest)[it]);
-            Change { voltages: self.voltages(|bin| turns[bin][n]), pull, parted }
+            let lock_in = match self.model.is_driven() {
+                true => self.lock_in.change(Stage::Motion, &self.nudged(terms[n]), moved),
+                false => Vec::new(),
+            };
+            Change { voltages: self.voltages(|bin| turns[bin][n]), lock_in, pull, parted }
         };
         moved.iter().enumerate().map(change).collect()
     }
@@ -122,7 +137,12 @@ impl Signal<'_> {
             record.voltage.iter().zip(&here.voltage).map(|(new, old)| new - old).collect()
         };
         let pull = adhesion::modelled(&model, 0.0) - adhesion::modelled(&self.model, 0.0);
-        Change { voltages, pull, parted: 0.0 }
+        Change {
+            voltages,
+            lock_in: self.lock_in.change(stage, &model, trajectory),
+            pull,
+            parted: 0.0,
+        }
     }
 
     /// The change of each bin's mean voltage, when the angle in its middle changes by `turn`.

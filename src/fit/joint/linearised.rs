@@ -252,11 +252,9 @@ impl<'a> Linearised<'a> {
             let (jacobian, mut remaining) =
                 (&self.equations.jacobians[curve], self.equations.grams[curve].clone());
             let narrowed = |pair: &[f64]| {
-                let sites = series.frames[curve].fitted().enumerate();
-                let rows: Vec<_> = sites
-                    .filter(|it| (pair[0]..pair[1]).contains(&it.1.separation))
-                    .map(|it| it.0)
-                    .collect();
+                let sites = series.frames[curve].separations().enumerate();
+                let rows: Vec<_> =
+                    sites.filter(|it| (pair[0]..pair[1]).contains(&it.1)).map(|it| it.0).collect();
                 remaining -= gram(&jacobian.select_columns(&rows));
                 Some(unknowns.eliminate(curve, &remaining, &series.point, 0.0)?.reduced)
             };

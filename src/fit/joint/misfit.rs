@@ -19,7 +19,23 @@ pub fn discrepancy(series: &Series, curve: usize) -> f64 {
     let sites: Vec<_> = series.frames[curve].fitted().filter(near).copied().collect();
     let shared = profiles::values(DrainageError, &series.model(curve), &sites);
     let own = DISCREPANCY.powi(2) * series.size(Kind::Noise(Source::Discrepancy), curve).factor;
-    (own + mean(shared.iter().map(|it| it * it))).sqrt()
+    let deflection = (own + mean(shared.iter().map(|it| it * it))).sqrt();
+    if std::env::var("MIS").is_ok() {eprintln!("mis {curve} {:.2} {:.2} {:.3?} slope {:.2} sf {:.2} hf {:.3} in {:.2e}",deflection*1e9, shift_in_lock_in(series, curve).unwrap_or(0.0)*1e9, series.noise_sizes(curve),series.model(curve)[GainSlope],series.model(curve)[ShakenFriction],series.model(curve)[HeldFriction],series.model(curve)[Inertia]);} //DBG
+    shift_in_lock_in(series, curve).map_or(deflection, |shift| shift.max(deflection))
+}
+
+/// The same in the readings of a lock-in, as a shift of the gap.
+fn shift_in_lock_in(series: &Series, curve: usize) -> Option<f64> {
+    let near = series.frames[curve].lock_in.iter().filter(|row| row.site.separation < NEAR);
+    // A share of the damping is that share of the gap, and fades as the noise does.
+    let scaled =
+        |it: &Site| Site { deflection: it.separation / (1.0 + it.separation / NEAR), ..*it };
+    let sites: Vec<_> = near.map(|row| scaled(&row.site)).collect();
+    (!sites.is_empty()).then(|| {
+        let shared = profiles::values(DrainageError, &series.model(curve), &sites);
+        let own = series.size(Kind::Noise(Source::LockInDiscrepancy), curve).factor;
+        (own * DISCREPANCY.powi(2) + mean(shared.iter().map(|it| it * it))).sqrt()
+    })
 }
 
 /// How far its contact line departs from that of a smooth, hard wall, as a root mean square.

@@ -3,10 +3,12 @@
 //! [`signal`] is the model of a curve, and [`frame`] says which of its bins count and what [`noise`]
 //! they have. [`likelihood`] is the objective, [`effects`] and [`variances`] fit the sizes of the
 //! instrument's effects and of the noise to it, and [`search`] is the way to its minimum.
+//! [`driven`] adds the readings of a lock-in.
 
 pub mod adhesion;
 mod coverage;
 pub mod doubts;
+pub mod driven;
 mod effects;
 pub mod frame;
 mod jacobian;
@@ -24,6 +26,7 @@ mod series;
 mod sighting;
 pub mod signal;
 pub mod site;
+mod source;
 pub mod start;
 mod survey;
 pub mod variances;

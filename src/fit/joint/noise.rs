@@ -1,57 +1,18 @@
 //! The noise along a curve. Each source has the shape that its cause gives it, and a usual size; the
 //! curves set the factor on that.
 
+use super::driven::circle::Driven;
 use super::profiles::REFERENCE_LOAD;
 use super::signal::Signal;
 use super::site::Site;
+pub use super::source::{DISCREPANCY, NEAR, Source};
 use crate::curve::Bin;
 use crate::model::forces::ForceLaw;
 use crate::model::{BOLTZMANN, CONTACT_SEPARATION, NANOMETRE};
 use crate::numerics::state_space::{Link, Reading, SOURCES};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
-    White,
-    /// Of the electronics, correlated over a few samples.
-    Coloured,
-    /// Of the baseline.
-    Walk,
-    /// Of the lever, which slows down near the wall.
-    Brownian,
-    /// Of the gap, unseen by the height sensor.
-    Vibration,
-    /// Friction that varies along the track.
-    UnevenFriction,
-    /// Friction that builds up and reverses by another law than the model's.
-    Reversal,
-    /// Whatever else the model lacks near the wall.
-    Discrepancy,
-    /// Where no model holds: the last nanometres, and a turn seen through unknown filters. Its size is
-    /// not fitted.
-    Unknown,
-}
-
-impl Source {
-    pub const FITTED: [Self; SOURCES - 1] = [
-        Self::White,
-        Self::Coloured,
-        Self::Walk,
-        Self::Brownian,
-        Self::Vibration,
-        Self::UnevenFriction,
-        Self::Reversal,
-        Self::Discrepancy,
-    ];
-
-    /// Whether one curve may have much more of it than the others.
-    pub fn varies(self) -> bool {
-        matches!(self, Self::White | Self::Walk | Self::Discrepancy)
-    }
-}
-
 /// The usual sizes. The walk's is per root second, and the friction's at [`REFERENCE_LOAD`].
 pub const WALK: f64 = 0.2 * NANOMETRE;
-pub const DISCREPANCY: f64 = 0.03 * NANOMETRE;
 pub const UNEVEN_FRICTION: f64 = 0.1 * NANOMETRE;
 const VIBRATION: f64 = 0.05 * NANOMETRE;
 /// What no model can be held to within this gap, which fades out by twice that.
@@ -71,8 +32,6 @@ const VIBRATION_TIME: f64 = 3e-3;
 const TRACK: f64 = 80.0 * NANOMETRE;
 /// The travel over which friction settles, here not the fitted one, or the noise would chase the fit.
 const REVERSAL_TRAVEL: f64 = 50.0 * NANOMETRE;
-/// The gap beyond which the discrepancy fades.
-pub const NEAR: f64 = 100.0 * NANOMETRE;
 /// A source is left out where it has less than this share of its full size.
 const NEGLIGIBLE: f64 = 0.05;
 /// What is left of the start or of the pull-off, when the rows take up again.
@@ -81,6 +40,8 @@ const TRANSIENT: f64 = 0.3 * NANOMETRE;
 const SMOOTHED: f64 = 0.3;
 /// What unknown filters leave is alike in neighbouring bins, and may be this many times its estimate.
 const COHERENCE: f64 = 2.0;
+/// Under an oscillation, the sphere may jump once a gradient is this share of the spring constant.
+const EARLY_JUMP: f64 = 0.4;
 /// What the integrator resolves.
 const RESOLUTION: f64 = 0.003 * NANOMETRE;
 
@@ -102,6 +63,8 @@ pub fn readings(
         .trajectory
         .first_reaches(CONTACT_SEPARATION)
         .unwrap_or(signal.motion.path.turn);
+    // Each sample of a driven curve is already a mean over this time.
+    let cycle = signal.member.driven.as_ref().map_or(0.0, Driven::period);
     let mut readings: Vec<Reading> = Vec::with_capacity(fitted.len() + 1);
     for (row, &bin) in fitted.iter().enumerate() {
         let earlier = fitted[row.saturating_sub(1)];
@@ -110,7 +73,8 @@ pub fn readings(
         let closed = (site.separation / sites[earlier].separation).ln().abs();
         // A process that relaxes at `rate`, seen in the bin's mean.
         let in_time = |rate: f64, size: f64| {
-            let half = (0.5 * rate * duration).max(1e-6);
+            let half = (0.5 * rate * duration.max(cycle)).max(1e-6);
+            let count = count * (rate * cycle).max(1.0);
             let mean = (half.tanh() / (count * (half / count).tanh())).sqrt();
             Link::stationary((-rate * elapsed).exp(), size * mean)
         };
@@ -132,7 +96,7 @@ pub fn readings(
         let (free, near) = (1.0 - site.contact, 1.0 / (1.0 + site.separation / NEAR));
 
         let mut links = [Link::default(); SOURCES];
-        let mut set = |source: Source, link: Link| links[source as usize] = link;
+        let mut set = |source: Source, link: Link| links[source.process()] = link;
         set(Source::White, Link::stationary(0.0, white / count.sqrt()));
         set(
             Source::Coloured,
@@ -188,7 +152,8 @@ pub fn readings(
         // Friction may set in at once, on either side of a bin beside the touch.
         let onset = ONSET * friction_step * beside_touch(signal, bin, touch);
         let floor = floor(signal, bin, steepness) + filtered.powi(2) + onset.powi(2);
-        readings.push(Reading { links, floor });
+        let floor = floor + shaken_into_contact(signal, law, site.separation).powi(2);
+        readings.push(Reading { links, floor, channel: 0 });
     }
     readings
 }
@@ -202,10 +167,20 @@ fn touching(signal: &Signal, bin: usize, firm: f64, touch: f64) -> f64 {
     (near * is_free).max(beside_touch(signal, bin, touch))
 }
 
+/// An oscillation sets off the jump into contact early. What that may do to the mean deflection at
+/// `separation` grows steeply as the attraction's gradient nears the spring's.
+fn shaken_into_contact(signal: &Signal, law: &ForceLaw, separation: f64) -> f64 {
+    if !signal.model.is_driven() {
+        return 0.0;
+    }
+    let gradient = law.surface(separation).slope.max(0.0) / signal.system.lever.k_eff;
+    separation * (gradient / EARLY_JUMP).powi(3).min(1.0)
+}
+
 fn beside_touch(signal: &Signal, bin: usize, touch: f64) -> f64 {
     let times = &signal.member.curve.bins.times;
     let spacing = times[bin.max(1)] - times[bin.max(1) - 1];
-    let since = times[bin] - signal.model.microscope.filter.lag - touch;
+    let since = times[bin] - signal.model.microscope.filter.delay() - touch;
     within(since.abs(), 4.0 / 3.0 * spacing)
 }
 
@@ -234,7 +209,7 @@ fn steepness(signal: &Signal, bin: usize) -> f64 {
 /// the time `touch` or after the turn.
 fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
     let (system, path) = (&signal.system, &signal.motion.path);
-    let time = signal.member.curve.bins.times[bin] - signal.model.microscope.filter.lag;
+    let time = signal.member.curve.bins.times[bin] - signal.model.microscope.filter.delay();
     let (since, swings) = if time < path.turn { (touch, 1.0) } else { (path.turn, 2.0) };
     let travel = (path.at(time).0 - path.at(since).0).abs();
     let whole = (system.lever.geometry().sliding_gain(system.friction) - 1.0)
@@ -245,7 +220,7 @@ fn unsettled_friction(signal: &Signal, bin: usize, touch: f64) -> f64 {
 /// A filter of any shape only delays a steady ramp. Where the piezo changes speed, the shapes of the
 /// two channels' filters, which are not known, leave about this much of its position open.
 fn unknown_filters(signal: &Signal, time: f64, reach: f64) -> f64 {
-    let middle = time - 0.5 * signal.model.microscope.filter.lag;
+    let middle = time - 0.5 * signal.model.microscope.filter.delay();
     let position = |time: f64| signal.member.curve.path.at(time).0;
     // Twice the τ²z″/2 of a single pole.
     0.25 * (position(middle - 2.0 * reach) - 2.0 * position(middle)

@@ -2,6 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::driven::circle::Driven;
 use super::motion::LatestMotion;
 use crate::curve::{Bin, Curve, EXTEND, NO_CONTACT, Outline, RETRACT};
 use crate::error::Result;
@@ -27,6 +28,7 @@ const LIFTED: (f64, f64) = (5.0 * NANOMETRE, 0.02);
 pub struct Outlined<'a> {
     member: Member<'a>,
     pub outline: Outline,
+    pub driven: Option<Driven>,
     pub(super) motion: LatestMotion,
 }
 
@@ -46,9 +48,10 @@ impl DerefMut for Outlined<'_> {
 
 impl<'a> Prepared<'a> for Outlined<'a> {
     fn new(index: usize, input: &'a Input, _: &Settings) -> Result<Self> {
-        let (curve, outline) = Curve::outlined(&input.ramp)?;
+        let (curve, outline) = Curve::outlined(&input.ramp, input.facts.shaking.is_some())?;
+        let driven = Driven::of(input, &curve, &outline)?;
         let member = Member::new(index, &input.facts, curve);
-        Ok(Self { member, outline, motion: LatestMotion::default() })
+        Ok(Self { member, outline, driven, motion: LatestMotion::default() })
     }
 
     fn refusals(members: &[&Self]) -> Vec<Option<String>> {

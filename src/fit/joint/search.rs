@@ -106,6 +106,7 @@ impl<'a> Series<'a> {
     pub fn settle(&mut self) -> Result<()> {
         self.start_adhesion()?;
         self.start_filter();
+        self.set_lock_in_priors();
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.
         self.reframe()?;
         self.survey(false)?;

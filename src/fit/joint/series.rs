@@ -8,7 +8,7 @@ use nalgebra::DVector;
 use super::frame::Frame;
 use super::signal::Signal;
 use super::variances::Variances;
-use super::{Outlined, start};
+use super::{Outlined, driven, start};
 use crate::error::Result;
 use crate::fit::layout::{Layout, own_first};
 use crate::fit::member::each;
@@ -62,7 +62,8 @@ impl<'a> Series<'a> {
         watch: &'a Watch,
     ) -> Result<Self> {
         let starts = start::models(members, settings)?;
-        let layout = Layout::new(members.iter().map(|it| it.facts.groups).collect(), settings);
+        let groups = |it: &&Outlined| Groups { driven: it.driven.is_some(), ..it.facts.groups };
+        let layout = Layout::new(members.iter().map(groups).collect(), settings);
         let mut series = Self {
             settings: Arc::new(settings.clone()),
             watch,
@@ -119,6 +120,18 @@ impl<'a> Series<'a> {
                     Some(Prior { mean, deviation: DRAG_SPREAD });
             }
         }
+        self.set_lock_in_priors();
+    }
+
+    /// They follow the lock-in's delay, as it is now.
+    pub(super) fn set_lock_in_priors(&mut self) {
+        for (curve, member) in self.members.clone().into_iter().enumerate() {
+            let Some(it) = &member.driven else { continue };
+            for (parameter, prior) in driven::start::priors(it, &self.model(curve), member.speed())
+            {
+                self.variable(parameter, curve).prior = Some(prior);
+            }
+        }
     }
 
     pub(super) fn variable(&mut self, term: impl Into<Term>, curve: usize) -> &mut Variable {
@@ -167,6 +180,13 @@ impl<'a> Series<'a> {
         let own = |term: &Term| {
             term.parameter.is_own() && !matches!(term.parameter, OwnSlip | OwnCompliance)
         };
+        let mut free: Vec<_> = self.free.iter().copied().filter(own).collect();
+        if member.driven.is_some() {
+            free.extend(
+                driven::start::PARAMETERS.iter().flat_map(|&it| layout.terms(it)).filter(own),
+            );
+        }
+        let groups = Groups { driven: member.driven.is_some(), ..self.groups(like) };
         let mut alone = Self {
             settings,
             watch: self.watch,
@@ -174,9 +194,9 @@ impl<'a> Series<'a> {
             point: layout.point(&[model]),
             layout,
             starts: vec![model],
-            free: self.free.iter().copied().filter(own).collect(),
+            free: own_first(free),
             frames: vec![if is_it { self.frames[like].clone() } else { Arc::default() }],
-            variances: self.variances.held_for(self.groups(like), is_it.then_some(like)),
+            variances: self.variances.held_for(groups, is_it.then_some(like)),
             other_minima: Vec::new(),
             converged: false,
         };

@@ -2,7 +2,7 @@
 //! measured. A fit without either would spend its time far from any minimum.
 
 use super::outlined::Outlined;
-use crate::curve::{EXTEND, RETRACT};
+use crate::curve::{Bin, EXTEND, RETRACT};
 use crate::model::NANOMETRE;
 use crate::numerics::LinearFit;
 use crate::numerics::statistics::median;
@@ -23,16 +23,16 @@ pub struct Repulsion {
     /// The deflection that it gives at the wall.
     pub deflection: f64,
     pub range: f64,
-    /// Λ/η, where the drainage's deflection is Λ × (closing speed)/h.
-    pub drainage: f64,
+    /// Λ/η, where the drainage's deflection is Λ × (closing speed)/h. Slow ramps do not show it.
+    pub drainage: Option<f64>,
 }
 
 /// One stretch of an approach, between two of the levels.
 pub struct Stretch {
     separation: f64,
     deflection: f64,
-    /// The viscosity times the speed at which the gap closes.
-    flow: f64,
+    /// The viscosity times the speed at which the gap closes. A driven curve is too slow for any.
+    flow: Option<f64>,
 }
 
 /// Of a curve whose unbent lever would touch at the piezo position `wall`. `voltage` is the
@@ -41,9 +41,10 @@ pub fn stretches(member: &Outlined, wall: f64, voltage: impl Fn(f64) -> f64) -> 
     let approach = &member.curve.bins.all[..member.curve.bins.turn];
     let crossing = |deflection: f64| {
         let level = voltage(deflection);
-        let rises = |it: &&[crate::curve::Bin]| it[1].voltage > level && it[2].voltage > level;
+        let read = |bin: &Bin| member.outline.undrifted(bin, &member.curve);
+        let rises = |it: &&[Bin]| read(&it[1]) > level && read(&it[2]) > level;
         let [before, after, _] = approach.windows(3).find(rises)? else { return None };
-        let share = ((level - before.voltage) / (after.voltage - before.voltage)).clamp(0.0, 1.0);
+        let share = ((level - read(before)) / (read(after) - read(before))).clamp(0.0, 1.0);
         let piezo = before.piezo + share * (after.piezo - before.piezo);
         Some([
             before.time + share * (after.time - before.time),
@@ -57,7 +58,8 @@ pub fn stretches(member: &Outlined, wall: f64, voltage: impl Fn(f64) -> f64) -> 
         (near > NANOMETRE && far > near && ended > began).then(|| Stretch {
             separation: (far - near) / (far / near).ln(),
             deflection: (low * high).sqrt(),
-            flow: member.facts.viscosity * (far - near) / (ended - began),
+            flow: (member.driven.is_none())
+                .then(|| member.facts.viscosity * (far - near) / (ended - began)),
         })
     };
     crossings.windows(2).filter_map(stretch).collect()
@@ -65,19 +67,23 @@ pub fn stretches(member: &Outlined, wall: f64, voltage: impl Fn(f64) -> f64) -> 
 
 /// The repulsion that fits these `stretches` best, if they clearly need one.
 pub fn repulsion(stretches: &[Stretch]) -> Option<Repulsion> {
+    let flows = stretches.iter().any(|it| it.flow.is_some());
     let fit = |shift: f64, range: f64, terms: usize| {
         let rows = stretches.iter().map(move |it| {
-            let shapes =
-                [it.flow / (it.separation + shift * NANOMETRE), (-it.separation / range).exp()];
+            let drained = it.flow.unwrap_or(0.0) / (it.separation + shift * NANOMETRE);
+            let shapes = [drained, (-it.separation / range).exp()];
             (shapes, it.deflection, (READ_TO.0 * it.deflection + READ_TO.1).powi(-2))
         });
+        // Without any flow, one more row holds the drainage at zero.
+        let held = (!flows).then_some(([1.0, 0.0], 0.0, 1.0));
         let ([drainage, deflection], _) =
-            rows.clone().collect::<LinearFit<2>>().solve_first(terms)?;
+            rows.clone().chain(held).collect::<LinearFit<2>>().solve_first(terms)?;
         let miss = |([a, b], seen, weight): ([f64; 2], f64, f64)| {
             weight * (seen - drainage * a - deflection * b).powi(2)
         };
-        let found = (rows.map(miss).sum::<f64>(), Repulsion { deflection, range, drainage });
-        (drainage > 0.0 && deflection >= 0.0).then_some(found)
+        let found = Repulsion { deflection, range, drainage: flows.then_some(drainage) };
+        ((drainage > 0.0 || !flows) && deflection >= 0.0)
+            .then(|| (rows.map(miss).sum::<f64>(), found))
     };
     let least = |a: &(f64, Repulsion), b: &(f64, Repulsion)| a.0.total_cmp(&b.0);
     let (without, _) = SHIFTS.iter().filter_map(|&it| fit(it, NANOMETRE, 1)).min_by(least)?;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::DVector;
 
+use super::driven::reading::{Modelled, parts};
 use super::frame::Frame;
 use super::motion::Motion;
 use super::profiles::{self, PROFILES};
@@ -28,20 +29,23 @@ pub struct Signal<'a> {
     pub record: Record,
     /// What the profiles add to the deflection, and what taking a bin's mean does.
     added: Vec<f64>,
+    pub lock_in: Modelled,
 }
 
 impl<'a> Signal<'a> {
     pub fn new(member: &'a Outlined<'a>, model: Model, frame: &Frame) -> Result<Self> {
         let (system, curve) = (model.system(), &member.curve);
-        let motion =
-            member.motion.of((system, model.microscope.drive, frame.tolerance), &curve.path)?;
+        let tolerance =
+            if model.is_driven() { frame.tolerance.for_oscillation() } else { frame.tolerance };
+        let motion = member.motion.of((system, model.microscope.drive, tolerance), &curve.path)?;
         let record = model.microscope.record(&motion.trajectory, model[Gap], &member.places);
         let bend = |bin| curve.bins.bend(bin, |it| record.motion[it][0]);
         let mut added: Vec<_> = (0..curve.bins.all.len()).map(bend).collect();
         for values in PROFILES.map(|parameter| profiles::values(parameter, &model, &frame.sites)) {
             added.iter_mut().zip(values).for_each(|(added, value)| *added += value);
         }
-        Ok(Self { member, model, system, motion, record, added })
+        let lock_in = Modelled::new(&model, &motion.trajectory, &frame.lock_in);
+        Ok(Self { member, model, system, motion, record, added, lock_in })
     }
 
     /// After a jump into contact, a filter that rings would carry it through the wall.
@@ -98,7 +102,7 @@ impl<'a> Signal<'a> {
         separation + self.angle(bin, self.member.curve.bins.all[bin].voltage) - angle
     }
 
-    /// Measured less modelled, as deflections: for each of the frame's rows, and then the pull-off.
+    /// Measured less modelled, as deflections: for each of the frame's readings.
     pub fn residuals(&self, frame: &Frame) -> DVector<f64> {
         let bins = &self.member.curve.bins.all;
         let rows = frame.rows.iter().map(|&(bin, per_volt)| {
@@ -107,6 +111,7 @@ impl<'a> Signal<'a> {
         });
         let pull =
             frame.pull_off.map(|it| it.angle - adhesion::modelled(&self.model, self.motion.dip.1));
-        DVector::from_iterator(frame.readings.len(), rows.chain(pull))
+        let lock_in = self.lock_in.residuals(&self.model);
+        DVector::from_iterator(frame.readings.len(), rows.chain(parts(&lock_in)).chain(pull))
     }
 }

@@ -1,11 +1,11 @@
 //! Starting values for the joint fit, from the curves' outlines.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::outlined::pressed;
 use super::sighting::{self, Repulsion};
-use super::{Outlined, profiles};
+use super::{Outlined, driven, profiles};
 use crate::curve::EXTEND;
 use crate::error::Result;
 use crate::fit::Settings;
@@ -52,10 +52,13 @@ pub fn models(members: &[&Outlined], settings: &Settings) -> Result<Vec<Model>> 
     let taylor = stokes_drag(1.0, settings.radius.powi(2));
     let drainage = |member: &&Outlined| {
         let length = relaxation_length(member, &model_of(member));
-        (length / member.facts.viscosity, member.speed().powi(2))
+        let shaking =
+            member.driven.as_ref().map(|it| TAU * it.given.frequency * it.given.amplitude);
+        (length / member.facts.viscosity, shaking.unwrap_or(member.speed()).powi(2))
     };
-    let drainage =
-        repulsion.map_or_else(|| weighted_median(members.iter().map(drainage)), |it| it.drainage);
+    let drainage = repulsion
+        .and_then(|it| it.drainage)
+        .unwrap_or_else(|| weighted_median(members.iter().map(drainage)));
     let compliance = drainage / taylor;
     if settings.known(Stiffness).is_none() && (compliance.is_nan() || compliance <= 0.0) {
         return no_drainage(&members[0].facts.name, members.len());
@@ -212,6 +215,9 @@ fn wall(member: &Outlined, model: &Model, length: f64) -> f64 {
 
 /// Λ from the deflection at which the unbent lever would touch. By the same law it is √(2Λv/π).
 fn relaxation_length(member: &Outlined, model: &Model) -> f64 {
+    if let Some(driven) = &member.driven {
+        return driven.relaxation_length();
+    }
     let bins = &member.curve.bins;
     let rest = deflection(model, member.outline.level);
     let improved = |length: f64, _| {
@@ -231,6 +237,8 @@ pub fn adapted(model: Model, member: &Outlined) -> Model {
     for &parameter in Parameter::ALL.iter().filter(|it| it.is_own()) {
         model.terms_mut(parameter).fill(parameter.row().neutral);
     }
+    model = driven::start::adapted(model, member.driven.as_ref(), member.speed());
+    model[Drift] = member.outline.drift / model.microscope.hum.volts_per_metre;
     let system = model.system();
     let length =
         stokes_drag(system.forces.viscosity, system.lever.radius.powi(2)) / model[Stiffness];
@@ -255,6 +263,10 @@ pub fn free(members: &[&Outlined], models: &[Model], settings: &Settings) -> Vec
     let calibrates = !is_on_trust(members);
     let wanted = |parameter: Parameter| match parameter {
         Detector | Friction | DragLength | Lag if !calibrates => false,
+        _ if driven::start::PARAMETERS.contains(&parameter) => any(&|it| it.driven.is_some()),
+        _ if driven::start::OF_RAMPS.contains(&parameter) && !any(&|it| it.driven.is_none()) => {
+            false
+        }
         LoopShape => settings.fits(Hysteresis),
         _ if settings.fits(parameter) => true,
         OwnSlip => members.len() > 1 && (settings.fits(Slip) || !settings.wall.is_bare()),

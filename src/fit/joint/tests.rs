@@ -47,6 +47,7 @@ fn every_column_is_the_models_own_slope() {
     };
     let input = Input {
         ramp: [branch(0..SAMPLES), branch(SAMPLES..2 * SAMPLES)],
+        lock_in: Default::default(),
         facts: Facts { viscosity: VISCOSITY, ..Facts::default() },
     };
     let member = Outlined::new(0, &input, &settings).unwrap();
@@ -70,7 +71,7 @@ fn every_column_is_the_models_own_slope() {
     }
     series.point = series.layout.point(&[model]);
     let frame = Frame::new(&series.signal(0).unwrap(), &series.frames[0], 0.0, true);
-    let kalman = Kalman::new(&frame.readings, [1.0; SOURCES]);
+    let kalman = Kalman::new(&frame.readings, [[1.0; SOURCES]; 2]);
     let whitened = |model: Model, terms: &[Term]| {
         let signal = Signal::new(&member, model, &frame).unwrap();
         let mut jacobian = signal.jacobian(&frame, terms);

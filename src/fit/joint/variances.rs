@@ -10,6 +10,7 @@ use nalgebra::{DMatrix, DVector};
 use super::Series;
 use super::noise::{DISCREPANCY, Source};
 use super::profiles::BAND;
+use super::source::{FITTED_SOURCES, OF_THE_MEAN};
 use crate::error::Result;
 use crate::fit::Groups;
 use crate::fit::row::Scope;
@@ -17,7 +18,7 @@ use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::model::NANOMETRE;
 use crate::numerics::square_root;
-use crate::numerics::state_space::{SOURCES, Sources};
+use crate::numerics::state_space::{SOURCES, Sizes};
 use crate::numerics::statistics::{mean, weighted_mean};
 use crate::optimise::{Equations, Proposal, Variable, bounded_solve};
 
@@ -49,7 +50,7 @@ impl Kind {
     pub(super) fn largest_factor(self) -> f64 {
         let largest_over_usual: f64 = match self {
             Self::Noise(Source::Vibration) => 10.0,
-            Self::Noise(Source::Discrepancy) => NANOMETRE / DISCREPANCY,
+            Self::Noise(Source::Discrepancy | Source::LockInDiscrepancy) => NANOMETRE / DISCREPANCY,
             Self::Effect(DrainageError, _) => 500.0,
             _ => f64::INFINITY,
         };
@@ -107,14 +108,14 @@ pub(super) fn prior_cost(factor: f64) -> f64 {
 pub struct Variances {
     sizes: BTreeMap<Key, Size>,
     /// For each curve, a further factor on each source of noise.
-    own: Vec<Sources>,
+    own: Vec<[f64; FITTED_SOURCES]>,
     /// Whether only the sources that vary between curves are fitted.
     pub(super) held: bool,
 }
 
 impl Variances {
     pub fn new(curves: usize) -> Self {
-        Self { sizes: BTreeMap::new(), own: vec![[1.0; SOURCES]; curves], held: false }
+        Self { sizes: BTreeMap::new(), own: vec![[1.0; FITTED_SOURCES]; curves], held: false }
     }
 
     /// For one curve by itself, which belongs to `groups` and may be one of these.
@@ -122,7 +123,7 @@ impl Variances {
         let its = self.sizes.iter().filter(|(key, _)| key.1 == group(key.0, groups));
         Self {
             sizes: its.map(|(key, &size)| ((key.0, 0), size)).collect(),
-            own: vec![curve.map_or([1.0; SOURCES], |curve| self.own[curve])],
+            own: vec![curve.map_or([1.0; FITTED_SOURCES], |curve| self.own[curve])],
             held: true,
         }
     }
@@ -157,7 +158,7 @@ fn group(kind: Kind, groups: Groups) -> usize {
             Scope::Condition => groups.condition,
             Scope::Surface | Scope::Curve => groups.surface,
         },
-        Kind::Noise(_) => groups.surface,
+        Kind::Noise(_) => 2 * groups.surface + usize::from(groups.driven),
     }
 }
 
@@ -244,11 +245,17 @@ impl Series<'_> {
         })
     }
 
-    pub(super) fn noise_sizes(&self, curve: usize) -> Sources {
-        let mut sizes = [1.0; SOURCES];
-        Source::FITTED
-            .iter()
-            .for_each(|&it| sizes[it as usize] = self.size(Kind::Noise(it), curve).factor);
+    /// Those whose sizes `curve` shows.
+    fn sources(&self, curve: usize) -> &'static [Source] {
+        let is_driven = self.members[curve].driven.is_some();
+        &Source::FITTED[..if is_driven { FITTED_SOURCES } else { OF_THE_MEAN }]
+    }
+
+    pub(super) fn noise_sizes(&self, curve: usize) -> Sizes {
+        let mut sizes = [[1.0; SOURCES]; 2];
+        for &it in self.sources(curve) {
+            sizes[it.channel()][it.process()] = self.size(Kind::Noise(it), curve).factor;
+        }
         sizes
     }
 
@@ -315,7 +322,10 @@ impl Series<'_> {
             if let (Kind::Noise(source), _) = key
                 && source.varies()
             {
-                let its = curves.iter().enumerate().filter(|it| it.1.0[source as usize] == key);
+                let its = curves
+                    .iter()
+                    .enumerate()
+                    .filter(|it| it.1.0.get(source as usize) == Some(&key));
                 let its = its.map(|(curve, (_, it))| {
                     (curve, it.explained[source as usize], it.expected[source as usize].max(0.0))
                 });
@@ -425,7 +435,7 @@ impl Series<'_> {
 
         let of_noise =
             |source: Source| (Kind::Noise(source), group(Kind::Noise(source), self.groups(curve)));
-        let mut keys = Source::FITTED.map(of_noise).to_vec();
+        let mut keys: Vec<_> = self.sources(curve).iter().copied().map(of_noise).collect();
         let own_keys: Vec<_> = terms[..own].iter().map(|&term| self.key(term, curve)).collect();
         keys.extend(BTreeSet::from_iter(own_keys.iter().flatten()));
         let mut scores = Scores::zeros(keys.len(), own + shared);
@@ -433,24 +443,32 @@ impl Series<'_> {
         let (kalman, sizes, readings) =
             (self.kalman(curve), self.noise_sizes(curve), &self.frames[curve].readings);
         let (expected, mut derivatives) = (kalman.expected(), vec![[0.0; SOURCES]; readings.len()]);
-        kalman.smooth((errors.transpose() * jacobian).as_slice(), width, |row, source, values| {
-            if source < Source::FITTED.len() {
+        kalman.smooth((errors.transpose() * jacobian).as_slice(), width, |row, process, values| {
+            let channel = readings[row].channel;
+            if let Some(source) = Source::fitted(channel, process).map(|it| it as usize) {
                 let (size, values) = (
-                    sizes[source] * readings[row].links[source].renewal,
+                    sizes[channel][process] * readings[row].links[process].renewal,
                     nalgebra::DVectorView::from(values),
                 );
                 let square = values[width - 1].powi(2);
-                derivatives[row][source] = values[width - 1];
+                derivatives[row][process] = values[width - 1];
                 scores.explained[source] += size * square;
                 scores.expected[source] +=
-                    size * (expected[row][source] + square - values.dot(&values));
+                    size * (expected[row][process] + square - values.dot(&values));
             }
         });
-        let mut parts =
-            DMatrix::from_vec(SOURCES, readings.len(), kalman.parts(&derivatives).into_flattened());
-        kalman.whiten(parts.as_mut_slice(), SOURCES);
-        let (count, parts) = (Source::FITTED.len(), parts.rows(0, Source::FITTED.len()));
-        scores.information.view_mut((0, 0), (count, count)).copy_from(&(parts * parts.transpose()));
+        let (sources, found) = (self.sources(curve), kalman.parts(&derivatives));
+        let part = |source: usize, row: usize| match sources[source] {
+            it if it.channel() == readings[row].channel => found[row][it.process()],
+            _ => 0.0,
+        };
+        let (count, mut parts) =
+            (sources.len(), DMatrix::from_fn(sources.len(), readings.len(), part));
+        kalman.whiten(parts.as_mut_slice(), count);
+        scores
+            .information
+            .view_mut((0, 0), (count, count))
+            .copy_from(&(&parts * parts.transpose()));
         scores
             .coupling
             .columns_mut(0, count)

@@ -49,18 +49,17 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<Curve> {
     curve(wave, &channels, options)
 }
 
-/// Reads a deflection's wave and a piezo's, each given with the name of its channel.
-pub fn read_pair([deflection, piezo]: [(&str, &[u8]); 2], options: &Options) -> Result<Curve> {
-    let waves = [Wave::parse(deflection.1)?, Wave::parse(piezo.1)?];
-    if (waves[0].rows, waves[0].row_step) != (waves[1].rows, waves[1].row_step) {
-        refuse!(
-            "its {} wave has another length or time step, so the two are not of one curve",
-            piezo.0
-        );
+/// Reads a deflection's wave and those that go with it, each given with the name of its channel.
+pub fn read_separate(files: &[(&str, &[u8])], options: &Options) -> Result<Curve> {
+    let waves: Vec<_> = files.iter().map(|file| Wave::parse(file.1)).collect::<Result<_>>()?;
+    let Some(first) = waves.first() else { refuse!("no wave was given") };
+    let named = files.iter().map(|file| file.0).zip(&waves);
+    let differs = |it: &(&str, &Wave)| (it.1.rows, it.1.row_step) != (first.rows, first.row_step);
+    if let Some((name, _)) = named.clone().skip(1).find(differs) {
+        refuse!("its {name} wave has another length or time step, so the two are not of one curve");
     }
-    let named = [deflection.0, piezo.0].into_iter().zip(&waves);
     let channels: Vec<_> = named.map(|(name, wave)| Channel { name, wave, column: 0 }).collect();
-    curve(&waves[0], &channels, options)
+    curve(first, &channels, options)
 }
 
 /// The curve in `channels`, with the note and the time scale of `wave`.
@@ -84,6 +83,8 @@ fn curve(wave: &Wave, channels: &[Channel], options: &Options) -> Result<Curve> 
     metadata.set_channels(piezo.name, Some(measured), deflection.name);
     let to_volts = note.calibration().to_volts(Unit::si(dimension), &mut metadata)?;
     let interval = interval(wave, &note, &mut metadata)?;
+    let lock_in =
+        options.lock_in.then(|| lock_in(channels, &note, to_volts, options)).transpose()?;
 
     let trace = |rows: Range<usize>, start: f64| {
         let values = |of: &Channel, factor| of.wave.column(of.column, rows.clone(), factor);
@@ -91,8 +92,12 @@ fn curve(wave: &Wave, channels: &[Channel], options: &Options) -> Result<Curve> 
             Some(time) => values(time, 1.0),
             None => even_times(start, interval, rows.len()),
         };
+        let lock_in = lock_in.map(|both| both.map(|(channel, factor)| values(channel, factor)));
         // The piezo rises towards the sample.
-        Trace::new(Some(time), values(piezo, -1.0), values(deflection, to_volts))
+        Trace {
+            lock_in,
+            ..Trace::new(Some(time), values(piezo, -1.0), values(deflection, to_volts))
+        }
     };
     let stretches = note.stretches(wave.rows)?;
     let phases = match note.phases(stretches.len()) {
@@ -124,6 +129,31 @@ fn curve(wave: &Wave, channels: &[Channel], options: &Options) -> Result<Curve> 
         ramp::split(trace(0..wave.rows, 0.0), None, &mut metadata)?
     };
     ramp::assemble(branches, Origin::Instrument, options, metadata)
+}
+
+/// The channels of the amplitude and the phase, each with its factor. The deflection's is `to_volts`.
+fn lock_in<'c, 'a>(
+    channels: &'c [Channel<'a>],
+    note: &Note,
+    to_volts: f64,
+    options: &Options,
+) -> Result<[(&'c Channel<'a>, f64); 2]> {
+    let find = |wanted: &Option<String>, usual: &[&str]| {
+        let named = |label: &str| channels.iter().find(|it| it.name.eq_ignore_ascii_case(label));
+        wanted.as_deref().map_or_else(|| usual.iter().find_map(|it| named(it)), named)
+    };
+    let amplitude = find(&options.amplitude, &["Amp", "Amp1", "AmpV"]);
+    let Some((amplitude, phase)) = amplitude.zip(find(&options.phase, &["Phase", "Phase1"])) else {
+        refuse!(
+            "it has no Amp and Phase of a lock-in, only {:?}; save those channels too, name them \
+             with amplitude= and phase=, or give this file no frequency",
+            channels.iter().take(12).map(|it| it.name).collect::<Vec<_>>()
+        );
+    };
+    // The amplitude is stored in metres, by a sensitivity of its own.
+    let in_metres = note.number("AmpInvOLS").filter(|it| it.is_normal()).map(f64::recip);
+    let is_volts = amplitude.name.ends_with(['V', 'v']);
+    Ok([(amplitude, if is_volts { 1.0 } else { in_metres.unwrap_or(to_volts) }), (phase, 1.0)])
 }
 
 /// The time between samples. The note's rate stands in for a wave that was never scaled.

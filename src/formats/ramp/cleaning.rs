@@ -31,7 +31,9 @@ impl Trace {
             None if self.voltage.iter().copied().all(is_measured) => Verdict::Sound,
             None => Verdict::Missing,
         };
-        let verdict = signal.max(path[0]).max(path[1]);
+        let is_whole = self.lock_in.iter().flatten().flatten().copied().all(is_measured);
+        let lock_in = if is_whole { Verdict::Sound } else { Verdict::Missing };
+        let verdict = signal.max(path[0]).max(path[1]).max(lock_in);
         self.has_wild |= verdict == Verdict::Wild;
         verdict != Verdict::Sound
     }
@@ -70,7 +72,8 @@ impl Trace {
         check_length(self.len(), part)?;
         let before = self.len();
         let mut wanted = vec![true; before];
-        for (column, name) in self.columns().zip(["piezo", "voltage", "time"]) {
+        for (column, name) in self.columns().zip(["piezo", "voltage", "time", "amplitude", "phase"])
+        {
             if !column.iter().copied().any(is_measured) {
                 refuse!("the {name} is NaN or empty throughout the {part}");
             }

@@ -23,6 +23,7 @@ use super::curve::{Branch, Curve, Metadata};
 use super::options::Options;
 use super::{limits, units};
 use crate::error::Result;
+use crate::refuse;
 
 /// How far the meaning of the columns can be trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,6 +54,12 @@ pub fn assemble(
     mut metadata: Metadata,
 ) -> Result<Curve> {
     limits::check_samples(branches[0].len() + branches[1].len())?;
+    if options.lock_in && branches[0].lock_in.is_none() {
+        refuse!(
+            "a lock-in's channels are not read from this kind of file; export them in a table \
+             with the piezo and the deflection, or give this file no frequency"
+        );
+    }
     let at_turn = |branch: usize| {
         let ends = stats::ends(&branches[branch].voltage);
         ends.map_or(Edge::Open, |ends| Edge::Next(ends[1 - branch]))
@@ -79,8 +86,12 @@ pub fn assemble(
         metadata.note("The signal fell on contact, so its sign was reversed.");
     }
     let speed = clock::set(&mut branches, options, &mut metadata)?;
-    let [extend, retract] =
-        branches.map(|Trace { time, piezo, voltage, .. }| Branch { time, piezo, voltage });
+    let [extend, retract] = branches.map(|Trace { time, piezo, voltage, lock_in, .. }| Branch {
+        time,
+        piezo,
+        voltage,
+        lock_in,
+    });
     if origin == Origin::Table {
         checks::turns_at_the_surface(&extend, &retract)?;
         checks::is_not_separation(&extend.time, &extend.piezo, &extend.voltage)?;

@@ -15,6 +15,8 @@ pub struct Trace {
     pub timed: bool,
     pub piezo: Vec<f64>,
     pub voltage: Vec<f64>,
+    /// The amplitude and the phase, if they were asked for.
+    pub lock_in: Option<[Vec<f64>; 2]>,
     /// Whether some of the NaNs stand in place of wild samples.
     pub has_wild: bool,
     /// Whether time and piezo were cleaned as a whole ramp, which knows more than its halves do.
@@ -63,7 +65,9 @@ impl Trace {
     }
 
     pub(super) fn columns(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
-        [&mut self.piezo, &mut self.voltage, &mut self.time].into_iter()
+        [&mut self.piezo, &mut self.voltage, &mut self.time]
+            .into_iter()
+            .chain(self.lock_in.iter_mut().flatten())
     }
 
     /// A copy of the given rows.
@@ -74,6 +78,7 @@ impl Trace {
             timed: self.timed,
             piezo: pick(&self.piezo),
             voltage: pick(&self.voltage),
+            lock_in: self.lock_in.as_ref().map(|columns| columns.each_ref().map(pick)),
             has_wild: self.has_wild,
             path_is_clean: self.path_is_clean,
             lost_at_ends: None,

@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 use super::columns::{Channels, already_processed};
 use super::evidence::{ALIKE, CALCULATED, against_time, are_copies, is_flat, likeness};
 use super::heading::Heading;
+use super::lock_in::Outputs;
 use super::naming::{listing, pointed_at};
 use super::role::Role;
 use super::table::{Glimpse, Table};
@@ -81,7 +82,12 @@ impl<'a> Chooser<'a> {
                 listing(headings)
             );
         }
-        Ok(Channels { piezo, voltage, time })
+        let lock_in = Outputs::find(headings, branch, options)?;
+        let is_taken = |column: &usize| [Some(piezo), Some(voltage), time].contains(&Some(*column));
+        if lock_in.is_some_and(|it| it.columns.iter().any(is_taken)) {
+            refuse!("one column is named for the lock-in and for the ramp; {}", listing(headings));
+        }
+        Ok(Channels { piezo, voltage, time, lock_in })
     }
 
     /// The column that the user named for `role` or, if they named none, the best one.

@@ -1,6 +1,7 @@
 //! Takes the values of a table's chosen columns to SI.
 
 use super::heading::Heading;
+use super::lock_in::Outputs;
 use super::naming::texts;
 use super::role::Role;
 use crate::error::{Error, Result};
@@ -21,12 +22,14 @@ pub struct Channels {
     pub piezo: usize,
     pub voltage: usize,
     pub time: Option<usize>,
+    pub lock_in: Option<Outputs>,
 }
 
 impl Channels {
     /// The columns in the order in which [`Self::trace`] takes their values.
     pub fn indexes(self) -> Vec<usize> {
-        [self.piezo, self.voltage].into_iter().chain(self.time).collect()
+        let lock_in = self.lock_in.into_iter().flat_map(|it| it.columns);
+        [self.piezo, self.voltage].into_iter().chain(self.time).chain(lock_in).collect()
     }
 
     /// Takes this run's columns from `values`, and converts them by their units.
@@ -40,6 +43,7 @@ impl Channels {
     ) -> Result<Trace> {
         let mut next = || values.next().unwrap_or_default();
         let (mut piezo, mut voltage, mut time) = (next(), next(), self.time.map(|_| next()));
+        let (outputs, mut lock_in) = (self.lock_in.map(|it| (it, [next(), next()])), None);
         let (piezo_heading, voltage_heading) = (&headings[self.piezo], &headings[self.voltage]);
         if piezo_heading.has_role(Role::Separation) && !options.processed {
             return Err(already_processed(piezo_heading));
@@ -61,7 +65,11 @@ impl Channels {
             processed::rebuild(&mut piezo, &mut voltage, metadata)?;
         } else {
             let unit = unit.unwrap_or_else(|| unwritten_unit(voltage_heading, &voltage));
-            scale(&mut voltage, calibration.to_volts(unit, metadata)?);
+            let to_volts = calibration.to_volts(unit, metadata)?;
+            scale(&mut voltage, to_volts);
+            let converted =
+                |(it, values): (Outputs, _)| it.converted(headings, values, unit, to_volts);
+            lock_in = outputs.map(converted).transpose()?;
         }
         if Unit::parse(&piezo_heading.text).is_some() && options.piezo.is_none() {
             metadata.note(format!(
@@ -83,7 +91,7 @@ impl Channels {
         if !timed && options.speed.is_none() {
             note_unused(headings, self, metadata);
         }
-        Ok(Trace { timed, ..Trace::new(time, piezo, voltage) })
+        Ok(Trace { timed, lock_in, ..Trace::new(time, piezo, voltage) })
     }
 }
 

@@ -10,6 +10,7 @@ mod gather;
 mod heading;
 mod jpk;
 mod layout;
+mod lock_in;
 mod naming;
 mod nanoscope;
 mod nanosurf;

@@ -61,7 +61,11 @@ pub fn pointed_at(
     };
     let on_branch = |&column: &usize| match (branch, headings[column].branch) {
         (None, _) => Some(column),
-        (_, None) => (![Role::Voltage, Role::Force].contains(&role)).then_some(column),
+        (_, None) => matches!(
+            role,
+            Role::Piezo | Role::Separation | Role::Time | Role::Segment | Role::Curve
+        )
+        .then_some(column),
         (_, own) => twins(column, branch).nth(twins(column, own).position(|twin| twin == column)?),
     };
     let mut columns: Vec<usize> = found.iter().filter_map(on_branch).collect();

@@ -42,6 +42,7 @@ pub fn read(
     let mut metadata = Metadata::new("table");
     let channels = chooser.channels(None, &mut metadata)?;
     let segment = chooser.column(Role::Segment, None, None, &mut metadata)?;
+    let segment = segment.filter(|it| channels.lock_in.is_none_or(|own| !own.columns.contains(it)));
     let curve = chooser.column(Role::Curve, None, None, &mut metadata)?;
     let label_columns: Vec<usize> = segment.into_iter().chain(curve).collect();
     let columns = table.read(&channels.indexes(), &label_columns, &mut metadata, progress)?;

@@ -13,6 +13,11 @@ pub enum Role {
     Separation,
     /// The signal that goes with a separation.
     Force,
+    /// A lock-in's columns, which are sought only if the user gives a frequency.
+    Amplitude,
+    Phase,
+    InPhase,
+    Quadrature,
 }
 
 impl Role {
@@ -26,6 +31,10 @@ impl Role {
             Self::Curve => "curve",
             Self::Separation => "separation",
             Self::Force => "force",
+            Self::Amplitude => "amplitude",
+            Self::Phase => "phase",
+            Self::InPhase => "in_phase",
+            Self::Quadrature => "quadrature",
         }
     }
 
@@ -47,6 +56,10 @@ impl Role {
             Self::Segment => options.segment.as_deref(),
             Self::Separation => options.separation.as_deref().or(options.piezo.as_deref()),
             Self::Force => options.force.as_deref().or(options.voltage.as_deref()),
+            Self::Amplitude => options.amplitude.as_deref(),
+            Self::Phase => options.phase.as_deref(),
+            Self::InPhase => options.in_phase.as_deref(),
+            Self::Quadrature => options.quadrature.as_deref(),
             Self::Curve => None,
         }
     }
@@ -63,7 +76,7 @@ pub const DISTANCES: &str = "distance d h";
 pub const WAVES: &str = "zsnsr lvdt raw drive defl deflv deflvolts force time sep ind";
 
 /// The names of each role, in small letters without spaces. An earlier line is preferred.
-pub const NAMES: [(Role, &str); 15] = [
+pub const NAMES: [(Role, &str); 16] = [
     (Role::Piezo, SENSORS),
     (
         Role::Piezo,
@@ -84,7 +97,8 @@ pub const NAMES: [(Role, &str); 15] = [
     (Role::Voltage, "signal force"),
     (Role::Time, "seriestime"),
     (Role::Time, "time t elapsed elapsedtime segmenttime timestamp seconds"),
-    (Role::Segment, "segment seg branch direction phase segmentindex"),
+    (Role::Segment, "segment seg branch direction segmentindex"),
+    (Role::Segment, "phase"),
     (Role::Curve, "curve curveid curvename curvenumber curveindex"),
     (
         Role::Separation,

@@ -1,6 +1,6 @@
 """Fit random days of a microscope with all that a real lever adds, half of them in water.
 
-python benches/days.py [days tracks short approaches processed salt water loop hard] [--series 100]
+python benches/days.py [days tracks short approaches processed salt water loop hard driven]
 """
 
 from __future__ import annotations
@@ -22,6 +22,7 @@ KINDS = {
     "salt": {"0.1 to 30 mM of salt": microscope.salt_day},
     "water": {"Days in water": microscope.water_day},
     "loop": {"An open-loop piezo": microscope.open_loop_day},
+    "driven": {"An oscillating drive": microscope.driven_day},
     "hard": {
         "A hydrophobic attraction": partial(microscope.water_day, hydrophobic=True),
         "Approaches alone in 10 to 30 mM": microscope.salty_approaches,

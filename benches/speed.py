@@ -24,7 +24,7 @@ import reading
 from baselines import NM
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from microscope import ordinary, random_day, salt_day, water_day
+from microscope import driven_day, ordinary, random_day, salt_day, water_day
 
 # The paper's silica system.
 PROBE = afmslip.Probe(10.11e-6, 110e-6, k_eff=1.69, drag_length=85e-6)
@@ -116,6 +116,10 @@ def fits() -> None:
     days = seconds(*(partial(random_day(seed).fit, progress=False) for seed in range(12)), rounds=2)
     row("Random day, median of 12", "The same", float(np.median(days)), baseline, "10 × faster")
     row("The slowest of them", "The same", max(days), baseline, "3 × faster")
+    day, driven = float(np.median(days)), [driven_day(seed) for seed in range(12)]
+    days = seconds(*(partial(each.fit, progress=False) for each in driven), rounds=2)
+    work = "Three driven curves, median of 12 days"
+    row(work, "Random day, median of 12", float(np.median(days)), day, "3 × the time")
     made = [water_day(seed) for seed in range(24)]
     days = seconds(*(partial(each.fit, progress=False) for each in made), rounds=1)
     row("Day in water, median of 24", "The same", float(np.median(days)), baseline, "4 × faster")

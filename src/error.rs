@@ -16,12 +16,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// `None` for work that the data refused. An interruption still stops the caller.
 pub fn tolerate<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(Error::Data(_e)) => {
-            if std::env::var("DBG").is_ok() {
-                eprintln!("tolerated {_e}");
-            }
-            Ok(None)
-        } //DBG
+        Err(Error::Data(_)) => Ok(None),
         other => other.map(Some),
     }
 }

@@ -277,7 +277,9 @@ def restored(
     return curve
 
 
-def from_parts(name: str, parts: _core._CurveParts, drive: Mapping[str, float], **more_metadata: Any) -> Curve:
+def from_parts(
+    name: str, parts: _core._CurveParts, drive: Mapping[str, float], **more_metadata: Any
+) -> Curve:
     """Wrap what the compiled readers return, which they have checked."""
     extend, retract = object.__new__(Branch), object.__new__(Branch)
     vars(extend).update(zip(_COLUMNS + _LOCK_IN, parts[0], strict=False))

@@ -197,7 +197,9 @@ def _with_own_drives(
         if item or not drive:
             found.append(replace(item or ramp, drive=drive or {}))
         else:
-            cause = again if isinstance(again, DataError) else f"{curve.name} has no lock-in's readings"
+            cause = (
+                again if isinstance(again, DataError) else f"{curve.name} has no lock-in's readings"
+            )
             problems.append(f"{_main_file(ramp.file)}: {cause}")
     return found
 

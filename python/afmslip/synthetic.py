@@ -150,7 +150,9 @@ def synthesize(
         extend, retract = Branch(*table[:, :boundary]), Branch(*table[:, boundary:end])
         is_open_loop = microscope.hysteresis or microscope.creep
         metadata = {"synthetic": True} | ({"piezo_measured": False} if is_open_loop else {})
-        curves.append(Curve(f"synthetic-{index}", extend, retract, speed, metadata, **drives[index]))
+        curves.append(
+            Curve(f"synthetic-{index}", extend, retract, speed, metadata, **drives[index])
+        )
     return curves
 
 
@@ -159,6 +161,8 @@ def _drives(frequency: Any, drive_amplitude: Any, count: int) -> list[dict[str, 
         return [checks.oscillation(frequency, drive_amplitude)] * count
     columns = [checks.items(it) for it in (frequency, drive_amplitude)]
     if any(len(column) not in (1, count) for column in columns):
-        raise DataError("frequency and drive_amplitude must each be one number, or one for each curve")
+        raise DataError(
+            "frequency and drive_amplitude must each be one number, or one for each curve"
+        )
     pairs = zip(*(column * (count // len(column)) for column in columns), strict=True)
     return [{} if pair[0] is None else checks.oscillation(*pair) for pair in pairs]

@@ -12,6 +12,8 @@ use crate::refuse;
 /// A bin's width as a share of its distance from the wall, and the least that it is.
 const RELATIVE_WIDTH: f64 = 0.12;
 const NARROWEST_BIN: f64 = 2.0 * NANOMETRE;
+/// In units of the noise's memory. Shorter bins would be so smooth that no simple noise describes them.
+const SHORTEST_BIN: f64 = 2.0;
 /// An approach has at least this many bins, which resolve the fringes of a short ramp.
 const FEWEST_BINS: f64 = 40.0;
 /// The noise is measured on this outer share of the approach.
@@ -82,8 +84,7 @@ impl Readings {
             while let Some(&(start, _)) = rest.first() {
                 let piezo = path.at(start).0;
                 let width = (RELATIVE_WIDTH * (piezo - wall)).min(widest).max(NARROWEST_BIN);
-                // Shorter bins would be so smooth that no simple noise describes them.
-                let end = start + (width / path.speed).max(1.3 * memory);
+                let end = start + (width / path.speed).max(SHORTEST_BIN * memory);
                 let count = rest.iter().take_while(|it| it.0 < end).count().max(1);
                 let (samples, later) = rest.split_at(count);
                 bins.push(bin(samples, interval, path.speed));

@@ -145,7 +145,8 @@ impl Model {
         system.forces.slip[1] += self.own_slip;
         if self.is_driven() {
             let shaken = self.oscillation.share_of_friction * self.shaken_friction;
-            system.friction = (shaken + self.held_friction).min(system.lever.geometry().friction_limit());
+            system.friction =
+                (shaken + self.held_friction).min(system.lever.geometry().friction_limit());
         }
         if self.like_surfaces {
             system.forces.slip[0] = system.forces.slip[1];

@@ -472,7 +472,13 @@ table! {
     }
     LockInDelay "lock_in_delay" in microscope.lock_in.delay {
         label: "Delay of the lock-in", meaning: "By which its reading trails the piezo's channel",
-        unit: MILLISECONDS, prior: Some((0.0, 1.0)), stage: Stage::LockIn, ..DRIVEN
+        unit: MILLISECONDS, prior: Some((0.0, 1.0)), scope: Scope::Series, stage: Stage::LockIn,
+        ..DRIVEN
+    }
+    OwnDelay "own_delay" in microscope.lock_in.own_delay {
+        label: "A curve's own delay of the lock-in",
+        meaning: "What its frequency, or another time constant, adds to that",
+        unit: MILLISECONDS, prior: Some((0.0, 1e-3)), shrinks: true, stage: Stage::LockIn, ..DRIVEN
     }
     LockInSmoothing "lock_in_smoothing" in microscope.lock_in.smoothing {
         label: "Smoothing of the lock-in",
@@ -525,7 +531,7 @@ table! {
         unit: MILLISECONDS, prior: Some((0.0, 1e-7)), stage: Stage::Filter, ..DRIVEN
     }
     ShakenFriction "shaken_friction" in shaken_friction {
-        label: "Friction under an oscillation", 
+        label: "Friction under an oscillation",
         meaning: "Of a sphere that slides to and fro, which leaves little of it in the mean",
         unit: NUMBER, neutral: 0.15, bounds: (-0.3, 2.0), prior: Some((0.15, 0.2)), reach: 0.3,
         scope: Surface, stage: Stage::Motion, phase: Retraction, ..DRIVEN

@@ -55,7 +55,8 @@ impl Drive {
 
     pub fn true_path(&self, recorded: &Path) -> Path {
         let mut path = recorded.clone();
-        if (Self { start_speed: 0.0, wall_drift: 0.0, own_drift: 0.0, ..*self }) != Self::default() {
+        if (Self { start_speed: 0.0, wall_drift: 0.0, own_drift: 0.0, ..*self }) != Self::default()
+        {
             path.pieces = self.moved_pieces(recorded);
         }
         let drift = self.wall_drift + self.own_drift;

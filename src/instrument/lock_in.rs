@@ -10,6 +10,8 @@ pub struct LockIn {
     /// of the time τ they are nτ and √n τ.
     pub delay: f64,
     pub smoothing: f64,
+    /// What one curve adds to that delay.
+    pub own_delay: f64,
     /// That of a [`Filter`], which here sets how skewed that look back is.
     pub shape: f64,
     /// The piezo's true amplitude, turned by the phase's zero: its real and its imaginary part.
@@ -24,6 +26,10 @@ pub struct LockIn {
 }
 
 impl LockIn {
+    pub fn delay(&self) -> f64 {
+        self.delay + self.own_delay
+    }
+
     pub fn drive(&self) -> Phasor {
         Phasor::new(self.drive[0], self.drive[1])
     }
@@ -36,7 +42,7 @@ impl LockIn {
         times: &[f64],
     ) -> Vec<Answer> {
         let time = self.smoothing / (1.0 - 2.0 * self.shape).sqrt();
-        let filter = Filter { lag: self.delay, own_lag: 0.0, time, shape: self.shape };
+        let filter = Filter { lag: self.delay, own_lag: self.own_delay, time, shape: self.shape };
         let parts = |step: usize| {
             let Answer { angle, gap } = answers[step];
             [angle.re, angle.im, gap.re, gap.im]

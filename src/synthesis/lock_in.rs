@@ -33,6 +33,7 @@ pub(super) fn output(
     let lock_in = LockIn {
         delay: 2.0 * pole,
         smoothing: 2f64.sqrt() * pole,
+        own_delay: 0.0,
         shape: 0.25,
         drive: [amplitude * turn.re, amplitude * turn.im],
         pickup: [instrument.pickup, 0.0],
@@ -40,7 +41,8 @@ pub(super) fn output(
         volts_per_metre: instrument.volts_per_metre(),
     };
     let oscillation = Oscillation { frequency, amplitude, swing: 1.0, ..Oscillation::default() };
-    let answers = DrivenLever::new(mean.system, oscillation).along(mean.trajectory, |it| mean.trajectory.after(it)[1]);
+    let answers = DrivenLever::new(mean.system, oscillation)
+        .along(mean.trajectory, |it| mean.trajectory.after(it)[1]);
     let answers = lock_in.filtered(mean.trajectory, &answers, &mean.places.time);
     let (detector, optics) = (&mean.microscope.detector, &mean.microscope.optics);
     let (system, mut generator) = (mean.system, randomness.of(Source::LockIn));

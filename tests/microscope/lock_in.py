@@ -27,11 +27,15 @@ def ticks(setup: Setup, index: int) -> tuple[np.ndarray, np.ndarray]:
 def over_a_cycle(values: np.ndarray, centred: bool) -> np.ndarray:
     """The mean over the cycle about each tick, or over the one that it ends."""
     shift = 0 if centred else TICKS // 2 - 1
-    early, late = (uniform_filter1d(values, TICKS, origin=shift - it, mode="nearest") for it in (0, 1))
+    early, late = (
+        uniform_filter1d(values, TICKS, origin=shift - it, mode="nearest") for it in (0, 1)
+    )
     return (early + late) / 2
 
 
-def demodulated(setup: Setup, voltage: np.ndarray, reference: np.ndarray, tick: float) -> np.ndarray:
+def demodulated(
+    setup: Setup, voltage: np.ndarray, reference: np.ndarray, tick: float
+) -> np.ndarray:
     """The complex amplitude: a synchronous filter, and then like poles in a row."""
     mixed = 2 * (voltage - over_a_cycle(voltage, centred=True)) * reference.conj()
     output = over_a_cycle(mixed.real, centred=False) + 1j * over_a_cycle(mixed.imag, centred=False)

@@ -107,7 +107,9 @@ def move(setup, index, time, height, adhesion=0.0, grip=1.0):
             free = z + a1 + a2 + a3 + u1 + u2 + u3
             found, force = solve(guess, free, w1 + w2 + w3, before, dt, bonded)
             u1, u2, u3 = u1 + w1 * force, u2 + w2 * force, u3 + w3 * force
-            moving = [(x * u1 + y * u2 + w * u3) / dt + c * v for (x, y, w), _, _, c, _, _ in modes.rows]
+            moving = [
+                (x * u1 + y * u2 + w * u3) / dt + c * v for (x, y, w), _, _, c, _, _ in modes.rows
+            ]
             return a1 + u1, a2 + u2, a3 + u3, np.array(moving), found, z, m
         k, v = drag / dt, drag * v
         w1, w2, w3 = 1 / (1 + k * t1), 1 / (1 + k * t2), 1 / (1 + k * t3)

@@ -27,7 +27,11 @@ def of_curves(given: dict[str, Any], curves: Sequence[Curve]) -> list[dict[str, 
     drives: list[dict[str, float] | None] = []
     for curve, *values in zip(curves, frequencies, amplitudes, strict=True):
         # One value may serve all the driven curves, beside a dict of the other.
-        own = [it for it, name in zip(values, ARGUMENTS, strict=True) if per_curve.has_names(given[name])]
+        own = [
+            it
+            for it, name in zip(values, ARGUMENTS, strict=True)
+            if per_curve.has_names(given[name])
+        ]
         if all(it is missing or not per_curve.label(it) for it in own):
             drives.append(None if missing in own else {})
             continue

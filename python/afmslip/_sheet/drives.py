@@ -36,7 +36,9 @@ def taken(sheet: Sheet, options: dict[str, Any]) -> tuple[Sheet, dict[str, Any]]
         for row, cell in zip(sheet.rows, cells, strict=True):
             with naming(row.where):
                 numbers[row.place] = _number(name, cell, unit, mark)
-        options[name] = ByFile({os.path.realpath(it): numbers[row.place] for it, row in files.items()})
+        options[name] = ByFile(
+            {os.path.realpath(it): numbers[row.place] for it, row in files.items()}
+        )
     used = {place for place, _ in found.values()}
     others = [column for place, column in enumerate(sheet.others) if place not in used]
     return replace(sheet, others=others), options

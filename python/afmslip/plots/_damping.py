@@ -64,10 +64,16 @@ def damping(
     for it in sorted(curves, key=_frequency):
         place = frequencies.index(_frequency(it))
         label = f"{frequencies[place]:.4g} Hz" + ", left out" * (not it.used)
-        style = {"color": colours[place], "marker": MARKERS[place % len(MARKERS)], "markersize": 3.5}
+        style = {
+            "color": colours[place],
+            "marker": MARKERS[place % len(MARKERS)],
+            "markersize": 3.5,
+        }
         style |= {"linestyle": "none", "markeredgewidth": 0.8}
         is_new = label not in named and len(named) < MOST_NAMED
-        ax.plot(*columns([it], "damping", False), label=printable(label) if is_new else None, **style)
+        ax.plot(
+            *columns([it], "damping", False), label=printable(label) if is_new else None, **style
+        )
         ax.plot(*columns([it], "damping", True), markerfacecolor="none", **style)
         named.add(label)
     # Each curve's model has its own small share of the slip, so one curve gives the line.

@@ -35,7 +35,7 @@ pub fn picture(signal: &Signal) -> Option<OscillationFit> {
         // In contact the angle is opposite to the piezo's motion.
         phase: sign * (-lock_in.drive()).arg().to_degrees(),
         reversed: driven.reversed,
-        delay: lock_in.delay,
+        delay: lock_in.delay(),
         smoothing: lock_in.smoothing,
         pickup: lock_in.pickup[0].hypot(lock_in.pickup[1]),
         wall_drift: model[WallDrift] + model[OwnDrift],

@@ -171,34 +171,6 @@ impl<'a> Series<'a> {
             damping,
         )?;
         (self.point, self.converged) = (point, descent.converged);
-        if std::env::var("DBG").is_ok() {
-            use Parameter::*;
-            let m = self.model(0);
-            eprintln!(
-                "{reweighs} chi {:.1} gain {:.1} rows {} li {} b {:.2} k {:.3} F {:.2} l {:.1} A {:.2} z {:.2} T {:.1} s {:.1} dr {:.2} amp {:.2} mis {:?}",
-                descent.chi_square,
-                descent.last_gain,
-                self.rows(),
-                self.frames[0].lock_in.len(),
-                m[Slip] * 1e9,
-                m[Stiffness],
-                m[LayerForce] * 1e9,
-                m[DebyeLength] * 1e9,
-                m[Hamaker] * 1e21,
-                m[Zero] * 1e9,
-                m[LockInDelay] * 1e3,
-                m[LockInSmoothing] * 1e3,
-                m[WallDrift] * 1e9,
-                m.microscope.lock_in.drive().norm() * 1e9,
-                if reweighs {
-                    self.curves()
-                        .map(|c| (super::misfit::discrepancy(self, c) * 1e11).round() / 100.0)
-                        .collect()
-                } else {
-                    vec![]
-                }
-            );
-        } //DBG
         if descent.chi_square.is_finite() { Ok(descent) } else { singular(self.members[0]) }
     }
 

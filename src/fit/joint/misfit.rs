@@ -15,13 +15,15 @@ pub const TOLERATED: (f64, f64) = (0.4 * NANOMETRE, 2.0 * NANOMETRE);
 
 /// What the model leaves unexplained near the wall in `curve`, as a deflection.
 pub fn discrepancy(series: &Series, curve: usize) -> f64 {
+    // In a slow ramp any swell of the baseline is a wave along the gap, so only the lock-in can tell.
+    if let Some(shift) = shift_in_lock_in(series, curve) {
+        return shift;
+    }
     let near = |site: &&Site| site.contact == 0.0 && site.separation < NEAR;
     let sites: Vec<_> = series.frames[curve].fitted().filter(near).copied().collect();
     let shared = profiles::values(DrainageError, &series.model(curve), &sites);
     let own = DISCREPANCY.powi(2) * series.size(Kind::Noise(Source::Discrepancy), curve).factor;
-    let deflection = (own + mean(shared.iter().map(|it| it * it))).sqrt();
-    if std::env::var("MIS").is_ok() {eprintln!("mis {curve} {:.2} {:.2} {:.3?} slope {:.2} sf {:.2} hf {:.3} in {:.2e}",deflection*1e9, shift_in_lock_in(series, curve).unwrap_or(0.0)*1e9, series.noise_sizes(curve),series.model(curve)[GainSlope],series.model(curve)[ShakenFriction],series.model(curve)[HeldFriction],series.model(curve)[Inertia]);} //DBG
-    shift_in_lock_in(series, curve).map_or(deflection, |shift| shift.max(deflection))
+    (own + mean(shared.iter().map(|it| it * it))).sqrt()
 }
 
 /// The same in the readings of a lock-in, as a shift of the gap.

@@ -77,6 +77,11 @@ impl<'a> Series<'a> {
             other_minima: Vec::new(),
             converged: false,
         };
+        let shaken = members.iter().filter_map(|it| Some((it.driven.as_ref()?, &it.curve)));
+        if let Some(delay) = driven::start::delay(shaken) {
+            series.set(LockInDelay, delay.mean);
+            series.set_prior(LockInDelay, Some(delay));
+        }
         series.set_priors();
         Ok(series)
     }
@@ -127,8 +132,7 @@ impl<'a> Series<'a> {
     pub(super) fn set_lock_in_priors(&mut self) {
         for (curve, member) in self.members.clone().into_iter().enumerate() {
             let Some(it) = &member.driven else { continue };
-            for (parameter, prior) in driven::start::priors(it, &self.model(curve), member.speed())
-            {
+            for (parameter, prior) in driven::start::priors(it, &self.model(curve)) {
                 self.variable(parameter, curve).prior = Some(prior);
             }
         }

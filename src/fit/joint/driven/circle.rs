@@ -3,18 +3,19 @@
 
 use std::f64::consts::TAU;
 
-use crate::curve::lock_in::Readings;
+use crate::curve::lock_in::{OutputBin, Readings};
 use crate::curve::{Curve, Outline};
 use crate::error::Result;
 use crate::fit::Input;
 use crate::model::NANOMETRE;
 use crate::model::oscillation::{Phasor, Shaking};
-use crate::numerics::LinearFit;
+use crate::numerics::statistics::weighted_median;
 use crate::refuse;
 
-/// The circle is fitted beyond this gap, as long as static forces bend the lever by less than this.
-const NEAREST: f64 = 8.0 * NANOMETRE;
-const MOST_BENT: f64 = 5.0 * NANOMETRE;
+/// The sphere is free beyond this gap, and pressed beyond this share of the greatest deflection.
+const NEAREST: f64 = 20.0 * NANOMETRE;
+const PRESSED: f64 = 0.7;
+const ROUNDS: usize = 12;
 const FEWEST_BINS: usize = 8;
 /// The readings must change by this many times their noise.
 const CLEAR_CHANGE: f64 = 10.0;
@@ -49,25 +50,22 @@ impl Driven {
             );
         }
         let mut readings = Readings::new(&input.ramp, &input.lock_in, curve, outline.wall)?;
-        let points = free_approach(&readings, curve, outline);
-        let change = |it: &(f64, Phasor)| (it.1 - points[0].1).norm();
-        let is_clear = points.iter().any(|it| change(it) > CLEAR_CHANGE * readings.noise);
-        let found = (is_clear && points.len() >= FEWEST_BINS).then(|| pole(&points)).flatten();
-        let Some(mut found) = found else {
+        let (free, pressed) = approach(&readings, curve, outline);
+        let found = pressed.filter(|_| free.len() >= FEWEST_BINS).map(|it| circle(&free, it));
+        let is_clear = |it: &(Phasor, Phasor, f64)| it.0.norm() > CLEAR_CHANGE * readings.noise;
+        let Some((mut gain, mut asymptote, corner)) = found.filter(is_clear) else {
             refuse!(
                 "the lock-in's reading does not rise clear of its noise as the gap closes; check \
-                 the amplitude's and the phase's columns, or drive harder or faster"
+                 the amplitude's and the phase's columns, or drive harder"
             );
         };
-        // Damping takes energy, which puts the pole on one side of the real axis.
-        let reversed = found[2].im < 0.0;
+        // Damping takes energy, so only a phase that is recorded with the other sign makes it negative.
+        let reversed = corner < 0.0;
         if reversed {
             readings.reverse_phase();
-            found = found.map(|it| it.conj());
+            (gain, asymptote) = (gain.conj(), asymptote.conj());
         }
-        let [asymptote, residue, shift] = found;
-        let corner = shift.im.clamp(CORNERS.0, CORNERS.1);
-        let gain = Phasor::i() * residue / corner;
+        let corner = corner.abs().clamp(CORNERS.0, CORNERS.1);
         Ok(Some(Self { given, readings, reversed, gain, asymptote, corner }))
     }
 
@@ -76,42 +74,54 @@ impl Driven {
         self.corner / (TAU * self.given.frequency)
     }
 
+    /// Of the lock-in's filter, as the noise shows it. None is quicker than a mean over a cycle.
+    pub fn smoothing(&self) -> f64 {
+        self.readings.smoothing().max(self.period() / 12f64.sqrt())
+    }
+
     pub fn period(&self) -> f64 {
         self.given.frequency.recip()
     }
 }
 
-/// The gap, roughly, and the reading, until the wall or a force near it bends the lever.
-fn free_approach(readings: &Readings, curve: &Curve, outline: &Outline) -> Vec<(f64, Phasor)> {
+/// The gap, roughly, and the reading while the sphere is free; and the mean reading once it is pressed.
+fn approach(
+    readings: &Readings,
+    curve: &Curve,
+    outline: &Outline,
+) -> (Vec<(f64, Phasor)>, Option<Phasor>) {
     let means = &curve.bins.all[..curve.bins.turn];
-    let point = |bin: &crate::curve::lock_in::OutputBin| {
+    let point = |bin: &OutputBin| {
         let mean = means.get(means.partition_point(|it| it.time < bin.time))?;
         let bent = (outline.undrifted(mean, curve) - outline.level) * outline.sensitivity;
-        let gap = curve.path.at(bin.time).0 - outline.wall + bent;
-        // Far out, a bend is only the baseline's.
-        let is_free = gap > NEAREST && bent < MOST_BENT.max(0.05 * gap);
-        is_free.then_some((gap, bin.voltage))
+        Some((curve.path.at(bin.time).0 - outline.wall + bent, bent, bin.voltage))
     };
     // The filter may still be settling at first.
     let settled = readings.bins.iter().skip_while(|it| it.time < 5.0 * readings.memory);
-    settled.map_while(point).collect()
+    let points: Vec<_> = settled.map_while(point).collect();
+    let free = points.iter().take_while(|it| it.0 > NEAREST).map(|it| (it.0, it.2));
+    let pressed = points.iter().rev().take_while(|it| it.1 > PRESSED * outline.depth());
+    (free.collect(), average(pressed.map(|it| it.2)).or(points.last().map(|it| it.2)))
 }
 
-/// p, r and c of p + r/(h + c). Multiplied out it is linear, and each round undoes the weight that
-/// the last one's c gave the points.
-fn pole(points: &[(f64, Phasor)]) -> Option<[Phasor; 3]> {
-    let improved = |[.., shift]: [Phasor; 3], _| {
-        let rows = points.iter().flat_map(|&(gap, it)| {
-            let weight = (gap + shift).norm_sqr().recip();
-            [
-                ([gap, 0.0, 1.0, 0.0, -it.re, it.im], it.re * gap, weight),
-                ([0.0, gap, 0.0, 1.0, -it.im, -it.re], it.im * gap, weight),
-            ]
-        });
-        let parts = rows.collect::<LinearFit<6>>().solve()?;
-        let [asymptote, constant, shift] =
-            [0, 2, 4].map(|it| Phasor::new(parts[it], parts[it + 1]));
-        Some([asymptote, constant - asymptote * shift, shift])
+fn average(values: impl Iterator<Item = Phasor> + Clone) -> Option<Phasor> {
+    let count = values.clone().count();
+    (count > 0).then(|| values.sum::<Phasor>() / count as f64)
+}
+
+/// g, p and ℓ from the `free` readings. The one in contact is near enough to p − g for a start.
+fn circle(free: &[(f64, Phasor)], pressed: Phasor) -> (Phasor, Phasor, f64) {
+    let improved = |(gain, _, corner): (Phasor, Phasor, f64), _| {
+        let without_gap = |&(gap, it): &(f64, Phasor)| {
+            it + gain * Phasor::new(0.0, corner) / Phasor::new(gap, corner)
+        };
+        let asymptote = average(free[..free.len() / 4].iter().map(without_gap)).unwrap_or_default();
+        // The imaginary part of G/k_eff, which no static force changes, is ℓ/h.
+        let of_point = |&(gap, it): &(f64, Phasor)| {
+            let share = (it - asymptote) / (pressed - asymptote);
+            ((share / (1.0 - share)).im * gap, (share * (1.0 - share)).norm_sqr())
+        };
+        (asymptote - pressed, asymptote, weighted_median(free.iter().map(of_point)))
     };
-    (0..4).try_fold([Phasor::default(); 3], improved)
+    (0..ROUNDS).fold(Default::default(), improved)
 }

@@ -20,6 +20,12 @@ fn of_both_parts(readings: impl Iterator<Item = Reading>) -> Vec<Reading> {
     readings.collect::<Vec<_>>().repeat(2)
 }
 
+/// Between neighbouring means of a first-order process, each over so many of its `times`.
+fn correlation(times: f64) -> f64 {
+    let lost = -(-times).exp_m1();
+    0.5 * lost * lost / (times - lost)
+}
+
 pub fn rough(driven: &Driven, model: &Model, rows: &[Row]) -> Vec<Reading> {
     let noise = driven.readings.noise / model.microscope.lock_in.volts_per_metre;
     let reading = |row: &Row| {
@@ -33,20 +39,19 @@ pub fn rough(driven: &Driven, model: &Model, rows: &[Row]) -> Vec<Reading> {
 pub fn readings(driven: &Driven, model: &Model, rows: &[Row]) -> Vec<Reading> {
     let (system, measured) = (model.system(), &driven.readings);
     let (law, k_eff) = (ForceLaw::new(&system.forces, system.lever.radius), system.lever.k_eff);
-    let (amplitude, memory) = (model.microscope.lock_in.drive().norm(), 0.8 * measured.memory);
+    let (amplitude, memory) = (model.microscope.lock_in.drive().norm(), measured.memory);
     let thermal = 4.0 * BOLTZMANN * system.forces.electrolyte.temperature / k_eff.powi(2);
     // Densities are the variance of a long mean, times its duration.
     let far = (measured.noise / model.microscope.lock_in.volts_per_metre).powi(2)
         * measured.interval.max(2.0 * memory);
     let reading = |(index, row): (usize, &Row)| {
         let (earlier, separation) = (&rows[index.max(1) - 1], row.site.separation);
-        let link = |decay: f64, size: f64| {
-            Link::stationary(if index == 0 { 0.0 } else { (-decay).exp() }, size)
-        };
+        let link =
+            |kept: f64, size: f64| Link::stationary(if index == 0 { 0.0 } else { kept }, size);
+        let alike = correlation((row.bin.time - earlier.bin.time).max(row.bin.duration) / memory);
         let filtered = |density: f64| {
-            let duration = row.bin.duration;
-            let variance = density / duration * (0.5 * duration / memory).tanh();
-            link((row.bin.time - earlier.bin.time) / memory, variance.sqrt())
+            let (duration, own) = (row.bin.duration, correlation(row.bin.duration / memory));
+            link(alike, (density / duration * (1.0 - own) / (1.0 + own)).sqrt())
         };
         let drag = law.resistance(separation).value
             + system.lever.drag_coefficient(system.forces.viscosity);
@@ -62,7 +67,7 @@ pub fn readings(driven: &Driven, model: &Model, rows: &[Row]) -> Vec<Reading> {
                 Source::LockInVibration,
                 filtered(VIBRATION.powi(2) * far * row.answer.angle.norm_sqr()),
             ),
-            (Source::LockInDiscrepancy, link(closed, shifted)),
+            (Source::LockInDiscrepancy, link((-closed).exp(), shifted)),
         ] {
             reading.links[source.process()] = link;
         }

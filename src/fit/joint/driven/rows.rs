@@ -52,7 +52,7 @@ pub fn of(driven: &Driven, model: &Model, mean: &Mean, nearest: f64) -> Vec<Row>
     let is_calm = |separation: f64| {
         separation > NEAREST_FITTED && law.surface(separation).slope < UNSTEADY * system.lever.k_eff
     };
-    let (delay, smoothing) = (lock_in.delay, lock_in.smoothing.max(0.3 * driven.period()));
+    let (delay, smoothing) = (lock_in.delay(), lock_in.smoothing.max(driven.smoothing()));
     let noise = driven.readings.noise / model.microscope.lock_in.volts_per_metre;
     let amplitude = lock_in.drive().norm();
     // A jump by d leaks into the lock-in as a pulse of the area 2d/ω.

@@ -1,16 +1,19 @@
 //! The first values and the priors of what only a driven curve has.
 
 use super::circle::Driven;
+use crate::curve::Curve;
 use crate::fit::model::Model;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::numerics::statistics::median;
 use crate::optimise::Prior;
 
 /// Fitted if, and only if, some curve is driven.
-pub const PARAMETERS: [Parameter; 14] = [
+pub const PARAMETERS: [Parameter; 15] = [
     DriveResponse,
     Pickup,
     LockInDelay,
+    OwnDelay,
     LockInSmoothing,
     LockInShape,
     GainSlope,
@@ -30,17 +33,11 @@ pub const OF_RAMPS: [Parameter; 4] = [Friction, Lag, FilterTime, FilterShape];
 const SMOOTHING_SPREAD: f64 = 0.7;
 /// A typed amplitude is within this factor of the true one. Beyond it, the lock-in has a gain of its own.
 const ABOUT_RIGHT: f64 = 2.0;
-/// However quick the lock-in seems, its delay may shift the gap by this much.
-const UNSEEN_SHIFT: f64 = 5.0 * NANOMETRE;
-
-/// Like poles delay by once to twice their smoothing, and a mean over a cycle by half of that cycle.
-fn first_delay(driven: &Driven) -> f64 {
-    1.4 * driven.readings.smoothing() + 0.5 * driven.period()
-}
-
-fn first_smoothing(driven: &Driven) -> f64 {
-    driven.readings.smoothing().max(0.3 * driven.period())
-}
+/// Any number of like poles delay by about the memory of their noise. That is trusted to this share
+/// if a retraction can test it, and to this shift of the gap.
+const DELAY_SPREAD: (f64, f64) = (0.35, 1.5 * NANOMETRE);
+/// A lock-in may also take a mean over a cycle, which delays by up to twice this share of it.
+const OF_A_CYCLE: f64 = 0.3;
 
 /// The amplitude that the readings give the piezo, if they are in the detector's volts, over the user's.
 fn read_over_typed(driven: &Driven, model: &Model) -> f64 {
@@ -60,20 +57,33 @@ pub fn adapted(mut model: Model, driven: Option<&Driven>, speed: f64) -> Model {
     model.oscillation.amplitude = drive.norm();
     model.terms_mut(DriveResponse).copy_from_slice(&[drive.re, drive.im]);
     model.terms_mut(Pickup).copy_from_slice(&[pickup.re, pickup.im]);
-    model.with(LockInDelay, first_delay(driven)).with(LockInSmoothing, first_smoothing(driven))
+    model.with(OwnDelay, OF_A_CYCLE * driven.period()).with(LockInSmoothing, driven.smoothing())
 }
 
-/// Those that depend on the curve, which ramps at `speed` and now has this `model`.
-pub fn priors(driven: &Driven, model: &Model, speed: f64) -> [(Parameter, Prior); 4] {
-    let delay = first_delay(driven);
+/// Of the delay that the `curves` of a series share, if any is driven.
+pub fn delay<'a>(curves: impl Iterator<Item = (&'a Driven, &'a Curve)>) -> Option<Prior> {
+    let of_curve = |(driven, curve): (&Driven, &Curve)| {
+        let (memory, share) = (driven.readings.memory, DELAY_SPREAD.0);
+        let share = if curve.has_retraction() { share } else { 1.0 };
+        (memory, (share * memory).hypot(DELAY_SPREAD.1 / curve.path.speed))
+    };
+    let (means, deviations): (Vec<_>, Vec<_>) = curves.map(of_curve).unzip();
+    (!means.is_empty()).then(|| Prior { mean: median(means), deviation: median(deviations) })
+}
+
+/// Those of one curve, which now has this `model`.
+pub fn priors(driven: &Driven, model: &Model) -> [(Parameter, Prior); 4] {
+    let cycle = OF_A_CYCLE * driven.period();
+    // Noise with another memory than the rest tells of another time constant.
+    let unlike = 0.5 * (driven.readings.memory - model[LockInDelay]);
     // Either amplitude may be the true one.
     let doubt = 2.0 * read_over_typed(driven, model).ln().abs().min(ABOUT_RIGHT.ln());
     let square = |time: f64| LockInSmoothing.row().scale.coordinate(time);
-    let smoothing = square(first_smoothing(driven));
+    let smoothing = square(driven.smoothing());
     // Noise that is added after the filter hides its smoothing, but not its delay.
-    let hidden = (square(0.5 * model[LockInDelay]) - smoothing).max(0.0);
+    let hidden = (square(0.5 * model.microscope.lock_in.delay()) - smoothing).max(0.0);
     [
-        (LockInDelay, delay, delay.hypot(UNSEEN_SHIFT / speed)),
+        (OwnDelay, cycle, cycle.hypot(unlike)),
         (LockInSmoothing, smoothing, (SMOOTHING_SPREAD * smoothing).hypot(2.0 * hidden)),
         (Swing, 1.0, doubt.hypot(0.1)),
         (OwnLag, 0.0, 0.5 * driven.period().hypot(driven.readings.interval)),

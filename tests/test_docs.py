@@ -29,7 +29,8 @@ def check_the_tutorial(result: afmslip.FitResult, shared: afmslip.FitResult) -> 
     assert result.slip_length == pytest.approx(9.8e-9, abs=0.5e-9)
     assert shared.slip_length == pytest.approx(3.7e-9, abs=0.3e-9)
     assert result.warnings == shared.warnings == []
-    assert result.budget().set_index("source").uncertainty.idxmax() == "roughness"
+    largest = result.budget().set_index("source").uncertainty.nlargest(2)
+    assert set(largest.index) == {"roughness", "steeper force"}
 
 
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)

@@ -105,8 +105,7 @@ fn undetermined(outcome: &Outcome, used: &[&Member], settings: &Settings) -> Opt
         |parameter: &Parameter| outcome.estimates.get(parameter).is_some_and(|it| !it.determined);
     let parameters: Vec<_> = [Slip, Stiffness, DragLength].into_iter().filter(open).collect();
     let first = parameters.first().filter(|&&it| it != DragLength)?;
-    let budget = &outcome.estimates.get(first)?.budget;
-    let largest = budget.iter().max_by(|a, b| a.uncertainty.total_cmp(&b.uncertainty))?;
+    let source = outcome.estimates.get(first)?.largest_source()?.into();
     let remedies = remedies::of(outcome, used, settings);
-    Some(Finding::Undetermined { parameters, source: largest.source.clone(), remedies })
+    Some(Finding::Undetermined { parameters, source, remedies })
 }

@@ -15,7 +15,7 @@ use crate::fit::member::no_drainage;
 use crate::fit::table::Parameter::*;
 use crate::fit::{Input, Method, Settings};
 use crate::refuse;
-use crate::results::estimate::LEVEL;
+use crate::results::estimate::{LEVEL, OTHER_MODELS};
 use crate::results::finding::Finding;
 use crate::results::outcome::Outcome;
 use crate::watch::Watch;
@@ -90,10 +90,11 @@ impl Measurement {
         Ok(Self { outcome, k_eff, error, obstacle })
     }
 
-    /// One curve parts another force from drainage only by its shape, so beside one only a large
-    /// difference counts against a `given` spring constant.
+    /// One curve parts another force from drainage only by its shape. So beside one, or where the model
+    /// is in more doubt than the noise leaves, only a large difference counts against a `given` value.
     fn overrules(&self, given: Option<f64>) -> bool {
-        !self.outcome.adopted.iter().any(|it| it.is_force())
+        let is_in_doubt = self.outcome.estimates[&Stiffness].largest_source() == Some(OTHER_MODELS);
+        !(is_in_doubt || self.outcome.adopted.iter().any(|it| it.is_force()))
             || given.is_none_or(|it| (self.k_eff / it).ln().abs() > STIFFNESS_AGREES.ln())
     }
 

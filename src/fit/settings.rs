@@ -203,6 +203,11 @@ impl Settings {
         self.ties_the_probe() && self.study.is_none()
     }
 
+    /// How many surfaces have the slip length that is fitted.
+    pub fn slipping_sides(&self) -> f64 {
+        if self.has_like_surfaces() { 2.0 } else { 1.0 }
+    }
+
     /// The bounds and the prior of a parameter's coordinate.
     pub fn variable(&self, parameter: Parameter) -> Variable {
         let (mut variable, scale) = (parameter.row().variable(), parameter.row().scale);

@@ -8,6 +8,8 @@ use crate::numerics::statistics::{MANY, coverage_factor};
 
 /// The level at which intervals are quoted, and profiles are followed.
 pub const LEVEL: f64 = 0.95;
+/// The name in a budget of the models that cannot be told from the chosen one.
+pub const OTHER_MODELS: &str = "other models";
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -114,6 +116,11 @@ impl Estimate {
 
     pub fn uncertainty(&self) -> f64 {
         self.budget.iter().map(|part| part.uncertainty.powi(2)).sum::<f64>().sqrt()
+    }
+
+    pub fn largest_source(&self) -> Option<&str> {
+        let largest = self.budget.iter().max_by(|a, b| a.uncertainty.total_cmp(&b.uncertainty));
+        largest.map(|part| part.source.as_str())
     }
 
     /// Of the parts that the curves themselves give.

@@ -186,13 +186,12 @@ impl<'a> Choice<'a> {
         let winner = rivals.iter().position(|it| it.score > CLEAR);
         let cause =
             winner.and_then(|it| rivals[it].causes.difference(&holder.causes).next().copied());
-        self.objection = match (winner, cause) {
-            (Some(it), Some(Cause::OneSided)) => {
-                Some(Finding::OneSided { slip_length: rivals[it].series.model(0)[Slip] })
-            }
-            // Where no model fits, scores say little, and a known value may still be what is wrong.
-            _ => contradicted.filter(|_| misfits || cause == Some(Cause::NothingKnown)),
-        };
+        let one_sided = winner.filter(|_| cause == Some(Cause::OneSided));
+        let one_sided =
+            one_sided.map(|it| Finding::OneSided { slip_length: rivals[it].series.model(0)[Slip] });
+        // Where no model fits, scores say little, and a known value may still be what is wrong.
+        self.objection =
+            contradicted.filter(|_| misfits || cause == Some(Cause::NothingKnown)).or(one_sided);
         let adopted = winner.filter(|&it| match cause.map(Cause::role) {
             Some(Role::Explanation) => explains(&rivals[it].series, &holder),
             role => role == Some(Role::Nuisance),

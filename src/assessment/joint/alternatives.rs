@@ -4,13 +4,12 @@
 use super::budget::Budget;
 use super::{derived, profile};
 use crate::error::{Result, tolerate};
-use crate::fit::joint::{Linearised, Series};
+use crate::fit::joint::{Linearised, Series, misfit};
 use crate::fit::table::Parameter::{self, *};
-use crate::results::estimate::{Estimate, Part};
+use crate::results::estimate::{Estimate, OTHER_MODELS, Part};
 use crate::results::finding::Finding;
 use crate::selection::choice::Choice;
 
-pub const OTHER_MODELS: &str = "other models";
 const OTHER_MINIMA: &str = "second minimum";
 
 pub struct Alternatives<'a> {
@@ -18,10 +17,6 @@ pub struct Alternatives<'a> {
     fits: Vec<(&'static str, f64, Linearised<'a>)>,
     /// How many surfaces have the chosen model's slip length.
     sides: f64,
-}
-
-pub fn sides(series: &Series) -> f64 {
-    if series.settings().has_like_surfaces() { 2.0 } else { 1.0 }
 }
 
 impl<'a> Alternatives<'a> {
@@ -35,7 +30,7 @@ impl<'a> Alternatives<'a> {
             let fit = tolerate(Linearised::new(series.clone(), []))?;
             fits.extend(fit.map(|it| (source, probability, it)));
         }
-        Ok(Self { fits, sides: sides(best) })
+        Ok(Self { fits, sides: best.settings().slipping_sides() })
     }
 
     /// What each that fits `parameter` makes of it, with its source and its probability.
@@ -43,8 +38,10 @@ impl<'a> Alternatives<'a> {
         let mut found = Vec::new();
         for (source, probability, fit) in &self.fits {
             // Drainage fixes the sum over both surfaces, which a layer has all to itself.
-            let factor = if parameter == Slip { sides(&fit.series) / self.sides } else { 1.0 };
-            let estimate = profile::estimate(&Budget::new(fit, false), parameter)?;
+            let sides = fit.series.settings().slipping_sides();
+            let factor = if parameter == Slip { sides / self.sides } else { 1.0 };
+            let misfits = misfit::of_all(&fit.series).is_some();
+            let estimate = profile::estimate(&Budget::new(fit, misfits), parameter)?;
             found.extend(estimate.map(|it| (*source, *probability, it.times(factor))));
         }
         Ok(found)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use crate::fit::joint::Linearised;
-use crate::fit::joint::doubts::{uncertain_inputs, uncertain_inputs_of};
+use crate::fit::joint::doubts::{of_unreached_wall, uncertain_inputs, uncertain_inputs_of};
 use crate::fit::row::{Scope, Treatment};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
@@ -50,6 +50,7 @@ impl<'f, 'a> Budget<'f, 'a> {
             };
             inputs.extend(groups.values().map(|curves| (source, parameter, shift(curves))));
         }
+        inputs.extend(unreached_walls(fit).map(|it| ("wall not reached", Gap, sums * it)));
         // A prior's share of a variance follows from the covariance with its unknown.
         let covariances = sums * &fit.linear.covariance;
         let mut variances = covariances.component_mul(sums).column_sum();
@@ -126,4 +127,21 @@ impl<'f, 'a> Budget<'f, 'a> {
         let finest = if parameter == Slip { FINEST_SLIP / model.slope(Slip) } else { 0.0 };
         Some(Estimate::of(parameter, model[parameter], self.parts(parameter, column, finest)))
     }
+}
+
+/// For each surface that the sphere may not have touched, how that shifts its spots' slip lengths. A gap
+/// at contact would not show it, since it changes nothing that such curves see.
+fn unreached_walls(fit: &Linearised) -> impl Iterator<Item = DVector<f64>> {
+    let mut surfaces: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for curve in fit.series.curves() {
+        surfaces.entry(fit.series.groups(curve).surface).or_default().push(curve);
+    }
+    surfaces.into_values().filter_map(|curves| {
+        let doubt = of_unreached_wall(&fit.series, curves[0])?;
+        let mut shift = DVector::zeros(fit.free.len());
+        for curve in curves {
+            shift[fit.free_column(Slip, curve)?] = doubt / fit.series.model(curve).slope(Slip);
+        }
+        Some(shift)
+    })
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::alternatives::{Alternatives, sides};
+use super::alternatives::Alternatives;
 use super::budget::Budget;
 use super::profile;
 use crate::error::{Result, tolerate};
@@ -171,7 +171,8 @@ fn explained(form: Form, candidate: &Candidate, choice: &Choice) -> Result<Expla
         score -= (series.rows() as f64).ln();
     }
     let is_chosen = candidate.causes == choice.best.causes && !series.settings().even_slip;
-    let (misfits, sides) = (is_chosen && misfit::of_all(&series).is_some(), sides(&series));
+    let misfits = is_chosen && misfit::of_all(&series).is_some();
+    let sides = series.settings().slipping_sides();
     let fit = Linearised::new(series, [])?;
     let (budget, mut values) = (Budget::new(&fit, misfits), BTreeMap::new());
     let own = if let Form::With(cause) = form { cause.parameters() } else { &[] };

@@ -19,9 +19,9 @@ const LEAST_SPEED_RANGE: f64 = 1.25;
 const STRONG_REPULSION: (f64, f64) = (0.15, 0.6 * NANOMETRE);
 /// An attraction that is steeper than the spring makes the sphere jump, and hides this much of the way.
 const JUMP: f64 = 1.2 * NANOMETRE;
-/// A wall is not seen once the repulsion 1 nm from it bears this share of the greatest load. Its place is
-/// then uncertain by this share of the repulsion's range.
-const UNREACHED: (f64, f64) = (0.7, 0.5);
+/// A wall is not seen once the repulsion 1 nm from it bears this share of the greatest load. Only the
+/// forces' shapes then place it, and the sum of the slip lengths is uncertain by this share of their range.
+const UNREACHED: (f64, f64) = (0.7, 0.7);
 /// The name in a budget of what the static forces leave open of the wall's place.
 pub const STEEPER: &str = "steeper force";
 /// Without a raw retraction, friction that builds up along the contact line moves the wall by about this.
@@ -43,8 +43,6 @@ pub fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str
         speeds().fold(0.0, f64::max) > LEAST_SPEED_RANGE * speeds().fold(f64::MAX, f64::min);
     let wall = doubt_of_the_wall(series, curve, parted);
     let steeper = (wall > 0.0).then(|| (STEEPER, Gap, wall / model.slope(Gap)));
-    let unreached = unreached_wall(series, curve).map(|_| UNREACHED.1 * model[DebyeLength]);
-    let unreached = unreached.map(|it| ("wall not reached", Gap, it / model.slope(Gap)));
     // Only the turn then parts a shift of the branches from a delay, and no model holds well there.
     let is_open = !parted && series.fits(BranchShift) && !series.settings.gives(BranchShift);
     let shift = BranchShift.row().prior.filter(|_| is_open);
@@ -60,7 +58,6 @@ pub fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str
         .filter(|it| it.parameter != ElectroviscousShare || drags)
         .map(deviation)
         .chain(steeper)
-        .chain(unreached)
         .chain(shift)
         .chain(contact)
         .collect()
@@ -85,6 +82,12 @@ fn doubt_of_the_wall(series: &Series, curve: usize, parted: bool) -> f64 {
     let gradients = (0..8).map(|it| law.at_rest(NEAREST_FITTED * 1.5f64.powi(it)).slope);
     let instability = gradients.fold(0.0, f64::max) / model[Stiffness];
     steep.hypot(placed * saturating(strength)).hypot(JUMP * saturating(instability))
+}
+
+/// The standard uncertainty that a wall which is not reached adds to the slip length of `curve`.
+pub fn of_unreached_wall(series: &Series, curve: usize) -> Option<f64> {
+    unreached_wall(series, curve)?;
+    Some(UNREACHED.1 * series.model(curve)[DebyeLength] / series.settings.slipping_sides())
 }
 
 /// The nearest that the sphere comes to the surface of `curve`, if a repulsion bears so much of the load

@@ -23,6 +23,9 @@ const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 const SLOW_FILTER: f64 = 300e-6;
 /// A round has new frames and one step. Its survey adds one tone, or one step of each curve, at most.
 const MOST_ROUNDS: usize = 14;
+/// While the variances creep along a valley, each step gains little and yet moves the slip length. Its
+/// coordinate is still once it changes by less than this, which near zero is 0.15 nm.
+const STILL_SLIP: f64 = 0.015;
 
 impl<'a> Series<'a> {
     /// The result depends on `members` alone, and not on how they came to be chosen.
@@ -130,6 +133,8 @@ impl<'a> Series<'a> {
     fn follow_frames(&mut self, mut descent: Descent) -> Result<()> {
         let (mut is_surveyed, mut waiting) = (false, self.waiting(Phase::Whole));
         waiting.retain(|&it| it.row().phase == Phase::Last && self.fits(it));
+        let slip = |series: &Self| series.point[series.layout.place(Slip.into(), 0)];
+        let mut last_slip = slip(self);
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
@@ -140,8 +145,12 @@ impl<'a> Series<'a> {
             is_surveyed = (is_surveyed || is_near) && !found;
             let is_still = descent.converged && Precision::ROUND.is_met_by(descent, self);
             if round > 0 && is_surveyed && is_still && waiting.is_empty() {
-                return Ok(());
+                if (slip(self) - last_slip).abs() < STILL_SLIP {
+                    return Ok(());
+                }
+                self.polish()?;
             }
+            last_slip = slip(self);
             if is_surveyed || round >= MOST_ROUNDS / 2 {
                 waiting.clear();
             }

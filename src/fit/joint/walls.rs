@@ -46,7 +46,7 @@ pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
         }
     }
     fits.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (least, best) = fits[0].clone();
+    let (least, best) = best_reached(&fits).clone();
     // Van der Waals and a shaped double layer would stand in for a strong force of another kind.
     let price = 1.5 * margin(least);
     let is_strained = best.model(0)[Hamaker] > STRONG_HAMAKER && !best.settings.gives(Hamaker);
@@ -54,9 +54,16 @@ pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
         fits.extend(tolerate(best.with_strong_force())?.map(|it| (it.0 + price, it.1)));
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
-    let limit = fits[0].0 + margin(fits[0].0);
-    fits.retain(|it| it.0 <= limit);
+    let least = best_reached(&fits).0;
+    fits.retain(|it| it.0 <= least + margin(least));
     Ok(fits)
+}
+
+/// The first of `fits` in which the sphere gets through the repulsion, if there is one. A repulsion
+/// that takes the wall's place can mimic any steep force, so a rough fit cannot decide in its favour.
+fn best_reached<'f, 'a>(fits: &'f [(f64, Series<'a>)]) -> &'f (f64, Series<'a>) {
+    let mut models = fits.iter().map(|it| it.1.model(0));
+    &fits[models.position(|it| it[LayerForce] < greatest_load(&it)).unwrap_or(0)]
 }
 
 impl Series<'_> {

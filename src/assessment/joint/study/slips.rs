@@ -6,13 +6,12 @@ use nalgebra::{DMatrix, DVector};
 
 use super::scatter::Scatter;
 use super::tie::Tie;
-use crate::assessment::joint::alternatives::OTHER_MODELS;
 use crate::assessment::joint::budget::Budget;
 use crate::assessment::joint::derived;
 use crate::error::Result;
 use crate::fit::joint::Linearised;
 use crate::fit::table::Parameter::{Gap, Slip};
-use crate::results::estimate::{Estimate, Part, Range};
+use crate::results::estimate::{Estimate, OTHER_MODELS, Part, Range};
 use crate::selection::study::Spots;
 
 pub struct Slips<'f, 'a> {

@@ -148,6 +148,33 @@ def test_a_wall_that_is_not_reached_is_allowed_for(seed):
     assert "press harder" in str(finding).lower()
 
 
+def test_a_wall_that_no_model_reaches_still_widens_the_interval():
+    made = untouched(15)
+    result = made.fit()
+    doubt = result.budget().set_index("source").uncertainty["wall not reached"]
+    assert doubt > 0.5 * result.value("debye_length")
+    low, high = result.interval()
+    assert low < made.truth["slip_length"] < high
+
+
+def test_a_repulsion_does_not_take_the_place_of_the_wall():
+    probe = afmslip.Probe(10 * UM, 110 * UM, k_eff=1.7, drag_length=85 * UM)
+    curves = afmslip.synthesize(
+        probe,
+        0.052,
+        UM * np.array([5, 10, 20, 35, 55, 80]),
+        slip_length=4 * NM,
+        hamaker=1.3e-21,
+        gap=NM,
+        static_force=[(60e-9, 4 * NM), (-12e-9, 16 * NM)],
+        instrument=afmslip.Instrument.ordinary(),
+    )
+    result = afmslip.fit(curves, probe, 0.052)
+    assert "static_force" in result.adopted and not result.warnings
+    # The gap adds 0.7 nm to each surface's slip length.
+    assert result.slip_length == pytest.approx(4.7 * NM, abs=0.3 * NM)
+
+
 def test_a_salt_in_the_wrong_unit_is_overruled():
     result = salt_day(100, salt=10.0, slip_length=5 * NM).fit(salt=0.01)
     assert severities(result)["contradicted"] != "note"

@@ -15,7 +15,7 @@ from ._inputs.design import Design
 from ._plumbing import checks
 from ._plumbing.names import natural_key
 from ._results.wording import finding
-from ._sheet import conditions, files, other_columns
+from ._sheet import conditions, files, other_columns, temperatures
 from ._sheet.sheet import read_sheet
 from .errors import DataError
 from .fitting import fit
@@ -50,7 +50,9 @@ def compare(
         sheet: A dataframe, a text table or an .xlsx workbook, with the columns ``file`` (a file, a
             folder or a glob, relative to the sheet) and ``surface``, and if wanted ``spot``,
             ``alignment``, ``use``, ``condition``, ``salt``, ``mass_fraction``, and ``viscosity``
-            or ``temperature``. A heading may have a unit, and any letter case.
+            or ``temperature``. A heading may have a unit, and any letter case. A dataframe's
+            ``file`` may hold a `Curve` or a list of them. In a sheet without conditions, a step of
+            over 3 K between its sorted temperatures starts a new one.
         viscosity: In place of the sheet's: one number, one for each row, or by the curves' names.
             A Series is matched to the rows by its index.
         reference: The surface with which the others are compared; by default the one that slips
@@ -85,8 +87,8 @@ def compare(
     viscosities, findings = conditions.viscosities(
         found, curves, rows, viscosity, liquid, temperature, mass_fraction
     )
-    if temperature is None and (kelvin := [row.temperature for row in rows if row.temperature]):
-        options["temperature"] = statistics.fmean(kelvin)
+    if kelvins := [it for row in rows if (it := row.temperature or temperature)]:
+        options["temperature"] = statistics.mean(kelvins)
     labels, salts, of_salts = conditions.of_rows(found, rows, options)
     findings += of_salts
     findings += (
@@ -95,6 +97,8 @@ def compare(
     design = Design(
         [row.surface for row in rows], [row.spot for row in rows], order, reference, labels, salts
     )
+    design, of_temperatures = temperatures.added_to(design, rows, temperature)
+    findings += of_temperatures
     if isinstance(liquid, str):
         options["liquid"] = liquid
     design = by_surface.taken_from(options, design)

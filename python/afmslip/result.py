@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ._plumbing import checks
-from ._presenting import forces, rows
+from ._presenting import forces, pixels, rows
 from ._presenting import series_tables as tables
 from ._presenting.series_text import summary
 from ._results.fitting import one_sided, refitted
@@ -75,6 +75,14 @@ class FitResult(FitRecord):
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each curve given, in order. `CurveResult` explains the columns."""
         return rows.frame(rows.of_curves(self.curves))
+
+    def pixels(self) -> pd.DataFrame:
+        """A row for each position of a map, at ``x`` and ``y``, with the mean of its used curves.
+
+        It has the ``slip_length`` with its standard error and its 95 % interval from ``low`` to
+        ``high``, the count of those ``curves``, and the ``names`` and ``flags`` of all there.
+        """
+        return rows.frame(pixels.checked(pixels.of_curves(self.curves)))
 
     def speeds(self) -> pd.DataFrame:
         """A row for each nominal speed, with the mean slip length of the curves that repeat it."""

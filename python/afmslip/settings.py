@@ -12,7 +12,7 @@ import numpy as np
 
 from ._inputs import by_surface, liquid_and_wall
 from ._inputs.causes import LAYERS, SWITCHES
-from ._inputs.design import Design
+from ._inputs.design import Condition, Design
 from ._inputs.known import Known, checked_free, checked_known
 from ._inputs.system import ROOM_TEMPERATURE
 from ._inputs.viscosity import checked_fraction, checked_liquid
@@ -187,7 +187,10 @@ def for_core(
     # What is known has the uncertainty given with it, and a freed probe has the fit's.
     settled = {*settings.known, *{"probe_slip"} & {*settings.free}}
     inputs = [each for each in inputs if each[0] not in settled]
-    salts = [it.salt for it in design.conditions] if design else [None]
+    conditions, kelvins = (
+        (design.conditions, design.temperatures) if design else ([Condition()], {})
+    )
+    temperatures = [kelvins.get(it, settings.temperature) for it in conditions]
     asked: dict[str, Any] = geometry(probe) | {
         "method": settings.method,
         "conversion": calibration or ("average" if settings.method == "linear" else "nonlinear"),
@@ -202,11 +205,10 @@ def for_core(
         "aqueous": isinstance(settings.liquid, str),
         "uncertain_inputs": [{"parameter": p, "source": s, "uncertainty": u} for p, s, u in inputs],
         "temperature": settings.temperature,
+        "temperatures": temperatures,
         "salts": [
-            liquid_and_wall.salt_for_core(
-                it or settings.salt, settings.conductivity, settings.temperature
-            )
-            for it in salts
+            liquid_and_wall.salt_for_core(it.salt or settings.salt, settings.conductivity, kelvin)
+            for it, kelvin in zip(conditions, temperatures, strict=True)
         ],
         "wall": liquid_and_wall.kind_of(settings.wall),
         "study": design.for_core() if design else None,

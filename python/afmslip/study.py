@@ -14,7 +14,7 @@ from ._inputs import by_surface
 from ._inputs.design import Design
 from ._inputs.series import Given
 from ._plumbing import checks
-from ._presenting import forces
+from ._presenting import forces, pixels
 from ._presenting import study_tables as tables
 from ._presenting.rows import frame, of_budget
 from ._presenting.study_text import summary
@@ -23,6 +23,7 @@ from ._results.outcome import WordedFinding
 from ._results.study import Named, StudyRecord
 from ._results.wording import OF_THE_SHEET
 from ._saving import archive
+from .errors import DataError
 from .result import FitResult
 
 if TYPE_CHECKING:
@@ -36,7 +37,9 @@ class Study(StudyRecord):
 
     A surface's slip length is the mean of its spots'. With ``against``, a method is of the
     difference from that other surface, in which the errors that they share cancel. Its
-    ``condition`` is a label or a salt; without it, the surface's mean over its conditions is meant.
+    ``condition`` is a label, a salt or a temperature in kelvin; without it, the surface's mean over
+    its conditions is meant. With ``against_condition``, the difference is from that condition. One
+    surface's roughness then cancels too.
     """
 
     @classmethod
@@ -46,10 +49,33 @@ class Study(StudyRecord):
         return cls(fitted(curves, design, **options)._with_findings(of_sheet), design)
 
     def budget(
-        self, surface: str, against: str | None = None, *, condition: Named = None
+        self,
+        surface: str,
+        against: str | None = None,
+        *,
+        condition: Named = None,
+        against_condition: Named = None,
     ) -> pd.DataFrame:
         """Each source of error, with its standard uncertainty and its share of the variance."""
-        return frame(of_budget(self._estimate(surface, against, condition)))
+        return frame(of_budget(self._estimate(surface, against, condition, against_condition)))
+
+    def slopes(self) -> pd.DataFrame:
+        """A row for each surface, with the ``slope`` of its slip length against the condition.
+
+        It is that of the straight line through the surface's conditions, which must be
+        temperatures, salts or labels with a number. Its 95 % interval runs from ``low`` to
+        ``high``, and its ``unit`` is metres per kelvin, per mol/m³, or per unit of the labels.
+        """
+        if not self._slopes:
+            raise DataError(
+                "no surface has a slope, which needs two or more conditions that are numbers, such "
+                "as temperatures or salts; a study of an earlier version gets it from refit()"
+            )
+        return frame(tables.slopes(self))
+
+    def pixels(self) -> pd.DataFrame:
+        """A row for each position on each surface, as `FitResult.pixels` has."""
+        return frame(pixels.checked(pixels.of_study(self)))
 
     def covariance(self) -> pd.DataFrame:
         """Of the surfaces' slip lengths, from the whole budget, indexed both ways by name."""
@@ -91,6 +117,10 @@ class Study(StudyRecord):
             named = changes.pop("reference")
             reference = None if named is None else self._fitted("reference", named)
             design = replace(design, reference=reference)
+        if "temperature" in changes:
+            if design.by_temperature:
+                raise DataError("the sheet's temperatures are its conditions; change them there")
+            design = replace(design, temperature=[])
         design = by_surface.taken_from(changes, design)
         unchanged = ("rows",) if "viscosity" in changes else ("rows", "liquid")
         findings = self._fit._outcome.findings
@@ -123,11 +153,15 @@ class Study(StudyRecord):
         archive.save(self, path, overwrite=overwrite)
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
-        """Each surface's slip length with its interval and its spots; see `plots.surfaces`."""
-        from .plots._study import surfaces
+        """Each surface's slip length with its interval and its spots; see `plots.surfaces`.
 
-        checks.keywords(surfaces, options, but=("study",))
-        return surfaces(self, ax=ax, **options)
+        Temperatures, or three or more other numbers, make an axis; see `plots.conditions`.
+        """
+        from .plots._conditions import main_plot
+
+        plot = main_plot(self)
+        checks.keywords(plot, options, but=("study",))
+        return plot(self, ax=ax, **options)
 
     def plot_curve(
         self, curve: str | int | Iterable[str | int], ax: Axes | None = None, **options: Any

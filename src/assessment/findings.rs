@@ -20,11 +20,13 @@ impl Finding {
             Self::ProbeSlip { .. } => 1,
             Self::OneSided { .. } => 2,
             Self::StiffnessVaries { .. } | Self::UnmodelledFringes { .. } => 3,
-            Self::Trend { against, .. } if *against != "window" => 4,
+            Self::Trend { against, within_groups, .. } if *against != "window" => {
+                4 + u8::from(*within_groups)
+            }
             Self::Groups { .. } => 5,
             Self::Misfit { .. } | Self::AtBound { .. } => 6,
             Self::BelowStick { .. } | Self::Stiffening { .. } => 7,
-            Self::Trend { .. } => 8,
+            Self::Trend { .. } | Self::UnevenSlip { .. } => 8,
             _ => return None,
         })
     }
@@ -56,9 +58,18 @@ impl Finding {
         }
     }
 
-    pub fn of_trend(trend: &Trend) -> Option<Self> {
-        let Trend { against, change, uncertainty, significant, .. } = *trend;
-        significant.then_some(Self::Trend { against, change, uncertainty })
+    /// Of those that are significant. Speed and time share one if the curves cannot tell them apart.
+    pub fn of_trends(trends: &[Trend]) -> Vec<Self> {
+        let (confounded, clear): (Vec<&Trend>, Vec<_>) =
+            trends.iter().filter(|it| it.significant).partition(|it| it.confounded);
+        let either = confounded.first().map(|&&it| Trend { against: "speed or time", ..it });
+        let named = |Trend { against, change, uncertainty, within_groups, .. }| Self::Trend {
+            against,
+            change,
+            uncertainty,
+            within_groups,
+        };
+        either.into_iter().chain(clear.into_iter().copied()).map(named).collect()
     }
 
     /// Those that any method can have. `outcome.curves` is in the order given.
@@ -69,7 +80,7 @@ impl Finding {
         };
         let copies = used.windows(2).filter(|pair| pair[0].canonical_order(pair[1]).is_eq());
         let open_loop = used.iter().filter(|member| member.facts.is_open_loop());
-        let trends = outcome.trends.iter().filter_map(Self::of_trend);
+        let trends = Self::of_trends(&outcome.trends);
         [
             (settings.method == Method::Linear).then_some(Self::LinearMethod),
             undetermined(outcome, used, settings),

@@ -4,6 +4,7 @@
 mod alignments;
 mod calibrations;
 mod findings;
+mod groups;
 mod joint;
 mod laser_spot;
 mod method;

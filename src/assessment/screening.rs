@@ -76,6 +76,8 @@ impl From<Misfit> for Unexplained {
 #[derive(Debug, Clone, Copy)]
 pub struct Evidence {
     pub slip_length: Measured,
+    /// What the values that the curves share add to that error. It moves them all alike.
+    pub shared_error: f64,
     pub k_eff: Measured,
     pub misfit: Unexplained,
     /// The gap left at contact, if one fits far better than slip does.
@@ -87,7 +89,7 @@ impl Evidence {
     pub const UNKNOWN: Self = {
         let unknown = Measured { value: f64::NAN, error: f64::NAN };
         let misfit = Unexplained { size: 0.0, clear: false, ratio: 0.0 };
-        Self { slip_length: unknown, k_eff: unknown, misfit, gap: None }
+        Self { slip_length: unknown, shared_error: 0.0, k_eff: unknown, misfit, gap: None }
     };
 }
 

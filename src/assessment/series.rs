@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::joint::ranking::Ranking;
 use super::method::Fitted;
 use super::screening::{Evidence, ROUNDS, chosen, judge};
-use super::{alignments, calibrations, joint, laser_spot, paper, screening, trends};
+use super::{alignments, calibrations, groups, joint, laser_spot, paper, screening};
 use crate::curve::{Fault, Flag};
 use crate::error::{Error, Result};
 use crate::fit::joint::Outlined;
@@ -166,7 +166,7 @@ fn screen<'a, F: Fitted<'a>>(
             }
             let own = chosen(&evidence, &used);
             let mut outcome = Outcome { curves, ..fitted.assess(&own)? };
-            outcome.findings.extend(trends::groups(
+            outcome.findings.extend(groups::finding(
                 &chosen(&plain, &used).into_iter().copied().collect::<Vec<_>>(),
                 &own,
                 F::TOLERATED.slip_difference,

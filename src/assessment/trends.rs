@@ -1,103 +1,163 @@
-//! Tests of whether the slip length differs between curves, or depends on what real slip should not.
+//! Tests of whether the slip length depends on what real slip should not: speed, time or the window.
 
+use std::collections::BTreeMap;
+
+use nalgebra::{DMatrix, DVector};
+
+use super::groups;
 use super::screening::Evidence;
 use crate::fit::member::Member;
-use crate::numerics::LinearFit;
+use crate::numerics::invert;
 use crate::numerics::statistics::{MANY, Measured, mean, p_value, weighted_mean};
-use crate::results::finding::Finding;
 use crate::results::trend::{SIGNIFICANCE, SMALLEST, Trend};
 use crate::results::window::Window;
 
-/// Curves are of two groups if no slip length lies in a stretch of this many standard errors.
-const APART: f64 = 5.0;
+/// Speeds that differ by less than this share are one speed.
+const SAME_SPEED: f64 = 0.1;
+/// Speeds were taken in order if Kendall's τ between them and time is beyond this.
+const IN_ORDER: f64 = 0.8;
+/// Groups describe the curves far better than a line does if they leave under this share of its scatter.
+const FAR_BETTER: f64 = 0.5;
 
-/// For the curves that were fitted. `together` gives the change per unit of their positions, if the
-/// method can fit it with everything else.
+/// For the curves that were fitted, within their spots. Slip lengths that differ by under `least` are
+/// of one group. `together` gives the change per unit of each column of positions, if the method can
+/// fit those with everything else.
 pub fn of(
     members: &[&Member],
     own: &[&Evidence],
     windows: &[Window],
-    together: impl Fn(&[f64]) -> Option<Measured>,
+    least: f64,
+    together: impl Fn(&DMatrix<f64>) -> Option<Vec<Measured>>,
 ) -> Vec<Trend> {
-    let against = |name: &'static str, positions: Vec<Option<f64>>| {
-        let known = || positions.iter().flatten().copied();
-        let (middle, range) =
-            (mean(known()), known().fold(f64::MIN, f64::max) - known().fold(f64::MAX, f64::min));
-        if known().count() < 3 || range <= 0.1 * middle {
-            return None;
-        }
-        let scaled: Vec<_> =
-            positions.iter().map(|position| position.map(|it| (it - middle) / range)).collect();
-        let points: Vec<_> =
-            scaled.iter().zip(own).filter_map(|(x, own)| Some(((*x)?, own.slip_length))).collect();
-        regression(
-            name,
-            &points,
-            together(&scaled.iter().map(|x| x.unwrap_or(0.0)).collect::<Vec<_>>()),
-        )
+    let slips: Vec<_> = own.iter().map(|it| it.slip_length).collect();
+    let speeds: Vec<_> = members.iter().map(|it| it.speed()).collect();
+    let axes = [("speed", speeds), ("time", times(members))];
+    let axes: Vec<_> = axes.into_iter().filter_map(|it| Some((it.0, scaled(&it.1)?))).collect();
+    let spots = by_spot(members);
+    // Each is tested beside the other, or it would take the blame for it.
+    let is_parted = !is_in_order(members) && slips.len() > spots.len() + axes.len();
+    let test = |axes: &[(&'static str, DVector<f64>)]| {
+        let positions = DMatrix::from_fn(slips.len(), axes.len(), |i, j| axes[j].1[i]);
+        let line = Line::through(&slips, &positions, &spots)?;
+        let levels = levels(&slips, &spots, least).filter(|it| it.0 < FAR_BETTER * line.scatter);
+        let (line, better) = match &levels {
+            Some((_, groups)) => (Line::through(&slips, &positions, groups)?, None),
+            None => (line, together(&positions)),
+        };
+        let trend = |(change, axis): (Measured, &(&'static str, _))| Trend {
+            within_groups: levels.is_some(),
+            ..line.test(axis.0, change)
+        };
+        let changes = better.unwrap_or_else(|| line.changes.clone());
+        Some(changes.into_iter().zip(axes).map(trend).collect::<Vec<_>>())
     };
-    let first = members.iter().filter_map(|member| member.facts.acquired).fold(f64::MAX, f64::min);
-    let speed = against("speed", members.iter().map(|member| Some(member.speed())).collect());
-    let time = against(
-        "time",
-        members.iter().map(|member| Some(member.facts.acquired? - first)).collect(),
-    );
-    [speed, time, of_windows(windows)].into_iter().flatten().collect()
+    let trends = axes.chunks(if is_parted { 2 } else { 1 }).filter_map(test).flatten();
+    let trends = trends.map(|it| Trend { confounded: !is_parted && axes.len() > 1, ..it });
+    trends.chain(of_windows(windows)).collect()
 }
 
 /// Whether the curves' own slip lengths change steadily with speed. One curve by itself cannot tell
 /// such slip from a gap.
 pub fn follow_speed(curves: &[(&Member, &Evidence)]) -> bool {
     let fastest = curves.iter().map(|curve| curve.0.speed()).fold(0.0, f64::max);
-    let alike = |(member, own): &(&Member, &Evidence)| {
-        (member.speed() / fastest, Measured { error: SMALLEST, ..own.slip_length })
-    };
-    let points: Vec<_> = curves.iter().map(alike).collect();
-    points.len() > 3
-        && regression("speed", &points, None)
-            .is_some_and(|it| it.p_value < 3.0 * SIGNIFICANCE && it.change.abs() > SMALLEST)
+    let speeds = DMatrix::from_fn(curves.len(), 1, |it, _| curves[it].0.speed() / fastest);
+    let alike = |it: &(&Member, &Evidence)| Measured { error: SMALLEST, ..it.1.slip_length };
+    let slips: Vec<_> = curves.iter().map(alike).collect();
+    let line = Line::through(&slips, &speeds, &[(0..curves.len()).collect()]);
+    let trend = line.filter(|_| curves.len() > 3).map(|it| it.test("speed", it.changes[0]));
+    trend.is_some_and(|it| it.p_value < 3.0 * SIGNIFICANCE && it.change.abs() > SMALLEST)
 }
 
-/// The weighted straight line through the curves' own slip lengths gives their scatter about it, and
-/// its slope unless a `better` one is known.
-fn regression(
-    against: &'static str,
-    points: &[(f64, Measured)],
-    better: Option<Measured>,
-) -> Option<Trend> {
-    let rows = points.iter().map(|&(x, own)| ([1.0, x], own.value, own.error.powi(-2)));
-    let ([level, change], [_, variance]) = rows.clone().collect::<LinearFit<2>>().solve_first(2)?;
-    let chi_square: f64 =
-        rows.map(|([_, x], y, weight)| weight * (y - level - change * x).powi(2)).sum();
-    let Measured { value: change, error } =
-        better.unwrap_or(Measured { value: change, error: variance.sqrt() });
-    // Scatter beyond the curves' own errors is known only from these few points.
-    let freedom = (points.len() - 2) as f64;
-    let inflation = (chi_square / freedom).max(1.0);
-    let uncertainty = error * inflation.sqrt();
-    let freedom = if inflation > 1.0 { freedom / (1.0 - 1.0 / inflation).powi(2) } else { MANY };
-    Some(Trend::new(against, change, uncertainty, p_value(change / uncertainty, freedom)))
+/// Whether the speed rose or fell steadily on each spot, so that its effect and that of time look alike.
+pub fn is_in_order(members: &[&Member]) -> bool {
+    let (times, speeds) = (times(members), Vec::from_iter(members.iter().map(|it| it.speed())));
+    let (mut agreement, mut pairs) = (0.0, 0.0);
+    for spot in by_spot(members) {
+        for (&one, &other) in spot.iter().flat_map(|one| spot.iter().map(move |it| (one, it))) {
+            if speeds[one] > (1.0 + SAME_SPEED) * speeds[other] {
+                agreement += (times[one] - times[other]).signum();
+                pairs += 1.0;
+            }
+        }
+    }
+    agreement.abs() > IN_ORDER * pairs
 }
 
-/// Says so if the curves' own slip lengths fall into groups, at least `least` apart.
-pub fn groups(members: &[&Member], own: &[&Evidence], least: f64) -> Option<Finding> {
-    let mut sorted: Vec<_> =
-        members.iter().zip(own).map(|(member, own)| (member.index, own.slip_length)).collect();
-    sorted.sort_by(|a, b| a.1.value.total_cmp(&b.1.value));
-    let alike = |a: &(usize, Measured), b: &(usize, Measured)| {
-        b.1.value - a.1.value < least.max(APART * a.1.error.hypot(b.1.error))
+/// Since the first curve. Unless each has a time, and those differ, the order given stands for it.
+fn times(members: &[&Member]) -> Vec<f64> {
+    let stamps: Option<Vec<_>> = members.iter().map(|it| it.facts.acquired).collect();
+    let stamps = stamps.filter(|it| it.iter().any(|&time| time != it[0]));
+    let times = stamps.unwrap_or_else(|| members.iter().map(|it| it.index as f64).collect());
+    let first = times.iter().copied().fold(f64::MAX, f64::min);
+    times.into_iter().map(|it| it - first).collect()
+}
+
+/// About their mean and over their range, if they have one to speak of.
+fn scaled(positions: &[f64]) -> Option<DVector<f64>> {
+    let (positions, middle) = (DVector::from(positions.to_vec()), mean(positions.iter().copied()));
+    let range = positions.max() - positions.min();
+    (range > SAME_SPEED * middle).then(|| positions.add_scalar(-middle) / range)
+}
+
+fn by_spot(members: &[&Member]) -> Vec<Vec<usize>> {
+    let mut spots: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (place, member) in members.iter().enumerate() {
+        spots.entry(member.facts.groups.spot).or_default().push(place);
+    }
+    spots.into_values().collect()
+}
+
+/// The groups into which the `spots` fall, after the scatter that they leave. So that they are no mere
+/// list of the curves, they must have two each on average.
+fn levels(slips: &[Measured], spots: &[Vec<usize>], least: f64) -> Option<(f64, Vec<Vec<usize>>)> {
+    let of_spot = |spot: &Vec<usize>| {
+        let groups = groups::of(&Vec::from_iter(spot.iter().map(|&it| slips[it])), least);
+        Vec::from_iter(groups.iter().map(|group| group.iter().map(|&it| spot[it]).collect()))
     };
-    let group = |curves: &[(usize, Measured)]| {
-        let value = weighted_mean(curves.iter().map(|(_, own)| (own.value, own.error.powi(-2))));
-        (value.max(0.0), curves.iter().map(|curve| curve.0).collect::<Vec<_>>())
-    };
-    let groups: Vec<_> = sorted.chunk_by(alike).map(group).collect();
-    let largest = (0..groups.len()).max_by_key(|&index| groups[index].1.len())?;
-    let others = groups.iter().enumerate().filter(|it| it.0 != largest);
-    let curves = others.flat_map(|(_, group)| group.1.iter().copied()).collect();
-    let one_spot =
-        members.iter().all(|member| member.facts.groups.spot == members[0].facts.groups.spot);
-    (groups.len() > 1 && one_spot).then_some(Finding::Groups { groups, curves })
+    let groups: Vec<Vec<_>> = spots.iter().flat_map(of_spot).collect();
+    let flat = Line::through(slips, &DMatrix::zeros(slips.len(), 0), &groups)?;
+    (2 * groups.len() <= slips.len()).then_some((flat.scatter, groups))
+}
+
+/// A weighted regression of the curves' own slip lengths, in which each group has its own level.
+struct Line {
+    changes: Vec<Measured>,
+    /// χ² for each degree of freedom, and at least one.
+    scatter: f64,
+    freedom: f64,
+}
+
+impl Line {
+    fn through(
+        slips: &[Measured],
+        positions: &DMatrix<f64>,
+        groups: &[Vec<usize>],
+    ) -> Option<Self> {
+        let count = positions.ncols();
+        let freedom = slips.len().checked_sub(groups.len() + count).filter(|&it| it > 0)? as f64;
+        let mut rows = positions.clone().insert_column(count, 0.0);
+        rows.column_mut(count).iter_mut().zip(slips).for_each(|(to, it)| *to = it.value);
+        for mut column in rows.column_iter_mut() {
+            for group in groups {
+                let level =
+                    weighted_mean(group.iter().map(|&it| (column[it], slips[it].error.powi(-2))));
+                group.iter().for_each(|&it| column[it] = (column[it] - level) / slips[it].error);
+            }
+        }
+        let (design, seen) = (rows.columns(0, count), rows.column(count));
+        let covariance = invert(&design.tr_mul(&design))?;
+        let values = &covariance * design.tr_mul(&seen);
+        let change = |it: usize| Measured { value: values[it], error: covariance[(it, it)].sqrt() };
+        let scatter = ((seen - design * &values).norm_squared() / freedom).max(1.0);
+        Some(Self { changes: (0..count).map(change).collect(), scatter, freedom })
+    }
+
+    fn test(&self, against: &'static str, change: Measured) -> Trend {
+        // Scatter beyond the curves' own errors is known only from these few points.
+        let uncertainty = change.error * self.scatter.sqrt();
+        let freedom = (self.freedom / (1.0 - 1.0 / self.scatter).powi(2)).min(MANY);
+        Trend::new(against, change.value, uncertainty, p_value(change.value / uncertainty, freedom))
+    }
 }
 
 /// The window whose slip length differs most clearly from that of the whole fit.

@@ -100,7 +100,12 @@ impl Layout {
             }
         };
         let blocks = (0..self.groups.len()).map(&mut block).collect();
-        Unknowns { variables: self.variables.clone(), shared: places, blocks }
+        Unknowns::new(
+            self.variables.clone(),
+            places,
+            blocks,
+            self.groups.iter().map(|it| it.surface),
+        )
     }
 }
 

@@ -67,6 +67,7 @@ impl Settings {
             self.local.iter().filter(|it| groups.of(it.parameter.row().scope) == Some(it.group));
         Self {
             local: its.map(|&it| Local { group: 0, ..it }).collect(),
+            temperatures: self.temperatures.get(groups.condition).copied().into_iter().collect(),
             salts: self.salts.get(groups.condition).copied().into_iter().collect(),
             walls: self.walls.get(&groups.surface).map(|&it| (0, it)).into_iter().collect(),
             ..self.clone()
@@ -91,6 +92,9 @@ impl Settings {
         }
         if let Some(&wall) = self.walls.get(&groups.surface) {
             model.physics.forces.wall.kind = wall;
+        }
+        if let Some(&temperature) = self.temperatures.get(groups.condition) {
+            model.physics.forces.electrolyte.temperature = temperature;
         }
         if let Some(Some(salt)) = self.salts.get(groups.condition) {
             model.physics.forces.electrolyte.conductivity = salt.conductivity.unwrap_or(0.0);

@@ -120,6 +120,10 @@ impl Model {
         self.wall().distant_slip(self.physics.forces.slip)[1]
     }
 
+    pub fn temperature(&self) -> f64 {
+        self.physics.forces.electrolyte.temperature
+    }
+
     fn wall(&self) -> Wall {
         let wall = self.physics.forces.wall;
         match wall.kind {

@@ -69,11 +69,17 @@ pub struct Settings {
     pub uncertain_inputs: Vec<UncertainInput>,
     #[serde(default)]
     pub study: Option<Design>,
+    /// Whether these are of one surface of a study, which is fitted by itself.
+    #[serde(skip)]
+    pub from_study: bool,
     /// The free branches are left out nearer than this to the wall.
     #[serde(default)]
     pub min_separation: f64,
     #[serde(default = "room_temperature")]
     pub temperature: f64,
+    /// For each condition, in place of that.
+    #[serde(default)]
+    pub temperatures: Vec<f64>,
     /// For each condition.
     #[serde(default)]
     pub salts: Vec<Option<Salt>>,
@@ -102,11 +108,13 @@ fn room_temperature() -> f64 {
 }
 
 /// How a study compares its surfaces.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Design {
     /// The probe's material. Without it, the one that slips least.
     pub reference: Option<usize>,
+    /// The number that stands for each condition, if they are numbers.
+    pub positions: Vec<f64>,
 }
 
 impl Settings {
@@ -125,8 +133,10 @@ impl Settings {
             forbidden: Vec::new(),
             uncertain_inputs: Vec::new(),
             study: None,
+            from_study: false,
             min_separation: 0.0,
             temperature: room_temperature(),
+            temperatures: Vec::new(),
             salts: Vec::new(),
             aqueous: false,
             other_layer: false,
@@ -201,6 +211,11 @@ impl Settings {
 
     pub fn has_like_surfaces(&self) -> bool {
         self.ties_the_probe() && self.study.is_none()
+    }
+
+    /// Whether other surfaces have the same spring constant, which one of them must then not change by much.
+    pub fn shares_lever(&self) -> bool {
+        self.study.is_some() || self.from_study
     }
 
     /// How many surfaces have the slip length that is fitted.

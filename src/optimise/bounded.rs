@@ -2,51 +2,84 @@
 
 use nalgebra::{DMatrix, DVector};
 
+/// A square matrix, in whatever way it is stored.
+pub trait Square {
+    fn diagonal_at(&self, column: usize) -> f64;
+
+    fn times(&self, vector: &DVector<f64>) -> DVector<f64>;
+
+    /// The solution of the `moving` equations for their unknowns, with the others at zero.
+    fn solve_for(&mut self, moving: &[bool], right: &DVector<f64>) -> Option<DVector<f64>>;
+}
+
+impl Square for &DMatrix<f64> {
+    fn diagonal_at(&self, column: usize) -> f64 {
+        self[(column, column)]
+    }
+
+    fn times(&self, vector: &DVector<f64>) -> DVector<f64> {
+        *self * vector
+    }
+
+    fn solve_for(&mut self, moving: &[bool], right: &DVector<f64>) -> Option<DVector<f64>> {
+        let rows: Vec<_> =
+            (0..moving.len()).filter(|&it| moving[it] && self[(it, it)] > 0.0).collect();
+        let mut whole = DVector::zeros(moving.len());
+        if !rows.is_empty() {
+            let scale = DVector::from_fn(rows.len(), |it, _| self[(rows[it], rows[it])].powf(-0.5));
+            let scaled = |i: usize, j: usize| self[(rows[i], rows[j])] * scale[i] * scale[j];
+            let square = DMatrix::from_fn(rows.len(), rows.len(), scaled);
+            let found = square.lu().solve(&right.select_rows(&rows).component_mul(&scale))?;
+            rows.iter().enumerate().for_each(|(it, &row)| whole[row] = found[it] * scale[it]);
+        }
+        Some(whole)
+    }
+}
+
 /// Solves `matrix · x = right` by an active set, with each x between `limits` that hold zero. An
 /// unknown that stops at a limit gives up its equation. For normal equations this is the minimum
 /// in the box.
 pub fn bounded_solve(
-    matrix: &DMatrix<f64>,
+    mut matrix: impl Square,
     right: &DVector<f64>,
     limits: &[(f64, f64)],
 ) -> Option<DVector<f64>> {
     let count = limits.len();
-    let fixed = |i: usize| limits[i].0 >= limits[i].1 || matrix[(i, i)] <= 0.0;
-    let scale =
-        DVector::from_fn(count, |i, _| if fixed(i) { 0.0 } else { matrix[(i, i)].powf(-0.5) });
-    let mut held: Vec<bool> = (0..count).map(fixed).collect();
-    let mut x = DVector::zeros(count);
-    // Each round holds or releases one unknown. The cap is only against cycles from rounding.
+    let diagonal: Vec<_> = (0..count).map(|it| matrix.diagonal_at(it)).collect();
+    let is_open = |i: usize| limits[i].0 < limits[i].1 && diagonal[i] > 0.0;
+    let mut moving: Vec<bool> = (0..count).map(is_open).collect();
+    let (mut x, mut pull) = (DVector::<f64>::zeros(count), right.clone());
+    // Each round holds or releases some unknowns. The cap is only against cycles from rounding.
     for _ in 0..=4 * count {
-        let square = DMatrix::from_fn(count, count, |i, j| match (i == j, held[i] || held[j]) {
-            (true, _) => 1.0,
-            (false, true) => 0.0,
-            (false, false) => matrix[(i, j)] * scale[i] * scale[j],
-        });
-        let pull = |x: &DVector<f64>| (right - matrix * x).component_mul(&scale);
-        let unmet = pull(&x).map_with_location(|i, _, pull| if held[i] { 0.0 } else { pull });
-        let change =
-            if count == 0 { unmet } else { square.lu().solve(&unmet)?.component_mul(&scale) };
+        let change = matrix.solve_for(&moving, &pull)?;
         if !change.iter().all(|value| value.is_finite()) {
             return None;
         }
         let limit = |i: usize| if change[i] > 0.0 { limits[i].1 } else { limits[i].0 };
         let shares =
             (0..count).filter(|&i| change[i] != 0.0).map(|i| (i, (limit(i) - x[i]) / change[i]));
-        if let Some((first, share)) =
-            shares.filter(|it| it.1 < 1.0).min_by(|a, b| a.1.total_cmp(&b.1))
-        {
-            x += &change * share.max(0.0);
-            (x[first], held[first]) = (limit(first), true);
-            continue;
+        let mut stopped: Vec<_> = shares.filter(|it| it.1 < 1.0).collect();
+        let first = stopped.iter().map(|it| it.1.max(0.0)).fold(1.0, f64::min);
+        let mut step = change.clone();
+        stopped.iter().for_each(|&(i, _)| step[i] = limit(i) - x[i]);
+        // All stop at once if that gains more than going only as far as the first limit does.
+        let gain = |step: &DVector<f64>| step.dot(&(2.0 * &pull - matrix.times(step)));
+        if !stopped.is_empty() && gain(&step) <= gain(&(first * &change)) {
+            step = first * &change;
+            stopped.retain(|it| it.1 <= first);
         }
-        x += change;
-        let pull = pull(&x);
-        let inwards = |i: usize| if x[i] <= limits[i].0 { pull[i] } else { -pull[i] };
-        let releasable = (0..count).filter(|&i| held[i] && !fixed(i) && inwards(i) > 1e-6);
-        match releasable.max_by(|&a, &b| inwards(a).total_cmp(&inwards(b))) {
-            Some(index) => held[index] = false,
-            None => break,
+        x += step;
+        stopped.iter().for_each(|&(i, _)| (x[i], moving[i]) = (limit(i), false));
+        pull = right - matrix.times(&x);
+        if stopped.is_empty() {
+            let inwards = |i: usize| if x[i] <= limits[i].0 { pull[i] } else { -pull[i] };
+            let is_due =
+                |&i: &usize| !moving[i] && is_open(i) && inwards(i) > 1e-6 * diagonal[i].sqrt();
+            let released: Vec<_> = (0..count).filter(is_due).collect();
+            if released.is_empty() {
+                break;
+            }
+            released.into_iter().for_each(|i| moving[i] = true);
         }
     }
     Some(x)

@@ -108,8 +108,6 @@ fn propose(
     damping: f64,
 ) -> Option<Proposal> {
     let normal = unknowns.normal(blocks.iter().map(|block| &block.reduced), point);
-    let (count, slope) = (unknowns.shared.len(), normal.slope());
-    let curvature = normal.gram.view((0, 0), (count, count));
     let limits = |place: usize| unknowns.variables[place].limits(point[place]);
     let boxed: Vec<_> = unknowns.shared.iter().map(|&place| limits(place)).collect();
     let shared = normal.step_within(&boxed, |column, curvature| {
@@ -131,7 +129,7 @@ fn propose(
         shift(&columns.own, &block.own_step(&shared.select_rows(&columns.shared)));
     }
     let own_gain: f64 = blocks.iter().map(|block| block.gain).sum();
-    let gain = own_gain + shared.dot(&(2.0 * slope - curvature * &shared));
+    let gain = own_gain + shared.dot(&(2.0 * &normal.slope - normal.curvature.times(&shared)));
     let shares = unknowns.shared.iter().zip(&shared);
     let stride =
         shares.map(|(&place, it)| it.abs() / unknowns.variables[place].reach).fold(0.0, f64::max);

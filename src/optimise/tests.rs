@@ -17,7 +17,7 @@ impl<F: Fn(&DVector<f64>) -> Vec<f64>> Problem for Plain<F> {
     fn linearise(&mut self, point: &DVector<f64>, _: f64) -> Result<(Equations, f64)> {
         let shared: Vec<_> = (0..self.variables.len()).collect();
         let blocks = vec![Columns { own: vec![], shared: shared.clone() }];
-        let unknowns = Unknowns { variables: self.variables.clone(), blocks, shared };
+        let unknowns = Unknowns::new(self.variables.clone(), shared, blocks, [0]);
         let at = |point: &DVector<f64>| DVector::from_vec((self.residuals)(point));
         let column = |j: usize| {
             let mut nudge = DVector::zeros(point.len());
@@ -104,16 +104,12 @@ fn elimination_agrees_with_a_dense_solve() {
         own: vec![3 + 2 * block, 4 + 2 * block],
         shared: vec![0, 1 + block % 2],
     };
-    let unknowns = Unknowns {
-        variables: vec![Variable::FREE; 9],
-        shared: vec![0, 1, 2],
-        blocks: (0..3).map(columns).collect(),
-    };
+    let blocks: Vec<_> = (0..3).map(columns).collect();
     let jacobian = |block: usize| {
         DMatrix::from_fn(8, 5, |i, j| ((1 + i + 8 * block) as f64 * (j as f64 + 1.3).powi(2)).sin())
     };
     let mut dense = DMatrix::zeros(24, 10);
-    for (block, Columns { own, shared }) in unknowns.blocks.iter().enumerate() {
+    for (block, Columns { own, shared }) in blocks.iter().enumerate() {
         for (j, &place) in own.iter().chain(shared).chain(&[9]).enumerate() {
             dense.view_mut((8 * block, place), (8, 1)).copy_from(&jacobian(block).column(j));
         }
@@ -121,14 +117,29 @@ fn elimination_agrees_with_a_dense_solve() {
     let covariance = gram(&dense.columns(0, 9).transpose()).try_inverse().unwrap();
     let step = &covariance * dense.columns(0, 9).transpose() * dense.column(9);
 
-    let point = DVector::zeros(9);
-    let blocks: Vec<_> = (0..3)
-        .map(|b| unknowns.eliminate(b, &gram(&jacobian(b).transpose()), &point, 0.0).unwrap())
-        .collect();
-    let linear =
-        unknowns.normal(blocks.iter().map(|b| &b.reduced), &point).solve(|_| true).unwrap();
-    assert!((linear.step() - step.rows(0, 3)).norm() < 1e-9);
-    assert!((&linear.covariance - covariance.view((0, 0), (3, 3))).norm() < 1e-9);
-    let own = blocks[1].own_step(&linear.step().select_rows(&[0, 2]));
-    assert!((own - step.rows(5, 2)).norm() < 1e-9);
+    for clusters in [[0, 0, 0], [0, 1, 0], [0, 1, 2]] {
+        let unknowns =
+            Unknowns::new(vec![Variable::FREE; 9], vec![0, 1, 2], blocks.clone(), clusters);
+        let point = DVector::zeros(9);
+        let blocks: Vec<_> = (0..3)
+            .map(|b| unknowns.eliminate(b, &gram(&jacobian(b).transpose()), &point, 0.0).unwrap())
+            .collect();
+        let normal = unknowns.normal(blocks.iter().map(|b| &b.reduced), &point);
+        let linear = normal.solve(|_| true).unwrap();
+        assert!((linear.step() - step.rows(0, 3)).norm() < 1e-9);
+        let found = linear.covariance.select(&[0, 1, 2]);
+        assert!((found - covariance.view((0, 0), (3, 3))).norm() < 1e-9);
+        let own = blocks[1].own_step(&linear.step().select_rows(&[0, 2]));
+        assert!((own - step.rows(5, 2)).norm() < 1e-9);
+
+        // At the minimum in a box, whatever still pulls does so against its limit.
+        let limits = [0.3, 2.0, 0.5].into_iter().zip(&step).map(|it| it.0 * it.1.abs());
+        let limits: Vec<_> = limits.map(|it| (-it, it)).collect();
+        let boxed = normal.step_within(&limits, |_, _| 0.0).unwrap();
+        let pull = &normal.slope - normal.curvature.times(&boxed);
+        assert!(pull.amax() > 1e-3);
+        for ((value, pull), (_, most)) in boxed.iter().zip(&pull).zip(limits) {
+            assert!(pull.abs() < 1e-9 && value.abs() <= most || *value == most.copysign(*pull));
+        }
+    }
 }

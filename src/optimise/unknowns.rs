@@ -1,8 +1,10 @@
 //! Which entries of a problem's vector vary, in which blocks, and within what limits.
 
+use std::sync::Arc;
+
 use nalgebra::{DMatrix, DVector};
 
-use super::Normal;
+use super::{Normal, Partition};
 use crate::numerics::invert;
 
 /// One more residual, (mean − x)/deviation.
@@ -18,14 +20,13 @@ impl Prior {
         ((self.mean - value) / self.deviation).powi(2)
     }
 
-    /// Adds its row to a Gram matrix in which the unknown, now at `value`, has `column`. A `sign`
-    /// of −1 takes it out again.
-    pub fn add_to(&self, gram: &mut DMatrix<f64>, column: usize, value: f64, sign: f64) {
+    /// Adds its row to a Gram matrix in which the unknown, now at `value`, has `column`.
+    pub fn add_to(&self, gram: &mut DMatrix<f64>, column: usize, value: f64) {
         let (last, residual) = (gram.ncols() - 1, (self.mean - value) / self.deviation);
-        gram[(column, column)] += sign * self.deviation.powi(-2);
-        gram[(column, last)] += sign * residual / self.deviation;
-        gram[(last, column)] += sign * residual / self.deviation;
-        gram[(last, last)] += sign * residual * residual;
+        gram[(column, column)] += self.deviation.powi(-2);
+        gram[(column, last)] += residual / self.deviation;
+        gram[(last, column)] += residual / self.deviation;
+        gram[(last, last)] += residual * residual;
     }
 }
 
@@ -63,6 +64,7 @@ pub struct Unknowns {
     /// The places in the vector of the shared unknowns.
     pub shared: Vec<usize>,
     pub blocks: Vec<Columns>,
+    pub partition: Arc<Partition>,
 }
 
 /// A block without its own unknowns.
@@ -92,6 +94,17 @@ impl Eliminated {
 }
 
 impl Unknowns {
+    /// `clusters` has a label for each block.
+    pub fn new(
+        variables: Vec<Variable>,
+        shared: Vec<usize>,
+        blocks: Vec<Columns>,
+        clusters: impl IntoIterator<Item = usize>,
+    ) -> Self {
+        let partition = Arc::new(Partition::new(shared.len(), &blocks, clusters));
+        Self { variables, shared, blocks, partition }
+    }
+
     /// From a block's whole Gram matrix at `point`. `damping` is Marquardt's.
     pub fn eliminate(
         &self,
@@ -148,7 +161,7 @@ impl Unknowns {
     fn add_priors(&self, gram: &mut DMatrix<f64>, places: &[usize], point: &DVector<f64>) {
         for (column, &place) in places.iter().enumerate() {
             if let Some(prior) = self.variables[place].prior {
-                prior.add_to(gram, column, point[place], 1.0);
+                prior.add_to(gram, column, point[place]);
             }
         }
     }
@@ -159,12 +172,13 @@ impl Unknowns {
         reduced: impl IntoIterator<Item = &'a DMatrix<f64>>,
         point: &DVector<f64>,
     ) -> Normal {
-        let size = self.shared.len() + 1;
-        let mut normal = Normal { gram: DMatrix::zeros(size, size) };
-        self.add_priors(&mut normal.gram, &self.shared, point);
-        for (columns, part) in self.blocks.iter().zip(reduced) {
-            normal.add(columns, part, 1.0);
+        let mut normal = Normal::zeros(self.partition.clone());
+        for (column, &place) in self.shared.iter().enumerate() {
+            if let Some(prior) = self.variables[place].prior {
+                normal.add_prior(column, prior, point[place], 1.0);
+            }
         }
+        self.blocks.iter().zip(reduced).for_each(|(columns, part)| normal.add(columns, part));
         normal
     }
 

@@ -45,6 +45,8 @@ pub enum Finding {
     /// This and the next three were adopted. Without it, the slip length would be `plain`.
     ShearDependent {
         exponent: f64,
+        /// Whether the speeds were taken in order.
+        in_order: bool,
         plain: f64,
     },
     EarlyContact {
@@ -65,6 +67,11 @@ pub enum Finding {
     Groups {
         groups: Vec<(f64, Vec<usize>)>,
         curves: Vec<usize>,
+    },
+    /// The least and the most of the curves' own slip lengths, which form no groups.
+    UnevenSlip {
+        low: f64,
+        high: f64,
     },
     /// The curves of each of two alignments, and the ratio of their contact slopes. `curves` are
     /// the fewer.
@@ -133,6 +140,8 @@ pub enum Finding {
         against: &'static str,
         change: f64,
         uncertainty: f64,
+        #[serde(skip)]
+        within_groups: bool,
     },
     LeftOut {
         curves: Vec<usize>,

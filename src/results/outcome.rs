@@ -214,6 +214,8 @@ pub fn shear_rates(
 pub struct CurveFit {
     /// It may be negative here, so that scatter about zero can be seen.
     pub slip_length: Measured,
+    /// What the values that the curves share add to that error.
+    pub shared_error: f64,
     pub k_eff: Measured,
     pub measured: Landmarks,
     pub modelled: Landmarks,

@@ -29,6 +29,8 @@ pub struct Mean {
     pub slip_length: Estimate,
     /// From each mean before it.
     pub differences: Vec<Estimate>,
+    /// Against its conditions, if those are numbers.
+    pub slope: Option<Estimate>,
 }
 
 #[derive(Debug, Serialize)]

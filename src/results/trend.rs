@@ -20,6 +20,12 @@ pub struct Trend {
     pub p_value: f64,
     pub significant: bool,
     pub verdict: Verdict,
+    /// Whether the curves cannot tell speed from time.
+    #[serde(skip)]
+    pub confounded: bool,
+    /// Whether it was sought within groups of curves, which then differ for another reason.
+    #[serde(skip)]
+    pub within_groups: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -55,9 +61,18 @@ impl Verdict {
 
 impl Trend {
     pub fn new(against: &'static str, change: f64, uncertainty: f64, p_value: f64) -> Self {
-        let verdict = Verdict::NotTested;
-        Self { against, change, uncertainty, p_value, significant: false, verdict }
-            .at_level(SIGNIFICANCE)
+        let (verdict, [significant, confounded, within_groups]) = (Verdict::NotTested, [false; 3]);
+        Self {
+            against,
+            change,
+            uncertainty,
+            p_value,
+            significant,
+            verdict,
+            confounded,
+            within_groups,
+        }
+        .at_level(SIGNIFICANCE)
     }
 
     /// Judged with a p-value below `level` as significant.

@@ -6,9 +6,10 @@ use std::collections::BTreeSet;
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
+use crate::fit::joint::patches::STANDS_OUT;
 use crate::fit::joint::{Linearised, Outlined, Precision, Series, misfit};
 use crate::fit::table::Parameter::*;
-use crate::model::{NANOMETRE, static_force};
+use crate::model::static_force;
 use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
 use crate::watch::Watch;
 
@@ -16,8 +17,6 @@ use crate::watch::Watch;
 pub const CLEAR: f64 = 6.0;
 /// A large score is known no better than to this share, since no model is quite true.
 const SCORED_TO: f64 = 0.1;
-/// A curve stands out by this many deviations of the others' slip lengths, and by this much.
-const STANDS_OUT: (f64, f64) = (6.0, 2.0 * NANOMETRE);
 /// These many curves name a cause as well as thousands do.
 const MOST_CURVES: usize = 12;
 

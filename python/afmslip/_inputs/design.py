@@ -1,5 +1,6 @@
 """Which surface, which condition and which spot each curve of a study is of."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,17 +9,30 @@ import msgspec
 
 from .._plumbing.names import natural_key
 
+# In kelvin. Temperatures that lie further apart are different conditions.
+TEMPERATURE_STEP = 3.0
+_NUMBERED = re.compile(r"([^\d.,+-]*?)\s*([-+]?\d{1,15}(?:[.,]\d{1,15})?)\s*(\D*)")
+
+
+class Axis(NamedTuple):
+    """The conditions as numbers, in their order. ``unit`` is SI, unless they are labels."""
+
+    name: str
+    unit: str
+    values: list[float]
+
 
 class Condition(NamedTuple):
     """The liquid in which a curve was taken. It is blank if the sheet has no such column."""
 
     salt: float | None = None
     label: str = ""
+    temperature: float | None = None
 
     def __str__(self) -> str:
-        return ", ".join(
-            filter(None, [self.label, "" if self.salt is None else f"{self.salt:g} mM"])
-        )
+        salt = "" if self.salt is None else f"{self.salt:g} mM"
+        kelvin = "" if self.temperature is None else f"{round(self.temperature, 2):g} K"
+        return ", ".join(filter(None, [self.label, salt, kelvin]))
 
 
 class Cell(NamedTuple):
@@ -28,7 +42,8 @@ class Cell(NamedTuple):
     condition: Condition = Condition()
 
     def __str__(self) -> str:
-        return " in ".join(filter(None, map(str, self)))
+        word = " in " if self.condition.temperature is None else " at "
+        return word.join(filter(None, map(str, self)))
 
 
 class Design(msgspec.Struct, frozen=True, forbid_unknown_fields=True, dict=True):
@@ -40,6 +55,8 @@ class Design(msgspec.Struct, frozen=True, forbid_unknown_fields=True, dict=True)
         reference: As the user gave it.
         condition, salt: For each curve, or empty without that column.
         roughness, known: What was given by surface. A known value has its uncertainty beside it.
+        temperature: For each curve, the mean of its condition; empty if all have the same.
+        by_temperature: Whether those temperatures are what tells the conditions apart.
     """
 
     surface: list[str]
@@ -50,13 +67,16 @@ class Design(msgspec.Struct, frozen=True, forbid_unknown_fields=True, dict=True)
     salt: list[float] = []
     roughness: dict[str, float] = {}
     known: dict[str, dict[str, tuple[float, float]]] = {}
+    temperature: list[float] = []
+    by_temperature: bool = False
 
     @cached_property
     def cell(self) -> list[Cell]:
         """For each curve."""
         count = len(self.surface)
         salts: Sequence[float | None] = self.salt or [None] * count
-        conditions = map(Condition, salts, self.condition or [""] * count)
+        kelvins: Sequence[float | None] = self.temperature * self.by_temperature or [None] * count
+        conditions = map(Condition, salts, self.condition or [""] * count, kelvins)
         return list(map(Cell, self.surface, conditions))
 
     @cached_property
@@ -69,6 +89,26 @@ class Design(msgspec.Struct, frozen=True, forbid_unknown_fields=True, dict=True)
         return sorted(found, key=lambda it: (it.salt or 0, natural_key(it.label)))
 
     @cached_property
+    def temperatures(self) -> dict[Condition, float]:
+        """Of each condition, if they differ."""
+        return {cell.condition: it for cell, it in zip(self.cell, self.temperature, strict=False)}
+
+    @cached_property
+    def axis(self) -> Axis | None:
+        """If there are several conditions, and one number is all that differs between them."""
+        salts, labels, kelvins = zip(*self.conditions, strict=True)
+        if self.by_temperature:
+            return Axis("temperature", "K", [*kelvins])
+        if len({*labels}) == 1:
+            return Axis("salt", "mol/m³", [*salts]) if len(salts) > 1 else None
+        parts = [found.groups() for it in labels if (found := _NUMBERED.fullmatch(it))]
+        values = [float(number.replace(",", ".")) for _, number, _ in parts]
+        words = {(name, unit) for name, _, unit in parts}
+        if len({*values}) < len(labels) or len(words) > 1 or len({*salts}) > 1:
+            return None
+        return Axis(parts[0][0] or "condition", parts[0][2], values)
+
+    @cached_property
     def cells(self) -> list[Cell]:
         return sorted(set(self.cell))
 
@@ -78,8 +118,12 @@ class Design(msgspec.Struct, frozen=True, forbid_unknown_fields=True, dict=True)
 
     def columns(self, condition: Condition | None) -> dict[str, Any]:
         """What names a ``condition`` in a table, under the sheet's own headings."""
-        salt, label = condition or Condition()
-        named = (("condition", label, self.condition), ("salt", salt, self.salt))
+        salt, label, kelvin = condition or Condition()
+        named = (
+            ("condition", label, self.condition),
+            ("salt", salt, self.salt),
+            ("temperature", kelvin, self.by_temperature),
+        )
         return {heading: value for heading, value, column in named if column}
 
     def groups(self) -> dict[str, list[int]]:
@@ -93,7 +137,10 @@ class Design(msgspec.Struct, frozen=True, forbid_unknown_fields=True, dict=True)
 
     def for_core(self) -> dict[str, Any]:
         reference = self.reference
-        return {"reference": None if reference is None else self.surfaces.index(reference)}
+        return {
+            "reference": None if reference is None else self.surfaces.index(reference),
+            "positions": self.axis.values if self.axis else [],
+        }
 
 
 def numbered(labels: Sequence[Any]) -> list[int]:

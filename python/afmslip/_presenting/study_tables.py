@@ -31,6 +31,16 @@ def surfaces(study: StudyRecord) -> Rows:
     return rows
 
 
+def slopes(study: StudyRecord) -> Rows:
+    if not (axis := study._design.axis):
+        return []
+    unit = "m" + f" per {axis.unit}" * bool(axis.unit)
+    return [
+        {"surface": name, "against": axis.name} | of_estimate("slope", slope) | {"unit": unit}
+        for name, slope in study._slopes.items()
+    ]
+
+
 def spot_slips(study: StudyRecord) -> dict[tuple[Cell, str], Estimate | None]:
     every = study._design.spots
     found = {every[it.spot]: it.slip_length for it in study._comparison.spots}
@@ -96,6 +106,7 @@ def headline(study: StudyRecord) -> dict[str, Any]:
             "reference": study.reference,
             "surfaces": surfaces(study),
             "spots": spots(study),
+            "slopes": slopes(study),
             "probe_slip": study.probe_slip,
             "k_eff": study.k_eff,
             "drag_length": study.drag_length,

@@ -1,6 +1,7 @@
 """A study as a short table, for a terminal and for a notebook."""
 
 from .._inputs.causes import CAUSES, PLAIN_SLIP
+from .._plumbing.digits import rounded
 from .._plumbing.prose import Table, counted, listed, printable
 from .._results.outcome import Estimate
 from .._results.study import StudyRecord
@@ -94,17 +95,33 @@ def roughness_text(study: StudyRecord) -> str:
     return listed([f"{ROWS['gap'].text(it, 3)} on {printable(name)}" for name, it in sizes.items()])
 
 
+def slope_text(study: StudyRecord, surface: str) -> str:
+    """Its slope against the conditions, with the interval."""
+    axis, slope = study._design.axis, study._slopes[surface]
+    assert axis, "only numeric conditions have a slope"
+    per = {"mol/m³": "mM", "": "unit"}.get(axis.unit, printable(axis.unit))
+    value, low, high = (
+        rounded(it * 1e9, slope.uncertainty * 1e9) for it in (slope.value, *slope.interval())
+    )
+    return f"{value} nm per {per} ({low} to {high})"
+
+
 def _remarks(study: StudyRecord) -> list[str]:
     """The sentences below the table."""
     used = len(study._fit._used)
     alignments = counted(len(set(study.settings.alignment or [""])), "alignment")
     k_eff, interval = texts(study._fit._estimate("k_eff"), "k_eff")
     roughness = "roughness" in {it.source for it in study._estimate(study.reference).budget}
+    against = printable(study._design.axis.name) if study._design.axis else ""
     sentences = [
+        *(
+            f"Slope of {printable(name)} against {against}: {slope_text(study, name)}."
+            for name in study._slopes
+        ),
         probe_text(study),
         *model_texts(study),
         f"Each surface's plane of contact is uncertain by {size} (roughness), "
-        "which does not cancel."
+        f"which does not cancel{' between surfaces' * bool(study._comparison.means)}."
         if roughness and (size := roughness_text(study))
         else None,
         known_text(study),

@@ -80,8 +80,10 @@ class CurveResult:
         acquired: Seconds since 1970, if the file says.
         used: Whether it entered the shared fit.
         flags: What is wrong with the curve, in words; empty for a sound one.
-        slip_length, k_eff: Its own, with standard errors from noise. Scatter can take a slip
-            length below zero, and it is left there so that averages stay true.
+        slip_length, k_eff: Its own, with standard errors. Scatter can take a slip length below
+            zero, and it is left there so that averages stay true.
+        slip_length_noise: The part of ``slip_length_error`` that is this curve's alone. The rest is
+            from what the curves share, but not from the inputs, such as ``roughness``.
         first_contact, adhesion: Measured apparent deflections; ``model_`` and ``stick_`` are those
             of the series' model, with its slip and with none.
         misfit: The root-mean-square residual that noise does not explain.
@@ -120,6 +122,7 @@ class CurveResult:
     trace: Trace | None = None
     min_shear_rate: float = math.nan
     max_shear_rate: float = math.nan
+    slip_length_noise: float = math.nan
 
     @property
     def _metadata(self) -> dict[str, Any]:
@@ -142,6 +145,8 @@ def build(
     if fit := found.fit:
         for name, own in (("slip_length", fit.slip_length), ("k_eff", fit.k_eff)):
             numbers |= {name: own.value, f"{name}_error": own.error}
+        numbers["slip_length_noise"] = fit.slip_length.error
+        numbers["slip_length_error"] = math.hypot(fit.slip_length.error, fit.shared_error)
         for prefix, marks in (("", fit.measured), ("model_", fit.modelled), ("stick_", fit.stick)):
             numbers |= {prefix + name: value for name, value in asdict(marks).items()}
         numbers |= {name: getattr(fit, name) for name in ("misfit", "drift", "noise_correlation")}

@@ -40,7 +40,8 @@ def fitted(
     """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
     if design and (any(design.salt) or "double_layer_force" in design.known):
         options["double_layer"] = True
-    viscosity, options["temperature"] = _liquid(curves, viscosity, **options)
+    viscosity, kelvins = _liquid(curves, viscosity, **options)
+    options["temperature"] = statistics.mean(kelvins)
     if design and design.salt and options.get("conductivity") is not None:
         options["salt"] = options.get("salt") or _only_salt(design)
     settings = _settings(curves, alignment=per_curve.alignments(alignment, curves), **options)
@@ -68,7 +69,7 @@ def fitted(
     findings = [
         wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why
     ]
-    return record._with_findings(findings)
+    return record._with_findings(findings + wording.of_temperatures(kelvins))
 
 
 def _liquid(
@@ -78,18 +79,18 @@ def _liquid(
     liquid: Any = None,
     mass_fraction: float | None = None,
     **_: Any,
-) -> tuple[Any, float]:
-    """The viscosity as `fit` takes it, and the one temperature of the model."""
+) -> tuple[Any, list[float]]:
+    """The viscosity as `fit` takes it, and the temperatures, of which the model has the mean."""
     if temperature is None:
         if viscosity is None:
             raise DataError("the liquid is not known; give its viscosity, or its temperature")
-        return viscosity, Settings.temperature
+        return viscosity, [Settings.temperature]
     named = per_curve.by_name("temperature", temperature, curves)
     kelvins = checks.for_each("temperature", temperature if named is None else named, len(curves))
     if viscosity is None:
         liquid = "water" if liquid is None else liquid
         viscosity = viscosity_at(temperature, liquid, mass_fraction=mass_fraction)
-    return viscosity, statistics.mean(kelvins)
+    return viscosity, kelvins
 
 
 def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:

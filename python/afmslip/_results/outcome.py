@@ -170,6 +170,7 @@ class CurveFit(Record, frozen=True):
     noise_correlation: Found
     ramp: Ramp
     shear_rates: tuple[Error, Error] = (Error(math.nan), Error(math.nan))
+    shared_error: Error = Error(0.0)
 
 
 class Flag(Record, frozen=True):
@@ -255,6 +256,7 @@ class Mean(Record, frozen=True):
     material: int
     slip_length: Estimate
     differences: list[Estimate]
+    slope: Estimate | None = None
 
 
 class Comparison(Record, frozen=True):

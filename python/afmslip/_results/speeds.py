@@ -25,7 +25,7 @@ def by_speed(curves: Iterable[CurveResult]) -> dict[float, list[CurveResult]]:
 
 def mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
     """With its standard error: from their scatter, or from their noise if that is more."""
-    return _core.mean_with_error([(it.slip_length, it.slip_length_error) for it in curves])
+    return _core.mean_with_error([(it.slip_length, it.slip_length_noise) for it in curves])
 
 
 def nominal_speeds(curves: Iterable[CurveResult]) -> dict[CurveResult, float]:

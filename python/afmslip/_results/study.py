@@ -10,10 +10,10 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
-from .._inputs.design import Cell, Condition, Design
+from .._inputs.design import TEMPERATURE_STEP, Cell, Condition, Design
 from .._inputs.per_curve import label
 from .._inputs.spelling import essence, surface_named
-from .._inputs.units import parse_quantity
+from .._inputs.units import parse_quantity, parse_temperature
 from .._plumbing import checks
 from ..errors import DataError
 from ..probe import Probe
@@ -24,7 +24,7 @@ from .outcome import Comparison, Estimate, Part, Surface, WordedFinding
 from .series import FitRecord
 from .wording import finding, of_surface
 
-# A condition's label, or its salt.
+# A condition's label, its salt, or its temperature.
 Named = str | float | None
 
 
@@ -71,8 +71,10 @@ class StudyRecord:
 
     @property
     def conditions(self) -> list[str | float]:
-        """Each label, or else each salt, as ``condition`` takes it; none without such a column."""
+        """Each label, salt or temperature, as ``condition`` takes it. There may be none."""
         design = self._design
+        if design.by_temperature:
+            return [design.temperatures[it] for it in design.conditions]
         if len({it.label for it in design.conditions}) < len(design.conditions):
             return [str(it) if it.label else it.salt or 0.0 for it in design.conditions]
         return [it.label or it.salt or 0.0 for it in design.conditions if str(it)]
@@ -129,7 +131,7 @@ class StudyRecord:
 
     @property
     def curves(self) -> tuple[CurveResult, ...]:
-        """What was found in each curve, in natural order of their names."""
+        """What was found in each curve: files in natural order, and then the sheet's own curves."""
         return self._fit.curves
 
     @property
@@ -142,14 +144,26 @@ class StudyRecord:
     def warnings(self) -> list[str]:
         return [found.text for found in self.findings if found.severity != "note"]
 
-    def value(self, surface: str, against: str | None = None, *, condition: Named = None) -> float:
-        return self._estimate(surface, against, condition).value
+    def value(
+        self,
+        surface: str,
+        against: str | None = None,
+        *,
+        condition: Named = None,
+        against_condition: Named = None,
+    ) -> float:
+        return self._estimate(surface, against, condition, against_condition).value
 
     def uncertainty(
-        self, surface: str, against: str | None = None, *, condition: Named = None
+        self,
+        surface: str,
+        against: str | None = None,
+        *,
+        condition: Named = None,
+        against_condition: Named = None,
     ) -> float:
         """The total standard uncertainty."""
-        return self._estimate(surface, against, condition).uncertainty
+        return self._estimate(surface, against, condition, against_condition).uncertainty
 
     def interval(
         self,
@@ -158,13 +172,25 @@ class StudyRecord:
         level: float = 0.95,
         *,
         condition: Named = None,
+        against_condition: Named = None,
     ) -> tuple[float, float]:
         """The range that holds the true value with probability ``level``, from the whole budget."""
-        return self._estimate(surface, against, condition).interval(checks.level(level))
+        found = self._estimate(surface, against, condition, against_condition)
+        return found.interval(checks.level(level))
 
     def _estimate(
-        self, surface: str, against: str | None = None, condition: Named | Condition = None
+        self,
+        surface: str,
+        against: str | None = None,
+        condition: Named | Condition = None,
+        against_condition: Named | Condition = None,
     ) -> Estimate:
+        if against_condition is None:
+            against_condition = condition
+        elif condition is None:
+            raise DataError("against_condition needs the condition to compare with it; give both")
+        elif against is None:
+            against = surface
         means = self._comparison.means if condition is None else []
         if means:
             own, apart = [it.slip_length for it in means], [it.differences for it in means]
@@ -172,24 +198,37 @@ class StudyRecord:
             own = [it.estimates["slip_length"] for it in self._cells.values()]
             apart = [it.differences for it in self._cells.values()]
 
-        def place(argument: str, name: str) -> int:
+        def place(argument: str, name: str, where: Named | Condition) -> int:
             if means:
                 return sorted(self._measured).index(self._fitted(argument, name))
-            return list(self._cells).index(self._cell(argument, name, condition))
+            return list(self._cells).index(self._cell(argument, name, where))
 
-        first = place("surface", surface)
+        first = place("surface", surface, condition)
         if against is None:
             return own[first]
-        if first == (second := place("against", against)):
+        if first == (second := place("against", against, against_condition)):
             return replace(own[first], value=0.0, budget=[Part("noise", 0.0, 1.0)], determined=True)
         found = apart[max(first, second)][min(first, second)]
         return found if first > second else replace(found, value=-found.value)
 
+    def _reference_of(self, cell: Cell) -> Cell | None:
+        """The reference in the same condition, or at the only temperature that it has."""
+        own = [it for it in self._cells if it.surface == self.reference]
+        if self._design.by_temperature and len(own) == 1:
+            return own[0]
+        return next((it for it in own if it.condition == cell.condition), None)
+
     def _difference(self, cell: Cell) -> Estimate | None:
-        """From the reference in the same condition, if both were fitted there."""
-        if not {cell, cell._replace(surface=self.reference)} <= self._cells.keys():
+        """From its reference, if both were fitted."""
+        if cell not in self._cells or not (other := self._reference_of(cell)):
             return None
-        return self._estimate(cell.surface, self.reference, cell.condition)
+        return self._estimate(cell.surface, other.surface, cell.condition, other.condition)
+
+    @property
+    def _slopes(self) -> dict[str, Estimate]:
+        """Of each surface that was fitted at several numeric conditions, the reference first."""
+        found = {self._design.surfaces[it.material]: it.slope for it in self._comparison.means}
+        return {name: slope for name in self.surfaces if (slope := found.get(name))}
 
     def _fitted(self, argument: str, name: str) -> str:
         surface = surface_named(argument, name, self.surfaces)
@@ -198,7 +237,7 @@ class StudyRecord:
         return surface
 
     def _condition(self, name: Named | Condition) -> Condition:
-        """The one that ``name`` gives by its label or by its salt."""
+        """The one that ``name`` gives by its label, its salt or its temperature."""
         if isinstance(name, Condition):
             return name
         every, text, salt = self._design.conditions, label(name), math.nan
@@ -207,9 +246,8 @@ class StudyRecord:
         by_label = [
             it for it in every if text and essence(text) in map(essence, (it.label, str(it)))
         ]
-        found = by_label or [
-            it for it in every if it.salt is not None and math.isclose(it.salt, salt)
-        ]
+        by_salt = [it for it in every if it.salt is not None and math.isclose(it.salt, salt)]
+        found = by_label or self._at_temperature(text) or by_salt
         if len(found) != 1:
             names = "; ".join(map(str, every[:12])) or "the sheet has no condition or salt column"
             raise DataError(
@@ -217,6 +255,14 @@ class StudyRecord:
                 f"the conditions ({names})"
             )
         return found[0]
+
+    def _at_temperature(self, text: str) -> list[Condition]:
+        """A condition is named by its mean, which nobody types exactly."""
+        with suppress(DataError):
+            kelvin, every = parse_temperature(text), self._design.conditions
+            apart = {it: abs(it.temperature - kelvin) for it in every if it.temperature}
+            return [it for it in every if apart.get(it, math.inf) <= TEMPERATURE_STEP / 2]
+        return []
 
     def _cell(self, argument: str, name: str, condition: Named | Condition) -> Cell:
         """Without a ``condition``, the first in which that surface was fitted."""
@@ -269,6 +315,7 @@ class StudyRecord:
             known=dict(settings.known) | known,
             roughness=design.roughness.get(cell.surface, settings.roughness),
             salt=cell.condition.salt or settings.salt,
+            temperature=design.temperatures.get(cell.condition, settings.temperature),
         )
         return with_fields(self._fit, settings=settings)
 

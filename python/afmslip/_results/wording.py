@@ -15,6 +15,8 @@ from .outcome import WordedFinding
 _MOST_NAMED = 4
 _MOST_GROUPS = 8
 _NEGLIGIBLE = 1e-12
+# In kelvin, within one condition.
+_WIDEST_DRIFT = 5.0
 _CHECK_BOTH = "The fitted value scales as viscosity × radius², so check both, and their units."
 _IF_CONTRADICTED = {
     "k_eff": _CHECK_BOTH,
@@ -23,6 +25,7 @@ _IF_CONTRADICTED = {
 _TRENDS = {
     "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
     "time": "The surfaces or the viscosity changed during the series",
+    "speed or time": "These curves cannot tell the two apart, as when the speeds are taken in order",
     "window": "Real slip does not, so the model or the calibration is wrong",
 }
 # What narrows an interval: by its largest source of error, or else by what the ramps lack.
@@ -188,10 +191,17 @@ _WARNINGS: dict[str, Words] = {
         "The slip length depends on speed, as if it followed the shear rate with an exponent of "
         f"{f.exponent:+.2f}. That is modelled, and the result is the slip length at a low shear "
         f"rate. {_without(f, 'shear_exponent')}"
+        + " The speeds were taken in order, so a change with time could look the same."
+        * f.in_order
     ),
     "groups": lambda f: (
         f"The curves fall into groups, with slip lengths of {_groups(f)}. The result is their "
-        "mean. If the surface is patchy, fit each group by itself."
+        "mean. If the surface is patchy, fit each group by itself, or see plots.slip_map."
+    ),
+    "uneven_slip": lambda f: (
+        f"One slip length does not describe the curves: their own run from {_nm(f.low)} to "
+        f"{_nm(f.high)}, which is far more than their errors. The result is their mean; see "
+        "to_dataframe()."
     ),
     "stiffness_varies": lambda f: (
         f"The curves' own spring constants differ by {100 * f.spread:.1f} %, which a lever's "
@@ -308,8 +318,8 @@ _WARNINGS: dict[str, Words] = {
     ),
     "mixed_conditions": _Entry(
         lambda f: (
-            f"The sheet's column {f.heading!r} differs between rows, but a spot has one slip "
-            "length for all of them. To tell them apart, label them in a condition column."
+            f"{f.what}, but a spot has one slip length for all of them. To tell them apart, label "
+            "them in a sheet's condition column."
         ),
         about="rows",
     ),
@@ -425,6 +435,13 @@ def finding(code: str, *, note: bool = False, of: str = "", **values: Any) -> Wo
     text = _WORDS[code](SimpleNamespace(**values, of=of))
     severity: Literal["note", "warning"] = "note" if note or code in _NOTES else "warning"
     return WordedFinding(code, severity, text, values.get("curves", []))
+
+
+def of_temperatures(kelvins: Sequence[float]) -> list[WordedFinding]:
+    """For curves that are fitted as being of one condition."""
+    low, high = min(kelvins, default=0), max(kelvins, default=0)
+    what = f"The temperatures run from {low:.1f} to {high:.1f} K"
+    return [finding("mixed_conditions", what=what)] * (round(high - low, 6) > _WIDEST_DRIFT)
 
 
 def of_surface(surface: str, found: WordedFinding) -> WordedFinding:

@@ -112,9 +112,11 @@ def _rules_of_a_study(
     design: Design, study: Comparison, curves: list[CurveOutcome]
 ) -> Iterator[tuple[bool, str]]:
     yield len(design.surface) == len(design.spot) == len(curves), "each curve has a spot"
-    counts = {len(design.condition), len(design.salt)}
+    counts = {len(design.condition), len(design.salt), len(design.temperature)}
     yield counts <= {0, len(curves)}, "each curve has a condition"
     yield all(0 <= salt < math.inf for salt in design.salt), "each salt is a concentration"
+    yield all(0 < it < math.inf for it in design.temperature), "each temperature is in kelvin"
+    yield bool(design.temperature) or not design.by_temperature, "conditions have temperatures"
     yield all(name in KNOWABLE for name in design.known), "what is known is a parameter"
     names, order = {*design.surface}, design.order
     yield names <= {*order} and len({*order}) == len(order), "the order has each surface once"

@@ -2,6 +2,8 @@
 
 import glob
 import os
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from ..curve import Curve
 from ..errors import DataError
 from ..reading import read_reporting
 from .sheet import Row, Sheet
+from .values import Held
 
 
 def files_of(sheet: Sheet) -> dict[str, Row]:
@@ -19,6 +22,8 @@ def files_of(sheet: Sheet) -> dict[str, Row]:
     itself = sheet.path and os.path.realpath(sheet.path)
     rows: dict[str, tuple[str, Row]] = {}
     for row in sheet.rows:
+        if isinstance(row.file, Held):
+            continue
         path = _path(folder, row.file)
         found: list[str] = []
         problems = [f"there is no such file or folder as {path}"]
@@ -67,7 +72,17 @@ def _in_any_case(folder: Path, name: str) -> str:
 def curves_of(sheet: Sheet, **options: Any) -> tuple[list[Curve], list[Row], list[str]]:
     """The curves, the row of each, and a message for each thing that was skipped."""
     files = files_of(sheet)
+    curves, rows, skipped = _read(files, **options) if files else ([], [], [])
+    held = [(it, row) for row in sheet.rows if isinstance(row.file, Held) for it in row.file.curves]
+    counts = Counter(it.name for it in (*curves, *(curve for curve, _ in held)))
+    for curve, row in held:
+        is_shared = counts[curve.name] > 1
+        curves.append(replace(curve, name=f"row {row.number}/{curve.name}") if is_shared else curve)
+        rows.append(row)
+    return curves, rows, skipped
 
+
+def _read(files: dict[str, Row], **options: Any) -> tuple[list[Curve], list[Row], list[str]]:
     def with_row(message: str) -> str:
         cause = message.removeprefix("skipped ")
         named = (row for file, row in files.items() if cause.startswith(as_name(file)))

@@ -15,7 +15,7 @@ from .values import SALTS
 NEEDED = ("file", "surface")
 # Each role's own name comes first, and the others serve only where that is missing.
 _NAMES = {
-    "file": ("file", "files", "filename", "filenames", "filepath", "path", "folder"),
+    "file": ("file", "files", "filename", "filenames", "filepath", "path", "folder", "curves?"),
     "surface": ("surface", "surfaces", "substrate", "sample"),
     "spot": ("spot", "spots"),
     "alignment": ("alignment", "alignments"),

@@ -62,7 +62,9 @@ def findings(sheet: Sheet, probe: Probe, options: Mapping[str, Any]) -> Iterator
             where, cell = [*values.values()][-1]
             raise DataError(f"{where}: the column {heading!r} says {cell!r}, but {reason}")
         if kind in ("liquid", "solution") and _differs_in_a_condition(sheet, cells):
-            yield finding("mixed_conditions", heading=heading)
+            yield finding(
+                "mixed_conditions", what=f"The sheet's column {heading!r} differs between rows"
+            )
         else:
             unused.append(heading)
     if unused:

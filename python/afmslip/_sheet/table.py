@@ -83,7 +83,7 @@ def _filled(rows: Iterable[tuple[object, Iterable[object]]]) -> Rows:
     def text(cell: object) -> str:
         if isinstance(cell, values.Stored | Number):
             return values.Stored(label(cell))
-        return label(cell).strip("\ufeff\u200b\x1a").strip()
+        return values.Held.of(cell) or label(cell).strip("\ufeff\u200b\x1a").strip()
 
     texts = ((label(number), [*map(text, cells)]) for number, cells in rows)
     return [(number, cells) for number, cells in texts if any(cells)]

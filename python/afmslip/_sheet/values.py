@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from .._inputs.liquid_and_wall import checked_salt
 from .._inputs.units import parse_quantity, parse_temperature
 from .._plumbing import checks
+from ..curve import Curve
 from ..errors import DataError
 
 EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—")
@@ -30,6 +31,21 @@ _REDUNDANT = {
 
 class Stored(str):
     """A value that a workbook or a dataframe holds as a number, so that its point is decimal."""
+
+
+class Held(str):
+    """A dataframe's cell that holds curves in place of a file. Its text is the first one's name."""
+
+    curves: list[Curve]
+
+    @classmethod
+    def of(cls, cell: object) -> "Held | None":
+        curves = list(cell) if isinstance(cell, list | tuple) else [cell]
+        if not (curves and all(isinstance(it, Curve) for it in curves)):
+            return None
+        held = cls(f"curve {curves[0].name}" + ", …" * (len(curves) > 1))
+        held.curves = curves
+        return held
 
 
 def is_broken(text: str) -> bool:

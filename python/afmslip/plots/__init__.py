@@ -11,6 +11,7 @@ name is drawn in any installed font that has its characters.
 """
 
 from ._calibration import calibration
+from ._conditions import conditions
 from ._contact_lines import contact_lines_against_speed
 from ._deflection import deflection
 from ._estimates import budget, methods, windows
@@ -26,6 +27,7 @@ from ._study import surface_forces, surfaces
 __all__ = [
     "budget",
     "calibration",
+    "conditions",
     "contact_and_adhesion",
     "contact_lines_against_speed",
     "deflection",

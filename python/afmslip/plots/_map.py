@@ -1,77 +1,117 @@
 """The slip length across the surface."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from numpy.typing import NDArray
 
 from .._plumbing import checks
+from .._presenting import pixels
 from .._results.curve_result import CurveResult
 from .._results.series import FitRecord
+from .._results.study import Named, StudyRecord
 from ..errors import DataError
 from . import _colours, _style
 from ._colours import Colours
 from ._style import MICRO, NANO
-
-Position = tuple[float, float]
 
 # The scale spans at least so many standard errors each way, or noise would look like a pattern.
 _NARROWEST = 3
 # In points: the marks of a square grid then just fit a figure of a column's width.
 _GRID_WIDTH = 100
 _LARGEST_MARK = 12
+# Positions make an image if they fill this share of the grid of their rows and columns.
+_FILLED = 0.6
 
 
-def slip_map(result: FitRecord, ax: Axes | None = None, *, colors: Colours = None) -> Axes:
-    """Each spot's slip length, for curves with ``metadata["position"]``, as (x, y) in m.
+def slip_map(
+    result: FitRecord | StudyRecord,
+    ax: Axes | None = None,
+    *,
+    error: bool = False,
+    surface: str | None = None,
+    condition: Named = None,
+    colors: Colours = None,
+) -> Axes:
+    """The slip length at each position, for curves with ``metadata["position"]``, as (x, y) in m.
 
-    A spot's value is the mean of its used curves' own. A spot with none is crossed out.
+    It shows the table of `FitResult.pixels`. A position without a used curve is crossed out.
+
+    Args:
+        error: Whether to show the standard error instead.
+        surface, condition: Which of a study's; by default the one with most positions.
     """
-    found, palette = spots(_style.checked(result)), _colours.palette(colors)
-    good = {
-        spot: own
-        for spot, curves in found.items()
-        if (own := [c for c in curves if c.used and math.isfinite(c.slip_length)])
-    }
-    if not good:
-        raise DataError('no fitted curve has a position; set metadata["position"] to (x, y) in m')
-    values = np.array([np.mean([c.slip_length for c in own]) for own in good.values()]) / NANO
-    errors = [math.hypot(*(c.slip_length_error for c in own)) / len(own) for own in good.values()]
-    error = float(np.median(np.nan_to_num(errors, posinf=0))) / NANO
-    middle = float(np.median(values))
-    low = min(values.min(), middle - _NARROWEST * error)
-    high = max(values.max(), middle + _NARROWEST * error)
+    name, curves = _chosen(result, surface, condition)
+    rows, palette = pixels.checked(pixels.of_curves(curves)), _colours.palette(colors)
+    x, y, slips, errors = np.transpose(
+        [[row[key] for key in ("x", "y", "slip_length", "slip_length_error")] for row in rows]
+    ) / [[MICRO], [MICRO], [NANO], [NANO]]
+    good = np.isfinite(slips)
+    usual, middle = float(np.median(np.nan_to_num(errors[good]))), float(np.median(slips[good]))
+    if checks.truth("error", error):
+        values, limits = errors, {"vmin": 0}
+    else:
+        low, high = middle - _NARROWEST * usual, middle + _NARROWEST * usual
+        values = slips
+        limits = {"vmin": min(np.nanmin(slips), low), "vmax": max(np.nanmax(slips), high)}
 
     ax = _style.axes(ax)
-    size = min(_GRID_WIDTH / math.sqrt(len(found)), _LARGEST_MARK)
-    x, y = np.transpose(list(good)) / MICRO
-    marks = ax.scatter(
-        x, y, size**2, values, marker="s", cmap=palette.scale, vmin=low, vmax=high, linewidths=0
-    )
-    ax.figure.colorbar(marks, ax=ax, label="Slip length (nm)")
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.margins(0.1)
+    size = min(_GRID_WIDTH / math.sqrt(len(rows)), _LARGEST_MARK)
+    drawn = _draw(ax, x, y, values, size, limits | {"cmap": palette.scale})
+    ax.figure.colorbar(drawn, ax=ax, label="Standard error (nm)" if error else "Slip length (nm)")
     ax.set_xlabel("x (µm)")
     ax.set_ylabel("y (µm)")
-    heading = f"A spot's standard error is about {error:.2g} nm"
-    if unplaced := len(result.curves) - sum(map(len, found.values())):
-        heading += f"; no position for {unplaced} of {len(result.curves)} curves"
+    heading = f"{name}: a" if name else "A"
+    heading += f" position's standard error is about {usual:.2g} nm"
+    if unplaced := len(curves) - sum(map(len, pixels.by_position(curves).values())):
+        heading += f"; no position for {unplaced} of {len(curves)} curves"
     _style.title(ax, heading)
-    if bad := [spot for spot in found if spot not in good]:
+    if not good.all():
         look: _style.Style = _style.LEFT_OUT | {"markersize": min(size, 7)}
-        ax.plot(*np.transpose(bad) / MICRO, label="Left out", **look)
+        ax.plot(x[~good], y[~good], label="Left out", **look)
         _style.legend(ax)
     return ax
 
 
-def spots(result: FitRecord) -> dict[Position, list[CurveResult]]:
-    """The curves at each position. Those within a nanometre of each other share one."""
-    found: dict[Position, list[CurveResult]] = {}
-    for curve in result.curves:
-        given = curve._metadata.get("position")
-        try:
-            x, y = checks.array("position", given).round(9).tolist()
-            found.setdefault((float(x), float(y)), []).append(curve)
-        except (ValueError, TypeError):
-            continue
-    return found
+def _chosen(
+    result: FitRecord | StudyRecord, surface: str | None, condition: Named
+) -> tuple[str, Sequence[CurveResult]]:
+    """The curves to draw, with the name that a study has for them."""
+    if not isinstance(result, StudyRecord):
+        if surface is not None or condition is not None:
+            raise DataError("surface and condition are for a study; leave them out")
+        return "", _style.checked(result).curves
+    found = {
+        cell: curves
+        for cell, curves in pixels.curves_by_cell(result).items()
+        if (surface is None or cell.surface == result._fitted("surface", surface))
+        and (condition is None or cell.condition == result._condition(condition))
+    }
+    if not found:
+        raise DataError("that surface has no curve in that condition; see to_dataframe()")
+    cell = max(found, key=lambda it: len(pixels.by_position(found[it])))
+    return _style.short_name(result._name(cell)), found[cell]
+
+
+def _draw(
+    ax: Axes,
+    x: NDArray[np.float64],
+    y: NDArray[np.float64],
+    values: NDArray[np.float64],
+    size: float,
+    style: _style.Style,
+) -> ScalarMappable:
+    """As an image if the positions lie on a grid, and otherwise as squares of this ``size``."""
+    (xs, column), (ys, row) = (np.unique(it, return_inverse=True) for it in (x, y))
+    if min(len(xs), len(ys)) > 1 and len(values) >= _FILLED * len(xs) * len(ys):
+        image = np.full((len(ys), len(xs)), np.nan)
+        image[row, column] = values
+        ax.set_aspect("equal")
+        return ax.pcolormesh(xs, ys, image, shading="nearest", **style)
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.1)
+    good = np.isfinite(values)
+    return ax.scatter(x[good], y[good], size**2, values[good], marker="s", linewidths=0, **style)

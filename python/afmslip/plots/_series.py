@@ -143,7 +143,7 @@ def _own_slip_lengths(
     for label, style, group in groups:
         if group:
             values = [curve.slip_length / NANO for curve in group]
-            errors = np.nan_to_num([curve.slip_length_error / NANO for curve in group], posinf=0)
+            errors = np.nan_to_num([curve.slip_length_noise / NANO for curve in group], posinf=0)
             ax.errorbar(list(map(position, group)), values, errors, label=label, **style)
     ax.margins(y=0.12)
     for label, marker, edge, group in (

@@ -76,7 +76,7 @@ def surfaces(
         label = printable(str(cell.condition)) if several else "Surface, 95 % interval"
         handles[label] = ax.errorbar(found.value / NANO, row, xerr=bar, capsize=3, **style)
         rows = row + height * np.linspace(*_SPOT_BAND, len(own) + 2)[1:-1]
-        zero = np.mean(spots[cell._replace(surface=against)]) if against else 0.0
+        zero = np.mean(spots[other]) if against and (other := study._reference_of(cell)) else 0.0
         (points,) = ax.plot((own - zero) / NANO, rows, **palette.approach | colour)
     # With several colours, the key to the spots takes none of them.
     neutral: _style.Style = palette.approach | {"color": _style.GREY}

@@ -17,7 +17,6 @@ from .._results.speeds import across_speeds
 from .._results.study import StudyRecord
 from ..plots._choosing import MOST_NAMED
 from ..plots._lettering import CaptionedFigure
-from ..plots._map import spots
 
 _MAIN_DPI = 250
 _DPI = 130
@@ -120,7 +119,6 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
         plots.slip_against_time,
         "A steady change points to the surfaces or the viscosity changing during the series.",
     ),
-    Entry("Map of the slip length", plots.slip_map, "The mean of the curves at each position."),
     Entry(
         "Slip length against the window fitted",
         plots.windows,
@@ -188,8 +186,6 @@ def _of_the_series(result: FitRecord, threads: int | None) -> Iterator[Entry]:
     used, some = len(result._used), across_speeds(result, MOST_NAMED)
     for entry in _OF_THE_SERIES:
         title, plot, caption, section = entry
-        if plot is plots.slip_map and len(spots(result)) < 2:
-            continue
         if plot is plots.static_force and not result._outcome.static_force:
             continue
         needs_both = plot in (plots.contact_lines_against_speed, plots.methods)

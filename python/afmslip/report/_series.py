@@ -25,7 +25,7 @@ from .._results.series import FitRecord
 from .._saving import archive
 from .._saving.report_files import Content, publish
 from ..parameters import ONE_SIDED, SIGNED, row_of
-from . import _figures, _methods, _page
+from . import _figures, _map, _methods, _page
 
 _SUMMARY_COLUMNS = ["quantity", "value", "uncertainty", "low", "high", "unit", "note", "code"]
 
@@ -40,6 +40,8 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
     }
     for (name, entry), picture in zip(_figures.EXPORTED.items(), pictures, strict=False):
         contents |= _figures.as_files(result, entry.plot, picture, name)
+    maps, of_maps = _map.of(result)
+    contents |= of_maps
     contents["result.afmslip"] = partial(archive.write, result)
     is_open = ranked and not verdicts.is_settled(result, ranked)
     sections = {
@@ -47,7 +49,7 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
         "remarks": [plane_text(result), synthetic_text(result) or ""],
         "summary": summary(result),
         "alternatives": verdicts.conclusion(result, ranked) if ranked and is_open else [],
-        "pictures": pictures,
+        "pictures": [*maps, *pictures],
         "rivals": _rivals(result, ranked) if ranked else ranking,
         "curves": _curves(result),
         "budget": _budget(result),

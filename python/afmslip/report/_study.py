@@ -22,8 +22,9 @@ from .._results.study import StudyRecord
 from .._saving import archive
 from .._saving.report_files import Content, page_path, publish
 from ..parameters import ROWS
+from ..plots._conditions import main_plot
 from ..plots._study import some_curves
-from . import _figures, _joint, _page
+from . import _figures, _joint, _map, _page
 from ._figures import Entry, Picture, picture
 from ._methods import MODEL, experiment, ramps, uncertain_inputs
 
@@ -38,7 +39,8 @@ def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
         "These intervals include the errors that all surfaces share. To compare two surfaces, use "
         "their difference, in which those errors cancel."
     )
-    main = _figures.main_picture(study, Entry("Slip lengths", plots.surfaces, caption, "Answer"))
+    main = _figures.main_picture(study, Entry("Slip lengths", main_plot(study), caption, "Answer"))
+    maps, of_maps = _map.of(study)
     caption = (
         "The fastest approach on each surface, with its model. A surface that slips more lies "
         "lower near the wall."
@@ -52,7 +54,8 @@ def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
             for name, rows in _tables(study).items()
         },
         "forces.csv": partial(forces.write_fit, study._fit),
-        **_figures.as_files(study, plots.surfaces, main),
+        **_figures.as_files(study, main_plot(study), main, "surfaces"),
+        **of_maps,
         **_figures.as_files(study, plots.surface_forces, slip),
         "study.afmslip": partial(archive.write, study),
     }
@@ -62,7 +65,7 @@ def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
         "answer": _page.in_nanometres(told.tables[0], told.tables[0][0].index("Slip length")),
         "summary": told,
         "alternatives": [],
-        "pictures": [main, slip, *_other_pictures(study)],
+        "pictures": [main, slip, *maps, *_other_pictures(study)],
         "spots": _spots(study),
         "budget": budget,
         "other_sources": other_sources,
@@ -77,6 +80,7 @@ def _tables(study: StudyRecord) -> dict[str, Rows]:
     return {
         "surfaces": tables.surfaces(study),
         "spots": tables.spots(study),
+        **({"slopes": tables.slopes(study)} if study._slopes else {}),
         "curves": tables.curves(study),
         "summary": _summary(study),
         "budget": [
@@ -89,7 +93,7 @@ def _tables(study: StudyRecord) -> dict[str, Rows]:
 
 def _other_pictures(study: StudyRecord) -> Iterator[Picture]:
     if len(study._measured) > 1:
-        plot = partial(plots.surfaces, difference=True)
+        plot = partial(main_plot(study), difference=True)
         caption = "Each slip length less that of the reference, with its 95 % interval."
         yield picture(study, Entry("Differences", plot, caption, "Result"))
     curves, surfaces = study.curves, study._design.cell

@@ -1,5 +1,6 @@
 //! What a result says of the model that its curves have chosen.
 
+use crate::assessment::trends;
 use crate::fit::cause::Cause;
 use crate::fit::joint::{Linearised, doubts, misfit};
 use crate::fit::table::Parameter::*;
@@ -20,7 +21,7 @@ pub fn of(
         causes.insert(Cause::StaticForce);
     }
     let plain = choice.map_or(f64::NAN, Choice::unexplained_slip);
-    let salt = |length: f64| salt_of(length, series.settings().temperature);
+    let salt = |length: f64| salt_of(length, model.temperature());
     let named = |cause: &Cause| {
         Some(match cause {
             Cause::DoubleLayer => {
@@ -35,7 +36,9 @@ pub fn of(
             },
             Cause::Gap => Finding::EarlyContact { gap: model[Gap], plain },
             Cause::ShearExponent => {
-                Finding::ShearDependent { exponent: model[ShearExponent], plain }
+                let members: Vec<_> = curves.iter().map(|&it| &**series.members()[it]).collect();
+                let in_order = trends::is_in_order(&members);
+                Finding::ShearDependent { exponent: model[ShearExponent], in_order, plain }
             }
             Cause::PorousLayer => Finding::PorousLayer {
                 thickness: model[LayerThickness],

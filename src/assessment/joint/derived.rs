@@ -1,7 +1,7 @@
 //! What follows from the fitted parameters: the slip length of a wall that does not simply slip,
 //! and in water the surface potential and the salt.
 
-use nalgebra::DMatrix;
+use nalgebra::DVector;
 
 use super::budget::Budget;
 use crate::fit::joint::Linearised;
@@ -25,9 +25,9 @@ fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
     }
 }
 
-/// One row, of its slopes against the fit's columns.
-pub fn gradient(fit: &Linearised, parameter: Parameter, curve: usize) -> DMatrix<f64> {
-    let (model, mut slopes) = (fit.series.model(curve), DMatrix::zeros(1, fit.free.len()));
+/// Its slopes against the fit's columns.
+pub fn gradient(fit: &Linearised, parameter: Parameter, curve: usize) -> DVector<f64> {
+    let (model, mut slopes) = (fit.series.model(curve), DVector::zeros(fit.free.len()));
     let is_derived = fit.series.derives(parameter, curve);
     let matters = |it: Parameter| it == parameter || is_derived && it.row().stage == Stage::Motion;
     for &term in fit.terms.iter().filter(|it| matters(it.parameter)) {
@@ -42,8 +42,8 @@ pub fn gradient(fit: &Linearised, parameter: Parameter, curve: usize) -> DMatrix
 
 /// Of the errors of two parameters, whether they are fitted or follow.
 pub fn correlation(fit: &Linearised, first: Parameter, second: Parameter) -> f64 {
-    let [first, second] = [first, second].map(|it| gradient(fit, it, 0).transpose());
-    let [of_first, of_second] = [&first, &second].map(|it| &fit.linear.covariance * it);
+    let [first, second] = [first, second].map(|it| gradient(fit, it, 0));
+    let [of_first, of_second] = [&first, &second].map(|it| fit.linear.covariance.times(it));
     of_first.dot(&second) / (of_first.dot(&first) * of_second.dot(&second)).sqrt()
 }
 
@@ -57,13 +57,12 @@ pub fn estimate(budget: &Budget, parameter: Parameter, curve: usize) -> Option<E
 
 fn of_derived(budget: &Budget, parameter: Parameter, curve: usize) -> Estimate {
     let (fit, model) = (budget.fit, budget.fit.series.model(curve));
-    let along = Budget::of_sums(fit, &gradient(fit, parameter, curve), budget.misfits);
     let value = smooth_form(parameter, &model);
     let mut smooth = Estimate {
         value,
         // A user's law may stand for a layer that does not move.
         range: Range::Real,
-        budget: along.parts(parameter, 0, 0.0),
+        budget: budget.parts(parameter, gradient(fit, parameter, curve), 0.0),
         determined: true,
         bounds: [None; 2],
         ends: None,
@@ -72,7 +71,7 @@ fn of_derived(budget: &Budget, parameter: Parameter, curve: usize) -> Estimate {
         smooth.range = if value < 0.0 { Range::Real } else { Range::NotNegative };
         return smooth.judged(Slip);
     }
-    let temperature = fit.series.settings().temperature;
+    let temperature = model.temperature();
     if parameter == ImpliedSalt {
         return Estimate::of(
             parameter,

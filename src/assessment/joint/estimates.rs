@@ -95,24 +95,26 @@ pub fn add_wall(budget: &Budget, outcome: &mut Outcome) -> Result<()> {
     if !fit.series.derives(Slip, 0) {
         return Ok(());
     }
-    outcome.windows =
-        windows(fit, &derived::gradient(fit, Slip, 0), &[model.slip_length()])?.remove(0);
+    let sum = DMatrix::from_columns(&[derived::gradient(fit, Slip, 0)]);
+    outcome.windows = windows(fit, &sum, &[model.slip_length()])?.remove(0);
     let factor = |term| {
-        let parts = budget.parts(LawFactors, fit.free_column(term, 0)?, 0.0);
+        let parts = budget.parts(LawFactors, fit.unit(fit.free_column(term, 0)?), 0.0);
         Some(Estimate::of(LawFactors, model[term], parts))
     };
     outcome.law = fit.series.layout().terms(LawFactors).filter_map(factor).collect();
     Ok(())
 }
 
-/// For each of `sums`, which weigh the columns to give `slips`, its value in each window.
+/// For each column of `sums`, which weigh the fit's to give `slips`, its value in each window.
 pub fn windows(fit: &Linearised, sums: &DMatrix<f64>, slips: &[f64]) -> Result<Vec<Vec<Window>>> {
     let mut windows = vec![Vec::new(); slips.len()];
     let starts: Vec<_> = window_starts(fit.series.settings().min_separation).collect();
-    for (linear, &start) in fit.windows(&starts)?.into_iter().zip(&starts) {
+    let narrower = fit.windows(&starts)?;
+    let every = [fit.unbounded()].into_iter().chain(narrower.iter().map(Option::as_ref));
+    for (linear, &start) in every.zip(&starts) {
         let Some(linear) = linear else { continue };
-        let (steps, variances) =
-            (sums * linear.step(), Linearised::variances(sums, &linear.covariance));
+        let variances = linear.covariance.times_each(sums).component_mul(sums).row_sum();
+        let steps = sums.tr_mul(&linear.step());
         for (sum, windows) in windows.iter_mut().enumerate() {
             let uncertainty = variances[sum].max(0.0).sqrt();
             windows.push(Window { start, slip_length: slips[sum] + steps[sum], uncertainty });
@@ -144,7 +146,7 @@ pub fn static_force(budget: &Budget) -> Vec<[f64; 3]> {
             slopes[*column] = (law.at_rest(separation).value - value) / nudge;
         }
         let common: f64 = budget.inputs.iter().map(|input| input.2.dot(&slopes).powi(2)).sum();
-        let own = inflation * slopes.dot(&(&fit.linear.covariance * &slopes));
+        let own = inflation * slopes.dot(&fit.linear.covariance.times(&slopes));
         [separation, value, (own + common).max(0.0).sqrt()]
     };
     (0..FORCE_POINTS).map(row).collect()

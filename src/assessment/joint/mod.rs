@@ -12,7 +12,7 @@ mod profile;
 pub mod ranking;
 mod study;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 use super::method::Fitted;
 use super::screening::{Evidence, LEVER_CONSTANCY, Tolerated};
@@ -39,6 +39,8 @@ pub struct Joint<'a> {
     /// For each curve, the slip length of those on its spot that slip least: their lower quartile.
     least_slips: Vec<f64>,
     misfits: bool,
+    /// The shifts of the shared values for what the fit itself doubts, such as the place of the wall.
+    doubts: Vec<DVector<f64>>,
 }
 
 impl<'a> Fitted<'a> for Joint<'a> {
@@ -74,7 +76,9 @@ impl<'a> Fitted<'a> for Joint<'a> {
             curves.iter().for_each(|&curve| least_slips[curve] = slips[slips.len() / 4]);
         }
         let misfits = misfit::of_all(series).is_some();
-        Ok(Self { fit, choices, least_slips, misfits })
+        let is_own = |source: &str| settings.uncertain_inputs.iter().all(|it| it.source != source);
+        let doubts = budget::shifts(&fit, is_own).into_iter().map(|it| it.2).collect();
+        Ok(Self { fit, choices, least_slips, misfits, doubts })
     }
 
     fn examine(
@@ -84,7 +88,13 @@ impl<'a> Fitted<'a> for Joint<'a> {
     ) -> Result<(Evidence, CurveOutcome)> {
         let series = &self.fit.series;
         if let Some(place) = place {
-            let evidence = own::examine(&self.fit, place, self.least_slips[place], self.misfits)?;
+            let evidence = own::examine(
+                &self.fit,
+                place,
+                self.least_slips[place],
+                self.misfits,
+                &self.doubts,
+            )?;
             return Ok((evidence, picture::of(series, place, &evidence)?));
         }
         // A curve that was left out still needs its own zero, offset and drift to be drawn.
@@ -103,8 +113,13 @@ impl<'a> Fitted<'a> for Joint<'a> {
         own::fit_alone(&mut slipping)?;
         slipping.set(Stiffness, alone.model(0)[Stiffness]);
         let misfits = misfit::of_all(&slipping).is_some();
-        let evidence =
-            own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest], misfits)?;
+        let evidence = own::examine(
+            &Linearised::new(slipping, [])?,
+            0,
+            self.least_slips[nearest],
+            misfits,
+            &[],
+        )?;
         Ok((evidence, picture::of(&alone, 0, &evidence)?))
     }
 
@@ -156,21 +171,15 @@ impl<'a> Fitted<'a> for Joint<'a> {
             let signed = estimates::signed_slip(series, slip)?;
             outcome.findings.extend(estimates::below_stick(&signed));
             outcome.signed_slip_length = Some(signed);
-            let sum = DMatrix::from_fn(1, fit.free.len(), |_, it| {
-                f64::from(it == column) * model.slope(Slip)
-            });
+            let sum = DMatrix::from_columns(&[fit.unit(column) * model.slope(Slip)]);
             outcome.windows = estimates::windows(fit, &sum, &[model[Slip]])?.remove(0);
         }
         // Unless the curves' slip lengths scatter, the shared terms have taken up a part of any trend.
-        let together = |positions: &[f64]| {
-            Some(
-                fit.trend(|curve| positions[curve])
-                    .filter(|_| !series.is_patchy())?
-                    .times(model.slope(Slip)),
-            )
-        };
+        let together =
+            |positions: &DMatrix<f64>| fit.trends(&all, positions).filter(|_| !series.is_patchy());
         let members: Vec<&Member> = series.members().iter().map(|it| &***it).collect();
-        outcome.trends = trends::of(&members, own, &outcome.windows, together);
+        outcome.trends =
+            trends::of(&members, own, &outcome.windows, own::SLIP_DIFFERENCE, together);
         Ok(outcome)
     }
 }

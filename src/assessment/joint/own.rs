@@ -1,12 +1,14 @@
 //! One curve by itself: its own slip length and spring constant, with the instrument as the series
 //! found it, and whether it lies on a particle.
 
+use nalgebra::DVector;
+
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::Cause;
 use crate::fit::joint::misfit::discrepancy;
-use crate::fit::joint::{Linearised, Precision, Series};
+use crate::fit::joint::{Linearised, Own, Precision, Series};
 use crate::fit::member::singular;
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
@@ -26,10 +28,16 @@ pub fn fit_alone(alone: &mut Series) -> Result<()> {
 }
 
 /// Of `curve` in `fit`, which as a whole `misfits` or not. `usual` is the slip length of those on
-/// its spot that slip least.
-pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Result<Evidence> {
+/// its spot that slip least, and each of `doubts` is a shift of the shared values by one standard error.
+pub fn examine(
+    fit: &Linearised,
+    curve: usize,
+    usual: f64,
+    misfits: bool,
+    doubts: &[DVector<f64>],
+) -> Result<Evidence> {
     let series = &fit.series;
-    let Some([mut slip_length, k_eff]) = fit.own_values(curve) else {
+    let Some(Own { mut slip_length, k_eff, leaning }) = fit.own_values(curve) else {
         return singular(series.members()[curve]);
     };
     let size = discrepancy(series, curve);
@@ -53,7 +61,9 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Res
     // So far it was only what the curve adds to the slip of any layer.
     let model = series.model(curve);
     slip_length.value += model.slip_length() - model[Slip];
-    Ok(Evidence { slip_length, k_eff, misfit, gap })
+    let shared = fit.linear.covariance.times(&leaning).dot(&leaning).max(0.0).sqrt();
+    let shared_error = doubts.iter().map(|it| it.dot(&leaning)).fold(shared, f64::hypot);
+    Ok(Evidence { slip_length, shared_error, k_eff, misfit, gap })
 }
 
 /// A curve `alone` with a slip length of its own, from `slip`. Its lever is that of the other curves.

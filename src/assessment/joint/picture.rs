@@ -78,6 +78,7 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
     let coloured = coloured * COLOURED * COLOURED;
     let fit = CurveFit {
         slip_length: evidence.slip_length,
+        shared_error: evidence.shared_error,
         k_eff: evidence.k_eff,
         measured: Landmarks {
             first_contact: first_contact(&measured[..curve.bins.turn]),

@@ -68,6 +68,7 @@ impl<'a> Fitted<'a> for Paper<'a> {
             slip_length: Measured { value: slip_length, error: model.slope(Slip) * error(0) },
             k_eff: Measured { value: k_eff, error: k_eff * error(1) },
             misfit: Misfit::of(&member.curve, &own.near).into(),
+            shared_error: 0.0,
             gap: None,
         };
         Ok((evidence, picture(&shared, &evidence)?))
@@ -83,7 +84,8 @@ impl<'a> Fitted<'a> for Paper<'a> {
         };
         budget::assess(&self.solution, self.settings, self.watch, &mut outcome)?;
         let members: Vec<&Member> = comparisons.iter().map(|it| &**it.member).collect();
-        outcome.trends = trends::of(&members, own, &outcome.windows, |_| None);
+        outcome.trends =
+            trends::of(&members, own, &outcome.windows, Self::TOLERATED.slip_difference, |_| None);
         outcome.findings.extend(delay(comparisons));
         let steepening = |it: &Comparison| {
             let line = &it.member.calibration.contact.lines[RETRACT];
@@ -132,6 +134,7 @@ fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome>
         (member.white_variance(), comparison.trajectory.angle_and_separation(&curve.bins.times));
     let fit = CurveFit {
         slip_length: evidence.slip_length,
+        shared_error: evidence.shared_error,
         k_eff: evidence.k_eff,
         measured: Landmarks {
             first_contact: Some(calibration.first_contact(curve)),

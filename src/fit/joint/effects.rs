@@ -4,11 +4,12 @@
 use std::collections::BTreeMap;
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 use super::Series;
 use super::variances::{Key, prior_cost};
 use crate::fit::table::Term;
-use crate::optimise::{Equations, Variable};
+use crate::optimise::{Cluster, Equations, Prior, Variable};
 
 /// The logarithm of a factor is sought this far either way, and then ever more finely.
 const SEARCHES: [(f64, f64); 4] = [(20.0, 1.0), (1.0, 0.2), (0.2, 0.02), (0.02, 0.002)];
@@ -27,6 +28,48 @@ impl Evidence {
         let widened = 1.0 + ratio * self.precision;
         let value = (self.weighted * ratio / widened).clamp(self.bounds.0, self.bounds.1);
         widened.ln() + value * (value * widened / ratio - 2.0 * self.weighted)
+    }
+}
+
+/// The shared unknowns of one cluster, as the effects' sizes change one after another.
+struct Posterior {
+    values: DVector<f64>,
+    covariance: DMatrix<f64>,
+}
+
+/// An effect's terms in one cluster, along their independent combinations and in units of their priors.
+struct Axes {
+    /// Their estimates, and the shares of their priors' variance that are left.
+    away: DVector<f64>,
+    left: DVector<f64>,
+    /// Their covariance with the cluster's unknowns.
+    coupling: DMatrix<f64>,
+}
+
+impl Posterior {
+    fn axes(&self, places: &[usize], priors: &[Prior]) -> Option<Axes> {
+        let scaled = self
+            .covariance
+            .select_columns(places)
+            .map_with_location(|_, j, it| it / priors[j].deviation);
+        let own = scaled.select_rows(places).map_with_location(|i, _, it| it / priors[i].deviation);
+        let axes = own.try_symmetric_eigen(f64::EPSILON, 100 * places.len())?;
+        let away = DVector::from_fn(places.len(), |i, _| {
+            (self.values[places[i]] - priors[i].mean) / priors[i].deviation
+        });
+        Some(Axes {
+            away: axes.eigenvectors.tr_mul(&away),
+            left: axes.eigenvalues.map(|it| it.clamp(1e-12, 1.0)),
+            coupling: scaled * axes.eigenvectors,
+        })
+    }
+
+    /// By Woodbury's formula, for a prior whose variance has become `ratio` times as large.
+    fn widen(&mut self, axes: &Axes, ratio: f64) {
+        let weights = axes.left.map(|left| (1.0 - ratio) / (ratio * (1.0 - left) + left));
+        let weighted = &axes.coupling * DMatrix::from_diagonal(&weights);
+        self.values -= &weighted * &axes.away;
+        self.covariance.gemm(-1.0, &weighted, &axes.coupling.transpose(), 1.0);
     }
 }
 
@@ -55,23 +98,30 @@ impl Series<'_> {
             .filter(|it| it.len() == 1)
             .flat_map(BTreeMap::keys)
             .for_each(|&it| room[it] = (f64::MIN, f64::MAX));
-        let mut values =
+        let values =
             normal.step_within(&room, |_, _| 0.0)? + here.point.select_rows(&unknowns.shared);
-        let (mut covariance, mut gain) = (normal.solve(|_| true)?.covariance, 0.0);
+        let (covariance, clusters) =
+            (normal.solve(|_| true)?.covariance, &unknowns.partition.clusters);
+        // A cluster does not learn of the others' changes until the next step, which keeps the cost linear.
+        let posterior = |it: &Cluster| Posterior {
+            values: values.select_rows(&it.columns),
+            covariance: covariance.select(&it.columns),
+        };
+        let (mut posteriors, mut gain) =
+            (clusters.par_iter().map(posterior).collect::<Vec<_>>(), 0.0);
         for (key, priors) in effects {
-            let (columns, priors): (Vec<_>, Vec<_>) = priors.into_iter().unzip();
-            let scaled = covariance
-                .select_columns(&columns)
-                .map_with_location(|_, j, it| it / priors[j].deviation);
-            let own =
-                scaled.select_rows(&columns).map_with_location(|i, _, it| it / priors[i].deviation);
-            let axes = own.try_symmetric_eigen(f64::EPSILON, 100 * columns.len())?;
-            let away = DVector::from_fn(columns.len(), |i, _| {
-                (values[columns[i]] - priors[i].mean) / priors[i].deviation
-            });
-            let (away, left) =
-                (axes.eigenvectors.tr_mul(&away), axes.eigenvalues.map(|it| it.clamp(1e-12, 1.0)));
-            let (first, prior) = (unknowns.variables[unknowns.shared[columns[0]]], priors[0]);
+            let columns = Vec::from_iter(priors.keys().copied());
+            let mut parts = Vec::new();
+            for (cluster, posterior) in clusters.iter().zip(&mut posteriors) {
+                let places = cluster.places(&columns);
+                let priors: Vec<_> =
+                    places.iter().map(|&it| priors[&cluster.columns[it]]).collect();
+                if !places.is_empty() {
+                    parts.push((posterior.axes(&places, &priors)?, posterior));
+                }
+            }
+            let (first, prior) =
+                (unknowns.variables[unknowns.shared[columns[0]]], priors[&columns[0]]);
             // Bounds on one of several terms would not lie along the axes.
             let bounds = if columns.len() == 1 {
                 [first.low, first.high]
@@ -84,7 +134,10 @@ impl Series<'_> {
                 weighted: away / left,
                 bounds,
             };
-            let evidence: Vec<_> = away.iter().zip(&left).map(evidence).collect();
+            // Every cluster sees all the terms in the border.
+            let counted = if unknowns.partition.is_in_border(columns[0]) { 1 } else { parts.len() };
+            let axes = parts[..counted].iter().flat_map(|it| it.0.away.iter().zip(&it.0.left));
+            let evidence: Vec<_> = axes.map(evidence).collect();
 
             let size = self.variances.get(key);
             let factor = size.factor;
@@ -98,13 +151,7 @@ impl Series<'_> {
             let freedom: f64 = measured().sum();
             let share = measured().map(|it| it * it).sum::<f64>() / freedom;
             self.variances.set(key, size.moved(best, freedom, share));
-
-            // Woodbury's formula, for the effects that are still to come.
-            let coupling = scaled * axes.eigenvectors;
-            let weights = left.map(|left| (1.0 - ratio) / (ratio * (1.0 - left) + left));
-            let weighted = &coupling * DMatrix::from_diagonal(&weights);
-            values -= &weighted * away;
-            covariance -= weighted * coupling.transpose();
+            parts.into_iter().for_each(|(axes, posterior)| posterior.widen(&axes, ratio));
         }
         Some(gain)
     }

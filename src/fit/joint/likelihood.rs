@@ -108,7 +108,9 @@ impl<'a> Series<'a> {
         let integrated = |place: &usize| !profiled.contains(&self.layout.parameter_at(*place));
         let total = equations.propose(0.0).and_then(|Proposal { blocks, normal, gain, .. }| {
             let columns = unknowns.columns_of(|place| integrated(&place));
-            let shared = normal.gram.select_rows(&columns).select_columns(&columns);
+            let shared = DMatrix::from_fn(columns.len(), columns.len(), |i, j| {
+                normal.curvature.at(columns[i], columns[j])
+            });
             let own = blocks.iter().map(|block| log_determinant(&block.covariance));
             let places = unknowns.blocks.iter().flat_map(|it| &it.own).chain(&unknowns.shared);
             let priors =
@@ -151,7 +153,7 @@ impl<'a> Series<'a> {
         self.run(self.free_but(held), true, Precision::ONE_STEP, 0.0)
     }
 
-    fn free_but(&self, held: &[Parameter]) -> Vec<Term> {
+    pub(super) fn free_but(&self, held: &[Parameter]) -> Vec<Term> {
         self.free.iter().copied().filter(|term| !held.contains(&term.parameter)).collect()
     }
 

@@ -1,7 +1,7 @@
 //! A joint fit as a linear model about its solution, with columns for what it did not fit too.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::{DMatrix, DVector};
 
@@ -13,6 +13,7 @@ use crate::fit::member::singular;
 use crate::fit::row::Treatment;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
+use crate::numerics::invert;
 use crate::numerics::statistics::{Measured, chi_square_quantile};
 use crate::optimise::{Eliminated, Equations, Linear, Normal, Prior, Unknowns, gram};
 
@@ -31,6 +32,17 @@ pub struct Linearised<'a> {
     pub free: Vec<bool>,
     /// Whether it can move a little either way. A slip length can, to show what lies below zero.
     moving: Vec<bool>,
+    unbounded: OnceLock<Option<Linear>>,
+    /// For each place in the vector, its shared column.
+    columns: Vec<Option<usize>>,
+}
+
+/// What one curve says by itself, with all else that is shared held.
+pub struct Own {
+    pub slip_length: Measured,
+    pub k_eff: Measured,
+    /// How that slip length changes with each shared column.
+    pub leaning: DVector<f64>,
 }
 
 impl<'a> Linearised<'a> {
@@ -55,7 +67,20 @@ impl<'a> Linearised<'a> {
         let solved =
             equations.eliminated().and_then(|it| Some((it.1.solve(|column| free[column])?, it)));
         let Some((linear, (blocks, normal))) = solved else { return singular(series.members[0]) };
-        Ok(Self { series, terms, equations, blocks, normal, linear, free, moving })
+        let (mut columns, unbounded) = (vec![None; series.point.len()], OnceLock::new());
+        unknowns.shared.iter().enumerate().for_each(|(it, &place)| columns[place] = Some(it));
+        Ok(Self {
+            series,
+            terms,
+            equations,
+            blocks,
+            normal,
+            linear,
+            free,
+            moving,
+            unbounded,
+            columns,
+        })
     }
 
     pub fn unknowns(&self) -> &Unknowns {
@@ -64,8 +89,7 @@ impl<'a> Linearised<'a> {
 
     /// The column of a term that is fitted or probed, as `curve` has it.
     pub fn column(&self, term: impl Into<Term>, curve: usize) -> Option<usize> {
-        let place = self.series.layout.place(term.into(), curve);
-        self.unknowns().shared.iter().position(|&other| other == place)
+        self.columns[self.series.layout.place(term.into(), curve)]
     }
 
     pub fn free_column(&self, term: impl Into<Term>, curve: usize) -> Option<usize> {
@@ -82,9 +106,9 @@ impl<'a> Linearised<'a> {
         shared.position(|it| it.parameter == parameter).unwrap_or(0)
     }
 
-    /// The variance of each of `sums`, whose rows weigh the columns.
-    pub fn variances(sums: &DMatrix<f64>, covariance: &DMatrix<f64>) -> DVector<f64> {
-        (sums * covariance).component_mul(sums).column_sum()
+    /// The weights of a sum that is just `column`.
+    pub fn unit(&self, column: usize) -> DVector<f64> {
+        DVector::from_fn(self.free.len(), |it, _| f64::from(it == column))
     }
 
     /// Whether `term` is clearly not neutral, by Wald's test of all that share its variance.
@@ -137,37 +161,34 @@ impl<'a> Linearised<'a> {
     pub fn reports(&self, parameter: Parameter) -> bool {
         let sought =
             parameter.row().treatment == Treatment::Sought && !self.series.settings.fits(parameter);
-        let mut terms =
-            self.series.free.iter().filter(|it| it.parameter == parameter && it.index % 2 == 0);
-        terms.any(|&term| !sought || self.shows(term))
+        let mut terms: Vec<_> =
+            self.series.free.iter().filter(|it| it.parameter == parameter).collect();
+        terms.dedup_by_key(|it| self.series.key(**it, 0));
+        terms.into_iter().any(|&term| !sought || self.shows(term))
             || self.series.curves().any(|it| self.series.derives(parameter, it))
     }
 
     /// How the whole vector follows when the coordinate of a free `column` rises by one.
     pub fn valley(&self, column: usize) -> DVector<f64> {
-        let change =
-            self.linear.covariance.column(column) / self.linear.covariance[(column, column)];
+        let change = self.linear.covariance.times(&self.unit(column));
+        let change = &change / change[column];
         self.unknowns().spread(&change, self.blocks.iter().map(|block| &block.answers))
     }
 
     /// Rao's scores of probed `terms` as `curve` has them: the change that the residuals ask for in each.
     pub fn scores(&self, terms: &[Term], curve: usize) -> Vec<Measured> {
-        let mut normal = self.normal.clone();
         let columns =
             terms.iter().filter_map(|&term| self.column(term, curve).filter(|&it| !self.free[it]));
-        columns.clone().for_each(|column| self.forget_prior(&mut normal, column));
-        let linear = normal.solve(|column| self.moving[column]);
         columns
-            .filter_map(|column| Some(linear.as_ref()?.score(column)))
+            .filter_map(|column| Some(self.unbounded()?.score(column, self.prior(column))))
             .map(|(value, error)| Measured { value, error })
             .collect()
     }
 
-    fn forget_prior(&self, normal: &mut Normal, column: usize) {
+    /// That of `column`, with its present value.
+    fn prior(&self, column: usize) -> Option<(Prior, f64)> {
         let place = self.unknowns().shared[column];
-        if let Some(prior) = self.unknowns().variables[place].prior {
-            prior.add_to(&mut normal.gram, column, self.series.point[place], -1.0);
-        }
+        Some((self.unknowns().variables[place].prior?, self.series.point[place]))
     }
 
     /// How each coordinate moves when the true one of `parameter` is larger by one in
@@ -186,7 +207,7 @@ impl<'a> Linearised<'a> {
                 columns.shared.iter().zip(&products).for_each(|(&it, part)| coupling[it] += part);
             }
             // The rest of the curves test that, and leave room for only so much of a difference.
-            let shift = &self.linear.covariance * &coupling;
+            let shift = self.linear.covariance.times(&coupling);
             let seen: f64 = self.columns_of(Hamaker).iter().map(|&it| coupling[it]).sum();
             let precision = (seen - shift.dot(&coupling)).max(0.0);
             let uncertain =
@@ -204,7 +225,7 @@ impl<'a> Linearised<'a> {
             concerned.iter().filter_map(|&curve| self.column(parameter, curve)).collect();
         for column in moved {
             coupling -= linear.response(column);
-            coupling[column] += f64::from(!self.free[column]);
+            coupling[column] += 1.0;
         }
         coupling
     }
@@ -218,7 +239,9 @@ impl<'a> Linearised<'a> {
         uncertain_inputs: &[(&str, Parameter, f64)],
     ) -> Option<Measured> {
         let (column, mut normal) = (self.column(parameter, curve)?, self.normal.clone());
-        self.forget_prior(&mut normal, column);
+        if let Some((prior, value)) = self.prior(column) {
+            normal.add_prior(column, prior, value, -1.0);
+        }
         let linear = normal.solve(|it| self.moving[it] || it == column)?;
         let common = |&(_, uncertain, deviation): &(&str, Parameter, f64)| {
             let other = self.column(uncertain, curve).filter(|&other| !self.free[other])?;
@@ -241,11 +264,11 @@ impl<'a> Linearised<'a> {
     }
 
     /// With all that rests on a bound held but slip.
-    pub fn unbounded(&self) -> Option<Linear> {
-        self.normal.solve(|column| self.moving[column])
+    pub fn unbounded(&self) -> Option<&Linear> {
+        self.unbounded.get_or_init(|| self.normal.solve(|column| self.moving[column])).as_ref()
     }
 
-    /// The same for each window, in which the free branches begin at one of `starts`.
+    /// The same for each narrower window. The free branches begin at each of `starts` in turn.
     pub fn windows(&self, starts: &[f64]) -> Result<Vec<Option<Linear>>> {
         let (series, unknowns) = (&self.series, self.unknowns());
         let curves = series.each(|curve| {
@@ -266,11 +289,10 @@ impl<'a> Linearised<'a> {
             let reduced: Option<Vec<_>> = curves.iter().map(|it| it[index].as_ref()).collect();
             unknowns.normal(reduced?, &series.point).solve(|column| self.moving[column])
         };
-        Ok(std::iter::once(self.unbounded()).chain((0..starts.len() - 1).map(window)).collect())
+        Ok((0..starts.len() - 1).map(window).collect())
     }
 
-    /// The slip length and the spring constant of `curve` by itself, with all else that is shared held.
-    pub fn own_values(&self, curve: usize) -> Option<[Measured; 2]> {
+    pub fn own_values(&self, curve: usize) -> Option<Own> {
         let (series, mut gram) = (&self.series, self.equations.grams[curve].clone());
         // What it adds to those two stays as it is, so that their columns measure the rest.
         for (row, term) in self
@@ -280,40 +302,48 @@ impl<'a> Linearised<'a> {
             .filter(|it| matches!(it.1.parameter, OwnSlip | OwnCompliance))
         {
             Prior { mean: 0.0, deviation: 0.1 * term.parameter.row().nudge() }
-                .add_to(&mut gram, row, 0.0, 1.0);
+                .add_to(&mut gram, row, 0.0);
         }
         let block = self.unknowns().eliminate(curve, &gram, &series.point, 0.0)?;
-        let [slip, stiffness] = [Slip, Stiffness].map(|it| self.in_block(it));
-        let linear =
-            Normal { gram: block.reduced }.solve(|column| column == slip || column == stiffness)?;
-        let (step, model) = (linear.step(), series.model(curve));
+        let pair = [Slip, Stiffness].map(|it| self.in_block(it));
+        let rows = block.reduced.select_rows(&pair);
+        let covariance = invert(&rows.select_columns(&pair))?;
+        let (answers, model) = (&covariance * rows, series.model(curve));
+        let (step, slope) = (answers.column(answers.ncols() - 1), model.slope(Slip));
         let k_eff = model[Stiffness]
-            * (step[stiffness] - model[OwnCompliance] - model[SpotViscosity])
-                .clamp(-1.0, 1.0)
-                .exp();
-        let change =
-            Measured { value: step[slip], error: linear.error(slip) }.times(model.slope(Slip));
-        Some([
-            Measured { value: model[Slip] + model[OwnSlip] + change.value, ..change },
-            Measured { value: k_eff, error: k_eff * linear.error(stiffness) },
-        ])
+            * (step[1] - model[OwnCompliance] - model[SpotViscosity]).clamp(-1.0, 1.0).exp();
+        let mut leaning = DVector::zeros(self.free.len());
+        let others = self.unknowns().blocks[curve].shared.iter().enumerate();
+        for (own, &column) in others.filter(|it| !pair.contains(&it.0)) {
+            leaning[column] = -slope * answers[(0, own)];
+        }
+        let value = model[Slip] + model[OwnSlip] + slope * step[0];
+        Some(Own {
+            slip_length: Measured { value, error: slope * covariance[(0, 0)].sqrt() },
+            k_eff: Measured { value: k_eff, error: k_eff * covariance[(1, 1)].sqrt() },
+            leaning,
+        })
     }
 
-    /// The change of the slip length's coordinate per unit of each curve's `position`, fitted with
-    /// all the rest, so that nothing else takes up a part of it.
-    pub fn trend(&self, position: impl Fn(usize) -> f64) -> Option<Measured> {
-        let (count, slip) = (self.free.len(), self.in_block(Slip));
-        let mut gram = self.normal.gram.clone().insert_row(count, 0.0).insert_column(count, 0.0);
-        for (index, (block, columns)) in self.blocks.iter().zip(&self.unknowns().blocks).enumerate()
-        {
-            let (reduced, x) = (&block.reduced, position(index));
-            for (own, &column) in columns.shared.iter().chain(&[count + 1]).enumerate() {
-                gram[(count, column)] += x * reduced[(slip, own)];
-                gram[(column, count)] += x * reduced[(slip, own)];
+    /// The change of the slip length per unit of each column of `positions`, which has a row for each of
+    /// `curves`. They are fitted with all the rest, so that nothing else takes up a part of them.
+    pub fn trends(&self, curves: &[usize], positions: &DMatrix<f64>) -> Option<Vec<Measured>> {
+        let (slip, count) = (self.in_block(Slip), positions.ncols());
+        let mut coupling = DMatrix::zeros(self.free.len(), count);
+        let (mut curvature, mut slope) = (DMatrix::zeros(count, count), DVector::zeros(count));
+        for (&curve, row) in curves.iter().zip(positions.row_iter()) {
+            let (reduced, row) =
+                (&self.blocks[curve].reduced, row / self.series.model(curve).slope(Slip));
+            for (own, &column) in self.unknowns().blocks[curve].shared.iter().enumerate() {
+                coupling.set_row(column, &(coupling.row(column) + &row * reduced[(slip, own)]));
             }
-            gram[(count, count)] += x * x * reduced[(slip, slip)];
+            curvature += row.transpose() * &row * reduced[(slip, slip)];
+            slope += row.transpose() * reduced[(slip, reduced.ncols() - 1)];
         }
-        let linear = Normal { gram }.solve(|column| column == count || self.moving[column])?;
-        Some(Measured { value: linear.step()[count], error: linear.error(count) })
+        let taken = self.unbounded()?.covariance.times_each(&coupling);
+        let covariance = invert(&(curvature - taken.tr_mul(&coupling)))?;
+        let values = &covariance * (slope - taken.tr_mul(&self.normal.slope));
+        let change = |it: usize| Measured { value: values[it], error: covariance[(it, it)].sqrt() };
+        Some((0..count).map(change).collect())
     }
 }

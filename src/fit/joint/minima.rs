@@ -171,7 +171,7 @@ impl Series<'_> {
             other.set(parameter, self.settings.bounded(parameter, factor * model[parameter]));
         }
         let is_open =
-            self.fits(Slip) && !self.settings.has_like_surfaces() && self.settings.study.is_none();
+            self.fits(Slip) && !self.settings.has_like_surfaces() && !self.settings.shares_lever();
         is_open.then_some(other).into_iter().collect()
     }
 

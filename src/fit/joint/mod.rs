@@ -17,6 +17,7 @@ pub mod misfit;
 mod motion;
 pub mod noise;
 mod outlined;
+pub mod patches;
 pub mod profiles;
 mod pulls;
 mod search;
@@ -33,6 +34,6 @@ mod walls;
 mod tests;
 
 pub use crate::optimise::Precision;
-pub use linearised::Linearised;
+pub use linearised::{Linearised, Own};
 pub use outlined::Outlined;
 pub use series::Series;

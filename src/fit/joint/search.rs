@@ -107,6 +107,7 @@ impl<'a> Series<'a> {
 
     /// From a rough fit to a final one.
     pub fn settle(&mut self) -> Result<()> {
+        self.start_patches()?;
         self.start_adhesion()?;
         self.start_filter();
         // Whatever is not yet in the model would bend the physics, and so is sought before any step.

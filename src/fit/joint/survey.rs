@@ -42,7 +42,7 @@ impl Series<'_> {
         let sightings = self.each(|curve| self.sight(curve, spacing, count))?;
         // Spots have patterns of their own only where the one that they share leaves something.
         let mut bands = self.bands(&sightings, FringeAmplitudes);
-        if bands.is_empty() && self.settings.study.is_some() {
+        if bands.is_empty() && self.curves().any(|it| self.groups(it).spot != self.groups(0).spot) {
             bands = self.bands(&sightings, SpotFringes);
         }
         let tone = self.tone(&sightings, spacing);

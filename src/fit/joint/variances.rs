@@ -6,12 +6,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 use super::Series;
 use super::noise::{DISCREPANCY, Source};
 use super::profiles::BAND;
 use crate::error::Result;
 use crate::fit::Groups;
+use crate::fit::member::each;
 use crate::fit::row::Scope;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
@@ -19,7 +21,7 @@ use crate::model::NANOMETRE;
 use crate::numerics::square_root;
 use crate::numerics::state_space::{SOURCES, Sources};
 use crate::numerics::statistics::{mean, weighted_mean};
-use crate::optimise::{Equations, Proposal, Variable, bounded_solve};
+use crate::optimise::{Cluster, Equations, Proposal, Unknowns, Variable, bounded_solve};
 
 /// The deviation of the logarithm of each factor, before any data. Its square root, a size, may well
 /// be ten times or a tenth of the usual one.
@@ -280,50 +282,67 @@ impl Series<'_> {
         equations: &Equations,
         newton: &Proposal,
     ) -> Result<f64> {
-        let unknowns = &equations.unknowns;
         // Where the equations are singular there is nothing to learn of the noise.
-        let Some(covariance) = newton.normal.solve(|_| true).map(|it| it.covariance) else {
-            return Ok(0.0);
+        let Some(linear) = newton.normal.solve(|_| true) else { return Ok(0.0) };
+        // These variances all belong to a surface, and so each cluster has its own.
+        let scored = |cluster: &Cluster| {
+            let covariance = linear.covariance.select(&cluster.columns);
+            let Some(root) = square_root(&covariance) else { return Ok(None) };
+            let of_curve =
+                |&it: &usize| Ok(self.scores(it, terms, equations, newton, (cluster, &root)));
+            let curves = each(&cluster.blocks, self.watch, of_curve)?;
+            Ok(curves.into_iter().collect::<Option<Vec<_>>>().map(|it| (it, covariance)))
         };
-        let Some(root) = square_root(&covariance) else { return Ok(0.0) };
-        let curves = self.each(|curve| Ok(self.scores(curve, terms, equations, newton, &root)))?;
-        let Some(curves) = curves.into_iter().collect::<Option<Vec<_>>>() else { return Ok(0.0) };
+        let clusters = &equations.unknowns.partition.clusters;
+        let scored: Vec<_> = clusters.par_iter().map(scored).collect::<Result<_>>()?;
+        let step = |(cluster, scored): (&Cluster, Option<(Vec<_>, _)>)| {
+            scored.map_or(0.0, |it| self.step_cluster(cluster, &equations.unknowns, &it.0, &it.1))
+        };
+        Ok(clusters.iter().zip(scored).map(step).sum())
+    }
+
+    /// From the scores of its `curves`, and the `covariance` of its columns.
+    fn step_cluster(
+        &mut self,
+        cluster: &Cluster,
+        unknowns: &Unknowns,
+        curves: &[(Vec<Key>, Scores)],
+        covariance: &DMatrix<f64>,
+    ) -> f64 {
         let keys: BTreeSet<Key> = curves.iter().flat_map(|it| &it.0).copied().collect();
         let keys = Vec::from_iter(keys);
         let index = |key: &Key| keys.partition_point(|other| other < key);
 
-        let mut all = Scores::zeros(keys.len(), unknowns.shared.len());
-        for ((its_keys, scores), columns) in curves.iter().zip(&unknowns.blocks) {
+        let mut all = Scores::zeros(keys.len(), cluster.columns.len());
+        for ((its_keys, scores), &curve) in curves.iter().zip(&cluster.blocks) {
             let places: Vec<_> = its_keys.iter().map(index).collect();
+            let rows = cluster.places(&unknowns.blocks[curve].shared);
             for (j, &place) in places.iter().enumerate() {
                 all.explained[place] += scores.explained[j];
                 all.expected[place] += scores.expected[j];
                 places.iter().enumerate().for_each(|(i, &other)| {
                     all.information[(other, place)] += scores.information[(i, j)]
                 });
-                columns
-                    .shared
-                    .iter()
+                rows.iter()
                     .enumerate()
                     .for_each(|(i, &row)| all.coupling[(row, place)] += scores.coupling[(i, j)]);
             }
         }
-        all.information -= all.coupling.transpose() * (&covariance * &all.coupling);
+        all.information -= all.coupling.transpose() * (covariance * &all.coupling);
 
         let (mut gain, mut slope) = (0.0, &all.explained - &all.expected);
         for (place, &key) in keys.iter().enumerate() {
             if let (Kind::Noise(source), _) = key
                 && source.varies()
             {
-                let its = curves.iter().enumerate().filter(|it| it.1.0[source as usize] == key);
-                let its = its.map(|(curve, (_, it))| {
+                let its = cluster.blocks.iter().zip(curves).map(|(&curve, (_, it))| {
                     (curve, it.explained[source as usize], it.expected[source as usize].max(0.0))
                 });
                 let (gained, taken) = self.step_own(key, source as usize, its.collect());
                 (gain, slope[place]) = (gain + gained, slope[place] - taken);
             }
         }
-        Ok(gain + self.step_shared(&keys, all, slope))
+        gain + self.step_shared(&keys, all, slope)
     }
 
     /// Moves the factors of single curves against each other. Each is given with the χ² that its `source`
@@ -394,21 +413,21 @@ impl Series<'_> {
         step.dot(&(slope - 0.5 * information * &step)).abs()
     }
 
-    /// Of one curve's noise and of its own terms. `root` is the square root of the shared covariance.
+    /// Of one curve's noise and of its own terms. `root` is the square root of its cluster's covariance.
     fn scores(
         &self,
         curve: usize,
         terms: &[Term],
         equations: &Equations,
         newton: &Proposal,
-        root: &DMatrix<f64>,
+        (cluster, root): (&Cluster, &DMatrix<f64>),
     ) -> Option<(Vec<Key>, Scores)> {
         let (jacobian, block, unknowns) =
             (&equations.jacobians[curve], &newton.blocks[curve], &equations.unknowns);
         let columns = &unknowns.blocks[curve];
         let (own, shared) = (columns.own.len(), columns.shared.len());
         // Independent directions of the unknowns' joint error, and last the residual after the step.
-        let of_shared = root.select_rows(&columns.shared);
+        let of_shared = root.select_rows(&cluster.places(&columns.shared));
         let width = own + root.ncols() + 1;
         let mut errors = DMatrix::zeros(own + shared + 1, width);
         errors.view_mut((0, 0), (own, own)).copy_from(&square_root(&block.covariance)?);

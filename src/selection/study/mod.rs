@@ -27,7 +27,7 @@ pub fn choose<'a>(
     asked: &Settings,
     watch: &'a Watch,
 ) -> Result<(Choices<'a>, Linearised<'a>)> {
-    let alone = Settings { study: None, ..asked.clone() };
+    let alone = Settings { study: None, from_study: true, ..asked.clone() };
     let mut surfaces: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for (curve, member) in members.iter().enumerate() {
         surfaces.entry(member.facts.groups.surface).or_default().push(curve);

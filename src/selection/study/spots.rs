@@ -55,6 +55,18 @@ impl Spots {
         sums.into_iter().map(|(material, sum)| (material, &sum / sum.sum())).collect()
     }
 
+    /// The weights that give the slope of the straight line through the surfaces of `material`, against
+    /// the `positions` of their conditions.
+    pub fn slope(&self, material: usize, positions: &[f64]) -> Option<DVector<f64>> {
+        let own = self.of_surface.values().filter(|it| self.groups[it[0]].material == material);
+        let placed = own.map(|it| Some((*positions.get(self.groups[it[0]].condition)?, it)));
+        let placed: Vec<_> = placed.collect::<Option<_>>()?;
+        let middle = mean(placed.iter().map(|it| it.0));
+        let squares: f64 = placed.iter().map(|it| (it.0 - middle).powi(2)).sum();
+        let parts = placed.iter().map(|it| self.weights(it.1) * (it.0 - middle) / squares);
+        (placed.len() > 1).then(|| parts.sum())
+    }
+
     /// The weights that give the slip length of `material` where these `spots` of one condition
     /// are, or its mean if it was not measured there.
     pub fn probe_weights(&self, material: usize, spots: &[usize]) -> DVector<f64> {
@@ -89,7 +101,7 @@ impl Spots {
         let materials = self.materials();
         let slip = |material: &usize| materials[material].dot(slips);
         let least = || materials.keys().copied().min_by(|a, b| slip(a).total_cmp(&slip(b)));
-        match settings.study.and_then(|design| design.reference).or_else(least) {
+        match settings.study.as_ref().and_then(|design| design.reference).or_else(least) {
             Some(material) if materials.contains_key(&material) => Ok(material),
             _ => refuse!(
                 "every curve of the reference surface is faulty or excluded; fit those curves by \

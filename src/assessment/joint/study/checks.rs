@@ -1,11 +1,11 @@
 //! The tests of a series, made for one surface of a study.
 
+use nalgebra::DMatrix;
+
 use crate::assessment::joint::own::SLIP_DIFFERENCE;
 use crate::assessment::screening::Evidence;
-use crate::assessment::trends;
+use crate::assessment::{groups, trends};
 use crate::fit::joint::{Linearised, Series};
-use crate::fit::table::Parameter::Slip;
-use crate::numerics::statistics::mean;
 use crate::results::finding::Finding;
 use crate::results::trend::{SIGNIFICANCE, Trend};
 use crate::results::window::Window;
@@ -20,20 +20,10 @@ pub fn trends(
     windows: &[Window],
 ) -> Vec<Trend> {
     let (series, curves) = (&fit.series, spots.curves_of(surface));
-    let about_its_spot = |&curve: &usize| {
-        let mut evidence = *own[curve];
-        evidence.slip_length.value -= series.model(curve).slip_length();
-        evidence
-    };
-    let own: Vec<_> = curves.iter().map(about_its_spot).collect();
+    let own: Vec<_> = curves.iter().map(|&curve| own[curve]).collect();
     let members: Vec<_> = curves.iter().map(|&curve| &**series.members()[curve]).collect();
-    let slope = mean(curves.iter().map(|&curve| series.model(curve).slope(Slip)));
-    let together = |positions: &[f64]| {
-        let mut all = vec![0.0; series.members().len()];
-        curves.iter().zip(positions).for_each(|(&curve, &position)| all[curve] = position);
-        Some(fit.trend(|curve| all[curve])?.times(slope))
-    };
-    let trends = trends::of(&members, &own.iter().collect::<Vec<_>>(), windows, together);
+    let together = |positions: &DMatrix<f64>| fit.trends(&curves, positions);
+    let trends = trends::of(&members, &own, windows, SLIP_DIFFERENCE, together);
     // A sound study must not have a trend more often than a sound series has.
     let level = SIGNIFICANCE / spots.of_surface.len() as f64;
     trends.into_iter().map(|it| it.at_level(level)).collect()
@@ -46,7 +36,7 @@ pub fn groups(series: &Series, spots: &Spots, surface: usize, own: &[&Evidence])
             .iter()
             .map(|&curve| (&**series.members()[curve], own[curve]))
             .unzip();
-        trends::groups(&members, &own, SLIP_DIFFERENCE)
+        groups::finding(&members, &own, SLIP_DIFFERENCE)
     };
     // A study of one spot is tested as a series is.
     spots.of_surface[&surface]

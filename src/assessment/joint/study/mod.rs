@@ -39,7 +39,7 @@ pub fn compare(
     let slips = Slips::new(fit, &spots)?;
     let means: Vec<_> = spots.of_surface.values().map(|its| spots.weights(its)).collect();
 
-    // One budget serves all: each spot, then each surface and each mean with its differences.
+    // One budget serves all: each spot, each surface and each mean with its differences, and the slopes.
     let mut weights: Vec<_> = (0..spots.curves.len()).map(|spot| spots.weights(&[spot])).collect();
     let several = spots.by_condition().len() > 1;
     let (materials, over_conditions): (Vec<_>, Vec<_>) =
@@ -50,7 +50,10 @@ pub fn compare(
             weights.extend(means[..index].iter().map(|other| mean - other));
         }
     }
-    let mut of_spots = slips.estimates(&weights, misfits);
+    let positions = series.settings().study.as_ref().map_or(&[][..], |it| &it.positions);
+    let slopes: Vec<_> = materials.iter().map(|&it| spots.slope(it, positions)).collect();
+    weights.extend(slopes.iter().flatten().cloned());
+    let mut of_spots = slips.estimates(&weights, &Budget { misfits, ..budget.clone() });
     let mut variances = BTreeMap::new();
     for (&surface, choice) in choices {
         variances.insert(surface, alternatives::variance_of_slip(choice)?);
@@ -65,8 +68,11 @@ pub fn compare(
 
     let found = spots.slips(series);
     let found: Vec<_> = spots.of_surface.values().map(|its| mean_of(its, &found)).collect();
-    let windows =
-        estimates::windows(fit, &DMatrix::from_columns(&means).tr_mul(&slips.by_column), &found)?;
+    let windows = estimates::windows(
+        fit,
+        &(slips.by_column.transpose() * DMatrix::from_columns(&means)),
+        &found,
+    )?;
     let mut surfaces = Vec::new();
     for (&surface, windows) in spots.of_surface.keys().zip(windows) {
         let Some(signed) = of_surfaces.next() else { break };
@@ -86,7 +92,7 @@ pub fn compare(
             }
         }
         findings.extend(estimates::below_stick(&signed));
-        findings.extend(trends.iter().filter_map(Finding::of_trend));
+        findings.extend(Finding::of_trends(&trends));
         let is_chosen = |cause| choices.values().any(|it| it.best.causes.contains(&cause));
         let elsewhere = |cause| is_chosen(cause) && !adopted.contains(&cause);
         let mut estimates = own_estimates(budget, curves[0], several, elsewhere);
@@ -114,12 +120,17 @@ pub fn compare(
             material,
             slip_length,
             differences: of_surfaces.by_ref().take(earlier).collect(),
+            slope: None,
         })
     };
+    let mut means: Vec<_> = materials.into_iter().enumerate().filter_map(mean).collect();
+    for (mean, _) in means.iter_mut().zip(slopes).filter(|it| it.1.is_some()) {
+        mean.slope = of_surfaces.next().map(|it| Estimate { determined: true, ..it });
+    }
     let study = Comparison {
         reference: slips.reference,
         surfaces,
-        means: materials.into_iter().enumerate().filter_map(mean).collect(),
+        means,
         spots: spots.curves.iter().zip(of_spots).map(spot).collect(),
     };
     outcome

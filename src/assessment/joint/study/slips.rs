@@ -14,10 +14,9 @@ use crate::fit::table::Parameter::{Gap, Slip};
 use crate::results::estimate::{Estimate, OTHER_MODELS, Part, Range};
 use crate::selection::study::Spots;
 
-pub struct Slips<'f, 'a> {
-    fit: &'f Linearised<'a>,
+pub struct Slips<'f> {
     spots: &'f Spots,
-    /// The derivatives of the spots' slip lengths by the fit's columns.
+    /// A row for each spot: the derivatives of its slip length by the fit's columns.
     pub by_column: DMatrix<f64>,
     tie: Tie,
     pub reference: usize,
@@ -25,12 +24,12 @@ pub struct Slips<'f, 'a> {
     pub scatter: BTreeMap<usize, Scatter>,
 }
 
-impl<'f, 'a> Slips<'f, 'a> {
-    pub fn new(fit: &'f Linearised<'a>, spots: &'f Spots) -> Result<Self> {
+impl<'f> Slips<'f> {
+    pub fn new(fit: &Linearised, spots: &'f Spots) -> Result<Self> {
         let series = &fit.series;
         let mut by_column = DMatrix::zeros(spots.curves.len(), fit.free.len());
         for (spot, curves) in spots.curves.iter().enumerate() {
-            by_column.set_row(spot, &derived::gradient(fit, Slip, curves[0]).row(0));
+            by_column.set_row(spot, &derived::gradient(fit, Slip, curves[0]).transpose());
         }
         let mut found = spots.slips(series);
         // A spot that rests on zero goes below it, or its surface's mean and every difference from
@@ -40,24 +39,24 @@ impl<'f, 'a> Slips<'f, 'a> {
         }
         let reference = spots.reference(series.settings(), &found)?;
         let tie = Tie::new(fit, spots, &by_column, found, reference)?;
-        let noise = &by_column * &fit.linear.covariance * by_column.transpose();
+        let noise = &by_column * fit.linear.covariance.times_each(&by_column.transpose());
         let scatter = scatter(spots, &tie.slips, &noise);
-        Ok(Self { fit, spots, by_column, tie, reference, scatter })
+        Ok(Self { spots, by_column, tie, reference, scatter })
     }
 
     /// An estimate for each of `weights`, without a bound at zero.
-    pub fn estimates(&self, weights: &[DVector<f64>], misfits: bool) -> Vec<Estimate> {
-        let of_found = DMatrix::from_columns(weights).tr_mul(&self.tie.slopes);
-        let budget = Budget::of_sums(self.fit, &(&of_found * &self.by_column), misfits);
-        let estimate = |(sum, weights): (usize, &DVector<f64>)| Estimate {
+    pub fn estimates(&self, weights: &[DVector<f64>], budget: &Budget) -> Vec<Estimate> {
+        let of_found = self.tie.slopes.transpose() * DMatrix::from_columns(weights);
+        let budgets = budget.parts_of_each(Slip, &(self.by_column.transpose() * of_found), 0.0);
+        let estimate = |(weights, budget): (&DVector<f64>, _)| Estimate {
             value: weights.dot(&self.tie.slips),
             range: Range::Real,
-            budget: budget.parts(Slip, sum, 0.0),
+            budget,
             determined: true,
             bounds: [None; 2],
             ends: None,
         };
-        weights.iter().enumerate().map(estimate).collect()
+        weights.iter().zip(budgets).map(estimate).collect()
     }
 
     /// What it adds to a sum of surfaces that each may have another model, with these `variances`.

@@ -190,6 +190,7 @@ class CurveFit(Record, frozen=True):
     noise_correlation: Found
     ramp: Ramp
     shear_rates: tuple[Error, Error] = (Error(math.nan), Error(math.nan))
+    shared_error: Error = Error(0.0)
     oscillation: OscillationFit | None = None
 
 
@@ -276,6 +277,7 @@ class Mean(Record, frozen=True):
     material: int
     slip_length: Estimate
     differences: list[Estimate]
+    slope: Estimate | None = None
 
 
 class Comparison(Record, frozen=True):

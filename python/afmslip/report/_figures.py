@@ -18,7 +18,6 @@ from .._results.speeds import across_speeds
 from .._results.study import StudyRecord
 from ..plots._choosing import MOST_NAMED
 from ..plots._lettering import CaptionedFigure
-from ..plots._map import spots
 
 _MAIN_DPI = 250
 _DPI = 130
@@ -133,7 +132,6 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
         plots.slip_against_time,
         "A steady change points to the surfaces or the viscosity changing during the series.",
     ),
-    Entry("Map of the slip length", plots.slip_map, "The mean of the curves at each position."),
     Entry(
         "Slip length against the window fitted",
         plots.windows,
@@ -214,8 +212,6 @@ def _of_the_series(result: FitRecord, threads: int | None) -> Iterator[Entry]:
     for entry in _OF_THE_SERIES:
         title, plot, caption, section = entry
         if plot in _OF_FAST_RAMPS and not _has_ramps(result):
-            continue
-        if plot is plots.slip_map and len(spots(result)) < 2:
             continue
         if plot is plots.static_force and not result._outcome.static_force:
             continue

@@ -1,13 +1,14 @@
 //! What a fit says of its driven curves: the gap's impedance, the lever's inertia, and whether they
 //! agree with its ramps.
 
+use nalgebra::DMatrix;
+
 use crate::assessment::screening::Evidence;
 use crate::assessment::trends;
 use crate::fit::joint::Linearised;
 use crate::fit::joint::signal::Signal;
-use crate::fit::table::Parameter::{Inertia, OwnDrift, Slip, WallDrift};
+use crate::fit::table::Parameter::{Inertia, OwnDrift, WallDrift};
 use crate::model::oscillation::DrivenLever;
-use crate::numerics::statistics::Measured;
 use crate::results::finding::Finding;
 use crate::results::oscillation::{Impedance, OscillationFit};
 
@@ -64,18 +65,16 @@ fn inertia(fit: &Linearised) -> Option<Finding> {
 /// Compares the driven curves of one spot with its ramps, if it has both.
 fn agreement(fit: &Linearised, own: &[&Evidence], curves: &[usize]) -> Option<Finding> {
     let series = &fit.series;
-    let is_driven = |curve: usize| curves.contains(&curve) && series.groups(curve).driven;
+    let is_driven = |curve: usize| series.groups(curve).driven;
     let count = curves.iter().filter(|&&it| is_driven(it)).count();
     if count == 0 || count == curves.len() {
         return None;
     }
-    let position = |curve: usize| f64::from(is_driven(curve));
-    let slope = series.model(curves[0]).slope(Slip);
+    let positions = DMatrix::from_fn(curves.len(), 1, |it, _| f64::from(is_driven(curves[it])));
     // Once the curves' slip lengths scatter, that scatter has taken up the difference.
-    let together = fit.trend(position).filter(|_| !series.is_patchy()).map(|it| it.times(slope));
-    let points: Vec<(f64, Measured)> =
-        curves.iter().map(|&it| (position(it), own[it].slip_length)).collect();
-    let test = trends::regression("method", &points, together)?;
+    let together = fit.trends(curves, &positions).filter(|_| !series.is_patchy()).map(|it| it[0]);
+    let slips: Vec<_> = curves.iter().map(|&it| own[it].slip_length).collect();
+    let test = trends::between_methods(&slips, &positions, together)?;
     let (difference, uncertainty) = (test.change, test.uncertainty);
     let mut curves: Vec<_> =
         curves.iter().filter(|&&it| is_driven(it)).map(|&it| series.members()[it].index).collect();

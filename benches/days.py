@@ -1,6 +1,7 @@
 """Fit random days of a microscope with all that a real lever adds, half of them in water.
 
 python benches/days.py [days tracks short approaches processed salt water loop hard driven]
+    [--series 100]
 """
 
 from __future__ import annotations

@@ -472,8 +472,9 @@ table! {
     }
     LockInDelay "lock_in_delay" in microscope.lock_in.delay {
         label: "Delay of the lock-in", meaning: "By which its reading trails the piezo's channel",
-        unit: MILLISECONDS, prior: Some((0.0, 1.0)), scope: Scope::Series, stage: Stage::LockIn,
-        ..DRIVEN
+        // The noise's memory mostly gives it well, but readings filtered both ways in time have none.
+        unit: MILLISECONDS, prior: Some((0.0, 1.0)), shrinks: true, scope: Scope::Series,
+        stage: Stage::LockIn, ..DRIVEN
     }
     OwnDelay "own_delay" in microscope.lock_in.own_delay {
         label: "A curve's own delay of the lock-in",

@@ -90,8 +90,8 @@ impl DrivenLever {
         let drag = self.system.wall_drag.factor(separation, self.system.lever.radius);
         let turning = Phasor::new(0.0, self.angular * drag);
         let (mut unloaded, mut per_force) = (Answer::default(), Answer::default());
-        for n in 0..MODES {
-            let reach = (1.0 + turning * relaxation[n]).inv();
+        for (n, time) in relaxation.iter().enumerate() {
+            let reach = (1.0 + turning * time).inv();
             unloaded.angle += reach * dragged.angle[n];
             unloaded.gap += reach * dragged.deflection[n];
             per_force.angle += reach * free.angle[n];

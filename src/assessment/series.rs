@@ -58,7 +58,11 @@ fn assess<'a, F: Fitted<'a>>(
     }
     outcome.add_known(settings);
     let mut used: Vec<&Member> = Vec::new();
-    for (member, curve) in members.iter().zip(std::mem::take(&mut outcome.curves)) {
+    for (member, mut curve) in members.iter().zip(std::mem::take(&mut outcome.curves)) {
+        if let Some(fit) = curve.fit.as_mut().filter(|_| settings.method == Method::Joint) {
+            let doubt = outcome.doubt_of_the_model(member.facts.groups.surface, settings);
+            fit.shared_error = fit.shared_error.hypot(doubt);
+        }
         used.extend(curve.used.then_some(&**member));
         curves[member.index] = curve;
     }

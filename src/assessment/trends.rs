@@ -16,6 +16,8 @@ use crate::results::window::Window;
 const SAME_SPEED: f64 = 0.1;
 /// Speeds were taken in order if Kendall's τ between them and time is beyond this.
 const IN_ORDER: f64 = 0.8;
+/// So many curves to spare allow one more bend in the course of time.
+const CURVES_FOR_A_BEND: usize = 6;
 /// Groups describe the curves far better than a line does if they leave under this share of its scatter.
 const FAR_BETTER: f64 = 0.5;
 
@@ -37,7 +39,11 @@ pub fn of(
     // Each is tested beside the other, or it would take the blame for it.
     let is_parted = !is_in_order(members) && slips.len() > spots.len() + axes.len();
     let test = |axes: &[(&'static str, DVector<f64>)]| {
-        let positions = DMatrix::from_fn(slips.len(), axes.len(), |i, j| axes[j].1[i]);
+        let columns = axes.iter().map(|it| it.1.clone());
+        // A surface seldom ages along a straight line, and the speed must not take up the rest.
+        let spare = slips.len().saturating_sub(spots.len() + axes.len()) / CURVES_FOR_A_BEND;
+        let bends = axes.get(1).into_iter().flat_map(|time| bends(&time.1)).take(spare);
+        let positions = DMatrix::from_columns(&columns.chain(bends).collect::<Vec<_>>());
         let line = Line::through(&slips, &positions, &spots)?;
         let levels = levels(&slips, &spots, least).filter(|it| it.0 < FAR_BETTER * line.scatter);
         let (line, better) = match &levels {
@@ -97,6 +103,12 @@ fn scaled(positions: &[f64]) -> Option<DVector<f64>> {
     let (positions, middle) = (DVector::from(positions.to_vec()), mean(positions.iter().copied()));
     let range = positions.max() - positions.min();
     (range > SAME_SPEED * middle).then(|| positions.add_scalar(-middle) / range)
+}
+
+/// Legendre's second to fourth polynomials over the range of `positions`, up to a level and a factor.
+fn bends(positions: &DVector<f64>) -> [DVector<f64>; 3] {
+    let x = 2.0 * positions.add_scalar(-positions.min().midpoint(positions.max()));
+    [x.map(|x| x * x), x.map(|x| x * (x * x - 0.6)), x.map(|x| x * x * (x * x - 6.0 / 7.0))]
 }
 
 fn by_spot(members: &[&Member]) -> Vec<Vec<usize>> {

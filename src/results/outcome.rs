@@ -77,6 +77,23 @@ impl Outcome {
         };
     }
 
+    /// What the doubts about the model add to the error of every slip length on `surface`. They are all
+    /// the sources but the curves' scatter, which each curve's own error has, and the user's inputs.
+    pub fn doubt_of_the_model(&self, surface: usize, settings: &Settings) -> f64 {
+        const SCATTER: [&str; 4] =
+            ["noise", "instrument", "disagreement between curves", "scatter between spots"];
+        let own = self.study.iter().flat_map(|it| &it.surfaces).find(|it| it.surface == surface);
+        let slip = own.map_or(&self.estimates, |it| &it.estimates).get(&Slip);
+        let inputs = settings.uncertain_inputs.iter().map(|it| it.source.as_str());
+        let others: Vec<_> =
+            inputs.chain(settings.measured.keys().map(|it| it.name())).chain(SCATTER).collect();
+        let parts = slip.into_iter().flat_map(|it| &it.budget);
+        parts
+            .filter(|it| !others.contains(&it.source.as_str()))
+            .map(|it| it.uncertainty)
+            .fold(0.0, f64::hypot)
+    }
+
     /// Gives what was known, and was not fitted, an estimate too.
     pub fn add_known(&mut self, settings: &Settings) {
         // A value that is among the uncertain inputs came by an argument of its own.

@@ -25,7 +25,7 @@ _IF_CONTRADICTED = {
 _TRENDS = {
     "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
     "time": "The surfaces or the viscosity changed during the series",
-    "speed or time": "These curves cannot tell the two apart, as when the speeds are taken in order",
+    "speed or time": "These curves cannot tell the two apart, as with speeds taken in order",
     "window": "Real slip does not, so the model or the calibration is wrong",
 }
 # What narrows an interval: by its largest source of error, or else by what the ramps lack.

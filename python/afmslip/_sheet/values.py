@@ -40,8 +40,9 @@ class Held(str):
 
     @classmethod
     def of(cls, cell: object) -> "Held | None":
-        curves = list(cell) if isinstance(cell, list | tuple) else [cell]
-        if not (curves and all(isinstance(it, Curve) for it in curves)):
+        items = list(cell) if isinstance(cell, list | tuple) else [cell]
+        curves = [it for it in items if isinstance(it, Curve)]
+        if not curves or len(curves) < len(items):
             return None
         held = cls(f"curve {curves[0].name}" + ", …" * (len(curves) > 1))
         held.curves = curves

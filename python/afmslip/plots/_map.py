@@ -52,7 +52,7 @@ def slip_map(
     good = np.isfinite(slips)
     usual, middle = float(np.median(np.nan_to_num(errors[good]))), float(np.median(slips[good]))
     if checks.truth("error", error):
-        values, limits = errors, {"vmin": 0}
+        values, limits = errors, {"vmin": 0.0}
     else:
         low, high = middle - _NARROWEST * usual, middle + _NARROWEST * usual
         values = slips

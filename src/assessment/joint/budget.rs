@@ -38,7 +38,7 @@ impl<'f, 'a> Budget<'f, 'a> {
             let size = series.key(term, curve).map(|key| series.size(key.0, curve));
             allowances[series.layout().place(term, curve)] = size.map_or(1.0, |it| it.allowance);
         }
-        Self { fit, inputs: shifts(fit, |_| true), allowances, misfits }
+        Self { fit, inputs: shifts(fit), allowances, misfits }
     }
 
     /// The variance of each of `sums`, and the part of it that comes from each parameter's prior.
@@ -127,13 +127,10 @@ impl<'f, 'a> Budget<'f, 'a> {
     }
 }
 
-/// As [`Budget::inputs`] has them, for the sources that are `wanted`.
-pub fn shifts<'f>(
-    fit: &'f Linearised,
-    wanted: impl Fn(&str) -> bool,
-) -> Vec<(&'f str, Parameter, DVector<f64>)> {
+/// As [`Budget::inputs`] has them.
+fn shifts<'f>(fit: &'f Linearised) -> Vec<(&'f str, Parameter, DVector<f64>)> {
     let (series, mut shifts) = (&fit.series, Vec::new());
-    for (source, parameter, _) in uncertain_inputs(series).into_iter().filter(|it| wanted(it.0)) {
+    for (source, parameter, _) in uncertain_inputs(series) {
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         // A surface is as rough in one condition as in another.
         let material = |curve| series.groups(curve).material;

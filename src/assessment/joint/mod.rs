@@ -12,7 +12,7 @@ mod profile;
 pub mod ranking;
 mod study;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::method::Fitted;
 use super::screening::{Evidence, LEVER_CONSTANCY, Tolerated};
@@ -39,8 +39,6 @@ pub struct Joint<'a> {
     /// For each curve, the slip length of those on its spot that slip least: their lower quartile.
     least_slips: Vec<f64>,
     misfits: bool,
-    /// The shifts of the shared values for what the fit itself doubts, such as the place of the wall.
-    doubts: Vec<DVector<f64>>,
 }
 
 impl<'a> Fitted<'a> for Joint<'a> {
@@ -76,9 +74,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
             curves.iter().for_each(|&curve| least_slips[curve] = slips[slips.len() / 4]);
         }
         let misfits = misfit::of_all(series).is_some();
-        let is_own = |source: &str| settings.uncertain_inputs.iter().all(|it| it.source != source);
-        let doubts = budget::shifts(&fit, is_own).into_iter().map(|it| it.2).collect();
-        Ok(Self { fit, choices, least_slips, misfits, doubts })
+        Ok(Self { fit, choices, least_slips, misfits })
     }
 
     fn examine(
@@ -88,13 +84,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
     ) -> Result<(Evidence, CurveOutcome)> {
         let series = &self.fit.series;
         if let Some(place) = place {
-            let evidence = own::examine(
-                &self.fit,
-                place,
-                self.least_slips[place],
-                self.misfits,
-                &self.doubts,
-            )?;
+            let evidence = own::examine(&self.fit, place, self.least_slips[place], self.misfits)?;
             return Ok((evidence, picture::of(series, place, &evidence)?));
         }
         // A curve that was left out still needs its own zero, offset and drift to be drawn.
@@ -113,13 +103,8 @@ impl<'a> Fitted<'a> for Joint<'a> {
         own::fit_alone(&mut slipping)?;
         slipping.set(Stiffness, alone.model(0)[Stiffness]);
         let misfits = misfit::of_all(&slipping).is_some();
-        let evidence = own::examine(
-            &Linearised::new(slipping, [])?,
-            0,
-            self.least_slips[nearest],
-            misfits,
-            &[],
-        )?;
+        let evidence =
+            own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest], misfits)?;
         Ok((evidence, picture::of(&alone, 0, &evidence)?))
     }
 

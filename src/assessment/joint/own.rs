@@ -1,8 +1,6 @@
 //! One curve by itself: its own slip length and spring constant, with the instrument as the series
 //! found it, and whether it lies on a particle.
 
-use nalgebra::DVector;
-
 use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
@@ -28,16 +26,10 @@ pub fn fit_alone(alone: &mut Series) -> Result<()> {
 }
 
 /// Of `curve` in `fit`, which as a whole `misfits` or not. `usual` is the slip length of those on
-/// its spot that slip least, and each of `doubts` is a shift of the shared values by one standard error.
-pub fn examine(
-    fit: &Linearised,
-    curve: usize,
-    usual: f64,
-    misfits: bool,
-    doubts: &[DVector<f64>],
-) -> Result<Evidence> {
+/// its spot that slip least.
+pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Result<Evidence> {
     let series = &fit.series;
-    let Some(Own { mut slip_length, k_eff, leaning }) = fit.own_values(curve) else {
+    let Some(Own { mut slip_length, k_eff, shared_error }) = fit.own_values(curve) else {
         return singular(series.members()[curve]);
     };
     let size = discrepancy(series, curve);
@@ -61,8 +53,6 @@ pub fn examine(
     // So far it was only what the curve adds to the slip of any layer.
     let model = series.model(curve);
     slip_length.value += model.slip_length() - model[Slip];
-    let shared = fit.linear.covariance.times(&leaning).dot(&leaning).max(0.0).sqrt();
-    let shared_error = doubts.iter().map(|it| it.dot(&leaning)).fold(shared, f64::hypot);
     Ok(Evidence { slip_length, shared_error, k_eff, misfit, gap })
 }
 

@@ -41,8 +41,8 @@ pub struct Linearised<'a> {
 pub struct Own {
     pub slip_length: Measured,
     pub k_eff: Measured,
-    /// How that slip length changes with each shared column.
-    pub leaning: DVector<f64>,
+    /// What the errors of those shared values add to the slip length's.
+    pub shared_error: f64,
 }
 
 impl<'a> Linearised<'a> {
@@ -225,7 +225,7 @@ impl<'a> Linearised<'a> {
             concerned.iter().filter_map(|&curve| self.column(parameter, curve)).collect();
         for column in moved {
             coupling -= linear.response(column);
-            coupling[column] += 1.0;
+            coupling[column] += f64::from(!self.free[column]);
         }
         coupling
     }
@@ -312,6 +312,7 @@ impl<'a> Linearised<'a> {
         let (step, slope) = (answers.column(answers.ncols() - 1), model.slope(Slip));
         let k_eff = model[Stiffness]
             * (step[1] - model[OwnCompliance] - model[SpotViscosity]).clamp(-1.0, 1.0).exp();
+        // How the slip length changes with each of the other shared columns.
         let mut leaning = DVector::zeros(self.free.len());
         let others = self.unknowns().blocks[curve].shared.iter().enumerate();
         for (own, &column) in others.filter(|it| !pair.contains(&it.0)) {
@@ -321,7 +322,7 @@ impl<'a> Linearised<'a> {
         Some(Own {
             slip_length: Measured { value, error: slope * covariance[(0, 0)].sqrt() },
             k_eff: Measured { value: k_eff, error: k_eff * covariance[(1, 1)].sqrt() },
-            leaning,
+            shared_error: self.linear.covariance.times(&leaning).dot(&leaning).max(0.0).sqrt(),
         })
     }
 

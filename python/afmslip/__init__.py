@@ -12,6 +12,7 @@ from ._results.curve_result import CurveResult, Regions, Trace
 from ._results.findings import Faults, Finding, Fringe, Tone
 from .analysis import Analysis, analyze
 from .blind import BlindTest, Reveal, blind_test
+from .browsing import Browser, browse
 from .comparing import compare
 from .curve import Branch, Curve
 from .errors import DataError, DataWarning
@@ -37,6 +38,7 @@ __all__ = [
     "Analysis",
     "BlindTest",
     "Branch",
+    "Browser",
     "ContactGap",
     "Curve",
     "CurveResult",
@@ -63,6 +65,7 @@ __all__ = [
     "analyze",
     "blind_test",
     "brenner_factor",
+    "browse",
     "compare",
     "contact_gap",
     "fit",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import sys
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from .errors import DataError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 _COLUMNS = ("time", "piezo", "voltage")
 # A commanded speed differs from the piezo's own by a few per cent, and a wrong unit by far more.
@@ -152,6 +154,14 @@ class Curve:
         return _from_frame(
             df, name, lambda df: frames.extract_forces(df, wanted, speed, spring_constant)
         )
+
+    def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
+        """The voltage against the piezo position; see `plots.raw`."""
+        # The plots are built on curves, so this one is looked up only when it is called.
+        raw = importlib.import_module("afmslip.plots").raw
+        checks.keywords(raw, options, but=("source", "curve"))
+        drawn: Axes = raw(self, ax, **options)
+        return drawn
 
     def _whole(self, name: str) -> NDArray[np.float64]:
         """One column of both branches, end to end."""

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from ._inputs.per_curve import is_series
 from ._inputs.series import gather
 from ._plumbing.sources import Source
 from ._results.fitting import fitted
 from ._results.wording import finding
 from .curve import Curve
 from .probe import Probe
-from .reading import read_reporting
+from .reading import are_paths, read_reporting
 from .result import FitResult
 from .settings import Settings
 from .walls import Wall
@@ -116,11 +114,6 @@ def fit(
     """
     arguments = dict(locals())
     del arguments["data"]
-    curves, skipped = read_reporting(data, progress=progress) if _are_paths(data) else (data, [])
+    curves, skipped = read_reporting(data, progress=progress) if are_paths(data) else (data, [])
     findings = [finding("skipped_file", message=text) for text in skipped]
     return FitResult._of(fitted(gather(curves), **arguments)._with_findings(findings))
-
-
-def _are_paths(data: Any) -> TypeGuard[Source]:
-    listed = data if isinstance(data, list | tuple | set) or is_series(data) else [data]
-    return len(listed) > 0 and all(isinstance(it, str | os.PathLike) for it in listed)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from . import _core
+from ._plumbing import checks
 from ._plumbing.digits import significant
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 # A million of the unit in which a quantity is read can only be a slip of units.
 _MOST_UNITS = 1e6
+_GROUPS = ("main", "instrument")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,6 +120,13 @@ class Row:
         return (low if math.isfinite(low) else -most), (high if math.isfinite(high) else most)
 
     @property
+    def group(self) -> str:
+        """What a summary hides is still a main parameter, if the user gives or frees it."""
+        is_users = self.treatment in ("held", "given") or self.name == "law_factors"
+        is_main = self.section == "physics" or (self.section == "hidden" and is_users)
+        return "main" if is_main else "instrument"
+
+    @property
     def words(self) -> Words:
         return WORDS.get(self.name, Words())
 
@@ -187,20 +196,28 @@ def row_of(name: str) -> Row:
     return replace(ROWS["law_factors"], name=name, label=name, bounds=(-math.inf, math.inf))
 
 
-def parameter_table() -> pd.DataFrame:
+def parameter_table(group: str | None = None) -> pd.DataFrame:
     """A row for each parameter of the joint fit. ``known`` and ``free`` of `fit` take its names.
 
     The columns are ``name``, the SI ``unit``, ``meaning``, ``scope`` (which curves share one
-    value), ``default``, the bounds ``low`` and ``high``, and ``prior`` in words, as one standard
-    deviation. By default a parameter is ``"fitted"``, ``"sought"`` (fitted if the curves show it),
-    ``"held"`` (off unless it is known or freed), ``"given"`` (an argument of its own) or
-    ``"derived"`` (it follows from others).
+    value), ``default``, the bounds ``low`` and ``high``, ``prior`` in words, as one standard
+    deviation, and ``group``. By default a parameter is ``"fitted"``, ``"sought"`` (fitted if the
+    curves show it), ``"held"`` (off unless it is known or freed), ``"given"`` (an argument of its
+    own) or ``"derived"`` (it follows from others).
+
+    Args:
+        group: ``"main"`` keeps only the parameters of the surfaces, the liquid and the probe.
+            ``"instrument"`` keeps the others: the effects of the microscope, and the small
+            departures from the model that the fit allows for. By default the main ones come first.
     """
     import pandas as pd
 
     def cells(row: Row) -> tuple[str | float, ...]:
         ends = max(row.bounds[0], row.floor), row.bounds[1]
-        return row.name, row.unit, row.meaning, row.scope, row.treatment, *ends, row.prior_text()
+        told = row.name, row.unit, row.meaning, row.scope, row.treatment
+        return *told, *ends, row.prior_text(), row.group
 
-    columns = ["name", "unit", "meaning", "scope", "default", "low", "high", "prior"]
-    return pd.DataFrame(map(cells, ROWS.values()), columns=columns)
+    groups = _GROUPS if group is None else [checks.choice("group", group, _GROUPS)]
+    rows = [row for name in groups for row in ROWS.values() if row.group == name]
+    columns = ["name", "unit", "meaning", "scope", "default", "low", "high", "prior", "group"]
+    return pd.DataFrame(map(cells, rows), columns=columns)

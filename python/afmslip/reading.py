@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import hashlib
+import os
 import stat
 import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from . import _core
+from ._inputs.per_curve import is_series
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
 from ._plumbing.frames import checked_spring_constant
@@ -75,6 +77,11 @@ def read(
     for message in skipped:
         warnings.warn(message, DataWarning, stacklevel=2)
     return curves
+
+
+def are_paths(data: Any) -> TypeGuard[Source]:
+    listed = data if isinstance(data, list | tuple | set) or is_series(data) else [data]
+    return len(listed) > 0 and all(isinstance(it, str | os.PathLike) for it in listed)
 
 
 def read_reporting(

@@ -57,9 +57,9 @@ class FitResult(FitRecord):
         and ``no_slip_rejected``. Each parameter follows, with its ``_low``, ``_high`` and
         ``_uncertainty``.
         """
-        import pandas as pd
+        from ._presenting.row_series import RowSeries
 
-        return pd.Series(tables.one_row(self))
+        return RowSeries(tables.one_row(self))
 
     def budget(self, name: str = "slip_length") -> pd.DataFrame:
         """Each source of error, with its standard uncertainty and its share of the variance."""

@@ -14,7 +14,7 @@ from ._inputs import by_surface
 from ._inputs.design import Design
 from ._inputs.series import Given
 from ._plumbing import checks
-from ._presenting import forces
+from ._presenting import forces, spot_rivals
 from ._presenting import study_tables as tables
 from ._presenting.rows import frame, of_budget
 from ._presenting.study_text import summary
@@ -115,8 +115,12 @@ class Study(StudyRecord):
     def rivals(
         self, surface: str, spot: str | int | None = None, *, condition: Named = None
     ) -> pd.DataFrame:
-        """Plain slip and its rivals at one spot of a surface; see `FitResult.rivals`."""
-        return self.fit_spot(surface, spot, condition=condition).rivals()
+        """Plain slip and its rivals at one spot of a surface; see `FitResult.rivals`.
+
+        The spot is chosen as in `fit_spot`. The last columns say which it was: the ``surface``, any
+        ``condition`` and ``salt``, and the ``spot``.
+        """
+        return spot_rivals.table(self, surface, spot, condition)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write one file with the curves, settings and results, which `load` reopens."""

@@ -18,9 +18,9 @@ use crate::fit::model::Model;
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::instrument::{FittedResponse, Fringes};
-use crate::model::System;
-use crate::model::forces::shear_rate;
+use crate::model::forces::{ForceLaw, shear_rate};
 use crate::model::simulation::Landmarks;
+use crate::model::{CONTACT_SEPARATION, System};
 use crate::numerics::statistics::Measured;
 
 #[derive(Debug, Default, Serialize)]
@@ -163,7 +163,7 @@ pub struct CurveOutcome {
     pub trace: Array2<f64>,
 }
 
-pub const TRACE_COLUMNS: [&str; 11] = [
+pub const TRACE_COLUMNS: [&str; 12] = [
     "time",
     "piezo",
     "velocity",
@@ -175,16 +175,25 @@ pub const TRACE_COLUMNS: [&str; 11] = [
     "model_deflection",
     "stick_separation",
     "stick_deflection",
+    "static_force",
 ];
 
 /// `[separation, deflection]` in each bin: measured, modelled, and modelled without slip.
-pub fn trace(member: &Member, fitted: &[bool], lines: [&[[f64; 2]]; 3]) -> Array2<f64> {
-    let bins = &member.curve.bins;
+/// The static force is that of the `system`, at the model's own `separation` in each bin.
+pub fn trace(
+    member: &Member,
+    fitted: &[bool],
+    lines: [&[[f64; 2]]; 3],
+    system: &System,
+    separation: impl Fn(usize) -> f64,
+) -> Array2<f64> {
+    let (bins, law) = (&member.curve.bins, ForceLaw::new(&system.forces, system.lever.radius));
     let row = |i: usize| {
         let bin = &bins.all[i];
         let [[a, b], [c, d], [e, f]] = lines.map(|line| line[i]);
         let (retracting, fitted) = (bins.branch_of(i) as f64, f64::from(fitted[i]));
-        [bin.time, bin.piezo, bin.velocity, retracting, fitted, a, b, c, d, e, f]
+        let static_force = law.surface(separation(i).max(CONTACT_SEPARATION)).value;
+        [bin.time, bin.piezo, bin.velocity, retracting, fitted, a, b, c, d, e, f, static_force]
     };
     (0..bins.all.len()).map(row).collect::<Vec<_>>().into()
 }

@@ -45,13 +45,13 @@ def own_values(each: Explanation) -> str:
     )
 
 
-def conclusion(result: FitRecord, ranking: Ranking) -> list[str]:
-    """What the data prefer, and what they leave open."""
+def conclusion(result: FitRecord | None, ranking: Ranking) -> list[str]:
+    """What the data prefer and what they leave open, and whether any ``result`` allows for it."""
     best, *others = ranking.explanations
     own = f" ({own_values(best)})" if best.values else ""
     first = f"Of the explanations tried, the data prefer {best.noun}{own}"
     sentences = [f"{first}, with a slip length of {_interval(best)}."]
-    if best.form != "patches" and not _is_modelled(result, best):
+    if result and best.form != "patches" and not _is_modelled(result, best):
         sentences.append(
             "It does not win clearly, so this result lacks it, and its interval covers it."
             if result.method == "joint" and result.version == __version__

@@ -48,6 +48,9 @@ class Trace:
         separation, deflection: Measured. The deflection is the apparent one, without constant drag.
         model_separation, model_deflection: With the series' slip length.
         stick_separation, stick_deflection: With no slip on either surface.
+        static_force: The model's force that does not depend on speed, van der Waals included, at
+            ``model_separation``. In contact it keeps its value at first touch. It is ``None`` in a
+            result that an earlier version saved.
     """
 
     time: Array
@@ -61,6 +64,7 @@ class Trace:
     model_deflection: Array
     stick_separation: Array
     stick_deflection: Array
+    static_force: Array | None = None
 
     @property
     def residual(self) -> Array:
@@ -130,6 +134,13 @@ class CurveResult:
         return f"CurveResult({self.name!r}, {self.slip_length * 1e9:.2f} nm, {state})"
 
 
+def unfitted(given: series.Given) -> CurveResult:
+    """A curve before any fit, so that it can be drawn and named as a fitted one is."""
+    if isinstance(given, series.Unusable):
+        return CurveResult(given.name, None, math.nan, False, (given.reason,))
+    return CurveResult(given.name, given, math.nan, True, (), given.speed or math.nan)
+
+
 def build(
     given: series.Given, viscosity: float, excluded: bool, found: CurveOutcome, table: Array
 ) -> CurveResult:
@@ -148,7 +159,7 @@ def build(
         numbers["min_shear_rate"], numbers["max_shear_rate"] = fit.shear_rates
         # A curve has one speed, its own, whatever the fit measured in its baseline.
         numbers |= {k: v for k, v in asdict(fit.ramp).items() if k not in ("regions", "speed")}
-        columns: dict[str, Any] = dict(zip(TRACE_COLUMNS, table.T, strict=True))
+        columns: dict[str, Any] = dict(zip(TRACE_COLUMNS, table.T, strict=False))
         columns |= {name: columns[name] > 0 for name in ("retracting", "fitted")}
         values |= {"regions": regions_of(given, fit.ramp.regions), "trace": Trace(**columns)}
     values |= {name: float(number) for name, number in numbers.items()}

@@ -35,9 +35,11 @@ def fitted(
     alignment: Any = None,
     threads: int | None = None,
     progress: bool | None = None,
+    temperature_given: bool = True,
     **options: Any,
 ) -> FitRecord:
     """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
+    temperature_given &= options.get("temperature") is not None
     if design and (any(design.salt) or "double_layer_force" in design.known):
         options["double_layer"] = True
     viscosity, options["temperature"] = _liquid(curves, viscosity, **options)
@@ -68,7 +70,7 @@ def fitted(
     findings = [
         wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why
     ]
-    return record._with_findings(findings)
+    return record._with_outcome(temperature_given=temperature_given)._with_findings(findings)
 
 
 def _liquid(
@@ -100,7 +102,9 @@ def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
         given["viscosity"] = None if named or _follows_temperature(earlier) else earlier.viscosity
     if "liquid" in changes:
         given["mass_fraction"] = None
-    return changed_fit(given, changes, earlier._given)
+    # The settings hold the default temperature as they hold any other.
+    told = {"temperature_given": earlier._outcome.temperature_given or "temperature" in changes}
+    return changed_fit(given, changes, earlier._given) | told
 
 
 def _follows_temperature(record: FitRecord) -> bool:

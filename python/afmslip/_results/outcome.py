@@ -16,7 +16,10 @@ from ..parameters import ROWS
 TRACE_COLUMNS = (
     *("time", "piezo", "velocity", "retracting", "fitted", "separation", "deflection"),
     *("model_separation", "model_deflection", "stick_separation", "stick_deflection"),
+    "static_force",
 )
+# A trace that an earlier version saved lacks the last.
+TRACE_WIDTHS = (len(TRACE_COLUMNS) - 1, len(TRACE_COLUMNS))
 ALWAYS_ESTIMATED = ("slip_length", "k_eff", "drag_length")
 LEVEL = 0.95
 # Beyond any quantity in SI, and still safe to square or to turn into other units.
@@ -271,6 +274,7 @@ class Outcome(Record, frozen=True):
 
     ``objective`` is the joint method's in the version that made the fit. ``conductivity`` is that
     of the electroviscous drag: zero without one, and ``None`` where only a given salt says.
+    ``temperature_given`` tells a measured 25 °C from the default.
     """
 
     estimates: dict[Parameter, Estimate]
@@ -294,3 +298,4 @@ class Outcome(Record, frozen=True):
     adopted: list[Adopted] = []
     conductivity: Size | None = None
     one_sided_slip_length: Estimate | None = None
+    temperature_given: bool = False

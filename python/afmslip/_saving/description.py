@@ -12,7 +12,7 @@ from .._inputs.liquid_and_wall import NAMES, law_parameters
 from .._inputs.series import Unusable
 from .._results.outcome import (
     ALWAYS_ESTIMATED,
-    TRACE_COLUMNS,
+    TRACE_WIDTHS,
     Comparison,
     CurveOutcome,
     Estimate,
@@ -79,7 +79,8 @@ def _rules(record: FitRecord, design: Design | None) -> Iterator[tuple[bool, str
                 not isinstance(entry, Unusable) and bool(entry.speed),
                 "a fitted curve has a speed",
             )
-            yield trace.shape[1:] == (len(TRACE_COLUMNS),) and len(trace) > 1, "a fit has a trace"
+            is_table = trace.ndim == 2 and trace.shape[1] in TRACE_WIDTHS
+            yield is_table and len(trace) > 1, "a fit has a trace"
 
     joint, layer = settings.method == "joint", settings.has_double_layer
     yield joint == bool(outcome.detector), "the joint method, and no other, fits a detector"

@@ -27,8 +27,15 @@ from ..fitting import fit
 from ..reading import read_reporting
 from ..result import FitResult
 from ..study import Study
-from . import _compare, _demo, _force, _info
-from ._fit_options import add_fit_options, alignment_option, fit_options, probe_of, viscosity_of
+from . import _compare, _demo, _force, _info, _view
+from ._fit_options import (
+    add_fit_options,
+    add_json_option,
+    alignment_option,
+    fit_options,
+    probe_of,
+    viscosity_of,
+)
 from ._read_options import add_read_options, read_options
 from ._terminal import show, tell
 from ._watch import watch
@@ -89,7 +96,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="afmslip", description="Slip lengths from colloid-probe AFM curves.")
     parser.add_argument("--version", action="version", version=f"afmslip {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{demo,fit,compare,force,info}")
+    commands = parser.add_subparsers(required=True, metavar="{demo,fit,compare,force,info,view}")
 
     demo = commands.add_parser("demo", help="fit a synthetic series and write its report")
     demo.add_argument(
@@ -100,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
     fitting = commands.add_parser(
         "fit",
         help="fit a slip length to a series of curves",
-        usage="%(prog)s FILES --radius LENGTH --length LENGTH --viscosity VISCOSITY [options]",
+        usage="%(prog)s FILES --radius LENGTH --length LENGTH --temperature TEMPERATURE [options]",
         description="Fit a slip length. A quantity may have a unit; a bare number is SI.",
     )
     comparing = commands.add_parser("compare", help="compare the surfaces of a sample sheet")
@@ -110,19 +117,15 @@ def _parser() -> argparse.ArgumentParser:
     info = commands.add_parser("info", help="show what is read from files")
     for command in (fitting, info):
         command.add_argument("files", nargs="+", metavar="FILES", help="files, folders or globs")
-    for command in (fitting, comparing, info):
-        command.add_argument("--json", action="store_true", help="print one JSON object, in SI")
-    for command in (fitting, comparing):
-        command.add_argument(
-            "--out", metavar="FOLDER", help="write the report here; nothing is overwritten"
-        )
-    fitting.add_argument(
+    _view.add_options(commands.add_parser("view", help="look through curves, and strike out some"))
+    add_json_option(info)
+    output = add_fit_options(fitting).output
+    output.add_argument(
         "--watch", action="store_true", help="judge each new file as it arrives, until Ctrl-C"
     )
-    fitting.add_argument(
+    output.add_argument(
         "--rivals", action="store_true", help="also fit and rank other explanations than plain slip"
     )
-    add_fit_options(fitting)
     for command, run in ((fitting, _run_fit), (info, _run_info)):
         add_read_options(command)
         command.set_defaults(run=run)

@@ -22,13 +22,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="a text table or an .xlsx workbook with the columns file and surface, and if wanted "
         "spot, alignment, use, condition, salt, mass_fraction, and viscosity or temperature",
     )
-    parser.add_argument(
+    add_fit_options(parser, of_sheet=True).first.add_argument(
         "--reference",
         metavar="SURFACE",
         help="with which the others are compared; the probe is of its material, unless "
         "--probe-slip is given (default: the one that slips least)",
     )
-    add_fit_options(parser, of_sheet=True)
     add_read_options(parser)
 
 

@@ -2,8 +2,6 @@
 
 import itertools
 import os
-import shlex
-import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +11,7 @@ from ..curve import Curve
 from ..probe import Probe
 from ..reading import read
 from ..synthetic import synthesize
+from ._terminal import quoted
 
 PROBE = Probe(10.11e-6, 110e-6)
 LEVER = {"k_eff": 1.69, "drag_length": 85e-6}
@@ -47,4 +46,4 @@ def fit_command(folder: Path) -> str:
     path = f".{os.sep}{folder}" if str(folder).startswith("-") else str(folder)
     words = ["afmslip", "fit", path, "--radius", f"{PROBE.radius * 1e6:g}um"]
     words += ["--length", f"{PROBE.length * 1e6:g}um", "--viscosity", f"{VISCOSITY * 1e3:g}mPa.s"]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return quoted(words)

@@ -3,7 +3,7 @@
 import argparse
 import statistics
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._inputs.causes import LAYERS, SWITCHES
 from .._inputs.known import KNOWABLE
@@ -15,6 +15,9 @@ from ..probe import Probe
 from ..settings import METHODS, Settings
 from . import _parsing
 
+Group = argparse._ArgumentGroup
+
+_NEEDED = ("radius", "length")
 # For each argument, its kind of quantity and its help.
 _PROBE = {
     "radius": ("length", "of the sphere, such as 10.11um"),
@@ -32,7 +35,11 @@ _MODEL = {
     "probe_slip": ("length", "the probe's known slip length; the result is then the substrate's"),
     "hamaker": ("energy", "such as 1.3e-21J (default: estimated from the adhesion)"),
     "friction": ("fraction", "the coefficient in contact (default: fitted)"),
+}
+_WINDOW = {
     "min_separation": ("length", "leave out the free branches nearer than this to the wall"),
+}
+_SALT = {
     "salt": ("concentration", "of a 1:1 salt, such as 1mM; by default the Debye length gives it"),
     "conductivity": ("conductivity", "of the salt water, such as 126uS/cm (default: NaCl's)"),
 }
@@ -47,22 +54,35 @@ _UNCERTAINTIES = {
 }
 
 
-def add_probe_options(parser: argparse.ArgumentParser, **helps: str) -> None:
-    table = {name: (kind, helps.get(name, text)) for name, (kind, text) in _PROBE.items()}
-    _add_quantities(parser.add_argument_group("the probe"), table)
+class Groups(NamedTuple):
+    """Those of the help to which a command adds options of its own."""
+
+    first: Group
+    output: Group
 
 
-def add_liquid_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("the liquid")
-    group.add_argument(
+def add_probe_options(
+    parser: argparse.ArgumentParser, first: Group | None = None, **helps: str
+) -> None:
+    """Those that every user needs go to the group ``first``, if there is one."""
+    group = parser.add_argument_group("more about the probe" if first else "the probe")
+    for name, (kind, text) in _PROBE.items():
+        home = first if first and name in _NEEDED else group
+        _add_quantities(home, {name: (kind, helps.get(name, text))})
+
+
+def add_liquid_options(parser: argparse.ArgumentParser, first: Group | None = None) -> Group:
+    group = parser.add_argument_group("more about the liquid" if first else "the liquid")
+    (first or group).add_argument(
         "--viscosity",
         type=_parsing.argument(_parsing.viscosities),
         help="such as 52mPa.s, or one for each curve: 52mPa.s,51.6mPa.s or a=52mPa.s,b=51.6mPa.s",
     )
-    group.add_argument(
+    (first or group).add_argument(
         "--temperature",
         type=_parsing.argument(_parsing.temperatures),
-        help="such as 23C or 296.15K, or one for each curve; gives a viscosity that is not given",
+        help="such as 23C or 296.15K, or one for each curve; for water, it is enough without "
+        "--viscosity",
     )
     group.add_argument(
         "--liquid",
@@ -76,14 +96,52 @@ def add_liquid_options(parser: argparse.ArgumentParser) -> None:
         metavar="FRACTION",
         help="of the glycerol or sucrose in water, such as 55%%",
     )
+    return group
 
 
-def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> None:
-    add_probe_options(parser)
-    add_liquid_options(parser)
+def add_json_option(group: argparse.ArgumentParser | Group) -> None:
+    group.add_argument("--json", action="store_true", help="print one JSON object, in SI")
 
-    model = parser.add_argument_group("the fit")
-    model.add_argument(
+
+def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> Groups:
+    """The help shows the groups in the order in which they are made here."""
+    first = parser.add_argument_group("what most fits need")
+    output = parser.add_argument_group("running and output")
+    curves = parser.add_argument_group("the curves")
+    add_probe_options(parser, first)
+    _add_quantities(add_liquid_options(parser, first), _SALT)
+    first.add_argument(
+        "--out", metavar="FOLDER", help="write the report here; nothing is overwritten"
+    )
+    _add_output_options(output)
+    _add_curve_options(curves, of_sheet)
+    _add_model_options(parser.add_argument_group("the model, which the curves otherwise choose"))
+    title = "standard uncertainties, which enter the interval and not the value"
+    _add_quantities(parser.add_argument_group(title), _UNCERTAINTIES)
+    return Groups(first, output)
+
+
+def _add_output_options(output: Group) -> None:
+    add_json_option(output)
+    output.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
+    output.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show a bar during long work; by default only in a terminal",
+    )
+
+
+def _add_curve_options(curves: Group, of_sheet: bool) -> None:
+    for name, text in (("exclude", "to leave out"), ("include", "to fit even if flagged")):
+        curves.add_argument(
+            f"--{name}",
+            action="append",
+            default=[],
+            metavar="CURVES",
+            help=f"curves {text}: names, or positions from 0, with commas between",
+        )
+    _add_quantities(curves, _WINDOW)
+    curves.add_argument(
         "--alignment",
         type=_parsing.argument(_parsing.alignments),
         metavar="LABELS",
@@ -94,6 +152,9 @@ def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> 
             else "1,1,2,2 or a=1,b=2"
         ),
     )
+
+
+def _add_model_options(model: Group) -> None:
     model.add_argument(
         "--method",
         choices=METHODS,
@@ -131,22 +192,6 @@ def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> 
             action=argparse.BooleanOptionalAction,
             help=f"insist on {switch.in_help}, or forbid one; by default the curves decide",
         )
-    for name, text in (("include", "to fit even if flagged"), ("exclude", "to leave out")):
-        model.add_argument(
-            f"--{name}",
-            action="append",
-            default=[],
-            metavar="CURVES",
-            help=f"curves {text}: names, or positions from 0, with commas between",
-        )
-    model.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
-    model.add_argument(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="show a bar during long work; by default only in a terminal",
-    )
-    title = "standard uncertainties, which enter the interval and not the value"
-    _add_quantities(parser.add_argument_group(title), _UNCERTAINTIES)
 
 
 def probe_of(args: argparse.Namespace) -> Probe:
@@ -192,15 +237,15 @@ def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, 
         table["temperature"] = statistics.fmean(
             kelvin.values() if isinstance(kelvin, dict) else kelvin
         )
-    return _given(args, _MODEL | _UNCERTAINTIES) | plain | chosen | table
+    return _given(args, _MODEL | _WINDOW | _SALT | _UNCERTAINTIES) | plain | chosen | table
 
 
-def _add_quantities(group: argparse._ArgumentGroup, table: dict[str, tuple[str, str]]) -> None:
+def _add_quantities(group: Group, table: dict[str, tuple[str, str]]) -> None:
     for name, (kind, text) in table.items():
         group.add_argument(
             f"--{name.replace('_', '-')}",
             type=_parsing.quantity(kind),
-            required=name in ("radius", "length"),
+            required=name in _NEEDED,
             metavar=kind.upper(),
             help=text.replace("%", "%%"),
         )

@@ -2,6 +2,9 @@
 
 import errno
 import io
+import os
+import shlex
+import subprocess
 import sys
 from typing import TextIO
 
@@ -16,6 +19,11 @@ def show(text: str) -> None:
 def tell(message: str) -> None:
     """Print one line on standard error."""
     _write(printable(message), sys.stderr)
+
+
+def quoted(words: list[str]) -> str:
+    """As they are typed in the user's shell."""
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def _write(text: str, stream: TextIO | None) -> None:

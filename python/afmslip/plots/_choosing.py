@@ -59,7 +59,7 @@ def marked(curves: Sequence[CurveResult], palette: Palette) -> list[Shown]:
     if len(curves) == 1:
         return [Shown(curves[0], "Approach", palette.approach)]
     speeds = by_speed(curves)
-    if len(curves) > MOST_NAMED and all(curve.used for curve in curves):
+    if len(curves) > MOST_NAMED and all(curve.used and curve.speed > 0 for curve in curves):
         groups = list(speeds.values())
         names = [
             f"{it / MICRO:.3g} µm/s" + f" (×{len(speeds[it])})" * (len(speeds[it]) > 1)
@@ -67,7 +67,9 @@ def marked(curves: Sequence[CurveResult], palette: Palette) -> list[Shown]:
         ]
     else:
         groups, names = [[curve] for curve in curves], list(map(speed_text, curves))
-        if len(speeds) < len(curves) <= MOST_NAMED:
+        if not speeds:
+            names = [_style.short_name(it.name, 16) for it in curves]
+        elif len(speeds) < len(curves) <= MOST_NAMED:
             names = [f"{speed_text(it)}, {_style.short_name(it.name, 16)}" for it in curves]
     named, shown = spread(len(groups), MOST_NAMED), {}
     for index, (group, colour) in enumerate(zip(groups, palette.series(len(groups)), strict=True)):

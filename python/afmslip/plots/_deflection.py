@@ -26,6 +26,7 @@ _BRANCHES = {"both": (False, True), "approach": (False,), "retraction": (True,)}
 # Some points of a trace, and how they are drawn.
 Group = tuple[Trace, NDArray[np.bool_], Style]
 _NOT_FITTED = "0.65"
+_SHADE = "logarithmic"
 _SMALLEST = 1e-3 * NANO
 # The most by which points that were not fitted may flatten those that were, on a linear scale.
 _MOST_FLATTENING = 3
@@ -143,6 +144,8 @@ def _draw_residuals(
             strip.plot(x[at] / NANO, y[at], **look)
             largest[fitted] = np.max(np.abs(y[at]), initial=largest[fitted])
     top = max(largest.values())
+    for earlier in [it for it in strip.patches if it.get_gid() == _SHADE]:
+        earlier.remove()
     if top > _MOST_FLATTENING * largest[True] > _MOST_FLATTENING * _SMALLEST * scale:
         _compress(strip, largest[True], top)
     else:
@@ -155,7 +158,7 @@ def _draw_residuals(
 
 
 def _compress(strip: Axes, inner: float, top: float) -> None:
-    """Linear up to about ``inner`` and logarithmic beyond, with four ticks evenly spaced."""
+    """Linear up to about ``inner`` and logarithmic beyond, where it is shaded."""
     inner, top = _round_up(inner / 2), _round_up(top)
     strip.set_yscale("symlog", linthresh=inner, linscale=0.45 * np.log10(top / inner))
     limit = top * (top / inner) ** 0.25
@@ -163,6 +166,8 @@ def _compress(strip: Axes, inner: float, top: float) -> None:
     strip.yaxis.set_major_locator(FixedLocator([-top, -inner, inner, top]))
     strip.yaxis.set_major_formatter(FuncFormatter(_signed))
     strip.yaxis.set_minor_locator(NullLocator())
+    for sign in (-1, 1):
+        strip.axhspan(sign * inner, sign * limit, color="0.93", linewidth=0, zorder=0, gid=_SHADE)
     strip.tick_params(axis="y", labelsize="x-small")
 
 

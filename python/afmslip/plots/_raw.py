@@ -1,15 +1,17 @@
 """The raw signal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from .._inputs import series
 from .._plumbing import checks
-from .._results.curve_result import Regions
+from .._results.curve_result import CurveResult, Regions, unfitted
 from .._results.series import FitRecord
 from ..curve import Branch, Curve
+from ..errors import DataError
 from . import _choosing, _colours, _lettering, _style
 from ._choosing import Keys
 from ._colours import Colours
@@ -24,7 +26,7 @@ _REGIONS: dict[str, tuple[str, _style.Style]] = {
 
 
 def raw(
-    source: FitRecord | Curve,
+    source: FitRecord | Curve | Iterable[Curve],
     ax: Axes | None = None,
     *,
     curve: Keys = None,
@@ -36,26 +38,29 @@ def raw(
     A bare `Curve`, several curves, or one in which the fit found no regions, have no strip.
 
     Args:
+        source: A result, or one or more curves that have not been fitted.
+        curve: By default a result's fastest curve, or all of a list.
         zoom: True shows the contact, and as much travel before it. A length in m shows that much
             on either side of where contact begins.
     """
     palette, regions = _colours.palette(colors), None
     zoom = bool(zoom) if isinstance(zoom, bool | np.bool_) else checks.number("zoom", zoom, _ZOOMS)
     looks = [[(palette.approach["color"], "Approach"), (palette.retraction["color"], "Retraction")]]
-    if isinstance(source, Curve):
-        ramps, heading = [source], _style.short_name(source.name)
+    chosen = _chosen(source, curve)
+    for each in chosen:
+        if each.curve is None:
+            raise _style.unanalysed(each)
+    ramps, heading = [each.curve for each in chosen if each.curve], _choosing.heading(chosen)
+    if len(units := {*map(signal_unit, ramps)}) > 1:
+        raise DataError(
+            f"the curves' signals are in {' and '.join(sorted(units))}; plot each unit by itself"
+        )
+    if len(chosen) == 1:
+        regions = chosen[0].regions
     else:
-        chosen = _choosing.several(source, curve)
-        for each in chosen:
-            if each.curve is None:
-                raise _style.unanalysed(each)
-        ramps, heading = [each.curve for each in chosen if each.curve], _choosing.heading(chosen)
-        if len(chosen) == 1:
-            regions = chosen[0].regions
-        else:
-            shown = _choosing.marked(chosen, palette)
-            looks = [[(s.style["color"], s.label or ""), (s.style["color"], "")] for s in shown]
-            heading += "; retraction dashed"
+        shown = _choosing.marked(chosen, palette)
+        looks = [[(s.style["color"], s.label or ""), (s.style["color"], "")] for s in shown]
+        heading += "; retraction dashed" * any(ramp.retract for ramp in ramps)
     ax = _style.axes(ax)
     for ramp, look in zip(ramps, looks, strict=True):
         for branch, (colour, label), dashes in zip(
@@ -77,6 +82,23 @@ def raw(
         _zoom(ax, ramps, None if zoom is True else zoom)
     _style.legend(ax, handles)
     return ax
+
+
+def _chosen(source: FitRecord | Curve | Iterable[Curve], keys: Keys) -> list[CurveResult]:
+    if isinstance(source, FitRecord):
+        return _choosing.several(source, keys)
+    curves = checks.items(source)
+    if not curves or not all(isinstance(it, Curve) for it in curves):
+        raise DataError(
+            "this plot takes the curves of afmslip.read or the result of afmslip.fit, not "
+            f"{checks.brief(source)}"
+        )
+    is_all = isinstance(keys, str) and keys == "all" and all(it.name != keys for it in curves)
+    if keys is not None and not is_all:
+        curves = [curves[place] for place in series.positions("curve", keys, curves)]
+    if not curves:
+        raise DataError('no curve is named; give names or positions, or "all"')
+    return [*map(unfitted, curves)]
 
 
 def _zoom(ax: Axes, ramps: Sequence[Curve], reach: float | None) -> None:

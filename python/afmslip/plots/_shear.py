@@ -25,8 +25,9 @@ def slip_against_shear_rate(
 ) -> Axes:
     """The slip length over the shear rates that the curves reached, with its 95 % band.
 
-    Unless ``shear_exponent`` was freed or known, the line is flat by assumption. Each curve's own
-    slip length is then drawn across its range of shear rates, where a dependence would show.
+    Each curve's own slip length is drawn across its range of shear rates, where a dependence would
+    show. Without a shear law the line is flat by assumption. With one, a point is what that law
+    makes of the curve's own slip length in the middle of its range.
     """
     reached, palette = rates(_style.checked(result)), _colours.palette(colors)
     if reached is None:
@@ -43,7 +44,7 @@ def slip_against_shear_rate(
         )
     else:
         label, title = "Assumed constant", "The shear exponent was not fitted"
-        _own_slip_lengths(ax, result, palette)
+    _own_slip_lengths(ax, result, palette)
     ax.plot(rate, value, label=label, **palette.fit)
     ax.fill_between(rate, low, high, label="95 % band", **palette.band)
     ax.set_xscale("log")
@@ -62,11 +63,26 @@ def _own_slip_lengths(ax: Axes, result: FitRecord, palette: Palette) -> None:
     ]
     least, most, value, error = np.reshape(rows, (-1, 4)).T
     middle, label = np.sqrt(least * most), "Curve, over its rates"
+    if rows and result._models(_EXPONENT):
+        growth = _growth(result.value(_EXPONENT), middle)
+        value, error = value * growth, error * growth
     if len(rows) > _MOST_BARRED:
         ax.plot(middle, value, label="Curve, at mid-range", **palette.approach)
     elif rows:
         bars = np.nan_to_num(error, posinf=0), np.abs([middle - least, most - middle])
         ax.errorbar(middle, value, *bars, elinewidth=0.7, label=label, **palette.used)
+
+
+def _growth(exponent: float, rate: Array) -> Array:
+    """The slip length at each shear rate over that at rest."""
+    rows = _core.slip_at_rates(
+        as_plain(_exact(NANO)), as_plain(_exact(exponent)), 0.0, rate.tolist()
+    )
+    return np.array([slip for slip, *_ in rows]) / NANO
+
+
+def _exact(value: float) -> Estimate:
+    return Estimate(value, "real", [Part("given", 0.0, 1.0)], True)
 
 
 def rates(result: FitRecord) -> tuple[float, float] | None:
@@ -79,7 +95,7 @@ def rates(result: FitRecord) -> tuple[float, float] | None:
 
 def band(result: FitRecord, rate: Array) -> tuple[Array, Array, Array]:
     """The slip length at each shear rate, and the ends of its 95 % interval."""
-    exponent, shared = Estimate(0.0, "real", [Part("given", 0.0, 1.0)], True), 0.0
+    exponent, shared = _exact(0.0), 0.0
     if result._models(_EXPONENT):
         exponent = result._estimate(_EXPONENT)
         shared = result._covariances.get("slip_length", {}).get(_EXPONENT, 0.0)

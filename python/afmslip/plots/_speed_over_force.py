@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._plumbing.checks import Array
-from .._results.curve_result import CurveResult
+from .._results.curve_result import CurveResult, Trace
 from .._results.series import FitRecord
 from ..errors import DataError
 from . import _choosing, _colours, _style, _view
@@ -38,8 +38,9 @@ def speed_over_force(
 ) -> Axes:
     """The gap's closing speed over the force against separation, on the approach.
 
-    The straight part, continued, meets zero at minus the sum of both surfaces' slip lengths. The
-    line that is drawn comes from the fit; it is not a fit to these points.
+    The fitted static force is taken out, as in `force_over_speed`. The straight part, continued,
+    meets zero at minus the sum of both surfaces' slip lengths. The line that is drawn comes from
+    the fit; it is not a fit to these points.
     """
     curves, palette = _choosing.several(result, curve), _colours.palette(colors)
     probe_slip = result.probe_slip
@@ -54,14 +55,15 @@ def speed_over_force(
     line = (ends + total) / drainage / _UNIT
     if "slip_length" not in result.undetermined:
         label = "Asymptote; zero at −(b₁ + b₂),\nthe sum over both surfaces"
-        label += ";\nwithout the double layer" * bool(result.double_layer)
+        label += ";\nwithout electroviscous drag" * result._drags
         ax.plot(ends / NANO, line, label=label, **_ASYMPTOTE)
     ax.axvline(0, **_style.GUIDE)
     ax.axhline(0, **_style.GUIDE)
     top = 1.15 * max(line[1], float(np.percentile(measured, 90)))
     ax.set_xlim((-total - 0.05 * reach) / NANO, reach / NANO)
     ax.set_ylim(-0.04 * top, top)
-    ax.set_ylabel("Closing speed / force\n(µm/s per nN)")
+    force = "\n(force − static force)" if _is_drainage_alone(curves) else " force"
+    ax.set_ylabel(f"Closing speed /{force}\n(µm/s per nN)")
     _style.legend(ax)
     return ax
 
@@ -76,23 +78,41 @@ def force_over_speed(
 ) -> Axes:
     """The force over the gap's closing speed on the approach, on logarithmic axes.
 
-    Drainage alone puts every speed on one line. The piezo's speed would not, as the lever yields.
+    The fitted static force, with any double layer and van der Waals, is taken out. What is left is
+    drainage, which puts every speed on one line. The piezo's speed would not, as the lever yields.
+    A result that an earlier version saved keeps its static force in, until it is refitted.
     """
     curves, palette = _choosing.several(result, curve), _colours.palette(colors)
     reach = _view.reach(curves, max_separation, further=True, with_release=False)
     ax, measured = _draw(result, ax, curves, reach, palette, power=-1)
-    frame_drainage(ax, measured, reach)
+    frame_drainage(ax, measured, reach, curves)
     return ax
 
 
-def frame_drainage(ax: Axes, measured: Array, reach: float) -> None:
+def frame_drainage(ax: Axes, measured: Array, reach: float, curves: Sequence[CurveResult]) -> None:
     """The axes and the legend of force over speed."""
     _style.logarithmic(ax, "xy")
     ax.set_xlim(min(NEAREST, reach / 2) / NANO, reach / NANO)
     low, high = np.percentile(measured, [5, 99])
     ax.set_ylim(low / 2, 2 * high)
-    ax.set_ylabel("Force / closing speed\n(nN per µm/s)")
+    force = "(Force − static force)\n" if _is_drainage_alone(curves) else "Force "
+    ax.set_ylabel(f"{force}/ closing speed\n(nN per µm/s)")
     _style.legend(ax)
+
+
+def _is_drainage_alone(curves: Sequence[CurveResult]) -> bool:
+    return all(_choosing.trace_of(it).static_force is not None for it in curves)
+
+
+def _static_force(trace: Trace, gap: Array) -> Array:
+    """The model's at each ``gap``, from its approach."""
+    if trace.static_force is None:
+        return np.zeros_like(gap)
+    separation, force = (
+        it[~trace.retracting] for it in (trace.model_separation, trace.static_force)
+    )
+    order = np.argsort(separation)
+    return np.asarray(np.interp(gap, separation[order], force[order]), float)
 
 
 def _fastest(curves: Sequence[CurveResult]) -> CurveResult:
@@ -102,11 +122,12 @@ def _fastest(curves: Sequence[CurveResult]) -> CurveResult:
 def mobilities(
     curve: CurveResult, k_eff: float, viscosity: float, reach: float, prefix: str = ""
 ) -> tuple[Array, Array]:
-    """The approach's gaps in nm, and speed over force in µm/s per nN, scaled to ``viscosity``."""
+    """The approach's gaps in nm, and speed over drainage force in µm/s per nN at ``viscosity``."""
     trace = _choosing.trace_of(curve)
     gap, bent = (getattr(trace, prefix + name) for name in ("separation", "deflection"))
     free = np.logical_and.accumulate(~trace.retracting & (gap > NEAREST))
-    gap, force = gap[free], k_eff * bent[free] * viscosity / curve.viscosity
+    gap = gap[free]
+    force = (k_eff * bent[free] - _static_force(trace, gap)) * viscosity / curve.viscosity
     speed = -_slope(trace.time[free], gap)
     shown = (force > 0) & (speed > 0) & (gap <= 1.2 * reach)
     return gap[shown] / NANO, speed[shown] / force[shown] / _UNIT

@@ -170,5 +170,5 @@ def surface_forces(
     ax.set_xlabel("Separation (nm)")
     heading = "Synthetic curves" if synthetic_text(study._fit) else "Curves"
     _style.title(ax, f"{heading}, scaled to {viscosity * 1e3:.3g} mPa s")
-    frame_drainage(ax, values, reach)
+    frame_drainage(ax, values, reach, curves)
     return ax

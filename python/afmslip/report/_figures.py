@@ -71,32 +71,33 @@ EXPORTED = {
     "deflection": Entry(
         "Deflection against separation",
         plots.deflection,
-        "Points are means of neighbouring samples. Residuals are taken at equal piezo position. "
-        "If their axis has four ticks and none at zero, it is logarithmic beyond the inner two.",
+        "Each point is the mean of neighbouring samples. The strip below shows the residuals, "
+        "which are the data less the fit at the same piezo position. Where points that were not "
+        "fitted lie far out, the strip is shaded, and its scale is logarithmic in the shade.",
         "Result",
     ),
 }
 _OF_THE_SERIES: tuple[Entry, ...] = (
-    Entry(
-        "All speeds", _all_speeds, "The approach of each curve, with one model for all.", "Result"
-    ),
+    Entry("All speeds", _all_speeds, "One model describes the approach of every curve.", "Result"),
     Entry(
         "Slip length against shear rate",
         plots.slip_against_shear_rate,
-        "Over the shear rates that these curves reached at the wall, in the last 100 nm.",
+        "Each point is one curve's own slip length. Its horizontal bar spans the shear rates that "
+        "the curve reached at the wall, in the last 100 nm of its approach.",
         "Rivals",
     ),
     Entry(
         "Static force",
         plots.static_force,
-        "The part of the force that neither grows with speed nor reverses on the way out.",
+        "This part of the force neither grows with speed nor reverses on the way out. The points "
+        "are the slowest approaches, less the fitted drainage and van der Waals forces.",
         "Rivals",
     ),
     Entry(
         "Force over speed",
         plots.force_over_speed,
-        "Drainage alone puts every speed on one line, and a static force lifts the slow ones off "
-        "it. The speed is that at which the gap closes.",
+        "Drainage alone puts every speed on one line. A static force that is left in the data "
+        "moves the slow curves off it. The speed is that at which the gap closes.",
     ),
     Entry(
         "Speed over force",
@@ -107,13 +108,13 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
     Entry(
         "Deflection at first contact and at adhesion",
         plots.contact_and_adhesion,
-        "Measured for each curve, beside the fitted model and that without slip.",
+        "The points are measured, and the lines are the fitted model and that without slip.",
     ),
     Entry(
         "Slip length against speed",
         plots.slip_against_speed,
-        "Each curve's own value. The band is the series' interval, which also holds the errors "
-        "that all curves share.",
+        "Each point is one curve's own slip length. The band is the series' interval, which also "
+        "holds the errors that all curves share.",
     ),
     Entry(
         "Slip length against time",
@@ -126,15 +127,23 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
         plots.windows,
         "Real slip does not depend on how near the wall the fit begins.",
     ),
-    Entry("Error budget", plots.budget, "What each source adds to the slip length's uncertainty."),
+    Entry(
+        "Error budget",
+        plots.budget,
+        "Each bar is the standard uncertainty that one source gives the slip length.",
+    ),
     Entry(
         "The three methods",
         plots.methods,
-        "The same curves by each method. The linear one ignores the detector's curvature, and its "
-        "interval does not allow for that.",
+        "Each method was given the same curves. The linear one ignores the detector's curvature, "
+        "and its interval does not allow for that.",
     ),
     Entry("Raw signal", plots.raw, "The strip shows the regions that were chosen in each branch."),
-    Entry("Raw signal near contact", partial(plots.raw, zoom=True), "The same curve."),
+    Entry(
+        "Raw signal near contact",
+        partial(plots.raw, zoom=True),
+        "This is the same curve, enlarged.",
+    ),
     Entry(
         "Contact lines against speed",
         plots.contact_lines_against_speed,
@@ -145,14 +154,14 @@ _OF_THE_SERIES: tuple[Entry, ...] = (
     Entry(
         "Detector calibration",
         plots.calibration,
-        "This curve's own contact line, on retraction if it has one, with the paper's non-linear "
-        "calibration and the two linear ones.",
+        "The points are this curve's contact line, on retraction if it has one. The lines are the "
+        "paper's non-linear calibration and the two linear ones.",
     ),
-    Entry("The lever's shape", plots.lever_shape, "Simulated with the fitted values."),
+    Entry("The lever's shape", plots.lever_shape, "It is simulated with the fitted values."),
     Entry(
         "Variable and constant drag",
         plots.drag,
-        "Simulated with the fitted values. The fit uses variable drag.",
+        "Both are simulated with the fitted values. The fit uses variable drag.",
     ),
 )
 

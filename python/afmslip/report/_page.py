@@ -33,7 +33,8 @@ def render(
         template,
         references=REFERENCES,
         version=result.version,
-        is_usual_temperature=result.settings.temperature == ROOM_TEMPERATURE,
+        assumes_temperature=result.settings.temperature == ROOM_TEMPERATURE
+        and not result._outcome.temperature_given,
         limits=_assumptions.table(result),
         settings=_settings(result),
         inputs=_inputs(result),

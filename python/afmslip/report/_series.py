@@ -25,7 +25,7 @@ from .._results.series import FitRecord
 from .._saving import archive
 from .._saving.report_files import Content, publish
 from ..parameters import ONE_SIDED, SIGNED, row_of
-from . import _figures, _methods, _page
+from . import _figures, _methods, _page, _rivals
 
 _SUMMARY_COLUMNS = ["quantity", "value", "uncertainty", "low", "high", "unit", "note", "code"]
 
@@ -48,7 +48,7 @@ def write(result: FitRecord, place: Path, ranking: Ranking | str, threads: int |
         "summary": summary(result),
         "alternatives": verdicts.conclusion(result, ranked) if ranked and is_open else [],
         "pictures": pictures,
-        "rivals": _rivals(result, ranked) if ranked else ranking,
+        "rivals": _ranked(result, ranked) if ranked else ranking,
         "curves": _curves(result),
         "budget": _budget(result),
         "trends": _trends(result),
@@ -73,12 +73,10 @@ def _answers(result: FitRecord) -> list[dict[str, str]]:
     return answers
 
 
-def _rivals(result: FitRecord, ranking: Ranking) -> dict[str, object]:
-    own = ["Its own parameters (95 %)", *map(verdicts.own_values, ranking.explanations)]
-    table = _page.in_nanometres([verdicts.HEADINGS, *verdicts.rows(ranking)], 3)
+def _ranked(result: FitRecord, ranking: Ranking) -> dict[str, object]:
     return {
         "conclusion": verdicts.conclusion(result, ranking),
-        "table": [(*row, last) for row, last in zip(table, own, strict=True)],
+        "table": _rivals.table(ranking),
         "remarks": [*verdicts.remarks(result, ranking), verdicts.RULE],
     }
 

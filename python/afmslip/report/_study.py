@@ -23,7 +23,7 @@ from .._saving import archive
 from .._saving.report_files import Content, page_path, publish
 from ..parameters import ROWS
 from ..plots._study import some_curves
-from . import _figures, _joint, _page
+from . import _figures, _joint, _page, _rivals
 from ._figures import Entry, Picture, picture
 from ._methods import MODEL, experiment, ramps, uncertain_inputs
 
@@ -40,16 +40,18 @@ def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
     )
     main = _figures.main_picture(study, Entry("Slip lengths", plots.surfaces, caption, "Answer"))
     caption = (
-        "The fastest approach on each surface, with its model. A surface that slips more lies "
-        "lower near the wall."
+        "The points are the fastest approach on each surface, and the line is its model. A surface "
+        "that slips more lies lower near the wall."
     )
     slip = _figures.main_picture(
         study, Entry("Force over speed", plots.surface_forces, caption, "Answer")
     )
+    rivals = _rivals.of_study(study)
     contents: dict[str, Content] = {
         **{
             f"{name}.csv": csv_text([rows[0], *map(dict.values, rows)])
-            for name, rows in _tables(study).items()
+            for name, rows in (_tables(study) | {"rivals": rivals.rows}).items()
+            if rows
         },
         "forces.csv": partial(forces.write_fit, study._fit),
         **_figures.as_files(study, plots.surfaces, main),
@@ -61,7 +63,8 @@ def write(study: StudyRecord, path: str | os.PathLike[str]) -> Path:
     sections = {
         "answer": _page.in_nanometres(told.tables[0], told.tables[0][0].index("Slip length")),
         "summary": told,
-        "alternatives": [],
+        "alternatives": rivals.alternatives,
+        "rivals": rivals.section,
         "pictures": [main, slip, *_other_pictures(study)],
         "spots": _spots(study),
         "budget": budget,
@@ -90,7 +93,7 @@ def _tables(study: StudyRecord) -> dict[str, Rows]:
 def _other_pictures(study: StudyRecord) -> Iterator[Picture]:
     if len(study._measured) > 1:
         plot = partial(plots.surfaces, difference=True)
-        caption = "Each slip length less that of the reference, with its 95 % interval."
+        caption = "The reference is subtracted from each slip length. The bars are 95 % intervals."
         yield picture(study, Entry("Differences", plot, caption, "Result"))
     curves, surfaces = study.curves, study._design.cell
     by_speed = sorted((i for i, c in enumerate(curves) if c.used), key=lambda i: curves[i].speed)
@@ -194,6 +197,7 @@ def methods_paragraph(study: StudyRecord) -> str:
     sentences = [
         synthetic_text(study._fit),
         experiment(study._fit, f", from {spots} on {surfaces}"),
+        _salt_sentence(study),
         *ramps(study._fit),
         MODEL,
         _fit_sentence(study),
@@ -207,6 +211,19 @@ def methods_paragraph(study: StudyRecord) -> str:
         f"The analysis gave {warnings}." if study.warnings else None,
     ]
     return " ".join(filter(None, sentences))
+
+
+def _salt_sentence(study: StudyRecord) -> str:
+    """A salt that belongs to a named condition has that name beside it."""
+    fitted = {cell.condition for cell in study._cells}
+    salts = [
+        f"{it.salt:g} mM" + f" ({it.label})" * bool(it.label)
+        for it in study._design.conditions
+        if it in fitted and it.salt is not None
+    ]
+    if not salts and study.settings.salt:
+        salts = [f"{study.settings.salt:g} mM"]
+    return f"The liquid was given as {listed([*dict.fromkeys(salts)])} of a 1:1 salt." * bool(salts)
 
 
 def _fit_sentence(study: StudyRecord) -> str:

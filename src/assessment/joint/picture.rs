@@ -99,7 +99,8 @@ pub fn of(series: &Series, place: usize, evidence: &Evidence) -> Result<CurveOut
             signal.model[Zero] + 0.6 * CONTACT_SEPARATION,
         ),
     };
-    let trace = trace(member, &fitted, [&measured, &modelled, &stuck]);
+    let trace =
+        trace(member, &fitted, [&measured, &modelled, &stuck], system, |bin| modelled[bin][0]);
     Ok(CurveOutcome { fit: Some(fit), trace, ..CurveOutcome::default() })
 }
 

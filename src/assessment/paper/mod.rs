@@ -156,6 +156,8 @@ fn picture(comparison: &Comparison, evidence: &Evidence) -> Result<CurveOutcome>
         member,
         &fitted,
         [&line(&comparison.measured), &line(&comparison.modelled), &line(&stuck)],
+        &comparison.system,
+        |bin| motion[bin][1],
     );
     Ok(CurveOutcome { fit: Some(fit), trace, ..CurveOutcome::default() })
 }

@@ -26,6 +26,7 @@ _BRANCHES = {"both": (False, True), "approach": (False,), "retraction": (True,)}
 # Some points of a trace, and how they are drawn.
 Group = tuple[Trace, NDArray[np.bool_], Style]
 _NOT_FITTED = "0.65"
+_UNMATCHED: Style = {"linestyle": ":", "zorder": 1.9}
 _SHADE = "logarithmic"
 _SMALLEST = 1e-3 * NANO
 # The most by which points that were not fitted may flatten those that were, on a linear scale.
@@ -74,7 +75,7 @@ def deflection(
     quantity, unit = ("Force", "nN") if force else ("Deflection", "nm")
     scale = (result.k_eff if force else 1.0) / NANO
 
-    # The model's own pull-off would be taken for a poor fit, where it was never meant to match.
+    # The model's own pull-off was never meant to match, so it must not be taken for a poor fit.
     no_pull_off = True in directions and result._has_finding("other_adhesion")
 
     def modelled(trace: Trace) -> NDArray[np.bool_]:
@@ -103,8 +104,11 @@ def deflection(
             points = np.isin(trace.retracting, directions)
             x, y = (getattr(trace, f"{name}_{of}")[points] for of in ("separation", "deflection"))
             thinner: _style.Style = {"linewidth": 0.7} if len(group) > 1 else {}
-            y = np.where(modelled(trace)[points], y, np.nan)
-            ax.plot(x / NANO, y * scale, label=label, **style | thinner)
+            meant = modelled(trace)[points]
+            ax.plot(x / NANO, np.where(meant, y, np.nan) * scale, label=label, **style | thinner)
+            if name == "model" and not meant.all():
+                own = "Model with van der Waals pull-off" if label else None
+                ax.plot(x / NANO, y * scale, label=own, **style | thinner | _UNMATCHED)
             label = None
     models = ax.get_legend_handles_labels()[0][len(handles) :]
     ax.axhline(0, **_style.GUIDE)
@@ -117,17 +121,17 @@ def deflection(
     _style.title(ax, _choosing.heading(curves) + "; pull-off not van der Waals" * no_pull_off)
     if residuals:
         handles += _draw_residuals(_style.strip_below(ax), groups, view, scale, unit)
-    # Beside two short entries, the fit's tall one has a column to itself.
-    _style.legend(ax, handles + (models[::-1] if len(handles) == 1 else models))
+    # The fit's long entry comes last, where it can have a row to itself.
+    _style.legend(ax, handles + models[::-1])
     return ax
 
 
 def _fit_label(result: FitRecord) -> str:
     """This figure travels without the summary, so it says how many warnings there are."""
-    warned = f";\n{counted(len(result.warnings), 'warning')}" if result.warnings else ""
+    warned = f"; {counted(len(result.warnings), 'warning')}" if result.warnings else ""
     if result._outcome.study:
         return f"Joint fit of each spot{warned}"
-    return f"{_style.slip_label(result)}\n(95 %: {interval_text(result)}{warned})"
+    return f"{_style.slip_label(result)} (95 %: {interval_text(result)}{warned})"
 
 
 def _draw_residuals(

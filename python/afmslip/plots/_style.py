@@ -7,7 +7,6 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.legend import Legend
 from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
@@ -16,6 +15,7 @@ from .._presenting.series_text import value_text
 from .._results.curve_result import CurveResult
 from .._results.series import FitRecord
 from ..errors import DataError
+from ._legend_rows import set_in_rows
 from ._lettering import literal
 
 NANO = 1e-9
@@ -48,16 +48,13 @@ _LONGEST_NAME = 40
 _TITLE_LETTERS = 42
 _STRIP_SHARE = 0.26
 
-# In inches: a journal's column of 8.5 cm less its margins, and what the y axis's labels take.
-_WIDEST = 3.2
-_Y_LABELS = 0.55
-_SMALLEST_POINTS = 6.5
-_MOST_ROWS = 4
+# A legend may also stand above the y axis's labels, which take this many inches.
+_Y_LABELS = 0.5
+_WIDEST_SHARE = 0.775
 _LARGEST_SHARE = 0.6
 _LOOK: dict[str, Any] = {
     **{"loc": "lower right", "bbox_to_anchor": (1, 1), "frameon": False, "borderaxespad": 0},
-    **{"borderpad": 0.35, "labelspacing": 0.25, "columnspacing": 1.0},
-    **{"handlelength": 1.6, "handletextpad": 0.4},
+    **{"borderpad": 0.35, "handlelength": 1.4, "handletextpad": 0.3},
 }
 _SPACER = "legend-spacer"
 
@@ -151,7 +148,7 @@ def slip_label(result: FitRecord) -> str:
     symbol = "b" if result.probe_slip is None else "substrate's b"
     text = value_text(result)
     value = f"{symbol} {'= ' if text[0].isdigit() else ''}{text}"
-    return (", " if symbol == "b" else ",\n").join([f"{result.method.capitalize()} fit", value])
+    return f"{result.method.capitalize()} fit, {value}"
 
 
 def checked(result: FitRecord) -> FitRecord:
@@ -166,10 +163,13 @@ def unanalysed(curve: CurveResult) -> DataError:
 
 
 def legend(ax: Axes, handles: Sequence[Artist] | None = None) -> None:
-    """Call it last. It fits a journal's column, so the figure can be made that narrow later."""
+    """Call it last. Its rows follow the figure's width, even if that is changed later."""
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
-    room = min(_WIDEST * ax.figure.dpi, ax.bbox.width + _Y_LABELS * ax.figure.dpi)
-    made = _widest_within(room, ax, handles)
+    made = ax.legend(handles=handles, fontsize="small", **_LOOK)
+    for text in made.get_texts():
+        shown, style = literal(ax, text.get_text())
+        text.set(text=shown, **style)
+    set_in_rows(made, _Room(ax, min(ax.bbox.width / ax.figure.bbox.width, _WIDEST_SHARE)))
     if not any(child.get_gid() == _SPACER for child in ax.child_axes):
         # Matplotlib lifts a title clear of inset axes, but not of a legend.
         spacer = ax.inset_axes((0, 0, 1, 1), gid=_SPACER, in_layout=False, navigate=False)
@@ -178,26 +178,15 @@ def legend(ax: Axes, handles: Sequence[Artist] | None = None) -> None:
         _lower_top(ax, made.get_window_extent().height)
 
 
-def _widest_within(room: float, ax: Axes, handles: Sequence[Artist]) -> Legend:
-    """With the fewest rows that fit ``room``, in smaller type if that saves long columns."""
+@dataclass(frozen=True)
+class _Room:
+    """The width for a legend in points, from the ``share`` of the figure's that its axes have."""
 
-    def make(columns: int, size: str | float) -> Legend:
-        made = ax.legend(handles=handles, ncols=columns, fontsize=size, **_LOOK)
-        for text in made.get_texts():
-            shown, style = literal(ax, text.get_text())
-            text.set(text=shown, **style)
-        return made
+    ax: Axes
+    share: float
 
-    count = len(handles)
-    for columns in range(min(count, 4), 1, -1):
-        made = make(columns, "small")
-        width, size = made.get_window_extent().width, made.prop.get_size_in_points()
-        if width <= room:
-            return made
-        smaller = 0.98 * size * room / width
-        if (columns == 2 or count > _MOST_ROWS * (columns - 1)) and smaller >= _SMALLEST_POINTS:
-            return make(columns, smaller)
-    return make(1, "small")
+    def __call__(self) -> float:
+        return 72 * (self.share * self.ax.figure.bbox.width / self.ax.figure.dpi + _Y_LABELS)
 
 
 @dataclass(frozen=True)

@@ -418,12 +418,13 @@ def test_the_model_of_the_contact_lines_does_not_follow_what_it_lacks():
     assert line(ax, "Measured")[0, 1] - line(ax, "Whole")[0, 1] == pytest.approx(2, abs=0.2)
 
 
-def test_a_pull_off_that_was_not_modelled_has_no_model_drawn():
+def test_a_pull_off_that_was_not_fitted_has_its_model_drawn_apart():
     found = microscope.series(1, speeds=(30e-6, 50e-6, 80e-6), adhesion=200e-9).fit()
     ax, trace = found.plot(new_axes()), found.curve().trace
     assert "pull-off not van der Waals" in ax.get_title("left").replace("\n", " ")
     for words in ("Joint fit", "stick"):
         assert list(np.isnan(line(ax, words)[:, 1])) == list(trace.retracting & ~trace.fitted)
+    assert line(ax, "van der Waals pull-off")[:, 1] == pytest.approx(trace.model_deflection * 1e9)
     assert "Adhesion\n(not van der Waals)" in labels(plots.contact_and_adhesion(found, new_axes()))
 
 

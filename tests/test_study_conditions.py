@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import studies
 from afmslip import DataError
+from afmslip.report._study import methods_paragraph
 from microscope import series
 
 matplotlib.use("Agg")
@@ -63,6 +64,10 @@ def test_a_study_in_salts_is_saved_drawn_and_taken_apart(salted, tmp_path):
     legend = [text.get_text() for text in study.plot().get_legend().get_texts()]
     assert legend == ["1 mM", "10 mM", "Spots"]
     assert study.fit_spot("silane", condition=10).settings.salt == 10
+
+
+def test_the_methods_paragraph_names_the_salts(salted):
+    assert "given as 1 mM and 10 mM of a 1:1 salt" in methods_paragraph(salted[1])
 
 
 def test_labels_part_the_spots_of_a_surface(dry):

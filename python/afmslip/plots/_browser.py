@@ -26,6 +26,7 @@ from ._study import some_curves
 _SIZE = (9.6, 5.8)
 # In shares of the figure: the plots lie between the heading and the remarks.
 _PLOTS = (0, 0.2, 1, 0.73)
+_NEAR_CONTACT = 300 * _style.NANO
 _MARGIN = 0.015
 _BUTTONS = {"left": "← Previous", "x": "Strike out (x)", "right": "Next →"}
 _LETTERS, _LINES = 135, 3
@@ -74,7 +75,7 @@ class Window:
         for ax in self.figure.axes:
             if ax not in kept:
                 ax.remove()
-        whole, near = self.figure.subplots(1, 2)
+        whole, near = self.figure.subplots(1, 2, width_ratios=(1, 1.7 if curve.trace else 1))
         if curve.curve is None:
             for ax in (whole, near):
                 ax.remove()
@@ -100,7 +101,7 @@ class Window:
                 deflection(self._fit._fit, ax, curve=place)
             return
         assert curve.curve, "only a curve is drawn"
-        _style.title(raw(curve.curve, ax, zoom=True), "Near contact")
+        _style.title(raw(curve.curve, ax, zoom=_NEAR_CONTACT), "Near contact")
 
     def mark(self, place: int, struck: Set[str]) -> None:
         """Say which curve this is, and whether its name is among the ``struck``."""

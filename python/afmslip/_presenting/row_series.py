@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 
-class RowSeries(pd.Series):  # type: ignore[type-arg]
+class RowSeries(pd.Series):
     """Beside text, pandas prints each number with six decimals, which makes 5 nm 0.0."""
 
     @property

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .._inputs.design import Cell
+from .._inputs.design import Cell, Condition
 from .fitting import refitted
 from .ranking import Ranking, ranked
 from .series import FitRecord
@@ -18,7 +18,7 @@ class SpotRivals(NamedTuple):
     ranking: Ranking
 
 
-def at(study: StudyRecord, surface: str, spot: object, condition: Named) -> SpotRivals:
+def at(study: StudyRecord, surface: str, spot: object, condition: Named | Condition) -> SpotRivals:
     """Only the first call for a spot fits it."""
     inputs = study._spot(surface, spot, condition)
     first = next(i for i, it in enumerate(study._fit._given) if it is inputs._given[0])

@@ -272,7 +272,7 @@ class StudyRecord:
         )
         return with_fields(self._fit, settings=settings)
 
-    def _spot(self, surface: str, spot: object, condition: Named) -> FitRecord:
+    def _spot(self, surface: str, spot: object, condition: Named | Condition) -> FitRecord:
         """The inputs of the curves that were fitted there. It is good only to refit."""
         cell, curves = self._cell("surface", surface, condition), self.curves
         spots = {name: count for (its, name), count in self._curves_at.items() if its == cell}

@@ -1,4 +1,4 @@
-"""A legend's entries set like words in lines, for the width that the figure has when it is drawn."""
+"""A legend's entries set like words in lines, for the figure's width when it is drawn."""
 
 from collections.abc import Callable
 from typing import Any

@@ -78,7 +78,7 @@ def _growth(exponent: float, rate: Array) -> Array:
     rows = _core.slip_at_rates(
         as_plain(_exact(NANO)), as_plain(_exact(exponent)), 0.0, rate.tolist()
     )
-    return np.array([slip for slip, *_ in rows]) / NANO
+    return np.array([slip / NANO for slip, *_ in rows])
 
 
 def _exact(value: float) -> Estimate:

@@ -33,6 +33,7 @@ PASSED_ON = {
     "sweep": afmslip.simulate,
     "lever_shape": afmslip.simulate,
     "blind_test": afmslip.synthesize,
+    "Curve.plot": plots.raw,
     "FitResult.refit": afmslip.fit,
     "FitResult.plot": plots.deflection,
     "Instrument.ordinary": afmslip.Instrument,
@@ -81,6 +82,8 @@ def examples():
     analysis = afmslip.analyze(curves[0], LEVER, VISCOSITY)
     made = [curves[0], result, ramps, ramps[0], blind, analysis, result.fringe, LEVER]
     made += [result.settings, result.curves[0], result.curves[0].trace, afmslip.Instrument()]
+    matplotlib.use("Agg")
+    made.append(afmslip.browse(curves))
     with tempfile.TemporaryDirectory() as folder:
         made.append(afmslip.compare(written_sheet(Path(folder), curves), LEVER, VISCOSITY))
     return {type(each).__name__: each for each in made}
@@ -113,6 +116,7 @@ def sound(name):
         "Study.report": {"path": "report"},
         "Study.save": {"path": "study.afmslip"},
         "Study.plot_curve": {"curve": 0},
+        "Browser.go_to": {"curve": 0},
         "fit": {"viscosity": VISCOSITY},
         "compare": {"viscosity": VISCOSITY},
     }

@@ -15,6 +15,7 @@ pub mod optimise;
 pub mod results;
 pub mod selection;
 pub mod synthesis;
+pub mod thermal;
 pub mod watch;
 
 #[cfg(feature = "python")]

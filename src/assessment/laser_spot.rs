@@ -2,10 +2,8 @@
 //! moment that friction exerts, so friction comes out too small, and nothing in the curves says by how much.
 
 use crate::fit::table::Parameter::Friction;
+use crate::model::lever::NEAREST_TO_THE_BASE;
 use crate::results::estimate::{Estimate, LEVEL, Part};
-
-/// The spot is taken to lie between this share of the lever's length and its end.
-const NEAREST_TO_THE_BASE: f64 = 0.8;
 
 /// How much more a moment turns the lever at `spot` than it bends its end, each beside a force there.
 fn leverage(spot: f64) -> f64 {

@@ -6,6 +6,7 @@ mod forces;
 mod model;
 mod reading;
 mod tables;
+mod thermal;
 mod topography;
 mod waiting;
 
@@ -18,6 +19,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     fitting::register(module)?;
     forces::register(module)?;
     tables::register(module)?;
+    thermal::register(module)?;
     topography::register(module)?;
     reading::register(module)
 }

@@ -81,12 +81,21 @@ fn read_waves<'py>(
 
 /// A column's numbers, or why it has none.
 #[derive(FromPyObject)]
-enum Numbers<'py> {
+pub enum Numbers<'py> {
     Values(PyReadonlyArray1<'py, f64>),
     Refused(String),
 }
 
-type Column<'py> = (String, Numbers<'py>, Option<(PyReadonlyArray1<'py, u32>, Vec<String>)>);
+pub type Column<'py> = (String, Numbers<'py>, Option<(PyReadonlyArray1<'py, u32>, Vec<String>)>);
+
+pub fn cells((name, numbers, labels): Column) -> (String, Cells) {
+    let numbers = match numbers {
+        Numbers::Values(values) => Ok(values.as_array().to_vec()),
+        Numbers::Refused(cause) => Err(Error::Data(cause)),
+    };
+    let labels = labels.map(|(rows, names)| Labels { rows: rows.as_array().to_vec(), names });
+    (name, Cells { numbers, labels })
+}
 
 #[pyfunction]
 fn read_frame<'py>(
@@ -95,14 +104,6 @@ fn read_frame<'py>(
     options: &Bound<'py, PyAny>,
 ) -> PyResult<Entries<'py>> {
     let options: Options = depythonize(options)?;
-    let cells = |(name, numbers, labels): Column| {
-        let numbers = match numbers {
-            Numbers::Values(values) => Ok(values.as_array().to_vec()),
-            Numbers::Refused(cause) => Err(Error::Data(cause)),
-        };
-        let labels = labels.map(|(rows, names)| Labels { rows: rows.as_array().to_vec(), names });
-        (name, Cells { numbers, labels })
-    };
     let columns = columns.into_iter().map(cells).collect();
     sorted(py, py.detach(|| formats::read_frame(columns, &options))?)
 }

@@ -12,6 +12,7 @@ mod nanosurf;
 mod options;
 mod other_kinds;
 mod ramp;
+mod spectrum;
 mod text;
 mod units;
 
@@ -19,6 +20,8 @@ pub use asylum::is_single_wave;
 pub use curve::{Branch, Curve, Entry, Metadata};
 pub use options::Options;
 pub use ramp::{Labels, steady_speed};
+pub use spectrum::{Spectrum, SpectrumOptions};
+pub use text::spectrum::read_spectrum_frame;
 pub use text::{Cells, column_roles, find_columns, read_frame, words};
 
 use std::ops::Range;
@@ -44,6 +47,29 @@ pub fn read(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<E
 pub fn read_waves(waves: [(&str, &[u8]); 2], options: &Options) -> Result<Vec<Entry>> {
     options.check()?;
     single(asylum::read_pair(waves, options))
+}
+
+/// Reads a thermal spectrum, or makes one of a recorded deflection.
+pub fn read_spectrum(bytes: &[u8], options: &SpectrumOptions) -> Result<Spectrum> {
+    let unpacked = gzip::recognises(bytes).then(|| gzip::unpack(bytes, &|_, _| Ok(())));
+    let unpacked = unpacked.transpose()?;
+    let bytes = unpacked.as_deref().unwrap_or(bytes);
+    if bytes.trim_ascii().is_empty() {
+        refuse!("the file is empty");
+    }
+    let is_for_curves =
+        [jpk::recognises, bruker::recognises, asylum::recognises].iter().any(|it| it(bytes));
+    if is_for_curves || other_kinds::describe(bytes).is_some() {
+        refuse!(
+            "it is not a .tnd file, a .nid file or a text table; export the spectrum as a table of \
+             frequency and density"
+        );
+    }
+    if nanosurf::recognises(bytes) {
+        nanosurf::spectrum::read(bytes)
+    } else {
+        text::spectrum::read(bytes, options)
+    }
 }
 
 fn read_unpacked(bytes: &[u8], options: &Options, progress: Progress) -> Result<Vec<Entry>> {

@@ -17,19 +17,18 @@ const WAVENUMBERS: Modes =
     [1.875_104_068_711_961, 4.694_091_132_974_175, 7.854_757_438_237_613, 10.995_540_734_875_467];
 
 /// A mode φ(s) on 0 ≤ s ≤ 1, with unit mean square.
-struct Mode {
+pub(super) struct Mode {
     wavenumber: f64,
     mix: f64,
-    end: AtEnd,
+    pub end: AtEnd,
 }
 
 impl Mode {
     fn new(wavenumber: f64) -> Self {
         let b = wavenumber;
         let mix = (b.cosh() + b.cos()) / (b.sinh() + b.sin());
-        let turn = b * (b.sinh() + b.sin() - mix * (b.cosh() - b.cos()));
-        let mut mode = Self { wavenumber, mix, end: AtEnd { shift: 0.0, turn } };
-        mode.end.shift = mode.shape(1.0);
+        let mut mode = Self { wavenumber, mix, end: AtEnd { shift: 0.0, turn: 0.0 } };
+        mode.end = AtEnd { shift: mode.shape(1.0), turn: mode.slope(1.0) };
         mode
     }
 
@@ -38,17 +37,22 @@ impl Mode {
         x.cosh() - x.cos() - self.mix * (x.sinh() - x.sin())
     }
 
+    pub fn slope(&self, position: f64) -> f64 {
+        let x = self.wavenumber * position;
+        self.wavenumber * (x.sinh() + x.sin() - self.mix * (x.cosh() - x.cos()))
+    }
+
     fn mean(&self) -> f64 {
         2.0 * self.mix / self.wavenumber
     }
 
     /// In units of 1/k₀.
-    fn compliance(&self) -> f64 {
+    pub fn compliance(&self) -> f64 {
         3.0 / self.wavenumber.powi(4)
     }
 }
 
-static SHAPES: LazyLock<[Mode; MODES]> = LazyLock::new(|| WAVENUMBERS.map(Mode::new));
+pub(super) static SHAPES: LazyLock<[Mode; MODES]> = LazyLock::new(|| WAVENUMBERS.map(Mode::new));
 
 /// Each mode's share of the true deflection z_c and of the angle. The angle is kept as θ/α(0),
 /// the deflection that the microscope would infer from it.
@@ -78,7 +82,7 @@ impl Shares {
 
     fn per_force(geometry: &Geometry, friction: f64, k0: f64) -> Self {
         let load = geometry.load(friction);
-        let work = |mode: &Mode| load.shift * mode.end.shift + load.turn * mode.end.turn;
+        let work = |mode: &Mode| load.work(mode.end);
         let mut shares = Self::of(geometry, geometry.bending(friction), work, 1.0 / k0);
         // Torque and friction can give a fast mode a negative compliance, and the contact would
         // then run away. Handing it to the next slower mode keeps the statics and is stable.

@@ -6,6 +6,9 @@ use super::forces::stokes_drag;
 use crate::error::Result;
 use crate::refuse;
 
+/// The laser's spot is taken to lie between this share of the lever's length and its end.
+pub const NEAREST_TO_THE_BASE: f64 = 0.8;
+
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lever {
@@ -27,6 +30,23 @@ pub struct Lever {
 pub struct AtEnd {
     pub shift: f64,
     pub turn: f64,
+}
+
+impl AtEnd {
+    /// Of this load, over a movement of the end.
+    pub fn work(self, end: Self) -> f64 {
+        self.shift * end.shift + self.turn * end.turn
+    }
+
+    /// The slope that this load gives at the fraction `position` of the lever's length.
+    pub fn slope(self, position: f64) -> f64 {
+        3.0 * position * (1.0 - 0.5 * position) * self.shift + 3.0 * position * self.turn
+    }
+
+    /// The end's static answer to this load.
+    pub fn bending(self) -> Self {
+        Self { shift: self.shift + 1.5 * self.turn, turn: self.slope(1.0) }
+    }
 }
 
 /// The lever's shape alone, in units of its length. All its compliances are in units of 1/k₀.
@@ -51,8 +71,7 @@ impl Geometry {
 
     /// The end's static answer to that load.
     pub fn bending(&self, friction: f64) -> AtEnd {
-        let load = self.load(friction);
-        AtEnd { shift: load.shift + 1.5 * load.turn, turn: 1.5 * load.shift + 3.0 * load.turn }
+        self.load(friction).bending()
     }
 
     /// z_c, the rise of the contact point.

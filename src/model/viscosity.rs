@@ -22,6 +22,11 @@ pub fn of_water(temperature: f64) -> Result<f64> {
     Ok(1e-6 * terms.iter().map(|(a, n)| a * (temperature / 300.0).powf(*n)).sum::<f64>())
 }
 
+/// Air, by Sutherland's law.
+pub fn of_air(temperature: f64) -> f64 {
+    1.458e-6 * temperature.powf(1.5) / (temperature + 110.4)
+}
+
 /// The temperature in °C, if it and the mass fraction lie where a solution's formula holds.
 fn celsius_within(
     solute: &str,

@@ -1,6 +1,7 @@
 //! Small fitting and statistical tools that know nothing of the physics.
 
 mod linear;
+pub mod periodogram;
 mod polynomial;
 pub mod state_space;
 pub mod statistics;

@@ -84,6 +84,12 @@ impl Estimate {
         Self { value, range, budget, determined: true, bounds, ends: None }.judged(parameter)
     }
 
+    /// Of a positive `value`, from a `budget` of its logarithm.
+    pub fn of_logarithm(value: f64, budget: Vec<Part>) -> Self {
+        let (range, bounds) = (Range::Positive, [None; 2]);
+        Self { value: 1.0, range, budget, determined: true, bounds, ends: None }.times(value)
+    }
+
     /// With `determined` set by the table's rule.
     pub fn judged(self, parameter: Parameter) -> Self {
         let ((share, small), (low, high)) =

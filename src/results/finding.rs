@@ -160,6 +160,15 @@ pub enum Finding {
         low: f64,
         high: f64,
     },
+    /// The curves alone give the spring constant `found`, which is so many standard `errors` from
+    /// the known one.
+    StiffnessCompared {
+        given: f64,
+        found: f64,
+        uncertainty: f64,
+        errors: f64,
+        verdict: &'static str,
+    },
     Delay {
         lag: f64,
     },

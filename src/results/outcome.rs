@@ -39,6 +39,8 @@ pub struct Outcome {
     pub fringe: Option<Fringe>,
     /// Volts against deflection; the joint fit's only.
     pub detector: Option<FittedResponse>,
+    /// Of its slope at rest, as a share.
+    pub sensitivity_uncertainty: Option<f64>,
     pub faults: Option<Faults>,
     /// Rows of separation, force and its uncertainty, if such a force was in the model.
     pub static_force: Vec<[f64; 3]>,

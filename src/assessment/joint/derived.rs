@@ -12,7 +12,7 @@ use crate::model::electrolyte;
 use crate::results::estimate::{Estimate, LEVEL, Range};
 
 /// The value; or for the potential the force's saturation, which stays smooth through zero; or for the
-/// salt its logarithm, up to a constant.
+/// salt its logarithm, up to a constant; or for the detector the logarithm of its slope at rest.
 fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
     match parameter {
         Slip => model.slip_length(),
@@ -21,6 +21,7 @@ fn smooth_form(parameter: Parameter, model: &Model) -> f64 {
             forces.double_layer.saturation(forces.setting(model[Radius]))
         }
         ImpliedSalt => -2.0 * model[DebyeLength].ln(),
+        Detector => model.microscope.detector.response.slope(0.0).ln(),
         _ => model[parameter],
     }
 }

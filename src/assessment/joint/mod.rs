@@ -11,6 +11,7 @@ mod picture;
 mod profile;
 pub mod ranking;
 mod study;
+mod thermal;
 
 use nalgebra::DMatrix;
 
@@ -121,6 +122,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let mut outcome = Outcome {
             fringe: fit.reports(FringeAmplitudes).then(|| effects::fringe(&model)).flatten(),
             detector: Some(response),
+            sensitivity_uncertainty: thermal::sensitivity_uncertainty(&budget),
             findings: self.stiffness_varies(own).into_iter().collect(),
             ..Outcome::of(&model)
         };
@@ -142,11 +144,13 @@ impl<'a> Fitted<'a> for Joint<'a> {
         outcome.faults = Some(faults);
         let Some(choice) = choice else {
             study::compare(&budget, &self.choices, own, &mut outcome)?;
+            outcome.findings.extend(thermal::comparison(fit, &outcome));
             return Ok(outcome);
         };
         let (adopted, findings) = adoption::of(fit, &all, Some(choice));
         outcome.adopted = adopted;
         outcome.findings.extend(findings);
+        outcome.findings.extend(thermal::comparison(fit, &outcome));
         let implied = choice.unprompted.clone().map(|it| implied_viscosity(series, it));
         outcome.findings.extend(implied.transpose()?.flatten());
         estimates::add_wall(&budget, &mut outcome)?;

@@ -49,7 +49,7 @@ impl<'a> Channel<'a> {
         self.keys.get(key).copied().unwrap_or_default()
     }
 
-    fn number(&self, key: &str) -> Result<f64> {
+    pub fn number(&self, key: &str) -> Result<f64> {
         header_number(self.text(key)).ok_or_else(|| missing(key))
     }
 

@@ -87,7 +87,7 @@ impl<'a> Header<'a> {
     }
 
     /// A value as the software shows it to the user.
-    fn shown(&self, key: &str) -> Option<&str> {
+    pub fn shown(&self, key: &str) -> Option<&str> {
         self.get(r"DataSet\DataSetInfos\Spec", key).or_else(|| self.get("DataSet-Info", key))
     }
 

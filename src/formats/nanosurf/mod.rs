@@ -2,6 +2,7 @@
 
 mod channel;
 pub(super) mod header;
+pub(super) mod spectrum;
 
 use super::curve::{Curve, Entry, Metadata};
 use super::options::Options;

@@ -3,6 +3,7 @@
 mod choice;
 mod columns;
 pub(super) mod decode;
+pub(super) mod density;
 mod dialect;
 mod evidence;
 mod frame;
@@ -24,9 +25,11 @@ mod records;
 mod role;
 mod rows;
 mod settings;
+pub(super) mod spectrum;
 mod stamps;
 mod table;
 mod title;
+mod tnd;
 pub mod words;
 mod workshop;
 

@@ -1,0 +1,80 @@
+//! The spring constant from the thermal noise of the lever's first mode.
+//!
+//! `peaks` says where that mode may be, `fit` fits each by the `likelihood`, and `stiffness` turns
+//! the area of one into a spring constant.
+
+mod bands;
+mod fit;
+mod likelihood;
+mod outcome;
+mod peaks;
+mod scatter;
+mod setup;
+mod stiffness;
+
+pub use outcome::Outcome;
+pub use setup::Setup;
+
+use crate::error::{Result, tolerate};
+use crate::refuse;
+use bands::Bins;
+use fit::Fit;
+use outcome::Finding;
+use stiffness::Stiffness;
+
+const FEWEST_BINS: usize = 32;
+
+/// `frequency` must rise. Bins without a positive frequency and density are passed over.
+pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result<Outcome> {
+    let bins = Bins::new(frequency, density);
+    let count = setup.frequency_range.map_or(bins.len(), |range| bins.within(range).len());
+    if count < FEWEST_BINS {
+        let remedy = setup.frequency_range.map_or("record for longer", |_| "widen it, in Hz");
+        refuse!(
+            "the {} is too short: it has {count} points with a density above zero, and a fit needs \
+             {FEWEST_BINS}; {remedy}",
+            setup.frequency_range.map_or("record", |_| "frequency range")
+        );
+    }
+    let mut fits = fits_of_peaks(&bins, setup)?;
+    fits.sort_by(|a, b| b.mode.mean_square.total_cmp(&a.mode.mean_square));
+    // The first mode has the largest area, unless the room or the electronics add a larger one.
+    let is_a_lever = |fit: &Fit| {
+        fit.is_resolved() && Stiffness::of(fit, setup).is_none_or(|it| it.suits_the_damping())
+    };
+    let place = fits.iter().position(is_a_lever).unwrap_or(0);
+    let Some(fit) = fits.get(place) else {
+        refuse!(
+            "no resonance peak stands out of the noise{}, unless it is narrower than a bin; check \
+             that the laser is on the lever and that the spectrum reaches past its resonance, and \
+             record for longer if the record is short",
+            setup.frequency_range.map_or("", |_| " in that frequency range")
+        );
+    };
+    if !fit.is_resolved() {
+        refuse!(
+            "the peak at {:.0} Hz is narrower than one bin of {:.3} Hz, so its area cannot be \
+             measured; the record is too short for it, so record for longer, at a finer \
+             resolution. If it is a spurious line, give a frequency_range around the resonance",
+            fit.mode.resonance,
+            fit.bin_width
+        );
+    }
+    // Once the damping has vouched for a peak, a narrow one beside it is only a spurious line.
+    let rival = fits[..place].iter().find(|it| it.is_resolved() || setup.sensitivity.is_none());
+    let mut outcome = Outcome::of(fit, &bins, setup);
+    outcome.findings.extend(rival.map(|it| Finding::OtherPeak { frequency: it.mode.resonance }));
+    Ok(outcome)
+}
+
+fn fits_of_peaks(bins: &Bins, setup: &Setup) -> Result<Vec<Fit>> {
+    let despiked = peaks::despiked(bins);
+    let mut fits: Vec<Fit> = Vec::new();
+    for start in peaks::find(&despiked, scatter::rough(&bins.density), setup.frequency_range) {
+        let is_found = |it: &Fit| (it.mode.resonance - start.resonance).abs() < it.mode.width();
+        if !fits.iter().any(is_found) {
+            fits.extend(tolerate(Fit::new(bins, &despiked, start, setup))?.filter(Fit::is_a_peak));
+        }
+    }
+    Ok(fits)
+}

@@ -19,13 +19,15 @@ from .factors import brenner_factor, slip_factor
 from .fitting import fit
 from .parameters import parameter_table
 from .probe import Probe
-from .reading import read
+from .reading import read, read_spectrum
 from .result import FitResult
 from .settings import Settings
 from .simulation import Simulation, Sweep, lever_shape, simulate, sweep
+from .spectrum import Spectrum
 from .storage import load
 from .study import Study
 from .synthetic import synthesize
+from .thermal import ThermalResult, fit_spectrum
 from .topography import ContactGap, contact_gap
 from .walls import DrainageLaw, Film, PorousLayer
 
@@ -55,8 +57,10 @@ __all__ = [
     "Reveal",
     "Settings",
     "Simulation",
+    "Spectrum",
     "Study",
     "Sweep",
+    "ThermalResult",
     "Tone",
     "Trace",
     "__version__",
@@ -66,10 +70,12 @@ __all__ = [
     "compare",
     "contact_gap",
     "fit",
+    "fit_spectrum",
     "lever_shape",
     "load",
     "parameter_table",
     "read",
+    "read_spectrum",
     "simulate",
     "slip_factor",
     "sweep",

@@ -23,15 +23,19 @@ __all__ = [
     "drainage_law_gaps",
     "find_columns",
     "fit",
+    "fit_spectrum",
     "force_rows",
     "glycerol_viscosity",
     "interval",
     "is_single_wave",
     "lever_shapes",
+    "named_medium",
     "parameter_bounds",
     "parameter_rows",
     "read_curves",
     "read_frame",
+    "read_spectrum",
+    "read_spectrum_frame",
     "read_waves",
     "record",
     "rivals",
@@ -39,6 +43,7 @@ __all__ = [
     "simulate",
     "simulate_path",
     "slip_factor",
+    "spectrum_of_samples",
     "split_table",
     "static_force_terms",
     "steady_speed",
@@ -85,6 +90,15 @@ _Array: TypeAlias = NDArray[np.float64]
 _Record: TypeAlias = dict[str, Any]
 _Progress: TypeAlias = Callable[[int, int], None]
 _Given: TypeAlias = tuple[list[_Array], _Record]
+
+# Thermal spectra. One is (frequency, density, metadata).
+_SpectrumParts: TypeAlias = tuple[_Array, _Array, _Record]
+
+def read_spectrum(data: bytes, options: dict[str, str]) -> _SpectrumParts: ...
+def read_spectrum_frame(columns: list[_Column], options: dict[str, str]) -> _SpectrumParts: ...
+def spectrum_of_samples(voltage: _Array, rate: float) -> _SpectrumParts: ...
+def named_medium(name: str, temperature: float) -> tuple[float, float]: ...
+def fit_spectrum(frequency: _Array, density: _Array, setup: _Record) -> _Record: ...
 
 LAW_TERMS: int
 THRESHOLDS: dict[str, float]

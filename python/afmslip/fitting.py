@@ -76,11 +76,11 @@ def fit(
             moved during the series. Each alignment has its own detector and optics.
         method: ``"joint"``, ``"attard"`` (the paper's) or ``"linear"`` (the conventional one).
         known: For names of `parameter_table`, a value, which is held, or (value, standard
-            uncertainty), which the data may improve on. It overrides the arguments below, with
-            their uncertainties; ``"gap"`` overrides ``roughness``. A value must lie within its
-            bounds, but ``hamaker`` may be held at 0. ``"attard"`` and ``"linear"`` take only
-            ``slip_length``, ``k_eff``, ``drag_length``, ``friction``, ``hamaker``, ``gap``,
-            ``probe_slip`` and ``lag``.
+            uncertainty), which the data may improve on. ``"k0"`` may stand for ``"k_eff"``.
+            It overrides the arguments below, with their uncertainties; ``"gap"`` overrides
+            ``roughness``. A value must lie within its bounds, but ``hamaker`` may be held at 0.
+            ``"attard"`` and ``"linear"`` take only ``slip_length``, ``k_eff``, ``drag_length``,
+            ``friction``, ``hamaker``, ``gap``, ``probe_slip`` and ``lag``.
         free: Names of parameters to fit that are held by default.
         probe_slip: The probe's known slip length. With it the result is the substrate's; without,
             that of each of two like surfaces.

@@ -23,8 +23,7 @@ class Probe:
             along its axis, and not along a leg.
         tilt_deg: The lever's angle to the wall, negative when it points down.
         k_eff: Vertical force over vertical deflection of the contact point, in N/m.
-        k0: The bare beam's spring constant, which a thermal calibration gives. Give either
-            ``k_eff`` or ``k0``, and the other follows.
+        k0: The bare beam's spring constant. Give either ``k_eff`` or ``k0``, and the other follows.
         drag_length: The lever's drag is 6π × viscosity × ``drag_length`` × speed.
 
     ``simulate`` needs a spring constant, and the drag length when drag is variable. ``analyze``

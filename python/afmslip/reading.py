@@ -1,8 +1,9 @@
-"""Curves from files."""
+"""Curves and thermal spectra from files."""
 
 from __future__ import annotations
 
 import hashlib
+import os
 import stat
 import threading
 import warnings
@@ -11,9 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from . import _core
+from . import _core, spectrum
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
+from ._plumbing.files import checked_path
 from ._plumbing.frames import checked_spring_constant
 from ._plumbing.names import as_name, distinct_names, natural_key
 from ._plumbing.progress import progress_bar
@@ -110,6 +112,35 @@ def read_reporting(
         raise DataError(_nothing_loaded(problems))
     ordered = _in_order(_named(found), was_listed=len(sources) > 1)
     return ordered, [f"skipped {problem}" for problem in problems]
+
+
+def read_spectrum(
+    path: str | os.PathLike[str],
+    *,
+    density: str | int | None = None,
+    density_unit: str | None = None,
+    frequency_unit: str | None = None,
+) -> spectrum.Spectrum:
+    """Read a thermal spectrum: JPK's ``.tnd``, Nanosurf's ``.nid``, or a table.
+
+    A table has a frequency and a density, with headings such as ``Frequency (kHz)`` and
+    ``PSD (V^2/Hz)``. The density may be of volts or of a length, as a power, as an amplitude such
+    as ``fm/sqrt(Hz)``, or in decibels. A table of a deflection against time is averaged as
+    `Spectrum.from_samples` does.
+
+    Args:
+        density: Its column, by its heading or by its number counted from 1, if there are several.
+        density_unit, frequency_unit: In place of those in the headings. In a table without
+            headings, the frequency comes first.
+    """
+    file = str(checked_path(path, "a spectrum's file"))
+    options = spectrum.table_options(density, density_unit, frequency_unit)
+    try:
+        data = _content(file)
+        origin = {"source": as_name(file), "sha256": hashlib.sha256(data).hexdigest()}
+        return spectrum.from_parts(_core.read_spectrum(data, options), **origin)
+    except DataError as error:
+        raise DataError(f"{as_name(file)}: {error}") from None
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:

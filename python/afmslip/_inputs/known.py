@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any, NamedTuple
 
+from .. import _core
 from .._plumbing import checks
 from ..errors import DataError
 from ..parameters import ROWS, Row
+from ..probe import geometry
 
 # As a share of the value, far below what any curve resolves. Its weight would swamp the fit's sums.
 _EXACT = 1e-9
+K0 = replace(ROWS["k_eff"], name="k0")
 _SOUGHT = "the fit looks for it, and fits it if the curves show it; leave it out"
 
 
@@ -45,9 +49,25 @@ class KnownValues(Mapping[str, Known]):
         return repr({name: tuple(known) for name, known in self._values.items()})
 
 
+def _as_mapping(known: Any) -> Any:
+    is_series = type(known).__name__ == "Series" and hasattr(known, "to_dict")
+    return known.to_dict() if is_series and known.index.is_unique else known
+
+
+def with_k_eff(known: Any, probe: Any) -> Any:
+    """``known`` with any ``k0`` turned into the ``k_eff`` that it gives this ``probe``."""
+    known = _as_mapping(known)
+    if not (isinstance(known, Mapping) and "k0" in known):
+        return known
+    if "k_eff" in known:
+        raise DataError("known has both k_eff and k0; give one, since each follows from the other")
+    ratio, (value, uncertainty) = _core.stiffness_ratio(**geometry(probe)), _known(K0, known["k0"])
+    others = {name: it for name, it in known.items() if name != "k0"}
+    return others | {"k_eff": (ratio * value, ratio * uncertainty)}
+
+
 def checked_known(known: Any) -> KnownValues:
-    if type(known).__name__ == "Series" and hasattr(known, "to_dict") and known.index.is_unique:
-        known = known.to_dict()
+    known = _as_mapping(known)
     if known is not None and not isinstance(known, Mapping):
         raise DataError(
             "known maps names to values, as in {'k_eff': (1.5, 0.1), 'friction': 0}; it cannot "
@@ -80,9 +100,7 @@ def _row(argument: str, name: Any) -> Row:
     if isinstance(name, str) and name in ROWS:
         return ROWS[name]
     if isinstance(name, str) and name == "k0":
-        raise DataError(
-            f"{argument} takes k_eff, not k0; afmslip.Probe(radius, length, k0=…).k_eff gives it"
-        )
+        raise DataError(f"here {argument} takes k_eff, from which k0 follows; name that")
     word = name.lower() if isinstance(name, str) else ""
     # A label finds k_eff for "spring_constant", and a part finds slip_length for "slip".
     names = {row.label.lower(): row.name for row in ROWS.values()} | {each: each for each in ROWS}

@@ -49,9 +49,15 @@ _KINDS: dict[str, tuple[str, dict[str, Decimal]]] = {
         _prefixed("N/m", "m")
         | {"nN/nm": Decimal(1), "pN/nm": Decimal("0.001"), "nN/um": Decimal("0.001")},
     ),
+    "sensitivity": ("62nm/V", {f"{unit}/V": size for unit, size in _LENGTHS.items()}),
+    "density": (
+        "2450kg/m3",
+        dict.fromkeys(("kg/m3", "kg/m^3"), Decimal(1))
+        | dict.fromkeys(("g/cm3", "g/cm^3", "g/mL"), Decimal(1000)),
+    ),
     "time": ("0.1ms", _prefixed("s", *"mun")),
     "force": ("3nN", _prefixed("N", *"munp")),
-    "frequency": ("50Hz", _prefixed("Hz", "k")),
+    "frequency": ("50Hz", _prefixed("Hz", "k") | {"MHz": Decimal(10**6)}),
     "wavenumber": (
         "20/um",
         {form.format(unit): 1 / size for unit, size in _LENGTHS.items() for form in _INVERSES},

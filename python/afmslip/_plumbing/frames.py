@@ -169,6 +169,11 @@ def extract_forces(
     ], options
 
 
+def all_numbers(df: Any) -> list[_core._Column]:
+    """Every column, for a reader that wants no labels."""
+    return [(name, _numbers(name, column), None) for name, column in _named(as_pandas(df))]
+
+
 def checked_spring_constant(value: object) -> float:
     return checks.number("spring_constant", value, checks.LIMITS["k_eff"])
 

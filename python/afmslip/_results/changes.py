@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._inputs.causes import SWITCHES
-from .._inputs.known import checked_free, checked_known
+from .._inputs.known import checked_free, checked_known, with_k_eff
 from .._inputs.liquid_and_wall import OF_LAYERS, kind_of
 from .._inputs.per_curve import InOrder
 from .._inputs.series import Given, positions
@@ -38,7 +38,8 @@ def changed_fit(
 def changed(earlier: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     """``earlier`` with ``changes``, less what those contradict or their method cannot use."""
     method = checks.choice("method", (earlier | changes).get("method", "joint"), METHODS)
-    known, free = checked_known(changes.get("known")), checked_free(changes.get("free"))
+    known = checked_known(with_k_eff(changes.get("known"), (earlier | changes).get("probe")))
+    free = checked_free(changes.get("free"))
     decided = {*known, *free, *(name for name in SHORTHANDS if name in changes)}
     switch = changes.get("double_layer", True)
     if earlier.get("double_layer") is False and (changes.get("salt") or decided & {*DOUBLE_LAYER}):

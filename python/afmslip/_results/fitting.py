@@ -12,6 +12,7 @@ from .. import _core, walls
 from .._inputs import liquid_and_wall, per_curve
 from .._inputs import series as _series
 from .._inputs.design import Design, numbered
+from .._inputs.known import with_k_eff
 from .._inputs.viscosity import viscosity_at
 from .._plumbing import checks
 from .._plumbing.progress import progress_bar
@@ -40,6 +41,7 @@ def fitted(
     """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
     if design and (any(design.salt) or "double_layer_force" in design.known):
         options["double_layer"] = True
+    options["known"] = with_k_eff(options.get("known"), probe)
     viscosity, options["temperature"] = _liquid(curves, viscosity, **options)
     if design and design.salt and options.get("conductivity") is not None:
         options["salt"] = options.get("salt") or _only_salt(design)

@@ -291,6 +291,7 @@ class Outcome(Record, frozen=True):
     study: Comparison | None = None
     objective: Literal["marginal likelihood", "least squares"] = "marginal likelihood"
     implied_viscosity: Size | None = None
+    sensitivity_uncertainty: Size | None = None
     adopted: list[Adopted] = []
     conductivity: Size | None = None
     one_sided_slip_length: Estimate | None = None

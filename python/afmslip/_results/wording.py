@@ -360,6 +360,14 @@ _NOTES: dict[str, Words] = {
         f"The piezo has a loop that is {100 * f.width:.1f} % wide, as when its drive and not its "
         "position is recorded. That is modelled, with its creep."
     ),
+    "stiffness_compared": lambda f: (
+        f"The curves alone do not fix the spring constant, so they cannot test the known "
+        f"{_value('k_eff', f.given)}."
+        if f.verdict == "untested"
+        else f"The two spring constants {f.verdict}: the curves alone give "
+        f"{plus_minus(f.found, f.uncertainty)} N/m, which is {f.errors:.1f} standard errors from "
+        f"the known {_value('k_eff', f.given)}."
+    ),
     "implied_viscosity": lambda f: (
         f"With the known spring constant and the given radius, the curves imply a viscosity of "
         f"{significant(f.viscosity * 1e3, 3)} mPa s ({significant(f.low * 1e3, 3)} to "

@@ -18,6 +18,7 @@ from .._plumbing.strict_json import jsonable
 from .._presenting import series_tables as tables
 from .._presenting import series_text as _series
 from .._presenting import study_text as _study
+from .._presenting import thermal as _tune
 from .._presenting import verdicts
 from .._results.ranking import ranked
 from .._results.wording import finding
@@ -27,11 +28,14 @@ from ..fitting import fit
 from ..reading import read_reporting
 from ..result import FitResult
 from ..study import Study
-from . import _compare, _demo, _force, _info
+from ..thermal import ThermalResult
+from . import _compare, _demo, _force, _info, _thermal
 from ._fit_options import add_fit_options, alignment_option, fit_options, probe_of, viscosity_of
 from ._read_options import add_read_options, read_options
 from ._terminal import show, tell
 from ._watch import watch
+
+_Result = FitResult | Study | ThermalResult
 
 _REFUSED = 1
 _BAD_USAGE = 2
@@ -89,7 +93,7 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="afmslip", description="Slip lengths from colloid-probe AFM curves.")
     parser.add_argument("--version", action="version", version=f"afmslip {__version__}")
-    commands = parser.add_subparsers(required=True, metavar="{demo,fit,compare,force,info}")
+    commands = parser.add_subparsers(required=True, metavar="{demo,fit,compare,force,thermal,info}")
 
     demo = commands.add_parser("demo", help="fit a synthetic series and write its report")
     demo.add_argument(
@@ -107,6 +111,9 @@ def _parser() -> argparse.ArgumentParser:
     _compare.add_options(comparing)
     comparing.set_defaults(run=_run_compare)
     _force.add_options(commands.add_parser("force", help="write force against separation as CSV"))
+    thermal = commands.add_parser("thermal", help="find the spring constant from thermal noise")
+    _thermal.add_options(thermal)
+    thermal.set_defaults(run=_run_thermal)
     info = commands.add_parser("info", help="show what is read from files")
     for command in (fitting, info):
         command.add_argument("files", nargs="+", metavar="FILES", help="files, folders or globs")
@@ -187,12 +194,20 @@ def _run_compare(args: argparse.Namespace) -> None:
     _tell_page(page)
 
 
+def _run_thermal(args: argparse.Namespace) -> None:
+    tune = _thermal.tune_of(args)
+    plot = None if args.out is None else _thermal.draw(tune, args.out)
+    _show_result(tune, args.json, {})
+    if plot is not None:
+        tell(f"Wrote {plot}.")
+
+
 def _check_out(args: argparse.Namespace) -> None:
     if args.out is not None:
         page_path(args.out)
 
 
-def _show_result(result: FitResult | Study, as_json: bool, more: dict[str, Any]) -> None:
+def _show_result(result: _Result, as_json: bool, more: dict[str, Any]) -> None:
     if as_json:
         _tell_findings(result)
         _show_json(result.to_dict() | more)
@@ -215,16 +230,19 @@ def _run_info(args: argparse.Namespace) -> None:
         show("\n".join(map(printable, _info.describe(curves).split("\n"))))
 
 
-def _tell_findings(result: FitResult | Study) -> None:
+def _tell_findings(result: _Result) -> None:
     for found in result.findings:
         tell(f"{found.severity.capitalize()}: {found.text}")
 
 
-def _show_summary(result: FitResult | Study) -> None:
+def _show_summary(result: _Result) -> None:
     _tell_findings(result)
     # A table that is sent to a file must not look cleaner than it is.
     reminder = f"\nThis result has {counted(len(result.warnings), 'warning')} (on standard error)."
-    summary = _study.summary(result) if isinstance(result, Study) else _series.summary(result)
+    if isinstance(result, ThermalResult):
+        summary = _tune.summary(result)
+    else:
+        summary = _study.summary(result) if isinstance(result, Study) else _series.summary(result)
     show(summary.without_findings() + (reminder if result.warnings else ""))
 
 

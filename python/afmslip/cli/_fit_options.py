@@ -107,7 +107,7 @@ def add_fit_options(parser: argparse.ArgumentParser, of_sheet: bool = False) -> 
         type=_parsing.argument(_parsing.known),
         metavar="NAME=VALUE",
         help="hold a parameter, as in debye_length=9.6nm, or give it a standard uncertainty, as in "
-        f"k_eff=1.5N/m+-0.1 or +-5%%; once for each of {', '.join(KNOWABLE)}",
+        f"k_eff=1.5N/m+-0.1 or +-5%%; once for each of {', '.join(KNOWABLE)}, k0",
     )
     off = ", ".join(name for name, row in ROWS.items() if row.treatment == "held")
     model.add_argument(

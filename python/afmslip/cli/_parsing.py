@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from .._inputs.known import checked_free, knowable
+from .._inputs.known import K0, checked_free, knowable
 from .._inputs.units import parse_known, parse_quantity, parse_temperature
 from .._inputs.viscosity import SOLUTIONS
 from ..errors import DataError
@@ -38,7 +38,7 @@ def known(text: str) -> tuple[str, tuple[float, float]]:
     name, equals, value = text.partition("=")
     if not equals:
         raise DataError(f"{text!r} must be a name and a value, as in k_eff=1.5N/m+-0.1")
-    row = knowable(_name(name))
+    row = K0 if _name(name) == K0.name else knowable(_name(name))
     given = parse_known(value, row)
     if row.size != 1 and value.strip()[-1].isdigit() and abs(given[0]) > max(map(abs, row.limits)):
         raise DataError(
@@ -77,10 +77,10 @@ def viscosities(text: str) -> list[float] | dict[str, float]:
 
 
 def temperatures(text: str) -> list[float] | dict[str, float]:
-    return _for_each(text, lambda parts: [_temperature(part) for part in parts])
+    return _for_each(text, lambda parts: [temperature(part) for part in parts])
 
 
-def _temperature(text: str) -> float:
+def temperature(text: str) -> float:
     if not re.search(r"[^\d.\s]$", text):
         raise DataError(f"{text!r} must be a number with C or K, as in 23.5C or 296.65K")
     return parse_temperature(text)
@@ -99,7 +99,7 @@ def liquid(text: str) -> str | list[tuple[float, float]]:
             f"{text!r} must be water, glycerol, sucrose, or two or more points, as in "
             "20C=62mPa.s,25C=48mPa.s"
         )
-    return [(_temperature(at.strip()), parse_quantity(it, "viscosity")) for at, _, it in points]
+    return [(temperature(at.strip()), parse_quantity(it, "viscosity")) for at, _, it in points]
 
 
 def chosen(lists: list[str], names: set[str]) -> list[str | int]:

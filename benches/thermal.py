@@ -1,6 +1,6 @@
 """Fit synthetic thermal spectra of random colloid probes, and time one fit beside SciPy's.
 
-python benches/thermal.py [accuracy speed] [--spectra 200] [--seed 0]
+python benches/thermal.py [accuracy ramps speed] [--spectra 200] [--seed 0]
 """
 
 from __future__ import annotations
@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import kve
-from speed import row, seconds  # It puts the tests' folder on the path.
-from thermal_lever import MEDIA, Lever, random_tune
+from speed import random_day, row, seconds  # It puts the tests' folder on the path.
+from thermal_lever import MEDIA, Lever, random_tune, sensitivity_at_rest
 
 Array = NDArray[np.float64]
 Tune = Callable[[int], tuple[Lever, afmslip.Spectrum]]
@@ -45,7 +45,9 @@ KINDS: dict[str, Tune] = {
 
 
 def accuracy(seeds: range) -> None:
-    print("| Spectra | k_eff error, %: mean | rms | Interval holds | Half-width, % | Warn | Refused |")
+    print(
+        "| Spectra | k_eff error, %: mean | rms | Interval holds | Half-width, % | Warn | Refused |"
+    )
     for name, make in KINDS.items():
         found = []
         for lever, spectrum in map(make, seeds):
@@ -65,7 +67,28 @@ def accuracy(seeds: range) -> None:
         )
 
 
-def scipy_area(lever: Lever, spectrum: afmslip.Spectrum, tune: afmslip.ThermalResult) -> Callable[[], float]:
+def ramps(seeds: range) -> None:
+    """The sensitivity from a random day's ramps, for one seed in five."""
+    found = []
+    for seed in seeds[::5]:
+        made = random_day(seed)
+        setup, result = made.setup, made.fit(progress=False)
+        truth = sensitivity_at_rest(setup)
+        lever = Lever(setup.k_eff, setup.radius, setup.length, sensitivity=truth)
+        tune = lever.fit(lever.spectrum(seed), sensitivity=result, sensitivity_uncertainty=None)
+        in_contact = np.mean([curve.sensitivity for curve in result.curves if curve.used])
+        stated = tune.to_dict()["sensitivity"]["uncertainty"]
+        found.append((tune.sensitivity / truth - 1, in_contact / truth - 1, stated))
+    at_rest, in_contact, stated = 100 * np.sqrt(np.mean(np.square(found), axis=0))
+    print(
+        f"Sensitivity on {len(found)} days, rms: {at_rest:.1f} % out, with {stated:.1f} % stated. "
+        f"The mean slope in contact is {in_contact:.1f} % out."
+    )
+
+
+def scipy_area(
+    lever: Lever, spectrum: afmslip.Spectrum, tune: afmslip.ThermalResult
+) -> Callable[[], float]:
     """The same model and likelihood, bin by bin. It is given the range, the lines and a start."""
     frequency, density = spectrum.frequency, spectrum.density
     found = tune.to_dict()
@@ -90,7 +113,9 @@ def scipy_area(lever: Lever, spectrum: afmslip.Spectrum, tune: afmslip.ThermalRe
         (area, resonance, quality), (flow, floor, pink) = np.exp(point[:3]), point[3:]
         own = fluid(resonance, flow)
         mass = 1 - (fluid(frequency, flow) - own.real) / (quality * own.imag)
-        mode = -2 * area / (np.pi * frequency) * (1 / (1 - (frequency / resonance) ** 2 * mass)).imag
+        mode = (
+            -2 * area / (np.pi * frequency) * (1 / (1 - (frequency / resonance) ** 2 * mass)).imag
+        )
         excess = density / (mode + density.min() * (floor + pink * resonance / frequency)) - 1
         deviance = 2 * found["averages"] * abs(excess - np.log1p(excess))
         return np.append(np.sign(excess) * np.sqrt(deviance), flow)
@@ -116,7 +141,7 @@ def speed(seeds: range) -> None:
 
 
 def main() -> None:
-    parts = {"accuracy": accuracy, "speed": speed}
+    parts = {"accuracy": accuracy, "ramps": ramps, "speed": speed}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="part", help="all, unless some are named")
     parser.add_argument("--spectra", type=int, default=200, help="of each kind")

@@ -22,5 +22,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             assert!(branch.time.is_sorted_by(|earlier, later| earlier < later));
         }
     }
+    drop(formats::read_spectrum(bytes, &Default::default()));
     drop(words::split(bytes, words::DELIMITERS[bytes.len() % words::DELIMITERS.len()]));
 });

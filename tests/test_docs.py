@@ -5,9 +5,11 @@ from pathlib import Path
 
 import afmslip
 import matplotlib
+import pandas as pd
 import pytest
 import silica
 import studies
+from thermal_lever import Lever
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,6 +22,17 @@ def examples(page):
 def write_sheet(folder):
     spots = {"glass": [1e-9, 1.2e-9], "coated": [6e-9, 6.3e-9]}
     studies.plain(folder, spots, 1.1e-9).sheet.to_csv(folder / "sheet.csv", index=False)
+
+
+def write_spectrum(folder: Path) -> None:
+    lever = Lever(sensitivity=afmslip.Instrument().sensitivity)
+    probe = afmslip.Probe(lever.radius, lever.length, k_eff=lever.k_eff, drag_length=150e-6)
+    (folder / "in-water").mkdir()
+    for curve in afmslip.synthesize(probe, 8.9e-4, [30e-6, 60e-6, 90e-6], samples=1000):
+        curve.to_dataframe().to_csv(folder / "in-water" / f"{curve.name}.csv", index=False)
+    spectrum = lever.spectrum(0)
+    table = {"Frequency (Hz)": spectrum.frequency, "PSD (V^2/Hz)": spectrum.density}
+    pd.DataFrame(table).to_csv(folder / "lever.csv", index=False)
 
 
 def check_the_tutorial(result: afmslip.FitResult, shared: afmslip.FitResult) -> None:
@@ -42,6 +55,8 @@ def test_examples_run(page, tmp_path, monkeypatch):
         frame.to_csv(tmp_path / "day1" / f"curve-{index}.csv", index=False)
     if "sheet.csv" in "".join(examples(page)):
         write_sheet(tmp_path)
+    if "lever.csv" in "".join(examples(page)):
+        write_spectrum(tmp_path)
     monkeypatch.chdir(tmp_path)
     names = {}
     try:

@@ -24,6 +24,7 @@ from afmslip import DataError, plots
 from afmslip.plots._study import surfaces
 from afmslip.report import _figures as figures
 from silica import LEVER, VISCOSITY
+from thermal_lever import Lever
 
 # Raise it to len(wrong_values()) to try every value in every argument.
 TRIES = 20
@@ -81,6 +82,8 @@ def examples():
     analysis = afmslip.analyze(curves[0], LEVER, VISCOSITY)
     made = [curves[0], result, ramps, ramps[0], blind, analysis, result.fringe, LEVER]
     made += [result.settings, result.curves[0], result.curves[0].trace, afmslip.Instrument()]
+    spectrum = Lever().spectrum(0, bins=512)
+    made += [spectrum, Lever().fit(spectrum)]
     with tempfile.TemporaryDirectory() as folder:
         made.append(afmslip.compare(written_sheet(Path(folder), curves), LEVER, VISCOSITY))
     return {type(each).__name__: each for each in made}
@@ -98,7 +101,14 @@ def sound(name):
         **{"sheet": "sheet.csv", "study": examples()["Study"], "surface": "a"},
         **{"extend": curve.extend, "retract": curve.retract},
     }
+    spectrum = examples()["Spectrum"]
+    columns = {"frequency": spectrum.frequency, "density": spectrum.density}
     own = {
+        "Spectrum": columns,
+        "Spectrum.from_dataframe": {"df": pd.DataFrame(columns)},
+        "Spectrum.from_samples": {"voltage": np.ones(600), "rate": 1e5},
+        "read_spectrum": {"path": "spectrum.csv"},
+        "fit_spectrum": {"spectrum": spectrum, "medium": "water", "sensitivity": 60e-9},
         "Settings.of_curves": {"positions": [0]},
         "Curve": {"speed": curve.speed},
         "Curve.from_forces": {
@@ -155,6 +165,7 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
     examples()["FitResult"].save("saved.afmslip")
     examples()["Curve"].to_dataframe().to_csv("curve.csv", index=False)
+    pd.DataFrame(sound("Spectrum")[1]).to_csv("spectrum.csv")
     written_sheet(tmp_path, [each.curve for each in examples()["FitResult"].curves])
     yield lambda: pyplot.close("all")
     pyplot.close("all")

@@ -11,6 +11,8 @@ from typing import Any
 
 import afmslip
 import numpy as np
+from microscope.settings import Setup
+from microscope.signals import volts_per_metre
 from numpy.typing import NDArray
 from scipy.constants import Boltzmann
 from scipy.linalg import eigh
@@ -106,14 +108,14 @@ class Lever:
         return omega / (2 * np.pi)
 
     @property
-    def probe(self) -> afmslip.Probe | float:
-        if not self.radius:
-            return self.length
+    def probe(self) -> afmslip.Probe:
         return afmslip.Probe(self.radius, self.length, tilt_deg=self.tilt_deg)
 
     def fit(self, spectrum: afmslip.Spectrum, **changes: Any) -> afmslip.ThermalResult:
         told = {"sensitivity": self.sensitivity, "sensitivity_uncertainty": 0, "width": self.width}
-        return afmslip.fit_spectrum(spectrum, self.probe, **told | {"medium": self.medium} | changes)
+        return afmslip.fit_spectrum(
+            spectrum, self.probe, **told | {"medium": self.medium} | changes
+        )
 
     def spectrum(
         self, seed: int, averages: float = 100, bins: int = 8192, lines: int = 4
@@ -140,6 +142,11 @@ class Lever:
         density = self.density(frequency) + (50e-15 / self.sensitivity) ** 2
         waves = np.sqrt(density * rate * samples / 2) * ([1, 1j] @ random.normal(size=(2, samples)))
         return 0.3 + np.fft.irfft(np.r_[0, waves])[:samples]
+
+
+def sensitivity_at_rest(setup: Setup) -> float:
+    """Of the independent microscope's detector, whose spot is a little off centre."""
+    return np.exp((setup.offset / setup.detector_range) ** 2) / volts_per_metre(setup)
 
 
 def log_uniform(random: np.random.Generator, low: float, high: float) -> float:

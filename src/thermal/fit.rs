@@ -25,11 +25,13 @@ const PRECISION: Precision = Precision { enough: 1e-3, most_iterations: 60 };
 /// The fit to the running median is only a start, and weighs its points as if of so many averages.
 const START_AVERAGES: f64 = 10.0;
 const BY_CHANCE: f64 = 1e-3;
+/// Where fewer bins than this hold a peak's width, its area depends on the window, which is not known.
+const RESOLVED: f64 = 1.5;
 const FEWEST_BANDS: usize = 12;
 /// With a lower quality there is no peak, but only a slope such as a filter gives.
 const LEAST_QUALITY: f64 = 0.8;
 /// Nor is there one whose area is less sure than this share.
-const MOST_ERROR: f64 = 0.5;
+const MOST_ERROR: f64 = 0.3;
 
 pub struct Fit {
     pub mode: Mode,
@@ -104,7 +106,7 @@ impl Fit {
     }
 
     pub fn is_resolved(&self) -> bool {
-        self.mode.width() > self.bin_width
+        self.mode.width() * self.seen > RESOLVED * self.bin_width
     }
 
     pub fn is_a_peak(&self) -> bool {

@@ -19,10 +19,12 @@ use crate::error::{Result, tolerate};
 use crate::refuse;
 use bands::Bins;
 use fit::Fit;
+use likelihood::Mode;
 use outcome::Finding;
 use stiffness::Stiffness;
 
 const FEWEST_BINS: usize = 32;
+const MOST_TRIALS: usize = 24;
 
 /// `frequency` must rise. Bins without a positive frequency and density are passed over.
 pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result<Outcome> {
@@ -48,14 +50,16 @@ pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result
             "no resonance peak stands out of the noise{}, unless it is narrower than a bin; check \
              that the laser is on the lever and that the spectrum reaches past its resonance, and \
              record for longer if the record is short",
-            setup.frequency_range.map_or("", |_| " in that frequency range")
+            setup
+                .frequency_range
+                .map_or("", |_| " in that frequency range, which must hold most of it")
         );
     };
     if !fit.is_resolved() {
         refuse!(
-            "the peak at {:.0} Hz is narrower than one bin of {:.3} Hz, so its area cannot be \
-             measured; the record is too short for it, so record for longer, at a finer \
-             resolution. If it is a spurious line, give a frequency_range around the resonance",
+            "the peak at {:.0} Hz is too narrow for bins of {:.2} Hz, so its area cannot be \
+             measured. The record is too short, or its resolution too coarse; record for longer, \
+             with finer bins. If it is a spurious line, give a frequency_range around the resonance",
             fit.mode.resonance,
             fit.bin_width
         );
@@ -69,11 +73,23 @@ pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result
 
 fn fits_of_peaks(bins: &Bins, setup: &Setup) -> Result<Vec<Fit>> {
     let despiked = peaks::despiked(bins);
-    let mut fits: Vec<Fit> = Vec::new();
-    for start in peaks::find(&despiked, scatter::rough(&bins.density), setup.frequency_range) {
-        let is_found = |it: &Fit| (it.mode.resonance - start.resonance).abs() < it.mode.width();
-        if !fits.iter().any(is_found) {
-            fits.extend(tolerate(Fit::new(bins, &despiked, start, setup))?.filter(Fit::is_a_peak));
+    let is_wanted = |it: &Mode| {
+        setup.frequency_range.is_none_or(|(low, high)| (low..=high).contains(&it.resonance))
+    };
+    let (mut fits, mut tried) = (Vec::<Fit>::new(), Vec::<Mode>::new());
+    for start in peaks::find(&despiked, scatter::rough(&bins.density)).filter(is_wanted) {
+        let apart = |it: &Mode| (it.resonance - start.resonance).abs();
+        let is_alike = |it: &Mode| {
+            2.0 * apart(it) < it.width().min(start.width())
+                && (it.quality / start.quality).ln().abs() < 1.0
+        };
+        if fits.iter().any(|it| apart(&it.mode) < it.mode.width()) || tried.iter().any(is_alike) {
+            continue;
+        }
+        fits.extend(tolerate(Fit::new(bins, &despiked, start, setup))?.filter(Fit::is_a_peak));
+        tried.push(start);
+        if tried.len() == MOST_TRIALS {
+            break;
         }
     }
     Ok(fits)

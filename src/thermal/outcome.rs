@@ -9,6 +9,7 @@ use super::fit::Fit;
 use super::setup::Setup;
 use super::stiffness::Stiffness;
 use crate::results::estimate::{Estimate, Part};
+use crate::results::finding::CONTRADICTION;
 
 /// The area that the model supplies beyond the bins that were fitted is uncertain by this share.
 const UNSEEN: f64 = 0.1;
@@ -21,8 +22,10 @@ const WINDOW: f64 = 0.5;
 const MOST_NOISE: f64 = 0.05;
 const MOST_MISFIT: f64 = 0.1;
 const LEAST_SEEN: f64 = 0.6;
-const FEWEST_BINS_IN_PEAK: f64 = 2.0;
+const FEWEST_BINS_IN_PEAK: f64 = 2.5;
 const MOST_SPHERE_SHARE: f64 = 1.3;
+/// The share by which a maker's program is uncertain, with its one factor for every lever.
+const STATED: f64 = 0.1;
 
 #[derive(Debug, Serialize)]
 #[serde(tag = "code", rename_all = "snake_case")]
@@ -36,6 +39,10 @@ pub enum Finding {
     /// The sphere is at least this many times too heavy for the resonance.
     HeavySphere {
         ratio: f64,
+    },
+    /// The maker's program found this spring constant.
+    StatedStiffness {
+        stated: f64,
     },
     /// A peak with a larger area was passed over.
     OtherPeak {
@@ -82,7 +89,7 @@ impl Outcome {
         };
         let of_model = (COHERENT * misfit).hypot(UNSEEN * (1.0 - seen));
         let area = budget(errors.mean_square, of_model);
-        let of_resonance = budget(errors.resonance, 0.5 * of_model / mode.quality);
+        let of_resonance = budget(errors.resonance, (0.5 * of_model).hypot(misfit) / mode.quality);
         let mut of_quality = budget(errors.quality, misfit.hypot(of_model));
         of_quality.push(Part::new("resolution", WINDOW / in_peak));
         let mut estimates = BTreeMap::from([
@@ -102,6 +109,10 @@ impl Outcome {
         let findings = [
             (!fit.converged).then_some(Finding::NotConverged),
             stiffness.as_ref().and_then(doubt),
+            setup
+                .spring_constant
+                .filter(|&it| contradicts(&estimates, it))
+                .map(|stated| Finding::StatedStiffness { stated }),
             (in_peak < FEWEST_BINS_IN_PEAK).then_some(Finding::NarrowPeak { bins: in_peak }),
             (errors.mean_square > MOST_NOISE)
                 .then_some(Finding::ShortRecord { error: errors.mean_square }),
@@ -129,4 +140,10 @@ fn doubt(found: &Stiffness) -> Option<Finding> {
     } else {
         Some(Finding::Damping { by_area: found.k_eff, by_damping: found.by_damping })
     }
+}
+
+fn contradicts(estimates: &BTreeMap<&str, Estimate>, stated: f64) -> bool {
+    estimates.get("k_eff").is_some_and(|it| {
+        (stated / it.value).ln().abs() > CONTRADICTION * STATED.hypot(it.uncertainty() / it.value)
+    })
 }

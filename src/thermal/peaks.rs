@@ -14,15 +14,12 @@ const STRIDE: usize = 3;
 /// correlated bins scatters about twice as much as a mean of independent ones.
 const SIGNIFICANT: f64 = 8.0;
 const LEAST_CONTRAST: f64 = 0.1;
-/// Stretches that overlap are of one peak, unless one is this many times as long.
-const OTHER_SCALE: usize = 16;
-const MOST_PEAKS: usize = 8;
 
 struct Stretch {
     bins: Range<usize>,
     /// The mean density of its higher flank.
     flank: f64,
-    /// Its area above that, less for a loose fit.
+    /// Its area above that, less if it is longer than its peak needs.
     prominence: f64,
 }
 
@@ -33,25 +30,12 @@ pub fn despiked(bins: &Bins) -> Bins {
     Bins { frequency: centres.take(density.len()).copied().collect(), density }
 }
 
-/// The most prominent first. `deviation` is the relative one of a bin before it was despiked.
-pub fn find(despiked: &Bins, deviation: f64, range: Option<(f64, f64)>) -> Vec<Mode> {
+/// The most prominent first. `deviation` is the relative one of a bin before it was despiked. Many
+/// stretches give much the same peak.
+pub fn find(despiked: &Bins, deviation: f64) -> impl Iterator<Item = Mode> {
     let mut stretches = stretches(despiked, deviation);
     stretches.sort_by(|a, b| b.prominence.total_cmp(&a.prominence));
-    let mut peaks: Vec<(Range<usize>, Mode)> = Vec::new();
-    for stretch in stretches {
-        let own = &stretch.bins;
-        let is_same = |other: &Range<usize>| {
-            let overlaps = own.start < other.end && other.start < own.end;
-            overlaps && own.len().max(other.len()) < OTHER_SCALE * own.len().min(other.len())
-        };
-        if peaks.len() < MOST_PEAKS && !peaks.iter().any(|it| is_same(&it.0)) {
-            let mode = lorentzian(despiked, &stretch);
-            if range.is_none_or(|(low, high)| (low..=high).contains(&mode.resonance)) {
-                peaks.push((stretch.bins, mode));
-            }
-        }
-    }
-    peaks.into_iter().map(|it| it.1).collect()
+    stretches.into_iter().map(|it| lorentzian(despiked, &it))
 }
 
 fn stretches(bins: &Bins, deviation: f64) -> Vec<Stretch> {

@@ -24,6 +24,8 @@ pub struct Setup {
     pub temperature: (f64, f64),
     /// The static deflection for each unit of the signal.
     pub sensitivity: Option<(f64, f64)>,
+    /// What the file states. It is only compared with the result.
+    pub spring_constant: Option<f64>,
     pub frequency_range: Option<(f64, f64)>,
 }
 

@@ -1,4 +1,4 @@
-"""The arguments of `fit_spectrum`, completed from the file, in the form that the extension takes."""
+"""The arguments of `fit_spectrum`, completed from the file, as the extension takes them."""
 
 import math
 from typing import Any, NamedTuple
@@ -34,12 +34,13 @@ class Sensitivity(NamedTuple):
     """The static deflection for each unit of the spectrum's signal, with its relative uncertainty.
 
     Its ``origin`` is ``"given"``, ``"ramps"``, ``"file"``, or ``"spectrum"`` if the maker's program
-    worked it out from this very spectrum.
+    worked it out from this very spectrum. ``viscosity`` is that in which the ramps were taken.
     """
 
     value: float
     uncertainty: float
     origin: str
+    viscosity: float | None = None
 
 
 class OfRamps(NamedTuple):
@@ -49,6 +50,7 @@ class OfRamps(NamedTuple):
     uncertainty: float
     unit: str
     stored: float | None
+    viscosity: float
 
 
 def _number(name: str, value: Any) -> float:
@@ -77,7 +79,7 @@ def _sensitivity(stated: dict[str, Any], given: Any) -> Sensitivity | None:
         if stored and math.isclose(found.value, stored, rel_tol=1e-3):
             found = found._replace(origin=origin)
     elif given.unit == "V" or (given.unit == "m" and in_metres):
-        found = Sensitivity(given.value, given.uncertainty, "ramps")
+        found = Sensitivity(given.value, given.uncertainty, "ramps", given.viscosity)
         # The program that saved the curves turned the spectrum's volts into metres too.
         stored = 1.0 if given.unit == "m" else stored or given.stored
     else:
@@ -104,7 +106,7 @@ def setup(
     frequency_range: Any,
     sphere_density: Any,
 ) -> dict[str, Any]:
-    stated = spectrum.metadata
+    stated, of_maker = spectrum.metadata, spectrum.metadata.get("spring_constant")
     width = stated.get("width") if width is None else width
     temperature = stated.get("temperature") if temperature is None else temperature
     kelvin = ROOM_TEMPERATURE if temperature is None else checks.number("temperature", temperature)
@@ -114,6 +116,7 @@ def setup(
         "medium": _medium(stated.get("medium") if medium is None else medium, kelvin),
         "temperature": (kelvin, (_ROOM if temperature is None else _MEASURED) / kelvin),
         "sensitivity": sensitivity and sensitivity[:2],
+        "spring_constant": of_maker if isinstance(of_maker, float) else None,
         "frequency_range": None if frequency_range is None else _range(frequency_range),
     }
 

@@ -51,7 +51,7 @@ def _remarks(tune: ThermalRecord) -> list[str]:
         value, uncertainty, origin = tune._sensitivity
         size = f"{significant(value * 1e9, 4)} nm/V"
         if tune.spectrum.metadata["unit"] == "m":
-            size = f"{significant(value, 4)} times the spectrum's own"
+            size = f"{significant(value, 4)} times " * (value != 1) + "the spectrum's own"
         share = f"{significant(100 * uncertainty, 2)} %"
         sentences += [
             f"The sensitivity is {size}, {_ORIGINS[origin]}, with an uncertainty of {share}.",

@@ -17,6 +17,8 @@ from .series import FitRecord
 from .thermal_wording import worded
 
 NAMES = ("k_eff", "k0", "resonance", "quality", "mean_square")
+# Temperature and salt keep one fluid's viscosity within this factor.
+_SAME_FLUID = 2
 
 
 class ThermalOutcome(Record, frozen=True):
@@ -66,6 +68,9 @@ class ThermalRecord:
         """The warnings, most serious first, and then the notes."""
         origin = self._sensitivity.origin if self._sensitivity else "none"
         of_inputs = [{"code": _OF_ORIGIN[origin]}] if origin in _OF_ORIGIN else []
+        viscosity = self._sensitivity and self._sensitivity.viscosity
+        if viscosity and not 1 / _SAME_FLUID < viscosity / self._setup["medium"][1] < _SAME_FLUID:
+            of_inputs.append({"code": "other_fluid"})
         if unit := self.spectrum.metadata.get("assumed_unit"):
             of_inputs.append({"code": "assumed_unit", "unit": unit})
         return worded(of_inputs + self._outcome.findings)
@@ -133,4 +138,5 @@ def slope_at_rest(ramps: FitRecord) -> OfRamps:
         ramps._outcome.sensitivity_uncertainty or TYPED_SENSITIVITY,
         stated.get("voltage_unit", "V"),
         stated.get("sensitivity"),
+        ramps._used[0].viscosity,
     )

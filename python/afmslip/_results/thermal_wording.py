@@ -38,6 +38,10 @@ WARNINGS: dict[str, Words] = {
         f"The sphere is {f.ratio:.1f} times too heavy to resonate at this frequency on this spring "
         "constant. Check its radius, its density (sphere_density=) and the sensitivity."
     ),
+    "stated_stiffness": lambda f: (
+        f"The file states a spring constant of {significant(f.stated, 4)} N/m, which disagrees. If "
+        "that came from the peak's width, by Sader's method, the sensitivity is probably wrong."
+    ),
     "other_peak": lambda f: (
         f"A larger peak at {_kilohertz(f.frequency)} was passed over, since it is too narrow to "
         "measure or its width does not suit this lever. If it is the first mode, this result is "
@@ -46,6 +50,11 @@ WARNINGS: dict[str, Words] = {
     "circular_sensitivity": lambda f: (
         "The file's sensitivity was derived from this same spectrum, so the spring constant is not "
         f"a new measurement. {_FROM_RAMPS}"
+    ),
+    "other_fluid": lambda f: (
+        "The curves were taken in another fluid than the spectrum. The sensitivity changes with "
+        "the refractive index, by about a third between air and water, and enters the spring "
+        "constant squared. Take both in one fluid."
     ),
     "assumed_unit": lambda f: (
         f"A column has no unit, and was taken to be in {f.unit}. Write the units in the headings, "

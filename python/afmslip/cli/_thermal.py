@@ -68,7 +68,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("file", metavar="FILE", help="a .tnd or .nid file, or a table")
     length = quantity("length")
-    parser.add_argument("--radius", type=length, help="of the sphere; leave it out if there is none")
+    parser.add_argument(
+        "--radius", type=length, help="of the sphere; leave it out if there is none"
+    )
     parser.add_argument("--length", type=length, required=True, help="from the base to the sphere")
     parser.add_argument(
         "--tilt-deg",
@@ -78,7 +80,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for name, (parse, text) in _OF_THE_FIT.items():
         parser.add_argument(f"--{name.replace('_', '-')}", type=parse, help=text)
     parser.add_argument("--json", action="store_true", help="print one JSON object, in SI")
-    parser.add_argument("--out", metavar="FOLDER", help="draw the plot here; nothing is overwritten")
+    parser.add_argument(
+        "--out", metavar="FOLDER", help="draw the plot here; nothing is overwritten"
+    )
     table = parser.add_argument_group("for a table that does not describe itself")
     table.add_argument("--density-column", help="its heading, or its number counted from 1")
     table.add_argument("--density-unit", help="such as V^2/Hz or pm/sqrt(Hz)")

@@ -158,6 +158,8 @@ def test_what_cannot_be_measured_names_its_cause(spectrum):
 def test_wrong_inputs_are_noticed(spectrum):
     assert codes(IN_WATER.fit(spectrum, medium="air")) == ["damping"]
     assert codes(IN_WATER.fit(spectrum, sensitivity=6e-9)) == ["damping"]
+    too_low = IN_WATER.fit(spectrum, sensitivity=25e-9)
+    assert codes(too_low) == ["damping"] and holds(too_low, IN_WATER.resonance, "resonance")
     second_mode = IN_AIR.resonance * np.array([5, 14])
     frequency = np.linspace(*second_mode, 8000)
     assert "damping" in codes(IN_AIR.fit(Spectrum(frequency, IN_AIR.density(frequency) + 1e-13)))

@@ -21,10 +21,13 @@ use bands::Bins;
 use fit::Fit;
 use likelihood::Mode;
 use outcome::Finding;
-use stiffness::Stiffness;
+use stiffness::{DAMPING_TOLERANCE, Stiffness};
 
 const FEWEST_BINS: usize = 32;
 const MOST_TRIALS: usize = 24;
+/// The largest peak is given up only if its area and its width disagree by this factor. A wrong
+/// sensitivity gives less, and must not hand the choice to the second mode.
+const NO_LEVER: f64 = 30.0;
 
 /// `frequency` must rise. Bins without a positive frequency and density are passed over.
 pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result<Outcome> {
@@ -41,10 +44,12 @@ pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result
     let mut fits = fits_of_peaks(&bins, setup)?;
     fits.sort_by(|a, b| b.mode.mean_square.total_cmp(&a.mode.mean_square));
     // The first mode has the largest area, unless the room or the electronics add a larger one.
-    let is_a_lever = |fit: &Fit| {
-        fit.is_resolved() && Stiffness::of(fit, setup).is_none_or(|it| it.suits_the_damping())
+    let is_a_lever = |(place, fit): (usize, &Fit)| {
+        let tolerance = if place == 0 { NO_LEVER } else { DAMPING_TOLERANCE };
+        fit.is_resolved()
+            && Stiffness::of(fit, setup).is_none_or(|it| it.disagreement() < tolerance)
     };
-    let place = fits.iter().position(is_a_lever).unwrap_or(0);
+    let place = fits.iter().enumerate().position(is_a_lever).unwrap_or(0);
     let Some(fit) = fits.get(place) else {
         refuse!(
             "no resonance peak stands out of the noise{}, unless it is narrower than a bin; check \

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::bands::Bins;
 use super::fit::Fit;
 use super::setup::Setup;
-use super::stiffness::Stiffness;
+use super::stiffness::{DAMPING_TOLERANCE, Stiffness};
 use crate::results::estimate::{Estimate, Part};
 use crate::results::finding::CONTRADICTION;
 
@@ -134,7 +134,7 @@ impl Outcome {
 
 /// The peak's width and its frequency each test the spring constant, with no need of a sensitivity.
 fn doubt(found: &Stiffness) -> Option<Finding> {
-    if found.suits_the_damping() {
+    if found.disagreement() < DAMPING_TOLERANCE {
         let ratio = found.sphere_share;
         (ratio > MOST_SPHERE_SHARE).then_some(Finding::HeavySphere { ratio })
     } else {

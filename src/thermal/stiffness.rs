@@ -21,7 +21,7 @@ const TILT: f64 = PI / 180.0;
 const SHAPE: f64 = 0.03;
 /// Sader's method needs no sensitivity. A V shape, an unknown width or a wall nearby keep it within
 /// this factor.
-const DAMPING_TOLERANCE: f64 = 3.0;
+pub const DAMPING_TOLERANCE: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 struct Inputs {
@@ -78,8 +78,9 @@ impl Stiffness {
         Self { inputs, k_eff: thermal_share * plain, thermal_share, sphere_share, by_damping }
     }
 
-    pub fn suits_the_damping(&self) -> bool {
-        (self.by_damping / self.k_eff).ln().abs() < DAMPING_TOLERANCE.ln()
+    /// The factor between the two spring constants.
+    pub fn disagreement(&self) -> f64 {
+        (self.by_damping / self.k_eff).max(self.k_eff / self.by_damping)
     }
 
     /// k_eff and k₀, from the budget of the logarithm of the mode's `area`.

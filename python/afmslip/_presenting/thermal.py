@@ -48,7 +48,7 @@ def _remarks(tune: ThermalRecord) -> list[str]:
     if not setup["radius"]:
         sentences.append("The lever was taken to have no sphere.")
     if tune._sensitivity and found.thermal_share:
-        value, uncertainty, origin = tune._sensitivity
+        value, uncertainty, origin, _ = tune._sensitivity
         size = f"{significant(value * 1e9, 4)} nm/V"
         if tune.spectrum.metadata["unit"] == "m":
             size = f"{significant(value, 4)} times " * (value != 1) + "the spectrum's own"

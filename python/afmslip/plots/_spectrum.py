@@ -12,6 +12,8 @@ _KILO = 1e3
 # The view is this many times as wide as the range that was fitted, on a logarithmic axis.
 _VIEW = 2.2
 _DATA: _style.Style = {"linewidth": 0.5, "rasterized": True}
+_LINES: _style.Style = _style.LEFT_OUT | {"markersize": 4}
+_NOISE: _style.Style = _style.SLIP | {"linestyle": ":"}
 
 
 def spectrum(tune: ThermalRecord, ax: Axes | None = None) -> Axes:
@@ -34,14 +36,13 @@ def spectrum(tune: ThermalRecord, ax: Axes | None = None) -> Axes:
     if not np.isnan(rest).all():
         ax.plot(frequency, rest, color=_style.GREY, alpha=0.5, label="Out of range", **_DATA)
     if is_line.any():
-        marks = _style.LEFT_OUT | {"markersize": 4}
-        ax.plot(frequency[is_line], density[is_line], label="Spurious lines", **marks)
+        ax.plot(frequency[is_line], density[is_line], label="Spurious lines", **_LINES)
     ax.plot(nodes, model, label="Fit", **_style.SLIP)
     ax.set_yscale("log")
     # A floor that the spectrum never comes near would leave the peak no room.
     ax.set_ylim(ax.get_ylim())
     if noise.max() > ax.get_ylim()[0]:
-        ax.plot(nodes, noise, label="Detector's noise", **_style.SLIP | {"linestyle": ":"})
+        ax.plot(nodes, noise, label="Detector's noise", **_NOISE)
     if high > 2 * low:
         _style.logarithmic(ax, "x")
     else:

@@ -137,6 +137,17 @@ def test_noise_and_a_filter_are_no_peak(averages, order):
         IN_WATER.fit(Spectrum(frequency, density))
 
 
+@pytest.mark.parametrize("sensitivity", [60e-9, None])
+def test_in_an_oil_the_second_mode_is_not_taken_for_the_first(sensitivity, monkeypatch):
+    monkeypatch.setitem(MEDIA, "oil", (1100.0, 0.025))
+    lever = Lever(medium="oil", k_eff=0.5)
+    frequency = np.arange(1, 8193) * lever.resonance / 300
+    noise = np.random.default_rng(0).gamma(100, 0.01, len(frequency))
+    spectrum = Spectrum(frequency, (lever.density(frequency) + 1e-12) * noise)
+    with pytest.raises(DataError, match="first mode has no peak"):
+        afmslip.fit_spectrum(spectrum, lever.probe, medium=MEDIA["oil"], sensitivity=sensitivity)
+
+
 def test_what_cannot_be_measured_names_its_cause(spectrum):
     with pytest.raises(DataError, match=r"too narrow for bins of 10\.00 Hz"):
         afmslip.fit_spectrum(oscillator(0, 100, quality=5000), 200e-6, medium="air")

@@ -62,6 +62,9 @@ impl Fit {
             setup.frequency_range.unwrap_or(own)
         };
         let first = despiked.bands(despiked.within(limits(start)), start.resonance, start.width());
+        if first.is_empty() {
+            refuse!("the spectrum does not reach this peak");
+        }
         let model = Model::new(setup, first.iter().map(|it| it.density).fold(f64::MAX, f64::min));
         let mut point = Model::start(start);
         let mut problem = Whittle::new(&model, &first, START_AVERAGES, bin_width);
@@ -110,9 +113,13 @@ impl Fit {
     }
 
     pub fn is_a_peak(&self) -> bool {
+        self.mode.quality > LEAST_QUALITY && self.is_a_mode()
+    }
+
+    pub fn is_a_mode(&self) -> bool {
         let covered = self.curve[0][0]..self.curve[self.curve.len() - 1][0];
         let is_sure = self.errors.mean_square < MOST_ERROR || !self.is_resolved();
-        self.mode.quality > LEAST_QUALITY && is_sure && covered.contains(&self.mode.resonance)
+        is_sure && covered.contains(&self.mode.resonance)
     }
 }
 

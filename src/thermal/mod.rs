@@ -28,6 +28,9 @@ const MOST_TRIALS: usize = 24;
 /// The largest peak is given up only if its area and its width disagree by this factor. A wrong
 /// sensitivity gives less, and must not hand the choice to the second mode.
 const NO_LEVER: f64 = 30.0;
+/// Where the first mode is too damped to have a peak, the second has about these multiples of its
+/// three numbers.
+const SECOND_MODE: Mode = Mode { mean_square: 0.2, resonance: 9.0, quality: 3.0 };
 
 /// `frequency` must rise. Bins without a positive frequency and density are passed over.
 pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result<Outcome> {
@@ -41,7 +44,8 @@ pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result
             setup.frequency_range.map_or("record", |_| "frequency range")
         );
     }
-    let mut fits = fits_of_peaks(&bins, setup)?;
+    let despiked = peaks::despiked(&bins);
+    let mut fits = fits_of_peaks(&bins, &despiked, setup)?;
     fits.sort_by(|a, b| b.mode.mean_square.total_cmp(&a.mode.mean_square));
     // The first mode has the largest area, unless the room or the electronics add a larger one.
     let is_a_lever = |(place, fit): (usize, &Fit)| {
@@ -53,8 +57,8 @@ pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result
     let Some(fit) = fits.get(place) else {
         refuse!(
             "no resonance peak stands out of the noise{}, unless it is narrower than a bin; check \
-             that the laser is on the lever and that the spectrum reaches past its resonance, and \
-             record for longer if the record is short",
+             that the laser is on the lever, that the spectrum reaches past its resonance, that the \
+             fluid is not too viscous, and that the record is not too short",
             setup
                 .frequency_range
                 .map_or("", |_| " in that frequency range, which must hold most of it")
@@ -69,6 +73,13 @@ pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result
             fit.bin_width
         );
     }
+    if setup.frequency_range.is_none() && is_second_mode(fit, &bins, &despiked, setup)? {
+        refuse!(
+            "the first mode has no peak, since the fluid damps it too much, and the peak at {:.0} \
+             Hz is the second; record the spectrum in air or in water",
+            fit.mode.resonance
+        );
+    }
     // Once the damping has vouched for a peak, a narrow one beside it is only a spurious line.
     let rival = fits[..place].iter().find(|it| it.is_resolved() || setup.sensitivity.is_none());
     let mut outcome = Outcome::of(fit, &bins, setup);
@@ -76,13 +87,30 @@ pub fn fit_spectrum(frequency: &[f64], density: &[f64], setup: &Setup) -> Result
     Ok(outcome)
 }
 
-fn fits_of_peaks(bins: &Bins, setup: &Setup) -> Result<Vec<Fit>> {
-    let despiked = peaks::despiked(bins);
+/// Whether a larger mode lies below this one, without a peak of its own.
+fn is_second_mode(fit: &Fit, bins: &Bins, despiked: &Bins, setup: &Setup) -> Result<bool> {
+    let start = Mode {
+        mean_square: fit.mode.mean_square / SECOND_MODE.mean_square,
+        resonance: fit.mode.resonance / SECOND_MODE.resonance,
+        quality: fit.mode.quality / SECOND_MODE.quality,
+    };
+    let disagreement = |it: &Fit| Stiffness::of(it, setup).map_or(1.0, |it| it.disagreement());
+    let is_first = |it: Fit| {
+        it.is_a_mode()
+            && it.mode.resonance < 0.5 * fit.mode.resonance
+            && it.mode.mean_square > fit.mode.mean_square
+            && disagreement(&it) <= disagreement(fit)
+    };
+    Ok(start.quality < 1.0
+        && tolerate(Fit::new(bins, despiked, start, setup))?.is_some_and(is_first))
+}
+
+fn fits_of_peaks(bins: &Bins, despiked: &Bins, setup: &Setup) -> Result<Vec<Fit>> {
     let is_wanted = |it: &Mode| {
         setup.frequency_range.is_none_or(|(low, high)| (low..=high).contains(&it.resonance))
     };
     let (mut fits, mut tried) = (Vec::<Fit>::new(), Vec::<Mode>::new());
-    for start in peaks::find(&despiked, scatter::rough(&bins.density)).filter(is_wanted) {
+    for start in peaks::find(despiked, scatter::rough(&bins.density)).filter(is_wanted) {
         let apart = |it: &Mode| (it.resonance - start.resonance).abs();
         let is_alike = |it: &Mode| {
             2.0 * apart(it) < it.width().min(start.width())
@@ -91,7 +119,7 @@ fn fits_of_peaks(bins: &Bins, setup: &Setup) -> Result<Vec<Fit>> {
         if fits.iter().any(|it| apart(&it.mode) < it.mode.width()) || tried.iter().any(is_alike) {
             continue;
         }
-        fits.extend(tolerate(Fit::new(bins, &despiked, start, setup))?.filter(Fit::is_a_peak));
+        fits.extend(tolerate(Fit::new(bins, despiked, start, setup))?.filter(Fit::is_a_peak));
         tried.push(start);
         if tried.len() == MOST_TRIALS {
             break;

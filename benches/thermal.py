@@ -6,6 +6,7 @@ python benches/thermal.py [accuracy ramps speed] [--spectra 200] [--seed 0]
 from __future__ import annotations
 
 import argparse
+import sys
 from collections.abc import Callable
 from functools import partial
 
@@ -33,7 +34,7 @@ IMAGINARY = (
 def recorded(seed: int, medium: str) -> tuple[Lever, afmslip.Spectrum]:
     lever, _ = random_tune(seed, medium)
     rate = 8 * lever.resonance
-    return lever, afmslip.Spectrum.from_samples(lever.record(seed, 2**19, rate), rate)
+    return lever, afmslip.Spectrum.from_samples(lever.record(seed, 2**16, rate), rate)
 
 
 KINDS: dict[str, Tune] = {
@@ -53,7 +54,8 @@ def accuracy(seeds: range) -> None:
         for lever, spectrum in map(make, seeds):
             try:
                 tune = lever.fit(spectrum)
-            except afmslip.DataError:
+            except afmslip.DataError as refusal:
+                print(refusal, file=sys.stderr)
                 continue
             low, high = np.array(tune.interval()) / lever.k_eff
             error = tune.value() / lever.k_eff - 1

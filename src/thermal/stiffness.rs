@@ -17,8 +17,8 @@ const SPOT: (f64, f64) = (0.5 * (1.0 + NEAREST_TO_THE_BASE), 0.29 * (1.0 - NEARE
 /// As a share: its radius, its density and its glue.
 const SPHERE_MASS: f64 = 0.1;
 const TILT: f64 = PI / 180.0;
-/// The share by which β for a sphere without mass differs between rectangular and V-shaped levers.
-const SHAPE: f64 = 0.03;
+/// β is that of a rectangle. For a V without a sphere it is about twice this share lower.
+const SHAPE: f64 = 0.035;
 /// Sader's method needs no sensitivity. A V shape, an unknown width or a wall nearby keep it within
 /// this factor.
 pub const DAMPING_TOLERANCE: f64 = 3.0;

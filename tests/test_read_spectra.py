@@ -1,6 +1,9 @@
 """Thermal spectra as instruments and people save them."""
 
 import gzip
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
 
 import afmslip
 import numpy as np
@@ -9,13 +12,14 @@ import pytest
 from afmslip import DataError, Spectrum
 from scipy.signal import welch
 
+Reader = Callable[..., Spectrum]
 FREQUENCY = np.arange(1.0, 201) * 250
 DENSITY = 1e-10 / (1 + (FREQUENCY / 2e3 - 10) ** 2) + 1e-12
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
+def read(tmp_path: Path) -> Reader:
+    def read(content: str | bytes, **options: Any) -> Spectrum:
         path = tmp_path / "lever.txt"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return afmslip.read_spectrum(path, **options)
@@ -23,12 +27,12 @@ def read(tmp_path):
     return read
 
 
-def table(heading, *columns, delimiter=","):
+def table(heading: str, *columns: Iterable[float], delimiter: str = ",") -> str:
     rows = zip(*(columns or (FREQUENCY, DENSITY)), strict=True)
     return "\n".join([heading, *(delimiter.join(f"{it:.9g}" for it in row) for row in rows), ""])
 
 
-def assert_is_ours(spectrum, unit="V"):
+def assert_is_ours(spectrum: Spectrum, unit: str = "V") -> None:
     np.testing.assert_allclose(spectrum.frequency, FREQUENCY, rtol=1e-6)
     np.testing.assert_allclose(spectrum.density, DENSITY, rtol=1e-6)
     assert spectrum.metadata["unit"] == unit
@@ -53,7 +57,7 @@ UNITS = {
 
 
 @pytest.mark.parametrize("heading", UNITS)
-def test_any_usual_unit(heading, read):
+def test_any_usual_unit(heading: str, read: Reader) -> None:
     unit, values = UNITS[heading]
     assert_is_ours(read(table(f"Frequency (kHz),{heading}", FREQUENCY / 1e3, values)), unit)
     assert_is_ours(Spectrum.from_dataframe(pd.DataFrame({heading: values, "f": FREQUENCY})), unit)
@@ -77,7 +81,7 @@ SAVED = {
 
 
 @pytest.mark.parametrize("kind", SAVED)
-def test_however_it_was_saved(kind, read):
+def test_however_it_was_saved(kind: str, read: Reader) -> None:
     assert_is_ours(read(SAVED[kind]))
 
 
@@ -102,12 +106,12 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("cause", REFUSED)
-def test_a_refusal_names_the_file_and_the_cause(cause, read):
+def test_a_refusal_names_the_file_and_the_cause(cause: str, read: Reader) -> None:
     with pytest.raises(DataError, match=rf"lever\.txt: .*{cause}"):
         read(REFUSED[cause])
 
 
-def test_options_describe_a_table(read):
+def test_options_describe_a_table(read: Reader) -> None:
     bare = table("", FREQUENCY / 1e3, DENSITY**0.5 * 1e12)
     assert_is_ours(read(bare, frequency_unit="kHz", density_unit="pm/sqrt(Hz)"), "m")
     two = table("Hz,a (V²/Hz),b (V²/Hz)", FREQUENCY, 2 * DENSITY, DENSITY)
@@ -115,7 +119,7 @@ def test_options_describe_a_table(read):
     assert_is_ours(read(two, density=3))
 
 
-def test_a_unit_that_is_assumed_is_said(read):
+def test_a_unit_that_is_assumed_is_said(read: Reader) -> None:
     tune = afmslip.fit_spectrum(read(table("frequency,density")), 2e-4, medium="air")
     assert "taken to be in V²/Hz" in tune.warnings[0]
     frame = pd.DataFrame({"frequency": FREQUENCY, "density": DENSITY})
@@ -138,7 +142,7 @@ JPK = """# thermal noise data
 """
 
 
-def test_jpk_gives_its_average_and_its_settings(read):
+def test_jpk_gives_its_average_and_its_settings(read: Reader) -> None:
     spectrum = read(table(JPK, FREQUENCY, 2 * DENSITY, DENSITY, 3 * DENSITY, delimiter=" "))
     assert_is_ours(spectrum)
     assert spectrum.metadata["spring_constant"] == pytest.approx(0.145)
@@ -151,7 +155,7 @@ def test_jpk_gives_its_average_and_its_settings(read):
     assert "stored_sensitivity" in [it.code for it in tune.findings]
 
 
-def nanosurf():
+def nanosurf() -> bytes:
     top = 2 * DENSITY.max() ** 0.5
     header = f"""[DataSet]
 [DataSet-Info]
@@ -173,7 +177,7 @@ SaveBits=32
     return header.encode() + np.round(DENSITY**0.5 / top * 2**31).astype("<i4").tobytes()
 
 
-def test_nanosurf_gives_its_first_block(read):
+def test_nanosurf_gives_its_first_block(read: Reader) -> None:
     spectrum = read(nanosurf())
     assert_is_ours(spectrum, "m")
     assert (spectrum.metadata["temperature"], spectrum.metadata["quality"]) == (295.15, 1460)
@@ -184,7 +188,7 @@ def test_nanosurf_gives_its_first_block(read):
         read(nanosurf().replace(b"Spectrum FFT", b"Spec forward"))
 
 
-def test_a_record_is_averaged_as_scipy_does(read):
+def test_a_record_is_averaged_as_scipy_does(read: Reader) -> None:
     voltage = 2 + np.random.default_rng(0).normal(size=4096)
     frequency, density = (it[2:-1] for it in welch(voltage, 1e5, nperseg=512))
     text = table("Time (ms),Deflection (mV)", np.arange(4096) / 100, voltage * 1e3)

@@ -17,21 +17,22 @@ from scipy.constants import Boltzmann
 from silica import codes, notes
 from thermal_lever import MEDIA, TEMPERATURE, Lever, random_tune, sensitivity_at_rest
 
+Day = tuple[afmslip.FitResult, Lever, Spectrum]
 IN_WATER, IN_AIR = Lever(), Lever(medium="air")
 
 
-def holds(tune, truth, name="k_eff"):
+def holds(tune: afmslip.ThermalResult, truth: float, name: str = "k_eff") -> bool:
     low, high = tune.interval(name)
     return low < truth < high
 
 
 @pytest.fixture(scope="module")
-def spectrum():
+def spectrum() -> Spectrum:
     return IN_WATER.spectrum(0)
 
 
 @pytest.mark.parametrize("medium", MEDIA)
-def test_random_colloid_probes(medium):
+def test_random_colloid_probes(medium: str) -> None:
     levers, spectra = zip(*(random_tune(seed, medium) for seed in range(1000, 1040)), strict=True)
     tunes = list(map(Lever.fit, levers, spectra))
     truths = np.array([lever.k_eff for lever in levers])
@@ -45,7 +46,9 @@ def test_random_colloid_probes(medium):
 
 @pytest.mark.parametrize("tilt_deg", [0, -11, -20])
 @pytest.mark.parametrize("radius", [1e-7, 6e-6, 18e-6])
-def test_without_noise_the_sphere_and_the_tilt_are_allowed_for(radius, tilt_deg):
+def test_without_noise_the_sphere_and_the_tilt_are_allowed_for(
+    radius: float, tilt_deg: float
+) -> None:
     lever = Lever(medium="air", radius=radius, length=120e-6, tilt_deg=tilt_deg)
     tune = lever.fit(lever.spectrum(0, averages=1e12, lines=0))
     assert tune.value() == pytest.approx(lever.k_eff, rel=0.003)
@@ -56,7 +59,7 @@ def test_without_noise_the_sphere_and_the_tilt_are_allowed_for(radius, tilt_deg)
     assert not tune.findings
 
 
-def oscillator(seed, averages, quality=200.0, smoothing=1):
+def oscillator(seed: int, averages: float, quality: float = 200.0, smoothing: int = 1) -> Spectrum:
     """Its area is 1e-6 V²."""
     frequency = np.arange(1, 6001) * 10.0
     x = frequency / 20e3
@@ -66,7 +69,9 @@ def oscillator(seed, averages, quality=200.0, smoothing=1):
 
 
 @pytest.mark.parametrize(("averages", "smoothing"), [(1, 1), (4, 1), (10, 3)])
-def test_few_averages_leave_no_bias_and_the_noise_is_as_stated(averages, smoothing):
+def test_few_averages_leave_no_bias_and_the_noise_is_as_stated(
+    averages: float, smoothing: int
+) -> None:
     spectra = (oscillator(seed, averages, 20, smoothing) for seed in range(100))
     tunes = [afmslip.fit_spectrum(it, 200e-6, medium="air") for it in spectra]
     areas = np.array([tune.value("mean_square") for tune in tunes])
@@ -75,7 +80,7 @@ def test_few_averages_leave_no_bias_and_the_noise_is_as_stated(averages, smoothi
     assert areas.std() == pytest.approx(stated, rel=0.25)
 
 
-def test_without_a_sensitivity_there_is_all_but_the_spring_constant():
+def test_without_a_sensitivity_there_is_all_but_the_spring_constant() -> None:
     tune = afmslip.fit_spectrum(oscillator(0, 100), 200e-6, medium="air")
     assert (tune.parameters, tune.warnings) == (["resonance", "quality", "mean_square"], [])
     assert holds(tune, 20e3, "resonance") and holds(tune, 200, "quality")
@@ -84,7 +89,7 @@ def test_without_a_sensitivity_there_is_all_but_the_spring_constant():
         _ = tune.known
 
 
-def test_the_sensitivity_enters_squared_and_the_temperature_once(spectrum):
+def test_the_sensitivity_enters_squared_and_the_temperature_once(spectrum: Spectrum) -> None:
     exact = IN_WATER.fit(spectrum)
     typed = IN_WATER.fit(spectrum, sensitivity_uncertainty=None)
     budget = typed.budget().set_index("source")
@@ -97,7 +102,7 @@ def test_the_sensitivity_enters_squared_and_the_temperature_once(spectrum):
 
 
 @pytest.mark.parametrize("lever", [IN_WATER, IN_AIR], ids=["water", "air"])
-def test_a_recorded_deflection_with_hum_and_drift(lever):
+def test_a_recorded_deflection_with_hum_and_drift(lever: Lever) -> None:
     rate, time = 8 * lever.resonance, np.arange(2**18) / (8 * lever.resonance)
     voltage = lever.record(0, len(time), rate)
     tones = sum(np.sin(2 * np.pi * it * time) for it in (50, 0.61 * lever.resonance))
@@ -105,7 +110,7 @@ def test_a_recorded_deflection_with_hum_and_drift(lever):
     assert holds(tune, lever.k_eff) and not tune.warnings
 
 
-def test_lines_are_left_out_even_on_the_peak():
+def test_lines_are_left_out_even_on_the_peak() -> None:
     clean = IN_WATER.spectrum(1, lines=0)
     density = clean.density.copy()
     density[[600, 1024, 1025]] *= 40
@@ -118,7 +123,7 @@ def test_lines_are_left_out_even_on_the_peak():
 
 
 @pytest.mark.parametrize("lever", [IN_WATER, IN_AIR], ids=["water", "air"])
-def test_a_larger_vibration_of_the_room_is_not_taken_for_the_lever(lever):
+def test_a_larger_vibration_of_the_room_is_not_taken_for_the_lever(lever: Lever) -> None:
     plain = lever.spectrum(2)
     centre, area = 0.04 * lever.resonance, 3 * Boltzmann * TEMPERATURE / lever.k_eff
     hump = np.exp(-18 * (plain.frequency / centre - 1) ** 2) * 2.4 / centre
@@ -128,7 +133,7 @@ def test_a_larger_vibration_of_the_room_is_not_taken_for_the_lever(lever):
 
 @pytest.mark.parametrize("order", [0, 2, 8])
 @pytest.mark.parametrize("averages", [1, 30, 1000])
-def test_noise_and_a_filter_are_no_peak(averages, order):
+def test_noise_and_a_filter_are_no_peak(averages: float, order: int) -> None:
     frequency = np.arange(1, 4097) * 20.0
     density = 1e-12 * (1 + 2e3 / frequency) / (1 + (frequency / 40e3) ** order)
     density *= np.random.default_rng(order).gamma(averages, 1 / averages, len(frequency))
@@ -138,7 +143,9 @@ def test_noise_and_a_filter_are_no_peak(averages, order):
 
 
 @pytest.mark.parametrize("sensitivity", [60e-9, None])
-def test_in_an_oil_the_second_mode_is_not_taken_for_the_first(sensitivity, monkeypatch):
+def test_in_an_oil_the_second_mode_is_not_taken_for_the_first(
+    sensitivity: float | None, monkeypatch: pytest.MonkeyPatch
+) -> None:
     monkeypatch.setitem(MEDIA, "oil", (1100.0, 0.025))
     lever = Lever(medium="oil", k_eff=0.5)
     frequency = np.arange(1, 8193) * lever.resonance / 300
@@ -148,7 +155,7 @@ def test_in_an_oil_the_second_mode_is_not_taken_for_the_first(sensitivity, monke
         afmslip.fit_spectrum(spectrum, lever.probe, medium=MEDIA["oil"], sensitivity=sensitivity)
 
 
-def test_what_cannot_be_measured_names_its_cause(spectrum):
+def test_what_cannot_be_measured_names_its_cause(spectrum: Spectrum) -> None:
     with pytest.raises(DataError, match=r"too narrow for bins of 10\.00 Hz"):
         afmslip.fit_spectrum(oscillator(0, 100, quality=5000), 200e-6, medium="air")
     narrow = afmslip.fit_spectrum(oscillator(0, 1000, quality=1000), 200e-6, medium="air")
@@ -166,7 +173,7 @@ def test_what_cannot_be_measured_names_its_cause(spectrum):
         IN_WATER.fit(spectrum, sensitivity=60)
 
 
-def test_wrong_inputs_are_noticed(spectrum):
+def test_wrong_inputs_are_noticed(spectrum: Spectrum) -> None:
     assert codes(IN_WATER.fit(spectrum, medium="air")) == ["damping"]
     assert codes(IN_WATER.fit(spectrum, sensitivity=6e-9)) == ["damping"]
     too_low = IN_WATER.fit(spectrum, sensitivity=25e-9)
@@ -179,14 +186,14 @@ def test_wrong_inputs_are_noticed(spectrum):
     assert "part_of_peak" in codes(IN_WATER.fit(spectrum, frequency_range=near))
 
 
-def test_the_manual_has_every_finding():
+def test_the_manual_has_every_finding() -> None:
     page = (Path(__file__).parents[1] / "docs" / "thermal.md").read_text(encoding="utf-8")
     every = thermal_wording.WARNINGS | thermal_wording.NOTES
     assert [code for code in every if f"`{code}`" not in page] == []
 
 
 @pytest.fixture(scope="module")
-def day():
+def day() -> Day:
     """Ramps through a curved detector, their fit, and a spectrum with the same alignment."""
     made = microscope.series(0, samples=1200, viscosity=8.9e-4, k_eff=0.15, radius=15e-6)
     setup = made.setup
@@ -194,11 +201,13 @@ def day():
     return made.fit(), lever, lever.spectrum(0)
 
 
-def compared(result):
+def compared(result: afmslip.FitResult | afmslip.Study) -> list[str]:
     return [it.text for it in result.findings if it.code == "stiffness_compared"]
 
 
-def test_the_ramps_give_the_slope_at_rest_and_then_check_the_result(day, tmp_path):
+def test_the_ramps_give_the_slope_at_rest_and_then_check_the_result(
+    day: Day, tmp_path: Path
+) -> None:
     result, lever, spectrum = day
     tune = lever.fit(spectrum, sensitivity=result, sensitivity_uncertainty=None)
     assert result.curves[0].sensitivity > 1.03 * lever.sensitivity
@@ -214,7 +223,7 @@ def test_the_ramps_give_the_slope_at_rest_and_then_check_the_result(day, tmp_pat
     assert (codes(wrong), compared(wrong)) == (["contradicted"], [])
 
 
-def test_a_spectrum_in_metres_takes_the_ramps_slope_through_the_stored_one(day):
+def test_a_spectrum_in_metres_takes_the_ramps_slope_through_the_stored_one(day: Day) -> None:
     result, lever, spectrum = day
     in_volts = lever.fit(spectrum, sensitivity=result)
     in_metres = Spectrum(spectrum.frequency, spectrum.density * 50e-9**2, {"unit": "m"})
@@ -224,7 +233,7 @@ def test_a_spectrum_in_metres_takes_the_ramps_slope_through_the_stored_one(day):
     assert lever.fit(in_metres, sensitivity=result).value() == pytest.approx(in_volts.value())
 
 
-def test_ramps_without_one_detector_are_refused(day):
+def test_ramps_without_one_detector_are_refused(day: Day) -> None:
     result, lever, spectrum = day
     with pytest.raises(DataError, match="joint"):
         lever.fit(spectrum, sensitivity=result.refit(method="attard"))
@@ -233,7 +242,7 @@ def test_ramps_without_one_detector_are_refused(day):
         lever.fit(spectrum, sensitivity=result.refit(alignment=labels))
 
 
-def test_known_takes_k0(tmp_path):
+def test_known_takes_k0(tmp_path: Path) -> None:
     k0, k_eff = silica.LEVER.k0, silica.LEVER.k_eff
     result = silica.fit(silica.curves(silica.SPEEDS[3:], samples=600), known={"k0": k0})
     assert result.k0 == pytest.approx(k0)
@@ -246,7 +255,7 @@ def test_known_takes_k0(tmp_path):
     assert "constants agree" in compared(study)[0]
 
 
-def test_the_command(day, tmp_path, capsys):
+def test_the_command(day: Day, tmp_path: Path, capsys: pytest.CaptureFixture[str]) -> None:
     result, lever, spectrum = day
     table, saved = tmp_path / "lever.csv", tmp_path / "day.afmslip"
     rows = np.c_[spectrum.frequency, spectrum.density]
@@ -270,7 +279,7 @@ def test_the_command(day, tmp_path, capsys):
     assert "--medium" in capsys.readouterr().err
 
 
-def test_another_generators_spectra(shared):
+def test_another_generators_spectra(shared: Path) -> None:
     for name, truth in json.loads((shared / "spectra" / "truth.json").read_text()).items():
         given = truth["given"]
         probe = afmslip.Probe(given.pop("radius"), given.pop("length"))
@@ -279,7 +288,7 @@ def test_another_generators_spectra(shared):
         assert not tune.warnings
 
 
-def test_a_real_spectrum_in_water_does_not_depend_on_the_range(shared):
+def test_a_real_spectrum_in_water_does_not_depend_on_the_range(shared: Path) -> None:
     spectrum = afmslip.read_spectrum(shared / "spectra" / "real" / "water.tnd")
     ranges = [None, (10e3, 40e3), (1e3, 60e3), (1e3, 100e3)]
     tunes = [afmslip.fit_spectrum(spectrum, 54e-6, frequency_range=it) for it in ranges]
@@ -289,7 +298,7 @@ def test_a_real_spectrum_in_water_does_not_depend_on_the_range(shared):
     assert codes(tunes[0]) == ["circular_sensitivity"]
 
 
-def test_real_spectra_in_air_and_in_a_vacuum(shared):
+def test_real_spectra_in_air_and_in_a_vacuum(shared: Path) -> None:
     real = shared / "spectra" / "real"
     tune = afmslip.fit_spectrum(shared / "exports" / "real-thermal.nid", 225e-6)
     assert tune.value("resonance") == pytest.approx(179.8e3, rel=1e-3)

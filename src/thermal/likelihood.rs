@@ -144,11 +144,8 @@ impl<'a> Whittle<'a> {
         variables[FLOW].prior = Some(Prior { mean: 0.0, deviation });
         [FLOOR, ONE_OVER_F].into_iter().for_each(|it| variables[it].low = 0.0);
         let shared: Vec<_> = (0..UNKNOWNS).collect();
-        Unknowns {
-            variables,
-            blocks: vec![Columns { own: vec![], shared: shared.clone() }],
-            shared,
-        }
+        let blocks = vec![Columns { own: vec![], shared: shared.clone() }];
+        Unknowns::new(variables, shared, blocks, [0])
     }
 }
 

@@ -16,8 +16,7 @@ const USEFUL: f64 = 0.25;
 /// Of the detector's slope at rest, as a share, if the curves measure it.
 pub fn sensitivity_uncertainty(budget: &Budget) -> Option<f64> {
     let fit = budget.fit;
-    let along = Budget::of_sums(fit, &gradient(fit, Detector, 0), budget.misfits);
-    let parts = along.parts(Detector, 0, 0.0);
+    let parts = budget.parts(Detector, gradient(fit, Detector, 0), 0.0);
     let total = parts.iter().map(|it| it.uncertainty).fold(PIEZO_SCALE, f64::hypot);
     (fit.series.fits(Detector) && total < 1.0).then_some(total)
 }

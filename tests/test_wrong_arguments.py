@@ -24,6 +24,7 @@ from afmslip import DataError, plots
 from afmslip.plots._study import surfaces
 from afmslip.report import _figures as figures
 from silica import LEVER, VISCOSITY
+from thermal_lever import Lever
 
 # Raise it to len(wrong_values()) to try every value in every argument.
 TRIES = 20
@@ -84,6 +85,8 @@ def examples():
     made += [result.settings, result.curves[0], result.curves[0].trace, afmslip.Instrument()]
     matplotlib.use("Agg")
     made.append(afmslip.browse(curves))
+    spectrum = Lever().spectrum(0, bins=512)
+    made += [spectrum, Lever().fit(spectrum)]
     with tempfile.TemporaryDirectory() as folder:
         made.append(afmslip.compare(written_sheet(Path(folder), curves), LEVER, VISCOSITY))
     return {type(each).__name__: each for each in made}
@@ -101,7 +104,14 @@ def sound(name):
         **{"sheet": "sheet.csv", "study": examples()["Study"], "surface": "a"},
         **{"extend": curve.extend, "retract": curve.retract},
     }
+    spectrum = examples()["Spectrum"]
+    columns = {"frequency": spectrum.frequency, "density": spectrum.density}
     own = {
+        "Spectrum": columns,
+        "Spectrum.from_dataframe": {"df": pd.DataFrame(columns)},
+        "Spectrum.from_samples": {"voltage": np.ones(600), "rate": 1e5},
+        "read_spectrum": {"path": "spectrum.csv"},
+        "fit_spectrum": {"spectrum": spectrum, "medium": "water", "sensitivity": 60e-9},
         "Settings.of_curves": {"positions": [0]},
         "Curve": {"speed": curve.speed},
         "Curve.from_forces": {
@@ -159,6 +169,7 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.setattr(figures, "_OF_THE_SERIES", ())
     examples()["FitResult"].save("saved.afmslip")
     examples()["Curve"].to_dataframe().to_csv("curve.csv", index=False)
+    pd.DataFrame(sound("Spectrum")[1]).to_csv("spectrum.csv")
     written_sheet(tmp_path, [each.curve for each in examples()["FitResult"].curves])
     yield lambda: pyplot.close("all")
     pyplot.close("all")

@@ -12,6 +12,7 @@ from ._results.curve_result import CurveResult, Regions, Trace
 from ._results.findings import Faults, Finding, Fringe, Tone
 from .analysis import Analysis, analyze
 from .blind import BlindTest, Reveal, blind_test
+from .browsing import Browser, browse
 from .comparing import compare
 from .curve import Branch, Curve
 from .errors import DataError, DataWarning
@@ -19,13 +20,15 @@ from .factors import brenner_factor, slip_factor
 from .fitting import fit
 from .parameters import parameter_table
 from .probe import Probe
-from .reading import read
+from .reading import read, read_spectrum
 from .result import FitResult
 from .settings import Settings
 from .simulation import Simulation, Sweep, lever_shape, simulate, sweep
+from .spectrum import Spectrum
 from .storage import load
 from .study import Study
 from .synthetic import synthesize
+from .thermal import ThermalResult, fit_spectrum
 from .topography import ContactGap, contact_gap
 from .walls import DrainageLaw, Film, PorousLayer
 
@@ -37,6 +40,7 @@ __all__ = [
     "Analysis",
     "BlindTest",
     "Branch",
+    "Browser",
     "ContactGap",
     "Curve",
     "CurveResult",
@@ -55,21 +59,26 @@ __all__ = [
     "Reveal",
     "Settings",
     "Simulation",
+    "Spectrum",
     "Study",
     "Sweep",
+    "ThermalResult",
     "Tone",
     "Trace",
     "__version__",
     "analyze",
     "blind_test",
     "brenner_factor",
+    "browse",
     "compare",
     "contact_gap",
     "fit",
+    "fit_spectrum",
     "lever_shape",
     "load",
     "parameter_table",
     "read",
+    "read_spectrum",
     "simulate",
     "slip_factor",
     "sweep",

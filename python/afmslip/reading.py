@@ -1,8 +1,9 @@
-"""Curves from files."""
+"""Curves and thermal spectra from files."""
 
 from __future__ import annotations
 
 import hashlib
+import os
 import stat
 import threading
 import warnings
@@ -10,12 +11,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
-from . import _core
+from . import _core, spectrum
 from ._inputs import drives
+from ._inputs.per_curve import is_series
 from ._plumbing import checks
 from ._plumbing.checks import checked_speed
+from ._plumbing.files import checked_path
 from ._plumbing.frames import OUTPUTS, check_lock_in, checked_spring_constant
 from ._plumbing.names import as_name, distinct_names, natural_key
 from ._plumbing.progress import progress_bar
@@ -93,6 +96,11 @@ def read(
     return curves
 
 
+def are_paths(data: Any) -> TypeGuard[Source]:
+    listed = data if isinstance(data, list | tuple | set) or is_series(data) else [data]
+    return len(listed) > 0 and all(isinstance(it, str | os.PathLike) for it in listed)
+
+
 def read_reporting(
     source: Source, *, progress: bool | None = None, **options: Any
 ) -> tuple[list[Curve], list[str]]:
@@ -126,6 +134,35 @@ def read_reporting(
         raise DataError(_nothing_loaded(problems))
     ordered = _in_order(_named(found), was_listed=len(sources) > 1)
     return ordered, [f"skipped {problem}" for problem in problems]
+
+
+def read_spectrum(
+    path: str | os.PathLike[str],
+    *,
+    density: str | int | None = None,
+    density_unit: str | None = None,
+    frequency_unit: str | None = None,
+) -> spectrum.Spectrum:
+    """Read a thermal spectrum: JPK's ``.tnd``, Nanosurf's ``.nid``, or a table.
+
+    A table has a frequency and a density, with headings such as ``Frequency (kHz)`` and
+    ``PSD (V^2/Hz)``. The density may be of volts or of a length, as a power, as an amplitude such
+    as ``fm/sqrt(Hz)``, or in decibels. A table of a deflection against time is averaged as
+    `Spectrum.from_samples` does.
+
+    Args:
+        density: Its column, by its heading or by its number counted from 1, if there are several.
+        density_unit, frequency_unit: In place of those in the headings. In a table without
+            headings, the frequency comes first.
+    """
+    file = str(checked_path(path, "a spectrum's file"))
+    options = spectrum.table_options(density, density_unit, frequency_unit)
+    try:
+        data = _content(file)
+        origin = {"source": as_name(file), "sha256": hashlib.sha256(data).hexdigest()}
+        return spectrum.from_parts(_core.read_spectrum(data, options), **origin)
+    except DataError as error:
+        raise DataError(f"{as_name(file)}: {error}") from None
 
 
 def _checked(options: dict[str, Any]) -> dict[str, Any]:

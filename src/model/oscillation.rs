@@ -6,7 +6,7 @@ use std::f64::consts::{FRAC_2_PI, TAU};
 use nalgebra::Complex;
 use serde::Deserialize;
 
-use super::beam::{Beam, MODES};
+use super::beam::Beam;
 use super::forces::ForceLaw;
 use super::step::Step;
 use super::{System, Trajectory};

@@ -19,9 +19,9 @@ use crate::fit::model::Model;
 use crate::fit::row::Section;
 use crate::fit::table::Parameter::{self, *};
 use crate::instrument::{FittedResponse, Fringes};
-use crate::model::System;
-use crate::model::forces::shear_rate;
+use crate::model::forces::{ForceLaw, shear_rate};
 use crate::model::simulation::Landmarks;
+use crate::model::{CONTACT_SEPARATION, System};
 use crate::numerics::statistics::Measured;
 
 #[derive(Debug, Default, Serialize)]
@@ -40,6 +40,8 @@ pub struct Outcome {
     pub fringe: Option<Fringe>,
     /// Volts against deflection; the joint fit's only.
     pub detector: Option<FittedResponse>,
+    /// Of its slope at rest, as a share.
+    pub sensitivity_uncertainty: Option<f64>,
     pub faults: Option<Faults>,
     /// Rows of separation, force and its uncertainty, if such a force was in the model.
     pub static_force: Vec<[f64; 3]>,
@@ -76,6 +78,23 @@ impl Outcome {
             names: self.estimates.keys().copied().collect(),
             matrix: self.estimates.iter().map(row).collect(),
         };
+    }
+
+    /// What the doubts about the model add to the error of every slip length on `surface`. They are all
+    /// the sources but the curves' scatter, which each curve's own error has, and the user's inputs.
+    pub fn doubt_of_the_model(&self, surface: usize, settings: &Settings) -> f64 {
+        const SCATTER: [&str; 4] =
+            ["noise", "instrument", "disagreement between curves", "scatter between spots"];
+        let own = self.study.iter().flat_map(|it| &it.surfaces).find(|it| it.surface == surface);
+        let slip = own.map_or(&self.estimates, |it| &it.estimates).get(&Slip);
+        let inputs = settings.uncertain_inputs.iter().map(|it| it.source.as_str());
+        let others: Vec<_> =
+            inputs.chain(settings.measured.keys().map(|it| it.name())).chain(SCATTER).collect();
+        let parts = slip.into_iter().flat_map(|it| &it.budget);
+        parts
+            .filter(|it| !others.contains(&it.source.as_str()))
+            .map(|it| it.uncertainty)
+            .fold(0.0, f64::hypot)
     }
 
     /// Gives what was known, and was not fitted, an estimate too.
@@ -164,7 +183,7 @@ pub struct CurveOutcome {
     pub trace: Array2<f64>,
 }
 
-pub const TRACE_COLUMNS: [&str; 11] = [
+pub const TRACE_COLUMNS: [&str; 12] = [
     "time",
     "piezo",
     "velocity",
@@ -176,16 +195,25 @@ pub const TRACE_COLUMNS: [&str; 11] = [
     "model_deflection",
     "stick_separation",
     "stick_deflection",
+    "static_force",
 ];
 
 /// `[separation, deflection]` in each bin: measured, modelled, and modelled without slip.
-pub fn trace(member: &Member, fitted: &[bool], lines: [&[[f64; 2]]; 3]) -> Array2<f64> {
-    let bins = &member.curve.bins;
+/// The static force is that of the `system`, at the model's own `separation` in each bin.
+pub fn trace(
+    member: &Member,
+    fitted: &[bool],
+    lines: [&[[f64; 2]]; 3],
+    system: &System,
+    separation: impl Fn(usize) -> f64,
+) -> Array2<f64> {
+    let (bins, law) = (&member.curve.bins, ForceLaw::new(&system.forces, system.lever.radius));
     let row = |i: usize| {
         let bin = &bins.all[i];
         let [[a, b], [c, d], [e, f]] = lines.map(|line| line[i]);
         let (retracting, fitted) = (bins.branch_of(i) as f64, f64::from(fitted[i]));
-        [bin.time, bin.piezo, bin.velocity, retracting, fitted, a, b, c, d, e, f]
+        let static_force = law.surface(separation(i).max(CONTACT_SEPARATION)).value;
+        [bin.time, bin.piezo, bin.velocity, retracting, fitted, a, b, c, d, e, f, static_force]
     };
     (0..bins.all.len()).map(row).collect::<Vec<_>>().into()
 }

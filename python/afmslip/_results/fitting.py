@@ -12,6 +12,7 @@ from .. import _core, walls
 from .._inputs import liquid_and_wall, per_curve
 from .._inputs import series as _series
 from .._inputs.design import Design, numbered
+from .._inputs.known import with_k_eff
 from .._inputs.viscosity import viscosity_at
 from .._plumbing import checks
 from .._plumbing.progress import progress_bar
@@ -35,11 +36,14 @@ def fitted(
     alignment: Any = None,
     threads: int | None = None,
     progress: bool | None = None,
+    temperature_given: bool = True,
     **options: Any,
 ) -> FitRecord:
     """It takes the arguments of `fit`. With a ``design`` the record is part of a study."""
+    temperature_given &= options.get("temperature") is not None
     if design and (any(design.salt) or "double_layer_force" in design.known):
         options["double_layer"] = True
+    options["known"] = with_k_eff(options.get("known"), probe)
     viscosity, kelvins = _liquid(curves, viscosity, **options)
     options["temperature"] = statistics.mean(kelvins)
     if design and design.salt and options.get("conductivity") is not None:
@@ -69,6 +73,7 @@ def fitted(
     findings = [
         wording.finding("order", argument=it, cause=why) for it, why in moved.items() if why
     ]
+    record = record._with_outcome(temperature_given=temperature_given)
     return record._with_findings(findings + wording.of_temperatures(kelvins))
 
 
@@ -101,7 +106,9 @@ def arguments(earlier: FitRecord, changes: dict[str, Any]) -> dict[str, Any]:
         given["viscosity"] = None if named or _follows_temperature(earlier) else earlier.viscosity
     if "liquid" in changes:
         given["mass_fraction"] = None
-    return changed_fit(given, changes, earlier._given)
+    # The settings hold the default temperature as they hold any other.
+    told = {"temperature_given": earlier._outcome.temperature_given or "temperature" in changes}
+    return changed_fit(given, changes, earlier._given) | told
 
 
 def _follows_temperature(record: FitRecord) -> bool:

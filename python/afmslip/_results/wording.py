@@ -25,7 +25,7 @@ _IF_CONTRADICTED = {
 _TRENDS = {
     "speed": "Slip may depend on the shear rate, but a soft layer does the same; see rivals()",
     "time": "The surfaces or the viscosity changed during the series",
-    "speed or time": "These curves cannot tell the two apart, as when the speeds are taken in order",
+    "speed or time": "These curves cannot tell the two apart, as with speeds taken in order",
     "window": "Real slip does not, so the model or the calibration is wrong",
 }
 # What narrows an interval: by its largest source of error, or else by what the ramps lack.
@@ -383,6 +383,14 @@ _NOTES: dict[str, Words] = {
     "hysteresis": lambda f: (
         f"The piezo has a loop that is {100 * f.width:.1f} % wide, as when its drive and not its "
         "position is recorded. That is modelled, with its creep."
+    ),
+    "stiffness_compared": lambda f: (
+        f"The curves alone do not fix the spring constant, so they cannot test the known "
+        f"{_value('k_eff', f.given)}."
+        if f.verdict == "untested"
+        else f"The two spring constants {f.verdict}: the curves alone give "
+        f"{plus_minus(f.found, f.uncertainty)} N/m, which is {f.errors:.1f} standard errors from "
+        f"the known {_value('k_eff', f.given)}."
     ),
     "implied_viscosity": lambda f: (
         f"With the known spring constant and the given radius, the curves imply a viscosity of "

@@ -84,16 +84,18 @@ def _range(values: Sequence[float], unit: str) -> str:
     return f"{low} {unit}" if low == high else f"{low} to {high} {unit}"
 
 
-def experiment(result: FitRecord, where: str = "") -> str:
+def experiment(result: FitRecord, where: str = "", kelvins: Sequence[float] = ()) -> str:
+    """``kelvins`` are the temperatures of a study's conditions, if they differ."""
     used, probe = result._used, result.probe
     speeds = _range([curve.speed * 1e6 for curve in used], "µm/s")
     viscosities = _range([curve.viscosity * 1e3 for curve in used], "mPa s")
-    celsius = result.settings.temperature - _ZERO_CELSIUS
+    kelvins = sorted(kelvins) or [result.settings.temperature]
+    celsius = listed([*dict.fromkeys(f"{it - _ZERO_CELSIUS:.4g}" for it in kelvins)])
     return (
         f"We used afmslip {result.version} to analyse {counted(len(used), 'drainage curve')} at "
         f"{speeds}{where}, for a sphere of radius {probe.radius * 1e6:g} µm on a lever "
         f"{probe.length * 1e6:g} µm long and tilted by {abs(probe.tilt_deg):g}°, in a liquid of "
-        f"viscosity {viscosities}. The temperature was taken as {celsius:.4g} °C."
+        f"viscosity {viscosities}. The temperature was taken as {celsius} °C."
     )
 
 

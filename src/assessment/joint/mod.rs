@@ -12,8 +12,9 @@ mod picture;
 mod profile;
 pub mod ranking;
 mod study;
+mod thermal;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::method::Fitted;
 use super::screening::{Evidence, LEVER_CONSTANCY, Tolerated};
@@ -40,8 +41,6 @@ pub struct Joint<'a> {
     /// For each curve, the slip length of those on its spot that slip least: their lower quartile.
     least_slips: Vec<f64>,
     misfits: bool,
-    /// The shifts of the shared values for what the fit itself doubts, such as the place of the wall.
-    doubts: Vec<DVector<f64>>,
 }
 
 impl<'a> Fitted<'a> for Joint<'a> {
@@ -77,9 +76,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
             curves.iter().for_each(|&curve| least_slips[curve] = slips[slips.len() / 4]);
         }
         let misfits = misfit::of_all(series).is_some();
-        let is_own = |source: &str| settings.uncertain_inputs.iter().all(|it| it.source != source);
-        let doubts = budget::shifts(&fit, is_own).into_iter().map(|it| it.2).collect();
-        Ok(Self { fit, choices, least_slips, misfits, doubts })
+        Ok(Self { fit, choices, least_slips, misfits })
     }
 
     fn examine(
@@ -89,13 +86,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
     ) -> Result<(Evidence, CurveOutcome)> {
         let series = &self.fit.series;
         if let Some(place) = place {
-            let evidence = own::examine(
-                &self.fit,
-                place,
-                self.least_slips[place],
-                self.misfits,
-                &self.doubts,
-            )?;
+            let evidence = own::examine(&self.fit, place, self.least_slips[place], self.misfits)?;
             return Ok((evidence, picture::of(series, place, &evidence)?));
         }
         // A curve that was left out still needs its own zero, offset and drift to be drawn.
@@ -114,13 +105,8 @@ impl<'a> Fitted<'a> for Joint<'a> {
         own::fit_alone(&mut slipping)?;
         slipping.set(Stiffness, alone.model(0)[Stiffness]);
         let misfits = misfit::of_all(&slipping).is_some();
-        let evidence = own::examine(
-            &Linearised::new(slipping, [])?,
-            0,
-            self.least_slips[nearest],
-            misfits,
-            &[],
-        )?;
+        let evidence =
+            own::examine(&Linearised::new(slipping, [])?, 0, self.least_slips[nearest], misfits)?;
         Ok((evidence, picture::of(&alone, 0, &evidence)?))
     }
 
@@ -137,6 +123,7 @@ impl<'a> Fitted<'a> for Joint<'a> {
         let mut outcome = Outcome {
             fringe: fit.reports(FringeAmplitudes).then(|| effects::fringe(&model)).flatten(),
             detector: Some(response),
+            sensitivity_uncertainty: thermal::sensitivity_uncertainty(&budget),
             findings: self.stiffness_varies(own).into_iter().collect(),
             ..Outcome::of(&model)
         };
@@ -159,11 +146,13 @@ impl<'a> Fitted<'a> for Joint<'a> {
         outcome.faults = Some(faults);
         let Some(choice) = choice else {
             study::compare(&budget, &self.choices, own, &mut outcome)?;
+            outcome.findings.extend(thermal::comparison(fit, &outcome));
             return Ok(outcome);
         };
         let (adopted, findings) = adoption::of(fit, &all, Some(choice));
         outcome.adopted = adopted;
         outcome.findings.extend(findings);
+        outcome.findings.extend(thermal::comparison(fit, &outcome));
         let implied = choice.unprompted.clone().map(|it| implied_viscosity(series, it));
         outcome.findings.extend(implied.transpose()?.flatten());
         estimates::add_wall(&budget, &mut outcome)?;

@@ -1,4 +1,4 @@
-"""Curves with an oscillating drive. All are synthetic, and most are of the independent microscope."""
+"""Curves with an oscillating drive. All are synthetic, most from the independent microscope."""
 
 import json
 from collections.abc import Callable
@@ -34,7 +34,7 @@ def codes(result: afmslip.FitResult) -> set[str]:
 
 
 def assert_found(result: afmslip.FitResult, truth: float, within: float) -> None:
-    """One day in twenty misses its 95 % interval, so how often that holds is a benchmark's matter."""
+    """One day in twenty misses its 95 % interval, so its coverage is left to the benchmark."""
     low, high = result.interval(level=0.997)
     assert low <= truth <= high
     assert np.ptp(result.interval()) < 2 * within
@@ -119,6 +119,20 @@ def test_a_gain_of_the_lock_in_or_a_wrong_amplitude_hardly_matters(
     curves = [replace(it, drive_amplitude=typed * it.drive_amplitude) for it in curves]
     result = replace(oil(), curves=curves).fit()
     assert_found(result, oil().setup.slip_length, 2 * NM)
+    assert result.slip_length == pytest.approx(fitted().slip_length, abs=0.4 * NM)
+
+
+def test_readings_whose_delay_was_taken_out() -> None:
+    """A filter that runs both ways in time gives the noise a memory, but no delay."""
+    setup, step = oil().setup, np.diff(oil().curves[0].extend.time)[0]
+    shift = round(setup.lock_in_poles * setup.lock_in_time / step)
+
+    def advanced(curve: Curve) -> Curve:
+        table = curve.to_dataframe()
+        table[["amplitude", "phase"]] = table[["amplitude", "phase"]].shift(-shift)
+        return Curve.from_dataframe(table.dropna(), **curve._drive)
+
+    result = replace(oil(), curves=[advanced(it) for it in oil().curves]).fit()
     assert result.slip_length == pytest.approx(fitted().slip_length, abs=0.4 * NM)
 
 
@@ -215,8 +229,9 @@ def test_saving_refitting_and_rivals(tmp_path: Path) -> None:
     assert loaded.refit().slip_length == fitted().slip_length
     verdicts = loaded.rivals().set_index("rival").verdict
     assert verdicts["none"] != "fits worse" and "did not converge" not in {*verdicts}
-    left_out = loaded.refit(exclude=0).curves[0]
-    assert left_out.slip_length == pytest.approx(oil().setup.slip_length, abs=2 * NM)
+    # A curve that is left out is judged on the instrument that the others found.
+    rest = loaded.refit(exclude=0)
+    assert rest.curves[0].slip_length == pytest.approx(rest.slip_length, abs=2 * NM)
 
 
 def test_the_report_leads_with_the_damping(tmp_path: Path) -> None:

@@ -214,7 +214,7 @@ class Curve:
         return np.concatenate([getattr(it, name) for it in (self.extend, self.retract) if it])
 
     def to_dataframe(self) -> pd.DataFrame:
-        """A row for each sample, with its time, piezo, voltage, any lock-in's output, and segment."""
+        """A row for each sample: its time, piezo, voltage, any lock-in's output and segment."""
         import pandas as pd
 
         segment = np.repeat(["extend", "retract"], [len(self.extend), len(self.retract)])

@@ -159,7 +159,7 @@ def with_lock_in(
         return ramp
     for role, column in named.items():
         options[role] = _as_option(column, _pointed_at(role, column, names), names)
-    # Any that the ramp has no numbers of may be the lock-in's. A "phase" may have passed for labels.
+    # A column that the ramp does not use may be the lock-in's, even a "phase" taken for labels.
     cells = [
         (name, _numbers(name, column), cell[2]) if _may_be_output(name, cell) else cell
         for (name, column), cell in zip(columns, cells, strict=True)

@@ -69,9 +69,9 @@ def _oscillation(result: FitRecord) -> list[str]:
     span = " to ".join(dict.fromkeys(f"{it:.4g}" for it in (frequencies[0], frequencies[-1])))
     return [
         f"In {counted(len(curves), 'curve')} the piezo also oscillated at {span} Hz. The lock-in's "
-        "amplitude and phase were fitted with the mean deflection, away from contact and the jumps, "
-        "with the drive's amplitude and phase, the lock-in's delay, its pickup and the wall's drift "
-        "free for each curve."
+        "amplitude and phase were fitted with the mean deflection, away from contact and the "
+        "jumps. The drive's amplitude and phase, the lock-in's delay, its pickup and the wall's "
+        "drift were fitted too."
     ]
 
 

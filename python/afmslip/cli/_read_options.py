@@ -6,8 +6,7 @@ from typing import Any
 from .._inputs.units import parse_quantity
 from ..errors import DataError
 
-_COLUMNS = ("piezo", "voltage", "time", "segment", "separation", "force")
-_COLUMNS += ("amplitude", "phase", "in_phase", "quadrature")
+_COLUMNS = ("piezo", "voltage", "time", "segment", "separation", "force", *OUTPUTS)
 _DRIVE = {
     "frequency": ("frequency", "that of an oscillating drive, such as 200Hz"),
     "drive_amplitude": ("length", "that drive's, from the centre to a peak, such as 2nm"),

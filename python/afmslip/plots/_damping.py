@@ -58,7 +58,7 @@ def damping(
         inverse = [(gap, 1 / (value * _UNIT)) for gap, value in sorted(rows) if value > 0]
         return np.array(inverse).reshape(-1, 2).T
 
-    ax, named = _style.axes(ax), set()
+    ax, named = _style.axes(ax), set[str]()
     frequencies = sorted({_frequency(it) for it in curves})
     colours = palette.series(len(frequencies))
     for it in sorted(curves, key=_frequency):

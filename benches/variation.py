@@ -72,10 +72,11 @@ def temperatures(first: int) -> None:
         found.append([study.value("silane", **warmer), *study.interval("silane", **warmer), *rough])
     value, low, high, rough_low, rough_high = np.array(found).T / NM - 5
     print(
-        f"20 differences of 5 nm: rms error {np.sqrt(np.mean(value**2)):.2f} nm, worst "
-        f"{np.abs(value).max():.2f} nm; {np.mean((low < 0) & (high > 0)):.0%} hold; median "
-        f"half-width {np.median(high - low) / 2:.2f} nm, or {np.median(rough_high - rough_low) / 2:.2f} "
-        "nm with the default roughness"
+        f"20 differences of 5 nm: mean error {value.mean():+.2f} nm, rms "
+        f"{np.sqrt(np.mean(value**2)):.2f} nm, worst {np.abs(value).max():.2f} nm; "
+        f"{np.mean((low < 0) & (high > 0)):.0%} hold; median half-width "
+        f"{np.median(high - low) / 2:.2f} nm, or {np.median(rough_high - rough_low) / 2:.2f} nm "
+        "with the default roughness"
     )
 
 

@@ -67,6 +67,15 @@ def test_the_rivals_agree_with_the_headline():
     assert table.loc["none"].verdict == "fits worse"
 
 
+def test_no_rival_wins_by_what_the_chosen_model_had_yet_to_gain(shared):
+    probe = afmslip.Probe(12.8231 * UM, 349.82 * UM)
+    result = afmslip.fit(shared / "plain" / "water-3mM", probe, 0.89e-3, probe_slip=0)
+    rivals = result.rivals().set_index("rival")
+    assert rivals.index[0] == "static_force"
+    assert rivals.gain["gap"] - rivals.gain["static_force"] < 6
+    assert rivals.verdict["porous_layer"] == "fits worse"
+
+
 def test_water_keeps_its_drag_unless_the_curves_clearly_deny_it():
     made = water_day(200, speeds=(10 * UM, 40 * UM, 100 * UM), samples=1024, **SALTY)
     result = made.fit()

@@ -147,12 +147,8 @@ impl<'a> Choice<'a> {
 
     /// Fits the `hinted` rivals, and returns whether one has taken the place of the best.
     fn challenge(&mut self, hinted: &[Cause]) -> Result<bool> {
-        let mut holder = self.best.clone();
-        let misfits = misfit::of_all(&holder.series).is_some();
-        if !misfits {
-            // A rival must not win by what the holder had yet to gain.
-            tolerate(holder.series.polish())?;
-        }
+        let misfits = misfit::of_all(&self.best.series).is_some();
+        let holder = self.best.clone().polished()?;
         // A force is the usual cause of a misfit. If it leaves none, no other need be fitted without it.
         let (forces, others): (Vec<_>, Vec<_>) = hinted.iter().partition(|it| it.is_force());
         let mut rivals = holder.rivals(&forces, misfits)?;

@@ -83,6 +83,14 @@ impl<'a> Candidate<'a> {
         Ok(Self::of(causes, series))
     }
 
+    /// As near to its minimum as a rival will come, which must not win by what this had yet to gain.
+    pub fn polished(mut self) -> Result<Self> {
+        if misfit::of_all(&self.series).is_none() {
+            tolerate(self.series.polish())?;
+        }
+        Ok(self)
+    }
+
     /// Whether the noise terms have taken up so much that it is no guide to a better fit.
     pub fn is_far_off(&self) -> bool {
         misfit::of_all(&self.series).is_some() || self.series.is_patchy()

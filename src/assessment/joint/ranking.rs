@@ -119,9 +119,9 @@ fn entrants<'a>(
     let fitted = |causes: &Causes| {
         [&choice.best].into_iter().chain(&choice.others).find(|it| it.causes == *causes)
     };
-    let fit = |causes: Causes| match fitted(&causes) {
-        Some(found) => Ok(found.clone()),
-        None => Candidate::fit(members, asked, causes, watch),
+    let fit = |causes: Causes| {
+        let found = fitted(&causes).cloned().map(Ok);
+        found.unwrap_or_else(|| Candidate::fit(members, asked, causes, watch))?.polished()
     };
     let nuisances = || choice.best.causes.iter().copied().filter(|it| it.role() == Role::Nuisance);
     let ground = fit(nuisances().collect())?;
@@ -140,7 +140,7 @@ fn entrants<'a>(
         ),
         false => Ok(it.clone()),
     };
-    let plain = even(&fit(given.clone())?)?;
+    let plain = even(&if given == ground.causes { ground.clone() } else { fit(given.clone())? })?;
 
     let mut rows = Vec::new();
     for cause in
@@ -173,7 +173,7 @@ fn explained(form: Form, candidate: &Candidate, choice: &Choice) -> Result<Expla
     let is_chosen = candidate.causes == choice.best.causes && !series.settings().even_slip;
     let misfits = is_chosen && misfit::of_all(&series).is_some();
     let sides = series.settings().slipping_sides();
-    let fit = Linearised::new(series, [])?;
+    let fit = Linearised::new(if is_chosen { choice.best.series.clone() } else { series }, [])?;
     let (budget, mut values) = (Budget::new(&fit, misfits), BTreeMap::new());
     let own = if let Form::With(cause) = form { cause.parameters() } else { &[] };
     for &parameter in own.iter().filter(|it| it.row().section != Section::Hidden) {
@@ -194,14 +194,16 @@ fn explained(form: Form, candidate: &Candidate, choice: &Choice) -> Result<Expla
 /// In order, the best first.
 fn judged(mut all: Vec<Explanation>) -> Vec<Explanation> {
     all.sort_by(|a, b| b.score.total_cmp(&a.score));
+    // What a force or a loop gains is in every row of an explanation, and so casts no doubt on their order.
+    let common = all.iter().find(|it| it.form.is_plain()).map_or(0.0, |it| it.score);
     if let Some((best, others)) = all.split_first_mut() {
-        others.iter_mut().for_each(|other| other.verdict = other.verdict_beside(best));
+        others.iter_mut().for_each(|other| other.verdict = other.verdict_beside(best, common));
     }
     all
 }
 
 impl Explanation {
-    fn verdict_beside(&self, best: &Self) -> Verdict {
+    fn verdict_beside(&self, best: &Self, common: f64) -> Verdict {
         let is_layer = matches!(self.form, Form::With(cause) if cause.wall().is_some());
         // Each rival but a layer holds plain slip within it, and so at its minimum fits at least as well.
         if self.gain <= -CLEAR && !is_layer {
@@ -209,7 +211,7 @@ impl Explanation {
         } else if self.score == best.score {
             Verdict::Preferred
         // These are the ones that the result's interval covers.
-        } else if odds(self.score, best.score).is_some() {
+        } else if odds(self.score - common, best.score - common).is_some() {
             // A near tie with plain slip is the usual thing, and matters only if the answer changes.
             let matters = !best.form.is_plain() || self.changes_the_answer(best);
             if matters { Verdict::Undecided } else { Verdict::NotNeeded }

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from .._inputs.units import parse_quantity
+from .._plumbing.frames import OUTPUTS
 from ..errors import DataError
 
 _COLUMNS = ("piezo", "voltage", "time", "segment", "separation", "force", *OUTPUTS)

@@ -24,12 +24,7 @@ impl Series<'_> {
         let Some(own) = self.own_slips()? else { return Ok(()) };
         let mut surfaces: BTreeMap<_, Vec<_>> = BTreeMap::new();
         self.curves().for_each(|it| surfaces.entry(self.groups(it).surface).or_default().push(it));
-        // A rough fit lacks the lock-in's smoothing, which would pass for a driven curve's own slip.
-        surfaces.retain(|_, curves| {
-            let ramps = curves.iter().filter(|&&it| !self.groups(it).driven);
-            let own = Vec::from_iter(ramps.map(|&it| own[it]));
-            !own.is_empty() && has_patch(&own)
-        });
+        surfaces.retain(|_, curves| has_patch(&Vec::from_iter(curves.iter().map(|&it| own[it]))));
         if surfaces.is_empty() {
             return Ok(());
         }

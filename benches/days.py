@@ -23,7 +23,10 @@ KINDS = {
     "salt": {"0.1 to 30 mM of salt": microscope.salt_day},
     "water": {"Days in water": microscope.water_day},
     "loop": {"An open-loop piezo": microscope.open_loop_day},
-    "driven": {"An oscillating drive": microscope.driven_day},
+    "driven": {
+        "An oscillating drive": partial(microscope.driven_day, no_drag_is_known=True),
+        "The same, with the drag that they lack left in the fit": microscope.driven_day,
+    },
     "hard": {
         "A hydrophobic attraction": partial(microscope.water_day, hydrophobic=True),
         "Approaches alone in 10 to 30 mM": microscope.salty_approaches,

@@ -31,6 +31,8 @@ class Series:
         given = {"roughness": 0.0, "probe_slip": self.setup.probe_slip}
         if self.setup.salt and self.setup.salt_is_known:
             given |= {"salt": self.setup.salt, "temperature": self.setup.temperature}
+        if self.setup.no_drag_is_known:
+            given["known"] = {"electroviscous_share": 0}
         return afmslip.fit(self.curves, self.probe, self.viscosity, **given | options)
 
 

@@ -56,6 +56,7 @@ class Setup:
     brownian_shape: str = "local"
     salt: float = 0.0  # NaCl in water, which makes a double layer and its electroviscous drag
     salt_is_known: bool = True  # whether the fit is told of it
+    no_drag_is_known: bool = False  # whether it is told that there is no electroviscous drag
     surface_potential: float = 0.0  # of unlike walls, the geometric mean
     # With a regulation the force is Poisson and Boltzmann's, and without one an exponential.
     regulation: float | None = None

@@ -132,6 +132,10 @@ def sound(name):
     }
     if name == "plots.static_force":
         return shared, {"result": silica.fit([curve], known={"debye_length": 1e-8})}
+    if name == "plots.damping":
+        drive = {"frequency": 200, "drive_amplitude": 2e-9, "start": 0.7e-6, "depth": 1e-7}
+        driven = afmslip.synthesize(LEVER, VISCOSITY, [0.15e-6], samples=1000, **drive)
+        return shared, {"result": silica.fit(driven)}
     return shared, own.get(name, {})
 
 

@@ -99,7 +99,7 @@ def labels(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
-@pytest.mark.parametrize("name", [name for name in OF_A_RESULT if name != "static_force"])
+@pytest.mark.parametrize("name", sorted({*OF_A_RESULT} - {"static_force", "damping"}))
 def test_every_plot_fits_a_column_with_its_units(name, any_result):
     ax = Figure(figsize=COLUMN, layout="constrained").add_subplot()
     before = repr(mpl.rcParams)
@@ -109,6 +109,13 @@ def test_every_plot_fits_a_column_with_its_units(name, any_result):
     assert re.search(r"[nµ]m\)|\(V\)", ax.get_xlabel() + ax.get_ylabel())
     assert np.isfinite([ax.get_xlim(), ax.get_ylim()]).all()
     assert repr(mpl.rcParams) == before
+
+
+def test_the_damping_fits_a_column() -> None:
+    drive = {"frequency": [68.26, 136.5, 273], "drive_amplitude": 2e-9, "start": 0.7e-6}
+    driven = afmslip.synthesize(LEVER, 0.05, [0.15e-6] * 3, depth=1e-7, samples=1000, **drive)
+    ax = Figure(figsize=COLUMN, layout="constrained").add_subplot()
+    assert_legible(plots.damping(afmslip.fit(driven, LEVER, 0.05), ax=ax))
 
 
 @pytest.mark.parametrize("name", OF_A_RESULT)

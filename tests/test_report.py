@@ -69,6 +69,7 @@ def test_the_page_stands_alone(page):
     # The two main figures and the flagged curve's own, but neither a map nor a static force.
     assert len(parsed.links) == len(figures._OF_THE_SERIES) + 1
     drawn = {getattr(entry.plot, "func", entry.plot) for entry in figures._OF_THE_SERIES}
+    drawn.add(afmslip.plots.damping)
     assert drawn | {afmslip.plots.surfaces, afmslip.plots.surface_forces} == {
         getattr(afmslip.plots, name) for name in afmslip.plots.__all__
     }

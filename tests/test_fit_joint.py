@@ -192,7 +192,7 @@ def test_each_curves_own_values(result):
     assert table.adhesion.tolist() == pytest.approx(true.adhesion, abs=NM)
     assert table.used.all()
     assert (table["flags"] == "").all()
-    assert result.trends().against.tolist() == ["speed", "window"]
+    assert result.trends().against.tolist() == ["speed", "time", "window"]
     assert not result.trends().significant.any()
 
 

@@ -74,7 +74,8 @@ def test_saving_and_loading_changes_nothing(tmp_path, curves, choices, note):
 def test_only_the_trend_with_time_depends_on_the_order(method, curves, order):
     def tables(series):
         result = silica.fit(series, method=method)
-        trends = result.trends().query("against != 'time'").reset_index(drop=True)
+        # The speed is tested beside the time, for which the order stands.
+        trends = result.trends().query("against == 'window'").reset_index(drop=True)
         own = result.to_dataframe().set_index("name").sort_index()
         return result.estimates(), result.windows(), trends, own
 

@@ -235,7 +235,7 @@ def test_the_methods_paragraph_is_true_to_the_options(result, options, said, uns
 
 
 def test_a_long_series_says_where_it_shows_a_sample(result, tmp_path, monkeypatch):
-    sampled = ("All speeds", "The three methods", "Map of the slip length")
+    sampled = ("All speeds", "The three methods")
     entries = [entry for entry in figures._OF_THE_SERIES if entry.title in sampled]
     monkeypatch.setattr(figures, "_OF_THE_SERIES", entries)
     monkeypatch.setattr(figures, "_MOST_REFITTED", 2)
@@ -244,7 +244,8 @@ def test_a_long_series_says_where_it_shows_a_sample(result, tmp_path, monkeypatc
     curves = [replace(c, metadata={"position": (i * 1e-6, 0.0)}) for i, c in enumerate(sound)]
     page = afmslip.fit(curves, LEVER, 0.05).report(tmp_path)
     parsed = Page(page)
-    assert len(parsed.links) == 5
+    # The two main figures, those two, and the maps of the slip length and its error.
+    assert len(parsed.links) == 6
     assert "8 of the 9 curves" in parsed.text
     assert "this is a sample" in parsed.text
     saved = afmslip.load(page.with_name("result.afmslip"))

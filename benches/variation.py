@@ -31,8 +31,8 @@ def maps(first: int) -> None:
         made = varying.patchy_map(seed)
         result, truth = made.fit(progress=False), np.array(made.truth["slip_length"])
         pixels = result.pixels()
-        holds += [*(pixels.low <= truth) & (truth <= pixels.high)]
-        in_patch += [*truth >= 10 * NM]
+        holds += list((pixels.low <= truth) & (truth <= pixels.high))
+        in_patch += list(truth >= 10 * NM)
         counts["pixels left out"] += sum(not curve.used for curve in result.curves)
         counts.update(it.code for it in result.findings if it.severity != "note")
         # One pixel outside the patches gets a particle of 15 nm.

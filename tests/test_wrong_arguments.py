@@ -130,6 +130,10 @@ def sound(name):
         "fit": {"viscosity": VISCOSITY},
         "compare": {"viscosity": VISCOSITY},
     }
+    if name == "plots.conditions":
+        cells = {"file": [it.curve for it in result.curves], "temperature": [290, 300]}
+        sheet = pd.DataFrame(cells | {"surface": "a", "viscosity": VISCOSITY})
+        return shared, {"study": afmslip.compare(sheet, LEVER)}
     if name == "plots.static_force":
         return shared, {"result": silica.fit([curve], known={"debye_length": 1e-8})}
     if name == "plots.damping":

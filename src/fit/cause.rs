@@ -75,7 +75,8 @@ impl Cause {
             // The objective already charges it for its terms. This is for their sizes.
             Self::StaticForce => Row { parameters: &[StaticForce], charged: 2.0, ..NUISANCE },
             Self::Hysteresis => Row { parameters: &[Hysteresis], ..NUISANCE },
-            Self::OtherLayer => NUISANCE,
+            // It denies both the shape and the drag.
+            Self::OtherLayer => Row { charged: 2.0, ..NUISANCE },
             Self::OtherSalt => Row { charged: 0.0, ..NUISANCE },
             Self::Gap => Row { parameters: &[Gap], ..EXPLANATION },
             Self::ShearExponent => Row { parameters: &[ShearExponent], ..EXPLANATION },

@@ -9,8 +9,8 @@ use super::{hints, known};
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
-use crate::fit::joint::start::NARROWEST_LOOP;
-use crate::fit::joint::{Linearised, Outlined, Series, doubts, misfit};
+use crate::fit::joint::start::{NARROWEST_LOOP, bears_the_load};
+use crate::fit::joint::{Linearised, Outlined, Series, misfit};
 use crate::fit::table::Parameter::*;
 use crate::model::NANOMETRE;
 use crate::results::finding::Finding;
@@ -153,9 +153,9 @@ impl<'a> Choice<'a> {
         let (forces, others): (Vec<_>, Vec<_>) = hinted.iter().partition(|it| it.is_force());
         let mut rivals = holder.rivals(&forces, misfits)?;
         rivals.retain(|it| !is_too_slight(it, &holder));
-        // A repulsion that the sphere never gets through may be a gap in disguise.
+        // A repulsion that takes the wall's place may be a gap in disguise.
         let mends = |it: &Candidate| {
-            misfit::of_all(&it.series).is_none() && doubts::unreached_wall(&it.series, 0).is_none()
+            misfit::of_all(&it.series).is_none() && !bears_the_load(&it.series.model(0))
         };
         let is_mended = misfits && rivals.iter().any(mends);
         if is_mended {
@@ -177,6 +177,8 @@ impl<'a> Choice<'a> {
             self.unprompted.as_ref().and_then(|it| known::contradiction(&holder.series, it));
         rivals.retain(|it| contradicted.is_some() || !it.causes.contains(&Cause::NothingKnown));
         rivals.retain(|it| !is_too_slight(it, &holder));
+        // One that leaves more unexplained than is tolerated cannot beat one that does not.
+        rivals.retain(|it| misfits || misfit::of_all(&it.series).is_none());
         rivals.sort_by(|a, b| b.score.total_cmp(&a.score));
 
         let winner = rivals.iter().position(|it| it.score > CLEAR);

@@ -1,10 +1,12 @@
 //! What a minimum's linear model says of the causes that it lacks, and of those that it has.
 
+use std::f64::consts::E;
+
 use super::contest::{CLEAR, penalty, sample};
 use super::known;
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
-use crate::fit::joint::start::{NARROWEST_LOOP, may_have_loop};
+use crate::fit::joint::start::{NARROWEST_LOOP, bears_the_load, may_have_loop};
 use crate::fit::joint::{Linearised, Series, misfit};
 use crate::fit::model::Model;
 use crate::fit::residuals::NEAREST_FITTED;
@@ -67,7 +69,9 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
 /// force of any shape, or has been denied its drag.
 fn strains_its_shape(fit: &Linearised, curve: usize) -> bool {
     let model = fit.series.model(curve);
-    model[LayerShaping] < 0.5 || model[ElectroviscousShare] == 0.0 || shows_static_force(fit, curve)
+    let rest = static_force::at(&model.system().forces.static_force, model[DebyeLength]).value;
+    let has_left_it = rest > 0.5 * model[LayerForce] / E || shows_static_force(fit, curve);
+    model[LayerShaping] < 0.5 || model[ElectroviscousShare] == 0.0 || has_left_it
 }
 
 /// A force of any shape is fitted beside a double layer in water, and shrinks away unless the curves show it.
@@ -99,6 +103,9 @@ pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -
         // Behind a repulsion it may have won by finding a better wall.
         _ if cause.role() == Role::Explanation && series.fits(LayerForce) => 0.0,
         Cause::DoubleLayer if is_soft_contact(&series.model(curve)) => 0.0,
+        // The test says nothing of one that stands in for the wall, or of a model that does not fit.
+        Cause::DoubleLayer if bears_the_load(&series.model(curve)) => 0.0,
+        Cause::DoubleLayer if misfit::of_all(series).is_some() => 0.0,
         Cause::DoubleLayer if asked.fits(StaticForce) => fit.evidence(&[LayerForce], curve),
         Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce], curve),
         Cause::Hysteresis if !may_have_loop(series.members()) => return false,

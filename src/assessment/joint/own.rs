@@ -75,7 +75,10 @@ fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
     // A gap that is known for the surface is no limit on one under this curve.
     early.set_prior(Gap, None);
     early.set(Slip, usual.max(0.0));
-    early.set(Gap, given + 1.4 * (slip - usual));
+    // Near the wall, slip counts only as its logarithm.
+    let (scale, sides) = (Slip.row().scale, early.settings().slipping_sides());
+    let excess = scale.coordinate(slip.max(0.0)) - scale.coordinate(usual.max(0.0));
+    early.set(Gap, given + 0.7 * sides * excess * scale.slope(usual.max(0.0)));
     fit_alone(&mut early)?;
     Ok(clear_gap(slipping, early)?.map(|gap| gap - given).filter(|&gap| gap > SMALLEST_PARTICLE))
 }

@@ -155,6 +155,11 @@ pub fn greatest_load(model: &Model) -> f64 {
     model[Stiffness] * 2.0 * model.microscope.detector.response.scale
 }
 
+/// Whether its double layer is so strong that it could stand in for the wall.
+pub fn bears_the_load(model: &Model) -> bool {
+    model[LayerForce] > greatest_load(model)
+}
+
 pub fn is_on_trust(members: &[&Outlined]) -> bool {
     members.iter().all(|member| member.is_on_trust())
 }

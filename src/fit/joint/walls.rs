@@ -1,7 +1,7 @@
 //! Finds the wall behind a repulsion, in rough fits. An exponential force looks the same from any wall
 //! behind it, so each is tried in turn, from the nearest.
 
-use super::start::{WEAK_HAMAKER, greatest_load};
+use super::start::{WEAK_HAMAKER, bears_the_load, greatest_load};
 use super::{Precision, Series};
 use crate::error::{Result, tolerate};
 use crate::fit::layout::own_first;
@@ -63,7 +63,7 @@ pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
 /// that takes the wall's place can mimic any steep force, so a rough fit cannot decide in its favour.
 fn best_reached<'f, 'a>(fits: &'f [(f64, Series<'a>)]) -> &'f (f64, Series<'a>) {
     let mut models = fits.iter().map(|it| it.1.model(0));
-    &fits[models.position(|it| it[LayerForce] < greatest_load(&it)).unwrap_or(0)]
+    &fits[models.position(|it| !bears_the_load(&it)).unwrap_or(0)]
 }
 
 impl Series<'_> {

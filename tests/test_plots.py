@@ -19,6 +19,7 @@ LEVER = afmslip.Probe(10e-6, 110e-6, k_eff=1.7, drag_length=85e-6)
 SPEEDS = [15e-6, 30e-6, 45e-6, 60e-6]
 SLIP = 5e-9
 COLUMN = (8.5 / 2.54, 7 / 2.54)
+OF_A_STUDY = ("surfaces", "surface_forces", "conditions")
 OF_A_RESULT = [name for name in plots.__all__ if name not in OF_A_STUDY]
 ODD_NAME = r"_$\bad{$ <b>"
 

@@ -66,10 +66,10 @@ def test_the_page_stands_alone(page):
     assert page.name == "report.html"
     assert not parsed.tags & {"script", "link", "iframe", "object"}
     assert not re.search(r"https?:|url\(|@import", parsed.text)
-    # The two main figures and the flagged curve's own, but neither a map nor a static force.
-    assert len(parsed.links) == len(figures._OF_THE_SERIES) + 1
+    # The two main figures and the flagged curve's own, but no static force.
+    assert len(parsed.links) == len(figures._OF_THE_SERIES) + 2
     drawn = {getattr(entry.plot, "func", entry.plot) for entry in figures._OF_THE_SERIES}
-    drawn.add(afmslip.plots.damping)
+    drawn |= {afmslip.plots.damping, afmslip.plots.slip_map, afmslip.plots.conditions}
     assert drawn | {afmslip.plots.surfaces, afmslip.plots.surface_forces} == {
         getattr(afmslip.plots, name) for name in afmslip.plots.__all__
     }

@@ -2,12 +2,14 @@
 //! fit's objective in the same frames, less Schwarz's penalty.
 
 use std::collections::BTreeSet;
+use std::f64::consts::E;
 
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
 use crate::fit::joint::patches::STANDS_OUT;
 use crate::fit::joint::{Linearised, Outlined, Precision, Series, misfit};
+use crate::fit::model::Model;
 use crate::fit::table::Parameter::*;
 use crate::model::static_force;
 use crate::numerics::statistics::{MAD_TO_DEVIATION, median};
@@ -148,11 +150,21 @@ impl<'a> Candidate<'a> {
         Ok(series)
     }
 
-    /// ln N for each parameter that the objective does not integrate out. Patches count as one.
+    /// ln N for each parameter that the objective does not integrate out. Patches count as one, and so
+    /// does a force of any shape that does the work of a double layer in water.
     fn penalty(&self, rows: usize) -> f64 {
         let causes = self.causes.iter().map(|&it| penalty(it, self.series.settings(), rows));
-        causes.sum::<f64>() + f64::from(self.series.is_patchy()) * (rows as f64).ln()
+        let leans = self.series.settings().has_shaped_layer()
+            && leans_on_the_static_force(&self.series.model(0));
+        causes.sum::<f64>()
+            + (f64::from(self.series.is_patchy()) + f64::from(leans)) * (rows as f64).ln()
     }
+}
+
+/// Whether that is over half as strong as the double layer, one Debye length from the wall.
+pub fn leans_on_the_static_force(model: &Model) -> bool {
+    let rest = static_force::at(&model.system().forces.static_force, model[DebyeLength]).value;
+    rest > 0.5 * model[LayerForce] / E
 }
 
 pub fn penalty(cause: Cause, settings: &Settings, rows: usize) -> f64 {

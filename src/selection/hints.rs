@@ -1,8 +1,6 @@
 //! What a minimum's linear model says of the causes that it lacks, and of those that it has.
 
-use std::f64::consts::E;
-
-use super::contest::{CLEAR, penalty, sample};
+use super::contest::{CLEAR, leans_on_the_static_force, penalty, sample};
 use super::known;
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
@@ -69,8 +67,7 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
 /// force of any shape, or has been denied its drag.
 fn strains_its_shape(fit: &Linearised, curve: usize) -> bool {
     let model = fit.series.model(curve);
-    let rest = static_force::at(&model.system().forces.static_force, model[DebyeLength]).value;
-    let has_left_it = rest > 0.5 * model[LayerForce] / E || shows_static_force(fit, curve);
+    let has_left_it = leans_on_the_static_force(&model) || shows_static_force(fit, curve);
     model[LayerShaping] < 0.5 || model[ElectroviscousShare] == 0.0 || has_left_it
 }
 

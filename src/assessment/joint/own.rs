@@ -79,6 +79,9 @@ fn particle(alone: Series, slip: f64, usual: f64) -> Result<Option<f64>> {
     let (scale, sides) = (Slip.row().scale, early.settings().slipping_sides());
     let excess = scale.coordinate(slip.max(0.0)) - scale.coordinate(usual.max(0.0));
     early.set(Gap, given + 0.7 * sides * excess * scale.slope(usual.max(0.0)));
+    // Around a particle the wall slips as it does under the other curves.
+    let deviation = SLIP_DIFFERENCE / scale.slope(usual.max(0.0));
+    early.set_prior(Slip, Some(Prior { mean: scale.coordinate(usual.max(0.0)), deviation }));
     fit_alone(&mut early)?;
     Ok(clear_gap(slipping, early)?.map(|gap| gap - given).filter(|&gap| gap > SMALLEST_PARTICLE))
 }

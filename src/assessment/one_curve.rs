@@ -132,7 +132,14 @@ fn analyse_level(
     let by_recipe = analysis::analyse(input, &Settings { k_eff, ..settings.clone() });
     let drawn =
         joint.as_ref().filter(|it| it.explains_drainage() && !settings.conversion.is_linear());
-    let mut analysis = match drawn {
+    // A spring constant that the curve leaves open would leave its forces and its wall open too.
+    let told = drawn.filter(|it| it.obstacle.is_some()).and(k_eff).map(|k_eff| {
+        let mut settings = settings.clone();
+        settings.measured.insert(Stiffness, (k_eff, FIXED_WITHIN * k_eff));
+        tolerate(Measurement::of(input, &settings, watch))
+    });
+    let told = told.transpose()?.flatten();
+    let mut analysis = match told.as_ref().or(drawn) {
         Some(fit) => Analysis {
             // The joint fit leaves out the ends of a ramp.
             drag_length_from_ends: by_recipe.ok().and_then(|it| it.drag_length_from_ends),

@@ -119,7 +119,8 @@ fn humps(place: f64, knots: usize, mut visit: impl FnMut(usize, f64)) {
 
 #[inline]
 fn pattern(model: &Model, site: &Site, mut visit: impl FnMut(usize, f64)) {
-    let (gap, lines) = (site.separation + model[Gap], lines(model));
+    // It counts from contact, so that a gap is judged by the drainage and not by the pattern's phase.
+    let (gap, lines) = (site.separation, lines(model));
     let fading = ((PADDING - gap / pattern_span(model)) / (PADDING - 1.0)).min(1.0);
     if fading <= 0.0 {
         return;

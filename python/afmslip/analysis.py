@@ -84,8 +84,16 @@ def analyze(
 ) -> Analysis:
     """Turn one raw curve on a hard wall into force against separation.
 
-    The drainage measures the spring constant by the paper's method where a joint fit of the curve
-    confirms that to 2 %, and otherwise by the joint fit, which models instrument effects.
+    If the curve shows drainage and has a viscosity, the joint fit calibrates it, with the model
+    that the curve chooses. Otherwise the paper's recipe does, which corrects neither a delay nor an
+    open-loop piezo, and takes the baseline to be straight. Contact is at zero separation.
+
+    The spring constant is the one that the drainage measures, if that is good to 4 %, and otherwise
+    the probe's. Beside a surface force the probe's is used unless the two differ by over a quarter.
+    With neither there is only a deflection. The value stored in a file is never used, since it may
+    be k0, k_eff or a placeholder.
+
+    A soft sample cannot calibrate the detector, and its softness can go unnoticed.
     A curve that never reaches the wall cannot calibrate itself: `fit` it beside slower ones, and
     take `FitResult.forces`.
 

@@ -84,10 +84,28 @@ class Curve:
     """One ramp. ``piezo`` falls and ``voltage`` rises as the probe is pushed into the surface.
 
     ``speed`` is the approach's steady speed in m/s, and must agree with its times. It is ``None``
-    for a file that has neither time nor speed, whose ``time`` then counts samples. ``metadata``
-    holds what the file says of itself, and under ``"notes"`` what was dropped or assumed.
-    ``retract`` is empty if only the approach was kept. A curve with an oscillating drive has that
-    drive's ``frequency`` (Hz), and its ``drive_amplitude`` (m) from the centre to a peak.
+    for a file that has neither time nor speed, whose ``time`` then counts samples. ``retract`` is
+    empty if only the approach was kept. A curve with an oscillating drive has that drive's
+    ``frequency`` (Hz), and its ``drive_amplitude`` (m) from the centre to a peak.
+
+    ``metadata`` has these keys, where they are known:
+
+    - ``format``, ``source``, ``sha256``: the format, the path as given, and the file's hash. A pair
+      of waves has ``piezo_source`` and ``piezo_sha256`` too.
+    - ``piezo_channel``, ``deflection_channel``: the channels used.
+    - ``piezo_measured``: whether the piezo is a sensor's reading, and not the commanded ramp.
+    - ``sensitivity``, ``spring_constant``: as stored, in m/V and N/m, unless they are placeholders.
+      A stored spring constant may be k0 or k_eff.
+    - ``voltage_unit``: ``m``, ``N``, ``A`` or ``arbitrary units``, if the signal could not be taken
+      back to volts.
+    - ``acquired``: in ISO 8601, with an offset from UTC only if the file has one.
+    - ``position``: (x, y) on the surface, in m. For Bruker it is the stage's position plus the
+      scan's offset, and a force volume adds the centre of the pixel. The rotation of a Bruker or
+      Nanosurf map is left out.
+    - ``retract_speed``: in m/s.
+    - ``processed``: true if the curve was rebuilt from force against separation.
+    - ``listed``: the file's place in the list given to `read`, if sorting changed that order.
+    - ``notes``: what was dropped or assumed.
     """
 
     name: str

@@ -34,7 +34,13 @@ def contact_gap(
     """Lower the sphere onto every pixel of a topography image, and measure the gap left.
 
     A series is taken at one unknown place, so the spread between places is the uncertainty of its
-    gap. Give the answer to `fit` as ``known={"gap": ...}``. The surfaces are taken as rigid.
+    gap. Give the answer to `fit` as ``known={"gap": ...}``. The surfaces are taken as rigid, and
+    peaks that flatten under load leave a smaller gap.
+
+    Coarse pixels understate the mean, and a small scan the spread. Where 1 nm rms with features of
+    30 nm leaves 2.3 ± 0.5 nm, pixels of 50 nm give a mean of 1.6 nm, and a scan of 0.25 µm a spread
+    of 0.2 nm. Noise counts as roughness, and a blunt tip hides valleys. An image is refused if it
+    cannot hold several places of contact, or if the sphere nearly always lands on one peak.
 
     Args:
         heights: An image of the wall, in m, with peaks positive. Its tilt is taken out, and it is
@@ -43,7 +49,8 @@ def contact_gap(
         radius: Of the sphere, in m.
         probe_heights: An image of the sphere, with pixels of the same size and peaks positive. Its
             curvature is taken out, if it still has any. Any point of it may be the one that faces
-            the wall, so its roughness adds to the spread even on a flat wall.
+            the wall, so its roughness adds to the spread even on a flat wall. Crop it to the part
+            that can.
         threads: By default one for each core. The result does not depend on it.
         progress: Whether long work shows a bar; by default in a terminal or a notebook.
     """

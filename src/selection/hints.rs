@@ -41,10 +41,12 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
     let share = sample(&members).len() as f64 / curves.len() as f64;
     // The noise terms take up a large effect, and leave little of it for a score test to see.
     let misfits = misfit::of(series, curves).is_some();
+    let is_soft = misfits && misfit::is_soft(series, curves);
     let is_hinted = |&cause: &Cause| {
         let score =
             share * gain(fit, cause, curves[0]) - penalty(cause, series.settings(), series.rows());
         match cause {
+            _ if is_soft && cause.role() == Role::Explanation => false,
             _ if cause.wall().is_some() => misfits,
             Cause::OtherLayer if series.settings().aqueous => {
                 misfits || score > -CLEAR || strains_its_shape(fit, curves[0])

@@ -5,7 +5,7 @@ use crate::assessment::screening::{Evidence, LEVER_CONSTANCY, Unexplained};
 use crate::error::{Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::Cause;
-use crate::fit::joint::misfit::discrepancy;
+use crate::fit::joint::misfit::{discrepancy, is_soft};
 use crate::fit::joint::{Linearised, Own, Precision, Series};
 use crate::fit::member::singular;
 use crate::fit::table::Parameter::*;
@@ -41,6 +41,7 @@ pub fn examine(fit: &Linearised, curve: usize, usual: f64, misfits: bool) -> Res
     let mut gap = None;
     if stands_out
         && misfits
+        && !is_soft(series, &[curve])
         && series.settings().allows(Cause::Gap)
         && series.settings().study.is_none()
     {

@@ -12,6 +12,8 @@ use crate::numerics::statistics::{mean, median};
 /// A sound experiment leaves less than these unexplained near the wall, and in contact. A polymer
 /// sphere yields by less than the second.
 pub const TOLERATED: (f64, f64) = (0.4 * NANOMETRE, 2.0 * NANOMETRE);
+/// A contact line that departs by this much is that of a soft wall.
+const SOFT: f64 = 6.0 * NANOMETRE;
 
 /// What the model leaves unexplained near the wall in `curve`, as a deflection.
 pub fn discrepancy(series: &Series, curve: usize) -> f64 {
@@ -54,6 +56,11 @@ pub fn of(series: &Series, curves: &[usize]) -> Option<f64> {
     let [near, contact] =
         [discrepancy, departure].map(|size| median(curves.iter().map(|&it| size(series, it))));
     (near > TOLERATED.0 || contact > TOLERATED.1).then_some(near.max(contact))
+}
+
+/// Whether the wall of these `curves` yields so far that no other law of drainage could make them fit.
+pub fn is_soft(series: &Series, curves: &[usize]) -> bool {
+    median(curves.iter().map(|&it| departure(series, it))) > SOFT
 }
 
 pub fn of_all(series: &Series) -> Option<f64> {

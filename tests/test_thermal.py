@@ -119,7 +119,7 @@ def test_lines_are_left_out_even_on_the_peak() -> None:
     assert (codes(tune), notes(tune)) == ([], ["lines"])
     drawn = {it.get_label(): it.get_xdata() for it in tune.plot(Figure().add_subplot()).lines}
     assert {*clean.frequency[[600, 1024, 1025]] / 1e3} <= {*drawn["Spurious lines"]}
-    assert {"Fitted", "Out of range", "Fit"} <= drawn.keys()
+    assert {"Measured", "Out of range", "Fit"} <= drawn.keys()
 
 
 @pytest.mark.parametrize("lever", [IN_WATER, IN_AIR], ids=["water", "air"])

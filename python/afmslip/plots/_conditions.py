@@ -81,8 +81,10 @@ def conditions(
     _lettering.label(ax, "x", printable(name + f" ({unit})" * bool(unit)))
     less = f" less that of\n{printable(_style.short_name(study.reference, _LONGEST_NAME))}"
     _lettering.label(ax, "y", f"Slip length{less * difference} (nm)")
-    if synthetic := synthetic_text(study._fit):
-        _style.title(ax, synthetic)
+    synthetic = "Synthetic. " * bool(synthetic_text(study._fit))
+    _style.title(
+        ax, f"{synthetic}Bars are 95 % intervals, with the errors that the conditions share"
+    )
     if names:
         _style.legend(ax)
     return ax

@@ -61,11 +61,16 @@ def slip_map(
     ax = _style.axes(ax)
     size = min(_GRID_WIDTH / math.sqrt(len(rows)), _LARGEST_MARK)
     drawn = _draw(ax, x, y, values, size, limits | {"cmap": palette.scale})
-    ax.figure.colorbar(drawn, ax=ax, label="Standard error (nm)" if error else "Slip length (nm)")
+    ax.set_aspect("equal", adjustable="datalim")
+    label = "Standard error (nm)" if error else "Slip length (nm)"
+    # Beside the axes themselves, the bar is as high as the image.
+    ax.figure.colorbar(drawn, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=label)
+    ax.locator_params(nbins=6, steps=[1, 2, 5, 10])
     ax.set_xlabel("x (µm)")
     ax.set_ylabel("y (µm)")
-    heading = f"{name}: a" if name else "A"
-    heading += f" position's standard error is about {usual:.2g} nm"
+    ends = dict.fromkeys(f"{end(errors[good]):.2g}" for end in (np.min, np.max))
+    heading = f"{name}: standard" if name else "Standard"
+    heading += f" errors of {' to '.join(ends)} nm"
     if unplaced := len(curves) - sum(map(len, pixels.by_position(curves).values())):
         heading += f"; no position for {unplaced} of {len(curves)} curves"
     _style.title(ax, heading)
@@ -109,9 +114,7 @@ def _draw(
     if min(len(xs), len(ys)) > 1 and len(values) >= _FILLED * len(xs) * len(ys):
         image = np.full((len(ys), len(xs)), np.nan)
         image[row, column] = values
-        ax.set_aspect("equal")
         return ax.pcolormesh(xs, ys, image, shading="nearest", **style)
-    ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.1)
     good = np.isfinite(values)
     return ax.scatter(x[good], y[good], size**2, values[good], marker="s", linewidths=0, **style)

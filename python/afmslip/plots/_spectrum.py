@@ -32,7 +32,7 @@ def spectrum(tune: ThermalRecord, ax: Axes | None = None) -> Axes:
 
     ax = _style.axes(ax)
     fitted, rest = (np.where(it, density, np.nan) for it in (is_fitted, ~is_fitted & ~is_line))
-    ax.plot(frequency, fitted, color=_style.SKY, label="Fitted", **_DATA)
+    ax.plot(frequency, fitted, color=_style.SKY, label="Measured", **_DATA)
     if not np.isnan(rest).all():
         ax.plot(frequency, rest, color=_style.GREY, alpha=0.5, label="Out of range", **_DATA)
     if is_line.any():
@@ -51,11 +51,11 @@ def spectrum(tune: ThermalRecord, ax: Axes | None = None) -> Axes:
     ax.set_xlabel("Frequency (kHz)")
     ax.set_ylabel(f"Density ({signal}²/Hz)")
     if tune.sensitivity:
-        _style.title(ax, f"k_eff = {plus_minus(*tune.known['k_eff'])} N/m")
+        _style.title(ax, f"k_eff = {plus_minus(*tune.known['k_eff'])} N/m (standard uncertainty)")
     _style.legend(ax)
 
     strip = _style.strip_below(ax)
     ratio = fitted / np.exp(np.interp(frequency, nodes, np.log(model)))
     strip.plot(frequency, 100 * (ratio - 1), color=_style.SKY, **_DATA)
-    strip.set_ylabel("Residual (%)")
+    strip.set_ylabel("Residual\n(%)")
     return ax

@@ -145,7 +145,7 @@ def curve_title(curve: CurveResult) -> str:
 
 def slip_label(result: FitRecord) -> str:
     """The model's name in a legend, which claims no more than the summary does."""
-    symbol = "b" if result.probe_slip is None else "substrate's b"
+    symbol = "each surface's b" if result.probe_slip is None else "substrate's b"
     text = value_text(result)
     value = f"{symbol} {'= ' if text[0].isdigit() else ''}{text}"
     return f"{result.method.capitalize()} fit, {value}"

@@ -84,7 +84,7 @@ def sizes(first: int) -> None:
     for seed in range(first, first + 4):
         few, many = (varying.many_surfaces(seed, count) for count in (2, 20))
         times = speed.seconds(few.compare, many.compare, rounds=1)
-        speed.row("20 surfaces", "2 surfaces", times[1], times[0])
+        speed.row("20 surfaces", "2 surfaces", times[1], times[0], "15 × the time")
     waits = [interrupted(many.compare, share * times[1]) for share in (0.1, 0.3, 0.5, 0.7, 0.85)]
     print(f"Ctrl-C acted within {max(waits):.2f} s")
     times = []
@@ -92,7 +92,9 @@ def sizes(first: int) -> None:
         code = f"import variation; print(variation.time_a_map({first}, {side}))"
         printed, memory = speed.in_new_process(code)
         times.append(float(printed))
-    speed.row(f"1,024 pixels (peak memory {memory})", "100 pixels", times[1], times[0])
+    speed.row(
+        f"1,024 pixels (peak memory {memory})", "100 pixels", times[1], times[0], "15 × the time"
+    )
 
 
 def time_a_map(seed: int, side: int) -> float:

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::groups;
 use super::screening::Evidence;
-use crate::fit::member::Member;
+use crate::fit::member::{Member, burden_of_proof};
 use crate::numerics::invert;
 use crate::numerics::statistics::{MANY, Measured, mean, p_value, weighted_mean};
 use crate::results::trend::{SIGNIFICANCE, SMALLEST, Trend};
@@ -38,6 +38,8 @@ pub fn of(
     let spots = by_spot(members);
     // Each is tested beside the other, or it would take the blame for it.
     let is_parted = !is_in_order(members) && slips.len() > spots.len() + axes.len();
+    // What the model lacks at one speed is in every repeat of it, and does not average down.
+    let doubt = |axis| if axis == "speed" { burden_of_proof(slips.len()).sqrt() } else { 1.0 };
     let test = |axes: &[(&'static str, DVector<f64>)]| {
         let columns = axes.iter().map(|it| it.1.clone());
         // A surface seldom ages along a straight line, and the speed must not take up the rest.
@@ -52,7 +54,7 @@ pub fn of(
         };
         let trend = |(change, axis): (Measured, &(&'static str, _))| Trend {
             within_groups: levels.is_some(),
-            ..line.test(axis.0, change)
+            ..line.test(axis.0, Measured { error: change.error * doubt(axis.0), ..change })
         };
         let changes = better.unwrap_or_else(|| line.changes.clone());
         Some(changes.into_iter().zip(axes).map(trend).collect::<Vec<_>>())

@@ -15,6 +15,14 @@ use crate::watch::Watch;
 
 /// Where the search for the slip length begins.
 pub const FIRST_SLIP: f64 = 4.0 * NANOMETRE;
+/// So many curves already fix a slip length as finely as the model knows it.
+pub const ENOUGH_CURVES: f64 = 12.0;
+
+/// The factor on the evidence that an effect needs. What the model lacks in every curve adds up in a
+/// long series, and would otherwise pass any test.
+pub fn burden_of_proof(curves: usize) -> f64 {
+    (curves as f64 / ENOUGH_CURVES).max(1.0)
+}
 
 pub struct Member<'a> {
     /// Its place among the curves as given.

@@ -79,14 +79,15 @@ impl<'a> Choice<'a> {
 
     fn starting_with(first: Candidate<'a>, asked: &Settings) -> Result<(Self, Linearised<'a>)> {
         let mut choice = Self::only(first);
-        let (mut tried, mut dropped) = (BTreeSet::new(), Causes::new());
+        let (mut tried, mut dropped) = (BTreeSet::new(), BTreeSet::new());
         loop {
             let Candidate { causes, series, .. } = &choice.best;
             let fit = Linearised::new(series.clone(), hints::probes(series))?;
-            let is_idle =
-                |it: &&Cause| !dropped.contains(it) && hints::is_idle(&fit, **it, 0, asked);
+            let is_idle = |it: &&Cause| {
+                !dropped.contains(&(causes.clone(), **it)) && hints::is_idle(&fit, **it, 0, asked)
+            };
             if let Some(&idle) = causes.iter().find(is_idle) {
-                dropped.insert(idle);
+                dropped.insert((causes.clone(), idle));
                 if choice.simplify(idle, asked)? {
                     tried.insert((choice.best.causes.clone(), idle));
                     continue;

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use super::Series;
 use super::signal::Signal;
 use crate::error::Result;
-use crate::fit::member::singular;
+use crate::fit::member::{ENOUGH_CURVES, singular};
 use crate::fit::table::Parameter::{self, LayerForce};
 use crate::fit::table::Term;
 use crate::numerics::log_determinant;
@@ -22,8 +22,6 @@ const FORETOLD: f64 = 2.0;
 const UNSIZED: f64 = 5.0;
 /// Steps of the variances for each step of the parameters.
 const MOST_SIZINGS: usize = 4;
-/// So many curves already fix a slip length as finely as the model knows it.
-const ENOUGH_CURVES: f64 = 12.0;
 /// A wall behind a repulsion leaves a long valley with a rough floor, which is followed no further.
 const ALONG_THE_WALL: Precision = Precision { enough: 1.5, most_iterations: 6 };
 
@@ -179,12 +177,6 @@ impl<'a> Series<'a> {
     /// The factor on the gain at which a descent ends. A long series would otherwise chase differences
     /// far below what the model itself is good for.
     fn coarseness(&self) -> f64 {
-        (self.members.len() as f64 / ENOUGH_CURVES).max(1.0)
-    }
-
-    /// The factor on the evidence that an effect needs. What the model lacks in every curve adds up in a
-    /// long series, and would otherwise pass any test.
-    pub(super) fn burden_of_proof(&self) -> f64 {
         (self.members.len() as f64 / ENOUGH_CURVES).max(1.0)
     }
 }

@@ -9,7 +9,7 @@ use super::doubts::uncertain_inputs;
 use super::series::Series;
 use crate::error::Result;
 use crate::fit::layout::own_first;
-use crate::fit::member::singular;
+use crate::fit::member::{burden_of_proof, singular};
 use crate::fit::row::Treatment;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
@@ -142,7 +142,7 @@ impl<'a> Linearised<'a> {
         count > 0
             && chi_square
                 > chi_square_quantile(NOTEWORTHY, count as f64)
-                    + 10.0 * (series.burden_of_proof() - 1.0)
+                    + 10.0 * (burden_of_proof(series.members.len()) - 1.0)
     }
 
     /// Wald's χ² for the shared `parameters`, as `curve` has them, being neutral.

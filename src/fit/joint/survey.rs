@@ -11,6 +11,7 @@ use super::noise::Source;
 use super::profiles::{self, BAND, UNEVEN_TRACK};
 use super::variances::Kind;
 use crate::error::Result;
+use crate::fit::member::burden_of_proof;
 use crate::fit::table::Parameter::{self, *};
 use crate::fit::table::Term;
 use crate::instrument::TONES;
@@ -170,8 +171,8 @@ impl Series<'_> {
             (*chi_square, *freedom) = (*chi_square + sums[0] * sums[0] / sums[1], *freedom + 1.0);
         }
         let shows = |(first, (chi_square, freedom)): (Term, (f64, f64))| {
-            let needed =
-                (chi_square_quantile(SIGNIFICANCE, freedom) - freedom) * self.burden_of_proof();
+            let needed = (chi_square_quantile(SIGNIFICANCE, freedom) - freedom)
+                * burden_of_proof(self.members.len());
             (chi_square - freedom > needed && !self.free.contains(&first))
                 .then_some((first, chi_square))
         };
@@ -198,8 +199,8 @@ impl Series<'_> {
         let excesses = (0..count).filter(is_new).map(|index| (index, excess(index)));
         let (peak, excess) = excesses.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let freedom = 2.0 * powers(peak).count() as f64;
-        let needed =
-            (chi_square_quantile(SIGNIFICANCE, freedom) - freedom) * self.burden_of_proof();
+        let needed = (chi_square_quantile(SIGNIFICANCE, freedom) - freedom)
+            * burden_of_proof(self.members.len());
         (tones < TONES && excess > needed).then_some((frequency(peak), excess))
     }
 }

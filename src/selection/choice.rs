@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::contest::{CLEAR, Candidate, Causes, judge, odds, sample};
+use super::contest::{CLEAR, Candidate, judge, odds, sample};
 use super::first_sight::FirstSight;
 use super::{hints, known};
 use crate::error::{Result, tolerate};

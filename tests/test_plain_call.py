@@ -184,6 +184,13 @@ def test_a_repulsion_does_not_take_the_place_of_the_wall():
     assert result.slip_length == pytest.approx(4.7 * NM, abs=0.3 * NM)
 
 
+def test_a_fit_that_had_stalled_is_taken_further():
+    made = salt_day(7017)
+    result = made.fit()
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=NM)
+    assert not result.warnings
+
+
 def test_a_salt_in_the_wrong_unit_is_overruled():
     result = salt_day(100, salt=10.0, slip_length=5 * NM).fit(salt=0.01)
     assert severities(result)["contradicted"] != "note"

@@ -18,6 +18,8 @@ use crate::watch::Watch;
 
 /// An explanation that moves the slip length by less than this is not worth having.
 const NEGLIGIBLE: f64 = 0.05 * NANOMETRE;
+/// A fit had stalled if more steps move its slip length by this much.
+const STALLED: f64 = 0.5 * NANOMETRE;
 /// Smaller gaps at contact are roughness.
 pub const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
 
@@ -100,7 +102,14 @@ impl<'a> Choice<'a> {
                 !(is_explained && it.role() == Role::Explanation)
                     && tried.insert((causes.clone(), it))
             });
-            if hinted.is_empty() || !choice.challenge(&hinted)? {
+            let misfits = misfit::of_all(series).is_some();
+            let has_changed = match hinted.is_empty() {
+                true => false,
+                // One that is too far off to be scored stays, with its warning.
+                false if misfits => tolerate(choice.challenge(&hinted))?.unwrap_or(false),
+                false => choice.challenge(&hinted)?,
+            };
+            if !has_changed {
                 choice.add_unfreed(asked)?;
                 return Ok((choice, fit));
             }
@@ -146,7 +155,7 @@ impl<'a> Choice<'a> {
         Ok(!is_needed)
     }
 
-    /// Fits the `hinted` rivals, and returns whether one has taken the place of the best.
+    /// Fits the `hinted` rivals, and returns whether the best has changed.
     fn challenge(&mut self, hinted: &[Cause]) -> Result<bool> {
         let misfits = misfit::of_all(&self.best.series).is_some();
         let holder = self.best.clone().polished()?;
@@ -209,7 +218,13 @@ impl<'a> Choice<'a> {
             (self.objection, self.unprompted) = (None, None);
         }
         self.others.extend(rivals);
-        Ok(adopted.is_some())
+        let [before, after] = [&self.best, &holder].map(|it| it.series.model(0).slip_length());
+        let had_stalled = adopted.is_none() && (after - before).abs() > STALLED;
+        if had_stalled {
+            self.best = holder;
+            self.best.series.settle_again()?;
+        }
+        Ok(adopted.is_some() || had_stalled)
     }
 
     /// The models that cannot be told from the best, each with its probability.

@@ -104,7 +104,7 @@ impl<'a> Series<'a> {
         let equations = self.equations(&self.free)?;
         let unknowns = &equations.unknowns;
         let integrated = |place: &usize| !profiled.contains(&self.layout.parameter_at(*place));
-        let total = equations.propose(0.0).and_then(|Proposal { blocks, normal, gain, .. }| {
+        let total = equations.newton().and_then(|Proposal { blocks, normal, gain, .. }| {
             let columns = unknowns.columns_of(|place| integrated(&place));
             let shared = DMatrix::from_fn(columns.len(), columns.len(), |i, j| {
                 normal.curvature.at(columns[i], columns[j])

@@ -102,14 +102,7 @@ impl<'a> Choice<'a> {
                 !(is_explained && it.role() == Role::Explanation)
                     && tried.insert((causes.clone(), it))
             });
-            let misfits = misfit::of_all(series).is_some();
-            let has_changed = match hinted.is_empty() {
-                true => false,
-                // One that is too far off to be scored stays, with its warning.
-                false if misfits => tolerate(choice.challenge(&hinted))?.unwrap_or(false),
-                false => choice.challenge(&hinted)?,
-            };
-            if !has_changed {
+            if hinted.is_empty() || !choice.challenge(&hinted)? {
                 choice.add_unfreed(asked)?;
                 return Ok((choice, fit));
             }

@@ -77,7 +77,7 @@ impl Cause {
             Self::Hysteresis => Row { parameters: &[Hysteresis], ..NUISANCE },
             // It denies both the shape and the drag.
             Self::OtherLayer => Row { charged: 2.0, ..NUISANCE },
-            Self::OtherSalt => Row { charged: 0.0, ..NUISANCE },
+            Self::OtherSalt => NUISANCE,
             Self::Gap => Row { parameters: &[Gap], ..EXPLANATION },
             Self::ShearExponent => Row { parameters: &[ShearExponent], ..EXPLANATION },
             Self::PorousLayer => Row {

@@ -96,7 +96,7 @@ pub enum Phase {
     Wall,
     /// With the whole likelihood.
     Whole,
-    /// Beside a double layer, only once all else is near its minimum.
+    /// Only once all else is near its minimum, since it has any shape and could stand in for the rest.
     Last,
 }
 

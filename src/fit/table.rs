@@ -312,7 +312,7 @@ table! {
         // Smoothing goes as the square of the time, and that of a quicker filter never shows.
         prior: Some((10e-6, 0.3)), shrinks: true,
         scale: Square(100e-6), reach: 10.0, determined_within: (0.5, 50e-6), treatment: Sought,
-        stage: Stage::Filter, ..INSTRUMENT
+        stage: Stage::Filter, phase: Rough, ..INSTRUMENT
     }
     FilterShape "filter_shape" in microscope.filter.shape {
         label: "Shape of that filter",
@@ -450,7 +450,7 @@ table! {
         label: "Error of the drainage law",
         meaning: "The deflection departs from the drainage law by these shares, at gaps from 3 nm \
             to 7 µm.",
-        unit: PER_CENT, prior: Some((0.0, 1e-4)), scope: Surface, ..EFFECT
+        unit: PER_CENT, prior: Some((0.0, 1e-4)), scope: Surface, phase: Last, ..EFFECT
     }
     Yielding "yielding" in profiles.yielding {
         label: "Yielding of the contact",

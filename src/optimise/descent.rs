@@ -32,6 +32,8 @@ pub struct Descent {
     pub chi_square: f64,
     /// What its last step gained.
     pub last_gain: f64,
+    /// About what an undamped step, and the weights, could still gain after it.
+    pub left: f64,
     /// For the next step.
     pub damping: f64,
 }
@@ -50,8 +52,13 @@ pub fn minimise(
     Precision { enough, most_iterations }: Precision,
     damping: f64,
 ) -> Result<Descent> {
-    let mut descent =
-        Descent { converged: false, chi_square: f64::INFINITY, last_gain: f64::INFINITY, damping };
+    let mut descent = Descent {
+        converged: false,
+        chi_square: f64::INFINITY,
+        last_gain: f64::INFINITY,
+        left: f64::INFINITY,
+        damping,
+    };
     for _ in 0..most_iterations {
         let (here, unweighed) = problem.linearise(point, descent.damping)?;
         let Some(newton) = here.newton() else { break };
@@ -62,6 +69,7 @@ pub fn minimise(
         let left = if is_whole { missed.min(step.foretold) } else { step.foretold };
         (*point, descent.chi_square) = (step.point, step.chi_square);
         descent.last_gain = step.foretold;
+        descent.left = unweighed + left + newton.gain - step.foretold;
         if unweighed + left < enough {
             descent.converged = is_whole || newton.gain < STALLED * enough;
             break;

@@ -18,8 +18,6 @@ use crate::watch::Watch;
 
 /// An explanation that moves the slip length by less than this is not worth having.
 const NEGLIGIBLE: f64 = 0.05 * NANOMETRE;
-/// A fit had stalled if more steps move its slip length by this much.
-const STALLED: f64 = 0.5 * NANOMETRE;
 /// Smaller gaps at contact are roughness.
 pub const SMALLEST_PARTICLE: f64 = 2.5 * NANOMETRE;
 
@@ -211,13 +209,7 @@ impl<'a> Choice<'a> {
             (self.objection, self.unprompted) = (None, None);
         }
         self.others.extend(rivals);
-        let [before, after] = [&self.best, &holder].map(|it| it.series.model(0).slip_length());
-        let had_stalled = adopted.is_none() && (after - before).abs() > STALLED;
-        if had_stalled {
-            self.best = holder;
-            self.best.series.settle_again()?;
-        }
-        Ok(adopted.is_some() || had_stalled)
+        Ok(adopted.is_some())
     }
 
     /// The models that cannot be told from the best, each with its probability.

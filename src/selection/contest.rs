@@ -113,8 +113,12 @@ impl<'a> Candidate<'a> {
         let mut rough = Vec::new();
         for &cause in added {
             let started = || Series::new(members, &settings.with([cause]), watch)?.rough_minima();
-            let is_afresh =
-                if cause == Cause::OtherLayer { settings.aqueous } else { is_new(cause) };
+            let is_afresh = match cause {
+                Cause::OtherLayer => settings.aqueous,
+                // The wall may lie behind it, and far from this one.
+                Cause::DoubleLayer => true,
+                _ => is_new(cause),
+            };
             rough.push(is_afresh.then(|| tolerate(started())).transpose()?);
         }
         let firsts = rough.iter().flatten().flatten().filter_map(|fits| fits.first());
@@ -125,6 +129,10 @@ impl<'a> Candidate<'a> {
                 Some(mut fits) => {
                     // What the curves say without the known values is wanted whether or not it wins.
                     fits.retain(|it| all || cause == Cause::NothingKnown || it.0 <= promising);
+                    if cause == Cause::DoubleLayer && !is_new(cause) {
+                        let nearby = tolerate(self.continued(cause))?;
+                        fits.splice(..0, nearby.map(|it| (promising, it)));
+                    }
                     Series::best_of(fits)
                 }
                 None => self.continued(cause),

@@ -113,5 +113,5 @@ pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -
         _ if cause.probes().is_empty() || cause == Cause::OtherLayer => return false,
         _ => fit.evidence(cause.parameters(), curve),
     };
-    evidence < penalty(cause, series.settings(), series.rows())
+    evidence < CLEAR + penalty(cause, series.settings(), series.rows())
 }

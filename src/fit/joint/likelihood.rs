@@ -41,6 +41,11 @@ impl Precision {
     pub fn is_met_by(self, descent: Descent, series: &Series) -> bool {
         descent.last_gain < self.enough * series.coarseness()
     }
+
+    /// A damped step may gain little, and yet leave much.
+    pub fn is_left_by(self, descent: Descent, series: &Series) -> bool {
+        descent.left < self.enough * series.coarseness()
+    }
 }
 
 impl<'a> Series<'a> {

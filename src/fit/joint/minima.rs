@@ -113,7 +113,7 @@ impl Series<'_> {
         let least = fits.first().map_or(f64::MAX, |it| it.0);
         for mut start in fits.first().map_or(&first, |best| &best.1).mirrored() {
             // Behind a repulsion it is nearly as good whatever the truth is, and so it must be better.
-            let counts = |it: &f64| !self.fits(LayerForce) || *it < least;
+            let counts = |it: &f64| !self.fits(LayerForce) || *it < least - walls::margin(least);
             let found = tolerate(start.rough_out())?.filter(counts);
             fits.extend(found.map(|chi_square| (chi_square, start)));
         }
@@ -136,7 +136,12 @@ impl Series<'_> {
 
     /// The greatest rough χ² that is worth finishing, when the `least` is this.
     pub fn promising(&self, least: f64) -> f64 {
-        PROMISING.0 * least + PROMISING.1 * self.rows() as f64
+        PROMISING.0 * least + self.rough_noise()
+    }
+
+    /// The χ² that a rough fit may gain or lose by all that it lacks.
+    pub(super) fn rough_noise(&self) -> f64 {
+        PROMISING.1 * self.rows() as f64
     }
 
     fn layers(&self) -> Vec<Self> {

@@ -12,6 +12,8 @@ use crate::numerics::statistics::{mean, median};
 /// A sound experiment leaves less than these unexplained near the wall, and in contact. A polymer
 /// sphere yields by less than the second.
 pub const TOLERATED: (f64, f64) = (0.4 * NANOMETRE, 2.0 * NANOMETRE);
+/// The slope in contact is known only to about this share, and the profiles take up its error.
+const OPEN_SLOPE: f64 = 0.003;
 /// A contact line that departs by this much is that of a soft wall.
 const SOFT: f64 = 6.0 * NANOMETRE;
 
@@ -48,7 +50,9 @@ pub fn departure(series: &Series, curve: usize) -> f64 {
     let sites: Vec<_> = frame.fitted().filter(|site| site.contact > 0.0).copied().collect();
     let [own, shared, yielding] =
         [Bumps, SharedBumps, Yielding].map(|it| profiles::values(it, &model, &sites));
-    mean((0..sites.len()).map(|it| (own[it] + shared[it] + yielding[it]).powi(2))).sqrt()
+    let whole = mean((0..sites.len()).map(|it| (own[it] + shared[it] + yielding[it]).powi(2)));
+    let load = mean(sites.iter().map(|it| it.load().powi(2)));
+    (whole.sqrt() - OPEN_SLOPE * load.sqrt()).max(0.0)
 }
 
 /// Its size, if these `curves` have more in common than a sound experiment leaves.

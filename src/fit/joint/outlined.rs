@@ -120,10 +120,13 @@ impl Outlined<'_> {
     /// Whether the sphere has clearly left the wall before the lever stops pushing. Then no adhesion
     /// holds it, and there is no pull-off.
     pub fn lifts_gently(&self) -> bool {
-        let at =
-            |share: f64| self.piezo_at(RETRACT, self.outline.level + share * self.outline.rise);
+        let (Outline { level, rise, .. }, bins) = (self.outline, &self.curve.bins);
+        // A deflection that leads the piezo has already fallen when the retraction begins.
+        let heights = bins.all[bins.of_branch(RETRACT)].iter().map(|it| it.voltage - level);
+        let rise = heights.fold(0.0, f64::max).min(rise);
+        let at = |share: f64| self.piezo_at(RETRACT, level + share * rise);
         let allowed = LIFTED.0 + LIFTED.1 * self.outline.depth();
-        self.curve.has_retraction() && at(0.0) - at(0.5) > (at(0.5) - at(0.75)) * 2.0 + allowed
+        rise > 0.0 && at(0.0) - at(0.5) > (at(0.5) - at(0.75)) * 2.0 + allowed
     }
 
     /// How far the lever follows the piezo beyond the wall before the pull is deepest.

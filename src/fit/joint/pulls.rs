@@ -6,20 +6,20 @@ use super::adhesion::Adhesion;
 use super::frame::Frame;
 use super::{Outlined, Series};
 use crate::error::Result;
-use crate::fit::table::Parameter::{Hamaker, LayerForce, StaticForce};
+use crate::fit::table::Parameter::Hamaker;
 use crate::numerics::Polynomial;
 use crate::numerics::statistics::{mean, weighted_mean};
 
 /// Another adhesion than van der Waals's may be this many times its own scatter between curves.
 const MEAN_OVER_SCATTER: f64 = 5.0;
+/// The constant that a fit has so far is good to this share, where a repulsion leaves next to no pull.
+const SO_FAR: f64 = 0.3;
 
 impl Series<'_> {
     /// The pull is linear in the Hamaker constant, and the fit is in its logarithm. So each surface
     /// starts with the constant that its pulls give.
     pub(super) fn start_adhesion(&mut self) -> Result<()> {
-        // Beside another force the constant also places the wall, and has been fitted to that.
-        let is_placed = self.fits(LayerForce) || self.fits(StaticForce);
-        if !self.fits(Hamaker) || self.settings.gives(Hamaker) || is_placed {
+        if !self.fits(Hamaker) || self.settings.gives(Hamaker) {
             return Ok(());
         }
         let pulls = self.each(|curve| {
@@ -34,7 +34,7 @@ impl Series<'_> {
             let change = average(&|[missed, slope, _]| missed * slope) / information;
             let left = average(&|[missed, slope, _]| (missed - change * slope).powi(2));
             let other = MEAN_OVER_SCATTER.powi(2) * (left - 1.0).max(0.0);
-            let factor = 1.0 + change * information / (information + other);
+            let factor = 1.0 + change * information / (information + other + SO_FAR.powi(-2));
             let hamaker = self.model(curve)[Hamaker] * factor.clamp(0.1, 10.0);
             self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
         }

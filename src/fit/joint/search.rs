@@ -23,9 +23,6 @@ const LONG_RANGE: f64 = 12.0 * NANOMETRE;
 const SLOW_FILTER: f64 = 300e-6;
 /// A round has new frames and one step. Its survey adds one tone, or one step of each curve, at most.
 const MOST_ROUNDS: usize = 14;
-/// While the variances creep along a valley, each step gains little and yet moves the slip length. Its
-/// coordinate is still once it changes by less than this, which near zero is 0.15 nm.
-const STILL_SLIP: f64 = 0.015;
 
 impl<'a> Series<'a> {
     /// The result depends on `members` alone, and not on how they came to be chosen.
@@ -69,9 +66,12 @@ impl<'a> Series<'a> {
     /// The parameters that do not yet move in `phase`.
     pub(super) fn waiting(&self, phase: Phase) -> Vec<Parameter> {
         let has_moved = |parameter| self.model(0).terms(parameter).iter().any(|&it| it != 0.0);
+        let is_the_only_force = |parameter| parameter == StaticForce && !self.fits(LayerForce);
         let waits = |parameter: &Parameter| match parameter.row().phase {
             Phase::Retraction => !self.retracts() && (phase < Phase::Whole || *parameter != Lag),
-            Phase::Last if !self.fits(LayerForce) || has_moved(*parameter) => phase < Phase::Whole,
+            Phase::Last if has_moved(*parameter) || is_the_only_force(*parameter) => {
+                phase < Phase::Whole
+            }
             own => own > phase,
         };
         Parameter::ALL.iter().copied().filter(waits).collect()
@@ -79,6 +79,7 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
+        self.start_filter();
         let held = self.waiting(Phase::Rough);
         // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
@@ -89,12 +90,19 @@ impl<'a> Series<'a> {
 
     /// Frames for the model as it is now.
     pub fn reframe(&mut self) -> Result<()> {
+        self.reframe_for(&[])
+    }
+
+    /// The same for a step in which some parameters are `held`. The pulls count only while the Hamaker
+    /// constant moves, or the spring constant would have to explain them.
+    fn reframe_for(&mut self, held: &[Parameter]) -> Result<()> {
+        let pulls = self.fits(Hamaker) && !held.contains(&Hamaker);
         let seen = |frame: &Arc<Frame>| frame.steps.iter().map(|it| it.1).sum::<f64>();
         let watched: f64 = self.members.iter().map(|it| it.curve.path.end).sum();
         let step_rate = self.frames.iter().map(seen).sum::<f64>() / watched;
         let frame = |curve: usize| {
             let (signal, nearest) = (self.signal(curve)?, self.settings.min_separation);
-            let mut frame = Frame::new(&signal, &self.frames[curve], nearest, self.fits(Hamaker));
+            let mut frame = Frame::new(&signal, &self.frames[curve], nearest, pulls);
             frame.allow_for_steps(step_rate);
             self.frames[curve].steps.iter().for_each(|&(bin, square)| frame.add_step(bin, square));
             Ok(frame)
@@ -108,19 +116,23 @@ impl<'a> Series<'a> {
     /// From a rough fit to a final one.
     pub fn settle(&mut self) -> Result<()> {
         self.start_patches()?;
-        self.start_adhesion()?;
         self.start_filter();
         self.set_lock_in_priors();
-        // Whatever is not yet in the model would bend the physics, and so is sought before any step.
-        self.reframe()?;
-        self.survey(false)?;
-        let mut waiting = self.waiting(Phase::Whole);
-        // Until the noise has its size, these would misplace the wall behind a repulsion.
-        if self.fits(LayerForce) {
+        let (mut waiting, is_repelled) = (self.waiting(Phase::Whole), self.fits(LayerForce));
+        if is_repelled {
+            // Until the noise has its size, these would misplace the wall.
             let places = |it: &&Parameter| it.row().phase == Phase::Wall || **it == LayerForce;
             waiting.extend(Parameter::ALL.iter().filter(places));
+        } else if !self.fits(StaticForce) {
+            self.start_adhesion()?;
         }
+        // Whatever is not yet in the model would bend the physics, and so is sought before any step.
+        self.reframe_for(&waiting)?;
+        self.survey(false)?;
         let descent = self.first_look(&waiting)?;
+        if is_repelled {
+            self.start_adhesion()?;
+        }
         self.follow_frames(descent)
     }
 
@@ -135,8 +147,6 @@ impl<'a> Series<'a> {
     fn follow_frames(&mut self, mut descent: Descent) -> Result<()> {
         let (mut is_surveyed, mut waiting) = (false, self.waiting(Phase::Whole));
         waiting.retain(|&it| it.row().phase == Phase::Last && self.fits(it));
-        let slip = |series: &Self| series.point[series.layout.place(Slip.into(), 0)];
-        let mut last_slip = slip(self);
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
@@ -145,14 +155,11 @@ impl<'a> Series<'a> {
             let looks = !is_surveyed && (is_near || wanders);
             let found = self.free_uneven_track() | (looks && self.survey(is_near)?);
             is_surveyed = (is_surveyed || is_near) && !found;
-            let is_still = descent.converged && Precision::ROUND.is_met_by(descent, self);
+            let is_still = Precision::ROUND.is_met_by(descent, self)
+                && Precision::ROUND.is_left_by(descent, self);
             if round > 0 && is_surveyed && is_still && waiting.is_empty() {
-                if (slip(self) - last_slip).abs() < STILL_SLIP {
-                    return Ok(());
-                }
-                self.polish()?;
+                return Ok(());
             }
-            last_slip = slip(self);
             if is_surveyed || round >= MOST_ROUNDS / 2 {
                 waiting.clear();
             }

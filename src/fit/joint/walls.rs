@@ -25,7 +25,7 @@ const PROBED: [usize; 3] = [3, 5, 7];
 /// What each term of a force that shows there may be, as a share of the greatest load.
 const STRONG_FORCE: f64 = 0.1;
 
-fn margin(chi_square: f64) -> f64 {
+pub fn margin(chi_square: f64) -> f64 {
     ALIKE.0 * chi_square + ALIKE.1
 }
 
@@ -55,7 +55,10 @@ pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let least = best_reached(&fits).0;
-    fits.retain(|it| it.0 <= least + margin(least));
+    // A rough fit sees little of the last nanometres, which alone tell a wall from a repulsion before it.
+    let promising = fits.iter().filter(|it| it.0 <= it.1.promising(least));
+    let nearest = promising.map(|it| it.1.model(0)[Zero]).fold(f64::MIN, f64::max);
+    fits.retain(|it| it.0 <= least + margin(least) || it.1.model(0)[Zero] == nearest);
     Ok(fits)
 }
 
@@ -80,7 +83,7 @@ impl Series<'_> {
     /// Whether a rough fit with a force, which has this χ², is clearly better than this one can be.
     pub fn is_beaten_by(&self, chi_square: f64) -> Result<bool> {
         let placed = tolerate(self.clone().with_wall_placed(self.model(0)[Hamaker]))?;
-        Ok(placed.is_none_or(|it| it.0 > chi_square + margin(chi_square)))
+        Ok(placed.is_none_or(|it| it.0 > chi_square + margin(chi_square) + self.rough_noise()))
     }
 
     /// In the rough χ², beside all that places the wall.
@@ -92,7 +95,12 @@ impl Series<'_> {
         let equations = probed.equations(&own_first(moving.chain(probes)))?;
         let unknowns = &equations.unknowns;
         let columns = unknowns.columns_of(|place| self.layout.holds(StaticForce, place));
-        let linear = equations.eliminated().and_then(|it| it.1.solve(|_| true));
+        // A slip length below zero would stand in for a repulsion.
+        let moves = |column: usize| {
+            let place = unknowns.shared[column];
+            unknowns.variables[place].limits(self.point[place]).0 < 0.0
+        };
+        let linear = equations.eliminated().and_then(|it| it.1.solve(moves));
         let gain = linear.map_or(0.0, |it| it.wald(&columns, &it.step().select_rows(&columns)));
         Ok(gain)
     }

@@ -51,6 +51,8 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
             Cause::OtherLayer if series.settings().aqueous => {
                 misfits || score > -CLEAR || strains_its_shape(fit, curves[0])
             }
+            // Without a pull-off, a wall that is too near takes up a short repulsion, and no score shows it.
+            Cause::DoubleLayer if series.settings().aqueous && !series.retracts() => true,
             // Any of the others would make the slip length seem to differ with the speed.
             Cause::Gap => misfits || score > -CLEAR,
             _ => misfits || series.is_patchy() && !cause.probes().is_empty() || score > -CLEAR,

@@ -6,6 +6,7 @@ use crate::curve::{EXTEND, RETRACT};
 use crate::fit::pull_off::first_relaxed;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::Zero;
+use crate::model::forces::ForceLaw;
 use crate::model::{CONTACT_SEPARATION, NANOMETRE};
 
 /// The share of the contact's depth, at the turn, in which the piezo's path is least well known.
@@ -27,9 +28,15 @@ pub fn rough(signal: &Signal) -> Vec<usize> {
     steady(signal).filter(is_safe).collect()
 }
 
-/// Contact is `firm` below that separation. `nearest` is the least one of the free branches that the
-/// user wants fitted.
-pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, firm: f64, nearest: f64) -> Vec<usize> {
+/// `nearest` is the least separation of the free branches that the user wants fitted.
+pub fn settled(
+    signal: &Signal,
+    law: &ForceLaw,
+    adhesion: Option<Adhesion>,
+    nearest: f64,
+) -> Vec<usize> {
+    let firm = signal.firm_contact(law);
+    let repelled = law.at_rest(CONTACT_SEPARATION).value / signal.system.lever.k_eff;
     let (curve, bins) = (&signal.member.curve, &signal.member.curve.bins);
     let mut pull_off = 0..0;
     if let Some(Adhesion { angle, deviation, .. }) =
@@ -39,7 +46,12 @@ pub fn settled(signal: &Signal, adhesion: Option<Adhesion>, firm: f64, nearest: 
         let pushes = |bin: usize| signal.record.motion[bin][0] > 0.0;
         let parted = retraction.clone().find(|&bin| signal.separation(bin) > NEAREST_FITTED);
         let difference = (angle - signal.motion.dip.1).hypot(deviation);
-        let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > firm;
+        // A repulsion may lift the sphere at a load under which the model still holds on.
+        let is_lifted = |bin: usize| {
+            signal.record.motion[bin][0] < repelled
+                && signal.measured_separation(bin) > NEAREST_FITTED
+        };
+        let lifts = |&bin: &usize| !pushes(bin) || signal.separation(bin) > firm || is_lifted(bin);
         let least_gap = |bin| signal.separation(bin).min(signal.measured_separation(bin));
         let end = retraction.end;
         pull_off = retraction.find(lifts).unwrap_or(end)

@@ -75,11 +75,13 @@ fn doubt_of_the_wall(series: &Series, curve: usize, parted: bool) -> f64 {
         (true, true) => 1.5 * NEAREST_FITTED,
     };
     let saturating = |share: f64| share * share / (1.0 + share * share);
-    let strength = model[LayerForce] / (STRONG_REPULSION.0 * greatest_load(&model));
+    let law = ForceLaw::new(&model.system().forces, model[Radius]);
+    // The force of any shape may have taken over a part of the double layer's.
+    let repulsion = model[LayerForce].abs().max(law.at_rest(NANOMETRE).value);
+    let strength = repulsion / (STRONG_REPULSION.0 * greatest_load(&model));
     // At one speed, drainage hides even that, and the wall is known only to a part of the force's range.
     let placed =
         if parted { STRONG_REPULSION.1 } else { STRONG_REPULSION.1.max(0.5 * model[DebyeLength]) };
-    let law = ForceLaw::new(&model.system().forces, model[Radius]);
     let gradients = (0..8).map(|it| law.at_rest(NEAREST_FITTED * 1.5f64.powi(it)).slope);
     let instability = gradients.fold(0.0, f64::max) / model[Stiffness];
     steep.hypot(placed * saturating(strength)).hypot(JUMP * saturating(instability))

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::Series;
-use super::variances::{Key, prior_cost};
+use super::variances::Key;
 use crate::fit::table::Term;
 use crate::optimise::{Cluster, Equations, Prior, Variable};
 
@@ -142,7 +142,8 @@ impl Series<'_> {
             let size = self.variances.get(key);
             let factor = size.factor;
             let cost = |tried: f64| {
-                evidence.iter().map(|it| it.cost(tried / factor)).sum::<f64>() + prior_cost(tried)
+                evidence.iter().map(|it| it.cost(tried / factor)).sum::<f64>()
+                    + key.0.prior_cost(tried)
             };
             let best = size.within_reach(least(cost)).min(key.0.largest_factor());
             gain += (cost(factor) - cost(best)).max(0.0);

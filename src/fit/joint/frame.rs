@@ -91,9 +91,8 @@ impl Frame {
         let sites: Vec<_> = (0..bins.all.len()).map(site).collect();
         let adhesion = Adhesion::measure(signal);
         let law = ForceLaw::new(&signal.system.forces, signal.system.lever.radius);
-        let firm = signal.firm_contact(&law);
-        let fitted = coverage::settled(signal, adhesion, firm, nearest);
-        let mut readings = noise::readings(signal, &law, firm, filter_reach, &sites, &fitted);
+        let fitted = coverage::settled(signal, &law, adhesion, nearest);
+        let mut readings = noise::readings(signal, &law, filter_reach, &sites, &fitted);
         let rows: Vec<_> = fitted.into_iter().map(|bin| (bin, signal.gain(bin).recip())).collect();
         let lock_in = lock_in_rows(signal, &rows, nearest);
         if let Some(it) = &signal.member.driven {

@@ -28,8 +28,8 @@ const ALONG_THE_WALL: Precision = Precision { enough: 1.5, most_iterations: 6 };
 impl Precision {
     /// For rough fits: near enough to a minimum to compare it with others.
     pub const LOOSE: Self = Self { enough: 4.0, most_iterations: 15 };
-    /// For a rough fit that places a wall behind a repulsion.
-    pub const WALL: Self = Self { enough: 1.0, most_iterations: 15 };
+    /// For a rough fit in a flat valley, such as that of a wall behind a repulsion.
+    pub const FINE: Self = Self { enough: 1.0, most_iterations: 15 };
     /// Enough to take out the largest errors of a start, and to size the noise.
     pub const ONE_STEP: Self = Self { enough: 60.0, most_iterations: 1 };
     /// The linear model foretells a gain of this size well enough.

@@ -28,6 +28,10 @@ const PROMISING: (f64, f64) = (1.2, 0.003);
 const MOST_FINISHED: usize = 3;
 /// Another minimum counts while it has these odds against the best one.
 const LEAST_ODDS: f64 = 0.01;
+/// Two walls differ most in the last nanometres, where no model holds. A lead counts for this much less there.
+const BLURRED: f64 = 2.0;
+/// Few walls in water have more than the first of these potentials, and it is exceeded by about the second.
+const USUAL_POTENTIAL: (f64, f64) = (0.05, 0.03);
 /// It is another one only if a coordinate is this far apart.
 const DISTINCT: f64 = 0.7;
 /// Or if the wall is.
@@ -57,7 +61,8 @@ impl Series<'_> {
             let Some(lead) = tolerate(other.lead_over(&best))? else { continue };
             let lead = lead - other.rarity() + best.rarity();
             let mut others = std::mem::take(&mut best.other_minima);
-            let odds = (-0.5 * lead.abs()).exp();
+            let odds =
+                (-0.5 * lead.abs() / if best.fits(LayerForce) { BLURRED } else { 1.0 }).exp();
             if lead > 0.0 {
                 std::mem::swap(&mut best, &mut other);
                 others.iter_mut().for_each(|it| it.0 *= odds);
@@ -69,10 +74,16 @@ impl Series<'_> {
         Ok(best)
     }
 
-    /// −2 ln of its prior odds. Behind a repulsion, free slip can stand in for a wall that is misplaced.
+    /// −2 ln of its prior odds. Behind a repulsion, free slip can stand in for a wall that is too near,
+    /// and a huge potential for one that is too far.
     fn rarity(&self) -> f64 {
-        let slips_freely = self.model(0)[Slip] > 0.03 * FREE_SLIP.0;
-        if slips_freely && self.fits(LayerForce) { -2.0 * LEAST_ODDS.ln() } else { 0.0 }
+        let model = self.model(0);
+        let System { forces, lever, .. } = model.system();
+        let potential = forces.double_layer.potential(forces.setting(lever.radius));
+        let excess = (potential - USUAL_POTENTIAL.0).max(0.0) / USUAL_POTENTIAL.1;
+        let slips_freely = model[Slip] > 0.03 * FREE_SLIP.0 && self.fits(LayerForce);
+        f64::from(self.settings.has_shaped_layer()) * excess * excess
+            - f64::from(slips_freely) * 2.0 * BLURRED * LEAST_ODDS.ln()
     }
 
     /// By how much its objective is lower than `other`'s. Neither wins by its frames, or by the width

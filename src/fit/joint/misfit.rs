@@ -50,15 +50,19 @@ pub fn departure(series: &Series, curve: usize) -> f64 {
     let sites: Vec<_> = frame.fitted().filter(|site| site.contact > 0.0).copied().collect();
     let [own, shared, yielding] =
         [Bumps, SharedBumps, Yielding].map(|it| profiles::values(it, &model, &sites));
-    let whole = mean((0..sites.len()).map(|it| (own[it] + shared[it] + yielding[it]).powi(2)));
-    let load = mean(sites.iter().map(|it| it.load().powi(2)));
-    (whole.sqrt() - OPEN_SLOPE * load.sqrt()).max(0.0)
+    mean((0..sites.len()).map(|it| (own[it] + shared[it] + yielding[it]).powi(2))).sqrt()
+}
+
+/// That less what an error of its slope would give.
+fn clear_departure(series: &Series, curve: usize) -> f64 {
+    let pressed = series.frames[curve].fitted().filter(|site| site.contact > 0.0);
+    departure(series, curve) - OPEN_SLOPE * mean(pressed.map(|it| it.load().powi(2))).sqrt()
 }
 
 /// Its size, if these `curves` have more in common than a sound experiment leaves.
 pub fn of(series: &Series, curves: &[usize]) -> Option<f64> {
-    let [near, contact] =
-        [discrepancy, departure].map(|size| median(curves.iter().map(|&it| size(series, it))));
+    let [near, contact] = [discrepancy, clear_departure]
+        .map(|size| median(curves.iter().map(|&it| size(series, it))));
     (near > TOLERATED.0 || contact > TOLERATED.1).then_some(near.max(contact))
 }
 

@@ -45,16 +45,15 @@ const EARLY_JUMP: f64 = 0.4;
 /// What the integrator resolves.
 const RESOLUTION: f64 = 0.003 * NANOMETRE;
 
-/// For the `fitted` bins, in order. Contact is `firm` below that separation.
+/// For the `fitted` bins, in order.
 pub fn readings(
     signal: &Signal,
     law: &ForceLaw,
-    firm: f64,
     filter_reach: f64,
     sites: &[Site],
     fitted: &[usize],
 ) -> Vec<Reading> {
-    let (curve, system) = (&signal.member.curve, &signal.system);
+    let (curve, system, firm) = (&signal.member.curve, &signal.system, signal.firm_contact(law));
     let (all, temperature) = (&curve.bins.all, system.forces.electrolyte.temperature);
     let (k_eff, lever_drag) =
         (system.lever.k_eff, system.lever.drag_coefficient(system.forces.viscosity));

@@ -85,7 +85,9 @@ impl<'a> Series<'a> {
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
         let first = if is_long { Precision::LOOSE } else { Precision::ONE_STEP };
         self.descend_holding(&[&held[..], &[Slip]].concat(), first)?;
-        Ok(self.descend_holding(&held, Precision::LOOSE)?.chi_square)
+        // An approach alone has a flatter valley between the slip length and the filter.
+        let last = if self.retracts() { Precision::LOOSE } else { Precision::FINE };
+        Ok(self.descend_holding(&held, last)?.chi_square)
     }
 
     /// Frames for the model as it is now.

@@ -29,6 +29,8 @@ const OFF_CENTRE: f64 = 300.0 * NANOMETRE;
 const MOST_CURVATURE: f64 = 0.06;
 /// The deviation of ln(drag length) about that of a usual lever.
 const DRAG_SPREAD: f64 = 0.6;
+/// An approach alone hardly shows a delay, since each curve's zero takes it up, and it would wander.
+const UNSEEN_LAG: f64 = 300e-6;
 /// In the slip length's coordinate: how far the spots of a layer may differ, which is 3 nm, and
 /// the least that a signed one may be, which is half way to where its scale ends.
 const SPOT_SPREAD: f64 = 0.3;
@@ -115,6 +117,14 @@ impl<'a> Series<'a> {
                 let variable = self.variable(Slip, curve);
                 (variable.low, variable.prior) =
                     (LEAST_SIGNED_SLIP, Some(Prior { mean: 0.0, deviation: SPOT_SPREAD }));
+            }
+            if !self.retracts() {
+                // Below zero it would stand in for a repulsion, and no way back would show that.
+                self.variable(Friction, curve).low = 0.0;
+                if !self.settings.gives(Lag) {
+                    self.variable(Lag, curve).prior =
+                        Some(Prior { mean: 0.0, deviation: UNSEEN_LAG });
+                }
             }
             if self.members[curve].is_on_trust() {
                 self.variable(Zero, curve).prior = Some(Prior { mean: 0.0, deviation: NANOMETRE });

@@ -27,6 +27,8 @@ use crate::optimise::{Cluster, Equations, Proposal, Unknowns, Variable, bounded_
 /// The deviation of the logarithm of each factor, before any data. Its square root, a size, may well
 /// be ten times or a tenth of the usual one.
 const SPREAD: f64 = 5.0;
+/// That of the effects that can stand in for a force. With more, a model could lack one at next to no cost.
+const NARROW_SPREAD: f64 = 2.0;
 /// How like the others one curve's noise is taken to be: the degrees of freedom of a Student process.
 const LIKENESS: f64 = 6.0;
 /// The curves lie on patches if the variance of their slip lengths is this many times the usual.
@@ -57,6 +59,12 @@ impl Kind {
             _ => f64::INFINITY,
         };
         largest_over_usual.powi(2)
+    }
+
+    /// −2 ln of the prior of a `factor`, up to a constant.
+    pub(super) fn prior_cost(self, factor: f64) -> f64 {
+        let mimics_force = matches!(self, Self::Effect(DrainageError | Yielding, _));
+        (factor.ln() / if mimics_force { NARROW_SPREAD } else { SPREAD }).powi(2)
     }
 }
 
@@ -99,11 +107,6 @@ impl Size {
         let allowance = 1.0 + error / (1.0 + error * share);
         Self { factor, freedom, allowance, reach: reach.max(0.05).copysign(change) }
     }
-}
-
-/// −2 ln of the prior of a `factor`, up to a constant.
-pub(super) fn prior_cost(factor: f64) -> f64 {
-    (factor.ln() / SPREAD).powi(2)
 }
 
 #[derive(Debug, Clone)]
@@ -276,7 +279,7 @@ impl Series<'_> {
 
     /// −2 ln of the prior of the variances, up to a constant.
     pub(super) fn variance_prior(&self) -> f64 {
-        let shared = self.variances.sizes.values().map(|it| prior_cost(it.factor));
+        let shared = self.variances.sizes.iter().map(|(key, it)| key.0.prior_cost(it.factor));
         let own =
             self.variances.own.iter().flatten().map(|it| LIKENESS * (1.0 / it + it.ln() - 1.0));
         shared.chain(own).sum()

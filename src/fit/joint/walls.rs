@@ -110,7 +110,7 @@ impl Series<'_> {
         if self.fits(Hamaker) && !self.settings.gives(Hamaker) {
             self.set(Hamaker, hamaker);
         }
-        Ok((self.descend_holding(&self.waiting(Phase::Wall), Precision::WALL)?.chi_square, self))
+        Ok((self.descend_holding(&self.waiting(Phase::Wall), Precision::FINE)?.chi_square, self))
     }
 
     /// The rough fit in which the static force's steeper terms move freely, with its χ².
@@ -129,7 +129,7 @@ impl Series<'_> {
             self.set(DebyeLength, 2.0 * shortest);
             self.set(LayerForce, self.settings.first_value(LayerForce, force));
         }
-        Ok((self.descend_holding(&held, Precision::WALL)?.chi_square, self))
+        Ok((self.descend_holding(&held, Precision::FINE)?.chi_square, self))
     }
 
     /// The further minima of the rough χ², here `least`, as the wall moves back.

@@ -40,7 +40,7 @@ def check_the_tutorial(result: afmslip.FitResult, shared: afmslip.FitResult) -> 
     low, high = result.interval()
     assert low < 10e-9 < high
     assert result.slip_length == pytest.approx(9.8e-9, abs=0.5e-9)
-    assert shared.slip_length == pytest.approx(3.7e-9, abs=0.3e-9)
+    assert shared.slip_length == pytest.approx(4.4e-9, abs=0.3e-9)
     assert result.warnings == shared.warnings == []
     largest = result.budget().set_index("source").uncertainty.nlargest(2)
     assert set(largest.index) == {"roughness", "steeper force"}

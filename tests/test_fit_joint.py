@@ -139,7 +139,8 @@ def test_roughness_widens_the_interval_by_what_an_asperity_does(curves, result):
     budget = rough.budget().set_index("source")
     assert budget.share.idxmax() == "roughness"
     assert budget.share.sum() == pytest.approx(1)
-    shift = (fit(silica.curves(particle=NM)).slip_length - result.slip_length) / 2
+    unseen = fit(silica.curves(particle=NM), known={"gap": 0})
+    shift = (unseen.slip_length - result.slip_length) / 2
     assert budget.uncertainty["roughness"] == pytest.approx(shift, rel=0.1, abs=0)
 
 

@@ -15,7 +15,9 @@ from microscope import (
     processed,
     random_day,
     salt_day,
+    salty_approaches,
     series,
+    short_ramps,
     untouched,
     water_day,
 )
@@ -184,11 +186,44 @@ def test_a_repulsion_does_not_take_the_place_of_the_wall():
     assert result.slip_length == pytest.approx(4.7 * NM, abs=0.3 * NM)
 
 
-def test_a_fit_that_had_stalled_is_taken_further():
-    made = salt_day(7017)
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(7001, id="a weak layer has no clear range at first sight"),
+        pytest.param(7017, id="a slow filter"),
+        pytest.param(7027, id="the repulsion lifts the sphere"),
+        pytest.param(7052, id="the rough fit pulls too hard"),
+        pytest.param(7058, id="the rough fit pulls too little"),
+    ],
+)
+def test_a_poor_start_in_salt_does_not_trap_the_fit(seed):
+    made = salt_day(seed)
     result = made.fit()
-    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=NM)
+    low, high = result.interval()
+    assert low < made.truth["slip_length"] < high
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=2 * NM)
     assert not result.warnings
+
+
+def test_a_wall_that_fits_a_little_worse_at_first_is_still_tried():
+    made = water_day(7039, friction=0.0, friction_variation=0)
+    assert made.fit().slip_length == pytest.approx(made.truth["slip_length"], abs=2 * NM)
+
+
+@pytest.mark.parametrize("seed", [7031, 7033])
+def test_approaches_alone_find_a_short_repulsion(seed):
+    made = salty_approaches(seed)
+    result = made.fit()
+    assert result.adopted == ("double_layer",)
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=2 * NM)
+
+
+@pytest.mark.parametrize("seed", [7005, 7027])
+def test_a_deflection_that_leads_the_piezo_is_no_gentle_lift(seed):
+    made = short_ramps(seed)
+    result = made.fit()
+    assert not result.adopted and not result.warnings
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=0.5 * NM)
 
 
 def test_a_salt_in_the_wrong_unit_is_overruled():

@@ -319,7 +319,7 @@ table! {
         meaning: "It runs from 0, for a low-pass filter with one pole, to 0.5, for a Butterworth \
             filter with two.",
         neutral: 0.15, bounds: (0.0, 0.5), prior: Some((0.15, 0.15)), reach: 0.15, treatment: Sought,
-        section: Section::Hidden, stage: Stage::Filter, ..PHYSICS
+        section: Section::Hidden, stage: Stage::Filter, phase: Rough, ..PHYSICS
     }
     BranchShift "branch_shift" in microscope.drive.branch_shift {
         label: "Shift between the branches",

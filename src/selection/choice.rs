@@ -90,6 +90,9 @@ impl<'a> Choice<'a> {
                 dropped.insert((causes.clone(), idle));
                 if choice.simplify(idle, asked)? {
                     tried.insert((choice.best.causes.clone(), idle));
+                    if idle.is_force() && choice.reopen(asked)? {
+                        tried.insert((choice.best.causes.clone(), idle));
+                    }
                     continue;
                 }
             }
@@ -144,6 +147,16 @@ impl<'a> Choice<'a> {
             *self = Self { others, ..Self::only(simpler) };
         }
         Ok(!is_needed)
+    }
+
+    /// Takes back an explanation, if there is one, so that all can compete again. It was chosen beside
+    /// a force that stood in for a part of each.
+    fn reopen(&mut self, asked: &Settings) -> Result<bool> {
+        let explanation = self.best.causes.iter().find(|it| it.role() == Role::Explanation);
+        let plain = explanation.map(|&it| tolerate(self.best.without(it, asked))).transpose()?;
+        let Some(plain) = plain.flatten() else { return Ok(false) };
+        *self = Self::only(plain);
+        Ok(true)
     }
 
     /// Fits the `hinted` rivals, and returns whether the best has changed.

@@ -130,8 +130,9 @@ impl<'a> Candidate<'a> {
                     // What the curves say without the known values is wanted whether or not it wins.
                     fits.retain(|it| all || cause == Cause::NothingKnown || it.0 <= promising);
                     if cause == Cause::DoubleLayer && !is_new(cause) {
-                        let nearby = tolerate(self.continued(cause))?;
-                        fits.splice(..0, nearby.map(|it| (promising, it)));
+                        let nearby = tolerate(self.continued(cause))?.map(|it| (promising, it));
+                        let second = fits.len().min(1);
+                        fits.splice(second..second, nearby);
                     }
                     Series::best_of(fits)
                 }

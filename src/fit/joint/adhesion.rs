@@ -11,6 +11,8 @@ use crate::model::NANOMETRE;
 const REPEATABILITY: f64 = 0.02;
 /// The detector is calibrated to about this share of the contact's depth below the baseline.
 const CALIBRATED_BELOW: f64 = 0.4;
+/// A filter takes much the same off every curve's pull, so that error does not average down.
+const COHERENT: f64 = 2.0;
 
 /// The angle at the deepest pull, where the lever's own motion gives `angle`.
 pub fn modelled(model: &Model, angle: f64) -> f64 {
@@ -54,8 +56,19 @@ impl Adhesion {
         Some(Self {
             angle,
             missed: angle - modelled,
-            deviation: (REPEATABILITY * size).hypot(noise).hypot(curve.dip.missed).hypot(shaken),
+            deviation: [noise, curve.dip.missed, shaken, COHERENT * smoothed_away(signal)]
+                .into_iter()
+                .fold(REPEATABILITY * size, f64::hypot),
             lets_go: member.pull(signal.model[Zero]) < 0.95 * end,
         })
     }
+}
+
+/// What the deflection's filter takes off the model's deepest pull.
+fn smoothed_away(signal: &Signal) -> f64 {
+    let (bins, delay) = (&signal.member.curve.bins, signal.model.microscope.filter.delay());
+    let times: Vec<_> = bins.of_branch(RETRACT).map(|bin| bins.times[bin] - delay).collect();
+    let deepest = |motion: &[[f64; 2]]| motion.iter().map(|it| it[0]).fold(0.0, f64::min);
+    deepest(&signal.record.motion[bins.of_branch(RETRACT)])
+        - deepest(&signal.motion.trajectory.angle_and_separation(&times))
 }

@@ -6,14 +6,14 @@ use super::adhesion::Adhesion;
 use super::frame::Frame;
 use super::{Outlined, Series};
 use crate::error::Result;
-use crate::fit::table::Parameter::Hamaker;
+use crate::fit::table::Parameter::{Hamaker, LayerForce};
 use crate::numerics::Polynomial;
 use crate::numerics::statistics::{mean, weighted_mean};
 
 /// Another adhesion than van der Waals's may be this many times its own scatter between curves.
 const MEAN_OVER_SCATTER: f64 = 5.0;
-/// The constant that a fit has so far is good to this share, where a repulsion leaves next to no pull.
-const SO_FAR: f64 = 0.3;
+/// Placing a wall behind a repulsion, which may leave next to no pull, gives the constant to this share.
+const PLACED_TO: f64 = 0.3;
 
 impl Series<'_> {
     /// The pull is linear in the Hamaker constant, and the fit is in its logarithm. So each surface
@@ -34,7 +34,8 @@ impl Series<'_> {
             let change = average(&|[missed, slope, _]| missed * slope) / information;
             let left = average(&|[missed, slope, _]| (missed - change * slope).powi(2));
             let other = MEAN_OVER_SCATTER.powi(2) * (left - 1.0).max(0.0);
-            let factor = 1.0 + change * information / (information + other + SO_FAR.powi(-2));
+            let placed = f64::from(self.fits(LayerForce)) / PLACED_TO.powi(2);
+            let factor = 1.0 + change * information / (information + other + placed);
             let hamaker = self.model(curve)[Hamaker] * factor.clamp(0.1, 10.0);
             self.set_in(Hamaker, curve, self.settings.bounded(Hamaker, hamaker));
         }

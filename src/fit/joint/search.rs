@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use nalgebra::DVector;
+
 use super::frame::Frame;
 use super::noise::Source;
 use super::profiles::UNEVEN_TRACK;
@@ -79,12 +81,13 @@ impl<'a> Series<'a> {
 
     /// A fit in such frames, of the terms that matter most. Returns its χ².
     pub fn rough_out(&mut self) -> Result<f64> {
-        self.start_filter();
         let held = self.waiting(Phase::Rough);
         // Until the rest is roughly right, and a force of long range has its shape, slip would stand in.
         let is_long = self.fits(LayerForce) && self.model(0)[DebyeLength] > LONG_RANGE;
         let first = if is_long { Precision::LOOSE } else { Precision::ONE_STEP };
         self.descend_holding(&[&held[..], &[Slip]].concat(), first)?;
+        // Only a retraction shows the delay. A filter that is slower than that would stand in for a force.
+        self.start_filter(if self.retracts() { 0.0 } else { SLOW_FILTER });
         // An approach alone has a flatter valley between the slip length and the filter.
         let last = if self.retracts() { Precision::LOOSE } else { Precision::FINE };
         Ok(self.descend_holding(&held, last)?.chi_square)
@@ -118,7 +121,7 @@ impl<'a> Series<'a> {
     /// From a rough fit to a final one.
     pub fn settle(&mut self) -> Result<()> {
         self.start_patches()?;
-        self.start_filter();
+        self.start_filter(SLOW_FILTER);
         self.set_lock_in_priors();
         let (mut waiting, is_repelled) = (self.waiting(Phase::Whole), self.fits(LayerForce));
         if is_repelled {
@@ -149,6 +152,7 @@ impl<'a> Series<'a> {
     fn follow_frames(&mut self, mut descent: Descent) -> Result<()> {
         let (mut is_surveyed, mut waiting) = (false, self.waiting(Phase::Whole));
         waiting.retain(|&it| it.row().phase == Phase::Last && self.fits(it));
+        let (mut last_stride, mut swings) = (DVector::zeros(self.point.len()), false);
         for round in 0..MOST_ROUNDS {
             let is_near = Precision::ONE_STEP.is_met_by(descent, self);
             // Fringes, hum and steps pass for a walk of the baseline until they are found.
@@ -165,22 +169,34 @@ impl<'a> Series<'a> {
             if is_surveyed || round >= MOST_ROUNDS / 2 {
                 waiting.clear();
             }
+            let before = self.point.clone();
             self.reframe()?;
             descent = self.descend_after(descent, &waiting)?;
+            // Frames and values may chase each other for ever, and the minimum then lies between.
+            let stride = self.stride_from(&before);
+            swings = round >= MOST_ROUNDS / 3 && stride.dot(&last_stride) < 0.0;
+            if swings {
+                self.point = before.lerp(&self.point, 0.5);
+            }
+            last_stride = stride;
         }
-        // Frames and values may chase each other for ever.
         self.reframe()?;
-        self.descend(Precision::FINAL).map(drop)
+        self.descend(if swings { Precision::ROUND } else { Precision::FINAL }).map(drop)
+    }
+
+    /// The change of each coordinate since `before`, as a share of its reach.
+    fn stride_from(&self, before: &DVector<f64>) -> DVector<f64> {
+        (&self.point - before).map_with_location(|at, _, it| it / self.layout.variables[at].reach)
     }
 
     /// A deflection that trails the piezo has most likely been smoothed too. That starts with a wide
-    /// prior, or friction would stand in for it.
-    fn start_filter(&mut self) {
+    /// prior, of at least `open`, or friction would stand in for it.
+    fn start_filter(&mut self, open: f64) {
         let model = self.model(0);
         if self.fits(FilterTime) && !self.settings.gives(FilterTime) {
             let time = self.settings.bounded(FilterTime, model[FilterTime].max(0.7 * model[Lag]));
             self.set(FilterTime, time);
-            let variance = FilterTime.row().scale.coordinate(time.max(SLOW_FILTER)).powi(2);
+            let variance = FilterTime.row().scale.coordinate(time.max(open)).powi(2);
             self.start_variance(FilterTime.into(), 0, variance);
         }
     }

@@ -60,8 +60,10 @@ pub fn choose<'a>(
             continue;
         }
         let mut settings = alone.clone();
-        if asked.ties_the_probe() && spots.groups_of(*surface).material != reference {
-            settings.held.insert(ProbeSlip, fit.series.model(curves[0])[ProbeSlip]);
+        let (model, material) = (fit.series.model(curves[0]), spots.groups_of(*surface).material);
+        // If the probe has been given too much, a repulsion would stand in for slip below zero.
+        if asked.ties_the_probe() && material != reference && model[Slip] > 0.0 {
+            settings.held.insert(ProbeSlip, model[ProbeSlip]);
         }
         if let Some((choice, _)) = tolerate(Choice::make(&sampled(surface), &settings, watch))? {
             causes.insert(*surface, choice.best.causes.clone());

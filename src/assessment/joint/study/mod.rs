@@ -133,9 +133,9 @@ pub fn compare(
         means,
         spots: spots.curves.iter().zip(of_spots).map(spot).collect(),
     };
-    outcome
-        .findings
-        .extend(wrong_probe(&study, &spots).filter(|_| series.settings().ties_the_probe()));
+    outcome.findings.extend(
+        wrong_probe(&study, &spots, choices).filter(|_| series.settings().ties_the_probe()),
+    );
     // These were of whichever spot came first.
     let reference =
         study.surfaces.iter().find(|it| spots.groups_of(it.surface).material == study.reference);
@@ -147,14 +147,17 @@ pub fn compare(
 }
 
 /// If the probe is given too much slip, a surface that slips less is pushed below zero.
-fn wrong_probe(study: &Comparison, spots: &Spots) -> Option<Finding> {
+fn wrong_probe(study: &Comparison, spots: &Spots, choices: &Choices) -> Option<Finding> {
     let material = |it: &Surface| spots.groups_of(it.surface).material;
-    // Held at zero, it may be given any cause that adds to the force.
+    let references = study.surfaces.iter().filter(|it| material(it) == study.reference);
+    let probe = references.map(|it| it.estimates[&Slip].interval(LEVEL).0).find(|&it| it > 0.0)?;
+    // Held at zero it does not fit, or by itself it and the probe together slip less than that.
     let is_pushed = |it: &&Surface| {
-        it.estimates[&Slip].value == 0.0 && it.findings.iter().any(|it| !it.is_dealt_with())
+        let alone = choices.get(&it.surface).map(|it| it.best.series.model(0).system().forces);
+        let is_less = alone.is_some_and(|it| it.distant_slip().iter().sum::<f64>() < probe);
+        it.estimates[&Slip].value == 0.0
+            && (is_less || it.findings.iter().any(|it| !it.is_dealt_with()))
     };
-    let mut references = study.surfaces.iter().filter(|it| material(it) == study.reference);
-    references.find(|it| it.estimates[&Slip].interval(LEVEL).0 > 0.0)?;
     let pushed =
         study.surfaces.iter().filter(is_pushed).find(|it| material(it) != study.reference)?;
     Some(Finding::ProbeSlip { surface: material(pushed), reference: study.reference })

@@ -7,11 +7,22 @@ from types import SimpleNamespace
 import afmslip
 import pytest
 from afmslip.report import _figures as figures
+from microscope import recording
 
 # A shell ignores Ctrl-C in its background jobs, and the tests of it would then wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--noise", type=int, default=0, help="another draw of the microscope's noise")
+
+
+def pytest_configure(config):
+    if draw := config.getoption("noise"):
+        stream = recording.stream
+        recording.stream = lambda *keys: stream(*keys, draw)
 
 
 @pytest.fixture(autouse=True)

@@ -44,6 +44,7 @@ def faults(result):
     return structs.asdict(result._outcome.faults)
 
 
+@pytest.mark.one_draw
 def test_the_faults_of_an_independent_microscope_are_copied():
     own = microscope.series(
         1,
@@ -78,6 +79,7 @@ def test_the_faults_of_an_independent_microscope_are_copied():
         assert copy.late_turn == pytest.approx(20, abs=10)
 
 
+@pytest.mark.one_draw
 def test_an_open_loop_and_a_static_force_are_copied():
     force = ((20e-9, 5 * NM), (-6e-9, 14 * NM))
     own = microscope.series(1, speeds=FEW, static_force=force, hysteresis=0.04)

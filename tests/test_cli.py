@@ -143,6 +143,11 @@ def test_a_temperature_gives_the_viscosity_of_water(passed, temperature):
     assert viscosity == pytest.approx(1.002e-3, rel=2e-3)
 
 
+def test_each_curve_keeps_its_temperature(passed):
+    given = passed(*PROBE, "--temperature", "20C,25C,30C")
+    assert given["temperature"] == pytest.approx([293.15, 298.15, 303.15])
+
+
 @pytest.mark.parametrize(
     ("text", "keys"), [("a,b", ["a,b"]), ("2", ["2"]), ("0,c", [0, "c"]), ("-1", [-1])]
 )

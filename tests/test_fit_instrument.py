@@ -62,6 +62,7 @@ def test_a_delay_is_measured_with_its_sign(lag):
     assert result.warnings == []
 
 
+@pytest.mark.one_draw
 def test_one_speed_cannot_part_a_delay_from_a_shift():
     faults = {"piezo_filter": Filter(100 * US), "branch_shift": 3 * NM, "friction": 0.1}
     several, one = series(3, **faults).fit(), series(3, speeds=(50e-6,) * 6, **faults).fit()
@@ -97,6 +98,7 @@ def test_the_papers_methods_warn_of_a_delay_and_take_out_a_known_one(method):
 
 
 @pytest.mark.parametrize(("index", "size"), [(1, 10), (3, 6), (6, 60)])
+@pytest.mark.one_draw
 def test_a_dirty_curve_gives_one_warning(index, size):
     made = ordinary(index, gap=size * NM * np.eye(8)[index])
     result = made.fit()

@@ -28,6 +28,7 @@ def test_the_laboratorys_large_slip(laboratory):
     assert known.slip_length == pytest.approx(made.slip, rel=0.2)
 
 
+@pytest.mark.one_draw
 def test_two_minima_are_both_covered_until_the_spring_constant_is_known():
     # Only the near field is recorded, and there a free wall looks like a stiffer lever.
     made = series(

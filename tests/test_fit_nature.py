@@ -62,6 +62,7 @@ def test_a_long_valley_is_followed_to_its_end(nature):
         (3, 12.2, 0.044),
     ],
 )
+@pytest.mark.one_draw
 def test_a_short_strong_double_layer(seed, salt, potential):
     # Its force alone: the electroviscous drag is another matter.
     debye_length, radius = 0.304 * NM / np.sqrt(salt / 1e3), 10 * UM

@@ -34,6 +34,7 @@ def assert_recovers(result, slip, terms):
 
 
 @pytest.mark.parametrize("name", FORCES)
+@pytest.mark.one_draw
 def test_a_static_force_of_two_decay_lengths(name):
     assert_recovers(series(static_force=FORCES[name]).fit(static_force=True), SLIP, FORCES[name])
 

@@ -88,6 +88,7 @@ def test_a_result_in_salt_is_saved_and_reported(tmp_path):
     assert "Surface potential" in repr(opened) and "1 mM" in repr(opened)
 
 
+@pytest.mark.one_draw
 def test_the_command_takes_salt_and_a_temperature_beside_the_viscosity(tmp_path, capsys):
     for curve in made().curves:
         curve.to_dataframe().to_csv(tmp_path / f"{curve.name}.csv", index=False)

@@ -94,6 +94,7 @@ def test_an_earlier_result_does_not_claim_that_the_static_force_is_out(tmp_path)
     assert ax.get_ylabel().startswith("Force / closing speed")
 
 
+@pytest.mark.one_draw
 def test_the_static_force_is_drawn_with_what_was_measured(salty):
     ax = plots.static_force(salty[1], new_axes())
     gap, force = of_speeds(ax)[0]

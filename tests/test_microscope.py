@@ -351,6 +351,7 @@ def test_each_wall_has_its_drainage_factor(conductance, gaps, expected):
     assert [factor(gap * NM) for gap in gaps] == pytest.approx(expected, abs=0.001)
 
 
+@pytest.mark.one_draw
 def test_a_processed_table_is_level_far_away_and_upright_in_contact():
     made = processed(0, speeds=(8 * UM, 64 * UM), samples=1024)
     separation, force = made.tables[0].to_numpy().T

@@ -104,6 +104,7 @@ def test_a_loop_is_adopted_with_a_note():
     assert 0.5 < result.value("hysteresis") / made.truth["hysteresis"] < 1.5
 
 
+@pytest.mark.one_draw
 def test_a_gap_is_adopted_and_keeps_its_warning():
     made = series(100, slip_length=0.0, gap=10 * NM)
     result = made.fit()
@@ -196,6 +197,7 @@ def test_a_repulsion_does_not_take_the_place_of_the_wall():
         pytest.param(7058, id="the rough fit pulls too little"),
     ],
 )
+@pytest.mark.one_draw
 def test_a_poor_start_in_salt_does_not_trap_the_fit(seed):
     made = salt_day(seed)
     result = made.fit()
@@ -211,6 +213,7 @@ def test_a_wall_that_fits_a_little_worse_at_first_is_still_tried():
 
 
 @pytest.mark.parametrize("seed", [7031, 7033])
+@pytest.mark.one_draw
 def test_approaches_alone_find_a_short_repulsion(seed):
     made = salty_approaches(seed)
     result = made.fit()
@@ -247,6 +250,7 @@ def test_a_table_gives_away_a_wrong_spring_constant(factor, branches):
     assert "stored_stiffness_disagrees" in severities(result)
 
 
+@pytest.mark.one_draw
 def test_curves_that_the_model_does_not_fit_are_left_out():
     sound = salt_day(101, salt=1.0, slip_length=8 * NM)
     dirty = salt_day(101, salt=1.0, slip_length=8 * NM, porous_layer=(30 * NM, 3 * NM))

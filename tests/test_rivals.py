@@ -148,6 +148,7 @@ def test_the_static_force_is_a_table_that_holds_the_true_one():
         fitted().static_force()
 
 
+@pytest.mark.one_draw
 def test_each_curve_has_its_shear_rates():
     result = fitted()
     for curve, row in zip(result.curves, result.to_dataframe().itertuples(), strict=True):

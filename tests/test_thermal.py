@@ -205,6 +205,7 @@ def compared(result: afmslip.FitResult | afmslip.Study) -> list[str]:
     return [it.text for it in result.findings if it.code == "stiffness_compared"]
 
 
+@pytest.mark.one_draw
 def test_the_ramps_give_the_slope_at_rest_and_then_check_the_result(
     day: Day, tmp_path: Path
 ) -> None:

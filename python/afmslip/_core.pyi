@@ -21,6 +21,7 @@ __all__ = [
     "distant_slip",
     "double_layer_force",
     "drainage_law_gaps",
+    "estimate_of_factor",
     "find_columns",
     "fit",
     "fit_spectrum",
@@ -157,7 +158,10 @@ def parameter_bounds(name: str, settings: _Record) -> tuple[float, float]: ...
 def rivals(
     curves: list[_Given], settings: _Record, threads: int, progress: _Progress
 ) -> _Record: ...
-def mean_with_error(values: list[tuple[float, float]]) -> tuple[float, float]: ...
+def mean_with_error(
+    values: list[tuple[float, float]], wholes: list[float] | None = None
+) -> tuple[float, float]: ...
+def estimate_of_factor(factor: _Record, start: float) -> _Record: ...
 def slip_at_rates(
     slip: _Record, exponent: _Record, covariance: float, rates: list[float]
 ) -> list[list[float]]: ...

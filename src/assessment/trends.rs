@@ -1,13 +1,12 @@
 //! Tests of whether the slip length depends on what real slip should not: speed, time or the window.
 
-use std::collections::BTreeMap;
-
 use nalgebra::{DMatrix, DVector};
 
 use super::groups;
 use super::screening::Evidence;
 use crate::fit::member::{Member, burden_of_proof};
 use crate::numerics::invert;
+use crate::numerics::places_of;
 use crate::numerics::statistics::{MANY, Measured, mean, p_value, weighted_mean};
 use crate::results::trend::{SIGNIFICANCE, SMALLEST, Trend};
 use crate::results::window::Window;
@@ -127,11 +126,7 @@ fn bends(positions: &DVector<f64>) -> [DVector<f64>; 3] {
 }
 
 fn by_spot(members: &[&Member]) -> Vec<Vec<usize>> {
-    let mut spots: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (place, member) in members.iter().enumerate() {
-        spots.entry(member.facts.groups.spot).or_default().push(place);
-    }
-    spots.into_values().collect()
+    places_of(members.iter().map(|it| it.facts.groups.spot)).into_values().collect()
 }
 
 /// The groups into which the `spots` fall, after the scatter that they leave. So that they are no mere

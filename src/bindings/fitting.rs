@@ -97,13 +97,22 @@ fn interval(estimate: Object<'_>, level: f64) -> PyResult<(f64, f64)> {
     Ok(depythonize::<Estimate>(&estimate)?.interval(level))
 }
 
-/// Of pairs of a value and its standard error.
+/// Of pairs of a value and its noise. With `wholes`, the values' whole errors, it has what they share too.
 #[pyfunction]
-fn mean_with_error(values: Vec<(f64, f64)>) -> (f64, f64) {
+#[pyo3(signature = (values, wholes=None))]
+fn mean_with_error(values: Vec<(f64, f64)>, wholes: Option<Vec<f64>>) -> (f64, f64) {
     let values: Vec<_> =
         values.into_iter().map(|(value, error)| Measured { value, error }).collect();
-    let mean = summaries::mean_of(&values);
+    let mean = match wholes {
+        Some(wholes) => summaries::whole_mean_of(&values, &wholes),
+        None => summaries::mean_of(&values),
+    };
     (mean.value, mean.error)
+}
+
+#[pyfunction]
+fn estimate_of_factor<'py>(factor: Object<'py>, start: f64) -> PyResult<Object<'py>> {
+    Ok(pythonize(factor.py(), &summaries::of_factor(depythonize(&factor)?, start))?)
 }
 
 #[pyfunction]
@@ -159,6 +168,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("THRESHOLDS", BTreeMap::from(THRESHOLDS))?;
     module.add_function(wrap_pyfunction!(trend_verdict, module)?)?;
     module.add_function(wrap_pyfunction!(mean_with_error, module)?)?;
+    module.add_function(wrap_pyfunction!(estimate_of_factor, module)?)?;
     module.add_function(wrap_pyfunction!(slip_at_rates, module)?)?;
     module.add_function(wrap_pyfunction!(analyze, module)?)?;
     module.add_function(wrap_pyfunction!(parameter_rows, module)?)?;

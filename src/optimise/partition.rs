@@ -1,8 +1,9 @@
 //! Which shared unknowns belong to one cluster of blocks, and which to several.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::Columns;
+use crate::numerics::places_of;
 
 /// Some blocks, with every shared column that any of them may have.
 #[derive(Debug)]
@@ -26,10 +27,7 @@ pub struct Partition {
 impl Partition {
     /// Of `count` shared columns, for `blocks` with the `labels` of their clusters.
     pub fn new(count: usize, blocks: &[Columns], labels: impl IntoIterator<Item = usize>) -> Self {
-        let mut clusters: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (block, label) in labels.into_iter().enumerate() {
-            clusters.entry(label).or_default().push(block);
-        }
+        let clusters = places_of(labels);
         let several = clusters.len() > 1;
         let mut users = vec![BTreeSet::new(); count];
         for (arm, its) in clusters.values().enumerate().filter(|_| several) {

@@ -1,6 +1,6 @@
 //! Intervals that follow from a result's own values, for its tables and figures.
 
-use super::estimate::{Estimate, LEVEL};
+use super::estimate::{Estimate, LEVEL, Range};
 use crate::model::forces::SHEAR_ONSET;
 use crate::numerics::statistics::{Measured, mean};
 
@@ -11,6 +11,25 @@ pub fn mean_of(curves: &[Measured]) -> Measured {
     let squares: f64 = curves.iter().map(|it| (it.value - value).powi(2)).sum();
     let scatter = (squares / (count * (count - 1.0).max(1.0))).sqrt();
     Measured { value, error: if scatter > noise { scatter } else { noise } }
+}
+
+/// The same with the errors that the curves share, which do not average down. `wholes` are their errors
+/// with those.
+pub fn whole_mean_of(curves: &[Measured], wholes: &[f64]) -> Measured {
+    let Measured { value, error } = mean_of(curves);
+    let shared = mean(curves.iter().zip(wholes).map(|(own, it)| it * it - own.error * own.error));
+    Measured { value, error: error.hypot(shared.max(0.0).sqrt()) }
+}
+
+/// A parameter of the user's drainage law, which is fitted as a positive `factor` on its `start`.
+pub fn of_factor(factor: Estimate, start: f64) -> Estimate {
+    let size = Estimate { bounds: [None; 2], ..factor }.times(start.abs());
+    if start > 0.0 {
+        return size;
+    }
+    let (low, high) = size.interval(LEVEL);
+    let (bounds, ends) = ([None, Some(0.0)], Some([-high, -low]));
+    Estimate { value: -size.value, range: Range::Real, bounds, ends, ..size }
 }
 
 /// The slip length at a shear `rate`, and the ends of its interval, under a law whose `exponent` has this
@@ -36,6 +55,12 @@ pub fn slip_at(slip: &Estimate, exponent: &Estimate, covariance: f64, rate: f64)
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_curves_share_does_not_average_down() {
+        let curves = [Measured { value: 1.0, error: 6.0 }; 4];
+        assert!((whole_mean_of(&curves, &[52.0_f64.sqrt(); 4]).error - 5.0).abs() < 1e-12);
+    }
 
     #[test]
     fn a_mean_has_the_larger_of_its_two_errors() {

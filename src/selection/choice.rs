@@ -206,7 +206,11 @@ impl<'a> Choice<'a> {
             contradicted.filter(|_| misfits || cause == Some(Cause::NothingKnown)).or(one_sided);
         let adopted = winner.filter(|&it| match cause.map(Cause::role) {
             Some(Role::Explanation) => explains(&rivals[it].series, &holder),
-            role => role == Some(Role::Nuisance),
+            // Between two models that leave a wall soft, a score says nothing.
+            Some(Role::Nuisance) => {
+                ![&holder, &rivals[it]].iter().all(|it| misfit::all_soft(&it.series))
+            }
+            _ => false,
         });
         rivals.iter_mut().for_each(|it| it.score += self.best.score);
         if let Some(place) = adopted {

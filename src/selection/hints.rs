@@ -46,7 +46,9 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
         let score =
             share * gain(fit, cause, curves[0]) - penalty(cause, series.settings(), series.rows());
         match cause {
-            _ if is_soft && cause.role() == Role::Explanation => false,
+            _ if is_soft && (cause.role() == Role::Explanation || cause == Cause::OtherLayer) => {
+                false
+            }
             _ if cause.wall().is_some() => misfits,
             Cause::OtherLayer if series.settings().aqueous => {
                 misfits || score > -CLEAR || strains_its_shape(fit, curves[0])

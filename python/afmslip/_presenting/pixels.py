@@ -1,14 +1,13 @@
 """A map's curves, by their positions on the surface."""
 
 import math
-import statistics
 from collections.abc import Iterable
 
 from .._inputs.design import Cell
 from .._plumbing import checks
 from .._results.curve_result import CurveResult
 from .._results.outcome import normal_interval
-from .._results.speeds import mean_slip
+from .._results.speeds import whole_mean_slip
 from .._results.study import StudyRecord
 from ..errors import DataError
 from .rows import Row, Rows
@@ -53,12 +52,7 @@ def checked(rows: Rows) -> Rows:
 
 def _pixel(curves: list[CurveResult]) -> Row:
     used = [it for it in curves if it.used and math.isfinite(it.slip_length)]
-    value = error = math.nan
-    if used:
-        value = statistics.fmean(it.slip_length for it in used)
-        # What the curves share does not average down.
-        shared = statistics.fmean(it.slip_length_error**2 - it.slip_length_noise**2 for it in used)
-        error = math.sqrt(mean_slip(used)[1] ** 2 + max(shared, 0))
+    value, error = whole_mean_slip(used) if used else (math.nan, math.nan)
     low, high = normal_interval(value, error)
     return {"slip_length": value, "slip_length_error": error, "low": low, "high": high} | {
         "curves": len(used),

@@ -122,6 +122,9 @@ class Estimate(Record, frozen=True):
     def interval(self, level: float = LEVEL) -> tuple[float, float]:
         return _core.interval(as_plain(self), level)
 
+    def as_factor_on(self, start: float) -> "Estimate":
+        return checked(_core.estimate_of_factor(as_plain(self), start), Estimate)
+
 
 def normal_interval(value: float, uncertainty: float) -> tuple[float, float]:
     """The 95 % interval of a value that has only a standard uncertainty."""

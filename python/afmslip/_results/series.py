@@ -228,7 +228,7 @@ class FitRecord:
     def _of_law(self) -> dict[str, Estimate]:
         starts = liquid_and_wall.law_parameters(self.settings.wall).items()
         found = zip(starts, self._outcome.law, strict=True)
-        return {name: _scaled(factor, start) for (name, start), factor in found}
+        return {name: factor.as_factor_on(start) for (name, start), factor in found}
 
     def _row(self, name: str) -> Row:
         return _row_of_law(name, self.value(name)) if name in self._of_law else row_of(name)
@@ -430,15 +430,6 @@ def _why_unestimated(name: str, settings: Settings, sought: bool) -> str:
         return "the curves did not show it"
     else:
         return "it was not fitted; refit() may fit it"
-
-
-def _scaled(factor: Estimate, start: float) -> Estimate:
-    """A parameter of the user's drainage law, which the extension fits as a factor on its start."""
-    budget = [structs.replace(it, uncertainty=it.uncertainty * abs(start)) for it in factor.budget]
-    low, high = sorted(end * start for end in factor.interval())
-    if start > 0:
-        return Estimate(factor.value * start, "positive", budget, factor.determined)
-    return Estimate(factor.value * start, "real", budget, factor.determined, (None, 0), (low, high))
 
 
 def _row_of_law(name: str, value: float) -> Row:

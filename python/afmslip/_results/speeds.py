@@ -28,6 +28,12 @@ def mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
     return _core.mean_with_error([(it.slip_length, it.slip_length_noise) for it in curves])
 
 
+def whole_mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
+    """The same with the errors that they share."""
+    values = [(it.slip_length, it.slip_length_noise) for it in curves]
+    return _core.mean_with_error(values, [it.slip_length_error for it in curves])
+
+
 def nominal_speeds(curves: Iterable[CurveResult]) -> dict[CurveResult, float]:
     """For each curve that has a speed."""
     return {curve: speed for speed, group in by_speed(curves).items() for curve in group}

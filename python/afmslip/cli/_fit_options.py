@@ -1,7 +1,6 @@
 """The command's options for the arguments of `Probe` and `fit`."""
 
 import argparse
-import statistics
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -234,9 +233,8 @@ def fit_options(args: argparse.Namespace, curves: Sequence[Curve]) -> dict[str, 
     if isinstance(args.liquid, str):
         table |= {"liquid": args.liquid, "mass_fraction": args.mass_fraction}
     if kelvin := args.temperature:
-        table["temperature"] = statistics.fmean(
-            kelvin.values() if isinstance(kelvin, dict) else kelvin
-        )
+        is_one = isinstance(kelvin, list) and len(kelvin) == 1
+        table["temperature"] = kelvin[0] if is_one else kelvin
     return _given(args, _MODEL | _WINDOW | _SALT | _UNCERTAINTIES) | plain | chosen | table
 
 

@@ -17,6 +17,8 @@ pub struct Alternatives<'a> {
     fits: Vec<(&'static str, f64, Linearised<'a>)>,
     /// How many surfaces have the chosen model's slip length.
     sides: f64,
+    /// Whether the chosen model misfits. No model was then chosen for the others, whatever they leave.
+    misfits: bool,
 }
 
 impl<'a> Alternatives<'a> {
@@ -30,7 +32,8 @@ impl<'a> Alternatives<'a> {
             let fit = tolerate(Linearised::new(series.clone(), []))?;
             fits.extend(fit.map(|it| (source, probability, it)));
         }
-        Ok(Self { fits, sides: best.settings().slipping_sides() })
+        let misfits = misfit::of_all(best).is_some();
+        Ok(Self { fits, sides: best.settings().slipping_sides(), misfits })
     }
 
     /// What each that fits `parameter` makes of it, with its source and its probability.
@@ -40,7 +43,7 @@ impl<'a> Alternatives<'a> {
             // Drainage fixes the sum over both surfaces, which a layer has all to itself.
             let sides = fit.series.settings().slipping_sides();
             let factor = if parameter == Slip { sides / self.sides } else { 1.0 };
-            let misfits = misfit::of_all(&fit.series).is_some();
+            let misfits = self.misfits || misfit::of_all(&fit.series).is_some();
             let estimate = profile::estimate(&Budget::new(fit, misfits), parameter)?;
             found.extend(estimate.map(|it| (*source, *probability, it.times(factor))));
         }

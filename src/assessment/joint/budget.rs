@@ -9,6 +9,7 @@ use crate::fit::joint::doubts::{of_unreached_wall, uncertain_inputs, uncertain_i
 use crate::fit::row::{Scope, Treatment};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
+use crate::numerics::places_of;
 use crate::results::estimate::{Estimate, Part};
 
 /// Bins, the smoothed path and the integrator bias the slip length by up to about this, however many
@@ -131,11 +132,10 @@ impl<'f, 'a> Budget<'f, 'a> {
 fn shifts<'f>(fit: &'f Linearised) -> Vec<(&'f str, Parameter, DVector<f64>)> {
     let (series, mut shifts) = (&fit.series, Vec::new());
     for (source, parameter, _) in uncertain_inputs(series) {
-        let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         // A surface is as rough in one condition as in another.
         let material = |curve| series.groups(curve).material;
         let group = |curve| (parameter.row().scope == Scope::Surface).then(|| material(curve));
-        series.curves().for_each(|it| groups.entry(group(it)).or_default().push(it));
+        let groups = places_of(series.curves().map(group));
         let shift = |curves: &Vec<usize>| {
             let own = uncertain_inputs_of(series, curves[0]).into_iter().find(|it| it.0 == source);
             fit.response(parameter, curves) * own.map_or(0.0, |it| it.2)

@@ -123,8 +123,9 @@ impl Series<'_> {
         }
         let least = fits.first().map_or(f64::MAX, |it| it.0);
         for mut start in fits.first().map_or(&first, |best| &best.1).mirrored() {
-            // Behind a repulsion it is nearly as good whatever the truth is, and so it must be better.
-            let counts = |it: &f64| !self.fits(LayerForce) || *it < least - walls::margin(least);
+            // Behind a repulsion free slip is nearly as good whatever the truth is, and so it must be better.
+            let is_rare = self.fits(LayerForce) && start.model(0)[Slip] > 0.0;
+            let counts = |it: &f64| !is_rare || *it < least - walls::margin(least);
             let found = tolerate(start.rough_out())?.filter(counts);
             fits.extend(found.map(|chi_square| (chi_square, start)));
         }

@@ -71,6 +71,10 @@ pub fn is_soft(series: &Series, curves: &[usize]) -> bool {
     median(curves.iter().map(|&it| departure(series, it))) > SOFT
 }
 
+pub fn all_soft(series: &Series) -> bool {
+    is_soft(series, &series.curves().collect::<Vec<_>>())
+}
+
 pub fn of_all(series: &Series) -> Option<f64> {
     of(series, &series.curves().collect::<Vec<_>>())
 }

@@ -1,13 +1,12 @@
 //! Starts a few curves that slip far more than the rest at their own slip lengths. From the usual
 //! start their noise would grow to cover the difference, and the patches would be erased.
 
-use std::collections::BTreeMap;
-
 use super::{Precision, Series};
 use crate::error::Result;
 use crate::fit::row::Phase;
 use crate::fit::table::Parameter::OwnSlip;
 use crate::model::NANOMETRE;
+use crate::numerics::places_of;
 use crate::numerics::statistics::{MAD_TO_DEVIATION, Measured, mean, median};
 
 /// A curve stands out by this many deviations of the others' slip lengths, and by this much.
@@ -22,8 +21,7 @@ impl Series<'_> {
             return Ok(());
         }
         let Some(own) = self.own_slips()? else { return Ok(()) };
-        let mut surfaces: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        self.curves().for_each(|it| surfaces.entry(self.groups(it).surface).or_default().push(it));
+        let mut surfaces = places_of(self.layout.groups.iter().map(|it| it.surface));
         surfaces.retain(|_, curves| has_patch(&Vec::from_iter(curves.iter().map(|&it| own[it]))));
         if surfaces.is_empty() {
             return Ok(());

@@ -10,7 +10,7 @@ use super::profiles::UNEVEN_TRACK;
 use super::series::LEAST_SIGNED_SLIP;
 use super::signal::Signal;
 use super::variances::Kind;
-use super::{Outlined, Precision, Series};
+use super::{Outlined, Precision, Series, misfit};
 use crate::error::Result;
 use crate::fit::Settings;
 use crate::fit::model::Model;
@@ -164,6 +164,10 @@ impl<'a> Series<'a> {
             let is_still = Precision::ROUND.is_met_by(descent, self)
                 && Precision::ROUND.is_left_by(descent, self);
             if round > 0 && is_surveyed && is_still && waiting.is_empty() {
+                return Ok(());
+            }
+            // No number of steps makes a soft wall fit.
+            if round > MOST_ROUNDS / 2 && misfit::all_soft(self) {
                 return Ok(());
             }
             if is_surveyed || round >= MOST_ROUNDS / 2 {

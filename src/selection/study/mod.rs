@@ -15,6 +15,7 @@ use crate::fit::cause::Cause;
 use crate::fit::joint::{Linearised, Outlined, Series};
 use crate::fit::member::singular;
 use crate::fit::table::Parameter::*;
+use crate::numerics::places_of;
 use crate::numerics::statistics::median;
 use crate::watch::Watch;
 pub use spots::{Spots, mean_of};
@@ -28,10 +29,7 @@ pub fn choose<'a>(
     watch: &'a Watch,
 ) -> Result<(Choices<'a>, Linearised<'a>)> {
     let alone = Settings { study: None, from_study: true, ..asked.clone() };
-    let mut surfaces: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (curve, member) in members.iter().enumerate() {
-        surfaces.entry(member.facts.groups.surface).or_default().push(curve);
-    }
+    let surfaces = places_of(members.iter().map(|it| it.facts.groups.surface));
     let sampled = |surface: &usize| {
         sample(&surfaces[surface].iter().map(|&it| members[it]).collect::<Vec<_>>())
     };

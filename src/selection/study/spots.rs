@@ -7,6 +7,7 @@ use nalgebra::DVector;
 use crate::error::Result;
 use crate::fit::joint::Series;
 use crate::fit::{Groups, Settings};
+use crate::numerics::places_of;
 use crate::numerics::statistics::mean;
 use crate::refuse;
 
@@ -20,14 +21,8 @@ pub struct Spots {
 
 impl Spots {
     pub fn of(series: &Series) -> Self {
-        let mut spots: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (curve, groups) in series.layout().groups.iter().enumerate() {
-            spots.entry((groups.surface, groups.spot)).or_default().push(curve);
-        }
-        let mut of_surface: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (spot, &(surface, _)) in spots.keys().enumerate() {
-            of_surface.entry(surface).or_default().push(spot);
-        }
+        let spots = places_of(series.layout().groups.iter().map(|it| (it.surface, it.spot)));
+        let of_surface = places_of(spots.keys().map(|it| it.0));
         let groups = spots.values().map(|curves| series.groups(curves[0])).collect();
         Self { curves: spots.into_values().collect(), of_surface, groups }
     }
@@ -38,11 +33,7 @@ impl Spots {
 
     /// The spots in each condition.
     pub fn by_condition(&self) -> Vec<Vec<usize>> {
-        let mut spots: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for (spot, groups) in self.groups.iter().enumerate() {
-            spots.entry(groups.condition).or_default().push(spot);
-        }
-        spots.into_values().collect()
+        places_of(self.groups.iter().map(|it| it.condition)).into_values().collect()
     }
 
     /// For each material, the weights that give its mean over its conditions.

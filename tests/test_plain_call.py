@@ -221,6 +221,17 @@ def test_approaches_alone_find_a_short_repulsion(seed):
     assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=2 * NM)
 
 
+def test_a_wall_that_is_not_reached_does_not_slide_up_to_the_sphere():
+    made = untouched(9005)
+    result = made.fit()
+    assert "wall_not_reached" in severities(result)
+    assert holds(result, made.truth["slip_length"])
+
+
+def test_bumps_that_all_curves_share_are_no_misfit():
+    assert not water_day(9007).fit().warnings
+
+
 @pytest.mark.parametrize("seed", [7005, 7027])
 def test_a_deflection_that_leads_the_piezo_is_no_gentle_lift(seed):
     made = short_ramps(seed)

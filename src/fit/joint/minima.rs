@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::start::{WEAK_HAMAKER, greatest_load};
+use super::start::{WEAK_HAMAKER, bears_the_load, greatest_load};
 use super::{Precision, Series, misfit, walls};
 use crate::error::{Result, tolerate};
 use crate::fit::member::singular;
 use crate::fit::residuals::NEAREST_FITTED;
 use crate::fit::table::Parameter::{self, *};
 use crate::model::{NANOMETRE, System, tabulated_force};
+use crate::optimise::Prior;
 use crate::refuse;
 
 /// A wall that slips freely, under a probe that does not, feels a quarter of Taylor's force. It
@@ -32,6 +33,8 @@ const LEAST_ODDS: f64 = 0.01;
 const BLURRED: f64 = 2.0;
 /// Few walls in water have more than the first of these potentials, and it is exceeded by about the second.
 const USUAL_POTENTIAL: (f64, f64) = (0.05, 0.03);
+/// In Debye lengths: how far a wall that is not reached may move while its fit is finished.
+const ANCHORED: f64 = 0.05;
 /// It is another one only if a coordinate is this far apart.
 const DISTINCT: f64 = 0.7;
 /// Or if the wall is.
@@ -46,9 +49,9 @@ impl Series<'_> {
     pub fn best_of(rough: Vec<(f64, Self)>) -> Result<Self> {
         let mut rough = rough.into_iter().map(|fit| fit.1).take(MOST_FINISHED);
         let Some(mut best) = rough.next() else { refuse!("no start of the fit led anywhere") };
-        best.settle()?;
+        best.finish()?;
         for mut other in rough {
-            if tolerate(other.settle())?.is_none() {
+            if tolerate(other.finish())?.is_none() {
                 continue;
             }
             if !best.is_distinct_from(&other) {
@@ -72,6 +75,19 @@ impl Series<'_> {
             best.other_minima = others;
         }
         Ok(best)
+    }
+
+    /// From a rough fit to a final one. A wall that the sphere does not reach stays about where it is.
+    /// The curves do not place it, so it would slide to a place at which it only seems to be reached.
+    fn finish(&mut self) -> Result<()> {
+        let given = self.variable(LayerForce, 0).prior;
+        if given.is_none() && self.fits(LayerForce) && bears_the_load(&self.model(0)) {
+            let mean = LayerForce.row().scale.coordinate(self.model(0)[LayerForce]);
+            self.set_prior(LayerForce, Some(Prior { mean, deviation: ANCHORED }));
+        }
+        self.settle()?;
+        self.set_prior(LayerForce, given);
+        Ok(())
     }
 
     /// −2 ln of its prior odds. Behind a repulsion, free slip can stand in for a wall that is too near,

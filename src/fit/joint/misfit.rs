@@ -12,8 +12,6 @@ use crate::numerics::statistics::{mean, median};
 /// A sound experiment leaves less than these unexplained near the wall, and in contact. A polymer
 /// sphere yields by less than the second.
 pub const TOLERATED: (f64, f64) = (0.4 * NANOMETRE, 2.0 * NANOMETRE);
-/// The slope in contact is known only to about this share, and the profiles take up its error.
-const OPEN_SLOPE: f64 = 0.003;
 /// A contact line that departs by this much is that of a soft wall.
 const SOFT: f64 = 6.0 * NANOMETRE;
 
@@ -53,16 +51,10 @@ pub fn departure(series: &Series, curve: usize) -> f64 {
     mean((0..sites.len()).map(|it| (own[it] + shared[it] + yielding[it]).powi(2))).sqrt()
 }
 
-/// That less what an error of its slope would give.
-fn clear_departure(series: &Series, curve: usize) -> f64 {
-    let pressed = series.frames[curve].fitted().filter(|site| site.contact > 0.0);
-    departure(series, curve) - OPEN_SLOPE * mean(pressed.map(|it| it.load().powi(2))).sqrt()
-}
-
 /// Its size, if these `curves` have more in common than a sound experiment leaves.
 pub fn of(series: &Series, curves: &[usize]) -> Option<f64> {
-    let [near, contact] = [discrepancy, clear_departure]
-        .map(|size| median(curves.iter().map(|&it| size(series, it))));
+    let [near, contact] =
+        [discrepancy, departure].map(|size| median(curves.iter().map(|&it| size(series, it))));
     (near > TOLERATED.0 || contact > TOLERATED.1).then_some(near.max(contact))
 }
 

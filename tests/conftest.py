@@ -1,3 +1,4 @@
+import gc
 import json
 import signal
 from functools import cache, partial
@@ -11,6 +12,8 @@ from microscope import recording
 
 # A shell ignores Ctrl-C in its background jobs, and the tests of it would then wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# Figures make millions of small objects, and collecting after every 700 of them is slow.
+gc.set_threshold(100_000)
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

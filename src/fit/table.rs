@@ -198,7 +198,7 @@ table! {
         label: "Shape of the double layer",
         meaning: "It runs from 0, for a double layer that is an exponential down to contact, to 1, \
             for the Poisson–Boltzmann force.",
-        neutral: 1.0, prior: Some((1.0, 0.4)), reach: 0.5, section: Section::Hidden,
+        neutral: 1.0, prior: Some((1.0, 0.7)), reach: 0.5, section: Section::Hidden,
         phase: Whole, ..SHAPE
     }
     Hydration "hydration_force" in physics.forces.hydration {

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use super::contest::{CLEAR, Candidate, judge, odds, sample};
 use super::first_sight::FirstSight;
 use super::{hints, known};
-use crate::error::{Result, tolerate};
+use crate::error::{Error, Result, tolerate};
 use crate::fit::Settings;
 use crate::fit::cause::{Cause, Role};
 use crate::fit::joint::start::{NARROWEST_LOOP, bears_the_load};
@@ -78,6 +78,15 @@ impl<'a> Choice<'a> {
     }
 
     fn starting_with(first: Candidate<'a>, asked: &Settings) -> Result<(Self, Linearised<'a>)> {
+        let force = first.causes.iter().copied().find(|it| it.is_force());
+        match (Self::search(first.clone(), asked), force) {
+            // A force that leaves the equations singular has only stood in for some fault of the curves.
+            (Err(Error::Data(_)), Some(force)) => Self::search(first.without(force, asked)?, asked),
+            (found, _) => found,
+        }
+    }
+
+    fn search(first: Candidate<'a>, asked: &Settings) -> Result<(Self, Linearised<'a>)> {
         let mut choice = Self::only(first);
         let (mut tried, mut dropped) = (BTreeSet::new(), BTreeSet::new());
         loop {

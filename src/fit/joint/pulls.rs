@@ -5,6 +5,8 @@ use super::frame::Frame;
 use super::{Outlined, Series};
 use crate::error::Result;
 use crate::fit::table::Parameter::{Hamaker, LayerForce};
+use crate::model::forces::{ForceLaw, hamaker_for_pull};
+use crate::model::{CONTACT_SEPARATION, System};
 use crate::numerics::Polynomial;
 use crate::numerics::places_of;
 use crate::numerics::statistics::{mean, weighted_mean};
@@ -13,8 +15,31 @@ use crate::numerics::statistics::{mean, weighted_mean};
 const MEAN_OVER_SCATTER: f64 = 5.0;
 /// Placing a wall behind a repulsion, which may leave next to no pull, gives the constant to this share.
 const PLACED_TO: f64 = 0.3;
+/// A pull that the model lacks is clear beyond this many of its deviations.
+const CLEARLY: f64 = 10.0;
 
 impl Series<'_> {
+    /// Behind a repulsion, a constant that is too small leaves the model no pull at all, and so no slope
+    /// to follow. Where the curves clearly hold on, it starts large enough to do so too.
+    pub(super) fn overcome_repulsion(&mut self) -> Result<()> {
+        if !self.fits(Hamaker) || self.settings.gives(Hamaker) {
+            return Ok(());
+        }
+        let pulls =
+            self.each(|it| Ok(Adhesion::measure(&self.signal(it)?).filter(|it| it.lets_go)))?;
+        for (curves, pulls) in self.by_surface(pulls) {
+            let lacking = pulls.iter().map(|it| -it.missed - CLEARLY * it.deviation);
+            let (lacking, model) = (lacking.fold(f64::MAX, f64::min), self.model(curves[0]));
+            let System { forces, lever, .. } = model.system();
+            let repulsion = ForceLaw::new(&forces, lever.radius).at_rest(CONTACT_SEPARATION).value;
+            if lacking > 0.0 && model[Hamaker] < hamaker_for_pull(repulsion, lever.radius) {
+                let hamaker = hamaker_for_pull(repulsion + lever.k_eff * lacking, lever.radius);
+                self.set_in(Hamaker, curves[0], self.settings.bounded(Hamaker, hamaker));
+            }
+        }
+        Ok(())
+    }
+
     /// The pull is linear in the Hamaker constant, and the fit is in its logarithm. So each surface
     /// starts with the constant that its pulls give.
     pub(super) fn start_adhesion(&mut self) -> Result<()> {

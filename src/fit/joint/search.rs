@@ -136,6 +136,7 @@ impl<'a> Series<'a> {
         self.survey(false)?;
         let descent = self.first_look(&waiting)?;
         if is_repelled {
+            self.overcome_repulsion()?;
             self.start_adhesion()?;
         }
         self.follow_frames(descent)

@@ -56,8 +56,8 @@ impl Kind {
             Self::Noise(Source::Vibration) => 10.0,
             Self::Noise(Source::Discrepancy | Source::LockInDiscrepancy) => NANOMETRE / DISCREPANCY,
             Self::Effect(DrainageError, _) => 500.0,
-            // Taller ones would trade against the detector's curve, by nanometres.
-            Self::Effect(SharedBumps, _) => 20.0,
+            // That is 1 nm. Taller ones would trade against the detector's curve, by nanometres.
+            Self::Effect(SharedBumps, _) => 33.0,
             _ => f64::INFINITY,
         };
         largest_over_usual.powi(2)

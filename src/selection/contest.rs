@@ -165,8 +165,12 @@ impl<'a> Candidate<'a> {
         let causes = self.causes.iter().map(|&it| penalty(it, self.series.settings(), rows));
         let leans = self.series.settings().has_shaped_layer()
             && leans_on_the_static_force(&self.series.model(0));
-        causes.sum::<f64>()
-            + (f64::from(self.series.is_patchy()) + f64::from(leans)) * (rows as f64).ln()
+        // Water usually has a double layer, and without a pull-off little could speak against one.
+        let is_usual = self.causes.contains(&Cause::DoubleLayer)
+            && self.series.settings().aqueous
+            && !self.series.retracts();
+        let more = f64::from(self.series.is_patchy()) + f64::from(leans) - f64::from(is_usual);
+        causes.sum::<f64>() + more * (rows as f64).ln()
     }
 }
 

@@ -146,7 +146,9 @@ impl Series<'_> {
             fits.extend(found.map(|chi_square| (chi_square, start)));
         }
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let Some(limit) = fits.first().map(|best| best.1.promising(best.0)) else {
+        // Beside a force, free slip may lead only by the further steps that it has had.
+        let floor = if self.fits(LayerForce) { least } else { 0.0 };
+        let Some(limit) = fits.first().map(|best| best.1.promising(best.0.max(floor))) else {
             return singular(self.members[0]);
         };
         let mut kept: Vec<(f64, Self)> = Vec::new();
@@ -202,6 +204,9 @@ impl Series<'_> {
             [Stiffness, DragLength, Hamaker, LayerForce].into_iter().filter(|&it| self.fits(it))
         {
             other.set(parameter, self.settings.bounded(parameter, factor * model[parameter]));
+        }
+        for (index, work) in model.terms(StaticForce).iter().enumerate() {
+            other.set(StaticForce.term(index), factor * work);
         }
         let is_open =
             self.fits(Slip) && !self.settings.has_like_surfaces() && !self.settings.shares_lever();

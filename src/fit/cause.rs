@@ -13,7 +13,8 @@ pub enum Cause {
     DoubleLayer,
     StaticForce,
     Hysteresis,
-    /// In water, a plain exponential without drag in its place. In an oil, the drag too.
+    /// In water, a plain exponential in its place, without drag unless the salt is given. In an oil,
+    /// the drag too.
     OtherLayer,
     /// A Debye length that is not that of the given salt.
     OtherSalt,

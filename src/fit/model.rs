@@ -79,6 +79,7 @@ impl Model {
             static_force: Default::default(),
             double_layer: DoubleLayer::default(),
             hydration: 0.0,
+            hydrophobic: [0.0; 2],
             gap: 0.0,
             hydrodynamics: Hydrodynamics::Brenner,
         };

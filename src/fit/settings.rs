@@ -176,7 +176,9 @@ impl Settings {
     /// Where a fit starts `parameter`, or holds it.
     pub fn usual(&self, parameter: Parameter) -> f64 {
         self.known(parameter).unwrap_or(match parameter {
-            ElectroviscousShare => f64::from(self.aqueous != self.other_layer),
+            ElectroviscousShare => {
+                f64::from(self.aqueous != (self.other_layer && self.doubts_drag()))
+            }
             LayerShaping => f64::from(self.fits(LayerShaping)),
             _ => parameter.row().neutral,
         })
@@ -184,6 +186,11 @@ impl Settings {
 
     pub fn has_double_layer(&self) -> bool {
         self.fits(LayerForce) || self.known(LayerForce).is_some_and(|it| it != 0.0)
+    }
+
+    /// Whether the other form of a double layer differs in its drag too. A salt that is given has one.
+    pub fn doubts_drag(&self) -> bool {
+        !self.gives(ElectroviscousShare) && self.salts.iter().all(Option::is_none)
     }
 
     /// Whether the double layer is that of Poisson and Boltzmann.

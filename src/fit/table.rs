@@ -208,6 +208,18 @@ table! {
         unit: NANONEWTONS, bounds: (0.0, 1e-5), prior: Some((0.0, 10e-9)), reach: 10e-9,
         section: Section::Hidden, ..SHAPE
     }
+    HydrophobicForce "hydrophobic_force" in physics.forces.hydrophobic[0] {
+        label: "Hydrophobic attraction",
+        meaning: "A wall that water does not wet attracts with this force at contact.",
+        unit: NANONEWTONS, bounds: (0.0, 1e-5), prior: Some((0.0, 3.0)), scale: Sinh(5e-9),
+        reach: 0.7, section: Section::Hidden, phase: Rough, ..SHAPE
+    }
+    HydrophobicRange "hydrophobic_range" in physics.forces.hydrophobic[1] {
+        label: "Range of that attraction",
+        meaning: "The hydrophobic attraction falls by a factor of e over this distance.",
+        neutral: 4.0 * NM, bounds: (NM, 100.0 * NM), prior: Some((4.0 * NM, 0.8)), reach: 0.4,
+        section: Section::Hidden, ..LAYER
+    }
     ImpliedSalt "implied_salt" in derived {
         label: "Implied salt",
         meaning: "A 1:1 salt of this concentration has the fitted Debye length.",

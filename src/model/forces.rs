@@ -53,6 +53,9 @@ pub struct Forces {
     /// The repulsion of the water that clings to the surfaces, at contact.
     #[serde(default)]
     pub hydration: f64,
+    /// The attraction of a wall that water does not wet: its size at contact, and its decay length.
+    #[serde(default)]
+    pub hydrophobic: [f64; 2],
     /// The liquid gap that is left at contact, because a particle or an asperity touches first.
     pub gap: f64,
     pub hydrodynamics: Hydrodynamics,
@@ -139,9 +142,12 @@ impl ForceLaw {
         if self.has_static_force {
             force += static_force::at(&self.forces.static_force, separation);
         }
-        if self.forces.hydration != 0.0 && separation < 40.0 * HYDRATION_RANGE {
-            let value = self.forces.hydration * (-separation / HYDRATION_RANGE).exp();
-            force += Sloped { value, slope: -value / HYDRATION_RANGE };
+        let (hydration, [attraction, range]) = (self.forces.hydration, self.forces.hydrophobic);
+        for (size, decay) in [(hydration, HYDRATION_RANGE), (-attraction, range)] {
+            if size != 0.0 && separation < 40.0 * decay {
+                let value = size * (-separation / decay).exp();
+                force += Sloped { value, slope: -value / decay };
+            }
         }
         force
     }

@@ -265,6 +265,7 @@ mod tests {
                 hamaker: 1.3e-21,
                 double_layer: DoubleLayer::default(),
                 hydration: 0.0,
+                hydrophobic: [0.0; 2],
                 gap: 0.0,
                 hydrodynamics: Hydrodynamics::Brenner,
                 wall: Default::default(),

@@ -102,8 +102,8 @@ impl<'a> Choice<'a> {
                     if idle.is_force() && choice.reopen(asked)? {
                         tried.insert((choice.best.causes.clone(), idle));
                     }
-                    continue;
                 }
+                continue;
             }
             let Candidate { causes, series, .. } = &choice.best;
             let is_explained = causes.iter().any(|it| it.role() == Role::Explanation);
@@ -114,6 +114,9 @@ impl<'a> Choice<'a> {
             });
             if hinted.is_empty() || !choice.challenge(&hinted)? {
                 choice.add_unfreed(asked)?;
+                // A challenge leaves the best nearer to its minimum than `fit` was.
+                let polished = || Linearised::new(choice.best.series.clone(), []);
+                let fit = if hinted.is_empty() { fit } else { polished()? };
                 return Ok((choice, fit));
             }
         }
@@ -171,7 +174,8 @@ impl<'a> Choice<'a> {
     /// Fits the `hinted` rivals, and returns whether the best has changed.
     fn challenge(&mut self, hinted: &[Cause]) -> Result<bool> {
         let misfits = misfit::of_all(&self.best.series).is_some();
-        let holder = self.best.clone().polished()?;
+        self.best = self.best.clone().polished()?;
+        let holder = self.best.clone();
         // A force is the usual cause of a misfit. If it leaves none, no other need be fitted without it.
         let (forces, others): (Vec<_>, Vec<_>) = hinted.iter().partition(|it| it.is_force());
         let mut rivals = holder.rivals(&forces, misfits)?;

@@ -160,15 +160,13 @@ impl<'a> Candidate<'a> {
     }
 
     /// ln N for each parameter that the objective does not integrate out. Patches count as one, and so
-    /// does a force of any shape that does the work of a double layer in water.
+    /// does a force of any shape that does the work of a double layer in water. A double layer that
+    /// little could speak against counts for one less.
     fn penalty(&self, rows: usize) -> f64 {
         let causes = self.causes.iter().map(|&it| penalty(it, self.series.settings(), rows));
         let leans = self.series.settings().has_shaped_layer()
             && leans_on_the_static_force(&self.series.model(0));
-        // Water usually has a double layer, and without a pull-off little could speak against one.
-        let is_usual = self.causes.contains(&Cause::DoubleLayer)
-            && self.series.settings().aqueous
-            && !self.series.retracts();
+        let is_usual = self.causes.contains(&Cause::DoubleLayer) && self.series.would_hide_layer();
         let more = f64::from(self.series.is_patchy()) + f64::from(leans) - f64::from(is_usual);
         causes.sum::<f64>() + more * (rows as f64).ln()
     }
@@ -182,7 +180,7 @@ pub fn leans_on_the_static_force(model: &Model) -> bool {
 
 pub fn penalty(cause: Cause, settings: &Settings, rows: usize) -> f64 {
     // Water always has the drag, and so a layer without it is suspect. Of a force in an oil nothing is known.
-    let denies_drag = settings.aqueous && !settings.gives(ElectroviscousShare);
+    let denies_drag = settings.aqueous && settings.doubts_drag();
     let is_even = cause == Cause::OtherLayer && !denies_drag;
     if is_even { 0.0 } else { cause.charged() * (rows as f64).ln() }
 }

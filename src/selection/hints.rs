@@ -20,7 +20,8 @@ const FELT: f64 = 5.0 * NANOMETRE;
 /// Whether the static forces of `model` are all of too short a range to be told from its contact.
 pub fn is_soft_contact(model: &Model) -> bool {
     let rest = static_force::at(&model.system().forces.static_force, NEAREST_FITTED).value;
-    model[DebyeLength] < SHORTEST_LAYER && rest.abs() < FELT * model[Stiffness]
+    let strongest = rest.abs().max(model[HydrophobicForce]);
+    model[DebyeLength] < SHORTEST_LAYER && strongest < FELT * model[Stiffness]
 }
 
 /// Whether `cause` could be added to `series`.
@@ -51,10 +52,10 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
             }
             _ if cause.wall().is_some() => misfits,
             Cause::OtherLayer if series.settings().aqueous => {
-                misfits || score > -CLEAR || strains_its_shape(fit, curves[0])
+                let lacks_drag = series.settings().doubts_drag() && score > -CLEAR;
+                misfits || lacks_drag || strains_its_shape(fit, curves[0])
             }
-            // Without a pull-off, a wall that is too near takes up a short repulsion, and no score shows it.
-            Cause::DoubleLayer if series.settings().aqueous && !series.retracts() => true,
+            Cause::DoubleLayer if series.would_hide_layer() => true,
             // Any of the others would make the slip length seem to differ with the speed.
             Cause::Gap => misfits || score > -CLEAR,
             _ => misfits || series.is_patchy() && !cause.probes().is_empty() || score > -CLEAR,
@@ -70,17 +71,18 @@ pub fn worth_fitting(fit: &Linearised, curves: &[usize]) -> Vec<Cause> {
 }
 
 /// Whether a double layer in water is half way to a plain exponential, or has left its part to the
-/// force of any shape, or has been denied its drag.
+/// force of any shape, or has been denied its drag. No exponential also has an attraction.
 fn strains_its_shape(fit: &Linearised, curve: usize) -> bool {
     let model = fit.series.model(curve);
     let has_left_it = leans_on_the_static_force(&model) || shows_static_force(fit, curve);
-    model[LayerShaping] < 0.5 || model[ElectroviscousShare] == 0.0 || has_left_it
+    model[HydrophobicForce] == 0.0
+        && (model[LayerShaping] < 0.5 || model[ElectroviscousShare] == 0.0 || has_left_it)
 }
 
 /// A force of any shape is fitted beside a double layer in water, and shrinks away unless the curves show it.
 pub fn shows_static_force(fit: &Linearised, curve: usize) -> bool {
     let charged = penalty(Cause::StaticForce, fit.series.settings(), fit.series.rows());
-    fit.evidence(&[StaticForce], curve) > CLEAR + charged
+    fit.evidence(&[StaticForce, HydrophobicForce], curve) > CLEAR + charged
 }
 
 /// What `cause` would gain, by Rao's test.
@@ -110,7 +112,7 @@ pub fn is_idle(fit: &Linearised, cause: Cause, curve: usize, asked: &Settings) -
         Cause::DoubleLayer if bears_the_load(&series.model(curve)) => 0.0,
         Cause::DoubleLayer if misfit::of_all(series).is_some() => 0.0,
         Cause::DoubleLayer if asked.fits(StaticForce) => fit.evidence(&[LayerForce], curve),
-        Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce], curve),
+        Cause::DoubleLayer => fit.evidence(&[LayerForce, StaticForce, HydrophobicForce], curve),
         Cause::Hysteresis if !may_have_loop(series.members()) => return false,
         Cause::Hysteresis if series.model(curve)[Hysteresis] < NARROWEST_LOOP => 0.0,
         Cause::OtherSalt => known::against_the_salt(fit, curve),

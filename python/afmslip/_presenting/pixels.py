@@ -7,7 +7,7 @@ from .._inputs.design import Cell
 from .._plumbing import checks
 from .._results.curve_result import CurveResult
 from .._results.outcome import normal_interval
-from .._results.speeds import whole_mean_slip
+from .._results.speeds import mean_slip
 from .._results.study import StudyRecord
 from ..errors import DataError
 from .rows import Row, Rows
@@ -52,7 +52,7 @@ def checked(rows: Rows) -> Rows:
 
 def _pixel(curves: list[CurveResult]) -> Row:
     used = [it for it in curves if it.used and math.isfinite(it.slip_length)]
-    value, error = whole_mean_slip(used) if used else (math.nan, math.nan)
+    value, error = mean_slip(used, whole=True) if used else (math.nan, math.nan)
     low, high = normal_interval(value, error)
     return {"slip_length": value, "slip_length_error": error, "low": low, "high": high} | {
         "curves": len(used),

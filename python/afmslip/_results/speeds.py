@@ -23,15 +23,13 @@ def by_speed(curves: Iterable[CurveResult]) -> dict[float, list[CurveResult]]:
     return {statistics.median(it.speed for it in group): group for group in groups}
 
 
-def mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
-    """With its standard error: from their scatter, or from their noise if that is more."""
-    return _core.mean_with_error([(it.slip_length, it.slip_length_noise) for it in curves])
+def mean_slip(curves: Sequence[CurveResult], *, whole: bool = False) -> tuple[float, float]:
+    """With its standard error: from their scatter, or from their noise if that is more.
 
-
-def whole_mean_slip(curves: Sequence[CurveResult]) -> tuple[float, float]:
-    """The same with the errors that they share."""
+    The ``whole`` error also has what they share.
+    """
     values = [(it.slip_length, it.slip_length_noise) for it in curves]
-    return _core.mean_with_error(values, [it.slip_length_error for it in curves])
+    return _core.mean_with_error(values, [it.slip_length_error for it in curves] if whole else None)
 
 
 def nominal_speeds(curves: Iterable[CurveResult]) -> dict[CurveResult, float]:

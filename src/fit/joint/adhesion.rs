@@ -1,6 +1,7 @@
 //! The deepest pull of a retraction, which is one more reading. It fixes the Hamaker constant, as far
 //! as the curves' pulls agree with each other and with their approaches.
 
+use super::noise::COHERENCE;
 use super::signal::Signal;
 use crate::curve::RETRACT;
 use crate::fit::model::Model;
@@ -11,8 +12,6 @@ use crate::model::NANOMETRE;
 const REPEATABILITY: f64 = 0.02;
 /// The detector is calibrated to about this share of the contact's depth below the baseline.
 const CALIBRATED_BELOW: f64 = 0.4;
-/// A filter takes much the same off every curve's pull, so that error does not average down.
-const COHERENT: f64 = 2.0;
 
 /// The angle at the deepest pull, where the lever's own motion gives `angle`.
 pub fn modelled(model: &Model, angle: f64) -> f64 {
@@ -56,7 +55,7 @@ impl Adhesion {
         Some(Self {
             angle,
             missed: angle - modelled,
-            deviation: [noise, curve.dip.missed, shaken, COHERENT * smoothed_away(signal)]
+            deviation: [noise, curve.dip.missed, shaken, COHERENCE * smoothed_away(signal)]
                 .into_iter()
                 .fold(REPEATABILITY * size, f64::hypot),
             lets_go: member.pull(signal.model[Zero]) < 0.95 * end,

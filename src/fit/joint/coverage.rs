@@ -28,14 +28,14 @@ pub fn rough(signal: &Signal) -> Vec<usize> {
     steady(signal).filter(is_safe).collect()
 }
 
-/// `nearest` is the least separation of the free branches that the user wants fitted.
+/// Contact is sure below the separation `firm`. `nearest` is the least separation of the free branches
+/// that the user wants fitted.
 pub fn settled(
     signal: &Signal,
-    law: &ForceLaw,
+    (law, firm): (&ForceLaw, f64),
     adhesion: Option<Adhesion>,
     nearest: f64,
 ) -> Vec<usize> {
-    let firm = signal.firm_contact(law);
     let repelled = law.at_rest(CONTACT_SEPARATION).value / signal.system.lever.k_eff;
     let (curve, bins) = (&signal.member.curve, &signal.member.curve.bins);
     let mut pull_off = 0..0;

@@ -26,6 +26,8 @@ const UNREACHED: (f64, f64) = (0.7, 0.7);
 pub const STEEPER: &str = "steeper force";
 /// Without a raw retraction, friction that builds up along the contact line moves the wall by about this.
 const LONE_CONTACT: f64 = 0.4 * NANOMETRE;
+/// A piezo's loop parts the two contact lines as friction does, and so hides a part of that.
+const LOOPED_CONTACT: f64 = 0.15 * NANOMETRE;
 
 /// Each source of uncertainty, with its parameter and the deviation of that one's coordinate.
 pub fn uncertain_inputs<'s>(series: &'s Series) -> Vec<(&'s str, Parameter, f64)> {
@@ -49,7 +51,9 @@ pub fn uncertain_inputs_of<'s>(series: &'s Series, curve: usize) -> Vec<(&'s str
     let shift = BranchShift.row().prior.filter(|_| is_open);
     let shift = shift.map(|it| (BranchShift.name(), BranchShift, it.1 / model.slope(BranchShift)));
     let is_partial = !series.members.iter().any(|it| it.shows_drag());
-    let contact = is_partial.then(|| ("contact line", Gap, LONE_CONTACT / model.slope(Gap)));
+    let looped = series.fits(Hysteresis).then_some(LOOPED_CONTACT);
+    let contact = is_partial.then_some(LONE_CONTACT).or(looped);
+    let contact = contact.map(|it| ("contact line", Gap, it / model.slope(Gap)));
     let drags =
         series.settings.has_double_layer() && series.settings.usual(ElectroviscousShare) > 0.0;
     series

@@ -91,8 +91,9 @@ impl Frame {
         let sites: Vec<_> = (0..bins.all.len()).map(site).collect();
         let adhesion = Adhesion::measure(signal);
         let law = ForceLaw::new(&signal.system.forces, signal.system.lever.radius);
-        let fitted = coverage::settled(signal, &law, adhesion, nearest);
-        let mut readings = noise::readings(signal, &law, filter_reach, &sites, &fitted);
+        let wall = (&law, signal.firm_contact(&law));
+        let fitted = coverage::settled(signal, wall, adhesion, nearest);
+        let mut readings = noise::readings(signal, wall, filter_reach, &sites, &fitted);
         let rows: Vec<_> = fitted.into_iter().map(|bin| (bin, signal.gain(bin).recip())).collect();
         let lock_in = lock_in_rows(signal, &rows, nearest);
         if let Some(it) = &signal.member.driven {

@@ -28,6 +28,8 @@ const ALONG_THE_WALL: Precision = Precision { enough: 1.5, most_iterations: 6 };
 impl Precision {
     /// For rough fits: near enough to a minimum to compare it with others.
     pub const LOOSE: Self = Self { enough: 4.0, most_iterations: 15 };
+    /// Near enough to tell which of several starts are worth such a fit.
+    pub const GLANCE: Self = Self { enough: 10.0, most_iterations: 5 };
     /// For a rough fit in a flat valley, such as that of a wall behind a repulsion.
     pub const FINE: Self = Self { enough: 1.0, most_iterations: 15 };
     /// Enough to take out the largest errors of a start, and to size the noise.
@@ -42,9 +44,9 @@ impl Precision {
         descent.last_gain < self.enough * series.coarseness()
     }
 
-    /// A damped step may gain little, and yet leave much.
-    pub fn is_left_by(self, descent: Descent, series: &Series) -> bool {
-        descent.left < self.enough * series.coarseness()
+    /// The same, and with as little left to gain. A damped step may gain little, and yet leave much.
+    pub fn is_exhausted_by(self, descent: Descent, series: &Series) -> bool {
+        descent.last_gain.max(descent.left) < self.enough * series.coarseness()
     }
 }
 

@@ -33,6 +33,8 @@ const LEAST_ODDS: f64 = 0.01;
 const BLURRED: f64 = 2.0;
 /// Few walls in water have more than the first of these potentials, and it is exceeded by about the second.
 const USUAL_POTENTIAL: (f64, f64) = (0.05, 0.03);
+/// Beyond this, each decade of slip lengths is as likely as the next.
+const LEAST_SLIP: f64 = NANOMETRE;
 /// In Debye lengths: how far a wall that is not reached may move while its fit is finished.
 const ANCHORED: f64 = 0.05;
 /// It is another one only if a coordinate is this far apart.
@@ -54,8 +56,10 @@ impl Series<'_> {
             if tolerate(other.finish())?.is_none() {
                 continue;
             }
+            // One that leaves more unexplained than is tolerated cannot beat one that does not.
+            let [best_fits, other_fits] = [&best, &other].map(|it| misfit::of_all(it).is_none());
             if !best.is_distinct_from(&other) {
-                if misfit::of_all(&best).is_some() && misfit::of_all(&other).is_none() {
+                if other_fits && !best_fits {
                     other.other_minima = std::mem::take(&mut best.other_minima);
                     best = other;
                 }
@@ -63,10 +67,11 @@ impl Series<'_> {
             }
             let Some(lead) = tolerate(other.lead_over(&best))? else { continue };
             let lead = lead - other.rarity() + best.rarity();
+            let wins = if best_fits == other_fits { lead > 0.0 } else { other_fits };
+            let behind = if wins { lead } else { -lead }.max(0.0);
+            let odds = (-0.5 * behind / if best.fits(LayerForce) { BLURRED } else { 1.0 }).exp();
             let mut others = std::mem::take(&mut best.other_minima);
-            let odds =
-                (-0.5 * lead.abs() / if best.fits(LayerForce) { BLURRED } else { 1.0 }).exp();
-            if lead > 0.0 {
+            if wins {
                 std::mem::swap(&mut best, &mut other);
                 others.iter_mut().for_each(|it| it.0 *= odds);
             }
@@ -90,16 +95,16 @@ impl Series<'_> {
         Ok(())
     }
 
-    /// −2 ln of its prior odds. Behind a repulsion, free slip can stand in for a wall that is too near,
-    /// and a huge potential for one that is too far.
+    /// −2 ln of its prior odds. Behind a repulsion, slip can stand in for a wall that is too near, and a
+    /// huge potential for one that is too far.
     fn rarity(&self) -> f64 {
         let model = self.model(0);
         let System { forces, lever, .. } = model.system();
         let potential = forces.double_layer.potential(forces.setting(lever.radius));
         let excess = (potential - USUAL_POTENTIAL.0).max(0.0) / USUAL_POTENTIAL.1;
-        let slips_freely = model[Slip] > 0.03 * FREE_SLIP.0 && self.fits(LayerForce);
+        let slip = 2.0 * BLURRED * (model[Slip].max(0.0) / LEAST_SLIP).ln_1p();
         f64::from(self.settings.has_shaped_layer()) * excess * excess
-            - f64::from(slips_freely) * 2.0 * BLURRED * LEAST_ODDS.ln()
+            + f64::from(self.fits(LayerForce)) * slip
     }
 
     /// By how much its objective is lower than `other`'s. Neither wins by its frames, or by the width
@@ -135,20 +140,22 @@ impl Series<'_> {
         }
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
         if first.fits(LayerForce) {
-            fits = walls::placed(fits)?;
+            fits = walls::placed(fits, &first)?;
         }
         let least = fits.first().map_or(f64::MAX, |it| it.0);
         for mut start in fits.first().map_or(&first, |best| &best.1).mirrored() {
-            // Behind a repulsion free slip is nearly as good whatever the truth is, and so it must be better.
             let is_rare = self.fits(LayerForce) && start.model(0)[Slip] > 0.0;
-            let counts = |it: &f64| !is_rare || *it < least - walls::margin(least);
-            let found = tolerate(start.rough_out())?.filter(counts);
-            fits.extend(found.map(|chi_square| (chi_square, start)));
+            let Some(found) = tolerate(start.rough_out())? else { continue };
+            // Behind a repulsion free slip is nearly as good whatever the truth is. So it must be
+            // better, and even then it displaces no other start.
+            if !is_rare {
+                fits.push((found, start));
+            } else if found < least - walls::margin(least) {
+                fits.push((least, start));
+            }
         }
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // Beside a force, free slip may lead only by the further steps that it has had.
-        let floor = if self.fits(LayerForce) { least } else { 0.0 };
-        let Some(limit) = fits.first().map(|best| best.1.promising(best.0.max(floor))) else {
+        let Some(limit) = fits.first().map(|best| best.1.promising(best.0)) else {
             return singular(self.members[0]);
         };
         let mut kept: Vec<(f64, Self)> = Vec::new();
@@ -200,8 +207,9 @@ impl Series<'_> {
         let sticks = model[Slip] < 0.1 * FREE_SLIP.0;
         let (slip, factor) = if sticks { FREE_SLIP } else { (0.0, 1.0 / FREE_SLIP.1) };
         other.set(Slip, slip);
-        for parameter in
-            [Stiffness, DragLength, Hamaker, LayerForce].into_iter().filter(|&it| self.fits(it))
+        for parameter in [Stiffness, DragLength, Hamaker, LayerForce, HydrophobicForce]
+            .into_iter()
+            .filter(|&it| self.fits(it))
         {
             other.set(parameter, self.settings.bounded(parameter, factor * model[parameter]));
         }

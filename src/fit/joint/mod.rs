@@ -6,6 +6,7 @@
 //! [`driven`] adds the readings of a lock-in.
 
 pub mod adhesion;
+mod attraction;
 mod coverage;
 pub mod doubts;
 pub mod driven;

@@ -38,22 +38,23 @@ const NEGLIGIBLE: f64 = 0.05;
 const TRANSIENT: f64 = 0.3 * NANOMETRE;
 /// The share of the height sensor's noise that is left in the smoothed path.
 const SMOOTHED: f64 = 0.3;
-/// What unknown filters leave is alike in neighbouring bins, and may be this many times its estimate.
-const COHERENCE: f64 = 2.0;
+/// What unknown filters leave is alike from bin to bin and from curve to curve. It does not average
+/// down, and so counts as this many times its estimate.
+pub const COHERENCE: f64 = 2.0;
 /// Under an oscillation, the sphere may jump once a gradient is this share of the spring constant.
 const EARLY_JUMP: f64 = 0.4;
 /// What the integrator resolves.
 const RESOLUTION: f64 = 0.003 * NANOMETRE;
 
-/// For the `fitted` bins, in order.
+/// For the `fitted` bins, in order. Contact is sure below the separation `firm`.
 pub fn readings(
     signal: &Signal,
-    law: &ForceLaw,
+    (law, firm): (&ForceLaw, f64),
     filter_reach: f64,
     sites: &[Site],
     fitted: &[usize],
 ) -> Vec<Reading> {
-    let (curve, system, firm) = (&signal.member.curve, &signal.system, signal.firm_contact(law));
+    let (curve, system) = (&signal.member.curve, &signal.system);
     let (all, temperature) = (&curve.bins.all, system.forces.electrolyte.temperature);
     let (k_eff, lever_drag) =
         (system.lever.k_eff, system.lever.drag_coefficient(system.forces.viscosity));

@@ -4,6 +4,7 @@ use super::adhesion::Adhesion;
 use super::frame::Frame;
 use super::{Outlined, Series};
 use crate::error::Result;
+use crate::fit::model::Model;
 use crate::fit::table::Parameter::{Hamaker, LayerForce};
 use crate::model::forces::{ForceLaw, hamaker_for_pull};
 use crate::model::{CONTACT_SEPARATION, System};
@@ -19,27 +20,6 @@ const PLACED_TO: f64 = 0.3;
 const CLEARLY: f64 = 10.0;
 
 impl Series<'_> {
-    /// Behind a repulsion, a constant that is too small leaves the model no pull at all, and so no slope
-    /// to follow. Where the curves clearly hold on, it starts large enough to do so too.
-    pub(super) fn overcome_repulsion(&mut self) -> Result<()> {
-        if !self.fits(Hamaker) || self.settings.gives(Hamaker) {
-            return Ok(());
-        }
-        let pulls =
-            self.each(|it| Ok(Adhesion::measure(&self.signal(it)?).filter(|it| it.lets_go)))?;
-        for (curves, pulls) in self.by_surface(pulls) {
-            let lacking = pulls.iter().map(|it| -it.missed - CLEARLY * it.deviation);
-            let (lacking, model) = (lacking.fold(f64::MAX, f64::min), self.model(curves[0]));
-            let System { forces, lever, .. } = model.system();
-            let repulsion = ForceLaw::new(&forces, lever.radius).at_rest(CONTACT_SEPARATION).value;
-            if lacking > 0.0 && model[Hamaker] < hamaker_for_pull(repulsion, lever.radius) {
-                let hamaker = hamaker_for_pull(repulsion + lever.k_eff * lacking, lever.radius);
-                self.set_in(Hamaker, curves[0], self.settings.bounded(Hamaker, hamaker));
-            }
-        }
-        Ok(())
-    }
-
     /// The pull is linear in the Hamaker constant, and the fit is in its logarithm. So each surface
     /// starts with the constant that its pulls give.
     pub(super) fn start_adhesion(&mut self) -> Result<()> {
@@ -52,6 +32,7 @@ impl Series<'_> {
             Ok(adhesion.map(|it| [it.missed, signal.pull_slope(), it.deviation.powi(2)]))
         })?;
         for (curves, pulls) in self.by_surface(pulls) {
+            let model = self.model(curves[0]);
             let average =
                 |term: &dyn Fn(&[f64; 3]) -> f64| mean(pulls.iter().map(|it| term(it) / it[2]));
             let information = average(&|it| it[1] * it[1]);
@@ -60,7 +41,9 @@ impl Series<'_> {
             let other = MEAN_OVER_SCATTER.powi(2) * (left - 1.0).max(0.0);
             let placed = f64::from(self.fits(LayerForce)) / PLACED_TO.powi(2);
             let factor = 1.0 + change * information / (information + other + placed);
-            let hamaker = self.model(curves[0])[Hamaker] * factor.clamp(0.1, 10.0);
+            let lacking = pulls.iter().map(|it| -it[0] - CLEARLY * it[2].sqrt());
+            let hamaker = overcoming(&model, lacking.fold(f64::MAX, f64::min))
+                .unwrap_or(model[Hamaker] * factor.clamp(0.1, 10.0));
             self.set_in(Hamaker, curves[0], self.settings.bounded(Hamaker, hamaker));
         }
         Ok(())
@@ -97,4 +80,13 @@ impl Series<'_> {
         let surfaces = places_of(self.layout.groups.iter().map(|it| it.surface));
         surfaces.into_values().filter_map(with_values).collect()
     }
+}
+
+/// Behind a repulsion, a constant that is too small leaves the `model` no pull at all, and so no slope
+/// to follow. This is one that holds on as every curve does, if each is `lacking` so much of a deflection.
+fn overcoming(model: &Model, lacking: f64) -> Option<f64> {
+    let System { forces, lever, .. } = model.system();
+    let repulsion = ForceLaw::new(&forces, lever.radius).at_rest(CONTACT_SEPARATION).value;
+    (lacking > 0.0 && model[Hamaker] < hamaker_for_pull(repulsion, lever.radius))
+        .then(|| hamaker_for_pull(repulsion + lever.k_eff * lacking, lever.radius))
 }

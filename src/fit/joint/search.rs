@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::DVector;
 
+use super::attraction::ATTRACTION;
 use super::frame::Frame;
 use super::noise::Source;
 use super::profiles::UNEVEN_TRACK;
@@ -39,6 +40,9 @@ impl<'a> Series<'a> {
     /// From the physics that `guides` have found: fits of some of these curves, or of their surfaces.
     /// It returns a rough fit, in which that physics has been held.
     pub fn guided(mut self, guide: impl Fn(usize) -> Model) -> Result<Self> {
+        if self.curves().any(|it| guide(it)[HydrophobicForce] > 0.0) {
+            self.set_free(ATTRACTION);
+        }
         let is_physics = |it: &Parameter| !it.is_own() && it.row().stage <= Stage::Filter;
         let physics: Vec<_> = Parameter::ALL.iter().copied().filter(is_physics).collect();
         let terms: Vec<_> =
@@ -136,7 +140,6 @@ impl<'a> Series<'a> {
         self.survey(false)?;
         let descent = self.first_look(&waiting)?;
         if is_repelled {
-            self.overcome_repulsion()?;
             self.start_adhesion()?;
         }
         self.follow_frames(descent)
@@ -162,8 +165,7 @@ impl<'a> Series<'a> {
             let looks = !is_surveyed && (is_near || wanders);
             let found = self.free_uneven_track() | (looks && self.survey(is_near)?);
             is_surveyed = (is_surveyed || is_near) && !found;
-            let is_still = Precision::ROUND.is_met_by(descent, self)
-                && Precision::ROUND.is_left_by(descent, self);
+            let is_still = Precision::ROUND.is_exhausted_by(descent, self);
             if round > 0 && is_surveyed && is_still && waiting.is_empty() {
                 return Ok(());
             }
@@ -196,7 +198,7 @@ impl<'a> Series<'a> {
 
     /// A deflection that trails the piezo has most likely been smoothed too. That starts with a wide
     /// prior, of at least `open`, or friction would stand in for it.
-    fn start_filter(&mut self, open: f64) {
+    pub(super) fn start_filter(&mut self, open: f64) {
         let model = self.model(0);
         if self.fits(FilterTime) && !self.settings.gives(FilterTime) {
             let time = self.settings.bounded(FilterTime, model[FilterTime].max(0.7 * model[Lag]));

@@ -29,6 +29,8 @@ use crate::optimise::{Cluster, Equations, Proposal, Unknowns, Variable, bounded_
 const SPREAD: f64 = 5.0;
 /// That of the effects that can stand in for a force. With more, a model could lack one at next to no cost.
 const NARROW_SPREAD: f64 = 2.0;
+/// A force of any shape starts wide enough to be found, but is likeliest to have this share of that variance.
+const FAINT_FORCE: f64 = 1e-3;
 /// How like the others one curve's noise is taken to be: the degrees of freedom of a Student process.
 const LIKENESS: f64 = 6.0;
 /// The curves lie on patches if the variance of their slip lengths is this many times the usual.
@@ -66,7 +68,9 @@ impl Kind {
     /// −2 ln of the prior of a `factor`, up to a constant.
     pub(super) fn prior_cost(self, factor: f64) -> f64 {
         let mimics_force = matches!(self, Self::Effect(DrainageError | Yielding, _));
-        (factor.ln() / if mimics_force { NARROW_SPREAD } else { SPREAD }).powi(2)
+        let likeliest =
+            if matches!(self, Self::Effect(StaticForce, _)) { FAINT_FORCE } else { 1.0 };
+        ((factor / likeliest).ln() / if mimics_force { NARROW_SPREAD } else { SPREAD }).powi(2)
     }
 }
 

@@ -29,11 +29,18 @@ pub fn margin(chi_square: f64) -> f64 {
     ALIKE.0 * chi_square + ALIKE.1
 }
 
-/// From rough `fits` with their χ², the best first, to those whose walls are worth a whole fit.
-pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
-    let Some((first, best)) = fits.first() else { return Ok(fits) };
-    let deeper = best.deeper_walls(*first)?;
-    fits.extend(deeper);
+/// From rough `fits` with their χ², the best first, to those whose walls are worth a whole fit. All
+/// have come from `start`.
+pub fn placed<'a>(
+    mut fits: Vec<(f64, Series<'a>)>,
+    start: &Series<'a>,
+) -> Result<Vec<(f64, Series<'a>)>> {
+    let Some(mut first) = fits.first().cloned() else { return Ok(fits) };
+    // A repulsion that seems too faint to hide a wall may only have too long a range.
+    if first.1.deeper_wall().is_none() {
+        first = tolerate(first.1.clone().with_wall_placed(WEAK_HAMAKER))?.unwrap_or(first);
+    }
+    fits.extend(first.1.deeper_walls(first.0)?);
     let least = fits.iter().map(|it| it.0).fold(f64::MAX, f64::min);
     fits.retain(|it| it.0 < 1.5 * it.1.promising(least));
     for (chi_square, fit) in &mut fits {
@@ -49,14 +56,14 @@ pub fn placed(mut fits: Vec<(f64, Series)>) -> Result<Vec<(f64, Series)>> {
     let (least, best) = best_reached(&fits).clone();
     // Van der Waals and a shaped double layer would stand in for a strong force of another kind.
     let price = 1.5 * margin(least);
-    let is_strained = best.model(0)[Hamaker] > STRONG_HAMAKER && !best.settings.gives(Hamaker);
-    if best.fits(StaticForce) && (is_strained || best.force_would_gain()? > price) {
+    if best.fits(StaticForce) && (best.is_strained() || best.force_would_gain()? > price) {
+        fits.extend(start.attracted()?.into_iter().map(|it| (it.0 + margin(it.0), it.1)));
         fits.extend(tolerate(best.with_strong_force())?.map(|it| (it.0 + price, it.1)));
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let least = best_reached(&fits).0;
     // A rough fit sees little of the last nanometres, which alone tell a wall from a repulsion before it.
-    let promising = fits.iter().filter(|it| it.0 <= it.1.promising(least));
+    let promising = fits.iter().filter(|it| it.0 <= least + margin(least) + it.1.rough_noise());
     let nearest = promising.map(|it| it.1.model(0)[Zero]).fold(f64::MIN, f64::max);
     fits.retain(|it| it.0 <= least + margin(least) || it.1.model(0)[Zero] == nearest);
     Ok(fits)
@@ -75,6 +82,11 @@ impl Series<'_> {
         self.fits(Hamaker) && self.model(0)[Hamaker] < 0.2 * WEAK_HAMAKER
     }
 
+    /// Water usually has a double layer. Without a pull-off, a wall that is too near takes it up unseen.
+    pub fn would_hide_layer(&self) -> bool {
+        self.settings.aqueous && !self.retracts()
+    }
+
     /// Whether a rough fit with this χ² clearly lacks a force.
     pub fn lacks_force(&self, chi_square: f64) -> Result<bool> {
         Ok(self.force_would_gain()? > margin(chi_square))
@@ -84,6 +96,13 @@ impl Series<'_> {
     pub fn is_beaten_by(&self, chi_square: f64) -> Result<bool> {
         let placed = tolerate(self.clone().with_wall_placed(self.model(0)[Hamaker]))?;
         Ok(placed.is_none_or(|it| it.0 > chi_square + margin(chi_square) + self.rough_noise()))
+    }
+
+    /// Whether van der Waals, or a double layer in water, attracts more than either can.
+    fn is_strained(&self) -> bool {
+        let model = self.model(0);
+        model[Hamaker] > STRONG_HAMAKER && !self.settings.gives(Hamaker)
+            || model[LayerForce] < 0.0 && self.settings.has_shaped_layer()
     }
 
     /// In the rough χ², beside all that places the wall.

@@ -21,14 +21,17 @@ KINDS = {
         "Processed approaches": partial(microscope.processed, branches="approach"),
     },
     "salt": {"0.1 to 30 mM of salt": microscope.salt_day},
-    "water": {"Days in water": microscope.water_day},
+    "water": {
+        "Days in water": microscope.brisk_water_day,
+        "The same, with speeds spread evenly in the logarithm": microscope.water_day,
+    },
     "loop": {"An open-loop piezo": microscope.open_loop_day},
     "driven": {
         "An oscillating drive": partial(microscope.driven_day, no_drag_is_known=True),
         "The same, with the drag that they lack left in the fit": microscope.driven_day,
     },
     "hard": {
-        "A hydrophobic attraction": partial(microscope.water_day, hydrophobic=True),
+        "A hydrophobic attraction": partial(microscope.brisk_water_day, hydrophobic=True),
         "Approaches alone in 10 to 30 mM": microscope.salty_approaches,
         "A wall that is not reached": microscope.untouched,
     },

@@ -24,7 +24,7 @@ import reading
 from baselines import NM
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from microscope import driven_day, ordinary, random_day, salt_day, water_day
+from microscope import brisk_water_day, driven_day, ordinary, random_day, salt_day
 
 # The paper's silica system.
 PROBE = afmslip.Probe(10.11e-6, 110e-6, k_eff=1.69, drag_length=85e-6)
@@ -120,7 +120,7 @@ def fits() -> None:
     days = seconds(*(partial(each.fit, progress=False) for each in driven), rounds=2)
     work = "Three driven curves, median of 12 days"
     row(work, "Random day, median of 12", float(np.median(days)), day, "3 × the time")
-    made = [water_day(seed) for seed in range(24)]
+    made = [brisk_water_day(seed) for seed in range(24)]
     days = seconds(*(partial(each.fit, progress=False) for each in made), rounds=1)
     row("Day in water, median of 24", "The same", float(np.median(days)), baseline, "4 × faster")
     row("The slowest of them", "The same", max(days), baseline, "no slower")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import afmslip
 import numpy as np
 import pandas as pd
-from microscope import Setup, ordinary, salt_day, series
+from microscope import Setup, brisk_water_day, ordinary, salt_day, series
 from microscope.catalogue import day_settings
 
 NM = 1e-9
@@ -114,3 +114,16 @@ def with_a_viscosity_off(folder, seed, spots=2, error=0.015):
             own = {"viscosity": factor * day["viscosity"]}
             places.append((cells, series(1000 * seed + len(places), **day | own)))
     return Made(*_sheet(folder, places), dict.fromkeys("ab", day["slip_length"]))
+
+
+def with_a_hydrophobic_coating(folder, seed):
+    """Glass, and a coating that slips and attracts, in 0.5 mM of salt that the sheet does not name."""
+    slips, places = {"glass": 0.0, "coated": 15 * NM}, []
+    day = vars(brisk_water_day(seed, salt=0.5, samples=1024, speeds=WATER_SPEEDS).setup)
+    forces = {"glass": (), "coated": ((-3e-3 * day["radius"], 6 * NM),)}
+    for name, slip in slips.items():
+        for spot in range(2):
+            cells = {"surface": name, "spot": spot, "viscosity": day["viscosity"]}
+            own = {"slip_length": slip, "static_force": forces[name]}
+            places.append((cells, series(1000 * seed + len(places), **day | own)))
+    return Made(*_sheet(folder, places), slips)

@@ -11,6 +11,7 @@ import afmslip
 import numpy as np
 import pytest
 from microscope import (
+    brisk_water_day,
     open_loop_day,
     processed,
     random_day,
@@ -100,6 +101,7 @@ def test_a_loop_is_adopted_with_a_note():
     assert result.adopted == ("hysteresis",)
     assert severities(result)["hysteresis"] == "note"
     assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=0.8 * NM)
+    assert "contact line" in result.budget().to_string()
     # Creep opens the loop too, and the two share it.
     assert 0.5 < result.value("hysteresis") / made.truth["hysteresis"] < 1.5
 
@@ -225,6 +227,56 @@ def test_a_wall_that_is_not_reached_does_not_slide_up_to_the_sphere():
     made = untouched(9005)
     result = made.fit()
     assert "wall_not_reached" in severities(result)
+    assert holds(result, made.truth["slip_length"])
+
+
+def test_a_faint_repulsion_at_first_sight_may_still_hide_the_wall():
+    made = untouched(10018)
+    result = made.fit()
+    assert result.adopted == ("double_layer",)
+    assert "wall_not_reached" in severities(result)
+    assert holds(result, made.truth["slip_length"])
+
+
+@pytest.mark.one_draw
+def test_a_hydrophobic_attraction_leaves_the_double_layer_its_drag():
+    made = brisk_water_day(9011, hydrophobic=True)
+    result = made.fit()
+    assert result.adopted == ("double_layer", "static_force")
+    assert result.value("implied_salt") == pytest.approx(made.truth["salt"], rel=0.3)
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=2 * NM)
+
+
+@pytest.mark.parametrize("seed", [10017, 10020])
+@pytest.mark.one_draw
+def test_an_attraction_is_not_taken_for_large_slip(seed):
+    made = water_day(seed, hydrophobic=True)
+    result = made.fit()
+    assert "static_force" in result.adopted and "misfit" not in severities(result)
+    assert holds(result, made.truth["slip_length"])
+
+
+@pytest.mark.one_draw
+def test_a_salt_that_is_given_keeps_its_drag():
+    made = salt_day(10034)
+    result = made.fit()
+    assert not result.adopted and "electroviscous drag" in result.budget().to_string()
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=NM)
+
+
+@pytest.mark.one_draw
+def test_the_result_is_at_the_minimum_on_which_its_rivals_were_judged():
+    made = water_day(10080)
+    result = made.fit()
+    assert not result.warnings
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=NM)
+
+
+@pytest.mark.one_draw
+def test_a_minimum_that_misfits_does_not_take_a_sound_one_with_it():
+    made = salty_approaches(10019)
+    result = made.fit()
+    assert result.adopted == ("double_layer",)
     assert holds(result, made.truth["slip_length"])
 
 

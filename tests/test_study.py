@@ -169,6 +169,18 @@ def test_the_command_gives_the_same_from_a_shuffled_sheet(made, study, tmp_path,
     pd.testing.assert_frame_equal(found, study.to_dataframe(), rtol=1e-3, atol=0)
 
 
+def test_the_command_takes_a_temperature_for_each_row(made, tmp_path, capsys):
+    sheet = made.sheet.drop(columns="viscosity").query("spot == 0")
+    sheet.to_csv(tmp_path / "sheet.csv", index=False)
+    kelvin = [295.0 + 0.2 * row for row in range(len(sheet))]
+    words = "--radius 10.11um --length 110um --probe-slip 1nm --json --temperature".split()
+    words.append(",".join(f"{it}K" for it in kelvin))
+    assert cli.main(["compare", str(tmp_path / "sheet.csv"), *words]) == 0
+    printed = pd.DataFrame(json.loads(capsys.readouterr().out)["surfaces"])
+    study = afmslip.compare(sheet.assign(temperature=kelvin), made.probe, probe_slip=NM)
+    pd.testing.assert_frame_equal(printed, study.to_dataframe(), rtol=1e-3, atol=0)
+
+
 def test_temperatures_are_of_any_liquid(made):
     sheet = made.sheet.query("surface == '=mica'").drop(columns="viscosity")
     sheet["Temperature (°C)"] = [20, 25]

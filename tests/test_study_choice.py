@@ -35,3 +35,10 @@ def test_a_known_gap_does_not_hide_a_particle(tmp_path):
     table = afmslip.compare(sheet, made.probe, reference="glass", known=known).curve_table()
     (flags,) = table["flags"][~table.used]
     assert "a particle in the gap" in flags
+
+
+def test_a_hydrophobic_surface_keeps_its_attraction_beside_the_others(tmp_path):
+    made = studies.with_a_hydrophobic_coating(tmp_path, 1)
+    study = afmslip.compare(made.sheet, made.probe, probe_slip=0, roughness=0)
+    assert study.adopted == {"glass": ("double_layer",), "coated": ("double_layer", "static_force")}
+    assert study.value("coated") == pytest.approx(made.slips["coated"], abs=2 * NM)

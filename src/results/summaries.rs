@@ -55,6 +55,7 @@ pub fn slip_at(slip: &Estimate, exponent: &Estimate, covariance: f64, rate: f64)
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::results::estimate::Part;
 
     #[test]
     fn what_curves_share_does_not_average_down() {
@@ -68,5 +69,13 @@ mod tests {
             let found = mean_of(&[1.0, 3.0].map(|value| Measured { value, error }));
             assert!((found.value - 2.0).abs() + (found.error - expected).abs() < 1e-12);
         }
+    }
+
+    #[test]
+    fn a_laws_parameter_has_the_ends_of_its_factor_with_either_sign() {
+        let factor = Estimate::of_logarithm(2.0, vec![Part::new("noise", 0.1)]);
+        let factor = Estimate { ends: Some([1.0, 5.0]), ..factor };
+        assert_eq!(of_factor(factor.clone(), 3.0).interval(LEVEL), (3.0, 15.0));
+        assert_eq!(of_factor(factor, -3.0).interval(LEVEL), (-15.0, -3.0));
     }
 }

@@ -295,6 +295,12 @@ def water_day(seed, hydrophobic=False, **changes):
     return series(seed, **day_settings(seed, water=True) | drawn | changes)
 
 
+def brisk_water_day(seed, hydrophobic=False, **changes):
+    """The same day with the same range of speeds, but with most of its ramps among the fastest."""
+    speeds = tuple(UM * speed for speed in (2, 10, 25, 50, 75, 100, 50, 100))
+    return water_day(seed, hydrophobic, **{"speeds": speeds} | changes)
+
+
 def salty_approaches(seed, **changes):
     """A day in 10 to 30 mM of which no retraction was kept."""
     salt = np.random.default_rng([seed, 11]).uniform(10, 30)

@@ -41,6 +41,7 @@ _BY_SOURCE = {
     "disagreement between curves": "take more curves on one clean spot",
     "other models": "see rivals() for the measurement that would decide between the models",
     "wall not reached": "press harder",
+    "hidden drag": "give the salt",
     "electroviscous drag": "add salt, which shortens the double layer",
     "model misfit": "repeat the curves on a clean, hard spot, or fit the force that is missing",
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use crate::fit::joint::Linearised;
-use crate::fit::joint::doubts::{of_unreached_wall, uncertain_inputs, uncertain_inputs_of};
+use crate::fit::joint::doubts::{OF_SLIP, OfSlip, uncertain_inputs, uncertain_inputs_of};
 use crate::fit::row::{Scope, Treatment};
 use crate::fit::table::Parameter::{self, *};
 use crate::model::NANOMETRE;
@@ -142,15 +142,16 @@ fn shifts<'f>(fit: &'f Linearised) -> Vec<(&'f str, Parameter, DVector<f64>)> {
         };
         shifts.extend(groups.values().map(|curves| (source, parameter, shift(curves))));
     }
-    shifts.extend(unreached_walls(fit).map(|it| ("wall not reached", Gap, it)));
+    for (source, doubt) in OF_SLIP {
+        shifts.extend(of_each_surface(fit, doubt).map(|it| (source, Gap, it)));
+    }
     shifts
 }
 
-/// For each surface that the sphere may not have touched, how that shifts its spots' slip lengths. A gap
-/// at contact would not show it, since it changes nothing that such curves see.
-fn unreached_walls(fit: &Linearised) -> impl Iterator<Item = DVector<f64>> {
-    fit.unknowns().partition.clusters.iter().filter_map(|surface| {
-        let doubt = of_unreached_wall(&fit.series, surface.blocks[0])?;
+/// For each surface that has this `doubt`, how it shifts its spots' slip lengths.
+fn of_each_surface(fit: &Linearised, doubt: OfSlip) -> impl Iterator<Item = DVector<f64>> {
+    fit.unknowns().partition.clusters.iter().filter_map(move |surface| {
+        let doubt = doubt(&fit.series, surface.blocks[0])?;
         let mut shift = DVector::zeros(fit.free.len());
         for &curve in &surface.blocks {
             shift[fit.free_column(Slip, curve)?] = doubt / fit.series.model(curve).slope(Slip);

@@ -22,12 +22,15 @@ const JUMP: f64 = 1.2 * NANOMETRE;
 /// A wall is not seen once the repulsion 1 nm from it bears this share of the greatest load. Only the
 /// forces' shapes then place it, and the sum of the slip lengths is uncertain by this share of their range.
 const UNREACHED: (f64, f64) = (0.7, 0.7);
+/// A usual double layer adds a tenth to the drainage within its range. That masks about twice this share
+/// of the sum of the slip lengths and the range.
+const HIDDEN_DRAG: f64 = 0.15;
 /// The name in a budget of what the static forces leave open of the wall's place.
 pub const STEEPER: &str = "steeper force";
 /// Without a raw retraction, friction that builds up along the contact line moves the wall by about this.
 const LONE_CONTACT: f64 = 0.4 * NANOMETRE;
 /// A piezo's loop parts the two contact lines as friction does, and so hides a part of that.
-const LOOPED_CONTACT: f64 = 0.15 * NANOMETRE;
+const LOOPED_CONTACT: f64 = 0.25 * NANOMETRE;
 
 /// Each source of uncertainty, with its parameter and the deviation of that one's coordinate.
 pub fn uncertain_inputs<'s>(series: &'s Series) -> Vec<(&'s str, Parameter, f64)> {
@@ -91,8 +94,21 @@ fn doubt_of_the_wall(series: &Series, curve: usize, parted: bool) -> f64 {
     steep.hypot(placed * saturating(strength)).hypot(JUMP * saturating(instability))
 }
 
-/// The standard uncertainty that a wall which is not reached adds to the slip length of `curve`.
-pub fn of_unreached_wall(series: &Series, curve: usize) -> Option<f64> {
+/// A standard uncertainty of the slip length of a curve, from what changes nothing that the curves see.
+pub type OfSlip = fn(&Series, usize) -> Option<f64>;
+/// Each with its name in a budget.
+pub const OF_SLIP: [(&str, OfSlip); 2] =
+    [("wall not reached", of_unreached_wall), ("hidden drag", of_hidden_drag)];
+
+/// An attraction can cancel the force of a double layer of about its own range, but not the drag.
+fn of_hidden_drag(series: &Series, curve: usize) -> Option<f64> {
+    let (model, sides) = (series.model(curve), series.settings.slipping_sides());
+    let hides = model[HydrophobicForce] > 0.0 && model[DebyeLength] < model[HydrophobicRange];
+    (hides && series.settings.doubts_drag())
+        .then(|| HIDDEN_DRAG * (model[Slip] + model[HydrophobicRange] / sides))
+}
+
+fn of_unreached_wall(series: &Series, curve: usize) -> Option<f64> {
     unreached_wall(series, curve)?;
     Some(UNREACHED.1 * series.model(curve)[DebyeLength] / series.settings.slipping_sides())
 }

@@ -143,7 +143,7 @@ impl Series<'_> {
             let factor = size.factor;
             let cost = |tried: f64| {
                 evidence.iter().map(|it| it.cost(tried / factor)).sum::<f64>()
-                    + key.0.prior_cost(tried)
+                    + self.prior_cost(key.0, tried)
             };
             let best = size.within_reach(least(cost)).min(key.0.largest_factor());
             gain += (cost(factor) - cost(best)).max(0.0);

@@ -28,8 +28,6 @@ const ALONG_THE_WALL: Precision = Precision { enough: 1.5, most_iterations: 6 };
 impl Precision {
     /// For rough fits: near enough to a minimum to compare it with others.
     pub const LOOSE: Self = Self { enough: 4.0, most_iterations: 15 };
-    /// Near enough to tell which of several starts are worth such a fit.
-    pub const GLANCE: Self = Self { enough: 10.0, most_iterations: 5 };
     /// For a rough fit in a flat valley, such as that of a wall behind a repulsion.
     pub const FINE: Self = Self { enough: 1.0, most_iterations: 15 };
     /// Enough to take out the largest errors of a start, and to size the noise.
@@ -169,6 +167,7 @@ impl<'a> Series<'a> {
         precision: Precision,
         damping: f64,
     ) -> Result<Descent> {
+        self.expect_usual_potential();
         let (mut point, enough) = (self.point.clone(), precision.enough * self.coarseness());
         let mut problem = Varying { series: self, terms, sized_within: reweighs.then_some(enough) };
         let descent = optimise::minimise(

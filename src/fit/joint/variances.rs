@@ -29,7 +29,7 @@ use crate::optimise::{Cluster, Equations, Proposal, Unknowns, Variable, bounded_
 const SPREAD: f64 = 5.0;
 /// That of the effects that can stand in for a force. With more, a model could lack one at next to no cost.
 const NARROW_SPREAD: f64 = 2.0;
-/// A force of any shape starts wide enough to be found, but is likeliest to have this share of that variance.
+/// Beside a double layer in water, a force of any shape is likeliest to have this share of its usual variance.
 const FAINT_FORCE: f64 = 1e-3;
 /// How like the others one curve's noise is taken to be: the degrees of freedom of a Student process.
 const LIKENESS: f64 = 6.0;
@@ -63,14 +63,6 @@ impl Kind {
             _ => f64::INFINITY,
         };
         largest_over_usual.powi(2)
-    }
-
-    /// −2 ln of the prior of a `factor`, up to a constant.
-    pub(super) fn prior_cost(self, factor: f64) -> f64 {
-        let mimics_force = matches!(self, Self::Effect(DrainageError | Yielding, _));
-        let likeliest =
-            if matches!(self, Self::Effect(StaticForce, _)) { FAINT_FORCE } else { 1.0 };
-        ((factor / likeliest).ln() / if mimics_force { NARROW_SPREAD } else { SPREAD }).powi(2)
     }
 }
 
@@ -283,9 +275,21 @@ impl Series<'_> {
         }
     }
 
+    /// −2 ln of the prior of a `factor` on the variance of this `kind`, up to a constant.
+    pub(super) fn prior_cost(&self, kind: Kind, factor: f64) -> f64 {
+        let (likeliest, spread) = match kind {
+            Kind::Effect(DrainageError | Yielding, _) => (1.0, NARROW_SPREAD),
+            Kind::Effect(StaticForce, _) if !self.settings.free.contains(&StaticForce) => {
+                (FAINT_FORCE, SPREAD)
+            }
+            _ => (1.0, SPREAD),
+        };
+        ((factor / likeliest).ln() / spread).powi(2)
+    }
+
     /// −2 ln of the prior of the variances, up to a constant.
     pub(super) fn variance_prior(&self) -> f64 {
-        let shared = self.variances.sizes.iter().map(|(key, it)| key.0.prior_cost(it.factor));
+        let shared = self.variances.sizes.iter().map(|(key, it)| self.prior_cost(key.0, it.factor));
         let own =
             self.variances.own.iter().flatten().map(|it| LIKENESS * (1.0 / it + it.ln() - 1.0));
         shared.chain(own).sum()

@@ -57,8 +57,10 @@ pub fn placed<'a>(
     // Van der Waals and a shaped double layer would stand in for a strong force of another kind.
     let price = 1.5 * margin(least);
     if best.fits(StaticForce) && (best.is_strained() || best.force_would_gain()? > price) {
-        fits.extend(start.attracted()?.into_iter().map(|it| (it.0 + margin(it.0), it.1)));
-        fits.extend(tolerate(best.with_strong_force())?.map(|it| (it.0 + price, it.1)));
+        let strong = tolerate(best.with_strong_force())?;
+        let attracted = start.attracted(strong.as_ref().map(|it| &it.1))?;
+        fits.extend(attracted.into_iter().map(|it| (it.0 + margin(it.0), it.1)));
+        fits.extend(strong.map(|it| (it.0 + price, it.1)));
         fits.sort_by(|a, b| a.0.total_cmp(&b.0));
     }
     let least = best_reached(&fits).0;

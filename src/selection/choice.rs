@@ -148,6 +148,11 @@ impl<'a> Choice<'a> {
     /// Fits the best without `cause`, and returns whether that has taken its place.
     fn simplify(&mut self, cause: Cause, asked: &Settings) -> Result<bool> {
         let Some(simpler) = tolerate(self.best.without(cause, asked))? else { return Ok(false) };
+        let [fits, simpler_fits] =
+            [&self.best, &simpler].map(|it| misfit::of_all(&it.series).is_none());
+        if fits && !simpler_fits && !is_too_slight(&self.best, &simpler) {
+            return Ok(false);
+        }
         let mut fuller = [self.best.clone()];
         if tolerate(judge(&simpler, &mut fuller))?.is_none() {
             return Ok(false);

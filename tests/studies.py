@@ -117,7 +117,7 @@ def with_a_viscosity_off(folder, seed, spots=2, error=0.015):
 
 
 def with_a_hydrophobic_coating(folder, seed):
-    """Glass, and a coating that slips and attracts, in 0.5 mM of salt that the sheet does not name."""
+    """Glass, and a coating that slips and attracts, in 0.5 mM of salt that is not told."""
     slips, places = {"glass": 0.0, "coated": 15 * NM}, []
     day = vars(brisk_water_day(seed, salt=0.5, samples=1024, speeds=WATER_SPEEDS).setup)
     forces = {"glass": (), "coated": ((-3e-3 * day["radius"], 6 * NM),)}

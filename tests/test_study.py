@@ -173,12 +173,25 @@ def test_the_command_takes_a_temperature_for_each_row(made, tmp_path, capsys):
     sheet = made.sheet.drop(columns="viscosity").query("spot == 0")
     sheet.to_csv(tmp_path / "sheet.csv", index=False)
     kelvin = [295.0 + 0.2 * row for row in range(len(sheet))]
-    words = "--radius 10.11um --length 110um --probe-slip 1nm --json --temperature".split()
-    words.append(",".join(f"{it}K" for it in kelvin))
-    assert cli.main(["compare", str(tmp_path / "sheet.csv"), *words]) == 0
+    words = "--radius 10.11um --length 110um --probe-slip 1nm --liquid 20C=53cP,25C=51cP --json"
+    words += " --temperature " + ",".join(f"{it}K" for it in kelvin)
+    assert cli.main(["compare", str(tmp_path / "sheet.csv"), *words.split()]) == 0
     printed = pd.DataFrame(json.loads(capsys.readouterr().out)["surfaces"])
-    study = afmslip.compare(sheet.assign(temperature=kelvin), made.probe, probe_slip=NM)
+    sheet, oil = sheet.assign(temperature=kelvin), {293.15: 0.053, 298.15: 0.051}
+    study = afmslip.compare(sheet, made.probe, probe_slip=NM, liquid=oil)
+    # One spot has no scatter, which JSON writes as null.
+    printed = printed.astype({"scatter": float})
     pd.testing.assert_frame_equal(printed, study.to_dataframe(), rtol=1e-3, atol=0)
+
+
+def test_temperatures_may_be_given_in_the_forms_of_viscosities(made):
+    sheet = made.sheet.drop(columns="viscosity").query("spot == 0")
+    kelvin = pd.Series([295.0 + 0.2 * row for row in range(len(sheet))], sheet.index)
+    in_sheet = afmslip.compare(sheet.assign(temperature=kelvin), made.probe, probe_slip=NM)
+    given = afmslip.compare(sheet, made.probe, probe_slip=NM, temperature=kelvin[::-1])
+    pd.testing.assert_frame_equal(given.to_dataframe(), in_sheet.to_dataframe())
+    with pytest.raises(afmslip.DataError, match="temperature has 9 values for"):
+        afmslip.compare(sheet, made.probe, temperature=[295.0] * 9)
 
 
 def test_temperatures_are_of_any_liquid(made):

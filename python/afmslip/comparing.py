@@ -62,6 +62,7 @@ def compare(
         **options: Those of `fit`, and those of `read` for files that do not describe themselves.
             ``roughness``, and a value in ``known``, may be a dict keyed by surface. ``salt``
             serves the rows that have none, and ``conductivity`` needs every row in the same salt.
+            ``temperature`` takes the same forms as ``viscosity``, and serves the rows without one.
     """
     geometry(probe)
     for name in options:
@@ -83,11 +84,11 @@ def compare(
         options["alignment"] = [row.alignment for row in rows]
     elif options.get("alignment") is not None and not per_curve.has_names(options["alignment"]):
         raise DataError("give the alignments as a column of the sheet, or by the curves' names")
-    temperature = checks.optional("temperature", options.get("temperature"))
+    rows = conditions.with_temperatures(found, curves, rows, options.get("temperature"))
     viscosities, findings = conditions.viscosities(
-        found, curves, rows, viscosity, liquid, temperature, mass_fraction
+        found, curves, rows, viscosity, liquid, mass_fraction
     )
-    if kelvins := [it for row in rows if (it := row.temperature or temperature)]:
+    if kelvins := [row.temperature for row in rows if row.temperature]:
         options["temperature"] = statistics.mean(kelvins)
     labels, salts, of_salts = conditions.of_rows(found, rows, options)
     findings += of_salts
@@ -97,7 +98,7 @@ def compare(
     design = Design(
         [row.surface for row in rows], [row.spot for row in rows], order, reference, labels, salts
     )
-    design, of_temperatures = temperatures.added_to(design, rows, temperature)
+    design, of_temperatures = temperatures.added_to(design, rows)
     findings += of_temperatures
     if isinstance(liquid, str):
         options["liquid"] = liquid

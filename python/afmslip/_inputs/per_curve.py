@@ -20,13 +20,13 @@ class InOrder(tuple[Any, ...]):
     """Values that are known to be in the curves' order, as those of an earlier fit are."""
 
 
-def viscosities(given: Any, series: Sequence[Given]) -> list[float]:
-    if (values := by_name("viscosity", given, series)) is None:
-        return checks.for_each("viscosity", given, len(series))
+def numbers(argument: str, given: Any, series: Sequence[Given]) -> list[float]:
+    if (values := by_name(argument, given, series)) is None:
+        return checks.for_each(argument, given, len(series))
     checked = []
     for curve, value in zip(series, values, strict=True):
         try:
-            checked.append(checks.number("viscosity", value))
+            checked.append(checks.number(argument, value))
         except DataError as error:
             raise DataError(f"{curve.name}: {error}") from None
     return checked

@@ -51,7 +51,7 @@ def fitted(
     settings = _settings(curves, alignment=per_curve.alignments(alignment, curves), **options)
     if design:
         _check_study(settings, design)
-    viscosities = per_curve.viscosities(viscosity, curves)
+    viscosities = per_curve.numbers("viscosity", viscosity, curves)
     moved = {
         "viscosity": per_curve.moved_by_read("viscosity", viscosity, viscosities, curves),
         "alignment": per_curve.moved_by_read("alignment", alignment, settings.alignment, curves),
@@ -90,8 +90,7 @@ def _liquid(
         if viscosity is None:
             raise DataError("the liquid is not known; give its viscosity, or its temperature")
         return viscosity, [Settings.temperature]
-    named = per_curve.by_name("temperature", temperature, curves)
-    kelvins = checks.for_each("temperature", temperature if named is None else named, len(curves))
+    kelvins = per_curve.numbers("temperature", temperature, curves)
     if viscosity is None:
         liquid = "water" if liquid is None else liquid
         viscosity = viscosity_at(temperature, liquid, mass_fraction=mass_fraction)

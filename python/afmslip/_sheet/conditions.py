@@ -1,7 +1,8 @@
-"""The liquid of each row: its viscosity, its salt and the label of its condition."""
+"""The liquid of each row: its temperature, viscosity and salt, and the label of its condition."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from .._inputs import per_curve
@@ -48,26 +49,36 @@ def of_rows(
     return named, [], [finding("salt_as_label", note=len(set(named)) == 1, reason=reason)]
 
 
+def with_temperatures(
+    sheet: Sheet, curves: Sequence[Curve], rows: list[Row], given: Any
+) -> list[Row]:
+    """Each curve's row, with the ``given`` temperature if it has none of its own."""
+    if given is None:
+        return rows
+    kelvins = _given("temperature", sheet, curves, rows, given)
+    pairs = zip(rows, kelvins, strict=True)
+    return [replace(row, temperature=row.temperature or kelvin) for row, kelvin in pairs]
+
+
 def viscosities(
     sheet: Sheet,
     curves: Sequence[Curve],
     rows: Sequence[Row],
     viscosity: Any,
     liquid: Any,
-    temperature: float | None,
     mass_fraction: float | None,
 ) -> tuple[list[float], list[WordedFinding]]:
     """With findings that say what was assumed or overruled. ``rows`` has each curve's.
 
-    ``temperature`` and ``mass_fraction`` serve the rows that have none.
+    ``mass_fraction`` serves the rows that have none.
     """
     if viscosity is not None:
         if liquid is not None or mass_fraction is not None:
             raise DataError("liquid is for the sheet's temperatures; leave it or viscosity out")
-        values = _given(sheet, curves, rows, viscosity)
-        return values, _overruled(rows, values)
+        values = _given("viscosity", sheet, curves, rows, viscosity)
+        return values, _overruled(sheet, rows, values)
     measured = any(row.viscosity for row in sheet.rows)
-    warmed = temperature or any(row.temperature for row in sheet.rows)
+    warmed = any(row.temperature for row in (*rows, *sheet.rows))
     if not (measured or warmed):
         raise DataError(
             "the sheet has no viscosity or temperature; add that column, or give viscosity "
@@ -81,33 +92,35 @@ def viscosities(
             return row.viscosity
         with naming(row.where):
             # Beside measured viscosities, the liquid is unlikely to be water.
-            kelvin = row.temperature or temperature
-            if kelvin is None or (measured and liquid is None):
+            if row.temperature is None or (measured and liquid is None):
                 raise DataError(f"has no {'viscosity' if measured else 'temperature'}; fill it in")
             fraction = mass_fraction if row.mass_fraction is None else row.mass_fraction
             return viscosity_at(
-                kelvin, "water" if liquid is None else liquid, mass_fraction=fraction
+                row.temperature, "water" if liquid is None else liquid, mass_fraction=fraction
             )
 
     assumed = [] if measured or liquid is not None else [finding("water")]
     return [of_row(row) for row in rows], assumed
 
 
-def _given(sheet: Sheet, curves: Sequence[Curve], rows: Sequence[Row], given: Any) -> list[float]:
-    if per_curve.is_series(given) and (matched := _by_index(sheet, given)) is not None:
+def _given(
+    argument: str, sheet: Sheet, curves: Sequence[Curve], rows: Sequence[Row], given: Any
+) -> list[float]:
+    """For each curve, from one number, one for each row, or one for each curve's name."""
+    if per_curve.is_series(given) and (matched := _by_index(argument, sheet, given)) is not None:
         given = matched
-    if per_curve.has_names(given) or checks.array("viscosity", given).ndim == 0:
-        return per_curve.viscosities(given, curves)
+    if per_curve.has_names(given) or checks.array(argument, given).ndim == 0:
+        return per_curve.numbers(argument, given, curves)
     values = checks.items(given)
     if len(values) != len(sheet.numbers):
         raise DataError(
-            f"viscosity has {len(values)} values for {len(sheet.numbers)} rows; give one, or one "
+            f"{argument} has {len(values)} values for {len(sheet.numbers)} rows; give one, or one "
             "for each row of the sheet"
         )
-    return checks.for_each("viscosity", [values[row.place] for row in rows], len(rows))
+    return checks.for_each(argument, [values[row.place] for row in rows], len(rows))
 
 
-def _by_index(sheet: Sheet, given: Any) -> list[Any] | None:
+def _by_index(argument: str, sheet: Sheet, given: Any) -> list[Any] | None:
     """A Series in the order of the rows; ``None`` if it is keyed by the curves' names instead."""
     # pandas counts a file's rows from zero.
     wanted = [*map(str, range(len(sheet.numbers)))] if sheet.path else sheet.numbers
@@ -122,17 +135,17 @@ def _by_index(sheet: Sheet, given: Any) -> list[Any] | None:
     if per_curve.has_names(given):
         return None
     raise DataError(
-        "viscosity is a Series whose index does not match the sheet's rows one to one; make it a "
-        "column of the sheet, or give a list in the order of the rows"
+        f"{argument} is a Series whose index does not match the sheet's rows one to one; make it "
+        "a column of the sheet, or give a list in the order of the rows"
     )
 
 
-def _overruled(rows: Sequence[Row], values: Sequence[float]) -> list[WordedFinding]:
+def _overruled(sheet: Sheet, rows: Sequence[Row], values: Sequence[float]) -> list[WordedFinding]:
     for row, value in zip(rows, values, strict=True):
         if row.viscosity and not math.isclose(row.viscosity, value, rel_tol=1e-3):
             return [
                 finding("viscosity_overruled", where=row.where, given=value, in_sheet=row.viscosity)
             ]
-    if any(row.temperature and not row.viscosity for row in rows):
+    if any(row.temperature and not row.viscosity for row in sheet.rows):
         return [finding("viscosity_overruled", note=True, where=None)]
     return []

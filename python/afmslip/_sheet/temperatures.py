@@ -14,11 +14,9 @@ from ..errors import DataError
 from .sheet import Row
 
 
-def added_to(
-    design: Design, rows: Sequence[Row], usual: float | None
-) -> tuple[Design, list[WordedFinding]]:
-    """``rows`` has each curve's row, and ``usual`` serves those without a temperature."""
-    given = [row.temperature or usual for row in rows]
+def added_to(design: Design, rows: Sequence[Row]) -> tuple[Design, list[WordedFinding]]:
+    """``rows`` has each curve's row."""
+    given = [row.temperature for row in rows]
     if len({*filter(None, given)}) < 2:
         return design, []
     has_conditions = bool(design.condition) or len(design.conditions) > 1

@@ -58,7 +58,7 @@ def run(args: argparse.Namespace) -> None:
     curves, refusals = read_reporting(args.files, **read_options(args))
     viscosities: list[float | None] = [None] * len(curves)
     if args.viscosity or args.temperature:
-        viscosities = [*per_curve.viscosities(viscosity_of(args), curves)]
+        viscosities = [*per_curve.numbers("viscosity", viscosity_of(args), curves)]
     options = {"friction": args.friction, "calibration": args.calibration}
     written = 0
     for curve, viscosity in zip(curves, viscosities, strict=True):

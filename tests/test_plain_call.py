@@ -238,6 +238,18 @@ def test_a_faint_repulsion_at_first_sight_may_still_hide_the_wall():
     assert holds(result, made.truth["slip_length"])
 
 
+@pytest.mark.parametrize("seed", [12056, 12131])
+def test_a_repulsion_that_the_sphere_jumps_through_is_not_taken_for_the_wall(seed):
+    made = brisk_water_day(seed)
+    result = made.fit()
+    assert result.adopted == ("double_layer",)
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=3 * NM)
+
+
+def test_a_repulsion_that_is_only_suspected_must_beat_plain_slip():
+    assert not random_day(12117).fit().adopted
+
+
 @pytest.mark.one_draw
 def test_a_hydrophobic_attraction_leaves_the_double_layer_its_drag():
     made = brisk_water_day(9011, hydrophobic=True)

@@ -59,12 +59,13 @@ impl<'a> Choice<'a> {
         asked: &Settings,
         watch: &'a Watch,
     ) -> Result<(Self, Linearised<'a>)> {
-        let first = FirstSight::of(members, asked, watch)?.fitted(members, asked, watch)?;
+        let sight = FirstSight::of(members, asked, watch)?;
+        let (suspected, first) = (sight.suspected, sight.fitted(members, asked, watch)?);
         let typical = first.typical_curves();
         if typical.len() < members.len() {
             return Self::make(&typical, asked, watch);
         }
-        Self::starting_with(first, asked)
+        Self::starting_with(first, suspected, asked)
     }
 
     /// One in which every curve has a say, however it differs.
@@ -73,20 +74,31 @@ impl<'a> Choice<'a> {
         asked: &Settings,
         watch: &'a Watch,
     ) -> Result<Self> {
-        let first = FirstSight::of(members, asked, watch)?.fitted(members, asked, watch)?;
-        Ok(Self::starting_with(first, asked)?.0)
+        let sight = FirstSight::of(members, asked, watch)?;
+        let (suspected, first) = (sight.suspected, sight.fitted(members, asked, watch)?);
+        Ok(Self::starting_with(first, suspected, asked)?.0)
     }
 
-    fn starting_with(first: Candidate<'a>, asked: &Settings) -> Result<(Self, Linearised<'a>)> {
+    fn starting_with(
+        first: Candidate<'a>,
+        suspected: Option<Cause>,
+        asked: &Settings,
+    ) -> Result<(Self, Linearised<'a>)> {
         let force = first.causes.iter().copied().find(|it| it.is_force());
-        match (Self::search(first.clone(), asked), force) {
+        match (Self::search(first.clone(), suspected, asked), force) {
             // A force that leaves the equations singular has only stood in for some fault of the curves.
-            (Err(Error::Data(_)), Some(force)) => Self::search(first.without(force, asked)?, asked),
+            (Err(Error::Data(_)), Some(force)) => {
+                Self::search(first.without(force, asked)?, None, asked)
+            }
             (found, _) => found,
         }
     }
 
-    fn search(first: Candidate<'a>, asked: &Settings) -> Result<(Self, Linearised<'a>)> {
+    fn search(
+        first: Candidate<'a>,
+        mut suspected: Option<Cause>,
+        asked: &Settings,
+    ) -> Result<(Self, Linearised<'a>)> {
         let mut choice = Self::only(first);
         let (mut tried, mut dropped) = (BTreeSet::new(), BTreeSet::new());
         loop {
@@ -95,7 +107,7 @@ impl<'a> Choice<'a> {
             let is_idle = |it: &&Cause| {
                 !dropped.contains(&(causes.clone(), **it)) && hints::is_idle(&fit, **it, 0, asked)
             };
-            if let Some(&idle) = causes.iter().find(is_idle) {
+            if let Some(idle) = suspected.take().or_else(|| causes.iter().find(is_idle).copied()) {
                 dropped.insert((causes.clone(), idle));
                 if choice.simplify(idle, asked)? {
                     tried.insert((choice.best.causes.clone(), idle));

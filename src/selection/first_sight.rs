@@ -12,6 +12,8 @@ use crate::watch::Watch;
 pub struct FirstSight<'a> {
     /// Those that the raw curves show, or that their rough fit clearly lacks.
     pub causes: Causes,
+    /// One of them that is only suspected, and so must beat the model without it.
+    pub suspected: Option<Cause>,
     /// The rough fits with just those causes, if they were made.
     rough: Option<Vec<(f64, Series<'a>)>>,
 }
@@ -33,16 +35,19 @@ impl<'a> FirstSight<'a> {
         let bare = bare.map(|it| tolerate(it.rough_minima())).transpose()?.flatten();
         let with_force = causes.iter().copied().chain([force]).collect();
         let Some(bare) = bare else { return Self::beside_force(members, asked, with_force) };
-        if bare[0].1.lacks_force(bare[0].0)? {
-            let forced = Self::beside_force(members, asked, with_force)?;
-            let rough = tolerate(series(&forced.causes).and_then(|it| it.rough_minima()))?;
-            if let Some(rough) = rough
-                && bare[0].1.is_beaten_by(rough[0].0)?
-            {
-                return Ok(Self { rough: Some(rough), ..forced });
-            }
+        let forced = Self::beside_force(members, asked, with_force)?;
+        let start = || series(&forced.causes);
+        if bare[0].1.lacks_force(bare[0].0)?
+            && let Some(rough) = tolerate(start().and_then(|it| it.rough_minima()))?
+            && bare[0].1.is_beaten_by(rough[0].0)?
+        {
+            return Ok(Self { rough: Some(rough), ..forced });
         }
-        Ok(Self { causes, rough: Some(bare) })
+        let hides_wall = || tolerate(start().and_then(|it| it.finds_wall_behind(&bare[0])));
+        if asked.aqueous && force == Cause::DoubleLayer && hides_wall()? == Some(true) {
+            return Ok(Self { suspected: Some(force), ..forced });
+        }
+        Ok(Self { causes, suspected: None, rough: Some(bare) })
     }
 
     /// With these `causes`, and without the given salt if a force is of quite another range.
@@ -50,7 +55,7 @@ impl<'a> FirstSight<'a> {
         if asked.allows(Cause::OtherSalt) && start::shows_other_salt(members, asked)? {
             causes.insert(Cause::OtherSalt);
         }
-        Ok(Self { causes, rough: None })
+        Ok(Self { causes, suspected: None, rough: None })
     }
 
     /// The fit with its causes, from the same arguments.

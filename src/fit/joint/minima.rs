@@ -171,6 +171,16 @@ impl Series<'_> {
         Ok(kept)
     }
 
+    /// Whether one rough fit from these starting values is better than `plain`, which has no repulsion and
+    /// this χ², and finds a wall behind that one's. No linear test shows that: a sphere that jumps through a
+    /// repulsion seems to have touched before it, and the shift between the branches takes up the rest.
+    pub fn finds_wall_behind(&self, (chi_square, plain): &(f64, Self)) -> Result<bool> {
+        let mut first = self.layers().swap_remove(0);
+        first.frame_roughly()?;
+        let is_better = first.rough_out()? < *chi_square;
+        Ok(is_better && first.model(0)[Zero] < plain.model(0)[Zero] - OTHER_WALL)
+    }
+
     /// The greatest rough χ² that is worth finishing, when the `least` is this.
     pub fn promising(&self, least: f64) -> f64 {
         PROMISING.0 * least + self.rough_noise()

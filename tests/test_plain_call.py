@@ -277,7 +277,7 @@ def test_a_salt_that_is_given_keeps_its_drag():
 
 
 @pytest.mark.one_draw
-def test_the_result_is_at_the_minimum_on_which_its_rivals_were_judged():
+def test_a_fit_does_not_stop_while_a_scatter_of_the_curves_stands_in_for_the_filter():
     made = water_day(10080)
     result = made.fit()
     assert not result.warnings

@@ -99,6 +99,8 @@ impl<'a> Choice<'a> {
         mut suspected: Option<Cause>,
         asked: &Settings,
     ) -> Result<(Self, Linearised<'a>)> {
+        // Such a scatter may stand in for what the fit has yet to find, and then makes each step gain little.
+        let first = if first.series.slips_scatter(0) { first.polished()? } else { first };
         let mut choice = Self::only(first);
         let (mut tried, mut dropped) = (BTreeSet::new(), BTreeSet::new());
         loop {

@@ -238,13 +238,18 @@ impl Series<'_> {
         Size { factor: own * size.factor, ..size }
     }
 
-    /// Whether the curves' slip lengths scatter by more than is usual, and by more than their errors.
+    /// Whether the slip lengths on the surface of `curve` scatter by more than is usual.
+    pub fn slips_scatter(&self, curve: usize) -> bool {
+        self.size(Kind::Effect(OwnSlip, 0), curve).factor > 1.01 * PATCHY
+    }
+
+    /// Whether they do so on any surface, and by more than their errors.
     pub fn is_patchy(&self) -> bool {
         self.curves().any(|curve| {
             let (size, surface) =
                 (self.size(Kind::Effect(OwnSlip, 0), curve), self.groups(curve).surface);
             let on_it = || self.layout.groups.iter().filter(|it| it.surface == surface).count();
-            size.factor > 1.01 * PATCHY && size.freedom > 0.6 * (on_it() - 1) as f64
+            self.slips_scatter(curve) && size.freedom > 0.6 * (on_it() - 1) as f64
         })
     }
 

@@ -246,6 +246,19 @@ def test_a_repulsion_that_the_sphere_jumps_through_is_not_taken_for_the_wall(see
     assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=3 * NM)
 
 
+def test_free_slip_does_not_win_because_a_better_minimum_lacks_its_double_layer():
+    made = brisk_water_day(12167, salt=28.3, hamaker=6.68e-21, regulation=0.248, static_force=())
+    assert made.fit().slip_length == pytest.approx(made.truth["slip_length"], abs=NM)
+
+
+@pytest.mark.one_draw
+def test_a_shift_between_the_branches_does_not_misplace_the_wall_behind_a_repulsion():
+    made = brisk_water_day(12671, branch_shift=3 * NM)
+    result = made.fit()
+    assert result.adopted == ("double_layer",)
+    assert result.slip_length == pytest.approx(made.truth["slip_length"], abs=1.5 * NM)
+
+
 def test_a_repulsion_that_is_only_suspected_must_beat_plain_slip():
     assert not random_day(12117).fit().adopted
 

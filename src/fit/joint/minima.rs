@@ -52,34 +52,51 @@ impl Series<'_> {
         let mut rough = rough.into_iter().map(|fit| fit.1).take(MOST_FINISHED);
         let Some(mut best) = rough.next() else { refuse!("no start of the fit led anywhere") };
         best.finish()?;
-        for mut other in rough {
-            if tolerate(other.finish())?.is_none() {
-                continue;
-            }
-            // One that leaves more unexplained than is tolerated cannot beat one that does not.
-            let [best_fits, other_fits] = [&best, &other].map(|it| misfit::of_all(it).is_none());
-            if !best.is_distinct_from(&other) {
-                if other_fits && !best_fits {
-                    other.other_minima = std::mem::take(&mut best.other_minima);
-                    best = other;
-                }
-                continue;
-            }
-            let Some(lead) = tolerate(other.lead_over(&best))? else { continue };
-            let lead = lead - other.rarity() + best.rarity();
-            let wins = if best_fits == other_fits { lead > 0.0 } else { other_fits };
+        best = rough.try_fold(best, Self::challenged_by)?;
+        let again = tolerate(best.placed_again())?.unwrap_or_default();
+        again.into_iter().map(|fit| fit.1).take(MOST_FINISHED).try_fold(best, Self::challenged_by)
+    }
+
+    /// The rough minima with the shift between the branches that this has found, if that could move a
+    /// wall behind a repulsion. Rough fits cannot tell such a shift from friction, and so had none.
+    fn placed_again(&self) -> Result<Vec<(f64, Self)>> {
+        let shift = self.model(0)[BranchShift];
+        if !(self.fits(LayerForce) && self.fits(BranchShift) && shift.abs() > OTHER_WALL) {
+            return Ok(Vec::new());
+        }
+        let mut start = Self::new(self.members(), &self.settings, self.watch)?;
+        start.set(BranchShift, shift);
+        start.rough_minima()
+    }
+
+    /// The better of this minimum and that of a rough fit. It keeps the other if the odds are fair.
+    fn challenged_by(mut self, mut other: Self) -> Result<Self> {
+        if tolerate(other.finish())?.is_none() {
+            return Ok(self);
+        }
+        let [fits, other_fits] = [&self, &other].map(|it| misfit::of_all(it).is_none());
+        let mut others = std::mem::take(&mut self.other_minima);
+        if !self.is_distinct_from(&other) {
+            let mut best = if other_fits && !fits { other } else { self };
+            best.other_minima = others;
+            return Ok(best);
+        }
+        if let Some(lead) = tolerate(other.lead_over(&self))? {
+            let lead = lead - other.rarity() + self.rarity();
+            // Behind a repulsion, a contact line that yields can make up for a wall in the wrong place.
+            let is_repelled = self.fits(LayerForce);
+            let wins = if is_repelled && fits != other_fits { other_fits } else { lead > 0.0 };
             let behind = if wins { lead } else { -lead }.max(0.0);
-            let odds = (-0.5 * behind / if best.fits(LayerForce) { BLURRED } else { 1.0 }).exp();
-            let mut others = std::mem::take(&mut best.other_minima);
+            let odds = (-0.5 * behind / if is_repelled { BLURRED } else { 1.0 }).exp();
             if wins {
-                std::mem::swap(&mut best, &mut other);
+                std::mem::swap(&mut self, &mut other);
                 others.iter_mut().for_each(|it| it.0 *= odds);
             }
             others.push((odds, other));
             others.retain(|it| it.0 > LEAST_ODDS);
-            best.other_minima = others;
         }
-        Ok(best)
+        self.other_minima = others;
+        Ok(self)
     }
 
     /// From a rough fit to a final one. A wall that the sphere does not reach stays about where it is.

@@ -221,10 +221,13 @@ impl<'a> Choice<'a> {
         self.unprompted = freed.map(|it| it.series.clone());
         let contradicted =
             self.unprompted.as_ref().and_then(|it| known::contradiction(&holder.series, it));
-        rivals.retain(|it| contradicted.is_some() || !it.causes.contains(&Cause::NothingKnown));
+        rivals.retain(|it| match it.causes.contains(&Cause::NothingKnown) {
+            // That test has allowed for what it leaves unexplained.
+            true => contradicted.is_some(),
+            // One that leaves more unexplained than is tolerated cannot beat one that does not.
+            false => misfits || misfit::of_all(&it.series).is_none(),
+        });
         rivals.retain(|it| !is_too_slight(it, &holder));
-        // One that leaves more unexplained than is tolerated cannot beat one that does not.
-        rivals.retain(|it| misfits || misfit::of_all(&it.series).is_none());
         rivals.sort_by(|a, b| b.score.total_cmp(&a.score));
 
         let winner = rivals.iter().position(|it| it.score > CLEAR);

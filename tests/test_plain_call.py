@@ -230,6 +230,7 @@ def test_a_wall_that_is_not_reached_does_not_slide_up_to_the_sphere():
     assert holds(result, made.truth["slip_length"])
 
 
+@pytest.mark.one_draw
 def test_a_faint_repulsion_at_first_sight_may_still_hide_the_wall():
     made = untouched(10018)
     result = made.fit()
